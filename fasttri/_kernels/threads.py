@@ -1,0 +1,111 @@
+"""How many threads a kernel gets, and when it is safe to give it any."""
+
+from __future__ import annotations
+
+import contextlib
+import itertools
+import numbers
+import os
+import threading
+from collections.abc import Iterator
+from typing import Any
+
+import numba
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+_WORTH_THREADS_NS = 40_000
+_ROUND_NS = 1_000_000_000
+_CACHE_LINE = 64
+
+_chosen_threads: int | None = None
+_pool_lock = threading.Lock()
+_pool_lost_in_fork = False
+
+
+class set_num_threads:
+    """Set how many threads fasttri uses, for good or inside a ``with`` block.
+
+    Results are the same, bit for bit, at any count.
+
+    Parameters
+    ----------
+    n : int
+        From 1 to Numba's maximum, ``NUMBA_NUM_THREADS``. The default is Numba's own count.
+
+    Examples
+    --------
+    >>> import fasttri as ft
+    >>> with ft.set_num_threads(1):
+    ...     ft.count_triangles(ft.datasets.karate())
+    45
+    """
+
+    def __init__(self, n: int) -> None:
+        global _chosen_threads
+        most = numba.config.NUMBA_NUM_THREADS
+        if isinstance(n, bool) or not isinstance(n, numbers.Integral):
+            raise TypeError(f"n must be a whole number of threads, not {n!r}")
+        if not 1 <= n <= most:
+            raise ValueError(f"n must be from 1 to {most} (NUMBA_NUM_THREADS sets that maximum), not {n}")
+        self._previous = _chosen_threads, numba.get_num_threads()
+        # Numba's count belongs to the calling thread; ours reaches the others too.
+        numba.set_num_threads(int(n))
+        _chosen_threads = int(n)
+
+    def __enter__(self) -> None:
+        return None
+
+    def __exit__(self, *exception: object) -> None:
+        global _chosen_threads
+        _chosen_threads, numba_threads = self._previous
+        numba.set_num_threads(numba_threads)
+
+
+class Plan:
+    """A number of tasks, and the workers that their estimated serial time in nanoseconds deserves.
+
+    The estimate decides only how the tasks are run, never what they compute.
+    """
+
+    def __init__(self, tasks: int, nanoseconds: float) -> None:
+        self.tasks = int(tasks)
+        self.workers = 1
+        if nanoseconds >= _WORTH_THREADS_NS and tasks > 1 and not _pool_lost_in_fork:
+            self.workers = min(self.tasks, _chosen_threads or numba.get_num_threads())
+        rounds = int(nanoseconds / (_ROUND_NS * self.workers)) + 1
+        self._rounds = max(1, min(rounds, self.tasks // self.workers))
+
+    def rounds(self) -> Iterator[tuple[int, int]]:
+        """Ranges of tasks that take about a second each, so that Ctrl-C is heard between them."""
+        return itertools.pairwise(self.tasks * k // self._rounds for k in range(self._rounds + 1))
+
+    def scratch(self, size: int, dtype: DTypeLike) -> NDArray[Any]:
+        """A row of at least ``size`` zeros for each worker, padded so that no two share a cache line."""
+        return np.zeros((self.workers, size + _CACHE_LINE), dtype)
+
+
+@contextlib.contextmanager
+def thread_pool(workers: int) -> Iterator[bool]:
+    """Claim Numba's threads if they are wanted and free.
+
+    Two callers in the workqueue layer at once would abort the process, so the second runs serially.
+    """
+    lock = _pool_lock
+    if workers == 1 or lock.locked():
+        yield False
+    else:
+        with lock:
+            yield True
+
+
+def _after_fork() -> None:
+    global _pool_lock, _pool_lost_in_fork
+    _pool_lock = threading.Lock()
+    with contextlib.suppress(ValueError):  # raised when no threads had started
+        # GNU OpenMP kills a forked child that enters a parallel region.
+        _pool_lost_in_fork = numba.threading_layer() == "omp"
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_after_fork)
