@@ -1,0 +1,173 @@
+"""A file's bytes: opened, decompressed, bounded and decoded."""
+
+from __future__ import annotations
+
+import codecs
+import contextlib
+import importlib
+import io
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from pathlib import PurePath
+from typing import IO
+
+from fasttri._memory import available_bytes, format_bytes
+
+LONGEST_LINE = 32 << 20
+MARKUP = re.compile(rb"\s*<(\?xml|!--|!DOCTYPE|(\w+:)?(graphml|gexf|html)\b)", re.IGNORECASE)
+GML = re.compile(rb'\s*(?:#[^\r\n]*+\s*+|(?!graph\b)\w++\s++(?:"[^"]*+"|[\d.]++)\s++){0,40}+graph\s*\[')
+ZIP, HDF5, MATLAB, PARQUET, NPY = b"PK\x03\x04", b"\x89HDF", b"MATLAB ", b"PAR1\x15", b"\x93NUMPY"
+
+_COMPRESSIONS = {"gzip": rb"\x1f\x8b", "bz2": rb"BZh[1-9](1AY&SY|\x17rE8P)", "lzma": rb"\xfd7zXZ\x00"}
+_COMPRESSED_SUFFIX = re.compile(r"(\.(gz|gzip|bz2|xz|zip))+$", re.IGNORECASE)
+_BINARY = (ZIP, HDF5, MATLAB, PARQUET, NPY, b"\x89FASTTRI", b"\x1f\x8b", b"BZh", b"\xfd7zXZ")
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_BLOCK = 1 << 20
+_DEEPEST_NESTING = 4
+
+
+class LineError(ValueError):
+    """A fault at a known line. ``read_file`` adds the file's name."""
+
+    def __init__(self, line: int, message: str) -> None:
+        super().__init__(f"line {line}: {message}")
+
+
+def unpack(file: IO[bytes], name: str) -> tuple[bytes, str]:
+    """The content under any compression, and the name that goes with it."""
+    content = _read_bounded(file)
+    for _ in range(_DEEPEST_NESTING):
+        name = _COMPRESSED_SUFFIX.sub("", name)
+        module = next((module for module, magic in _COMPRESSIONS.items() if re.match(magic, content)), None)
+        if module:
+            with _intact(), importlib.import_module(module).open(io.BytesIO(content)) as inner:
+                content = _read_bounded(inner)
+        elif content.startswith(ZIP):
+            with _intact(), zipfile.ZipFile(io.BytesIO(content)) as archive:
+                member = _only_member(archive)
+                if member is None:
+                    return content, name
+                with archive.open(member) as inner:
+                    content, name = _read_bounded(inner), PurePath(member).name
+        elif content[257:263] in (b"ustar\x00", b"ustar ") and b"\x00" in content[:257]:
+            raise ValueError("it is a tar archive; unpack it and name the graph's file")
+        else:
+            return content, name
+    raise ValueError("it is compressed many times over; unpack it first")
+
+
+def zip_members(content: bytes) -> list[str]:
+    """The names in a zip archive."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        return archive.namelist()
+
+
+def as_utf8(content: bytes) -> tuple[bytes, str]:
+    """Text as UTF-8 without a byte-order mark, and the encoding that it had."""
+    encoding = _wide_encoding(content)
+    if encoding:
+        try:
+            content = content.decode(encoding).encode()
+        except UnicodeDecodeError:
+            raise ValueError(f"it is cut short or is not {encoding} text; save it again as UTF-8") from None
+    if b"\x00" in content:
+        raise LineError(
+            line_at(content, content.index(b"\x00")),
+            "it holds binary data of no known graph format; export the graph as an edge list",
+        )
+    if content.isascii():
+        return content, encoding or "utf-8"
+    try:
+        content.decode()
+    except UnicodeDecodeError as error:
+        return _from_windows_1252(content, error.start), "windows-1252"
+    # Joined files keep their marks at the start of a line.
+    return content.removeprefix(codecs.BOM_UTF8).replace(b"\n" + codecs.BOM_UTF8, b"\n"), encoding or "utf-8"
+
+
+def numbered_lines(text: bytes) -> Iterator[tuple[int, str]]:
+    """The lines of UTF-8 text, from 1, each with a line feed for whatever ended it."""
+    return enumerate(io.TextIOWrapper(io.BytesIO(text), "utf-8"), 1)
+
+
+def line_at(text: bytes, offset: int) -> int:
+    """The number of the line that holds this byte."""
+    return 1 + text.count(b"\n", 0, offset) + text.count(b"\r", 0, offset) - text.count(b"\r\n", 0, offset)
+
+
+def _from_windows_1252(content: bytes, first_fault: int) -> bytes:
+    # Decoding a mixture would give one name two spellings, and so two nodes.
+    as_unicode = content.decode(errors="ignore")
+    if len(as_unicode.encode()) - len(as_unicode) < len(content) - len(as_unicode.encode()):
+        with contextlib.suppress(UnicodeDecodeError):
+            return content.decode("cp1252").encode()
+    raise LineError(
+        line_at(content, first_fault), "the text is not all UTF-8, UTF-16 or Windows-1252; save it as UTF-8"
+    )
+
+
+def _wide_encoding(content: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if content.startswith(mark):
+            return encoding
+    even, odd = content[0:4096:2].count(0), content[1:4096:2].count(0)
+    if max(even, odd) > min(len(content), 4096) / 8 and min(even, odd) < max(even, odd) / 4:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def _read_bounded(file: IO[bytes]) -> bytes:
+    """Read to the end, stopping early at an absurd line or when memory runs short."""
+    content = io.BytesIO()
+    block = file.read(_BLOCK)
+    start = block[:4096].removeprefix(codecs.BOM_UTF8)
+    has_lines = not (start.startswith(_BINARY) or MARKUP.match(start) or GML.match(start))
+    line_start, room = 0, None
+    while block:
+        if (end := block.rfind(b"\n")) >= 0 or (end := block.rfind(b"\r")) >= 0:
+            line_start = content.tell() + end + 1
+        content.write(block)
+        if has_lines and content.tell() - line_start > LONGEST_LINE:
+            raise LineError(
+                line_at(content.getvalue(), line_start),
+                f"the line is longer than {LONGEST_LINE >> 20} MiB; a graph file has one edge or row a line",
+            )
+        if content.tell() > 64 * _BLOCK:
+            room = room or available_bytes()
+            if content.tell() > room / 2:
+                raise ValueError(f"its content is too large for the {format_bytes(room)} of free memory")
+        block = file.read(_BLOCK)
+    return content.getvalue()
+
+
+def _only_member(archive: zipfile.ZipFile) -> str | None:
+    """The one file to read, or None if the archive is itself a workbook or a set of arrays."""
+    names = [name for name in archive.namelist() if not name.endswith("/") and "__MACOSX" not in name]
+    if "xl/workbook.xml" in names or (names and all(name.endswith(".npy") for name in names)):
+        size = sum(member.file_size for member in archive.infolist())
+        if size > 64 * _BLOCK and size > available_bytes():
+            raise ValueError(f"it unpacks to {format_bytes(size)}, more than the free memory")
+        return None
+    wanted = [name for name in names if not re.match(r"readme|licen[sc]e|\.", PurePath(name).name.lower())]
+    if len(wanted or names) != 1:
+        raise ValueError(f"the archive holds {len(names)} files, {names[:5]}; unpack it and name the graph's")
+    return (wanted or names)[0]
+
+
+@contextlib.contextmanager
+def _intact() -> Iterator[None]:
+    import lzma
+
+    try:
+        yield
+    except (EOFError, OSError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as error:
+        raise ValueError(
+            f"the compressed data is cut short or damaged ({error}); download it again"
+        ) from None

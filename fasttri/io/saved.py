@@ -1,0 +1,114 @@
+"""fasttri's own binary format, which docs/file-format.md specifies."""
+
+from __future__ import annotations
+
+import dataclasses
+import json
+import mmap
+import os
+import struct
+import zlib
+from typing import Any
+
+import numpy as np
+
+from fasttri.io.atomic import replacing
+from fasttri.io.building import INDEX_LIMIT
+from fasttri.io.graph_data import Array, GraphData, Report
+from fasttri.io.label_codec import decode_labels, encode_labels
+from fasttri.io.labels import sorted_distinct
+from fasttri.io.validation import is_clean_csr
+
+MAGIC = b"\x89FASTTRI"
+VERSION = 1
+
+# Magic, version, checksum; then nodes, edges, label kind, label bytes and report bytes.
+_HEADER = struct.Struct("<8sII5Q8x")
+_CHECKED_FROM = 16
+_INTEGER_LABELS, _JSON_LABELS = 0, 1
+_CHECKSUM_CHUNK = 1 << 28
+
+
+def save_graph(data: GraphData, path: str | os.PathLike[str]) -> None:
+    """Write a graph, its labels and its report, replacing ``path`` atomically."""
+    kind = _JSON_LABELS if data.labels.dtype == object else _INTEGER_LABELS
+    labels = memoryview(encode_labels(data.labels)) if kind == _JSON_LABELS else _bytes_of(data.labels, "<i8")
+    report = json.dumps(dataclasses.asdict(data.report)).encode()
+    sizes = len(data.labels), len(data.indices) // 2, kind, len(labels), len(report)
+    sections = _bytes_of(data.indptr, "<i8"), _bytes_of(data.indices, "<i4"), labels, memoryview(report)
+    checksum = _checksum(memoryview(_HEADER.pack(MAGIC, VERSION, 0, *sizes))[_CHECKED_FROM:], *sections)
+    with replacing(path) as file:
+        file.write(_HEADER.pack(MAGIC, VERSION, checksum, *sizes))
+        for section in sections:
+            file.write(section)
+
+
+def load_graph(content: bytes | mmap.mmap) -> GraphData:
+    """The graph in a saved file. Its arrays are views of ``content``."""
+    if content[: len(MAGIC)] != MAGIC:
+        raise ValueError("it was not written by Graph.save; leave out format= to have it recognised")
+    if len(content) < _HEADER.size:
+        raise _damaged("it is cut short")
+    _, version, checksum, n, m, kind, label_bytes, report_bytes = _HEADER.unpack_from(content)
+    if version > VERSION:
+        raise ValueError(
+            f"it is in version {version} of the format, newer than the version {VERSION} that this fasttri "
+            "reads (or it is damaged); upgrade fasttri"
+        )
+    indices_at = _HEADER.size + 8 * (n + 1)
+    labels_at = indices_at + 8 * m
+    report_at = labels_at + label_bytes
+    if version == 0 or max(n, m) >= INDEX_LIMIT or kind not in (_INTEGER_LABELS, _JSON_LABELS):
+        raise _damaged("its header is invalid")
+    if len(content) != report_at + report_bytes:
+        raise _damaged(f"it has {len(content):,} bytes and should have {report_at + report_bytes:,}")
+    if _checksum(memoryview(content)[_CHECKED_FROM:]) != checksum:
+        raise _damaged("its checksum does not match")
+    indptr, indices = (
+        _view(content, np.int64, n + 1, _HEADER.size),
+        _view(content, np.int32, 2 * m, indices_at),
+    )
+    if not is_clean_csr(indptr, indices):
+        raise _damaged("its rows are not those of a simple undirected graph")
+    try:
+        if kind == _JSON_LABELS:
+            labels = decode_labels(content[labels_at:report_at])
+            distinct = len(set(labels.tolist()))
+        else:
+            labels = _view(content, np.int64, label_bytes // 8, labels_at)
+            distinct = len(sorted_distinct(labels.copy()))
+        report = _report(json.loads(content[report_at:]))
+    except (ValueError, TypeError, KeyError, AttributeError, ArithmeticError, RecursionError):
+        raise _damaged("its labels or report cannot be decoded") from None
+    if not len(labels) == distinct == n:
+        raise _damaged("it lacks one distinct label for each node")
+    return GraphData(indptr, indices, labels, report)
+
+
+def _report(fields: dict[str, Any]) -> Report:
+    known = {field.name: fields[field.name] for field in dataclasses.fields(Report) if field.name in fields}
+    if known.get("columns") is not None:
+        known["columns"] = tuple(known["columns"])
+    report = Report(**known)
+    str(report)  # raises if a field has the wrong type
+    return report
+
+
+def _bytes_of(array: Array, dtype: str) -> memoryview:
+    return np.ascontiguousarray(array, dtype).view(np.uint8).data
+
+
+def _view(content: bytes | mmap.mmap, dtype: Any, count: int, offset: int) -> Array:
+    return np.frombuffer(content, np.dtype(dtype).newbyteorder("<"), count, offset).astype(dtype, copy=False)
+
+
+def _checksum(*sections: memoryview) -> int:
+    checksum = 0
+    for section in sections:
+        for start in range(0, len(section), _CHECKSUM_CHUNK):
+            checksum = zlib.crc32(section[start : start + _CHECKSUM_CHUNK], checksum)
+    return checksum
+
+
+def _damaged(sign: str) -> ValueError:
+    return ValueError(f"the saved graph is damaged: {sign}; copy or save it again")

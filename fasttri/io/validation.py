@@ -1,0 +1,29 @@
+"""Checking CSR arrays from outside before kernels, which check no bounds, read them."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fasttri._kernels.build_csr import match_mirrors
+from fasttri._kernels.threads import Plan
+from fasttri.io.building import WORTH_A_KERNEL
+from fasttri.io.graph_data import Array
+
+_MATCH_NS = 30
+
+
+def is_clean_csr(indptr: Array, indices: Array) -> bool:
+    """Whether the rows are in bounds, sorted, symmetric, and free of loops and repeats."""
+    n = len(indptr) - 1
+    if indptr[0] != 0 or indptr[-1] != len(indices) or (indptr[1:] < indptr[:-1]).any():
+        return False
+    if len(indices) and (indices.min() < 0 or indices.max() >= n):
+        return False
+    if len(indices) >= 2 * WORTH_A_KERNEL:
+        cursor = indptr[:-1].copy()
+        rounds = Plan(n, len(indices) * _MATCH_NS).rounds()
+        return all(match_mirrors(indptr, indices, cursor, first, end) for first, end in rounds)
+    rows, columns = np.repeat(np.arange(n), np.diff(indptr)), indices.astype(np.int64)
+    cells = rows << 32 | columns
+    ordered = (cells[1:] > cells[:-1]).all() and (rows != columns).all()
+    return bool(ordered and np.array_equal(cells, np.sort(columns << 32 | rows)))
