@@ -28,7 +28,7 @@ def fill_rows(keys: Array, cursor: Array, indices: Array) -> None:
 
 @kernel
 def match_mirrors(indptr: Array, indices: Array, cursor: Array, first: int, end: int) -> bool:
-    """Retrace ``fill_rows`` for these rows, and say whether it would have written them. Indices are in bounds."""
+    """Retrace ``fill_rows`` for these rows, and say if it would write them. Indices are in bounds."""
     for low in range(first, end):
         previous = low
         for at in range(cursor[low], indptr[low + 1]):

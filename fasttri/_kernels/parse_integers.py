@@ -15,7 +15,6 @@ _TENTH_OF_LIMIT = (2**63 - 1) // 10
 @kernel
 def parse_rows(
     text: Array,
-    at: int,
     delimiter: int,
     width: int,
     source: int,
@@ -25,12 +24,12 @@ def parse_rows(
     other_weight: Array,
     edges: Array,
 ) -> int:
-    """Parse ``text[at:]``, which ends with a line end, into ``edges``; return the rows or IRREGULAR.
+    """Parse ``text``, which ends with a line end, into ``edges``; return the rows or IRREGULAR.
 
     Every row has ``width`` cells. A ``delimiter`` of space stands for any run of blanks. ``other_weight``
     receives the span of a cell in the column ``weight`` that is not spelled as ``first_weight``.
     """
-    rows = 0
+    at = rows = 0
     tab_is_blank = delimiter != _TAB
     while at < text.size:
         byte = text[at]

@@ -24,13 +24,13 @@ from fasttri.io.labels import (
 
 INDEX_LIMIT = 2**31
 WORTH_A_KERNEL = 500_000  # edges; NumPy builds fewer before a kernel has loaded
-_BYTES_PER_NODE = 48
+BYTES_PER_NODE = 48
 BYTES_PER_NAMED_NODE = 200
 _FILL_NS = 30
 _LOW_HALF = 2**32 - 1
 
 
-def check_node_count(n: int, bytes_each: int = _BYTES_PER_NODE) -> None:
+def check_node_count(n: int, bytes_each: int = BYTES_PER_NODE) -> None:
     """Refuse a number of nodes that the index type or the memory cannot hold."""
     if n >= INDEX_LIMIT:
         raise ValueError(f"{n:,} nodes are too many: the limit is {INDEX_LIMIT - 1:,}")
@@ -44,7 +44,7 @@ def check_node_count(n: int, bytes_each: int = _BYTES_PER_NODE) -> None:
 def from_positions(
     first: Array, second: Array, labels: Array, format: str, locate: Locate | None = None
 ) -> GraphData:
-    """The graph on ``labels`` with these edges. ``locate`` turns endpoints into positions, if they are not."""
+    """The graph with these edges. ``locate`` turns endpoints that are labels into positions."""
     check_node_count(len(labels), bytes_each=0)
     keys = _edge_keys(first, second, len(labels), locate)
     listed = len(keys)

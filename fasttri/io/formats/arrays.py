@@ -1,0 +1,139 @@
+"""Files of named arrays: NumPy's ``.npz`` and ``.npy``, and MATLAB's ``.mat``."""
+
+from __future__ import annotations
+
+import io
+from typing import Any
+
+import numpy as np
+
+from fasttri._extras import require
+from fasttri._memory import available_bytes
+from fasttri.io.building import check_node_count
+from fasttri.io.content import HDF5, NPY
+from fasttri.io.formats.library_errors import parsing
+from fasttri.io.graph_data import Array, GraphData
+from fasttri.io.matrices import from_dense, from_sparse
+from fasttri.io.pairs import from_columns
+
+_MATRIX_NAMES = ("problem.a", "a", "adj", "adjacency", "adj_matrix", "network", "w")
+_EDGE_NAMES = ("edge_index", "edges", "edge_list", "edgelist")
+
+
+def read_numpy(content: bytes, variable: str | None) -> GraphData:
+    """A sparse or dense matrix, CSR parts under a prefix such as ``adj_``, or an array of edges."""
+    import scipy.sparse
+
+    with parsing("a NumPy file without pickles"):
+        loaded = np.load(io.BytesIO(content), allow_pickle=False)
+        if content.startswith(NPY):
+            found = {"array": loaded}
+        elif "format" in loaded and "shape" in loaded:
+            found = {"matrix": scipy.sparse.load_npz(io.BytesIO(content))}
+        else:
+            found = {name: loaded[name] for name in loaded if not _is_pickled(loaded, name)}
+            for prefix in [name.removesuffix("indptr") for name in found if name.endswith("indptr")]:
+                data, indices, indptr, shape = (
+                    found.pop(prefix + part) for part in ("data", "indices", "indptr", "shape")
+                )
+                found[prefix.rstrip("_.")] = scipy.sparse.csr_array(
+                    (data, indices, indptr), shape=tuple(shape)
+                )
+    if not found:
+        raise ValueError("it holds only pickled objects, which are never loaded; use scipy.sparse.save_npz")
+    return _graph_among(found, "npz", variable)
+
+
+def read_matlab(content: bytes, variable: str | None) -> GraphData:
+    """The adjacency matrix among a file's variables and the fields of its structs."""
+    import scipy.io
+
+    with parsing("a MATLAB file"):
+        if HDF5 in (content[:4], content[512:516]):
+            with require("h5py", "formats", "Reading MATLAB v7.3 files").File(io.BytesIO(content)) as file:
+                found = _hdf5_variables(file, "")
+        else:
+            found = scipy.io.loadmat(io.BytesIO(content), spmatrix=False)
+            for name, value in list(found.items()):
+                if isinstance(value, np.ndarray) and value.dtype.names and value.size == 1:
+                    found |= {f"{name}.{field}": value.flat[0][field] for field in value.dtype.names}
+    return _graph_among(found, "mat", variable)
+
+
+def _is_pickled(archive: Any, name: str) -> bool:
+    with archive.zip.open(name + ".npy") as member:
+        return b"'|O'" in member.readline(10_000) + member.read(100)
+
+
+def _hdf5_variables(group: Any, prefix: str) -> dict[str, Any]:
+    import scipy.sparse
+
+    found = {}
+    for name in group:
+        # Links and external storage could name other files.
+        if name.startswith("#") or type(group.get(name, getlink=True)).__name__ != "HardLink":
+            continue
+        item = group[name]
+        if "MATLAB_sparse" in item.attrs:
+            indptr = _hdf5_array(item["jc"]).astype(np.int64)
+            rows = _hdf5_array(item["ir"]).astype(np.int64) if "ir" in item else np.empty(0, np.int64)
+            values = _hdf5_array(item["data"]) if "data" in item else np.empty(0)
+            shape = int(item.attrs["MATLAB_sparse"]), len(indptr) - 1
+            found[prefix + name] = scipy.sparse.csc_array((values, rows, indptr), shape=shape)
+        elif not hasattr(item, "shape"):
+            found |= {} if prefix else _hdf5_variables(item, name + ".")
+        elif item.dtype.kind in "biuf" and item.attrs.get("MATLAB_class") != b"char":
+            found[prefix + name] = _hdf5_array(item).T
+    return found
+
+
+def _hdf5_array(dataset: Any) -> Array:
+    if dataset.external or dataset.is_virtual:
+        raise ValueError("its data is stored in other files")
+    if dataset.nbytes > available_bytes():
+        raise ValueError("an array is larger than the free memory")
+    values = np.asarray(dataset)
+    return values["real"] + 1j * values["imag"] if values.dtype.names else values
+
+
+def _graph_among(found: dict[str, Any], format: str, variable: str | None) -> GraphData:
+    tables = {
+        name: value
+        for name, value in found.items()
+        if getattr(value, "ndim", 0) == 2 and value.dtype.kind in "biufc"
+    }
+    name = _choose(tables) if variable is None else variable
+    if name not in tables:
+        raise ValueError(f"source={name!r} must name one of its matrices, {list(tables)}")
+    value = tables[name]
+    if not isinstance(value, np.ndarray):
+        return from_sparse(_checked(value), format)
+    if name.lower() in _EDGE_NAMES or (value.shape[0] != value.shape[1] and value.dtype.kind in "iu"):
+        edges = value.T if value.shape[1] != 2 or (name == "edge_index" and len(value) == 2) else value
+        if edges.shape[1] == 2:
+            return from_columns(edges[:, 0], edges[:, 1], format, None)
+    return from_dense(value, format)
+
+
+def _choose(tables: dict[str, Any]) -> str:
+    square = [name for name, value in tables.items() if value.shape[0] == value.shape[1] > 1]
+    usual = [name for name in square if name.lower() in _MATRIX_NAMES]
+    edges = [name for name in tables if name.lower() in _EDGE_NAMES]
+    main = [name for name in tables if name == "Problem.A"]
+    candidates = main or usual or edges or square or (list(tables) if len(tables) == 1 else [])
+    if not candidates:
+        raise ValueError(f"it holds no square matrix among {list(tables)}; save the adjacency matrix as A")
+    if len(candidates) > 1:
+        raise ValueError(f"it holds several square matrices, {candidates}; name one with source=")
+    return candidates[0]
+
+
+def _checked(matrix: Any) -> Any:
+    """SciPy's conversions trust a compressed matrix's pointers, and a file's may be damaged."""
+    check_node_count(max(matrix.shape))
+    if hasattr(matrix, "indptr"):
+        with parsing("a sound sparse matrix"):
+            if (np.diff(matrix.indptr) < 0).any():
+                raise ValueError("its row pointers decrease")
+            matrix.check_format(full_check=True)
+    return matrix

@@ -1,0 +1,20 @@
+"""Other libraries' readers fail on damaged files in many ways; users get one."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Iterator
+
+
+@contextlib.contextmanager
+def parsing(kind: str) -> Iterator[None]:
+    """Turn whatever a library raises inside the block into a ValueError."""
+    try:
+        yield
+    except ImportError:
+        raise
+    except Exception as error:
+        reason = " ".join(str(error).split())[:200] or type(error).__name__
+        raise ValueError(
+            f"it is cut short, damaged or not {kind} ({reason}); download or save it again"
+        ) from None

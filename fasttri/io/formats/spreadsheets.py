@@ -1,0 +1,68 @@
+"""Tables in binary files: Excel workbooks and Parquet."""
+
+from __future__ import annotations
+
+import io
+import warnings
+from typing import Any
+
+from fasttri._extras import require
+from fasttri.io.formats.library_errors import parsing
+from fasttri.io.frames import from_edge_frame
+from fasttri.io.graph_data import GraphData, reported
+from fasttri.io.tables.cells import Row
+from fasttri.io.tables.layout import HEADER_DEPTH, TableOptions, names_endpoints
+from fasttri.io.tables.reader import read_table
+
+
+def read_parquet(content: bytes, options: TableOptions) -> GraphData:
+    """The graph of a Parquet table of edges, whose labels keep their stored type."""
+    parquet = require("pyarrow.parquet", "formats", "Reading Parquet")
+    arrow = require("pyarrow", "formats", "Reading Parquet")
+    with parsing("a Parquet file"):
+        table = parquet.ParquetFile(arrow.BufferReader(content)).read(use_threads=False)
+        frame = table.to_pandas(integer_object_nulls=True, ignore_metadata=True, use_threads=False)
+    try:
+        return from_edge_frame(frame, "parquet", None, options.source, options.target)
+    except TypeError as error:
+        raise ValueError(str(error)) from None
+
+
+def read_workbook(content: bytes, options: TableOptions) -> GraphData:
+    """The graph on a workbook's only sheet, or on the only one with endpoint columns."""
+    require("defusedxml", "formats", "Reading xlsx")  # with it, openpyxl expands no entities
+    openpyxl = require("openpyxl", "formats", "Reading xlsx")
+    with parsing("an xlsx workbook"), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions
+        workbook = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+        sheets = {sheet.title: rows for sheet in workbook.worksheets if (rows := _rows(sheet))}
+        workbook.close()
+    candidates = list(sheets.values())
+    if len(candidates) > 1:
+        candidates = [
+            rows
+            for rows in candidates
+            if any(names_endpoints(row.cells, options.source, options.target) for row in rows[:HEADER_DEPTH])
+        ]
+        if len(candidates) != 1:
+            raise ValueError(
+                f"cannot tell which of the sheets {list(sheets)} holds the edges; "
+                "name columns that only one has with source= and target=, or save that sheet alone"
+            )
+    return reported(read_table(lambda: iter(candidates[0] if candidates else []), options), format="xlsx")
+
+
+def _rows(sheet: Any) -> list[Row]:
+    sheet.reset_dimensions()  # some programs declare wrong ones, which would cut the table
+    numbered = enumerate(sheet.iter_rows(values_only=True), 1)
+    rows = [Row(line, [_text(value) for value in values]) for line, values in numbered]
+    rows = [row for row in rows if any(row.cells) and not row.cells[0].startswith("# ")]
+    margin = min((next(at for at, cell in enumerate(row.cells) if cell) for row in rows), default=0)
+    width = max((len(row.cells) for row in rows), default=0)
+    return [Row(line, cells[margin:] + [""] * (width - len(cells))) for line, cells in rows]
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
+        value = int(value)
+    return "" if value is None else str(value).strip()
