@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import Any
 
 _STARTS = ("source", "src", "from", "start", "origin", "sender", "citing", "follower")
-_ENDS = ("target", "tgt", "trg", "dst", "dest", "destination", "to", "end", "sink")
+_ENDS: tuple[str, ...] = ("target", "tgt", "trg", "dst", "dest", "destination", "to", "end", "sink")
 _ENDS += ("receiver", "recipient", "cited", "followee")
 _SUFFIXES = ("", "id", "node", "nodeid", "vertex", "name", "label")
 _STEMS = (
@@ -24,7 +24,17 @@ _STEMS = (
     "interactor",
     "name",
 )
-_WEIGHTS = ("weight", "weights", "edgeweight", "w", "value", "strength", "count", "score", "combinedscore")
+_WEIGHTS: tuple[str, ...] = (
+    "weight",
+    "weights",
+    "edgeweight",
+    "w",
+    "value",
+    "strength",
+    "count",
+    "score",
+    "combinedscore",
+)
 _WEIGHTS += ("rating",)
 
 

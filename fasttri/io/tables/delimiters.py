@@ -48,7 +48,8 @@ def find_delimiter(text: bytes, source: Any = None, target: Any = None) -> str:
             if _is_header(line, mark, source, target):
                 if mark in " \t":
                     below = lines[at + 1 :]
-                    if mark == WHITESPACE and below:  # as likely a title in prose as a header
+                    fitting = sum(len(row.split()) == len(lines[at].split()) for row in below)
+                    if mark == WHITESPACE and fitting < len(below):  # it may be a title in prose
                         return _most_likely(below, number + 1)
                     return WHITESPACE if below and _tabs_are_blanks(below) else mark
                 return mark
@@ -69,7 +70,7 @@ def _most_likely(lines: list[str], first_line: int) -> str:
     if not common:
         # A short table whose last rows lack a cell must fail on those rows.
         common = [mark for mark in _MARKS if 2 * sum(mark in line for line in lines) >= len(lines)]
-        if not common or all(len(line.split()) > 1 for line in body):
+        if not common or all(INTEGER.fullmatch(word) for line in body for word in line.split()):
             return WHITESPACE
     mark = max(common, key=held.__getitem__)
     if mark == "\t":

@@ -57,7 +57,7 @@ def read_rows(rows: Iterable[tuple[int, list[str]]], layout: Layout, options: Ta
             repeated_headers.append(line)
         codes.append(code.setdefault(cells[source], len(code)))
         codes.append(code.setdefault(cells[target], len(code)))
-        if weight is not None and weight < len(cells):
+        if weight is not None and weight < len(cells) and cells[weight]:
             weights.append(as_number(cells[weight]))
         if direction is not None and direction < len(cells):
             arcs += cells[direction].lower() == "directed"
@@ -70,7 +70,7 @@ def read_rows(rows: Iterable[tuple[int, list[str]]], layout: Layout, options: Ta
             )
     numbers = np.frombuffer(weights, np.float64)
     numbers = numbers[~np.isnan(numbers)]
-    dropped = len(numbers) if (numbers != 1).any() else 0
+    dropped = len(weights) if (numbers != 1).any() else 0
     return EdgeRows(ends, list(code), dropped, bool((numbers != numbers[:1]).any()), arcs)
 
 

@@ -125,8 +125,8 @@ def _find_header(sample: list[Row], top: int, options: TableOptions) -> tuple[in
         return at, None
     if any(name is not None and as_position(name) is None for name in (options.source, options.target)):
         return None, None
-    at, confirm = _guess_header(sample, top, options)
-    return at, None if options.header else confirm
+    guess, confirm = _guess_header(sample, top, options)
+    return guess, None if options.header else confirm
 
 
 def _is_prose(row: Row, below: list[Row], options: TableOptions) -> bool:

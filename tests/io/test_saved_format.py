@@ -1,0 +1,123 @@
+"""The binary format of ``Graph.save``."""
+
+import datetime
+import decimal
+import fractions
+import mmap
+import struct
+import uuid
+import zlib
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import fasttri as ft
+from fasttri.errors import GraphFormatError
+from fasttri.io import GraphData, Report, from_edges, read_file, save_graph, validation
+
+VERSION_1 = Path(__file__).parent / "fixtures" / "version1.fasttri"
+
+
+def test_version_1_stays_readable():
+    g = ft.read_graph(VERSION_1)
+    assert g.nodes.tolist() == ["Zoé", "007", 7, (1, "x"), 2.5]
+    assert g.edges.tolist() == [[0, 1], [0, 2], [1, 2], [2, 3]]
+    assert (g.report.self_loops, g.report.repeats) == (1, 1)
+
+
+def test_the_layout_is_the_documented_one():
+    content = VERSION_1.read_bytes()
+    assert struct.unpack_from("<8sII3Q", content) == (b"\x89FASTTRI", 1, zlib.crc32(content[16:]), 5, 4, 1)
+    assert struct.unpack_from("<6q8i", content, 64) == (0, 2, 4, 7, 8, 8, 1, 2, 0, 2, 0, 1, 3, 2)
+
+
+@pytest.mark.parametrize(
+    "nodes",
+    [
+        [],
+        [5, -(2**63), 2**63 - 1],
+        ["", "a\nb", "\ud800", "東京", "1", 1, 2**80, 0.1, float("inf"), False, b"\xff", 1j],
+        [
+            ((1, 2), ("a", None)),
+            frozenset({1, "x"}),
+            datetime.date(2020, 1, 2),
+            datetime.datetime(2020, 1, 2, 3),
+        ],
+        [decimal.Decimal("0.10"), fractions.Fraction(1, 3), uuid.UUID(int=4), np.datetime64("2020-01")],
+    ],
+)
+def test_round_trip(tmp_path, nodes):
+    data = from_edges(zip(nodes, nodes[1:], strict=False), nodes)  # noqa: RUF007
+    save_graph(data, tmp_path / "g")
+    back = read_file(tmp_path / "g")
+    assert [(type(label), label) for label in back.labels.tolist()] == [
+        (type(label), label) for label in nodes
+    ]
+    assert (back.indptr.tolist(), back.indices.tolist()) == (data.indptr.tolist(), data.indices.tolist())
+    assert back.report == data.report
+
+
+def test_it_is_mapped_and_survives_saving_over_itself(tmp_path):
+    save_graph(from_edges([(1, 2)]), tmp_path / "g")
+    mapped = read_file(tmp_path / "g")
+    assert isinstance(mapped.indices.base.obj, mmap.mmap)
+    save_graph(from_edges([(3, 4), (4, 5)]), tmp_path / "g")
+    assert mapped.labels.tolist() == [1, 2]
+
+
+def test_unsavable_labels_leave_the_old_file(tmp_path):
+    (tmp_path / "g").write_text("old")
+    with pytest.raises(TypeError, match="relabel"):
+        save_graph(from_edges([(object(), 1)]), tmp_path / "g")
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_every_flipped_byte_and_every_cut_is_refused(tmp_path):
+    content = VERSION_1.read_bytes()
+    for at in range(len(content)):
+        for kind, damaged in enumerate(
+            (content[:at], content[:at] + bytes([content[at] ^ 16]) + content[at + 1 :])
+        ):
+            path = tmp_path / f"{at}_{kind}.fasttri"
+            path.write_bytes(damaged)
+            with pytest.raises(GraphFormatError):
+                read_file(path)
+
+
+def test_a_newer_version_is_refused(tmp_path):
+    content = VERSION_1.read_bytes()
+    (tmp_path / "g").write_bytes(content[:8] + b"\x02" + content[9:])
+    with pytest.raises(GraphFormatError, match=r"version 2.*upgrade"):
+        read_file(tmp_path / "g")
+
+
+def test_unsound_rows_are_refused_despite_a_good_checksum(tmp_path):
+    save_graph(
+        GraphData(np.array([0, 1, 2]), np.array([1, 7], np.int32), np.arange(2), Report("x")), tmp_path / "g"
+    )
+    with pytest.raises(GraphFormatError, match="rows"):
+        read_file(tmp_path / "g")
+
+
+@pytest.mark.parametrize("threshold", [0, 10**9])
+def test_validation_matches_the_definition(monkeypatch, threshold):
+    monkeypatch.setattr(validation, "WORTH_A_KERNEL", threshold)
+    rng = np.random.default_rng(0)
+    verdicts = set()
+    for _ in range(1000):
+        data = from_edges(rng.integers(0, 5, (6, 2)), range(5))
+        indptr, indices = data.indptr.copy(), data.indices.copy()
+        for array in (indptr, indices, indices):
+            if len(array) and rng.random() < 0.4:
+                array[rng.integers(len(array))] += rng.integers(-2, 3)
+        rows = [indices[indptr[u] : indptr[u + 1]].tolist() for u in range(5)]
+        clean = (
+            indptr.tolist() == sorted(indptr.tolist())
+            and (indptr[0], indptr[-1]) == (0, len(indices))
+            and all(row == sorted(set(row)) for row in rows)
+            and all(0 <= v < 5 and v != u and u in rows[v] for u in range(5) for v in rows[u])
+        )
+        assert validation.is_clean_csr(indptr, indices) == clean
+        verdicts.add(bool(clean))
+    assert verdicts == {True, False}
