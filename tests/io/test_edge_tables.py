@@ -118,6 +118,7 @@ def test_reading(read, text, pairs, header):
         ("a,b\nb,c\nsource,target\nc,a\n", "line 3.*header="),
         ("from,to\na,b\nfrom,to\nb,c\n", "line 3.*header"),
         ("year,who,whom\n2001,1,2\n2002,2,3\n", "source="),
+        ("target,weight\na,1.5\nb,2\n", "line 1.*source="),
         ("0 1 2\n1 0 3\n2 3 0\n", "format="),
         ("6 15\n" + "".join(f"{u} {v}\n" for u in range(6) for v in range(u)), "line 1.*header="),
         ("# Nodes: 9 Edges: 7\n1 2\n2 3\n", "cut short"),

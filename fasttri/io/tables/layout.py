@@ -142,6 +142,9 @@ def _guess_header(sample: list[Row], top: int, options: TableOptions) -> tuple[i
         return None, None
     ends = _positions(options)
     cells, body = sample[top].cells, sample[top + 1 :]
+    lowered = {cell.lower() for cell in cells}
+    if "weight" in lowered and lowered & {"source", "target"}:  # a header that lacks an endpoint column
+        return top, None
     if len(cells) > 2 and not cells[0] and all(cells[1:]) and _is_numbered(body):
         return top, None
     start = next((at for at in range(top, len(sample)) if _has_integer_ends(sample[at], ends)), top)
