@@ -1,4 +1,4 @@
-"""From edge keys to CSR. A key is ``low << 32 | high``; the keys are sorted and distinct."""
+"""From edge keys to CSR. A key is ``row << 32 | column``; the keys are sorted and distinct."""
 
 from __future__ import annotations
 
@@ -8,27 +8,24 @@ from fasttri._kernels.jit import Array, kernel
 
 
 @kernel
-def count_ends(keys: Array, degree: Array) -> None:
-    """Add each edge to the degrees of its two ends."""
+def count_rows(keys: Array, degree: Array) -> None:
+    """Add each key to the length of its row."""
     for key in keys:
         degree[np.uint32(key >> 32)] += 1
-        degree[np.uint32(key)] += 1
 
 
 @kernel
 def fill_rows(keys: Array, cursor: Array, indices: Array) -> None:
-    """Append each edge to both its rows. A node meets its lower neighbours first, so rows come out sorted."""
+    """Append each key's column to its row."""
     for key in keys:
-        low, high = np.uint32(key >> 32), np.uint32(key)
-        indices[np.uint64(cursor[low])] = high
-        indices[np.uint64(cursor[high])] = low
-        cursor[low] += 1
-        cursor[high] += 1
+        row = np.uint32(key >> 32)
+        indices[np.uint64(cursor[row])] = np.uint32(key)
+        cursor[row] += 1
 
 
 @kernel
 def match_mirrors(indptr: Array, indices: Array, cursor: Array, first: int, end: int) -> bool:
-    """Retrace ``fill_rows`` for these rows, and say if it would write them. Indices are in bounds."""
+    """Whether these rows ascend, and each entry is next in its mirror row. Indices are in bounds."""
     for low in range(first, end):
         previous = low
         for at in range(cursor[low], indptr[low + 1]):

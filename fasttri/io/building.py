@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fasttri._kernels.build_csr import count_ends, fill_rows
+from fasttri._kernels.build_csr import count_rows, fill_rows
 from fasttri._kernels.threads import Plan
 from fasttri._memory import available_bytes, format_bytes
 from fasttri.io.graph_data import Array, GraphData, Report, reported
@@ -26,7 +26,7 @@ INDEX_LIMIT = 2**31
 WORTH_A_KERNEL = 500_000  # edges; NumPy builds fewer before a kernel has loaded
 BYTES_PER_NODE = 48
 BYTES_PER_NAMED_NODE = 200
-_FILL_NS = 30
+_FILL_NS = 5
 _LOW_HALF = 2**32 - 1
 
 
@@ -128,12 +128,19 @@ def _rows_by_sort(keys: Array, n: int) -> tuple[Array, Array]:
 
 
 def _rows_by_kernel(keys: Array, n: int) -> tuple[Array, Array]:
+    # A second sort makes every write sequential. Scattering the mirrors would miss the cache on each.
+    mirrors = np.empty_like(keys)
+    for start in range(0, len(keys), CHUNK):
+        part = keys[start : start + CHUNK]
+        mirrors[start : start + CHUNK] = (part & _LOW_HALF) << 32 | part >> 32
+    mirrors.sort()
+    parts = [*_rounds(mirrors), *_rounds(keys)]  # a row's lower neighbours come first
     indptr = np.zeros(n + 1, np.int64)
-    for part in _rounds(keys):
-        count_ends(part, indptr[1:])
+    for part in parts:
+        count_rows(part, indptr[1:])
     np.cumsum(indptr, out=indptr)
     cursor, indices = indptr[:-1].copy(), np.empty(2 * len(keys), np.int32)
-    for part in _rounds(keys):
+    for part in parts:
         fill_rows(part, cursor, indices)
     return indptr, indices
 
