@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import contextlib
 import itertools
+import math
 import numbers
 import os
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numba
@@ -80,9 +81,39 @@ class Plan:
         """Ranges of tasks that take about a second each, so that Ctrl-C is heard between them."""
         return itertools.pairwise(self.tasks * k // self._rounds for k in range(self._rounds + 1))
 
-    def scratch(self, size: int, dtype: DTypeLike) -> NDArray[Any]:
-        """A row of at least ``size`` zeros for each worker, padded so that no two share a cache line."""
-        return np.zeros((self.workers, size + _CACHE_LINE), dtype)
+    def scratch(self, size: int, dtype: DTypeLike, rows: int | None = None) -> NDArray[Any]:
+        """For each worker, at least ``size`` zeros, or that many ``rows`` of them, on their own cache lines."""
+        length = (size // _CACHE_LINE + 2) * _CACHE_LINE
+        shape = (self.workers, length) if rows is None else (self.workers, rows, length)
+        return aligned(np.zeros, shape, dtype)
+
+
+def aligned(allocate: Callable[..., NDArray[Any]], shape: tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
+    """An array from ``np.zeros`` or ``np.empty`` that starts on a cache line, as vector loads prefer."""
+    size = math.prod(shape)
+    flat = allocate(size + _CACHE_LINE, dtype)
+    skip = -flat.__array_interface__["data"][0] % _CACHE_LINE // flat.itemsize
+    return flat[skip : skip + size].reshape(shape)
+
+
+def chunks(size: int, chunk: int, nanoseconds_each: float) -> Plan:
+    """The plan for a loop over ``size`` like items, ``chunk`` to a task."""
+    return Plan(-(-size // chunk), size * nanoseconds_each)
+
+
+def equal_cuts(cumulative: NDArray[Any], parts: int) -> NDArray[np.int64]:
+    """Cut items into runs of about equal work, given the work before each item and after the last."""
+    first, last = int(cumulative[0]), int(cumulative[-1])
+    targets = (first + (last - first) * np.arange(parts + 1) // parts).astype(cumulative.dtype)
+    cuts = np.searchsorted(cumulative, targets)
+    cuts[-1] = len(cumulative) - 1
+    return cuts
+
+
+def balanced(cumulative: NDArray[Any], nanoseconds: float) -> tuple[Plan, NDArray[np.int64]]:
+    """A plan of equal tasks of about a tenth of a millisecond, or more on large inputs, and their cuts."""
+    parts = int(min(nanoseconds / 100_000 + 2, 512 + nanoseconds / 50_000_000))
+    return Plan(parts, nanoseconds), equal_cuts(cumulative, parts)
 
 
 @contextlib.contextmanager

@@ -1,0 +1,98 @@
+"""Checks of arguments, with errors that name the argument and what is allowed."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Collection, Mapping
+from typing import Any
+
+import numpy as np
+
+from fasttri._kernels.jit import Array
+
+
+def real(name: str, value: Any, allowed: str = "a real number or ±inf") -> float:
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be {allowed}, not {value!r}")
+    if math.isnan(value):
+        raise ValueError(f"{name} must be {allowed}, not NaN")
+    return float(value)
+
+
+def fraction(name: str, value: Any, *, zero: bool = True, one: bool = True) -> float:
+    """A number from 0 to 1; ``zero`` and ``one`` say whether the ends are allowed."""
+    allowed = f"a number in {'[' if zero else '('}0, 1{']' if one else ')'}"
+    number = real(name, value, allowed)
+    if not (0 < number < 1 or (zero and number == 0) or (one and number == 1)):
+        raise ValueError(f"{name} must be {allowed}, not {value}")
+    return number
+
+
+def whole(name: str, value: Any, least: int = 0) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise TypeError(f"{name} must be a whole number, at least {least}, not {value!r}")
+    if value < least:
+        raise ValueError(f"{name} must be a whole number, at least {least}, not {value}")
+    return int(value)
+
+
+def flag(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False, not {value!r}")
+    return bool(value)
+
+
+def choice(name: str, value: Any, choices: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        error = ValueError if isinstance(value, str) else TypeError
+        raise error(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}")
+    return value
+
+
+def nonnegative(name: str, values: Any, length: int | None = None) -> Array:
+    """A 1-D array of finite floats, none below 0. It may be the caller's own, so it must not be changed."""
+    try:
+        array = np.asarray(values)
+        if array.dtype.kind not in "biufO":
+            raise TypeError
+        array = np.require(array, np.float64, "CAW")
+    except (TypeError, ValueError):
+        raise TypeError(f"{name} must hold real numbers") from None
+    if array.ndim != 1 or length not in (None, len(array)):
+        wanted = "be 1-D" if length is None else f"have shape ({length},)"
+        raise ValueError(f"{name} must {wanted}, not shape {array.shape}")
+    if not (array.min(initial=0) >= 0 and array.max(initial=0) < math.inf):
+        bad = array[~(np.isfinite(array) & (array >= 0))][0]
+        raise ValueError(
+            f"{name} must be finite and nonnegative, but holds {'NaN' if np.isnan(bad) else bad}"
+        )
+    return array
+
+
+def per_node(name: str, values: Any, labels: Array) -> Array:
+    """Nonnegative values, not all 0, from an array in the nodes' order or a mapping or Series by label."""
+    if isinstance(values, Mapping) or (hasattr(values, "items") and hasattr(values, "index")):
+        given = dict(values.items())
+        vector = np.zeros(len(labels))
+        vector[positions(name, given, labels)] = nonnegative(name, list(given.values()))
+    else:
+        vector = nonnegative(name, values, len(labels))
+    if len(vector) and not vector.any():
+        raise ValueError(f"{name} must have a positive entry")
+    return vector
+
+
+def positions(name: str, wanted: Any, labels: Array) -> Array:
+    """The position of each wanted label."""
+    position = {label: place for place, label in enumerate(labels.tolist())}
+    found = []
+    for label in wanted.tolist() if isinstance(wanted, np.ndarray) else wanted:
+        try:
+            found.append(position[label])
+        except (KeyError, TypeError):
+            example = f"; its labels look like {labels[:1].tolist()[0]!r}" if len(labels) else ""
+            raise ValueError(f"{name} names {label!r}, which is not a node of the graph{example}") from None
+    return np.array(found, np.int64)

@@ -1,0 +1,239 @@
+"""Sum values over the triangles of one block, in the layout of ``enumerate``.
+
+Each task is a group of consecutive pivots with its own row of ``sums``, and ``add_groups`` adds the
+rows in order. A group reaches no rank below its first pivot, so its row starts at ``firsts[group]``.
+Values must be finite, as the masks multiply them by 0.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fasttri._kernels.enumerate import BITS, MEMBERS, PIVOT, TRIANGLES, row_word, strip_start
+from fasttri._kernels.jit import Array, helper, parallel_kernel
+from fasttri._kernels.simd import (
+    LANES,
+    add,
+    bits_as_lanes,
+    fold_products,
+    known_index,
+    load,
+    load_half,
+    lowest_bit,
+    multiply_add,
+    splat,
+    store,
+    total,
+)
+from fasttri._kernels.sparse import sum_at
+from fasttri._kernels.task_queue import tasks
+
+REDUCTION_CHUNK = 2048
+
+EdgeKernel = parallel_kernel[...]
+
+
+@helper
+def _clear(values: Array, first: int) -> None:
+    for index in range(known_index(first), len(values)):
+        values[index] = 0.0
+
+
+@helper
+def _multiply(bits: Array, start: int, size: int, values: Array, by_column: Array, by_row: Array) -> None:
+    """Multiply ``values`` by a pivot's matrix from both sides. ``by_row`` gets four partial sums a row."""
+    for strip in range((size + 7) >> 3):
+        columns = load(values, LANES * strip)
+        offset = start + strip_start(strip)
+        for row in range(0, LANES, 2):
+            store(by_row, 4 * (LANES * strip + row), splat(0.0))
+        even = odd = splat(0.0)  # two sums, as one would wait on its own last addition
+        for pair in range(min(size >> 1, 4 * strip + 4)):
+            row = known_index(2 * pair)
+            mask = bits_as_lanes(bits[known_index(offset + row)])
+            even = multiply_add(mask, splat(values[row]), even)
+            store(by_row, 4 * row, fold_products(mask, columns, load_half(by_row, 4 * row)))
+            mask = bits_as_lanes(bits[known_index(offset + row) + 1])
+            odd = multiply_add(mask, splat(values[row + 1]), odd)
+            store(by_row, 4 * row + 4, fold_products(mask, columns, load_half(by_row, 4 * row + 4)))
+        store(by_column, LANES * strip, add(even, odd))
+
+
+@parallel_kernel
+def sum_products(
+    worker: int,
+    queue: Array,
+    cuts: Array,
+    table: Array,
+    members: Array,
+    bits: Array,
+    roots: Array,
+    all_sums: Array,
+    firsts: Array,
+    fresh: bool,
+    buffers: Array,
+) -> None:
+    """At each corner of each triangle, add the product of ``roots`` at the other two corners."""
+    values, by_column, by_row = buffers[worker, 0], buffers[worker, 1], buffers[worker, 2]
+    for group in tasks(queue):
+        sums = all_sums[group]
+        if fresh:
+            _clear(sums, firsts[group])
+        for row in range(known_index(cuts[group]), cuts[group + 1]):
+            pivot, first = table[row, PIVOT], np.int64(table[row, MEMBERS])
+            size = table[row + 1, MEMBERS] - first
+            for member in range(size):
+                values[member] = roots[members[first + member]]
+            _multiply(bits, np.int64(table[row, BITS]), size, values, by_column, by_row)
+            at_pivot, pivot_root = 0.0, roots[pivot]
+            for member in range(size):
+                at_pivot += by_column[member] * values[member]
+                joined = by_column[member] + total(load_half(by_row, 4 * member))
+                sums[members[first + member]] += pivot_root * joined
+            sums[pivot] += at_pivot
+
+
+@parallel_kernel
+def sum_opposite(
+    worker: int,
+    queue: Array,
+    cuts: Array,
+    table: Array,
+    members: Array,
+    bits: Array,
+    edges: Array,
+    far_edges: Array,
+    on_edges: Array,
+    all_sums: Array,
+    firsts: Array,
+    fresh: bool,
+    buffers: Array,
+) -> None:
+    """At each corner of each triangle, add the value on the opposite edge."""
+    values, by_column, by_row = buffers[worker, 0], buffers[worker, 1], buffers[worker, 2]
+    for group in tasks(queue):
+        sums = all_sums[group]
+        if fresh:
+            _clear(sums, firsts[group])
+        for row in range(known_index(cuts[group]), cuts[group + 1]):
+            first = np.int64(table[row, MEMBERS])
+            size = table[row + 1, MEMBERS] - first
+            for member in range(size):
+                values[member] = on_edges[edges[first + member]]
+            triangles = np.int64(table[row, TRIANGLES]), np.int64(table[row + 1, TRIANGLES])
+            sums[table[row, PIVOT]] += sum_at(on_edges, far_edges, triangles[0], triangles[1])
+            _multiply(bits, np.int64(table[row, BITS]), size, values, by_column, by_row)
+            for member in range(size):
+                sums[members[first + member]] += by_column[member] + total(load_half(by_row, 4 * member))
+
+
+@parallel_kernel
+def sum_opposite_lanes(
+    worker: int,
+    queue: Array,
+    cuts: Array,
+    table: Array,
+    members: Array,
+    bits: Array,
+    edges: Array,
+    far_edges: Array,
+    on_edges: Array,
+    all_sums: Array,
+    firsts: Array,
+    fresh: bool,
+    buffers: Array,
+) -> None:
+    """``sum_opposite`` for eight vectors at once, interleaved in ``on_edges`` and in the sums."""
+    values, at_members = buffers[worker, 0], buffers[worker, 1]
+    for group in tasks(queue):
+        sums = all_sums[group]
+        if fresh:
+            _clear(sums, firsts[group])
+        for row in range(known_index(cuts[group]), cuts[group + 1]):
+            first = np.int64(table[row, MEMBERS])
+            size = table[row + 1, MEMBERS] - first
+            for member in range(size):
+                store(values, LANES * member, load(on_edges, LANES * edges[first + member]))
+                store(at_members, LANES * member, splat(0.0))
+            for a in range(size):
+                to_a, at_a = load(values, LANES * a), load(at_members, LANES * a)
+                for column in range(a & -8, size, 64):
+                    word = row_word(bits, np.int64(table[row, BITS]), size, a, column)
+                    while word:
+                        b = LANES * (column + lowest_bit(word))
+                        word &= word - 1
+                        at_a = add(at_a, load(values, b))
+                        store(at_members, b, add(load(at_members, b), to_a))
+                target = LANES * members[first + a]
+                store(sums, target, add(load(sums, target), at_a))
+            target = LANES * table[row, PIVOT]
+            at_pivot = load(sums, target)
+            for triangle in range(np.int64(table[row, TRIANGLES]), np.int64(table[row + 1, TRIANGLES])):
+                at_pivot = add(at_pivot, load(on_edges, LANES * far_edges[triangle]))
+            store(sums, target, at_pivot)
+
+
+@parallel_kernel
+def sum_shares(
+    worker: int,
+    queue: Array,
+    cuts: Array,
+    table: Array,
+    members: Array,
+    bits: Array,
+    edges: Array,
+    far_edges: Array,
+    shares: Array,
+    all_sums: Array,
+    firsts: Array,
+    fresh: bool,
+    buffers: Array,
+) -> None:
+    """The Jacobian's pass: for each triangle ijk, add j's share of edge jk to what i receives from j.
+
+    Edge e has its tail's share and receipt at 2e, and its head's at 2e + 1.
+    """
+    local_shares, receipts = buffers[worker, 0], buffers[worker, 1]
+    for group in tasks(queue):
+        sums = all_sums[group]
+        if fresh:
+            _clear(sums, firsts[group])
+        for row in range(known_index(cuts[group]), cuts[group + 1]):
+            first = np.int64(table[row, MEMBERS])
+            size = table[row + 1, MEMBERS] - first
+            for member in range(size):
+                side = 2 * np.int64(edges[first + member])
+                local_shares[2 * member], local_shares[2 * member + 1] = shares[side], shares[side + 1]
+                receipts[2 * member] = receipts[2 * member + 1] = 0.0
+            triangle = np.int64(table[row, TRIANGLES])
+            for a in range(size):
+                pivot_share, a_share = local_shares[2 * a], local_shares[2 * a + 1]
+                pivot_from_a, a_from_pivot = receipts[2 * a], receipts[2 * a + 1]
+                for column in range(a & -8, size, 64):
+                    word = row_word(bits, np.int64(table[row, BITS]), size, a, column)
+                    while word:
+                        b = known_index(2 * (column + lowest_bit(word)))
+                        word &= word - 1
+                        far = 2 * np.int64(far_edges[known_index(triangle)])
+                        triangle += 1
+                        pivot_from_a += shares[far]
+                        a_from_pivot += local_shares[b]
+                        receipts[b] += shares[far + 1]
+                        receipts[b + 1] += pivot_share
+                        sums[far] += local_shares[b + 1]
+                        sums[far + 1] += a_share
+                side = 2 * np.int64(edges[first + a])
+                sums[side] += pivot_from_a
+                sums[side + 1] += a_from_pivot
+
+
+@parallel_kernel
+def add_groups(worker: int, queue: Array, all_sums: Array, firsts: Array) -> None:
+    """Add every group's row to the first, which must start at 0."""
+    result = all_sums[0]
+    for task in tasks(queue):
+        end = min((task + 1) * REDUCTION_CHUNK, len(result))
+        for group in range(1, len(all_sums)):
+            sums = all_sums[group]
+            for index in range(known_index(max(task * REDUCTION_CHUNK, firsts[group])), end):
+                result[index] += sums[index]

@@ -1,0 +1,191 @@
+"""Count triangles on a degree-oriented graph. A triangle is found at its lowest rank, the pivot.
+
+The nodes of highest rank, the core, also have rows of bits, on which 64 candidates cost one popcount.
+Integer sums do not depend on order, so here each worker may keep its own.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fasttri._kernels.jit import Array, helper, kernel, parallel_kernel
+from fasttri._kernels.simd import count_bits, known_index, prefetch
+from fasttri._kernels.task_queue import tasks
+
+# A task takes every so-many-th run of pivots, so that all tasks cost about the same.
+RUN = 32
+
+
+@kernel
+def fill_core(spans: Array, heads: Array, core: Array, symmetric: bool) -> None:
+    """Set the bits of the edges among the last ``len(core)`` ranks."""
+    base = len(spans) - len(core)
+    for tail in range(len(core)):
+        for entry in range(np.int64(spans[base + tail, 0]), np.int64(spans[base + tail, 1])):
+            head = known_index(heads[entry] - base)
+            core[tail, head >> 6] |= 1 << (head & 63)
+            if symmetric:
+                core[head, tail >> 6] |= 1 << (tail & 63)
+
+
+@helper
+def _split_row(
+    spans: Array, heads: Array, pivot: int, base: int, outer: Array, inner: Array
+) -> tuple[int, int]:
+    """Deal a pivot's out-neighbours into those outside the core and those in it."""
+    n_outer = n_inner = 0
+    for entry in range(np.int64(spans[pivot, 0]), np.int64(spans[pivot, 1])):
+        head = heads[entry]
+        outer[known_index(n_outer)] = inner[known_index(n_inner)] = head
+        n_outer += head < base
+        n_inner += head >= base
+    for place in range(n_outer):
+        prefetch(heads, spans[outer[place], 0])
+    return n_outer, n_inner
+
+
+@helper
+def _gather_words(inner: Array, n_inner: int, base: int, mask: Array, places: Array, words: Array) -> int:
+    """List the nonzero words of the bit set of ``inner``, with their places. ``mask`` stays zero."""
+    n_words = 0
+    for place in range(n_inner):
+        bit = known_index(inner[place] - base)
+        places[known_index(n_words)] = bit >> 6
+        n_words += mask[bit >> 6] == 0
+        mask[bit >> 6] |= 1 << (bit & 63)
+    for word in range(n_words):
+        words[word] = mask[places[word]]
+        mask[places[word]] = 0
+    return n_words
+
+
+@helper
+def _common_bits(row: Array, places: Array, words: Array, n_words: int) -> int:
+    common = 0
+    for word in range(n_words):
+        common += count_bits(row[places[word]] & words[word])
+    return common
+
+
+@parallel_kernel
+def count_all(
+    worker: int,
+    queue: Array,
+    n_tasks: int,
+    spans: Array,
+    heads: Array,
+    core: Array,
+    all_marks: Array,
+    all_lists: Array,
+    all_words: Array,
+    totals: Array,
+) -> None:
+    """Add the number of triangles to ``totals[worker, 0]``. ``core`` holds each edge once."""
+    marks, mask, words = all_marks[worker], all_words[worker, 0], all_words[worker, 1]
+    outer, inner, places = all_lists[worker, 0], all_lists[worker, 1], all_lists[worker, 2]
+    n = len(spans)
+    base = n - len(core)
+    found = 0
+    for task in tasks(queue):
+        for run in range(known_index(task * RUN), n, n_tasks * RUN):
+            for pivot in range(known_index(run), min(run + RUN, n)):
+                prefetch(heads, spans[min(pivot + 4, n - 1), 0])
+                first, end = np.int64(spans[pivot, 0]), np.int64(spans[pivot, 1])
+                if end - first < 2:
+                    continue
+                n_outer, n_inner = _split_row(spans, heads, pivot, base, outer, inner)
+                if n_outer:
+                    for entry in range(first, end):
+                        marks[heads[entry]] = 1
+                    for place in range(n_outer):
+                        middle = outer[place]
+                        for entry in range(np.int64(spans[middle, 0]), np.int64(spans[middle, 1])):
+                            found += marks[heads[entry]]
+                    for entry in range(first, end):
+                        marks[heads[entry]] = 0
+                if n_inner > 1:
+                    n_words = _gather_words(inner, n_inner, base, mask, places, words)
+                    for place in range(n_inner):
+                        found += _common_bits(core[known_index(inner[place] - base)], places, words, n_words)
+    totals[worker, 0] += found
+
+
+@parallel_kernel
+def count_at_nodes(
+    worker: int,
+    queue: Array,
+    n_tasks: int,
+    spans: Array,
+    heads: Array,
+    core: Array,
+    all_tallies: Array,
+    all_lists: Array,
+    all_words: Array,
+    all_counts: Array,
+) -> None:
+    """Add each rank's triangles to ``all_counts[worker]``. ``core`` is symmetric."""
+    tallies, mask, words = all_tallies[worker], all_words[worker, 0], all_words[worker, 1]
+    outer, inner, places = all_lists[worker, 0], all_lists[worker, 1], all_lists[worker, 2]
+    counts = all_counts[worker]
+    n = len(spans)
+    base = n - len(core)
+    for task in tasks(queue):
+        for run in range(known_index(task * RUN), n, n_tasks * RUN):
+            for pivot in range(known_index(run), min(run + RUN, n)):
+                prefetch(heads, spans[min(pivot + 4, n - 1), 0])
+                first, end = np.int64(spans[pivot, 0]), np.int64(spans[pivot, 1])
+                if end - first < 2:
+                    continue
+                n_outer, n_inner = _split_row(spans, heads, pivot, base, outer, inner)
+                twice_found = 0
+                if n_outer:
+                    # A tally is 0 for a stranger, and for an out-neighbour 1 more than its triangles.
+                    for entry in range(first, end):
+                        tallies[heads[entry]] = 1
+                    for place in range(n_outer):
+                        middle = outer[place]
+                        closed = 0
+                        for entry in range(np.int64(spans[middle, 0]), np.int64(spans[middle, 1])):
+                            top = heads[entry]
+                            hit = tallies[top] != 0
+                            tallies[top] += hit
+                            closed += hit
+                        tallies[middle] += closed
+                    for entry in range(first, end):
+                        head = heads[entry]
+                        counts[head] += tallies[head] - 1
+                        twice_found += tallies[head] - 1
+                        tallies[head] = 0
+                if n_inner > 1:
+                    n_words = _gather_words(inner, n_inner, base, mask, places, words)
+                    for place in range(n_inner):
+                        closed = _common_bits(core[known_index(inner[place] - base)], places, words, n_words)
+                        counts[inner[place]] += closed
+                        twice_found += closed
+                counts[pivot] += twice_found >> 1
+
+
+@parallel_kernel
+def count_at_edges(
+    worker: int, queue: Array, cuts: Array, starts: Array, heads: Array, all_tallies: Array, all_counts: Array
+) -> None:
+    """Add each edge's triangles, among those of the pivots in ``cuts``, to ``all_counts[worker]``."""
+    tallies, counts = all_tallies[worker], all_counts[worker]
+    for task in tasks(queue):
+        for pivot in range(known_index(cuts[task]), cuts[task + 1]):
+            first, end = np.int64(starts[pivot]), np.int64(starts[pivot + 1])
+            for edge in range(first, end):
+                tallies[heads[edge]] = 1
+            for edge in range(first, end - 1):
+                middle = heads[edge]
+                closed = 0
+                for far_edge in range(np.int64(starts[middle]), np.int64(starts[middle + 1])):
+                    top = heads[far_edge]
+                    hit = tallies[top] != 0
+                    tallies[top] += hit
+                    counts[far_edge] += hit
+                    closed += hit
+                tallies[middle] += closed
+            for edge in range(first, end):
+                counts[edge] += tallies[heads[edge]] - 1
+                tallies[heads[edge]] = 0

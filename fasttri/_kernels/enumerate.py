@@ -1,0 +1,262 @@
+"""Find each pivot's triangles, and keep them as a bit matrix over its out-neighbours, the members.
+
+Bit (a, b), with a < b, says that members a and b are joined. The matrix is stored as strips of eight
+columns: strip s is one byte for each of the rows 0 to 8s + 7. Rows of ``heads`` must be sorted.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fasttri._kernels.jit import Array, helper, kernel, parallel_kernel
+from fasttri._kernels.simd import count_bits, known_index, lowest_bit, prefetch, take_flags
+from fasttri._kernels.task_queue import tasks
+
+# The columns of a block's table. It has a row for each pivot with triangles, and a last row of totals.
+PIVOT, MEMBERS, BITS, TRIANGLES = range(4)
+
+
+@helper
+def strip_start(strip: int) -> int:
+    """The number of bytes in the strips before this one."""
+    return known_index(4 * strip * (strip + 1))
+
+
+@helper
+def matrix_bytes(size: int) -> int:
+    """The number of bytes in the matrix of ``size`` members."""
+    return strip_start((size + 7) >> 3)
+
+
+@helper
+def row_word(bits: Array, start: int, size: int, row: int, column: int) -> int:
+    """Up to 64 bits of a row, from ``column`` on: a multiple of 8, no less than ``row`` rounded down."""
+    word = 0
+    for strip in range(column >> 3, min((column >> 3) + 8, (size + 7) >> 3)):
+        word |= np.int64(bits[known_index(start + strip_start(strip) + row)]) << (8 * strip - column)
+    return word
+
+
+@helper
+def _fill_matrix(
+    starts: Array, heads: Array, pivot: int, places: Array, flags: Array, used: Array, bits: Array, start: int
+) -> int:
+    """Write the matrix over all out-neighbours, note which are ``used``, and count the triangles."""
+    first = np.int64(starts[pivot])
+    size = starts[pivot + 1] - first
+    strips = (size + 7) >> 3
+    for member in range(size):
+        head = heads[first + member]
+        places[head] = member + 1  # strangers keep 0, and so all raise the spare flag
+        prefetch(heads, starts[head])
+    for strip in range(strips):
+        used[strip] = 0
+    found = 0
+    for row in range(size - 1):
+        middle = heads[first + row]
+        for edge in range(np.int64(starts[middle]), np.int64(starts[middle + 1])):
+            flags[places[heads[edge]]] = 1
+        found_before = found
+        for strip in range(row >> 3, strips):
+            byte = take_flags(flags, 8 * strip + 1)
+            bits[known_index(start + strip_start(strip) + row)] = byte
+            used[strip] |= byte
+            found += count_bits(byte)
+        used[row >> 3] |= (found > found_before) << (row & 7)
+    for member in range(size):
+        places[heads[first + member]] = 0
+    return found
+
+
+@helper
+def _drop_unused(bits: Array, start: int, size: int, kept: int, new_place: Array, spare: Array) -> None:
+    """Rewrite a matrix over its ``kept`` members."""
+    for offset in range(matrix_bytes(size)):
+        spare[offset] = bits[known_index(start + offset)]
+        bits[known_index(start + offset)] = 0
+    for strip in range((size + 7) >> 3):
+        for first_row in range(0, 8 * strip + 8, 8):
+            tile = 0
+            for row in range(8):
+                tile |= np.int64(spare[known_index(strip_start(strip) + first_row + row)]) << (8 * row)
+            while tile:
+                bit = lowest_bit(tile)
+                tile &= tile - 1
+                row = new_place[known_index(first_row + (bit >> 3))]
+                column = np.int64(new_place[known_index(8 * strip + (bit & 7))])
+                bits[known_index(start + strip_start(column >> 3) + row)] |= 1 << (column & 7)
+
+
+@parallel_kernel
+def find_matrices(
+    worker: int,
+    queue: Array,
+    cuts: Array,
+    bit_cuts: Array,
+    starts: Array,
+    heads: Array,
+    found: Array,
+    edges: Array,
+    bits: Array,
+    all_places: Array,
+    all_new_places: Array,
+    all_flags: Array,
+    all_spares: Array,
+) -> None:
+    """Enumerate the pivots in ``cuts``, into buffers with room for the worst case. ``bits`` is zeros.
+
+    A pivot's row of ``found`` gets its members, the start of its matrix and its triangles. Its members'
+    edge numbers go to its own part of ``edges``.
+    """
+    places, new_place, spare = all_places[worker], all_new_places[worker], all_spares[worker]
+    flags, used = all_flags[worker, 0], all_flags[worker, 1]
+    for task in tasks(queue):
+        start = bit_cuts[task]
+        for pivot in range(known_index(cuts[task]), cuts[task + 1]):
+            first = np.int64(starts[pivot])
+            size = starts[pivot + 1] - first
+            result = found[known_index(pivot - cuts[0])]
+            result[TRIANGLES] = 0
+            if size < 2:
+                continue
+            result[TRIANGLES] = _fill_matrix(starts, heads, pivot, places, flags, used, bits, start)
+            if result[TRIANGLES] == 0:
+                continue
+            kept = 0
+            for strip in range((size + 7) >> 3):
+                kept += count_bits(used[strip])
+            keep_all = 8 * kept > 7 * size  # a few idle members cost less than rewriting the matrix
+            kept = 0
+            for member in range(size):
+                new_place[member] = kept
+                edges[known_index(first - starts[cuts[0]] + kept)] = first + member
+                kept += keep_all | ((used[member >> 3] >> (member & 7)) & 1)
+            if not keep_all:
+                _drop_unused(bits, start, size, kept, new_place, spare)
+            result[MEMBERS], result[BITS] = kept, start
+            start += matrix_bytes(kept)
+
+
+@kernel
+def lay_out(found: Array, first_pivot: int, table: Array) -> None:
+    """Fill a block's table with where each pivot's members, bits and triangles start."""
+    row = members = bits = triangles = 0
+    for place in range(len(found) + 1):
+        if place == len(found) or found[place, TRIANGLES]:
+            table[row, PIVOT] = first_pivot + place
+            table[row, MEMBERS], table[row, BITS], table[row, TRIANGLES] = members, bits, triangles
+            if place < len(found):
+                row += 1
+                members += found[place, MEMBERS]
+                bits += matrix_bytes(np.int64(found[place, MEMBERS]))
+                triangles += found[place, TRIANGLES]
+
+
+@parallel_kernel
+def pack(
+    worker: int,
+    queue: Array,
+    cuts: Array,
+    table: Array,
+    first_pivot: int,
+    found: Array,
+    starts: Array,
+    heads: Array,
+    loose_edges: Array,
+    loose_tiles: Array,
+    members: Array,
+    edges: Array,
+    tiles: Array,
+) -> None:
+    """Copy what ``find_matrices`` found into arrays without gaps. Tiles are the bits, 64 at a time."""
+    for task in tasks(queue):
+        for row in range(known_index(cuts[task]), cuts[task + 1]):
+            pivot = table[row, PIVOT]
+            shift = np.int64(starts[pivot]) - np.int64(starts[first_pivot]) - np.int64(table[row, MEMBERS])
+            for slot in range(np.int64(table[row, MEMBERS]), np.int64(table[row + 1, MEMBERS])):
+                edges[slot] = loose_edges[known_index(slot + shift)]
+                members[slot] = heads[edges[slot]]
+            first_tile = np.int64(table[row, BITS]) >> 3
+            shift = (np.int64(found[pivot - first_pivot, BITS]) >> 3) - first_tile
+            for tile in range(first_tile, np.int64(table[row + 1, BITS]) >> 3):
+                tiles[tile] = loose_tiles[known_index(tile + shift)]
+
+
+@parallel_kernel
+def find_far_edges(
+    worker: int,
+    queue: Array,
+    cuts: Array,
+    table: Array,
+    members: Array,
+    starts: Array,
+    heads: Array,
+    far_edges: Array,
+    all_marks: Array,
+    all_rows: Array,
+) -> None:
+    """List the edge opposite the pivot in each triangle, in the order of the matrices' rows."""
+    marks, hits = all_marks[worker], all_rows[worker]
+    for task in tasks(queue):
+        for row in range(known_index(cuts[task]), cuts[task + 1]):
+            first, end = np.int64(table[row, MEMBERS]), np.int64(table[row + 1, MEMBERS])
+            for slot in range(first, end):
+                marks[members[slot]] = 1
+                prefetch(heads, starts[members[slot]])
+            written = np.int64(table[row, TRIANGLES])
+            last = np.int64(table[row + 1, TRIANGLES])
+            for slot in range(first, end - 1):
+                middle = members[slot]
+                first_edge, end_edge = np.int64(starts[middle]), np.int64(starts[middle + 1])
+                # A miss also writes, one place on; near the end that place is the next pivot's.
+                if written + end_edge - first_edge <= last:
+                    written = _list_marked(heads, first_edge, end_edge, marks, far_edges, written)
+                else:
+                    for hit in range(_list_marked(heads, first_edge, end_edge, marks, hits, 0)):
+                        far_edges[known_index(written)] = hits[hit]
+                        written += 1
+            for slot in range(first, end):
+                marks[members[slot]] = 0
+
+
+@helper
+def _list_marked(heads: Array, first: int, end: int, marks: Array, listed: Array, written: int) -> int:
+    for edge in range(first, end):
+        listed[known_index(written)] = edge
+        written += marks[heads[edge]]
+    return written
+
+
+@parallel_kernel
+def list_corners(
+    worker: int,
+    queue: Array,
+    cuts: Array,
+    table: Array,
+    members: Array,
+    bits: Array,
+    order: Array,
+    corners: Array,
+) -> None:
+    """Write each triangle's three positions, ascending. ``order`` gives each rank's position."""
+    for task in tasks(queue):
+        for row in range(known_index(cuts[task]), cuts[task + 1]):
+            first = np.int64(table[row, MEMBERS])
+            size = table[row + 1, MEMBERS] - first
+            triangle = np.int64(table[row, TRIANGLES])
+            pivot = order[table[row, PIVOT]]
+            for a in range(size - 1):
+                middle = order[members[first + a]]
+                low, high = min(pivot, middle), max(pivot, middle)
+                for column in range(a & -8, size, 64):
+                    word = row_word(bits, np.int64(table[row, BITS]), size, a, column)
+                    while word:
+                        top = order[members[known_index(first + column + lowest_bit(word))]]
+                        word &= word - 1
+                        corner = corners[known_index(triangle)]
+                        corner[0], corner[1], corner[2] = (
+                            min(low, top),
+                            max(low, min(high, top)),
+                            max(high, top),
+                        )
+                        triangle += 1

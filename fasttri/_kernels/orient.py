@@ -1,0 +1,111 @@
+"""Rank nodes by degree and point each edge at its higher-ranked end.
+
+No node then has more than sqrt(2m) out-neighbours, which bounds enumeration by O(m^1.5).
+The input is a symmetric CSR with sorted rows, no loops and fewer than 2^31 edges.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fasttri._kernels.jit import Array, kernel, parallel_kernel
+from fasttri._kernels.simd import LANES, count_below, known_index, prefetch
+from fasttri._kernels.task_queue import tasks
+
+_ABOVE_EVERY_RANK = 2**31 - 1
+
+
+@kernel
+def rank_by_degree(degree: Array, next_rank: Array, rank: Array) -> None:
+    """A stable counting sort. ``next_rank`` holds zeros, one for each possible degree."""
+    for node in range(len(degree)):
+        next_rank[degree[node]] += 1
+    ranked = 0
+    for value in range(len(next_rank)):
+        ranked, next_rank[value] = ranked + next_rank[value], ranked
+    for node in range(len(degree)):
+        rank[node] = next_rank[degree[node]]
+        next_rank[degree[node]] += 1
+
+
+@parallel_kernel
+def keep_upward_edges(
+    worker: int,
+    queue: Array,
+    cuts: Array,
+    indptr: Array,
+    indices: Array,
+    rank: Array,
+    spans: Array,
+    heads: Array,
+) -> None:
+    """Write the out-neighbours of rank r, unsorted, to ``heads[spans[r, 0]:spans[r, 1]]``.
+
+    A task packs its rows where its own part of the CSR starts, so one pass is enough.
+    """
+    for task in tasks(queue):
+        written = known_index(indptr[cuts[task]])
+        for node in range(known_index(cuts[task]), cuts[task + 1]):
+            own_rank = rank[node]
+            spans[own_rank, 0] = written
+            for entry in range(known_index(indptr[node]), indptr[node + 1]):
+                other_rank = rank[indices[entry]]
+                heads[known_index(written)] = other_rank
+                written += other_rank > own_rank
+            spans[own_rank, 1] = written
+
+
+@parallel_kernel
+def sort_rows(
+    worker: int,
+    queue: Array,
+    cuts: Array,
+    spans: Array,
+    unsorted: Array,
+    starts: Array,
+    heads: Array,
+    rows: Array,
+) -> None:
+    """Pack the rows in rank order, each sorted. An entry's place is the number of smaller entries."""
+    row = rows[worker]
+    for task in tasks(queue):
+        for tail in range(known_index(cuts[task]), cuts[task + 1]):
+            prefetch(unsorted, spans[min(tail + 8, len(spans) - 1), 0])
+            first = np.int64(spans[tail, 0])
+            size = spans[tail, 1] - first
+            for place in range(size):
+                row[place] = unsorted[first + place]
+            for place in range(LANES):
+                row[known_index(size + place)] = _ABOVE_EVERY_RANK
+            for place in range(size):
+                edge = np.int64(starts[tail])
+                for offset in range(0, size, LANES):
+                    edge += count_below(row, offset, row[place])
+                heads[known_index(edge)] = row[place]
+
+
+@parallel_kernel
+def locate_entries(
+    worker: int,
+    queue: Array,
+    cuts: Array,
+    indptr: Array,
+    indices: Array,
+    rank: Array,
+    starts: Array,
+    heads: Array,
+    sides: Array,
+) -> None:
+    """For each CSR entry, twice its edge's number, plus 1 if the entry's row is the edge's head."""
+    for task in tasks(queue):
+        for node in range(known_index(cuts[task]), cuts[task + 1]):
+            for entry in range(known_index(indptr[node]), indptr[node + 1]):
+                own_rank, other_rank = rank[node], rank[indices[entry]]
+                tail, head = min(own_rank, other_rank), max(own_rank, other_rank)
+                edge = np.int64(starts[tail])
+                size = starts[tail + 1] - edge
+                while size > 1:
+                    half = size >> 1
+                    edge += half * (heads[known_index(edge + half)] <= head)
+                    size -= half
+                sides[entry] = 2 * edge + (own_rank == head)

@@ -1,0 +1,222 @@
+"""Vector and bit instructions for kernels, as generic LLVM IR that any processor can run.
+
+Loads and stores index an array's flat data, and check no bounds.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, register_model
+
+LANES = 8
+
+_DOUBLE, _INT32, _INT64 = ir.DoubleType(), ir.IntType(32), ir.IntType(64)
+
+
+class _Vector(types.Type):
+    def __init__(self, width: int) -> None:
+        self.width = width
+        super().__init__(f"fasttri_float64x{width}")
+
+
+@register_model(_Vector)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, vector: _Vector) -> None:
+        super().__init__(manager, vector, ir.VectorType(_DOUBLE, vector.width))
+
+
+_FULL, _HALF = _Vector(LANES), _Vector(LANES // 2)
+
+
+def _instruction(result: Any) -> Callable[[Callable[..., Any]], Any]:
+    """Turn ``emit(builder, *operands)`` into a function for kernels.
+
+    An array arrives as a pointer to its data, and an integer as 64 bits. ``result`` is the
+    return type, or None for the type of the first operand.
+    """
+
+    def decorate(emit: Callable[..., Any]) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            operands = [
+                context.make_array(kind)(context, builder, value).data
+                if isinstance(kind, types.Array)
+                else value
+                for kind, value in zip(signature.args, args, strict=True)
+            ]
+            value = emit(builder, *operands)
+            return context.get_dummy_value() if result is types.void else value
+
+        def typed(*kinds: Any) -> Any:
+            widened = [types.int64 if isinstance(kind, types.Integer) else kind for kind in kinds]
+            return (widened[0] if result is None else result)(*widened), generate
+
+        by_operand_count = {
+            1: lambda typing, a: typed(a),
+            2: lambda typing, a, b: typed(a, b),
+            3: lambda typing, a, b, c: typed(a, b, c),
+        }
+        definition = by_operand_count[emit.__code__.co_argcount - 1]
+        definition.__name__, definition.__doc__ = emit.__name__, emit.__doc__
+        return intrinsic(definition)
+
+    return decorate
+
+
+def _call(builder: Any, name: str, result: Any, *operands: Any) -> Any:
+    signature = ir.FunctionType(result, [operand.type for operand in operands])
+    return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), operands)
+
+
+def _vector_at(builder: Any, data: Any, index: Any, element: Any, width: int) -> Any:
+    return builder.bitcast(builder.gep(data, [index]), ir.VectorType(element, width).as_pointer())
+
+
+def _pick(builder: Any, vector: Any, lanes: Any) -> Any:
+    return builder.shuffle_vector(vector, vector, ir.Constant(ir.VectorType(_INT32, len(lanes)), list(lanes)))
+
+
+def _broadcast(builder: Any, value: Any) -> Any:
+    single = builder.insert_element(ir.Constant(ir.VectorType(value.type, 1), None), value, _INT32(0))
+    return _pick(builder, single, [0] * LANES)
+
+
+def _halves(builder: Any, vector: Any) -> tuple[Any, Any]:
+    width = vector.type.count
+    return _pick(builder, vector, range(width // 2)), _pick(builder, vector, range(width // 2, width))
+
+
+def _multiply_add(builder: Any, a: Any, b: Any, c: Any) -> Any:
+    suffix = f"v{a.type.count}f64" if isinstance(a.type, ir.VectorType) else "f64"
+    return _call(builder, f"llvm.fmuladd.{suffix}", a.type, a, b, c)
+
+
+@_instruction(_FULL)
+def load(builder: Any, data: Any, index: Any) -> Any:
+    """Eight floats from ``index`` on."""
+    return builder.load(_vector_at(builder, data, index, _DOUBLE, LANES), align=8)
+
+
+@_instruction(_HALF)
+def load_half(builder: Any, data: Any, index: Any) -> Any:
+    """Four floats from ``index`` on."""
+    return builder.load(_vector_at(builder, data, index, _DOUBLE, LANES // 2), align=8)
+
+
+@_instruction(types.void)
+def store(builder: Any, data: Any, index: Any, vector: Any) -> None:
+    """Write a vector from ``index`` on."""
+    builder.store(vector, _vector_at(builder, data, index, _DOUBLE, vector.type.count), align=8)
+
+
+@_instruction(_FULL)
+def splat(builder: Any, value: Any) -> Any:
+    """One float in every lane."""
+    return _broadcast(builder, value)
+
+
+@_instruction(None)
+def add(builder: Any, a: Any, b: Any) -> Any:
+    """``a + b`` in each lane."""
+    return builder.fadd(a, b)
+
+
+@_instruction(None)
+def multiply_add(builder: Any, a: Any, b: Any, c: Any) -> Any:
+    """``a * b + c``, of vectors or floats, fused where the processor can."""
+    return _multiply_add(builder, a, b, c)
+
+
+@_instruction(_HALF)
+def fold_products(builder: Any, a: Any, b: Any, partial: Any) -> Any:
+    """Add the eight products ``a * b`` into four partial sums."""
+    for half_of_a, half_of_b in zip(_halves(builder, a), _halves(builder, b), strict=True):
+        partial = _multiply_add(builder, half_of_a, half_of_b, partial)
+    return partial
+
+
+@_instruction(types.float64)
+def total(builder: Any, vector: Any) -> Any:
+    """The sum of the lanes, in a fixed order."""
+    while vector.type.count > 1:
+        vector = builder.fadd(*_halves(builder, vector))
+    return builder.extract_element(vector, _INT32(0))
+
+
+@_instruction(_FULL)
+def bits_as_lanes(builder: Any, byte: Any) -> Any:
+    """1.0 in the lanes whose bit is set, else 0.0. A table beats a select without mask registers."""
+    table = builder.module.globals.get("fasttri_bit_lanes")
+    if table is None:
+        lanes = ((np.arange(256)[:, None] >> np.arange(LANES)) & 1).astype(np.float64)
+        contents = cgutils.make_bytearray(lanes.tobytes())
+        table = cgutils.global_constant(builder, "fasttri_bit_lanes", contents, linkage="linkonce_odr")
+        table.align = 64
+    rows = builder.bitcast(table, ir.VectorType(_DOUBLE, LANES).as_pointer())
+    return builder.load(builder.gep(rows, [byte]), align=64)
+
+
+@_instruction(types.int64)
+def count_below(builder: Any, data: Any, index: Any, bound: Any) -> Any:
+    """How many of the eight 32-bit integers from ``index`` on are below ``bound``."""
+    values = builder.load(_vector_at(builder, data, index, _INT32, LANES), align=4)
+    below = builder.icmp_signed("<", values, _broadcast(builder, builder.trunc(bound, _INT32)))
+    return builder.ctpop(builder.zext(builder.bitcast(below, ir.IntType(LANES)), _INT64))
+
+
+@_instruction(types.int64)
+def take_flags(builder: Any, data: Any, index: Any) -> Any:
+    """Pack the eight flag bytes from ``index`` on into bits, and clear them."""
+    pointer = _vector_at(builder, data, index, ir.IntType(8), LANES)
+    flags = builder.load(pointer, align=1)
+    zeros = ir.Constant(flags.type, None)
+    builder.store(zeros, pointer, align=1)
+    return builder.zext(builder.bitcast(builder.icmp_unsigned("!=", flags, zeros), ir.IntType(LANES)), _INT64)
+
+
+@_instruction(types.int64)
+def count_bits(builder: Any, word: Any) -> Any:
+    """The number of set bits."""
+    return builder.ctpop(word)
+
+
+@_instruction(types.int64)
+def lowest_bit(builder: Any, word: Any) -> Any:
+    """The position of the lowest set bit of a word that is not 0."""
+    return builder.cttz(word, ir.IntType(1)(1))
+
+
+@_instruction(types.int64)
+def shift_right(builder: Any, word: Any, places: Any) -> Any:
+    """Shift zeros in from the left."""
+    return builder.lshr(word, places)
+
+
+@_instruction(types.int64)
+def bits_of(builder: Any, value: Any) -> Any:
+    """A float's bit pattern."""
+    return builder.bitcast(value, _INT64)
+
+
+@_instruction(types.float64)
+def float_from(builder: Any, word: Any) -> Any:
+    """The float with this bit pattern."""
+    return builder.bitcast(word, _DOUBLE)
+
+
+@_instruction(types.int64)
+def known_index(builder: Any, index: Any) -> Any:
+    """Promise that an index is not negative, which spares Numba's wrap-around test."""
+    return builder.and_(index, _INT64(2**62 - 1))
+
+
+@_instruction(types.void)
+def prefetch(builder: Any, data: Any, index: Any) -> None:
+    """Start fetching an element into the cache. Any index is harmless."""
+    address = builder.bitcast(builder.gep(data, [index]), cgutils.voidptr_t)
+    _call(builder, "llvm.prefetch.p0", ir.VoidType(), address, _INT32(0), _INT32(3), _INT32(1))

@@ -1,0 +1,106 @@
+"""Products with CSR matrices, and the cutting of one down to some of its rows and columns."""
+
+from __future__ import annotations
+
+from fasttri._kernels.jit import Array, helper, parallel_kernel
+from fasttri._kernels.simd import known_index, prefetch
+from fasttri._kernels.task_queue import tasks
+
+CHUNK = 4096
+
+
+@helper
+def sum_at(values: Array, indices: Array, first: int, end: int) -> float:
+    """The sum of ``values[indices[first:end]]``."""
+    a = b = c = d = 0.0
+    for quad in range((end - first) >> 2):
+        index = known_index(first + 4 * quad)
+        a += values[indices[index]]
+        b += values[indices[index + 1]]
+        c += values[indices[index + 2]]
+        d += values[indices[index + 3]]
+    for index in range(known_index(end - ((end - first) & 3)), end):
+        a += values[indices[index]]
+    return (a + b) + (c + d)
+
+
+@helper
+def _dot_at(data: Array, values: Array, indices: Array, first: int, end: int) -> float:
+    a = b = 0.0
+    for pair in range((end - first) >> 1):
+        index = known_index(first + 2 * pair)
+        a += data[index] * values[indices[index]]
+        b += data[index + 1] * values[indices[index + 1]]
+    if (end - first) & 1:
+        a += data[end - 1] * values[indices[end - 1]]
+    return a + b
+
+
+@parallel_kernel
+def add_product(
+    worker: int,
+    queue: Array,
+    cuts: Array,
+    indptr: Array,
+    indices: Array,
+    data: Array,
+    x: Array,
+    scale: Array,
+    out: Array,
+) -> None:
+    """``out += scale * (A @ x)``. Empty ``data`` stands for ones."""
+    for task in tasks(queue):
+        rows = range(known_index(cuts[task]), cuts[task + 1])
+        if len(data):
+            for row in rows:
+                out[row] += scale[row] * _dot_at(data, x, indices, indptr[row], indptr[row + 1])
+        else:
+            for row in rows:
+                out[row] += scale[row] * sum_at(x, indices, indptr[row], indptr[row + 1])
+
+
+@parallel_kernel
+def add_picked(worker: int, queue: Array, values: Array, picks: Array, scale: Array, out: Array) -> None:
+    """``out += scale * values[picks]``."""
+    for task in tasks(queue):
+        for index in range(known_index(task * CHUNK), min((task + 1) * CHUNK, len(out))):
+            out[index] += scale[index] * values[picks[index]]
+
+
+@parallel_kernel
+def add_entries(
+    worker: int,
+    queue: Array,
+    cuts: Array,
+    indptr: Array,
+    values: Array,
+    picks: Array,
+    scale: Array,
+    data: Array,
+) -> None:
+    """``data += values[picks]``, times the scale of each entry's row."""
+    for task in tasks(queue):
+        for row in range(known_index(cuts[task]), cuts[task + 1]):
+            for entry in range(known_index(indptr[row]), indptr[row + 1]):
+                data[entry] += scale[row] * values[picks[entry]]
+
+
+@parallel_kernel
+def copy_rows(
+    worker: int,
+    queue: Array,
+    cuts: Array,
+    indptr: Array,
+    indices: Array,
+    rows: Array,
+    renamed: Array,
+    new_indptr: Array,
+    new_indices: Array,
+) -> None:
+    """Copy the given rows, with each column ``renamed``."""
+    for task in tasks(queue):
+        for row in range(known_index(cuts[task]), cuts[task + 1]):
+            prefetch(indices, indptr[rows[min(row + 8, len(rows) - 1)]])
+            shift = indptr[rows[row]] - new_indptr[row]
+            for entry in range(known_index(new_indptr[row]), new_indptr[row + 1]):
+                new_indices[entry] = renamed[indices[known_index(entry + shift)]]

@@ -1,0 +1,1 @@
+"""Perron vectors of homogeneous, order-preserving maps. These modules know operators, never graphs."""

@@ -1,0 +1,28 @@
+"""A few long vectors, with the products that Anderson's and Arnoldi's methods take of them."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fasttri._kernels import vectors
+from fasttri._kernels.jit import Array
+from fasttri._kernels.threads import aligned, chunks
+
+
+def zero_rows(count: int, n: int) -> Array:
+    """Vectors of length n, padded with zeros to suit the kernels."""
+    return aligned(np.zeros, (count, -(-n // 16) * 16), np.float64)
+
+
+def dots(rows: Array, vector: Array) -> Array:
+    """``rows @ vector``."""
+    plan = chunks(len(vector), vectors.CHUNK, 0.3 * len(rows))
+    partial = np.empty((plan.tasks, len(rows)))
+    vectors.partial_dots(plan, rows, vector, partial)
+    return partial.sum(axis=0)
+
+
+def add_combinations(weights: Array, rows: Array, out: Array) -> None:
+    """``out += weights @ rows``, for 2-D weights."""
+    plan = chunks(rows.shape[1], vectors.CHUNK, 0.3 * weights.size)
+    vectors.add_combinations(plan, np.ascontiguousarray(weights), rows, out)

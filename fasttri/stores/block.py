@@ -1,0 +1,93 @@
+"""The triangles of a range of consecutive pivots."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fasttri._csr import offsets_of
+from fasttri._kernels import enumerate as enumeration
+from fasttri._kernels.enumerate import BITS, MEMBERS, PIVOT, TRIANGLES
+from fasttri._kernels.jit import Array
+from fasttri._kernels.threads import Plan, balanced, equal_cuts
+from fasttri.stores.orientation import OrientedEdges
+
+
+class Block:
+    """Immutable bit matrices, laid out as ``_kernels.enumerate`` describes."""
+
+    def __init__(self, graph: OrientedEdges, first: int, end: int) -> None:
+        self.first, self.end = first, end
+        found, loose_edges, loose_tiles = _find(graph, first, end)
+        self.table = np.empty((np.count_nonzero(found[:, TRIANGLES]) + 1, 4), np.uint32)
+        enumeration.lay_out(found, first, self.table)
+        totals = self.table[-1].tolist()
+        self.n_triangles = totals[TRIANGLES]
+        self.members, self.edges = np.empty((2, totals[MEMBERS]), np.uint32)
+        tiles = np.empty(totals[BITS] // 8, np.uint64)
+        enumeration.pack(
+            *balanced(self.table[:, MEMBERS], 3 * len(self.members) + len(tiles)),
+            *(self.table, first, found, graph.starts, graph.heads),
+            *(loose_edges, loose_tiles, self.members, self.edges, tiles),
+        )
+        self.bits = tiles.view(np.uint8)
+        self.nbytes = sum(part.nbytes for part in (self.table, self.members, self.edges, self.bits))
+        self._groups: dict[tuple[int, float], tuple[float, Array]] = {}
+
+    def groups(self, count: int, nanoseconds_per_triangle: float) -> tuple[Plan, Array]:
+        """Cut the table into ``count`` groups of equal work, given what a pass spends on each triangle."""
+        key = count, nanoseconds_per_triangle
+        if key not in self._groups:
+            work = self._work(nanoseconds_per_triangle)
+            self._groups[key] = float(work[-1]), equal_cuts(work, count)
+        nanoseconds, cuts = self._groups[key]
+        return Plan(count, nanoseconds), cuts
+
+    def first_pivots(self, cuts: Array) -> Array:
+        """The lowest rank that each group can reach."""
+        return self.table[cuts[:-1], PIVOT].astype(np.int64)
+
+    def find_far_edges(self, graph: OrientedEdges) -> Array:
+        """The number of the edge opposite the pivot, for each triangle."""
+        far_edges = np.empty(self.n_triangles, np.uint32)
+        work = self.table[:, BITS] * np.int64(8) + self.table[:, MEMBERS] * np.int64(16)
+        plan, cuts = balanced(work, work[-1])
+        buffers = plan.scratch(graph.n, np.uint8), plan.scratch(graph.widest, np.uint32)
+        enumeration.find_far_edges(
+            plan, cuts, self.table, self.members, graph.starts, graph.heads, far_edges, *buffers
+        )
+        return far_edges
+
+    def list_corners(self, graph: OrientedEdges, out: Array, rows: slice = slice(None)) -> None:
+        """Write the triangles of these rows of the table to ``out``, as ascending positions."""
+        table = self.table[rows].copy()
+        table[:, TRIANGLES] -= table[0, TRIANGLES]
+        plan, cuts = balanced(table[:, TRIANGLES], 5 * len(out))
+        enumeration.list_corners(plan, cuts, table, self.members, self.bits, graph.order, out)
+
+    def rows_by_triangles(self, about: int) -> list[tuple[slice, int]]:
+        """Runs of rows with ``about`` this many triangles each, and their exact numbers."""
+        before = self.table[:, TRIANGLES]
+        cuts = np.unique(equal_cuts(before, self.n_triangles // about + 1)).tolist()
+        return [(slice(a, b + 1), int(before[b] - before[a])) for a, b in zip(cuts, cuts[1:], strict=False)]
+
+    def _work(self, nanoseconds_per_triangle: float) -> Array:
+        table = self.table
+        per_pivot = 12 * np.arange(len(table)) + 1.5 * table[:, MEMBERS] + 0.6 * table[:, BITS]
+        return (per_pivot + nanoseconds_per_triangle * table[:, TRIANGLES]).astype(np.int64)
+
+
+def _find(graph: OrientedEdges, first: int, end: int) -> tuple[Array, Array, Array]:
+    plan, cuts = graph.plan(first, end)
+    # A matrix of d members takes at most (d + 7)(d + 15) / 16 bytes: under a 6th of the pivot's work.
+    tile_cuts = offsets_of(np.diff(graph.work[cuts]) // 48 + 1)
+    tiles = np.zeros(tile_cuts[-1], np.uint64)
+    found = np.empty((end - first, 4), np.uint32)
+    edges = np.empty(int(graph.starts[end] - graph.starts[first]), np.uint32)
+    enumeration.find_matrices(
+        *(plan, cuts, 8 * tile_cuts, graph.starts, graph.heads, found, edges, tiles.view(np.uint8)),
+        plan.scratch(graph.n, np.uint16),
+        plan.scratch(graph.widest, np.uint16),
+        plan.scratch(graph.widest, np.uint8, rows=2),
+        plan.scratch((graph.widest + 16) ** 2 // 16, np.uint8),
+    )
+    return found, edges, tiles

@@ -1,0 +1,116 @@
+"""The degree-ordered view of a graph that every triangle kernel works on. Nodes are ranks here."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from fasttri._csr import Csr, offsets_of
+from fasttri._kernels import count, orient
+from fasttri._kernels.jit import Array
+from fasttri._kernels.threads import Plan, balanced
+
+_LARGEST_CORE = 4096
+
+
+class UpwardRows:
+    """Each rank's out-neighbours, unsorted and unpacked: all that counting needs."""
+
+    def __init__(self, pattern: Csr) -> None:
+        degree = pattern.row_sizes
+        self.n, self.m = pattern.n, len(pattern.indices) // 2
+        most = int(degree.max(initial=0))
+        self.widest = min(most, int((2 * self.m) ** 0.5) + 1)
+        self.rank = np.empty(self.n, np.uint32)
+        orient.rank_by_degree(degree, np.zeros(most + 1, np.int64), self.rank)
+        self.spans = np.empty((self.n, 2), np.uint32)
+        self.heads = np.empty(2 * self.m, np.uint32)
+        orient.keep_upward_edges(
+            *pattern.plan(1), pattern.indptr, pattern.indices, self.rank, self.spans, self.heads
+        )
+
+    def count_all(self) -> int:
+        """The number of triangles."""
+        plan = self._counting_plan()
+        totals = plan.scratch(1, np.int64)
+        count.count_all(plan, *self._counting_arguments(plan, np.uint8, symmetric=False), totals)
+        return int(totals.sum())
+
+    def count_at_nodes(self) -> Array:
+        """The triangles at each node, by position."""
+        plan = self._counting_plan()
+        counts = plan.scratch(self.n, np.int64)
+        count.count_at_nodes(plan, *self._counting_arguments(plan, np.uint16, symmetric=True), counts)
+        for other in counts[1:]:
+            counts[0] += other
+        return counts[0].take(self.rank)
+
+    def _counting_plan(self) -> Plan:
+        sample = self.spans[:: self.n // 4096 + 1].astype(np.int64)
+        squares = np.square(sample[:, 1] - sample[:, 0]).sum() * (self.n // 4096 + 1)
+        nanoseconds = 10 * self.m + squares
+        return Plan(min(-(-self.n // count.RUN), 127 + nanoseconds // 50_000_000), nanoseconds)
+
+    def _counting_arguments(
+        self, plan: Plan, mark_type: type, symmetric: bool
+    ) -> tuple[int, Array, Array, Array, Array, Array, Array]:
+        size = min(self.n, _LARGEST_CORE, int((128 * self.m) ** 0.5))
+        core = np.zeros((size, size // 64 + 1), np.int64)
+        count.fill_core(self.spans, self.heads, core, symmetric)
+        marks, lists = plan.scratch(self.n, mark_type), plan.scratch(self.widest, np.uint32, rows=3)
+        return (
+            plan.tasks,
+            self.spans,
+            self.heads,
+            core,
+            marks,
+            lists,
+            plan.scratch(size // 64, np.int64, rows=2),
+        )
+
+
+class OrientedEdges:
+    """The edges as a CSR over ranks with sorted rows. An edge's number is its place in ``heads``."""
+
+    def __init__(self, pattern: Csr) -> None:
+        rows = UpwardRows(pattern)
+        self.n, self.m, self.rank = rows.n, rows.m, rows.rank
+        self.order = np.empty(self.n, np.uint32)
+        self.order[self.rank] = np.arange(self.n, dtype=np.uint32)
+        sizes = (rows.spans[:, 1] - rows.spans[:, 0]).astype(np.int64)
+        self.widest = int(sizes.max(initial=0))
+        self.starts = offsets_of(sizes).astype(np.uint32)
+        #: Before each pivot: the pairs of out-neighbours, with an allowance for each edge.
+        self.work = offsets_of(sizes * (sizes + 63) >> 1)
+        self.heads = np.empty(self.m, np.uint32)
+        plan, cuts = balanced(self.work, self.work[-1] / 8)
+        buffers = plan.scratch(self.widest, np.uint32)
+        orient.sort_rows(plan, cuts, rows.spans, rows.heads, self.starts, self.heads, buffers)
+
+    @cached_property
+    def tails(self) -> Array:
+        return np.repeat(np.arange(self.n, dtype=np.uint32), np.diff(self.starts))
+
+    def plan(self, first: int, end: int) -> tuple[Plan, Array]:
+        """Tasks for scanning the pivots from ``first`` up to ``end``, and the pivots at which they are cut."""
+        plan, cuts = balanced(self.work[first : end + 1], self.work[end] - self.work[first])
+        return plan, cuts + first
+
+    def sides(self, pattern: Csr, rank: Array) -> Array:
+        """For each entry of a pattern of these edges: twice its edge's number, plus 1 in the head's row."""
+        sides = np.empty(len(pattern.indices), np.uint32)
+        orient.locate_entries(
+            *pattern.plan(10), pattern.indptr, pattern.indices, rank, self.starts, self.heads, sides
+        )
+        return sides
+
+    def count_at_edges(self, pivot_ranges: list[tuple[int, int]]) -> Array:
+        """Each edge's triangles, among those found at these pivots."""
+        widest_plan = Plan(self.n, self.work[-1])
+        tallies, counts = widest_plan.scratch(self.n, np.uint16), widest_plan.scratch(self.m, np.uint32)
+        for first, end in pivot_ranges:
+            plan, cuts = self.plan(first, end)
+            plan.workers = min(plan.workers, widest_plan.workers)
+            count.count_at_edges(plan, cuts, self.starts, self.heads, tallies, counts)
+        return counts[:, : self.m].sum(axis=0, dtype=np.uint32)

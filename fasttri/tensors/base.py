@@ -1,0 +1,55 @@
+"""What every tensor can do."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from fasttri import _checks
+from fasttri._csr import Csr
+from fasttri._kernels.jit import Array
+from fasttri.terms import Part, Term
+
+
+class Tensor(ABC):
+    """A nonnegative n × n × n tensor."""
+
+    n: int
+
+    def contract(self, x: Any, p: float = 0.0) -> Array:
+        """Compute ``T_p(x)_i = sum over j, k of T_ijk * mean_p(x_j, x_k)``.
+
+        Parameters
+        ----------
+        x : array of length n
+            Finite and nonnegative.
+        p : float
+            The power mean's exponent: any real number, or ±inf. 0 is the geometric mean.
+
+        Returns
+        -------
+        array of length n
+        """
+        p = _checks.real("p", p)
+        x = _checks.nonnegative("x", x, self.n)
+        scale = 2.0**128 if x.max(initial=0) > 1e270 else 1.0  # or sums could overflow on the way
+        out = np.zeros(self.n)
+        term, factors = self._whole
+        term.add_image(x if scale == 1 else x / scale, p, factors, out)
+        return out if scale == 1 else out * scale
+
+    @cached_property
+    def _whole(self) -> tuple[Term, Array]:
+        term = self._on(Part(np.arange(self.n), self.n), None)
+        return term, np.full(self.n, term.row_factors)
+
+    @abstractmethod
+    def _links(self) -> Csr:
+        """The pattern of the Jacobian: row i lists the nodes that i receives from."""
+
+    @abstractmethod
+    def _on(self, part: Part, links: Csr | None) -> Term:
+        """This tensor on one part. ``links`` are the matrix's, whose pattern the Jacobian may share."""
