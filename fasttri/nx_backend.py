@@ -1,0 +1,135 @@
+"""The NetworkX backend: ``nx.triangles(G, backend="fasttri")`` and its relatives.
+
+NetworkX calls these functions; users do not. Each has the signature and the results of its namesake.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+import fasttri as ft
+
+_WORTH_CONVERTING = 10_000  # edges; NetworkX finishes a smaller graph before the kernels have loaded
+_CHUNK = 2**16
+
+
+class BackendGraph:
+    """A NetworkX graph, and its structure with the nodes numbered in their order."""
+
+    __networkx_backend__ = "fasttri"
+
+    def __init__(self, source: Any) -> None:
+        self.source = source
+        self._structure: ft.Graph | None = None
+
+    def structure(self) -> ft.Graph:
+        # NetworkX keeps a view's cached conversion even when the graph under the view changes.
+        if self._structure is None or hasattr(self.source, "_graph"):
+            self._structure = _numbered(self.source)
+        return self._structure
+
+    def is_directed(self) -> bool:
+        return self.source.is_directed()
+
+    def is_multigraph(self) -> bool:
+        return self.source.is_multigraph()
+
+    def select(self, values: list[Any], nodes: Any) -> Any:
+        """Per-node values as NetworkX gives them: all, those of an iterable, or that of one node."""
+        by_node = dict(zip(self.source, values, strict=True))
+        if nodes is None:
+            return by_node
+        if nodes in self.source:
+            return by_node[nodes]
+        return {node: by_node[node] for node in self.source.nbunch_iter(nodes)}
+
+
+def _numbered(source: Any) -> ft.Graph:
+    position = {node: at for at, node in enumerate(source)}
+    rows = [source._adj[node] for node in position]
+    heads = np.repeat(np.arange(len(rows)), np.fromiter(map(len, rows), np.int64, len(rows)))
+    tails = np.fromiter(map(position.__getitem__, chain.from_iterable(rows)), np.int64, len(heads))
+    upper = heads < tails
+    return ft.Graph.from_edges(np.stack([heads[upper], tails[upper]], axis=1), nodes=np.arange(len(rows)))
+
+
+def convert_from_nx(graph: Any, *args: Any, **kwargs: Any) -> BackendGraph:
+    """Wrap a NetworkX graph. Its attributes play no part in these functions."""
+    return BackendGraph(graph)
+
+
+def convert_to_nx(result: Any, *, name: str | None = None) -> Any:
+    """The NetworkX graph behind a ``BackendGraph``; any other result as it is."""
+    return result.source if isinstance(result, BackendGraph) else result
+
+
+def _named(args: tuple[Any, ...], kwargs: dict[str, Any]) -> dict[str, Any]:
+    return dict(zip(("G", "nodes", "weight"), args, strict=False)) | kwargs
+
+
+def can_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool | str:
+    """True, or why this call is NetworkX's to answer."""
+    arguments = _named(args, kwargs)
+    if arguments["G"].is_directed():
+        return "directed graphs are not supported"
+    if arguments["G"].is_multigraph():
+        return "multigraphs are not supported"
+    if arguments.get("weight") is not None:
+        return "weights are not supported"
+    return True
+
+
+def should_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool | str:
+    """True, or why converting would not pay. NetworkX asks only when it chooses the backend itself."""
+    arguments = _named(args, kwargs)
+    if arguments.get("nodes") is not None or arguments.get("nbunch") is not None:
+        return "only some nodes are wanted"
+    if convert_to_nx(arguments["G"]).number_of_edges() < _WORTH_CONVERTING:
+        return "the graph is small"
+    return True
+
+
+def triangles(G: BackendGraph, nodes: Any = None) -> Any:
+    """``networkx.triangles``."""
+    return G.select(ft.triangles(G.structure()).tolist(), nodes)
+
+
+def clustering(G: BackendGraph, nodes: Any = None, weight: None = None) -> Any:
+    """``networkx.clustering``, which gives the integer 0 to a node in no triangle."""
+    return G.select([value or 0 for value in ft.clustering(G.structure()).tolist()], nodes)
+
+
+def average_clustering(
+    G: BackendGraph, nodes: Any = None, weight: None = None, count_zeros: bool = True
+) -> float:
+    """``networkx.average_clustering``, summed as it is there so that the last digit agrees."""
+    values = [value for value in clustering(G, nodes).values() if count_zeros or value]
+    return sum(values) / len(values)
+
+
+def transitivity(G: BackendGraph) -> float:
+    """``networkx.transitivity``."""
+    return ft.transitivity(G.structure()) or 0
+
+
+def all_triangles(G: BackendGraph, nbunch: Any = None) -> Iterator[tuple[Any, Any, Any]]:
+    """``networkx.all_triangles``: the same tuples, in another order."""
+    labels = np.fromiter(G.source, object, len(G.source))
+    chunks = ft.iter_triangles(G.structure(), chunk_size=_CHUNK)
+    for corners in chunks if nbunch is None else _touching(chunks, G.source, nbunch):
+        yield from zip(*labels[corners.T].tolist(), strict=True)
+
+
+def _touching(chunks: Iterator[Any], source: Any, nbunch: Any) -> Iterator[Any]:
+    """The triangles with a corner in ``nbunch``, each with its corners in NetworkX's order."""
+    chosen = dict.fromkeys(source.nbunch_iter(nbunch))
+    around = (other for node in chosen for other in source.adj[node] if other not in chosen)
+    turn = {node: at for at, node in enumerate(chain(chosen, around))}
+    turns = np.array([turn.get(node, len(chosen)) for node in source], np.int64)
+    for corners in chunks:
+        kept = corners[turns[corners].min(axis=1) < len(chosen)]
+        yield np.take_along_axis(kept, turns[kept].argsort(axis=1), axis=1)
