@@ -1,0 +1,211 @@
+"""One run of the command: from its words, through a graph and a result, to an exit status."""
+
+from __future__ import annotations
+
+import contextlib
+import logging
+import os
+import sys
+import warnings
+from collections.abc import Iterator
+from concurrent.futures import CancelledError
+from typing import Any
+
+from numba.core import event
+
+import fasttri as ft
+from fasttri._extras import require
+from fasttri._memory import parse_limit
+from fasttri.cli import arguments, terminal
+from fasttri.cli.commands import COMMANDS, Outcome
+from fasttri.cli.terminal import notice
+from fasttri.io import check_output_path, write_table
+
+_NOT_CONVERGED, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
+_READER_OPTIONS = ("format", "source", "target", "delimiter", "header")
+_CONNECT_SECONDS = 10
+
+
+def main(argv: list[str] | None = None) -> int:
+    """Run the ``fasttri`` command.
+
+    Parameters
+    ----------
+    argv : list of str, optional
+        The words after ``fasttri``; by default, this process's own.
+
+    Returns
+    -------
+    int
+        The exit status: 0, 1 for no convergence, 2 for any other failure, or 130 after Ctrl-C.
+
+    Examples
+    --------
+    >>> from fasttri.cli import main
+    >>> main(["rank", "karate", "--top", "1"])
+    node  score  rank
+       1      1     1
+    0
+    """
+    try:
+        with _warnings_as_notices(), _no_interrupt_lost(), event.install_listener("numba:compile", _Herald()):
+            return _run(**arguments.parse(argv))
+    except (Exception, KeyboardInterrupt) as error:
+        if _is_interrupt(error):
+            notice("interrupted")
+            return _INTERRUPTED
+        message = _explanation(error)
+        if message is None:
+            raise
+        notice(f"error: {arguments.with_flags(message)}")
+        return _NOT_CONVERGED if isinstance(error, ft.ConvergenceError) else _BAD_INPUT
+
+
+def _run(
+    command: str,
+    graph: str,
+    output: str | None = None,
+    escape_formulas: bool = True,
+    threads: int | None = None,
+    scheduler: str | None = None,
+    **options: Any,
+) -> int:
+    # Reading may take minutes, so first refuse what can be refused without it.
+    parse_limit(options.get("memory_limit"))
+    if output is not None:
+        _check_output(output, graph)
+    with contextlib.ExitStack() as stack:
+        if threads is not None:
+            try:
+                stack.enter_context(ft.set_num_threads(threads))
+            except ValueError as error:
+                raise ValueError("--threads" + str(error).removeprefix("n")) from None
+        if scheduler is not None:
+            options["client"] = stack.enter_context(_connected(scheduler))
+        g = _read(graph, {name: options.pop(name) for name in _READER_OPTIONS if name in options})
+        outcome = COMMANDS[command](g, **options)
+    _deliver(outcome, output, escape_formulas)
+    return 0 if outcome.converged else _NOT_CONVERGED
+
+
+def _check_output(output: str, graph: str) -> None:
+    check_output_path(output)
+    with contextlib.suppress(OSError):  # one of them does not exist
+        if output != "-" and os.path.samefile(os.path.expanduser(output), os.path.expanduser(graph)):
+            raise ValueError(f"-o {output} would overwrite the graph itself; name another file")
+
+
+def _read(name: str, reader_options: dict[str, Any]) -> ft.Graph:
+    if name != "karate":
+        g = ft.read_graph(name, **reader_options)
+        report = str(g.report)
+    elif reader_options:
+        raise ValueError(f"--{next(iter(reader_options))} is for files, and karate is built in; try ./karate")
+    else:
+        g, report = ft.datasets.karate(), "built in"
+    notice(f"{'standard input' if name == '-' else name}: {g.n_nodes:,} nodes, {g.n_edges:,} edges; {report}")
+    return g
+
+
+def _deliver(outcome: Outcome, output: str | None, escape_formulas: bool) -> None:
+    if output == "-":
+        with terminal.reader_may_leave(sys.stdout):
+            write_table(terminal.safe_for_standard_output(outcome.all_rows()), "-")
+        return
+    if output is not None:
+        rows = outcome.all_rows()
+        escaped = write_table(rows, output, escape_formulas=escape_formulas)
+        notice(f"wrote {len(rows):,} row{'s' * (len(rows) != 1)} to {output}")
+        if escaped:
+            notice(
+                f"{escaped:,} label{'s' * (escaped != 1)} got a leading ' so that a spreadsheet runs no "
+                "formula; --no-escape-formulas turns this off"
+            )
+    terminal.print_table(outcome.shown)
+
+
+@contextlib.contextmanager
+def _connected(address: str) -> Iterator[Any]:
+    distributed = require("distributed", "dask", "--scheduler")
+    with contextlib.ExitStack() as stack:
+        # Dask logs a traceback for each failure that it also raises or recovers from.
+        stack.callback(logging.disable, logging.root.manager.disable)
+        logging.disable(logging.CRITICAL)
+        try:
+            client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError, TypeError, RuntimeError) as error:
+            raise ConnectionError(
+                f"cannot reach a Dask scheduler at {address!r}; give --scheduler the address that "
+                f"`dask scheduler` prints ({error})"
+            ) from None
+        stack.callback(client.close)
+        yield client
+
+
+def _explanation(error: BaseException) -> str | None:
+    """One line for a failure that the user can mend, or None for a fault of ours."""
+    text = " ".join(str(error).split("\n")).strip()
+    if isinstance(error, OSError) and error.filename is not None:
+        return f"{error.filename}: {error.strerror}"
+    if isinstance(error, MemoryError):
+        return f"out of memory. {text or 'A lower --memory-limit stores fewer triangles.'}"
+    if isinstance(error, CancelledError) or type(error).__module__.startswith("distributed"):
+        return f"the Dask cluster failed: {text}"
+    if isinstance(error, ValueError | TypeError | OSError | ImportError | ft.ConvergenceError):
+        return text or type(error).__name__
+    return None
+
+
+def _is_interrupt(error: BaseException | None) -> bool:
+    """Whether Ctrl-C is behind this error. Compiled code may wrap it in another."""
+    while error is not None and not isinstance(error, KeyboardInterrupt):
+        error = error.__cause__ or error.__context__
+    return error is not None
+
+
+@contextlib.contextmanager
+def _no_interrupt_lost() -> Iterator[None]:
+    """Exit on a Ctrl-C that lands in a callback of the compiler, where Python would print and drop it."""
+    previous = sys.unraisablehook
+
+    def hook(unraisable: Any) -> None:
+        if _is_interrupt(unraisable.exc_value):
+            notice("interrupted")
+            os._exit(_INTERRUPTED)
+        previous(unraisable)
+
+    sys.unraisablehook = hook
+    try:
+        yield
+    finally:
+        sys.unraisablehook = previous
+
+
+@contextlib.contextmanager
+def _warnings_as_notices() -> Iterator[None]:
+    said = set()
+
+    def show(message: Warning | str, *where: Any, **more: Any) -> None:
+        text = arguments.with_flags(" ".join(str(message).split()))
+        if text not in said:
+            said.add(text)
+            notice(f"warning: {text}")
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", UserWarning)
+        warnings.showwarning = show  # type: ignore[assignment]
+        yield
+
+
+class _Herald(event.Listener):
+    """Announces the first compilation. Loading a kernel from the cache raises no event."""
+
+    announced = False
+
+    def on_start(self, started: Any) -> None:
+        if not self.announced:
+            self.announced = True
+            notice("compiling kernels; later runs load them from a cache")
+
+    def on_end(self, ended: Any) -> None:
+        pass

@@ -1,0 +1,77 @@
+"""Everything that the command prints: tables on standard output, and one-line notices on standard error."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import sys
+import unicodedata
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, TextIO
+
+Columns = Mapping[str, Sequence[Any]]
+
+_LABEL_COLUMNS = ("node", "source", "target")
+_JOINERS = "\u200c\u200d"  # ordinary spelling in Persian, in Indic scripts and in emoji
+
+
+def printable(text: str) -> str:
+    """The text with escapes such as ``\\x1b`` for every character that could steer a terminal."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() or c in _JOINERS else ascii(c)[1:-1] for c in text)
+
+
+def notice(message: str) -> None:
+    """Say one line on standard error."""
+    _write_line(sys.stderr, "fasttri: " + printable(message))
+
+
+def print_table(columns: Columns) -> None:
+    """Print aligned columns: text to the left, numbers to the right."""
+    padded = []
+    for name, values in columns.items():
+        cells = [name, *(_cell(value, name in _LABEL_COLUMNS) for value in values)]
+        width = max(map(_width, cells))
+        is_text = any(isinstance(value, str) for value in values)
+        gaps = [" " * (width - _width(cell)) for cell in cells]
+        padded.append([cell + gap if is_text else gap + cell for cell, gap in zip(cells, gaps, strict=True)])
+    _write_line(sys.stdout, "\n".join("  ".join(row).rstrip() for row in zip(*padded, strict=True)))
+
+
+def safe_for_standard_output(frame: Any) -> Any:
+    """The frame itself for a pipe or file, and with printable labels for a terminal."""
+    if not sys.stdout.isatty():
+        return frame
+    labelled = [name for name in _LABEL_COLUMNS if name in frame]
+    return frame.assign(**{name: [printable(str(label)) for label in frame[name]] for name in labelled})
+
+
+@contextlib.contextmanager
+def reader_may_leave(stream: TextIO) -> Iterator[None]:
+    """Stop writing, with no fuss, if a reader such as ``head`` has closed the pipe."""
+    try:
+        yield
+    except OSError as error:
+        # Python flushes the stream again on its way out, and would complain then.
+        with open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), stream.fileno())
+        if not isinstance(error, BrokenPipeError):
+            raise
+
+
+def _write_line(stream: TextIO | None, text: str) -> None:
+    if stream is not None:
+        encoding = stream.encoding or "utf-8"
+        with reader_may_leave(stream):
+            print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
+
+
+def _cell(value: Any, is_label: bool) -> str:
+    return f"{value:.6g}" if isinstance(value, float) and not is_label else printable(str(value))
+
+
+def _width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    return sum(0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF") for c in text)
