@@ -1,0 +1,9 @@
+"""Figures, drawn with matplotlib. Each function takes ``ax=`` and returns the axes."""
+
+from fasttri.plot.drawing import graph
+from fasttri.plot.evaluation import link_boxes
+from fasttri.plot.history import convergence
+from fasttri.plot.measures import against_degree, scatter
+from fasttri.plot.sweeps import heatmap, ranks
+
+__all__ = ["against_degree", "convergence", "graph", "heatmap", "link_boxes", "ranks", "scatter"]

@@ -1,0 +1,100 @@
+"""A drawing of a small graph, with its top nodes marked."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from fasttri import _checks
+from fasttri._extras import require
+from fasttri._kernels.jit import Array
+from fasttri.graph import Graph, as_graph
+from fasttri.plot import _canvas
+from fasttri.plot._values import in_order
+from fasttri.result import CentralityResult
+
+_MOST_TO_LAY_OUT = 3_000
+_FITS_INSIDE = 3  # characters
+
+
+def graph(g: Any, scores: Any = None, *, k: int = 10, pos: Any = None, seed: int = 0, ax: Any = None) -> Any:
+    """Draw a graph, with its ``k`` best nodes coloured and labelled. A node's area grows with its score.
+
+    Parameters
+    ----------
+    g : Graph, anything ``Graph()`` takes, or a path
+    scores : CentralityResult, array, Series or mapping from labels, optional
+        Nonnegative; by default the degrees. A node that scores 0 is never marked.
+    k : int
+    pos : (n, 2) array, or mapping from labels to (x, y), optional
+        The default is NetworkX's spring layout, for up to 3,000 nodes.
+    seed : int
+        Of that layout. The same graph and seed give the same positions.
+    ax : matplotlib Axes, optional
+
+    Returns
+    -------
+    matplotlib Axes
+
+    Examples
+    --------
+    >>> import fasttri as ft
+    >>> g = ft.datasets.karate()
+    >>> [text.get_text() for text in ft.plot.graph(g, ft.centrality(g, alpha=1), k=3).texts]
+    ['34', '1', '3']
+    """
+    g, k = as_graph(g), _checks.whole("k", k)
+    values = _checks.nonnegative(
+        "scores", in_order("scores", g.degree if scores is None else scores, g.nodes)
+    )
+    if isinstance(scores, CentralityResult):  # its own order, so that ties fall as in its tables
+        top = _checks.positions("scores", scores.top(k).node, g.nodes)
+    else:
+        top = np.argsort(-values, kind="stable")[:k]
+    top = top[values[top] > 0]
+    points = _layout(g, _checks.whole("seed", seed)) if pos is None else _given_points(g, pos)
+    areas = (20 + 300 * values / (values.max(initial=0) or 1)) * min(1, 8 / np.sqrt(g.n_nodes or 1))
+
+    ax = _canvas.axes(ax)
+    from matplotlib.collections import LineCollection
+
+    ax.add_collection(LineCollection(list(points[g.edges]), colors="0.75", linewidths=0.6, zorder=1))
+    rest = np.setdiff1d(np.arange(g.n_nodes), top)
+    for group, colour in ((rest, "#8fb0cf"), (top, "#ffb454")):
+        ax.scatter(
+            *points[group].T, s=areas[group], color=colour, edgecolors="white", linewidths=0.6, zorder=2
+        )
+    for at in top:
+        label = _canvas.short(g.nodes[at])
+        lift = 0 if len(label) <= _FITS_INSIDE else np.sqrt(areas[at]) / 2 + 5
+        place = {"xytext": (0, lift), "textcoords": "offset points", "ha": "center", "va": "center_baseline"}
+        ax.annotate(label, points[at], size=8, **place, **_canvas.PLAIN)
+    ax.margins(0.07)
+    ax.set_axis_off()
+    return ax
+
+
+def _layout(g: Graph, seed: int) -> Array:
+    if g.n_nodes > _MOST_TO_LAY_OUT:
+        raise ValueError(
+            f"g has {g.n_nodes:,} nodes, and the layout takes at most {_MOST_TO_LAY_OUT:,}; "
+            "give pos, or draw a part of the graph"
+        )
+    nx = require("networkx", "plot", "Laying out a graph")
+    numbered = nx.empty_graph(g.n_nodes)
+    numbered.add_edges_from(g.edges.tolist())
+    layout = nx.spring_layout(numbered, seed=seed, iterations=200 if g.n_nodes < 500 else 50)
+    return np.array([layout[at] for at in numbered]).reshape(-1, 2)
+
+
+def _given_points(g: Graph, pos: Any) -> Array:
+    if isinstance(pos, Mapping):
+        if missing := [node for node in g.nodes.tolist() if node not in pos]:
+            raise ValueError(f"pos must place every node, but lacks {missing[0]!r}")
+        pos = [pos[node] for node in g.nodes.tolist()]
+    points = np.asarray(pos, np.float64)
+    if points.shape != (g.n_nodes, 2) or not np.isfinite(points).all():
+        raise ValueError(f"pos must hold a finite x and y for each of {g.n_nodes:,} nodes")
+    return points

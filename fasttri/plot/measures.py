@@ -1,0 +1,121 @@
+"""One per-node measure against another, or against degree."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from fasttri import _checks
+from fasttri.graph import as_graph
+from fasttri.plot import _canvas
+from fasttri.plot._values import in_order, labels_of
+
+_MOST_POINTS = 5_000
+
+
+def scatter(
+    x: Any, y: Any, *, xlabel: str = "", ylabel: str = "", log: bool = False, mark: int = 0, ax: Any = None
+) -> Any:
+    """Plot one measure against another: a point for each node, or above 5,000 nodes their density.
+
+    Parameters
+    ----------
+    x, y : CentralityResult, array, Series or mapping from labels
+        If both carry labels they are matched by label; otherwise by position.
+    xlabel, ylabel : str
+    log : bool
+        Use log scales. Nodes with a value of 0 or less are left out, and counted in a corner.
+    mark : int
+        Label this many of the nodes that are highest in ``y``.
+    ax : matplotlib Axes, optional
+
+    Returns
+    -------
+    matplotlib Axes
+
+    Examples
+    --------
+    >>> import fasttri as ft
+    >>> g = ft.datasets.karate()
+    >>> ax = ft.plot.scatter(g.degree, ft.centrality(g), xlabel="degree", ylabel="score", mark=2)
+    >>> [text.get_text() for text in ax.texts]
+    ['1', '2']
+    """
+    log, mark = _checks.flag("log", log), _checks.whole("mark", mark)
+    nodes = labels_of(x) if labels_of(x) is not None else labels_of(y)
+    across, up = in_order("x", x, nodes), in_order("y", y, nodes)
+    if len(across) != len(up):
+        raise ValueError(f"x and y must have the same length, not {len(across):,} and {len(up):,}")
+    if mark and nodes is None:
+        raise ValueError("mark needs labels: give x or y as a result, a Series or a mapping")
+    shown = np.flatnonzero((across > 0) & (up > 0)) if log else np.arange(len(up))
+    scale = "log" if log and len(shown) else "linear"
+
+    ax = _canvas.axes(ax)
+    if len(shown) <= _MOST_POINTS:
+        ax.scatter(across[shown], up[shown], s=16, alpha=0.7, linewidths=0)
+        ax.set(xscale=scale, yscale=scale)
+    else:
+        cells = ax.hexbin(
+            across[shown], up[shown], gridsize=60, bins="log", mincnt=1, xscale=scale, yscale=scale
+        )
+        cells.set_linewidth(0.2)
+        ax.figure.colorbar(cells, ax=ax, label="nodes")
+    if mark and nodes is not None:
+        for at in shown[np.argsort(-up[shown], kind="stable")[:mark]]:
+            place = {"xytext": (-4, 0), "textcoords": "offset points", "ha": "right", "va": "center"}
+            ax.annotate(_canvas.short(nodes[at]), (across[at], up[at]), size=8, **place, **_canvas.PLAIN)
+    if len(shown) < len(up):
+        _canvas.footnote(ax, f"not shown: {len(up) - len(shown):,} at 0 or below")
+    _canvas.name_axes(ax, xlabel, ylabel)
+    return ax
+
+
+def against_degree(
+    g: Any, values: Any, *, ylabel: str = "mean value", base: float = 2.0, ax: Any = None
+) -> Any:
+    """Group nodes by the logarithm of their degree, and plot each bin's mean value at its mean degree.
+
+    Parameters
+    ----------
+    g : Graph, anything ``Graph()`` takes, or a path
+    values : CentralityResult, array or Series; or a mapping from legend entries to those
+    ylabel : str
+    base : float
+        Bin i holds the degrees from ``base**i`` up to ``base**(i + 1)``. Isolated nodes are in none.
+    ax : matplotlib Axes, optional
+
+    Returns
+    -------
+    matplotlib Axes
+
+    Examples
+    --------
+    >>> import fasttri as ft
+    >>> g = ft.datasets.karate()
+    >>> ax = ft.plot.against_degree(g, {"clustering": ft.clustering(g), "closure": ft.closure(g)})
+    >>> ax.lines[0].get_xdata().round(1).tolist()
+    [1.0, 2.4, 4.6, 10.3, 16.5]
+    """
+    g = as_graph(g)
+    if not 1 < _checks.real("base", base, "a finite number above 1") < np.inf:
+        raise ValueError(f"base must be a finite number above 1, not {base}")
+    several = isinstance(values, Mapping) and not any(map(np.isscalar, values.values()))
+    curves = [in_order("values", curve, g.nodes) for curve in (values.values() if several else [values])]
+    linked = g.degree > 0
+    degree = g.degree[linked]
+    # The nudge keeps an exact power of the base out of the bin below.
+    bins = np.unique(np.floor(np.log(degree) / np.log(base) + 1e-12), return_inverse=True)[1]
+    sizes = np.bincount(bins)
+
+    ax = _canvas.axes(ax)
+    centres = np.bincount(bins, degree) / sizes
+    lines = [ax.plot(centres, np.bincount(bins, curve[linked]) / sizes, "o-", ms=4)[0] for curve in curves]
+    if len(centres):
+        ax.set_xscale("log")
+    if several:
+        _canvas.legend(ax, lines, [_canvas.short(name) for name in values])
+    _canvas.name_axes(ax, "mean degree in the bin", ylabel)
+    return ax
