@@ -23,8 +23,17 @@ from fasttri.errors import (
     InputWarning,
 )
 from fasttri.graph import Graph, read_graph
+from fasttri.links import (
+    evaluate_links,
+    predict_links,
+    seeded_diffusion,
+    similarity,
+    split_edges,
+    suggest_links,
+)
 from fasttri.result import CentralityResult
 from fasttri.summary import summary
+from fasttri.sweep import SweepResult, sweep
 from fasttri.tensors import SparseTensor, TriangleTensor
 
 __version__ = "0.1.0"
@@ -38,6 +47,7 @@ __all__ = [
     "IllDeterminedWarning",
     "InputWarning",
     "SparseTensor",
+    "SweepResult",
     "TriangleTensor",
     "average_clustering",
     "centrality",
@@ -46,14 +56,21 @@ __all__ = [
     "count_triangles",
     "datasets",
     "edge_triangles",
+    "evaluate_links",
     "iter_triangles",
     "list_triangles",
     "node_table",
+    "predict_links",
     "read_graph",
+    "seeded_diffusion",
     "set_num_threads",
+    "similarity",
     "spectral_closure_coefficient",
     "spectral_clustering_coefficient",
+    "split_edges",
+    "suggest_links",
     "summary",
+    "sweep",
     "transitivity",
     "triangles",
 ]

@@ -1,0 +1,104 @@
+"""The iteration y ← normalise(c F(y) + (1 − c) e_seed), on one group of components."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from fasttri._csr import Csr
+from fasttri._kernels import diffuse
+from fasttri._kernels.jit import Array
+from fasttri._kernels.simd import LANES
+from fasttri._kernels.threads import Plan, aligned
+from fasttri._kernels.vectors import FLOOR, NEGLIGIBLE
+from fasttri.matrices import Matrix
+from fasttri.operator import Mixture
+from fasttri.terms import Term
+
+_ROUNDING = 1e-12  # changes below this are too noisy to show a rate
+_SLOWEST_RATE = 0.999
+
+
+class Iteration:
+    """Vectors are the columns of an array, and ``seeds`` is as in a ``Job``."""
+
+    def __init__(
+        self, terms: list[tuple[Term, Array | float]], offsets: Array, p: float, damping: float
+    ) -> None:
+        self._terms = [(term, damping * weight) for term, weight in terms]
+        self._offsets, self._p, self._restart = offsets, p, 1 - damping
+        self._size = int(offsets[-1])
+
+    def take_steps(self, seeds: Array, steps: int) -> Array:
+        """The vectors after this many steps from zero."""
+        y, changes = self._zeros(seeds.shape[1]), np.zeros(seeds.shape)
+        for step in range(steps):
+            image = self._image(y) if step else np.zeros(y.shape)
+            diffuse.advance(image, self._offsets, seeds, self._restart, 0.0, y, changes)
+        return y
+
+    def converge(self, seeds: Array, tol: float, max_iter: int) -> tuple[Array, Array]:
+        """The limits from a uniform start, and the seeds that have not reached theirs.
+
+        Each entry must settle relative to its own size: a tiny one may be growing towards most of the mass,
+        and tiny ones are ranked too. A vector is frozen once it settles, so its companions cannot affect it.
+        """
+        sizes = np.diff(self._offsets)
+        y, moving = self._zeros(seeds.shape[1]), seeds.copy()
+        y += np.repeat(1.0 / sizes, sizes)[:, None]
+        changes = np.ones(seeds.shape)
+        for _ in range(max_iter):
+            before = np.maximum(changes, FLOOR)
+            diffuse.advance(self._image(y), self._offsets, moving, self._restart, FLOOR, y, changes)
+            if changes[moving >= 0].min() <= tol:
+                # The steps still to come add up to about change / (1 - rate).
+                rates = np.minimum(changes / before, _SLOWEST_RATE)
+                moving[changes <= np.maximum(tol * (1 - rates), min(tol, _ROUNDING))] = -1
+                if moving.max() < 0:
+                    break
+        y[y <= NEGLIGIBLE] = 0.0
+        return y, moving
+
+    def _zeros(self, lanes: int) -> Array:
+        return aligned(np.zeros, (self._size, lanes), np.float64)
+
+    def _image(self, y: Array) -> Array:
+        """c F of each column."""
+        if y.shape[1] == 1:
+            return self._mixture(y.reshape(-1)).reshape(-1, 1)
+        tensor, scale = self._tensor_term
+        image = self._zeros(LANES) if tensor is None else tensor.image_lanes(y, self._p)
+        links, cuts = self._scaled_links
+        plan = Plan(len(cuts) - 1, len(links.indices) + 4 * links.n)
+        diffuse.mix_lanes(plan, cuts, links.indptr, links.indices, links.data, y, scale, image)
+        return image
+
+    @cached_property
+    def _mixture(self) -> Mixture:
+        return Mixture(self._terms, self._p, self._offsets)
+
+    @cached_property
+    def _tensor_term(self) -> tuple[Any, Array]:
+        term, weight = self._terms[-1]
+        if isinstance(term, Matrix):
+            return None, np.zeros(self._size)
+        return term, np.full(self._size, weight * term.row_factors)
+
+    @cached_property
+    def _scaled_links(self) -> tuple[Csr, Array]:
+        """The matrix with all its factors in its entries, and the rows at which to cut it into tasks."""
+        matrix, weight = self._terms[0]
+        links = self._no_links()
+        if isinstance(matrix, Matrix):
+            data = np.repeat(np.full(self._size, weight), matrix.links.row_sizes)
+            if len(matrix.links.data):
+                data *= matrix.links.data
+            if matrix.column_factors is not None:
+                data *= matrix.column_factors[matrix.links.indices]
+            links = Csr(matrix.links.indptr, matrix.links.indices, data)
+        return links, links.plan(1)[1]
+
+    def _no_links(self) -> Csr:
+        return Csr(np.zeros(self._size + 1, np.int64), np.empty(0, np.uint32))

@@ -1,0 +1,49 @@
+"""The methods by name, and the options that each takes."""
+
+from __future__ import annotations
+
+import dataclasses
+from typing import Any
+
+from fasttri import _checks
+from fasttri._memory import parse_limit
+from fasttri.graph import Graph
+from fasttri.links.cluster import check_client
+from fasttri.links.diffusion import Diffusion, Settings
+from fasttri.links.neighbors import NEIGHBOR_WEIGHTS, SharedNeighbors
+from fasttri.links.scorer import Scorer
+from fasttri.links.symmetric import DiffusionScorer
+
+#: Each method's options, besides ``progress``, ``memory_limit`` and ``client``.
+METHODS: dict[str, tuple[str, ...]] = {
+    "second_order": tuple(field.name for field in dataclasses.fields(Settings)),
+    "pagerank": ("damping", "steps", "tol", "max_iter"),
+    **dict.fromkeys(NEIGHBOR_WEIGHTS, ()),
+}
+
+
+def make_scorer(
+    g: Graph,
+    /,
+    method: str,
+    *,
+    progress: bool | None = None,
+    memory_limit: float | str | None = None,
+    client: Any = None,
+    **options: Any,
+) -> Scorer:
+    """Check the options, and do no heavy work yet."""
+    allowed = METHODS[_checks.choice("method", method, METHODS)]
+    for name in options:
+        if name not in allowed:
+            names = ", ".join([*allowed, "progress", "memory_limit", "client"])
+            raise TypeError(f"method {method!r} has no option {name!r}; it takes {names}")
+    if progress is not None:
+        progress = _checks.flag("progress (unless None)", progress)
+    limit = parse_limit(memory_limit)
+    check_client(client)
+    if method in NEIGHBOR_WEIGHTS:
+        return SharedNeighbors(g, method, progress)
+    if method == "pagerank":
+        options.update(alpha=1.0, balance=False)
+    return DiffusionScorer(Diffusion(g, Settings(**options), limit), progress, client)

@@ -1,0 +1,281 @@
+"""What users call to score and predict links."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fasttri import _checks
+from fasttri._kernels.jit import Array
+from fasttri._memory import require_room
+from fasttri.graph import Graph, as_graph
+from fasttri.links.methods import make_scorer
+from fasttri.links.ranking import best_for_each, best_non_edges
+from fasttri.links.scorer import Entries
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_BYTES_PER_LINK = 200  # while the links are sorted and tabled
+
+
+def seeded_diffusion(
+    g: Any,
+    seeds: Any,
+    alpha: float = 0.5,
+    p: float = 0.0,
+    *,
+    damping: float = 0.45,
+    tensor: Any = "random_walk",
+    matrix: Any = "random_walk",
+    balance: bool = True,
+    steps: int | None = None,
+    tol: float = 1e-8,
+    max_iter: int | None = None,
+    progress: bool | None = None,
+    memory_limit: float | str | None = None,
+    client: Any = None,
+) -> Array:
+    """Spread a unit of mass from each seed, along edges and through triangles.
+
+    Iterates ``y ← normalise(c F(y) + (1 − c) e_seed)`` in the 1-norm on the seed's component, where
+    ``F(y) = α M y + (1 − α) T_p(y)`` and c is the damping. At ``alpha=1`` this is seeded PageRank.
+
+    Parameters
+    ----------
+    g : Graph, anything ``Graph()`` takes, or a path
+    seeds : sequence of labels
+    alpha : float
+        From 0, triangles only, to 1, edges only.
+    p : float
+        The power mean's exponent: any real number, or ±inf.
+    damping : float
+        The weight c of spreading against returning to the seed, below 1.
+    tensor : {"random_walk", "binary", "clustering", "closure"}, TriangleTensor or SparseTensor
+    matrix : {"random_walk", "adjacency"}, or a nonnegative n × n matrix
+    balance : bool
+        Divide each term by its spectral radius. False is the paper as written, whose limit all but
+        forgets the seed.
+    steps : int, optional
+        Take exactly this many steps from the zero vector, instead of running to the limit.
+    tol : float
+        The relative accuracy sought for every entry above 1e-250. Smaller entries are returned as 0.
+    max_iter : int, optional
+        The most steps for a seed; by default 10,000.
+    progress : bool, optional
+        By default a bar appears after two seconds, on a terminal or in a notebook.
+    memory_limit : int or str, optional
+        The most to store for triangles, such as ``"8GB"``. See ``TriangleTensor``.
+    client : dask.distributed.Client, optional
+        Spread the seeds over this cluster's workers. The limit then applies to each worker.
+
+    Returns
+    -------
+    (len(seeds), n) array
+        A row for each seed, which sums to 1. The columns are in the order of ``g.nodes``.
+
+    Raises
+    ------
+    ConvergenceError
+        If a seed does not settle. Its ``result`` holds that seed's last iterate.
+
+    References
+    ----------
+    F. Arrigo, D. J. Higham and F. Tudisco, "A framework for second-order eigenvector centralities
+    and clustering coefficients", Proceedings of the Royal Society A 476 (2020).
+
+    Examples
+    --------
+    >>> import fasttri as ft
+    >>> y = ft.seeded_diffusion(ft.datasets.karate(), [1, 34])
+    >>> y.shape, y.sum(axis=1), y.argmax(axis=1)
+    ((2, 34), array([1., 1.]), array([ 0, 33]))
+    """
+    g = as_graph(g)
+    scorer = make_scorer(
+        g,
+        "second_order",
+        alpha=alpha,
+        p=p,
+        damping=damping,
+        tensor=tensor,
+        matrix=matrix,
+        balance=balance,
+        steps=steps,
+        tol=tol,
+        max_iter=max_iter,
+        progress=progress,
+        memory_limit=memory_limit,
+        client=client,
+    )
+    seeds = _node_positions("seeds", seeds, g)
+    require_room(
+        8 * len(seeds) * g.n_nodes,
+        f"the diffusion of {len(seeds):,} seeds over {g.n_nodes:,} nodes",
+        "Pass fewer seeds at a time, or use suggest_links or predict_links.",
+    )
+    distinct, first_rows, inverse = np.unique(seeds, return_index=True, return_inverse=True)
+    vectors = np.zeros((len(seeds), g.n_nodes))
+    for sources, targets, scores in scorer.rows(distinct):
+        vectors[first_rows[np.searchsorted(distinct, sources)], targets] = scores
+    for row in np.flatnonzero(first_rows[inverse] != np.arange(len(seeds))):
+        vectors[row] = vectors[first_rows[inverse[row]]]
+    return vectors
+
+
+def similarity(g: Any, pairs: Any = None, *, method: str = "second_order", **options: Any) -> Array:
+    """Score pairs of nodes. For a diffusion y, the score of i and j is ``y^(i)_j + y^(j)_i``.
+
+    Parameters
+    ----------
+    g : Graph, anything ``Graph()`` takes, or a path
+    pairs : label pairs, (m, 2) array, or data frame, optional
+        A frame has two columns, or columns named source and target. The default is every pair.
+    method : str
+        "second_order", "pagerank", "common_neighbors", "jaccard", "adamic_adar" or "resource_allocation".
+    **options
+        As for ``seeded_diffusion``. Every method takes ``progress``, ``memory_limit`` and ``client``;
+        "pagerank" also takes ``damping``, ``steps``, ``tol`` and ``max_iter``.
+
+    Returns
+    -------
+    array
+        A score for each pair; without ``pairs``, the n × n matrix, with edges and diagonal left in.
+
+    Raises
+    ------
+    MemoryError
+        At once, if the n × n matrix cannot fit.
+
+    Examples
+    --------
+    >>> import fasttri as ft
+    >>> ft.similarity(ft.datasets.karate(), [(1, 34), (1, 17)], method="common_neighbors")
+    array([4., 2.])
+    """
+    g = as_graph(g)
+    scorer = make_scorer(g, method, **options)
+    if pairs is not None:
+        return scorer.pairs(*_pair_positions(pairs, g))
+    require_room(
+        8 * g.n_nodes**2,
+        f"the similarity matrix of {g.n_nodes:,} nodes",
+        "Pass pairs=, or use predict_links or suggest_links, which never form it.",
+    )
+    matrix = np.zeros((g.n_nodes, g.n_nodes))
+    scorer.fill(matrix)
+    return matrix
+
+
+def predict_links(g: Any, k: int, *, method: str = "second_order", **options: Any) -> pd.DataFrame:
+    """Find the k non-edges of highest ``similarity``, exactly, without forming the n × n matrix.
+
+    A diffusion runs from every node. On a large graph, ``suggest_links`` serves chosen nodes sooner.
+
+    Parameters
+    ----------
+    g : Graph, anything ``Graph()`` takes, or a path
+    k : int
+        If there are fewer non-edges, all are returned.
+    method : str
+    **options
+        As for ``similarity``.
+
+    Returns
+    -------
+    DataFrame
+        source, target and score, best first. Scores that agree to about ten digits tie, and ties stand
+        in the order of ``g.nodes``.
+
+    Examples
+    --------
+    >>> import fasttri as ft
+    >>> ft.predict_links(ft.datasets.karate(), 2, method="common_neighbors")
+       source  target  score
+    0       3      34    6.0
+    1       1      34    4.0
+    """
+    g = as_graph(g)
+    k = min(_checks.whole("k", k), g.n_nodes * (g.n_nodes - 1) // 2 - g.n_edges)
+    scorer = make_scorer(g, method, **options)
+    require_room(_BYTES_PER_LINK * k, f"a table of {k:,} links", "Ask for a smaller k.")
+    return _table(g, best_non_edges(scorer, k))
+
+
+def suggest_links(
+    g: Any, nodes: Any, k: int, *, method: str = "second_order", **options: Any
+) -> pd.DataFrame:
+    """Find the k best new neighbours for each of some nodes, by that node's own diffusion.
+
+    Only these nodes are seeds, so the score is ``y^(source)_target``, one half of ``similarity``.
+
+    Parameters
+    ----------
+    g : Graph, anything ``Graph()`` takes, or a path
+    nodes : sequence of labels
+    k : int
+        A node with fewer non-neighbours gets them all.
+    method : str
+    **options
+        As for ``similarity``.
+
+    Returns
+    -------
+    DataFrame
+        source, target and score: the nodes in the order given, each with its best first.
+
+    Examples
+    --------
+    >>> import fasttri as ft
+    >>> ft.suggest_links(ft.datasets.karate(), [17], 3).target.tolist()
+    [1, 5, 11]
+    """
+    g = as_graph(g)
+    k = min(_checks.whole("k", k), g.n_nodes)
+    scorer = make_scorer(g, method, **options)
+    seeds = _node_positions("nodes", nodes, g)
+    links = k * len(seeds)
+    require_room(
+        _BYTES_PER_LINK * links, f"a table of {links:,} links", "Ask for a smaller k or fewer nodes."
+    )
+    return _table(g, best_for_each(scorer, seeds if k else seeds[:0], k))
+
+
+def _table(g: Graph, links: Entries) -> pd.DataFrame:
+    import pandas as pd
+
+    return pd.DataFrame(
+        {"source": g.nodes[links.sources], "target": g.nodes[links.targets], "score": links.scores}
+    )
+
+
+def _is_sequence(value: Any) -> bool:
+    return (
+        isinstance(value, Iterable) and not isinstance(value, str | bytes) and getattr(value, "ndim", 1) > 0
+    )
+
+
+def _node_positions(name: str, labels: Any, g: Graph) -> Array:
+    return _checks.positions(name, labels if _is_sequence(labels) else [labels], g.nodes)
+
+
+def _pair_positions(pairs: Any, g: Graph) -> tuple[Array, Array]:
+    allowed = "pairs must be label pairs, an (m, 2) array, or a frame with columns source and target"
+    if hasattr(pairs, "columns"):
+        names = list(pairs.columns)
+        names = ["source", "target"] if "source" in names and "target" in names else names
+        if len(names) != 2:
+            raise ValueError(f"{allowed}, not a frame with columns {names}")
+        pairs = zip(pairs[names[0]], pairs[names[1]], strict=True)
+    if not _is_sequence(pairs):
+        raise TypeError(f"{allowed}, not {pairs!r}")
+    labels: list[Any] = []
+    for pair in pairs.tolist() if isinstance(pairs, np.ndarray) else pairs:
+        ends = list(pair) if _is_sequence(pair) else []
+        if len(ends) != 2:
+            raise ValueError(f"{allowed}, but holds {pair!r}")
+        labels += ends
+    positions = _checks.positions("pairs", labels, g.nodes)
+    return positions[0::2], positions[1::2]
