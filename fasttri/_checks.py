@@ -58,7 +58,7 @@ def nonnegative(name: str, values: Any, length: int | None = None) -> Array:
         array = np.asarray(values)
         if array.dtype.kind not in "biufO":
             raise TypeError
-        array = np.require(array, np.float64, "CAW")
+        array = np.require(array, np.float64, ["C", "A", "W"])
     except (TypeError, ValueError):
         raise TypeError(f"{name} must hold real numbers") from None
     if array.ndim != 1 or length not in (None, len(array)):

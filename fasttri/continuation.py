@@ -51,7 +51,7 @@ def _extrapolate(line: list[_Solution], alpha: float) -> Array:
     last = line[-1]
     eigenvalue = last.eigenvalue
     if len(line) > 1:
-        eigenvalue = _lagrange([s.alpha for s in line[-3:]], alpha) @ [s.eigenvalue for s in line[-3:]]
+        eigenvalue = float(_lagrange([s.alpha for s in line[-3:]], alpha) @ [s.eigenvalue for s in line[-3:]])
     places = [solution.alpha / solution.eigenvalue for solution in line]
     if eigenvalue <= 0 or not (np.diff(places) > 0).all():
         return last.x

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 import os
 from functools import cached_property
 from typing import Any
@@ -122,12 +121,8 @@ class Graph:
             return self
         inside = labels == largest_labels(np.bincount(labels), labels, self.degree)[0]
         part = self._pattern.within(np.flatnonzero(inside), (np.cumsum(inside) - 1).astype(np.uint32))
-        arrays = {
-            "indptr": part.indptr,
-            "indices": part.indices.view(np.int32),
-            "labels": frozen(self.nodes[inside]),
-        }
-        return Graph(dataclasses.replace(self._data, **arrays))
+        indices, names = part.indices.view(np.int32), self.nodes[inside]
+        return Graph(io.GraphData(part.indptr, indices, names, self.report))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the graph, atomically, in the binary format that ``read_graph`` opens memory-mapped.

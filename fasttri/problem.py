@@ -10,22 +10,14 @@ from typing import Any
 import numpy as np
 
 from fasttri import _checks
-from fasttri._csr import Csr
 from fasttri._kernels.jit import Array
 from fasttri._memory import parse_limit
-from fasttri._progress import Progress
 from fasttri.components import Batch, Components, strong_labels
-from fasttri.errors import ConvergenceError
 from fasttri.graph import Graph, as_graph
 from fasttri.matrices import Matrix, custom_matrix, graph_matrix
-from fasttri.operator import Mixture
-from fasttri.solvers.iterate import Iterate
-from fasttri.solvers.methods import DEFAULT_MAX_ITER, auto_steps
-from fasttri.solvers.monitor import Run
+from fasttri.radii import matrix_radii, tensor_radii
 from fasttri.tensors import TENSOR_KINDS, Tensor, TriangleTensor
 from fasttri.terms import Part, Term
-
-_RADIUS_TOL = 1e-11
 
 
 @dataclass(frozen=True)
@@ -68,9 +60,11 @@ class Problem:
             self._matrix = custom_matrix(matrix)
         elif self.graph is not None:
             self._matrix = graph_matrix(self.graph, matrix, damping, personalization)
-        sizes = {"g": self.graph and self.graph.n_nodes, "matrix": self._matrix and self._matrix.n}
-        sizes["tensor"] = tensor.n if isinstance(tensor, Tensor) else None
-        known = {name: size for name, size in sizes.items() if size is not None}
+        known = {} if self.graph is None else {"g": self.graph.n_nodes}
+        if self._matrix is not None and not isinstance(matrix, str):
+            known["matrix"] = self._matrix.n
+        if isinstance(tensor, Tensor):
+            known["tensor"] = tensor.n
         if not known:
             raise TypeError("g is needed unless matrix or tensor is your own")
         if len(set(known.values())) > 1:
@@ -160,40 +154,8 @@ class Problem:
         if (terms, p) not in self._radii:
             labels = self.components(terms).labels
             radii = np.zeros(labels.max() + 1)
-            np.maximum.at(radii, labels, self._matrix_radii if p is None else self._tensor_radii(p))
+            np.maximum.at(
+                radii, labels, matrix_radii(self.matrix) if p is None else tensor_radii(self.tensor, p)
+            )
             self._radii[terms, p] = np.where(radii > 0, radii, 1.0)[labels]
         return self._radii[terms, p]
-
-    @cached_property
-    def _matrix_radii(self) -> Array:
-        matrix = self.matrix
-        if matrix.column_factors is not None and matrix.teleport is None:
-            return np.ones(self.n)  # a random walk's columns sum to 1
-        if len(matrix.links.data):
-            # Links between strongly connected components change no eigenvalue.
-            links, pieces = matrix.links.to_scipy(), strong_labels(matrix.links)
-            links.data *= np.repeat(pieces, matrix.links.row_sizes) == pieces[links.indices]
-            links.eliminate_zeros()
-            matrix = Matrix(Csr.from_scipy(links))
-        return _radii_of_pieces("matrix", Components(matrix, None), matrix.on, 1.0)
-
-    def _tensor_radii(self, p: float) -> Array:
-        pieces = Components(None, self.tensor, strict=False)
-        return _radii_of_pieces("tensor", pieces, lambda part: self.tensor._on(part, None), p)
-
-
-def _radii_of_pieces(name: str, pieces: Components, term_on: Any, p: float) -> Array:
-    """For each node, the largest eigenvalue of one term on the node's piece."""
-    radii = np.zeros(len(pieces.sizes))
-    if pieces.live.any():
-        batches = pieces.batches(np.flatnonzero(pieces.live))
-        operators = [Mixture([(term_on(batch.part), 1.0)], p, batch.offsets) for batch in batches]
-        run = Run([Iterate(operator, np.ones(operator.offsets[-1]), _RADIUS_TOL) for operator in operators])
-        run.advance(auto_steps, DEFAULT_MAX_ITER, Progress(False, "", ""), lambda run: None)
-        if not run.converged:
-            raise ConvergenceError(
-                f"the {name}'s spectral radius was not found, so it cannot be balanced. Use balance=False."
-            )
-        for batch, iterate in zip(batches, run.iterates, strict=True):
-            radii[batch.labels] = iterate.estimate
-    return radii[pieces.labels]

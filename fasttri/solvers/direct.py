@@ -39,7 +39,7 @@ def is_affordable(jacobian: Jacobian) -> bool:
     return bool(fronts.sum() <= _MOST_ENTRIES and (fronts * fronts).sum() <= _MOST_OPERATIONS)
 
 
-def perron_vectors(jacobian: Jacobian, offsets: Array, wanted: Array) -> Array:
+def perron_vectors(jacobian: Jacobian, offsets: Array, wanted: Array, tol: float) -> Array:
     """Each wanted segment's vector, with largest entry 1; ones elsewhere."""
     result = np.ones(offsets[-1])
     entries = np.flatnonzero(np.repeat(wanted, np.diff(offsets)))
@@ -57,7 +57,8 @@ def perron_vectors(jacobian: Jacobian, offsets: Array, wanted: Array) -> Array:
     vector = np.ones(len(entries))
     for _ in range(_SHIFTS):
         image = matrix @ vector + sum(column * (row * vector).sum() for column, row in outer_products)
-        shifts = np.maximum(highest(image / vector) * (1 + 1e-13), 1e-300)
+        # A closer shift would turn rounding errors into large swings between parts that tie.
+        shifts = np.maximum(highest(image / vector) * (1 + max(tol / 4, 1e-14)), 1e-300)
         try:
             solve = _factorise(matrix, outer_products, shifts)
         except (RuntimeError, np.linalg.LinAlgError):  # singular to rounding: the shift is the eigenvalue

@@ -45,7 +45,7 @@ class Iterate:
         self.lower, self.upper, self.ceiling, self.estimate = bracket
         with np.errstate(all="ignore"):
             self.gaps = np.where(self.ceiling == self.lower, 0.0, (self.ceiling - self.lower) / self.lower)
-        self.settled = (self.gaps <= tol) & (self.estimate < np.inf)
+        self.settled: Array = (self.gaps <= tol) & (self.estimate < np.inf)
         self.converged = bool(self.settled.all())
 
     @property

@@ -17,13 +17,13 @@ _CHECK_EVERY = 4
 
 
 def perron_vector(
-    jacobian: Jacobian, start: Array, eigenvalue: float, accuracy: float, most_products: int
+    jacobian: Jacobian, eigenvalue: float, accuracy: float, most_products: int
 ) -> tuple[Array, bool]:
     """The vector, with largest entry 1, and whether its residual fell by the factor ``accuracy``."""
-    n = len(start)
+    n = len(jacobian.divisors)
     scale = 1 / (eigenvalue * jacobian.divisors)
     basis = zero_rows(_BASIS + 1, n)
-    basis[0, :n] = start / np.sqrt((start * start).sum())
+    basis[0, :n] = n**-0.5
     projection = np.zeros((_BASIS + 1, _BASIS))
     size, goal = 0, 0.0
     for products in range(1, most_products + 1):
@@ -32,7 +32,7 @@ def perron_vector(
         size += 1
         length = _orthogonalise(basis, size, projection[:, size - 1])
         if not np.isfinite(length):
-            return start, False
+            return np.ones(n), False
         if products == 1:
             goal = max(accuracy * length, 2e-16)
         if length <= goal or size % _CHECK_EVERY == 0 or products == most_products:

@@ -12,65 +12,50 @@ from fasttri.solvers.iterate import Iterate
 
 #: Components up to this size share one operator, and always take the direct method.
 SMALL = 400
-MOST_STEPS = 200
-_PRODUCTS = 240
-_LEAST_FACTOR = 1e-8
-import os
-
-DEBUG = os.environ.get("DBG")
+_MOST_STEPS = 200
+_FIRST_PRODUCTS, _MOST_PRODUCTS = 240, 3840
+_LEAST_FACTOR = 1e-8  # below this, a Krylov vector's entries are noise
+_STEPS_FOR_THE_FLOOR = 50
 
 
-class _Linearised:
+class _Linearisation:
     """Finds the factor that a Newton step puts on each entry, and learns which method suits."""
 
     def __init__(self, iterate: Iterate) -> None:
         self._direct = len(iterate.settled) > 1 or len(iterate.x) <= SMALL
-        self._direct_refused = False
-        self._products = _PRODUCTS
+        self._products = _FIRST_PRODUCTS
 
     def factors(self, iterate: Iterate, accuracy: float) -> Array:
         jacobian = iterate.operator.jacobian(iterate.x, iterate.image)
         if not self._direct:
-            start = np.ones(len(iterate.x))
-            vector, accurate = krylov.perron_vector(
-                jacobian, start, iterate.estimate[0], accuracy, self._products
-            )
-            if DEBUG:
-                print("   krylov", accurate, accuracy, vector.min(), np.median(vector))
-            if not accurate and not self._direct_refused:
-                self._direct = direct.is_affordable(jacobian)
-                self._direct_refused = not self._direct
+            vector, accurate = krylov.perron_vector(jacobian, iterate.estimate[0], accuracy, self._products)
             if not accurate:
-                self._products = min(2 * self._products, 16 * _PRODUCTS)
+                self._direct = self._products == _FIRST_PRODUCTS and direct.is_affordable(jacobian)
+                self._products = min(2 * self._products, _MOST_PRODUCTS)
             if not self._direct:
                 return np.maximum(np.abs(vector), _LEAST_FACTOR)
-        return direct.perron_vectors(jacobian, iterate.operator.offsets, ~iterate.settled)
+        return direct.perron_vectors(jacobian, iterate.operator.offsets, ~iterate.settled, iterate.tol)
 
 
 def newton_steps(iterate: Iterate) -> Iterator[Iterate]:
-    linearised = _Linearised(iterate)
-    accuracy = 1e-3
-    for _ in range(MOST_STEPS):
+    """Newton steps, each followed by a few power steps, which cheaply mend the entries that overshot."""
+    linearisation = _Linearisation(iterate)
+    accuracy, stalls = 1e-3, 0
+    for _ in range(_MOST_STEPS):
         before = iterate.width
         with np.errstate(all="ignore"):
-            factors = linearised.factors(iterate, min(accuracy, max(before, 0.1 * iterate.tol / before)))
+            # Quadratic convergence needs accuracy like the width, but never more than will reach tol.
+            factors = linearisation.factors(iterate, min(accuracy, max(before, 0.1 * iterate.tol / before)))
+        if stalls % 4 == 3:
+            factors = np.sqrt(factors)  # full steps can swing between two parts that nearly tie
         yield (iterate := iterate.next(iterate.x * factors))
-        if DEBUG:
-            print(
-                "N",
-                iterate.width,
-                iterate.lower[0],
-                iterate.upper[0],
-                iterate.ceiling[0],
-                iterate.x.min(),
-                (iterate.x < 1e-250).sum(),
-            )
         for _ in range(2):
             yield (iterate := iterate.power_step())
         yield (iterate := iterate.averaged_step())
-        if iterate.width > 0.5 * before:
+        stalls = stalls + 1 if iterate.width > 0.5 * before else 0
+        if stalls:
             accuracy = max(accuracy * 1e-2, 1e-12)
-        only_floor = (iterate.upper - iterate.lower <= iterate.tol * iterate.lower).all()
-        if only_floor:
-            for _ in range(50):
+        if (iterate.upper - iterate.lower <= iterate.tol * iterate.lower).all():
+            # Only negligible entries still grow. Either they settle, or they lead to a larger eigenvalue.
+            for _ in range(_STEPS_FOR_THE_FLOOR):
                 yield (iterate := iterate.averaged_step())

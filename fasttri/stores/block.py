@@ -24,11 +24,9 @@ class Block:
         self.n_triangles = totals[TRIANGLES]
         self.members, self.edges = np.empty((2, totals[MEMBERS]), np.uint32)
         tiles = np.empty(totals[BITS] // 8, np.uint64)
-        enumeration.pack(
-            *balanced(self.table[:, MEMBERS], 3 * len(self.members) + len(tiles)),
-            *(self.table, first, found, graph.starts, graph.heads),
-            *(loose_edges, loose_tiles, self.members, self.edges, tiles),
-        )
+        plan, cuts = balanced(self.table[:, MEMBERS], 3 * len(self.members) + len(tiles))
+        sources = first, found, graph.starts, graph.heads, loose_edges, loose_tiles
+        enumeration.pack(plan, cuts, self.table, *sources, self.members, self.edges, tiles)
         self.bits = tiles.view(np.uint8)
         self.nbytes = sum(part.nbytes for part in (self.table, self.members, self.edges, self.bits))
         self._groups: dict[tuple[int, float], tuple[float, Array]] = {}

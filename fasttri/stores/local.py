@@ -11,7 +11,7 @@ import numpy as np
 
 from fasttri._csr import Csr
 from fasttri._kernels import contract
-from fasttri._kernels.jit import Array
+from fasttri._kernels.jit import Array, parallel_kernel
 from fasttri._kernels.threads import Plan, aligned, chunks, equal_cuts
 from fasttri._memory import DEFAULT_SHARE, available_bytes
 from fasttri.stores.block import Block
@@ -47,7 +47,8 @@ class LocalStore(Store):
 
     @property
     def nbytes(self) -> int:
-        return sum(part.nbytes for part in [*self._blocks.values(), *self._far_edges.values()])
+        kept: list[Block | Array] = [*self._blocks.values(), *self._far_edges.values()]
+        return sum(part.nbytes for part in kept)
 
     def with_limit(self, limit: int | None) -> LocalStore:
         """This store, or one with another limit that takes over what fits."""
@@ -127,7 +128,7 @@ class LocalStore(Store):
         return _power_of_two(min(edges.work[-1] / 32, 8 * edges.m) / (edges.n + 1), 4, 64)
 
     def _sum_over_edges(
-        self, kernel: contract.EdgeKernel, on_edges: Array, sums: _GroupSums, nanoseconds_per_triangle: float
+        self, kernel: parallel_kernel[...], on_edges: Array, sums: _GroupSums, nanoseconds_per_triangle: float
     ) -> Array:
         for number, block in enumerate(self.blocks()):
             far_edges = self._far_edges.get(number)
