@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -83,7 +84,7 @@ class Components:
         renamed = np.empty(self.n, np.uint32)
         cuts = np.unique([*range(alone.sum() + 1), len(chosen)]).tolist()
         batches = []
-        for first, end in zip(cuts, cuts[1:], strict=False):
+        for first, end in itertools.pairwise(cuts):
             members = nodes[offsets[first] : offsets[end]]
             renamed[members] = np.arange(len(members))
             part = Part(members, self.n, renamed)

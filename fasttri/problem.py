@@ -138,7 +138,7 @@ class Problem:
         """Whether the theorem gives each component exactly one eigenvector."""
         if alpha == 1 or 0 <= p < math.inf:
             return True
-        # A mean with p < 0 or p = inf can ignore an entry, so the matrix alone must hold a component together.
+        # A mean with p < 0 or p = inf can ignore an entry, so the matrix alone must connect the nodes.
         if alpha == 0:
             return False
         components = self.components(Terms.at(alpha))

@@ -37,7 +37,7 @@ def auto_steps(iterate: Iterate) -> Iterator[Iterate]:
 def _while_paying(
     steps: Iterator[Iterate], best: Iterate, window: int, patience: int
 ) -> Generator[Iterate, None, Iterate]:
-    """Take steps as long as, at their recent rate, ``patience`` more would converge. Return the best iterate."""
+    """Step while, at the recent rate, ``patience`` more steps would converge. Return the best iterate."""
     while True:
         before = best.width
         for _ in range(window):

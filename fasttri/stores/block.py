@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+
 import numpy as np
 
 from fasttri._csr import offsets_of
@@ -66,7 +68,7 @@ class Block:
         """Runs of rows with ``about`` this many triangles each, and their exact numbers."""
         before = self.table[:, TRIANGLES]
         cuts = np.unique(equal_cuts(before, self.n_triangles // about + 1)).tolist()
-        return [(slice(a, b + 1), int(before[b] - before[a])) for a, b in zip(cuts, cuts[1:], strict=False)]
+        return [(slice(a, b + 1), int(before[b] - before[a])) for a, b in itertools.pairwise(cuts)]
 
     def _work(self, nanoseconds_per_triangle: float) -> Array:
         table = self.table

@@ -1,4 +1,4 @@
-"""A store in this process. It keeps the blocks that fit its limit, and finds the others again in each pass."""
+"""A store in this process. It keeps the blocks that fit its limit, and finds the others in each pass."""
 
 from __future__ import annotations
 
