@@ -1,0 +1,240 @@
+"""Each work on one graph. Answers are checked before any time is printed."""
+
+from __future__ import annotations
+
+import contextlib
+import gc
+import itertools
+import math
+import pickle
+import time
+import tracemalloc
+from collections.abc import Callable
+from functools import cache, cached_property
+from typing import Any
+
+import numpy as np
+from numpy.testing import assert_allclose
+
+import fasttri as ft
+from asv_benchmarks import graphs
+from asv_benchmarks.compare import baseline, machine, suite
+from asv_benchmarks.compare.peers import Peer
+from asv_benchmarks.compare.targets import Scoreboard
+from asv_benchmarks.compare.timing import Timing, best, show
+
+GENERAL_P = 0.3
+_MOST_EDGES_FOR_NETWORKX = 100_000
+_LONGEST_BASELINE_SECONDS = 3
+_bandwidth = cache(machine.read_bandwidth)
+
+
+def _stop_after(seconds: float) -> Callable[[Any], None]:
+    end = time.perf_counter() + seconds
+
+    def callback(state: Any) -> None:
+        if time.perf_counter() > end:
+            raise StopIteration
+
+    return callback
+
+
+class Contests:
+    """One graph of the suite. Each method named in ``WORKS`` measures, prints and records one work."""
+
+    WORKS = ("clustering", "count", "contraction", "solve", "auto", "threads", "memory", "sweep")
+
+    def __init__(self, name: str, peers: dict[str, Peer], threads: int, board: Scoreboard) -> None:
+        self._name, self._peers, self._threads, self._board = name, peers, threads, board
+        g = suite.load(name)
+        self._pickled, self._n, self._edges = pickle.dumps(g), g.n_nodes, g.edges
+        self._triangles = ft.count_triangles(g)
+        self._x = np.random.default_rng(0).uniform(0.1, 1, g.n_nodes)
+        print(f"\n{name}: {g.n_nodes:,} nodes, {g.n_edges:,} edges, {self._triangles:,} triangles")
+
+    def clustering(self) -> None:
+        ours = self._cold(ft.clustering)
+        self._against(ours, "clustering", "igraph", "NetworkX")
+        self._record("clustering: NetworKit turbo / ours", self._networkit_clustering / ours.seconds)
+
+    def count(self) -> None:
+        ours = self._cold(ft.count_triangles)
+        fastest = self._against(ours, "count", "NetworKit", "igraph", "GraphBLAS", "NetworkX")
+        self._record("count: fastest peer / ours", fastest / ours.seconds)
+
+    def contraction(self) -> None:
+        tensor, ours, stored = ft.TriangleTensor(self._fresh()), {}, {}
+        for p in (0, GENERAL_P):
+            ours[p], stored[p] = self._contract(tensor, p), tensor.nbytes
+        triples = baseline.Triples(self._fresh())
+        theirs = best(lambda: triples.contract(self._x))
+        assert_allclose(ours[0].answer, theirs.answer, rtol=1e-9)
+        assert_allclose(ours[GENERAL_P].answer, triples.contract_at(self._x, GENERAL_P), rtol=1e-9)
+        print(f"  contraction: NumPy {show(theirs.seconds)} at p=0")
+        bandwidth = _bandwidth(self._threads)
+        for p, (seconds, _) in ours.items():
+            # The least that a pass must move: what is stored for the triangles, x, and the result.
+            rate = (stored[p] + 16 * self._n) / seconds
+            print(
+                f"  contraction: ours {show(seconds)} at p={p}; "
+                f"{stored[p] / self._triangles:.2f} bytes a triangle; "
+                f"{rate / 1e9:.1f} GB/s, {rate / bandwidth:.0%} of the measured {bandwidth / 1e9:.1f} GB/s"
+            )
+        self._record("contraction: NumPy / ours at p=0", theirs.seconds / ours[0].seconds)
+        self._record("contraction: general p / p=0", ours[GENERAL_P].seconds / ours[0].seconds)
+
+    def solve(self) -> None:
+        if self._name == "geometric":  # the power method does not converge there in any useful time
+            return
+        ours = self._default_solve
+        g = self._fresh().largest_component()
+        adjacency, triples = g.adjacency, baseline.Triples(g)
+        x = ours.answer.scores[ours.answer.component == 0]
+        image = (adjacency @ x + triples.contract(x)) / 2
+        assert_allclose(image, ours.answer.eigenvalue * x, rtol=1.1e-8, atol=1e-110)
+        # The same loop over the faster contraction counts the steps that NumPy needs.
+        counted = baseline.power_method(adjacency, ft.TriangleTensor(g).contract)
+        step = best(lambda: baseline.power_method(adjacency, triples.contract, 1)).seconds
+        seconds, how = step * counted.steps, f"ESTIMATED as {show(step)} a step times"
+        if not counted.converged:
+            how = f"AT LEAST: {show(step)} a step, and unconverged after"
+        elif seconds < _LONGEST_BASELINE_SECONDS:
+            seconds, counted = best(lambda: baseline.power_method(adjacency, triples.contract))
+            how = "run in full,"
+        if counted.converged:
+            assert_allclose(counted.eigenvalue, ours.answer.eigenvalue, rtol=3e-8)
+        print(f"  solve: ours {show(ours.seconds)}, {ours.answer.iterations} iterations")
+        print(f"  solve: NumPy {show(seconds)} ({how} {counted.steps} steps)")
+        self._record("solve: NumPy power method / ours", seconds / ours.seconds)
+        if self._name == "rmat18":
+            self._record("solve: NetworKit clustering / our solve", self._networkit_clustering / ours.seconds)
+
+    def auto(self) -> None:
+        auto = self._default_solve
+        patience = max(1.0, 1.2 * auto.seconds)
+        power = self._cold(
+            lambda g: ft.centrality(g, method="power", max_iter=10**9, callback=_stop_after(patience))
+        )
+        if power.answer.converged:
+            assert_allclose(power.answer.eigenvalue, auto.answer.eigenvalue, rtol=3e-8)
+        outcome = "" if power.answer.converged else ", STOPPED unconverged, so the ratio is an upper bound"
+        print(
+            f"  auto: {show(auto.seconds)}; power: {show(power.seconds)}, "
+            f"{power.answer.iterations} steps{outcome}"
+        )
+        self._record("auto: auto / power", auto.seconds / power.seconds)
+
+    def threads(self) -> None:
+        if self._name not in suite.GENERATED:
+            return
+        tensor = ft.TriangleTensor(self._fresh())
+        works = {
+            "count": lambda: self._cold(ft.count_triangles),
+            "clustering": lambda: self._cold(ft.clustering),
+            "p=0": lambda: self._contract(tensor, 0),
+            "general p": lambda: self._contract(tensor, GENERAL_P),
+        }
+        if self._name != "geometric":
+            works["solve"] = lambda: self._cold(ft.centrality)
+        for work, measure in works.items():
+            many = self._default_solve if work == "solve" else measure()
+            with ft.set_num_threads(1):
+                one = measure()
+            np.testing.assert_array_equal(np.asarray(one.answer), np.asarray(many.answer))
+            print(f"  threads: {work} {show(one.seconds)} on 1, {show(many.seconds)} on {self._threads}")
+            self._record(f"threads: one / many, {work}", one.seconds / many.seconds)
+
+    def memory(self) -> None:
+        """What the graph and a tensor hold after use, against 6 bytes a triangle and 32 an edge."""
+        allowance = 6 * self._triangles + 32 * len(self._edges)
+        g, held = self._fresh(), []
+        tracemalloc.start()
+        for kind in ("binary", "clustering", "closure", "random_walk"):
+            tensor = ft.TriangleTensor(g, kind)
+            for p in (0, GENERAL_P):
+                tensor.contract(self._x, p)
+            if kind == "random_walk":  # without the matrix, the graph also keeps which edges are in triangles
+                with contextlib.suppress(ft.ConvergenceError):
+                    ft.centrality(g, 0, tensor=tensor, max_iter=1)
+            gc.collect()
+            held.append(tracemalloc.get_traced_memory()[0])
+        tracemalloc.stop()
+        print(
+            f"  memory: {held[0] / 1e6:.1f} MB for the binary tensor at any p; "
+            f"{max(held) / 1e6:.1f} MB after all four and a solve; allowance {allowance / 1e6:.1f} MB"
+        )
+        self._record("memory: binary tensor / allowance", held[0] / allowance)
+        self._record("memory: all four tensors / allowance", max(held) / allowance)
+
+    def sweep(self) -> None:
+        if self._name != "Cornell5":
+            return
+        g, alphas, exponents = self._fresh(), np.linspace(0, 1, 11), [-1, 0, 0.5, 1, 2]
+        settings = list(itertools.product(alphas, exponents))
+        ft.sweep(g, alphas, exponents)  # both sides start with the triangles found
+        singles = best(lambda: [ft.centrality(g, *setting) for setting in settings])
+        swept = best(lambda: ft.sweep(g, alphas, exponents))
+        for setting, single in zip(settings, singles.answer, strict=True):
+            assert_allclose(swept.answer.result(*setting).eigenvalue, single.eigenvalue, rtol=3e-8)
+            assert_allclose(swept.answer.result(*setting).scores, single.scores, atol=1e-5)
+        print(f"  sweep: 11 x 5 in {show(swept.seconds)}; 55 single solves in {show(singles.seconds)}")
+        self._record("sweep: sweep / single solves", swept.seconds / singles.seconds)
+
+    def _fresh(self) -> ft.Graph:
+        return pickle.loads(self._pickled)
+
+    def _cold(self, function: Callable[[ft.Graph], Any]) -> Timing:
+        """Time a function on a graph that has found nothing yet, with its kernels compiled."""
+        first = best(function, self._fresh)
+        # A slow timing may be one run that compiled, so it is taken again.
+        return first if first.seconds < 2 else best(function, self._fresh)
+
+    def _contract(self, tensor: ft.TriangleTensor, p: float) -> Timing:
+        tensor.contract(self._x, p)
+        return best(lambda: tensor.contract(self._x, p))
+
+    @cached_property
+    def _default_solve(self) -> Timing:
+        return self._cold(ft.centrality)
+
+    @cached_property
+    def _networkit_clustering(self) -> float:
+        return self._fastest_peer(ft.clustering(self._fresh()), "clustering", "NetworKit")
+
+    def _against(self, ours: Timing, work: str, *names: str) -> float:
+        small = len(self._edges) <= _MOST_EDGES_FOR_NETWORKX
+        fastest = self._fastest_peer(
+            ours.answer, work, *(name for name in names if small or name != "NetworkX")
+        )
+        print(f"  {work}: ours {show(ours.seconds)}")
+        return fastest
+
+    def _fastest_peer(self, answer: Any, work: str, *names: str) -> float:
+        fastest = math.inf
+        for name in names:
+            for way, theirs in self._peers[name].timings(work, self._n, self._edges).items():
+                if theirs.answer is not None:
+                    assert_allclose(theirs.answer, answer, rtol=1e-12, err_msg=f"{name} disagrees on {work}")
+                stopped = "STOPPED after " if theirs.answer is None else ""
+                print(f"  {work}: {name} ({way}) {stopped}{show(theirs.seconds)}")
+                fastest = min(fastest, theirs.seconds)
+        return fastest
+
+    def _record(self, ratio: str, value: float) -> None:
+        self._board.record(ratio, self._name, value)
+
+
+def against_xgi(peer: Peer) -> None:
+    """The H-eigenvector, on a graph of its own: those of the suite are far beyond XGI."""
+    g = graphs.rmat(7)
+    inside = np.flatnonzero(ft.centrality(g, 0).component == 0)
+    g = ft.Graph(g.adjacency[inside][:, inside])
+    ours = best(lambda fresh: ft.centrality(fresh, 0), lambda: ft.Graph(g))
+    (theirs,) = peer.timings("eigenvector", g.n_nodes, ft.list_triangles(g)).values()
+    if theirs.answer is not None:
+        assert_allclose((theirs.answer / theirs.answer.max()) ** 2, ours.answer.scores, atol=1e-5)
+    stopped = "STOPPED after " if theirs.answer is None else ""
+    print(
+        f"  {ft.count_triangles(g):,} triangles: ours {show(ours.seconds)}, "
+        f"XGI {stopped}{show(theirs.seconds)}"
+    )

@@ -1,0 +1,77 @@
+"""The targets, and the table that sets the measured ratios against them."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from statistics import geometric_mean
+from typing import NamedTuple
+
+from asv_benchmarks.compare.suite import GENERATED, NAMES, REAL
+
+
+class Target(NamedTuple):
+    """``over`` is "mean" for the geometric mean, "real" for that over the real graphs, or "worst"."""
+
+    ratio: str
+    over: str
+    bound: float
+    at_most: bool = False
+    cases: int = len(NAMES)
+
+
+TARGETS = [
+    Target("clustering: NetworKit turbo / ours", "mean", 6),
+    Target("clustering: NetworKit turbo / ours", "worst", 3),
+    Target("count: fastest peer / ours", "mean", 3),
+    Target("contraction: NumPy / ours at p=0", "mean", 30),
+    Target("contraction: NumPy / ours at p=0", "real", 30, cases=len(REAL)),
+    Target("contraction: general p / p=0", "mean", 4, at_most=True),
+    Target("contraction: general p / p=0", "real", 4, at_most=True, cases=len(REAL)),
+    Target("solve: NumPy power method / ours", "mean", 25, cases=len(NAMES) - 1),
+    Target("solve: NumPy power method / ours", "real", 25, cases=len(REAL)),
+    Target("solve: NetworKit clustering / our solve", "worst", 1, cases=1),
+    *(
+        Target(f"threads: one / many, {work}", "mean", 1.7, cases=len(GENERATED))
+        for work in ("count", "clustering", "p=0", "general p")
+    ),
+    Target("threads: one / many, solve", "mean", 1.7, cases=len(GENERATED) - 1),
+    Target("memory: binary tensor / allowance", "worst", 1, at_most=True),
+    Target("memory: all four tensors / allowance", "worst", 1, at_most=True),
+    Target("auto: auto / power", "worst", 1.2, at_most=True),
+    Target("sweep: sweep / single solves", "worst", 0.5, at_most=True, cases=1),
+    Target("startup: import fasttri / import numba", "worst", 1.3, at_most=True, cases=1),
+    Target("startup: rank karate / importing its libraries", "worst", 2, at_most=True, cases=1),
+    Target("startup: first run, in seconds", "worst", 20, at_most=True, cases=1),
+]
+
+
+class Scoreboard:
+    """The ratios measured so far."""
+
+    def __init__(self) -> None:
+        self._ratios: dict[str, dict[str, float]] = defaultdict(dict)
+
+    def record(self, ratio: str, graph: str, value: float) -> None:
+        if all(ratio != target.ratio for target in TARGETS):
+            raise KeyError(ratio)
+        self._ratios[ratio][graph] = value
+        print(f"    {ratio} = {value:.3g}")
+
+    def print_table(self) -> None:
+        print("\n| Ratio | Over | Cases | Measured | Target | Met |\n|---|---|---|---|---|---|")
+        for target in TARGETS:
+            ratios = self._ratios[target.ratio]
+            values = {name: value for name, value in ratios.items() if target.over != "real" or name in REAL}
+            if not values:
+                continue
+            if target.over == "worst":
+                name = (max if target.at_most else min)(values, key=values.__getitem__)
+                value, over = values[name], f"worst: {name}" if target.cases > 1 else name
+            else:
+                value = geometric_mean(values.values())
+                over = "geometric mean" + ", real graphs" * (target.over == "real")
+            met = value <= target.bound if target.at_most else value >= target.bound
+            print(
+                f"| {target.ratio} | {over} | {len(values)} of {target.cases} | {value:.3g} "
+                f"| {'≤' if target.at_most else '≥'} {target.bound:g} | {'yes' if met else 'NO'} |"
+            )
