@@ -19,6 +19,7 @@ from numba import njit, prange
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
+from fasttri._kernels.cache import KernelCache
 from fasttri._kernels.task_queue import finished_workers, mark_finished, new_queue
 from fasttri._kernels.threads import Plan, thread_pool
 
@@ -97,7 +98,7 @@ def _compile(function: Any, named_after: Any, parallel: bool = False) -> Any:
     options = {**_OPTIONS, "parallel": True, "_nrt": True} if parallel else _OPTIONS
     dispatcher = njit(nogil=True, **options)(function)
     with contextlib.suppress(RuntimeError):  # raised when no cache folder is writable
-        dispatcher.enable_caching()
+        dispatcher._cache = KernelCache(function)
     return dispatcher
 
 
