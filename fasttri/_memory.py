@@ -76,8 +76,10 @@ def _machine_bytes() -> int:
 def _container_bytes() -> list[int]:
     """The room under each limit on this process's control group and its ancestors."""
     folders = {_CGROUP_ROOT, _CGROUP_ROOT / "memory"}
-    for controller, group in re.findall(r"^\d+:(memory|):/(.*)$", _read(_PROC / "self/cgroup"), re.MULTILINE):
-        folders.update(_CGROUP_ROOT / controller / part for part in (Path(group), *Path(group).parents))
+    for controllers, group in re.findall(r"^\d+:([^:]*):/(.*)$", _read(_PROC / "self/cgroup"), re.MULTILINE):
+        if not controllers or "memory" in controllers.split(","):  # version 2 names none
+            root = _CGROUP_ROOT / "memory" if controllers else _CGROUP_ROOT
+            folders.update(root / part for part in (Path(group), *Path(group).parents))
     rooms = []
     for folder in folders:
         for limit_file, usage_file in (

@@ -53,6 +53,8 @@ def main(argv: list[str] | None = None) -> int:
     except (Exception, KeyboardInterrupt) as error:
         if _is_interrupt(error):
             notice("interrupted")
+            if argv is None:  # the compiler's half-built objects would complain as the process ends
+                sys.unraisablehook = lambda unraisable: None
             return _INTERRUPTED
         message = _explanation(error)
         if message is None:
@@ -172,7 +174,8 @@ def _no_interrupt_lost() -> Iterator[None]:
         if _is_interrupt(unraisable.exc_value):
             notice("interrupted")
             os._exit(_INTERRUPTED)
-        previous(unraisable)
+        if not _is_interrupt(sys.exception()):
+            previous(unraisable)
 
     sys.unraisablehook = hook
     try:
