@@ -1,6 +1,6 @@
 """Rank nodes by their edges and their triangles together."""
 
-from fasttri import datasets
+from fasttri import datasets, plot
 from fasttri._kernels.threads import set_num_threads
 from fasttri.centrality import centrality, spectral_closure_coefficient, spectral_clustering_coefficient
 from fasttri.coefficients import (
@@ -60,6 +60,7 @@ __all__ = [
     "iter_triangles",
     "list_triangles",
     "node_table",
+    "plot",
     "predict_links",
     "read_graph",
     "seeded_diffusion",

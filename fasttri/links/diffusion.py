@@ -17,12 +17,14 @@ from fasttri.errors import ConvergenceError
 from fasttri.graph import Graph
 from fasttri.links.cluster import Workers
 from fasttri.links.iteration import Iteration
+from fasttri.links.lanes import has_lanes
 from fasttri.links.layout import Job, Layout
 from fasttri.links.scorer import Entries
 from fasttri.problem import Problem, Terms
-from fasttri.tensors import SparseTensor
+from fasttri.terms import Part
 
 _DEFAULT_MAX_ITER = 10_000
+_PLAIN_STEPS = 1000
 
 
 @dataclass
@@ -62,7 +64,8 @@ class Diffusion:
     def __init__(self, g: Graph, settings: Settings, memory_limit: int | None) -> None:
         self.graph, self._settings, self._limit = g, settings, memory_limit
         self._problem = Problem(g, settings.tensor, settings.matrix, memory_limit=memory_limit)
-        self._iterations: dict[int, Iteration] = {}
+        self._iterations: dict[tuple[int, int], Iteration] = {}
+        self._max_iter = settings.max_iter or _DEFAULT_MAX_ITER
         self._lock = threading.Lock()
         self._workers: Workers | None = None
 
@@ -83,7 +86,7 @@ class Diffusion:
         layout = self.layout
         alone = layout.is_alone(seeds)
         yield Entries(seeds[alone], seeds[alone], np.ones(alone.sum()))
-        jobs = list(layout.jobs(seeds[~alone], lanes=not isinstance(self._settings.tensor, SparseTensor)))
+        jobs = list(layout.jobs(seeds[~alone], has_lanes(self._settings.tensor)))
         if client is not None and self._workers is None:
             self._workers = Workers(client, self)
         results = map(self, jobs) if self._workers is None else self._workers.map(jobs, self.graph.n_nodes)
@@ -94,38 +97,44 @@ class Diffusion:
 
     def __call__(self, job: Job) -> Array:
         """A job's vectors, as columns over its group's nodes."""
-        settings, iteration = self._settings, self._iteration(job.group)
+        settings, (part, offsets) = self._settings, self.layout.part(job.group)
+        iteration = self._iteration(part, offsets)
         if settings.steps is not None:
             vectors, unsettled = iteration.take_steps(job.seeds, settings.steps), job.seeds[:0]
         else:
             vectors, unsettled = iteration.converge(
-                job.seeds, settings.tol, settings.max_iter or _DEFAULT_MAX_ITER
+                job.seeds, settings.tol, min(self._max_iter, _PLAIN_STEPS)
             )
         if not np.isfinite(vectors).all():
             raise ValueError(
                 "the entries of matrix or tensor are so large that sums overflow; scale them down"
             )
-        if (unsettled >= 0).any():
-            raise self._failure(self.layout.entries(Job(job.group, unsettled), vectors))
+        for row, lane in np.argwhere(unsettled >= 0):
+            span, seed = slice(offsets[row], offsets[row + 1]), unsettled[row, lane] - offsets[row]
+            vectors[span, lane] = self._finish(part.nodes[span], seed, vectors[span, lane].copy())
         return vectors
 
-    def _iteration(self, group: int) -> Iteration:
+    def _iteration(self, part: Part, offsets: Array) -> Iteration:
+        key, settings = (int(part.nodes[0]), len(part.nodes)), self._settings
         with self._lock:  # a worker's threads share this object
-            if group not in self._iterations:
-                settings, (part, offsets) = self._settings, self.layout.part(group)
+            if key not in self._iterations:
                 terms = self._problem.weighted_terms(part, settings.alpha, settings.p, settings.balance)
-                self._iterations[group] = Iteration(terms, offsets, settings.p, settings.damping)
-            return self._iterations[group]
+                self._iterations[key] = Iteration(terms, offsets, settings.p, settings.damping)
+            return self._iterations[key]
 
-    def _failure(self, unsettled: Entries) -> ConvergenceError:
-        first = unsettled.pick(unsettled.sources == unsettled.sources[0])
-        last_iterate = np.zeros(self.graph.n_nodes)
-        last_iterate[first.targets] = first.scores
-        settings = self._settings
-        return ConvergenceError(
-            f"the diffusion from node {self.graph.nodes[first.sources[:1]].tolist()[0]!r} did not reach "
-            f"tol={settings.tol:g} in {settings.max_iter or _DEFAULT_MAX_ITER:,} steps. "
-            "Raise max_iter or tol, lower damping, "
-            f"{'' if settings.balance else 'use balance=True, '}or fix the number of steps=.",
+    def _finish(self, component: Array, seed: int, y: Array) -> Array:
+        """Hand a seed that plain steps have not settled to the eigenvector solver."""
+        settings, g = self._settings, self.graph
+        if self._max_iter > _PLAIN_STEPS:
+            iteration = self._iteration(Part(component, g.n_nodes), np.array([0, len(component)]))
+            limit = iteration.solve(seed, y, settings.tol, self._max_iter - _PLAIN_STEPS)
+            if limit is not None:
+                return limit
+        last_iterate = np.zeros(g.n_nodes)
+        last_iterate[component] = y
+        raise ConvergenceError(
+            f"the diffusion from node {g.nodes.item(component[seed])!r} did not reach tol={settings.tol:g} "
+            f"within max_iter={self._max_iter} steps. Raise tol or max_iter, lower damping, "
+            f"{'' if settings.balance else 'use balance=True, '}or set steps.",
             last_iterate,
         )

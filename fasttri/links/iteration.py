@@ -13,12 +13,37 @@ from fasttri._kernels.jit import Array
 from fasttri._kernels.simd import LANES
 from fasttri._kernels.threads import Plan, aligned
 from fasttri._kernels.vectors import FLOOR, NEGLIGIBLE
+from fasttri._progress import Progress
+from fasttri.links.lanes import contract_lanes
 from fasttri.matrices import Matrix
 from fasttri.operator import Mixture
+from fasttri.solvers.iterate import Iterate
+from fasttri.solvers.jacobian import Jacobian
+from fasttri.solvers.methods import auto_steps
+from fasttri.solvers.monitor import Run
 from fasttri.terms import Term
 
 _ROUNDING = 1e-12  # changes below this are too noisy to show a rate
 _SLOWEST_RATE = 0.999
+
+
+def _strict(tol: float) -> float:
+    return max(tol * (1 - _SLOWEST_RATE), min(tol, _ROUNDING))
+
+
+class _Restart:
+    """The term that sends all of a vector's mass to the seed. With it, the step is homogeneous."""
+
+    row_factors: Array | float = 1.0
+
+    def __init__(self, seed: int) -> None:
+        self._seed = seed
+
+    def add_image(self, x: Array, p: float, scale: Array, out: Array) -> None:
+        out[self._seed] += scale[self._seed] * x.sum()
+
+    def add_jacobian(self, x: Array, p: float, scale: Array, jacobian: Jacobian) -> None:
+        jacobian.outer_products.append((scale * (np.arange(len(x)) == self._seed), x))
 
 
 class Iteration:
@@ -54,12 +79,23 @@ class Iteration:
             diffuse.advance(self._image(y), self._offsets, moving, self._restart, FLOOR, y, changes)
             if changes[moving >= 0].min() <= tol:
                 # The steps still to come add up to about change / (1 - rate).
-                rates = np.minimum(changes / before, _SLOWEST_RATE)
-                moving[changes <= np.maximum(tol * (1 - rates), min(tol, _ROUNDING))] = -1
+                rates = changes / before
+                moving[changes <= np.maximum(tol * (1 - rates), _strict(tol))] = -1
                 if moving.max() < 0:
                     break
         y[y <= NEGLIGIBLE] = 0.0
         return y, moving
+
+    def solve(self, seed: int, start: Array, tol: float, max_iter: int) -> Array | None:
+        """One slow seed's limit on a lone component, as an eigenvector, or None if that fails too."""
+        operator = Mixture([*self._terms, (_Restart(seed), self._restart)], self._p, self._offsets)
+        # The solver bounds the residual, which a slow rate magnifies in the vector.
+        run = Run([Iterate(operator, start, _strict(tol))])
+        run.advance(auto_steps, max_iter, Progress(False, "", ""), lambda run: None)
+        if not run.converged:
+            return None
+        y = run.iterates[0].x / run.iterates[0].x.sum()
+        return np.where(y > NEGLIGIBLE, y, 0.0)
 
     def _zeros(self, lanes: int) -> Array:
         return aligned(np.zeros, (self._size, lanes), np.float64)
@@ -69,7 +105,7 @@ class Iteration:
         if y.shape[1] == 1:
             return self._mixture(y.reshape(-1)).reshape(-1, 1)
         tensor, scale = self._tensor_term
-        image = self._zeros(LANES) if tensor is None else tensor.image_lanes(y, self._p)
+        image = self._zeros(LANES) if tensor is None else contract_lanes(tensor, y, self._p)
         links, cuts = self._scaled_links
         plan = Plan(len(cuts) - 1, len(links.indices) + 4 * links.n)
         diffuse.mix_lanes(plan, cuts, links.indptr, links.indices, links.data, y, scale, image)

@@ -63,7 +63,7 @@ def seeded_diffusion(
     tol : float
         The relative accuracy sought for every entry above 1e-250. Smaller entries are returned as 0.
     max_iter : int, optional
-        The most steps for a seed; by default 10,000.
+        The most steps for a seed; by default 10,000. After 1,000, ``centrality``'s solver takes over.
     progress : bool, optional
         By default a bar appears after two seconds, on a terminal or in a notebook.
     memory_limit : int or str, optional
