@@ -35,11 +35,18 @@ class Tensor(ABC):
         """
         p = _checks.real("p", p)
         x = _checks.nonnegative("x", x, self.n)
-        scale = 2.0**128 if x.max(initial=0) > 1e270 else 1.0  # or sums could overflow on the way
-        out = np.zeros(self.n)
+        out = self._contract(x, p)
+        if not out.max(initial=0) < np.inf:
+            # A sum overflowed, perhaps only on the way. Scaling from the start would flush tiny entries.
+            with np.errstate(over="ignore"):
+                out = np.where(np.isfinite(out), out, self._contract(x / 2.0**128, p) * 2.0**128)
+        return out
+
+    def _contract(self, x: Array, p: float) -> Array:
         term, factors = self._whole
-        term.add_image(x if scale == 1 else x / scale, p, factors, out)
-        return out if scale == 1 else out * scale
+        out = np.zeros(self.n)
+        term.add_image(x, p, factors, out)
+        return out
 
     @cached_property
     def _whole(self) -> tuple[Term, Array]:
