@@ -126,7 +126,7 @@ class ClusterStore(Store):
     def _total(self, request: Request) -> Array:
         if request.weighted:
             request = request._replace(edge_triangles=self.edge_triangles)
-        return np.require(functools.reduce(np.add, self._ask(request)), requirements="CAW")
+        return np.require(functools.reduce(np.add, self._ask(request)), requirements=("C", "A", "W"))
 
     def _ask(self, request: Request) -> list[Any]:
         """Each share's result. The shares of a worker that is lost go to the others."""
@@ -153,7 +153,7 @@ class ClusterStore(Store):
         for address in dict.fromkeys(self._homes):
             numbers = [number for number, home in enumerate(self._homes) if home == address]
             calls.append((address, numbers, self._submit(address, numbers, request)))
-        results = {}
+        results: dict[int, Any] = {}
         for address, numbers, future in calls:
             holder = self._holders[address]
             answers, holder.nbytes = self._wait(address, future)

@@ -70,6 +70,6 @@ class Holding:
             return method()
         if self._edge_weights is not None:
             store.edge_weights = self._edge_weights  # a share's own counts are partial
-        x = np.require(request.x, requirements="CAW")
+        x = np.require(request.x, requirements=("C", "A", "W"))
         # A copy, or the view would keep every group's sums alive.
         return method(x, np.arange(len(x), dtype=np.uint32), request.p, request.weighted).copy()
