@@ -16,6 +16,7 @@ from fasttri.plot._values import in_order
 from fasttri.result import CentralityResult
 
 _MOST_TO_LAY_OUT = 3_000
+_MOST_TO_REFINE = 300
 _FITS_INSIDE = 3  # characters
 
 
@@ -29,7 +30,7 @@ def graph(g: Any, scores: Any = None, *, k: int = 10, pos: Any = None, seed: int
         Nonnegative; by default the degrees. A node that scores 0 is never marked.
     k : int
     pos : (n, 2) array, or mapping from labels to (x, y), optional
-        The default is NetworkX's spring layout, for up to 3,000 nodes.
+        By default NetworkX lays the graph out, for up to 3,000 nodes.
     seed : int
         Of that layout. The same graph and seed give the same positions.
     ax : matplotlib Axes, optional
@@ -85,7 +86,9 @@ def _layout(g: Graph, seed: int) -> Array:
     nx = require("networkx", "plot", "Laying out a graph")
     numbered = nx.empty_graph(g.n_nodes)
     numbered.add_edges_from(g.edges.tolist())
-    layout = nx.spring_layout(numbered, seed=seed, iterations=200 if g.n_nodes < 500 else 50)
+    layout = nx.spring_layout(numbered, seed=seed)
+    if 2 < g.n_nodes <= _MOST_TO_REFINE and nx.is_connected(numbered):
+        layout = nx.kamada_kawai_layout(numbered, pos=layout)  # springs alone pile the hubs on each other
     return np.array([layout[at] for at in numbered]).reshape(-1, 2)
 
 

@@ -114,7 +114,8 @@ def against_degree(
     centres = np.bincount(bins, degree) / sizes
     lines = [ax.plot(centres, np.bincount(bins, curve[linked]) / sizes, "o-", ms=4)[0] for curve in curves]
     if len(centres):
-        ax.set_xscale("log")
+        ax.set_xscale("log", base=2)
+        ax.xaxis.set_major_formatter("{x:,.10g}")
     if several:
         _canvas.legend(ax, lines, [_canvas.short(name) for name in values])
     _canvas.name_axes(ax, "mean degree in the bin", ylabel)

@@ -85,6 +85,8 @@ def _rank_axis(ax: Any, k: int, worst: float) -> None:
     near = sorted({1, *range(0, k + 1, -(-k // 10))} - {0})
     far = [k * step for step in (2, 5, 10, *(10**power for power in range(2, 10))) if k * step <= worst]
     ticks = near + (far if len(far) <= 3 else far[2:])
+    if worst >= 1.4 * ticks[-1] and len(far) <= 3:
+        ticks.append(int(worst))
     ax.set_yticks(ticks, [f"{tick:,}" for tick in ticks])
     ax.set_yticks([], minor=True)
     ax.set_ylim(max(worst * 1.15, k + 0.5), 0.4)
@@ -93,12 +95,11 @@ def _rank_axis(ax: Any, k: int, worst: float) -> None:
 def _name_lines(
     ax: Any, column: int, side: int, heights: Array, k: int, names: list[str], colours: list[Any]
 ) -> None:
-    """Name the top k beside a column. Tied nodes take the free rows under their rank."""
+    """Name the top k beside a column. Tied nodes take the free rows under their rank, after "="."""
     place = {"xytext": (7 * side, 0), "textcoords": "offset points", "ha": "left" if side > 0 else "right"}
     for row, at in enumerate(np.argsort(heights, kind="stable")[:k], 1):
-        ax.annotate(
-            names[at], (column, row), color=colours[at], size=8, va="center", **place, **_canvas.PLAIN
-        )
+        name = names[at] if heights[at] == row else f"= {names[at]}"
+        ax.annotate(name, (column, row), color=colours[at], size=8, va="center", **place, **_canvas.PLAIN)
 
 
 def heatmap(
