@@ -37,7 +37,7 @@ def parse_limit(memory_limit: float | str | None) -> int | None:
         raise TypeError(f"{allowed}, not {type(memory_limit).__name__}")
     if math.isnan(memory_limit) or memory_limit < 0:
         raise ValueError(f"{allowed}, not {memory_limit!r}")
-    return int(min(memory_limit, 2**62))
+    return int(min(float(memory_limit), 2.0**62))
 
 
 def format_bytes(size: float) -> str:
