@@ -104,7 +104,7 @@ class Components:
             raise ValueError(
                 "the directed graph of matrix and tensor is not strongly connected: the nodes at positions "
                 f"{first_node[apart[0]]} and {apart[0]} are linked, but not both ways, so no positive "
-                "eigenvector is assured. Keep one strongly connected component, or make the entries symmetric."
+                "eigenvector is assured. Keep one strongly connected component, or symmetrise the entries."
             )
 
 

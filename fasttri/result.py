@@ -99,7 +99,8 @@ class CentralityResult:
     def _headline(self) -> str:
         outcome = "converged" if self.converged else "NOT converged"
         doubt = "" if self.unique else ", not unique"
-        return f"{len(self.nodes):,} nodes, eigenvalue {self.eigenvalue:.6g}, {outcome} in {self.iterations} iterations{doubt}"
+        size = f"{len(self.nodes):,} nodes, eigenvalue {self.eigenvalue:.6g}"
+        return f"{size}, {outcome} in {self.iterations} iterations{doubt}"
 
     def _table(self, positions: Array) -> pd.DataFrame:
         import pandas as pd

@@ -231,8 +231,8 @@ class Solve:
         else:
             cure = "Try gamma=0.9, a larger alpha, or a p nearer 0"
         return (
-            f"No convergence at alpha={self._alpha:g}, p={self._p:g}: after {run.iterations:,} iterations the "
-            f"eigenvalue's bracket is {run.gap:.1e} wide, and tol is {options.tol:g}. {cure}."
+            f"No convergence at alpha={self._alpha:g}, p={self._p:g}: after {run.iterations:,} iterations "
+            f"the eigenvalue's bracket is {run.gap:.1e} wide, and tol is {options.tol:g}. {cure}."
         )
 
     def _verified(self, result: CentralityResult) -> CentralityResult:

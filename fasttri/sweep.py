@@ -14,6 +14,7 @@ from fasttri.graph import as_graph
 from fasttri.problem import Problem
 from fasttri.result import CentralityResult
 from fasttri.solve import Notice, Options, Solve
+from fasttri.stores.spread import Workers
 from fasttri.sweep_result import Outcome, Setting, SweepResult
 from fasttri.tensors import Tensor, TriangleTensor
 
@@ -132,19 +133,10 @@ def _warm_or_cold(solve: Solve, path: Continuation, alpha: float, p: float) -> C
     return result
 
 
-def _solve_share(job: _Job, settings: list[Setting]) -> list[_Solved]:
-    return list(job.solve(settings))
-
-
 def _on_cluster(job: _Job, settings: list[Setting], client: Any) -> Iterator[_Solved]:
-    from fasttri.stores.spread import spread
-
     if job.options.callback is not None:
-        raise ValueError(
-            "callback cannot be used with client in a sweep, as the solves run in other processes"
-        )
-    for share in spread(client, _solve_share, job, settings):
-        yield from share
+        raise ValueError("callback cannot be used with client in a sweep, as the solves run elsewhere")
+    return Workers(client, job.solve).map(settings, len(settings))
 
 
 def _values(name: str, given: Any, check: Callable[[Any], Any]) -> list[Any]:

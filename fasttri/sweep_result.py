@@ -118,7 +118,8 @@ class SweepResult:
         failed = sum(
             isinstance(outcome, Exception) or not outcome.converged for outcome in self._outcomes.values()
         )
-        return f"<SweepResult: {len(self._outcomes)} settings, {f'{failed} FAILED' if failed else 'all converged'}>"
+        verdict = f"{failed} FAILED" if failed else "all converged"
+        return f"<SweepResult: {len(self._outcomes)} settings, {verdict}>"
 
     def _repr_html_(self) -> str:
         more = ["The first 20 are shown; summary() has them all."] if len(self._outcomes) > 20 else []

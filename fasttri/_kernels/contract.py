@@ -7,8 +7,6 @@ Values must be finite, as the masks multiply them by 0.
 
 from __future__ import annotations
 
-import numpy as np
-
 from fasttri._kernels.enumerate import BITS, MEMBERS, PIVOT, TRIANGLES, row_word, strip_start
 from fasttri._kernels.jit import Array, helper, parallel_kernel
 from fasttri._kernels.simd import (
@@ -30,11 +28,10 @@ from fasttri._kernels.task_queue import tasks
 
 REDUCTION_CHUNK = 2048
 
-EdgeKernel = parallel_kernel[...]
-
 
 @helper
-def _clear(values: Array, first: int) -> None:
+def clear(values: Array, first: int) -> None:
+    """Zero the entries from ``first`` on."""
     for index in range(known_index(first), len(values)):
         values[index] = 0.0
 
@@ -78,13 +75,13 @@ def sum_products(
     for group in tasks(queue):
         sums = all_sums[group]
         if fresh:
-            _clear(sums, firsts[group])
+            clear(sums, firsts[group])
         for row in range(known_index(cuts[group]), cuts[group + 1]):
-            pivot, first = table[row, PIVOT], np.int64(table[row, MEMBERS])
+            pivot, first = table[row, PIVOT], known_index(table[row, MEMBERS])
             size = table[row + 1, MEMBERS] - first
             for member in range(size):
                 values[member] = roots[members[first + member]]
-            _multiply(bits, np.int64(table[row, BITS]), size, values, by_column, by_row)
+            _multiply(bits, known_index(table[row, BITS]), size, values, by_column, by_row)
             at_pivot, pivot_root = 0.0, roots[pivot]
             for member in range(size):
                 at_pivot += by_column[member] * values[member]
@@ -114,63 +111,17 @@ def sum_opposite(
     for group in tasks(queue):
         sums = all_sums[group]
         if fresh:
-            _clear(sums, firsts[group])
+            clear(sums, firsts[group])
         for row in range(known_index(cuts[group]), cuts[group + 1]):
-            first = np.int64(table[row, MEMBERS])
+            first = known_index(table[row, MEMBERS])
             size = table[row + 1, MEMBERS] - first
             for member in range(size):
                 values[member] = on_edges[edges[first + member]]
-            triangles = np.int64(table[row, TRIANGLES]), np.int64(table[row + 1, TRIANGLES])
+            triangles = known_index(table[row, TRIANGLES]), known_index(table[row + 1, TRIANGLES])
             sums[table[row, PIVOT]] += sum_at(on_edges, far_edges, triangles[0], triangles[1])
-            _multiply(bits, np.int64(table[row, BITS]), size, values, by_column, by_row)
+            _multiply(bits, known_index(table[row, BITS]), size, values, by_column, by_row)
             for member in range(size):
                 sums[members[first + member]] += by_column[member] + total(load_half(by_row, 4 * member))
-
-
-@parallel_kernel
-def sum_opposite_lanes(
-    worker: int,
-    queue: Array,
-    cuts: Array,
-    table: Array,
-    members: Array,
-    bits: Array,
-    edges: Array,
-    far_edges: Array,
-    on_edges: Array,
-    all_sums: Array,
-    firsts: Array,
-    fresh: bool,
-    buffers: Array,
-) -> None:
-    """``sum_opposite`` for eight vectors at once, interleaved in ``on_edges`` and in the sums."""
-    values, at_members = buffers[worker, 0], buffers[worker, 1]
-    for group in tasks(queue):
-        sums = all_sums[group]
-        if fresh:
-            _clear(sums, firsts[group])
-        for row in range(known_index(cuts[group]), cuts[group + 1]):
-            first = np.int64(table[row, MEMBERS])
-            size = table[row + 1, MEMBERS] - first
-            for member in range(size):
-                store(values, LANES * member, load(on_edges, LANES * edges[first + member]))
-                store(at_members, LANES * member, splat(0.0))
-            for a in range(size):
-                to_a, at_a = load(values, LANES * a), load(at_members, LANES * a)
-                for column in range(a & -8, size, 64):
-                    word = row_word(bits, np.int64(table[row, BITS]), size, a, column)
-                    while word:
-                        b = LANES * (column + lowest_bit(word))
-                        word &= word - 1
-                        at_a = add(at_a, load(values, b))
-                        store(at_members, b, add(load(at_members, b), to_a))
-                target = LANES * members[first + a]
-                store(sums, target, add(load(sums, target), at_a))
-            target = LANES * table[row, PIVOT]
-            at_pivot = load(sums, target)
-            for triangle in range(np.int64(table[row, TRIANGLES]), np.int64(table[row + 1, TRIANGLES])):
-                at_pivot = add(at_pivot, load(on_edges, LANES * far_edges[triangle]))
-            store(sums, target, at_pivot)
 
 
 @parallel_kernel
@@ -197,24 +148,24 @@ def sum_shares(
     for group in tasks(queue):
         sums = all_sums[group]
         if fresh:
-            _clear(sums, firsts[group])
+            clear(sums, firsts[group])
         for row in range(known_index(cuts[group]), cuts[group + 1]):
-            first = np.int64(table[row, MEMBERS])
+            first = known_index(table[row, MEMBERS])
             size = table[row + 1, MEMBERS] - first
             for member in range(size):
-                side = 2 * np.int64(edges[first + member])
+                side = 2 * known_index(edges[first + member])
                 local_shares[2 * member], local_shares[2 * member + 1] = shares[side], shares[side + 1]
                 receipts[2 * member] = receipts[2 * member + 1] = 0.0
-            triangle = np.int64(table[row, TRIANGLES])
+            triangle = known_index(table[row, TRIANGLES])
             for a in range(size):
                 pivot_share, a_share = local_shares[2 * a], local_shares[2 * a + 1]
                 pivot_from_a, a_from_pivot = receipts[2 * a], receipts[2 * a + 1]
                 for column in range(a & -8, size, 64):
-                    word = row_word(bits, np.int64(table[row, BITS]), size, a, column)
+                    word = row_word(bits, known_index(table[row, BITS]), size, a, column)
                     while word:
                         b = known_index(2 * (column + lowest_bit(word)))
                         word &= word - 1
-                        far = 2 * np.int64(far_edges[known_index(triangle)])
+                        far = 2 * known_index(far_edges[known_index(triangle)])
                         triangle += 1
                         pivot_from_a += shares[far]
                         a_from_pivot += local_shares[b]
@@ -222,7 +173,7 @@ def sum_shares(
                         receipts[b + 1] += pivot_share
                         sums[far] += local_shares[b + 1]
                         sums[far + 1] += a_share
-                side = 2 * np.int64(edges[first + a])
+                side = 2 * known_index(edges[first + a])
                 sums[side] += pivot_from_a
                 sums[side + 1] += a_from_pivot
 

@@ -6,14 +6,13 @@ Integer sums do not depend on order, so here each worker may keep its own.
 
 from __future__ import annotations
 
-import numpy as np
-
 from fasttri._kernels.jit import Array, helper, kernel, parallel_kernel
-from fasttri._kernels.simd import count_bits, known_index, prefetch
+from fasttri._kernels.simd import count_bits, known_index, lowest_bit, prefetch
 from fasttri._kernels.task_queue import tasks
 
 # A task takes every so-many-th run of pivots, so that all tasks cost about the same.
 RUN = 32
+LARGEST_CORE = 64 * 64  # so that one word can say which words of a row are in use
 
 
 @kernel
@@ -21,7 +20,7 @@ def fill_core(spans: Array, heads: Array, core: Array, symmetric: bool) -> None:
     """Set the bits of the edges among the last ``len(core)`` ranks."""
     base = len(spans) - len(core)
     for tail in range(len(core)):
-        for entry in range(np.int64(spans[base + tail, 0]), np.int64(spans[base + tail, 1])):
+        for entry in range(known_index(spans[base + tail, 0]), known_index(spans[base + tail, 1])):
             head = known_index(heads[entry] - base)
             core[tail, head >> 6] |= 1 << (head & 63)
             if symmetric:
@@ -34,7 +33,7 @@ def _split_row(
 ) -> tuple[int, int]:
     """Deal a pivot's out-neighbours into those outside the core and those in it."""
     n_outer = n_inner = 0
-    for entry in range(np.int64(spans[pivot, 0]), np.int64(spans[pivot, 1])):
+    for entry in range(known_index(spans[pivot, 0]), known_index(spans[pivot, 1])):
         head = heads[entry]
         outer[known_index(n_outer)] = inner[known_index(n_inner)] = head
         n_outer += head < base
@@ -46,23 +45,24 @@ def _split_row(
 
 @helper
 def _gather_words(inner: Array, n_inner: int, base: int, mask: Array, places: Array, words: Array) -> int:
-    """List the nonzero words of the bit set of ``inner``, with their places. ``mask`` stays zero."""
-    n_words = 0
+    """List the nonzero words of the bit set of ``inner`` in order, with their places. ``mask`` stays zero."""
+    occupied = 0
     for place in range(n_inner):
         bit = known_index(inner[place] - base)
-        places[known_index(n_words)] = bit >> 6
-        n_words += mask[bit >> 6] == 0
+        occupied |= 1 << (bit >> 6)
         mask[bit >> 6] |= 1 << (bit & 63)
+    n_words = count_bits(occupied)
     for word in range(n_words):
-        words[word] = mask[places[word]]
-        mask[places[word]] = 0
+        place = lowest_bit(occupied)
+        occupied &= occupied - 1
+        places[word], words[word], mask[place] = place, mask[place], 0
     return n_words
 
 
 @helper
-def _common_bits(row: Array, places: Array, words: Array, n_words: int) -> int:
+def _common_bits(row: Array, places: Array, words: Array, first: int, end: int) -> int:
     common = 0
-    for word in range(n_words):
+    for word in range(known_index(first), end):
         common += count_bits(row[places[word]] & words[word])
     return common
 
@@ -90,7 +90,7 @@ def count_all(
         for run in range(known_index(task * RUN), n, n_tasks * RUN):
             for pivot in range(known_index(run), min(run + RUN, n)):
                 prefetch(heads, spans[min(pivot + 4, n - 1), 0])
-                first, end = np.int64(spans[pivot, 0]), np.int64(spans[pivot, 1])
+                first, end = known_index(spans[pivot, 0]), known_index(spans[pivot, 1])
                 if end - first < 2:
                     continue
                 n_outer, n_inner = _split_row(spans, heads, pivot, base, outer, inner)
@@ -99,14 +99,18 @@ def count_all(
                         marks[heads[entry]] = 1
                     for place in range(n_outer):
                         middle = outer[place]
-                        for entry in range(np.int64(spans[middle, 0]), np.int64(spans[middle, 1])):
+                        for entry in range(known_index(spans[middle, 0]), known_index(spans[middle, 1])):
                             found += marks[heads[entry]]
                     for entry in range(first, end):
                         marks[heads[entry]] = 0
                 if n_inner > 1:
                     n_words = _gather_words(inner, n_inner, base, mask, places, words)
-                    for place in range(n_inner):
-                        found += _common_bits(core[known_index(inner[place] - base)], places, words, n_words)
+                    for word in range(n_words):
+                        middles = words[word]
+                        while middles:
+                            row = core[known_index(64 * places[word] + lowest_bit(middles))]
+                            middles &= middles - 1
+                            found += _common_bits(row, places, words, word, n_words)
     totals[worker, 0] += found
 
 
@@ -133,7 +137,7 @@ def count_at_nodes(
         for run in range(known_index(task * RUN), n, n_tasks * RUN):
             for pivot in range(known_index(run), min(run + RUN, n)):
                 prefetch(heads, spans[min(pivot + 4, n - 1), 0])
-                first, end = np.int64(spans[pivot, 0]), np.int64(spans[pivot, 1])
+                first, end = known_index(spans[pivot, 0]), known_index(spans[pivot, 1])
                 if end - first < 2:
                     continue
                 n_outer, n_inner = _split_row(spans, heads, pivot, base, outer, inner)
@@ -145,7 +149,7 @@ def count_at_nodes(
                     for place in range(n_outer):
                         middle = outer[place]
                         closed = 0
-                        for entry in range(np.int64(spans[middle, 0]), np.int64(spans[middle, 1])):
+                        for entry in range(known_index(spans[middle, 0]), known_index(spans[middle, 1])):
                             top = heads[entry]
                             hit = tallies[top] != 0
                             tallies[top] += hit
@@ -159,7 +163,9 @@ def count_at_nodes(
                 if n_inner > 1:
                     n_words = _gather_words(inner, n_inner, base, mask, places, words)
                     for place in range(n_inner):
-                        closed = _common_bits(core[known_index(inner[place] - base)], places, words, n_words)
+                        closed = _common_bits(
+                            core[known_index(inner[place] - base)], places, words, 0, n_words
+                        )
                         counts[inner[place]] += closed
                         twice_found += closed
                 counts[pivot] += twice_found >> 1
@@ -173,13 +179,13 @@ def count_at_edges(
     tallies, counts = all_tallies[worker], all_counts[worker]
     for task in tasks(queue):
         for pivot in range(known_index(cuts[task]), cuts[task + 1]):
-            first, end = np.int64(starts[pivot]), np.int64(starts[pivot + 1])
+            first, end = known_index(starts[pivot]), known_index(starts[pivot + 1])
             for edge in range(first, end):
                 tallies[heads[edge]] = 1
             for edge in range(first, end - 1):
                 middle = heads[edge]
                 closed = 0
-                for far_edge in range(np.int64(starts[middle]), np.int64(starts[middle + 1])):
+                for far_edge in range(known_index(starts[middle]), known_index(starts[middle + 1])):
                     top = heads[far_edge]
                     hit = tallies[top] != 0
                     tallies[top] += hit

@@ -6,8 +6,6 @@ columns: strip s is one byte for each of the rows 0 to 8s + 7. Rows of ``heads``
 
 from __future__ import annotations
 
-import numpy as np
-
 from fasttri._kernels.jit import Array, helper, kernel, parallel_kernel
 from fasttri._kernels.simd import count_bits, known_index, lowest_bit, prefetch, take_flags
 from fasttri._kernels.task_queue import tasks
@@ -33,7 +31,7 @@ def row_word(bits: Array, start: int, size: int, row: int, column: int) -> int:
     """Up to 64 bits of a row, from ``column`` on: a multiple of 8, no less than ``row`` rounded down."""
     word = 0
     for strip in range(column >> 3, min((column >> 3) + 8, (size + 7) >> 3)):
-        word |= np.int64(bits[known_index(start + strip_start(strip) + row)]) << (8 * strip - column)
+        word |= known_index(bits[known_index(start + strip_start(strip) + row)]) << (8 * strip - column)
     return word
 
 
@@ -42,7 +40,7 @@ def _fill_matrix(
     starts: Array, heads: Array, pivot: int, places: Array, flags: Array, used: Array, bits: Array, start: int
 ) -> int:
     """Write the matrix over all out-neighbours, note which are ``used``, and count the triangles."""
-    first = np.int64(starts[pivot])
+    first = known_index(starts[pivot])
     size = starts[pivot + 1] - first
     strips = (size + 7) >> 3
     for member in range(size):
@@ -54,7 +52,7 @@ def _fill_matrix(
     found = 0
     for row in range(size - 1):
         middle = heads[first + row]
-        for edge in range(np.int64(starts[middle]), np.int64(starts[middle + 1])):
+        for edge in range(known_index(starts[middle]), known_index(starts[middle + 1])):
             flags[places[heads[edge]]] = 1
         found_before = found
         for strip in range(row >> 3, strips):
@@ -78,12 +76,12 @@ def _drop_unused(bits: Array, start: int, size: int, kept: int, new_place: Array
         for first_row in range(0, 8 * strip + 8, 8):
             tile = 0
             for row in range(8):
-                tile |= np.int64(spare[known_index(strip_start(strip) + first_row + row)]) << (8 * row)
+                tile |= known_index(spare[known_index(strip_start(strip) + first_row + row)]) << (8 * row)
             while tile:
                 bit = lowest_bit(tile)
                 tile &= tile - 1
                 row = new_place[known_index(first_row + (bit >> 3))]
-                column = np.int64(new_place[known_index(8 * strip + (bit & 7))])
+                column = known_index(new_place[known_index(8 * strip + (bit & 7))])
                 bits[known_index(start + strip_start(column >> 3) + row)] |= 1 << (column & 7)
 
 
@@ -113,7 +111,7 @@ def find_matrices(
     for task in tasks(queue):
         start = bit_cuts[task]
         for pivot in range(known_index(cuts[task]), cuts[task + 1]):
-            first = np.int64(starts[pivot])
+            first = known_index(starts[pivot])
             size = starts[pivot + 1] - first
             result = found[known_index(pivot - cuts[0])]
             result[TRIANGLES] = 0
@@ -148,7 +146,7 @@ def lay_out(found: Array, first_pivot: int, table: Array) -> None:
             if place < len(found):
                 row += 1
                 members += found[place, MEMBERS]
-                bits += matrix_bytes(np.int64(found[place, MEMBERS]))
+                bits += matrix_bytes(known_index(found[place, MEMBERS]))
                 triangles += found[place, TRIANGLES]
 
 
@@ -172,13 +170,17 @@ def pack(
     for task in tasks(queue):
         for row in range(known_index(cuts[task]), cuts[task + 1]):
             pivot = table[row, PIVOT]
-            shift = np.int64(starts[pivot]) - np.int64(starts[first_pivot]) - np.int64(table[row, MEMBERS])
-            for slot in range(np.int64(table[row, MEMBERS]), np.int64(table[row + 1, MEMBERS])):
+            shift = (
+                known_index(starts[pivot])
+                - known_index(starts[first_pivot])
+                - known_index(table[row, MEMBERS])
+            )
+            for slot in range(known_index(table[row, MEMBERS]), known_index(table[row + 1, MEMBERS])):
                 edges[slot] = loose_edges[known_index(slot + shift)]
                 members[slot] = heads[edges[slot]]
-            first_tile = np.int64(table[row, BITS]) >> 3
-            shift = (np.int64(found[pivot - first_pivot, BITS]) >> 3) - first_tile
-            for tile in range(first_tile, np.int64(table[row + 1, BITS]) >> 3):
+            first_tile = known_index(table[row, BITS]) >> 3
+            shift = (known_index(found[pivot - first_pivot, BITS]) >> 3) - first_tile
+            for tile in range(first_tile, known_index(table[row + 1, BITS]) >> 3):
                 tiles[tile] = loose_tiles[known_index(tile + shift)]
 
 
@@ -199,15 +201,15 @@ def find_far_edges(
     marks, hits = all_marks[worker], all_rows[worker]
     for task in tasks(queue):
         for row in range(known_index(cuts[task]), cuts[task + 1]):
-            first, end = np.int64(table[row, MEMBERS]), np.int64(table[row + 1, MEMBERS])
+            first, end = known_index(table[row, MEMBERS]), known_index(table[row + 1, MEMBERS])
             for slot in range(first, end):
                 marks[members[slot]] = 1
                 prefetch(heads, starts[members[slot]])
-            written = np.int64(table[row, TRIANGLES])
-            last = np.int64(table[row + 1, TRIANGLES])
+            written = known_index(table[row, TRIANGLES])
+            last = known_index(table[row + 1, TRIANGLES])
             for slot in range(first, end - 1):
                 middle = members[slot]
-                first_edge, end_edge = np.int64(starts[middle]), np.int64(starts[middle + 1])
+                first_edge, end_edge = known_index(starts[middle]), known_index(starts[middle + 1])
                 # A miss also writes, one place on; near the end that place is the next pivot's.
                 if written + end_edge - first_edge <= last:
                     written = _list_marked(heads, first_edge, end_edge, marks, far_edges, written)
@@ -241,15 +243,15 @@ def list_corners(
     """Write each triangle's three positions, ascending. ``order`` gives each rank's position."""
     for task in tasks(queue):
         for row in range(known_index(cuts[task]), cuts[task + 1]):
-            first = np.int64(table[row, MEMBERS])
+            first = known_index(table[row, MEMBERS])
             size = table[row + 1, MEMBERS] - first
-            triangle = np.int64(table[row, TRIANGLES])
+            triangle = known_index(table[row, TRIANGLES])
             pivot = order[table[row, PIVOT]]
             for a in range(size - 1):
                 middle = order[members[first + a]]
                 low, high = min(pivot, middle), max(pivot, middle)
                 for column in range(a & -8, size, 64):
-                    word = row_word(bits, np.int64(table[row, BITS]), size, a, column)
+                    word = row_word(bits, known_index(table[row, BITS]), size, a, column)
                     while word:
                         top = order[members[known_index(first + column + lowest_bit(word))]]
                         word &= word - 1

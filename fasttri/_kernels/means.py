@@ -11,7 +11,7 @@ import numpy as np
 
 from fasttri._kernels.elementary import exp, log
 from fasttri._kernels.jit import Array, helper, kernel, parallel_kernel
-from fasttri._kernels.simd import LANES, known_index, load, store
+from fasttri._kernels.simd import LANES, known_index, load, multiply_add, splat, store
 from fasttri._kernels.task_queue import tasks
 
 CHUNK = 1024
@@ -100,7 +100,7 @@ def _combine(a: Array, b: Array, form: int, p: float, scale: float, out: Array) 
             out[k] = mean if (a[k] > 0.0) & (a[k] < np.inf) & (b[k] > -708.0) else 0.0
     elif form == ARITHMETIC:
         for k in range(size):
-            out[k] = 0.5 * (a[k] + b[k])
+            out[k] = 0.5 * a[k] + 0.5 * b[k]
     elif form == CAREFUL:
         for k in range(size):
             out[k] = _careful_mean(a[k], b[k], p)
@@ -177,3 +177,16 @@ def edge_shares(
             a[k], b[k] = (larger, larger * odds) if lead > 0 else (larger * odds, larger)
         for k in range(count):
             out[2 * (first + k)], out[2 * (first + k) + 1] = a[k], b[k]
+
+
+@parallel_kernel
+def lane_products(
+    worker: int, queue: Array, roots: Array, tails: Array, heads: Array, weights: Array, out: Array
+) -> None:
+    """The product of each edge's ends in eight lanes, times its weight unless ``weights`` is empty."""
+    zero = splat(0.0)
+    for task in tasks(queue):
+        for edge in range(known_index(task * CHUNK), min((task + 1) * CHUNK, len(tails))):
+            weight = splat(weights[edge] if len(weights) else 1.0)
+            tail = multiply_add(weight, load(roots, LANES * tails[edge]), zero)
+            store(out, LANES * edge, multiply_add(tail, load(roots, LANES * heads[edge]), zero))

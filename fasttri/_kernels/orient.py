@@ -6,8 +6,6 @@ The input is a symmetric CSR with sorted rows, no loops and fewer than 2^31 edge
 
 from __future__ import annotations
 
-import numpy as np
-
 from fasttri._kernels.jit import Array, kernel, parallel_kernel
 from fasttri._kernels.simd import LANES, count_below, known_index, prefetch
 from fasttri._kernels.task_queue import tasks
@@ -71,14 +69,14 @@ def sort_rows(
     for task in tasks(queue):
         for tail in range(known_index(cuts[task]), cuts[task + 1]):
             prefetch(unsorted, spans[min(tail + 8, len(spans) - 1), 0])
-            first = np.int64(spans[tail, 0])
+            first = known_index(spans[tail, 0])
             size = spans[tail, 1] - first
             for place in range(size):
                 row[place] = unsorted[first + place]
             for place in range(LANES):
                 row[known_index(size + place)] = _ABOVE_EVERY_RANK
             for place in range(size):
-                edge = np.int64(starts[tail])
+                edge = known_index(starts[tail])
                 for offset in range(0, size, LANES):
                     edge += count_below(row, offset, row[place])
                 heads[known_index(edge)] = row[place]
@@ -102,7 +100,7 @@ def locate_entries(
             for entry in range(known_index(indptr[node]), indptr[node + 1]):
                 own_rank, other_rank = rank[node], rank[indices[entry]]
                 tail, head = min(own_rank, other_rank), max(own_rank, other_rank)
-                edge = np.int64(starts[tail])
+                edge = known_index(starts[tail])
                 size = starts[tail + 1] - edge
                 while size > 1:
                     half = size >> 1

@@ -49,7 +49,7 @@ class set_num_threads:
             raise TypeError(f"n must be a whole number of threads, not {n!r}")
         if not 1 <= n <= most:
             raise ValueError(f"n must be from 1 to {most} (NUMBA_NUM_THREADS sets that maximum), not {n}")
-        self._previous = _chosen_threads, numba.get_num_threads()
+        self._previous: tuple[int | None, int] = _chosen_threads, numba.get_num_threads()
         # Numba's count belongs to the calling thread; ours reaches the others too.
         numba.set_num_threads(int(n))
         _chosen_threads = int(n)
@@ -82,7 +82,7 @@ class Plan:
         return itertools.pairwise(self.tasks * k // self._rounds for k in range(self._rounds + 1))
 
     def scratch(self, size: int, dtype: DTypeLike, rows: int | None = None) -> NDArray[Any]:
-        """For each worker, at least ``size`` zeros, or that many ``rows`` of them, on their own cache lines."""
+        """For each worker, a row or several ``rows`` of zeros: ``size`` and at least 64 more."""
         length = (size // _CACHE_LINE + 2) * _CACHE_LINE
         shape = (self.workers, length) if rows is None else (self.workers, rows, length)
         return aligned(np.zeros, shape, dtype)

@@ -15,16 +15,18 @@ from fasttri._kernels.jit import Array
 from fasttri._progress import Progress
 from fasttri.errors import ConvergenceError
 from fasttri.graph import Graph
-from fasttri.links.cluster import Workers
 from fasttri.links.iteration import Iteration
-from fasttri.links.lanes import has_lanes
 from fasttri.links.layout import Job, Layout
 from fasttri.links.scorer import Entries
 from fasttri.problem import Problem, Terms
+from fasttri.stores.spread import Workers
+from fasttri.tensors import TriangleTensor
 from fasttri.terms import Part
 
 _DEFAULT_MAX_ITER = 10_000
 _PLAIN_STEPS = 1000
+_JOBS_PER_TASK = 8
+_NODES_PER_TASK = 2**18  # bounds the size of a cluster task's result
 
 
 @dataclass
@@ -86,16 +88,20 @@ class Diffusion:
         layout = self.layout
         alone = layout.is_alone(seeds)
         yield Entries(seeds[alone], seeds[alone], np.ones(alone.sum()))
-        jobs = list(layout.jobs(seeds[~alone], has_lanes(self._settings.tensor)))
+        jobs = list(layout.jobs(seeds[~alone], _has_lanes(self._settings.tensor)))
         if client is not None and self._workers is None:
-            self._workers = Workers(client, self)
-        results = map(self, jobs) if self._workers is None else self._workers.map(jobs, self.graph.n_nodes)
+            self._workers = Workers(client, self.each)
+        most_per_task = min(_JOBS_PER_TASK, _NODES_PER_TASK // self.graph.n_nodes)
+        results = self.each(jobs) if self._workers is None else self._workers.map(jobs, most_per_task)
         with Progress(show_progress, "diffusion", "seed", int((~alone).sum())) as progress:
             for job, vectors in zip(jobs, results, strict=True):
                 yield layout.entries(job, vectors)
                 progress.advance(int((job.seeds >= 0).sum()))
 
-    def __call__(self, job: Job) -> Array:
+    def each(self, jobs: list[Job]) -> Iterator[Array]:
+        return map(self._vectors, jobs)
+
+    def _vectors(self, job: Job) -> Array:
         """A job's vectors, as columns over its group's nodes."""
         settings, (part, offsets) = self._settings, self.layout.part(job.group)
         iteration = self._iteration(part, offsets)
@@ -138,3 +144,8 @@ class Diffusion:
             f"{'' if settings.balance else 'use balance=True, '}or set steps.",
             last_iterate,
         )
+
+
+def _has_lanes(tensor: Any) -> bool:
+    """Whether a ``tensor`` argument stands for triangles that are kept in this process."""
+    return isinstance(tensor, str) or (isinstance(tensor, TriangleTensor) and tensor._client is None)

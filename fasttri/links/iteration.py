@@ -14,7 +14,6 @@ from fasttri._kernels.simd import LANES
 from fasttri._kernels.threads import Plan, aligned
 from fasttri._kernels.vectors import FLOOR, NEGLIGIBLE
 from fasttri._progress import Progress
-from fasttri.links.lanes import contract_lanes
 from fasttri.matrices import Matrix
 from fasttri.operator import Mixture
 from fasttri.solvers.iterate import Iterate
@@ -105,7 +104,7 @@ class Iteration:
         if y.shape[1] == 1:
             return self._mixture(y.reshape(-1)).reshape(-1, 1)
         tensor, scale = self._tensor_term
-        image = self._zeros(LANES) if tensor is None else contract_lanes(tensor, y, self._p)
+        image = self._zeros(LANES) if tensor is None else tensor.image_lanes(y, self._p)
         links, cuts = self._scaled_links
         plan = Plan(len(cuts) - 1, len(links.indices) + 4 * links.n)
         diffuse.mix_lanes(plan, cuts, links.indptr, links.indices, links.data, y, scale, image)

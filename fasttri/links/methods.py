@@ -8,11 +8,11 @@ from typing import Any
 from fasttri import _checks
 from fasttri._memory import parse_limit
 from fasttri.graph import Graph
-from fasttri.links.cluster import check_client
 from fasttri.links.diffusion import Diffusion, Settings
 from fasttri.links.neighbors import NEIGHBOR_WEIGHTS, SharedNeighbors
 from fasttri.links.scorer import Scorer
 from fasttri.links.symmetric import DiffusionScorer
+from fasttri.stores.cluster import check_client
 
 #: Each method's options, besides ``progress``, ``memory_limit`` and ``client``.
 METHODS: dict[str, tuple[str, ...]] = {
@@ -41,7 +41,8 @@ def make_scorer(
     if progress is not None:
         progress = _checks.flag("progress (unless None)", progress)
     limit = parse_limit(memory_limit)
-    check_client(client)
+    if client is not None:
+        check_client(client)
     if method in NEIGHBOR_WEIGHTS:
         return SharedNeighbors(g, method, progress)
     if method == "pagerank":

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numba
@@ -13,6 +15,19 @@ from fasttri.stores.local import LocalStore
 from fasttri.stores.orientation import OrientedEdges
 
 Ranges = list[tuple[int, int]]
+
+
+@contextlib.contextmanager
+def worker_threads() -> Iterator[None]:
+    """Keep to this worker's threads: workers that share a machine must not each take all of its cores."""
+    from distributed import get_worker
+
+    threads = numba.get_num_threads()
+    numba.set_num_threads(min(get_worker().state.nthreads, threads))
+    try:
+        yield
+    finally:
+        numba.set_num_threads(threads)
 
 
 class Request(NamedTuple):
@@ -55,13 +70,8 @@ class Holding:
             else LocalStore(self._edges, limit, self._shares[number])
             for number in numbers
         }
-        # Workers that share a machine must not each take all of its cores.
-        threads = numba.get_num_threads()
-        numba.set_num_threads(min(worker.state.nthreads, threads))
-        try:
+        with worker_threads():
             results = [self._call(stores[number], request) for number in numbers]
-        finally:
-            numba.set_num_threads(threads)
         return results, sum(store.nbytes for store in stores.values())
 
     def _call(self, store: LocalStore, request: Request) -> Any:

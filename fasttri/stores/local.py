@@ -11,6 +11,7 @@ import numpy as np
 
 from fasttri._csr import Csr
 from fasttri._kernels import contract
+from fasttri._kernels.contract_lanes import sum_opposite_lanes
 from fasttri._kernels.jit import Array, parallel_kernel
 from fasttri._kernels.threads import Plan, aligned, chunks, equal_cuts
 from fasttri._memory import DEFAULT_SHARE, available_bytes
@@ -89,9 +90,7 @@ class LocalStore(Store):
         if mean.lanes > 1:
             on_edges = mean.along(edges.tails, edges.heads, self._weights(weighted))
             sums = _GroupSums(max(2, self._groups // 4), edges.n * mean.lanes)
-            return self._sum_over_edges(contract.sum_opposite_lanes, on_edges, sums, 1.5).reshape(
-                -1, mean.lanes
-            )
+            return self._sum_over_edges(sum_opposite_lanes, on_edges, sums, 1.0).reshape(-1, mean.lanes)
         sums = _GroupSums(self._groups, edges.n)
         if weighted or not mean.is_product:
             on_edges = mean.along(edges.tails, edges.heads, self._weights(weighted))
@@ -146,7 +145,7 @@ class LocalStore(Store):
         return sums.total()
 
     def _buffers(self, plan: Plan) -> Array:
-        return plan.scratch(8 * self.edges.widest, np.float64, rows=3)
+        return plan.scratch(8 * self.edges.widest + 128, np.float64, rows=3)
 
     def _keep(self, shelf: dict, number: int, item: Block | Array) -> None:
         with self._lock:

@@ -36,6 +36,9 @@ class PowerMean:
     def along(self, tails: Array, heads: Array, weights: Array) -> Array:
         """The mean of each pair, times its weight unless ``weights`` is empty."""
         out = aligned(np.empty, (len(tails) * self.lanes,), np.float64)
+        if self.is_product and self.lanes > 1:
+            means.lane_products(chunks(len(tails), means.CHUNK, 3), self.prepared, tails, heads, weights, out)
+            return out
         plan = chunks(len(out), means.CHUNK, {means.POWERS: 5, means.CAREFUL: 50}.get(self._form, 1.5))
         buffers = plan.scratch(means.CHUNK, np.float64, rows=2)
         means.edge_means(
@@ -73,6 +76,8 @@ def _choose_form(x: Array, p: float) -> tuple[int, float]:
     if highest == 0:
         return means.MINIMUM, 1.0
     decades = math.log10(highest) - math.log10(lowest)
+    if p > 0 and not x.all():
+        decades += math.log10(2) / p  # a zero beside an entry gives a mean that much smaller
     # Powers lose 1e-16 / |p| to rounding, and everything once they leave the range of floats.
     if abs(p) >= 1e-3 and max(abs(p), 1) * decades <= 300.1:
         return means.POWERS, highest

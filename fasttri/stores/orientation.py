@@ -11,8 +11,6 @@ from fasttri._kernels import count, orient
 from fasttri._kernels.jit import Array
 from fasttri._kernels.threads import Plan, balanced
 
-_LARGEST_CORE = 4096
-
 
 class UpwardRows:
     """Each rank's out-neighbours, unsorted and unpacked: all that counting needs."""
@@ -55,7 +53,7 @@ class UpwardRows:
     def _counting_arguments(
         self, plan: Plan, mark_type: type, symmetric: bool
     ) -> tuple[int, Array, Array, Array, Array, Array, Array]:
-        size = min(self.n, _LARGEST_CORE, int((128 * self.m) ** 0.5))
+        size = min(self.n, count.LARGEST_CORE, int((128 * self.m) ** 0.5))
         core = np.zeros((size, size // 64 + 1), np.int64)
         count.fill_core(self.spans, self.heads, core, symmetric)
         marks, lists = plan.scratch(self.n, mark_type), plan.scratch(self.widest, np.uint32, rows=3)
@@ -93,7 +91,7 @@ class OrientedEdges:
         return np.repeat(np.arange(self.n, dtype=np.uint32), np.diff(self.starts))
 
     def plan(self, first: int, end: int) -> tuple[Plan, Array]:
-        """Tasks for scanning the pivots from ``first`` up to ``end``, and the pivots at which they are cut."""
+        """Tasks for scanning the pivots from ``first`` up to ``end``, and where they are cut."""
         plan, cuts = balanced(self.work[first : end + 1], self.work[end] - self.work[first])
         return plan, cuts + first
 
