@@ -11,6 +11,8 @@ import numpy as np
 
 from fasttri._kernels.jit import Array
 
+_INFINITY_BITS = 0x7FF0000000000000
+
 
 def real(name: str, value: Any, allowed: str = "a real number or ±inf") -> float:
     if isinstance(value, np.ndarray) and value.ndim == 0:
@@ -64,11 +66,12 @@ def nonnegative(name: str, values: Any, length: int | None = None) -> Array:
     if array.ndim != 1 or length not in (None, len(array)):
         wanted = "be 1-D" if length is None else f"have shape ({length},)"
         raise ValueError(f"{name} must {wanted}, not shape {array.shape}")
-    if not (array.min(initial=0) >= 0 and array.max(initial=0) < math.inf):
-        bad = array[~(np.isfinite(array) & (array >= 0))][0]
-        raise ValueError(
-            f"{name} must be finite and nonnegative, but holds {'NaN' if np.isnan(bad) else bad}"
-        )
+    # As integers, the bits of negative numbers and NaN all exceed those of infinity: one pass finds them.
+    if array.view(np.uint64).max(initial=0) >= _INFINITY_BITS:
+        if len(bad := array[~(np.isfinite(array) & (array >= 0))]):
+            found = "NaN" if np.isnan(bad[0]) else bad[0]
+            raise ValueError(f"{name} must be finite and nonnegative, but holds {found}")
+        return np.abs(array)  # it held -0.0
     return array
 
 

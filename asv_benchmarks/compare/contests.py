@@ -111,7 +111,7 @@ class Contests:
 
     def auto(self) -> None:
         auto = self._default_solve
-        patience = max(1.0, 1.2 * auto.seconds)
+        patience = max(1.0, auto.seconds)
         power = self._cold(
             lambda g: ft.centrality(g, method="power", max_iter=10**9, callback=_stop_after(patience))
         )
@@ -186,8 +186,8 @@ class Contests:
     def _cold(self, function: Callable[[ft.Graph], Any]) -> Timing:
         """Time a function on a graph that has found nothing yet, with its kernels compiled."""
         first = best(function, self._fresh)
-        # A slow timing may be one run that compiled, so it is taken again.
-        return first if first.seconds < 2 else best(function, self._fresh)
+        # A slow timing may be one run that compiled, so it is taken again unless compiling is lost in it.
+        return best(function, self._fresh) if 2 < first.seconds < 40 else first
 
     def _contract(self, tensor: ft.TriangleTensor, p: float) -> Timing:
         tensor.contract(self._x, p)

@@ -56,6 +56,21 @@ def _multiply(bits: Array, start: int, size: int, values: Array, by_column: Arra
         store(by_column, LANES * strip, add(even, odd))
 
 
+@helper
+def _add_few_products(
+    pivot: int, members: Array, first: int, size: int, bits: Array, start: int, roots: Array, sums: Array
+) -> None:
+    """A pivot of two or three members, which is most of them in a sparse graph, without vectors."""
+    a, b, c = members[first], members[first + 1], members[known_index(first + size - 1)]
+    ab, ac, bc = float((bits[start] >> 1) & 1), float(bits[start] >> 2), float(bits[start + 1] >> 2)
+    at_a, at_b, at_c, at_pivot = roots[a], roots[b], roots[c], roots[pivot]
+    before_c = ac * at_a + bc * at_b
+    sums[pivot] += ab * at_a * at_b + before_c * at_c
+    sums[a] += at_pivot * (ab * at_b + ac * at_c)
+    sums[b] += at_pivot * (ab * at_a + bc * at_c)
+    sums[c] += at_pivot * before_c
+
+
 @parallel_kernel
 def sum_products(
     worker: int,
@@ -79,6 +94,11 @@ def sum_products(
         for row in range(known_index(cuts[group]), cuts[group + 1]):
             pivot, first = table[row, PIVOT], known_index(table[row, MEMBERS])
             size = table[row + 1, MEMBERS] - first
+            if size <= 3:
+                _add_few_products(
+                    pivot, members, first, size, bits, known_index(table[row, BITS]), roots, sums
+                )
+                continue
             for member in range(size):
                 values[member] = roots[members[first + member]]
             _multiply(bits, known_index(table[row, BITS]), size, values, by_column, by_row)

@@ -39,7 +39,10 @@ def _split_row(
         n_outer += head < base
         n_inner += head >= base
     for place in range(n_outer):
-        prefetch(heads, spans[outer[place], 0])
+        first, end = spans[outer[place], 0], spans[outer[place], 1]
+        prefetch(heads, first)
+        prefetch(heads, (known_index(first) + end) >> 1)
+        prefetch(heads, end)
     return n_outer, n_inner
 
 

@@ -12,6 +12,7 @@ from fasttri._kernels.task_queue import tasks
 
 # The columns of a block's table. It has a row for each pivot with triangles, and a last row of totals.
 PIVOT, MEMBERS, BITS, TRIANGLES = range(4)
+WINDOW = 1024  # the table keeps such runs of pivots in order, but not the pivots within one
 
 
 @helper
@@ -114,7 +115,7 @@ def find_matrices(
             first = known_index(starts[pivot])
             size = starts[pivot + 1] - first
             result = found[known_index(pivot - cuts[0])]
-            result[TRIANGLES] = 0
+            result[MEMBERS] = result[TRIANGLES] = 0
             if size < 2:
                 continue
             result[TRIANGLES] = _fill_matrix(starts, heads, pivot, places, flags, used, bits, start)
@@ -136,18 +137,33 @@ def find_matrices(
 
 
 @kernel
-def lay_out(found: Array, first_pivot: int, table: Array) -> None:
-    """Fill a block's table with where each pivot's members, bits and triangles start."""
-    row = members = bits = triangles = 0
-    for place in range(len(found) + 1):
-        if place == len(found) or found[place, TRIANGLES]:
-            table[row, PIVOT] = first_pivot + place
-            table[row, MEMBERS], table[row, BITS], table[row, TRIANGLES] = members, bits, triangles
-            if place < len(found):
-                row += 1
-                members += found[place, MEMBERS]
-                bits += matrix_bytes(known_index(found[place, MEMBERS]))
-                triangles += found[place, TRIANGLES]
+def lay_out(found: Array, first_pivot: int, next_row: Array, table: Array) -> None:
+    """Fill a block's table with where each pivot's members, bits and triangles start.
+
+    Within a window the pivots go by size, up to ``len(next_row)``, which makes loops over them predictable.
+    """
+    largest = len(next_row) - 1
+    rows = 0
+    for window in range(0, len(found), WINDOW):
+        places = range(known_index(window), min(window + WINDOW, len(found)))
+        for size in range(largest + 1):
+            next_row[size] = 0
+        for place in places:
+            next_row[min(found[place, MEMBERS], largest)] += 1
+        for size in range(1, largest + 1):
+            rows, next_row[size] = rows + next_row[size], rows
+        for place in places:
+            size = min(found[place, MEMBERS], largest)
+            if size:
+                table[next_row[size], PIVOT] = first_pivot + place
+                next_row[size] += 1
+    table[rows, PIVOT] = first_pivot + len(found)
+    table[0, MEMBERS] = table[0, BITS] = table[0, TRIANGLES] = 0
+    for row in range(rows):
+        own = found[known_index(table[row, PIVOT] - first_pivot)]
+        table[row + 1, MEMBERS] = table[row, MEMBERS] + own[MEMBERS]
+        table[row + 1, BITS] = table[row, BITS] + matrix_bytes(known_index(own[MEMBERS]))
+        table[row + 1, TRIANGLES] = table[row, TRIANGLES] + own[TRIANGLES]
 
 
 @parallel_kernel

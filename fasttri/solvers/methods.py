@@ -43,6 +43,8 @@ def _while_paying(
         for _ in range(window):
             yield (iterate := next(steps))
             best = iterate if iterate.width <= best.width else best
+        if 0.1 < best.width < 0.5 * before:
+            continue  # far from the limit, the rate understates what is to come
         if math.log(before / best.width) * patience <= math.log(best.width / best.tol) * window:
             return best
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from fasttri._csr import offsets_of
 from fasttri._kernels import enumerate as enumeration
-from fasttri._kernels.enumerate import BITS, MEMBERS, PIVOT, TRIANGLES
+from fasttri._kernels.enumerate import BITS, MEMBERS, PIVOT, TRIANGLES, WINDOW
 from fasttri._kernels.jit import Array
 from fasttri._kernels.threads import Plan, balanced, equal_cuts
 from fasttri.stores.orientation import OrientedEdges
@@ -21,7 +21,7 @@ class Block:
         self.first, self.end = first, end
         found, loose_edges, loose_tiles = _find(graph, first, end)
         self.table = np.empty((np.count_nonzero(found[:, TRIANGLES]) + 1, 4), np.uint32)
-        enumeration.lay_out(found, first, self.table)
+        enumeration.lay_out(found, first, np.empty(64, np.int64), self.table)
         totals = self.table[-1].tolist()
         self.n_triangles = totals[TRIANGLES]
         self.members, self.edges = np.empty((2, totals[MEMBERS]), np.uint32)
@@ -31,20 +31,21 @@ class Block:
         enumeration.pack(plan, cuts, self.table, *sources, self.members, self.edges, tiles)
         self.bits = tiles.view(np.uint8)
         self.nbytes = sum(part.nbytes for part in (self.table, self.members, self.edges, self.bits))
-        self._groups: dict[tuple[int, float], tuple[float, Array]] = {}
+        self._groups: dict[tuple[int, float], tuple[float, Array, Array]] = {}
 
-    def groups(self, count: int, nanoseconds_per_triangle: float) -> tuple[Plan, Array]:
-        """Cut the table into ``count`` groups of equal work, given what a pass spends on each triangle."""
+    def groups(self, count: int, nanoseconds_per_triangle: float) -> tuple[Plan, Array, Array]:
+        """Cut the table into ``count`` groups of equal work, given what a pass spends on each triangle.
+
+        The last result is the lowest rank that each group can reach.
+        """
         key = count, nanoseconds_per_triangle
         if key not in self._groups:
             work = self._work(nanoseconds_per_triangle)
-            self._groups[key] = float(work[-1]), equal_cuts(work, count)
-        nanoseconds, cuts = self._groups[key]
-        return Plan(count, nanoseconds), cuts
-
-    def first_pivots(self, cuts: Array) -> Array:
-        """The lowest rank that each group can reach."""
-        return self.table[cuts[:-1], PIVOT].astype(np.int64)
+            cuts = equal_cuts(work, count)
+            pivots = self.table[cuts[:-1], PIVOT].astype(np.int64)
+            self._groups[key] = float(work[-1]), cuts, pivots - (pivots - self.first) % WINDOW
+        nanoseconds, cuts, firsts = self._groups[key]
+        return Plan(count, nanoseconds), cuts, firsts
 
     def find_far_edges(self, graph: OrientedEdges) -> Array:
         """The number of the edge opposite the pivot, for each triangle."""

@@ -96,8 +96,8 @@ class LocalStore(Store):
             on_edges = mean.along(edges.tails, edges.heads, self._weights(weighted))
             return self._sum_over_edges(contract.sum_opposite, on_edges, sums, 0.5)
         for block in self.blocks():
-            plan, cuts = block.groups(self._groups, 0.0)
-            targets = sums.start(block.first_pivots(cuts))
+            plan, cuts, firsts = block.groups(self._groups, 0.0)
+            targets = sums.start(firsts)
             contract.sum_products(
                 plan,
                 cuts,
@@ -124,7 +124,7 @@ class LocalStore(Store):
     def _groups(self) -> int:
         """As many groups as leave their sums a small part of the work. The thread count has no say."""
         edges = self.edges
-        return _power_of_two(min(edges.work[-1] / 32, 8 * edges.m) / (edges.n + 1), 4, 64)
+        return _power_of_two(min(edges.work[-1] / 64, 4 * edges.m) / (edges.n + 1), 4, 64)
 
     def _sum_over_edges(
         self, kernel: parallel_kernel[...], on_edges: Array, sums: _GroupSums, nanoseconds_per_triangle: float
@@ -134,12 +134,11 @@ class LocalStore(Store):
             if far_edges is None:
                 far_edges = block.find_far_edges(self.edges)
                 self._keep(self._far_edges, number, far_edges)
-            plan, cuts = block.groups(len(sums.rows), nanoseconds_per_triangle)
-            firsts = block.first_pivots(cuts)
+            plan, cuts, firsts = block.groups(len(sums.rows), nanoseconds_per_triangle)
             if kernel is contract.sum_shares:
                 firsts = 2 * self.edges.starts[firsts].astype(np.int64)
             else:
-                firsts *= sums.rows.shape[1] // self.edges.n
+                firsts = firsts * (sums.rows.shape[1] // self.edges.n)
             layout = block.table, block.members, block.bits, block.edges, far_edges
             kernel(plan, cuts, *layout, on_edges, *sums.start(firsts), self._buffers(plan))
         return sums.total()
@@ -173,8 +172,8 @@ class _GroupSums:
         """The kernel's targets. The first block clears the rows; later ones reach no lower."""
         fresh = self._firsts is None
         if self._firsts is None:
-            self._firsts = firsts
-            firsts[0] = 0
+            self._firsts = firsts.copy()
+            self._firsts[0] = 0
         return self.rows, self._firsts, fresh
 
     def total(self) -> Array:
