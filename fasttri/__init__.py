@@ -1,77 +1,78 @@
 """Rank nodes by their edges and their triangles together."""
 
-from fasttri import datasets, plot
-from fasttri._kernels.threads import set_num_threads
-from fasttri.centrality import centrality, spectral_closure_coefficient, spectral_clustering_coefficient
-from fasttri.coefficients import (
-    average_clustering,
-    closure,
-    clustering,
-    count_triangles,
-    edge_triangles,
-    iter_triangles,
-    list_triangles,
-    node_table,
-    transitivity,
-    triangles,
-)
-from fasttri.errors import (
-    ComponentWarning,
-    ConvergenceError,
-    GraphFormatError,
-    IllDeterminedWarning,
-    InputWarning,
-)
-from fasttri.graph import Graph, read_graph
-from fasttri.links import (
-    evaluate_links,
-    predict_links,
-    seeded_diffusion,
-    similarity,
-    split_edges,
-    suggest_links,
-)
-from fasttri.result import CentralityResult
-from fasttri.summary import summary
-from fasttri.sweep import SweepResult, sweep
-from fasttri.tensors import SparseTensor, TriangleTensor
+import importlib as _importlib
+import typing as _typing
+
+# This one cannot wait: it must hear of a fork that happens before any other name is used.
+from fasttri._kernels.threads import set_num_threads as set_num_threads
+
+if _typing.TYPE_CHECKING:
+    from fasttri import datasets, plot
+    from fasttri.centralities import centrality, spectral_closure_coefficient, spectral_clustering_coefficient
+    from fasttri.coefficients import (
+        average_clustering,
+        closure,
+        clustering,
+        count_triangles,
+        edge_triangles,
+        iter_triangles,
+        list_triangles,
+        node_table,
+        transitivity,
+        triangles,
+    )
+    from fasttri.errors import (
+        ComponentWarning,
+        ConvergenceError,
+        GraphFormatError,
+        IllDeterminedWarning,
+        InputWarning,
+    )
+    from fasttri.graph import Graph, read_graph
+    from fasttri.links import (
+        evaluate_links,
+        predict_links,
+        seeded_diffusion,
+        similarity,
+        split_edges,
+        suggest_links,
+    )
+    from fasttri.result import CentralityResult
+    from fasttri.summaries import summary
+    from fasttri.sweep_result import SweepResult
+    from fasttri.sweeps import sweep
+    from fasttri.tensors import SparseTensor, TriangleTensor
 
 __version__ = "0.1.0"
 
-__all__ = [
-    "CentralityResult",
-    "ComponentWarning",
-    "ConvergenceError",
-    "Graph",
-    "GraphFormatError",
-    "IllDeterminedWarning",
-    "InputWarning",
-    "SparseTensor",
-    "SweepResult",
-    "TriangleTensor",
-    "average_clustering",
-    "centrality",
-    "closure",
-    "clustering",
-    "count_triangles",
-    "datasets",
-    "edge_triangles",
-    "evaluate_links",
-    "iter_triangles",
-    "list_triangles",
-    "node_table",
-    "plot",
-    "predict_links",
-    "read_graph",
-    "seeded_diffusion",
-    "set_num_threads",
-    "similarity",
-    "spectral_closure_coefficient",
-    "spectral_clustering_coefficient",
-    "split_edges",
-    "suggest_links",
-    "summary",
-    "sweep",
-    "transitivity",
-    "triangles",
-]
+# Every other module loads when one of its names is first used.
+_SUBPACKAGES = ("datasets", "plot")
+_NAMES = {
+    "centralities": "centrality spectral_closure_coefficient spectral_clustering_coefficient",
+    "coefficients": "average_clustering closure clustering count_triangles edge_triangles iter_triangles "
+    "list_triangles node_table transitivity triangles",
+    "errors": "ComponentWarning ConvergenceError GraphFormatError IllDeterminedWarning InputWarning",
+    "graph": "Graph read_graph",
+    "links": "evaluate_links predict_links seeded_diffusion similarity split_edges suggest_links",
+    "result": "CentralityResult",
+    "summaries": "summary",
+    "sweep_result": "SweepResult",
+    "sweeps": "sweep",
+    "tensors": "SparseTensor TriangleTensor",
+}
+_HOMES = {name: module for module, names in _NAMES.items() for name in names.split()}
+
+__all__ = sorted([*_HOMES, *_SUBPACKAGES, "set_num_threads"])
+
+
+def __getattr__(name: str) -> _typing.Any:
+    if name in _SUBPACKAGES:
+        return _importlib.import_module(f"fasttri.{name}")
+    if name not in _HOMES:
+        raise AttributeError(f"module 'fasttri' has no attribute {name!r}")
+    globals()[name] = value = getattr(_importlib.import_module(f"fasttri.{_HOMES[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -18,7 +18,7 @@ LAYERS = [
     {"graph"},
     {"coefficients", "tensors", "matrices", "terms", "operator"},
     {"components", "radii", "problem", "solve", "continuation", "result", "sweep_result"},
-    {"centrality", "sweep", "summary", "links", "datasets"},
+    {"centralities", "sweeps", "summaries", "links", "datasets"},
 ]
 DEPTH = {part: depth for depth, layer in enumerate(LAYERS) for part in layer}
 STRANGERS = {"io": {"stores", "solvers"}, "stores": {"io", "solvers"}, "solvers": {"io", "stores"}}
@@ -58,10 +58,16 @@ def test_importing_loads_nothing_heavy_and_compiles_nothing():
     script = """
 import sys, numba.core.event
 with numba.core.event.install_recorder("numba:compiler_lock") as compiled:
-    import fasttri
+    from fasttri import *
 assert not compiled.buffer
 print(*sys.modules)
 """
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
     heavy = {"pandas", "scipy.sparse", "matplotlib", "networkx", "igraph", "dask", "tqdm", "pyarrow", "h5py"}
     assert not heavy & set(loaded.split())
+
+
+def test_type_checkers_see_the_names_that_load_lazily():
+    static = {name for name in imported_names(SOURCES["__init__.py"]) if name.startswith("fasttri.")}
+    assert {name.rpartition(".")[2] for name in static} == set(ft.__all__)
+    assert all(callable(getattr(ft, name)) for name in set(ft.__all__) - {"datasets", "plot"})

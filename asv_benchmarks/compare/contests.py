@@ -184,10 +184,8 @@ class Contests:
         return pickle.loads(self._pickled)
 
     def _cold(self, function: Callable[[ft.Graph], Any]) -> Timing:
-        """Time a function on a graph that has found nothing yet, with its kernels compiled."""
-        first = best(function, self._fresh)
-        # A slow timing may be one run that compiled, so it is taken again unless compiling is lost in it.
-        return best(function, self._fresh) if 2 < first.seconds < 40 else first
+        """Time a function on a graph that has found nothing yet."""
+        return best(function, self._fresh)
 
     def _contract(self, tensor: ft.TriangleTensor, p: float) -> Timing:
         tensor.contract(self._x, p)

@@ -140,8 +140,8 @@ class Peer:
         for key in [key for key in self._keys if key[0] == work]:
             self._hold(n, edges)
             try:
-                # Repeats begin only in the first 2 seconds, so a timeout means that one run outran the cap.
-                found[key[1]] = self._pool.apply_async(_time, [key]).get(self.cap + 3)
+                # There are three runs at most once they are slow, so a timeout means that one outran the cap.
+                found[key[1]] = self._pool.apply_async(_time, [key]).get(3 * self.cap + 3)
             except multiprocessing.TimeoutError:
                 found[key[1]] = Timing(self.cap, None)
                 self.close()

@@ -15,11 +15,16 @@ class Timing(NamedTuple):
 def best(run: Callable[..., Any], prepare: Callable[[], Any] | None = None) -> Timing:
     """Time ``run()``, or ``run(prepare())`` with ``prepare`` outside the clock.
 
-    A quick job is repeated for 0.4 seconds. A slower one runs five times, or until 2 seconds have gone.
+    A quick job is repeated for 0.4 seconds. A slower one runs five times, or until 2 seconds have gone,
+    but three times if 20 seconds allow: a first run can spend most of its time on fresh memory.
     """
     times = []
     began = time.perf_counter()
-    while (spent := time.perf_counter() - began) < 0.4 or (len(times) < 5 and spent < 2):
+    while (
+        (spent := time.perf_counter() - began) < 0.4
+        or (len(times) < 5 and spent < 2)
+        or (len(times) < 3 and spent < 20)
+    ):
         arguments = [prepare()] if prepare else []
         start = time.perf_counter()
         answer = run(*arguments)
