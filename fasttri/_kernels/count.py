@@ -12,7 +12,6 @@ from fasttri._kernels.task_queue import tasks
 
 # A task takes every so-many-th run of pivots, so that all tasks cost about the same.
 RUN = 32
-LARGEST_CORE = 64 * 64  # so that one word can say which words of a row are in use
 
 
 @kernel
@@ -47,18 +46,24 @@ def _split_row(
 
 
 @helper
-def _gather_words(inner: Array, n_inner: int, base: int, mask: Array, places: Array, words: Array) -> int:
-    """List the nonzero words of the bit set of ``inner`` in order, with their places. ``mask`` stays zero."""
-    occupied = 0
+def _gather_words(inner: Array, n_inner: int, base: int, core: Array, sets: Array, places: Array) -> int:
+    """List the nonzero words of the bit set of ``inner``, in order, in ``sets[0]``, and their places.
+
+    The other two rows of ``sets`` stay zero: the bit set, and a bit for each of its words.
+    """
+    words, mask, occupied = sets[0], sets[1], sets[2]
     for place in range(n_inner):
         bit = known_index(inner[place] - base)
-        occupied |= 1 << (bit >> 6)
+        occupied[bit >> 12] |= 1 << ((bit >> 6) & 63)
         mask[bit >> 6] |= 1 << (bit & 63)
-    n_words = count_bits(occupied)
-    for word in range(n_words):
-        place = lowest_bit(occupied)
-        occupied &= occupied - 1
-        places[word], words[word], mask[place] = place, mask[place], 0
+    n_words = 0
+    for group in range((len(core) + 4095) >> 12):
+        remaining, occupied[group] = occupied[group], 0
+        while remaining:
+            place = known_index(64 * group + lowest_bit(remaining))
+            remaining &= remaining - 1
+            places[known_index(n_words)], words[known_index(n_words)], mask[place] = place, mask[place], 0
+            n_words += 1
     return n_words
 
 
@@ -80,11 +85,11 @@ def count_all(
     core: Array,
     all_marks: Array,
     all_lists: Array,
-    all_words: Array,
+    all_sets: Array,
     totals: Array,
 ) -> None:
     """Add the number of triangles to ``totals[worker, 0]``. ``core`` holds each edge once."""
-    marks, mask, words = all_marks[worker], all_words[worker, 0], all_words[worker, 1]
+    marks, sets, words = all_marks[worker], all_sets[worker], all_sets[worker, 0]
     outer, inner, places = all_lists[worker, 0], all_lists[worker, 1], all_lists[worker, 2]
     n = len(spans)
     base = n - len(core)
@@ -107,7 +112,7 @@ def count_all(
                     for entry in range(first, end):
                         marks[heads[entry]] = 0
                 if n_inner > 1:
-                    n_words = _gather_words(inner, n_inner, base, mask, places, words)
+                    n_words = _gather_words(inner, n_inner, base, core, sets, places)
                     for word in range(n_words):
                         middles = words[word]
                         while middles:
@@ -127,11 +132,11 @@ def count_at_nodes(
     core: Array,
     all_tallies: Array,
     all_lists: Array,
-    all_words: Array,
+    all_sets: Array,
     all_counts: Array,
 ) -> None:
     """Add each rank's triangles to ``all_counts[worker]``. ``core`` is symmetric."""
-    tallies, mask, words = all_tallies[worker], all_words[worker, 0], all_words[worker, 1]
+    tallies, sets, words = all_tallies[worker], all_sets[worker], all_sets[worker, 0]
     outer, inner, places = all_lists[worker, 0], all_lists[worker, 1], all_lists[worker, 2]
     counts = all_counts[worker]
     n = len(spans)
@@ -164,7 +169,7 @@ def count_at_nodes(
                         twice_found += tallies[head] - 1
                         tallies[head] = 0
                 if n_inner > 1:
-                    n_words = _gather_words(inner, n_inner, base, mask, places, words)
+                    n_words = _gather_words(inner, n_inner, base, core, sets, places)
                     for place in range(n_inner):
                         closed = _common_bits(
                             core[known_index(inner[place] - base)], places, words, 0, n_words

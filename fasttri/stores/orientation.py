@@ -12,6 +12,11 @@ from fasttri._kernels.jit import Array
 from fasttri._kernels.threads import Plan, balanced
 
 
+def _core_size(n: int, m: int) -> int:
+    """How many top ranks get rows of bits: a table of up to 2 MB, or of half a byte an edge if more."""
+    return int(min(n, max(min(4096, (128 * m) ** 0.5), (4 * m) ** 0.5)))
+
+
 class UpwardRows:
     """Each rank's out-neighbours, unsorted and unpacked: all that counting needs."""
 
@@ -53,7 +58,7 @@ class UpwardRows:
     def _counting_arguments(
         self, plan: Plan, mark_type: type, symmetric: bool
     ) -> tuple[int, Array, Array, Array, Array, Array, Array]:
-        size = min(self.n, count.LARGEST_CORE, int((128 * self.m) ** 0.5))
+        size = _core_size(self.n, self.m)
         core = np.zeros((size, size // 64 + 1), np.int64)
         count.fill_core(self.spans, self.heads, core, symmetric)
         marks, lists = plan.scratch(self.n, mark_type), plan.scratch(self.widest, np.uint32, rows=3)
@@ -64,7 +69,7 @@ class UpwardRows:
             core,
             marks,
             lists,
-            plan.scratch(size // 64, np.int64, rows=2),
+            plan.scratch(size // 64, np.int64, rows=3),
         )
 
 
