@@ -8,7 +8,7 @@ import numpy as np
 
 from fasttri._kernels.jit import Array
 
-_POINTS = 5
+_POINTS = 5  # more would amplify the solutions' own errors
 _MOST_CHANGE = 4.0
 
 
@@ -22,27 +22,18 @@ class Continuation:
     """Expects solutions line by line: p ascending, and within each p, α ascending."""
 
     def __init__(self) -> None:
-        self._lines: dict[float, list[_Solution]] = {}
+        self._p: float | None = None
+        self._line: list[_Solution] = []
 
     def add(self, alpha: float, p: float, eigenvalue: float, x: Array) -> None:
-        self._lines.setdefault(p, []).append(_Solution(alpha, eigenvalue, x / x.sum()))
-        for old in list(self._lines)[:-2]:
-            del self._lines[old]
+        if p != self._p:
+            self._p, self._line = p, []
+        self._line.append(_Solution(alpha, eigenvalue, x / x.sum()))
 
     def guess(self, alpha: float, p: float) -> Array | None:
-        if alpha == 1:
+        if alpha == 1 or not self._line:
             return None  # the tensor can outweigh the matrix right up to 1
-        line = self._lines.get(p, [])
-        beside = next((other for q, other in self._lines.items() if q != p), [])
-        known = next((solution for solution in beside if solution.alpha == alpha), None)
-        if not line:
-            return None if known is None else known.x
-        guess = _extrapolate(line, alpha)
-        earlier = [solution for solution in beside if solution.alpha < alpha]
-        if known is not None and len(earlier) == len(line):
-            # The same extrapolation erred on the line beside this one, and probably errs alike here.
-            guess = guess * _moderate(known.x, _extrapolate(earlier, alpha))
-        return guess
+        return _extrapolate(self._line, alpha) if p == self._p else self._line[0].x
 
 
 def _extrapolate(line: list[_Solution], alpha: float) -> Array:
@@ -58,17 +49,11 @@ def _extrapolate(line: list[_Solution], alpha: float) -> Array:
     guess = sum(
         w * solution.x for w, solution in zip(_lagrange(places, alpha / eigenvalue), line, strict=True)
     )
-    return last.x * _moderate(np.asarray(guess), last.x)
+    believable = (guess > last.x / _MOST_CHANGE) & (guess < last.x * _MOST_CHANGE)
+    return np.where(believable, guess, last.x)
 
 
 def _lagrange(places: list[float], at: float) -> Array:
     return np.array(
         [np.prod([(at - other) / (own - other) for other in places if other != own]) for own in places]
     )
-
-
-def _moderate(top: Array, bottom: Array) -> Array:
-    """``top / bottom``, wherever that is a believable change, and else 1."""
-    with np.errstate(all="ignore"):
-        ratio = top / bottom
-    return np.where((ratio > 1 / _MOST_CHANGE) & (ratio < _MOST_CHANGE), ratio, 1.0)
