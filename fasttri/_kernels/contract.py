@@ -19,6 +19,7 @@ from fasttri._kernels.simd import (
     load_half,
     lowest_bit,
     multiply_add,
+    prefetch,
     splat,
     store,
     total,
@@ -27,6 +28,8 @@ from fasttri._kernels.sparse import sum_at
 from fasttri._kernels.task_queue import tasks
 
 REDUCTION_CHUNK = 2048
+_FITS_IN_CACHE = 2**18  # nodes; with fewer, prefetching costs more than it saves
+_LOOK_AHEAD = 32
 
 
 @helper
@@ -54,6 +57,13 @@ def _multiply(bits: Array, start: int, size: int, values: Array, by_column: Arra
             odd = multiply_add(mask, splat(values[row + 1]), odd)
             store(by_row, 4 * row + 4, fold_products(mask, columns, load_half(by_row, 4 * row + 4)))
         store(by_column, LANES * strip, add(even, odd))
+
+
+@helper
+def _prefetch_members(members: Array, first: int, size: int, roots: Array, sums: Array) -> None:
+    for slot in range(first + _LOOK_AHEAD, min(first + size + _LOOK_AHEAD, len(members))):
+        prefetch(roots, members[slot])
+        prefetch(sums, members[slot])
 
 
 @helper
@@ -87,6 +97,7 @@ def sum_products(
 ) -> None:
     """At each corner of each triangle, add the product of ``roots`` at the other two corners."""
     values, by_column, by_row = buffers[worker, 0], buffers[worker, 1], buffers[worker, 2]
+    far_apart = len(roots) > _FITS_IN_CACHE
     for group in tasks(queue):
         sums = all_sums[group]
         if fresh:
@@ -94,6 +105,8 @@ def sum_products(
         for row in range(known_index(cuts[group]), cuts[group + 1]):
             pivot, first = table[row, PIVOT], known_index(table[row, MEMBERS])
             size = table[row + 1, MEMBERS] - first
+            if far_apart:
+                _prefetch_members(members, first, size, roots, sums)
             if size <= 3:
                 _add_few_products(
                     pivot, members, first, size, bits, known_index(table[row, BITS]), roots, sums

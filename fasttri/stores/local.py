@@ -89,7 +89,7 @@ class LocalStore(Store):
         edges = self.edges
         if mean.lanes > 1:
             on_edges = mean.along(edges.tails, edges.heads, self._weights(weighted))
-            sums = _GroupSums(max(2, self._groups // 4), edges.n * mean.lanes)
+            sums = _GroupSums(max(2, self._groups // 2), edges.n * mean.lanes)
             return self._sum_over_edges(sum_opposite_lanes, on_edges, sums, 1.0).reshape(-1, mean.lanes)
         sums = _GroupSums(self._groups, edges.n)
         if weighted or not mean.is_product:
@@ -124,7 +124,7 @@ class LocalStore(Store):
     def _groups(self) -> int:
         """As many groups as leave their sums a small part of the work. The thread count has no say."""
         edges = self.edges
-        return _power_of_two(min(edges.work[-1] / 64, 4 * edges.m) / (edges.n + 1), 4, 64)
+        return _power_of_two(min(edges.work[-1] / 128, 2 * edges.m) / (edges.n + 1), 4, 64)
 
     def _sum_over_edges(
         self, kernel: parallel_kernel[...], on_edges: Array, sums: _GroupSums, nanoseconds_per_triangle: float
