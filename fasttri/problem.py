@@ -141,13 +141,11 @@ class Problem:
         # A mean with p < 0 or p = inf can ignore an entry, so the matrix alone must connect the nodes.
         if alpha == 0:
             return False
-        components = self.components(Terms.at(alpha))
-        if self.matrix.teleport is not None and len(components.sizes) == 1:
+        if self.matrix.teleport is not None:
             return True
-        pieces = (
-            strong_labels(self.matrix.links) if len(self.matrix.links.data) else self.matrix.links.components
-        )
-        return self.matrix.teleport is not None or pieces.max(initial=-1) + 1 == len(components.sizes)
+        links = self.matrix.links
+        pieces = strong_labels(links) if len(links.data) else links.components
+        return pieces.max(initial=-1) + 1 == len(self.components(Terms.at(alpha)).sizes)
 
     def _radii_by_node(self, terms: Terms, p: float | None) -> Array:
         """The spectral radius on each node's component, or 1 for 0: the tensor's at p, or the matrix's."""

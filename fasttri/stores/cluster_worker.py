@@ -13,6 +13,7 @@ from fasttri._kernels.jit import Array
 from fasttri._memory import DEFAULT_SHARE, available_bytes
 from fasttri.stores.local import LocalStore
 from fasttri.stores.orientation import OrientedEdges
+from fasttri.stores.store import weights_of
 
 Ranges = list[tuple[int, int]]
 
@@ -62,7 +63,7 @@ class Holding:
             room = available_bytes() // self._workers_on_host
             self._limit = int(DEFAULT_SHARE * min(room, worker.memory_manager.memory_limit or room))
         if request.edge_triangles is not None:
-            self._edge_weights = 1.0 / np.maximum(request.edge_triangles, 1)
+            self._edge_weights = weights_of(request.edge_triangles)
         limit = self._limit // len(numbers)
         self._stores = stores = {
             number: self._stores[number].with_limit(limit)

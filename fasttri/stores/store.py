@@ -12,6 +12,11 @@ from fasttri._kernels.jit import Array
 from fasttri.stores.orientation import OrientedEdges
 
 
+def weights_of(edge_triangles: Array) -> Array:
+    """Each edge's weight in the random-walk tensor. That of an edge in no triangle is never used."""
+    return 1.0 / np.maximum(edge_triangles, 1)
+
+
 class Store(ABC):
     """Sums over a graph's triangles. Results are indexed by rank, or by edge number.
 
@@ -52,7 +57,7 @@ class Store(ABC):
 
     @cached_property
     def edge_weights(self) -> Array:
-        return 1.0 / np.maximum(self.edge_triangles, 1)
+        return weights_of(self.edge_triangles)
 
     def _weights(self, weighted: bool) -> Array:
         return self.edge_weights if weighted else NO_DATA
