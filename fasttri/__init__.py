@@ -3,24 +3,13 @@
 import importlib as _importlib
 import typing as _typing
 
+from fasttri import _moved
+
 # This one cannot wait: it must hear of a fork that happens before any other name is used.
-from fasttri._kernels.threads import set_num_threads as set_num_threads
+from fasttri._runtime.threads import set_num_threads as set_num_threads
 
 if _typing.TYPE_CHECKING:
     from fasttri import datasets, plot
-    from fasttri.centralities import centrality, spectral_closure_coefficient, spectral_clustering_coefficient
-    from fasttri.coefficients import (
-        average_clustering,
-        closure,
-        clustering,
-        count_triangles,
-        edge_triangles,
-        iter_triangles,
-        list_triangles,
-        node_table,
-        transitivity,
-        triangles,
-    )
     from fasttri.errors import (
         ComponentWarning,
         ConvergenceError,
@@ -37,28 +26,47 @@ if _typing.TYPE_CHECKING:
         split_edges,
         suggest_links,
     )
-    from fasttri.result import CentralityResult
-    from fasttri.summaries import summary
-    from fasttri.sweep_result import SweepResult
-    from fasttri.sweeps import sweep
-    from fasttri.tensors import SparseTensor, TriangleTensor
+    from fasttri.measures import (
+        average_clustering,
+        closure,
+        clustering,
+        count_triangles,
+        edge_triangles,
+        iter_triangles,
+        list_triangles,
+        node_table,
+        transitivity,
+        triangles,
+    )
+    from fasttri.model.tensors import SparseTensor, TriangleTensor
+    from fasttri.ranking.centralities import (
+        centrality,
+        spectral_closure_coefficient,
+        spectral_clustering_coefficient,
+    )
+    from fasttri.ranking.result import CentralityResult
+    from fasttri.ranking.summaries import summary
+    from fasttri.ranking.sweep_result import SweepResult
+    from fasttri.ranking.sweeps import sweep
 
 __version__ = "0.1.0"
+
+_moved.forward_old_paths()
 
 # Every other module loads when one of its names is first used.
 _SUBPACKAGES = ("datasets", "plot")
 _NAMES = {
-    "centralities": "centrality spectral_closure_coefficient spectral_clustering_coefficient",
-    "coefficients": "average_clustering closure clustering count_triangles edge_triangles iter_triangles "
+    "ranking.centralities": "centrality spectral_closure_coefficient spectral_clustering_coefficient",
+    "measures": "average_clustering closure clustering count_triangles edge_triangles iter_triangles "
     "list_triangles node_table transitivity triangles",
     "errors": "ComponentWarning ConvergenceError GraphFormatError IllDeterminedWarning InputWarning",
     "graph": "Graph read_graph",
     "links": "evaluate_links predict_links seeded_diffusion similarity split_edges suggest_links",
-    "result": "CentralityResult",
-    "summaries": "summary",
-    "sweep_result": "SweepResult",
-    "sweeps": "sweep",
-    "tensors": "SparseTensor TriangleTensor",
+    "ranking.result": "CentralityResult",
+    "ranking.summaries": "summary",
+    "ranking.sweep_result": "SweepResult",
+    "ranking.sweeps": "sweep",
+    "model.tensors": "SparseTensor TriangleTensor",
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names.split()}
 
@@ -66,7 +74,7 @@ __all__ = sorted([*_HOMES, *_SUBPACKAGES, "set_num_threads"])
 
 
 def __getattr__(name: str) -> _typing.Any:
-    if name in _SUBPACKAGES:
+    if name in _SUBPACKAGES or name in _HOMES.values() or f"fasttri.{name}" in _moved.MOVED:
         return _importlib.import_module(f"fasttri.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'fasttri' has no attribute {name!r}")

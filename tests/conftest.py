@@ -7,6 +7,8 @@ from hypothesis import settings
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
 
+collect_ignore = ["released/write_fixtures.py", "_kernels/exercise.py"]  # scripts
+
 
 @pytest.fixture(scope="session")
 def data_dir():

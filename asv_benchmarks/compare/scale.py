@@ -42,7 +42,11 @@ def solve(g: ft.Graph, limit: str | None) -> dict[str, Any]:
     """A solve that does not converge raises."""
     with warnings.catch_warnings(action="ignore", category=ft.ComponentWarning):
         result = ft.centrality(g, memory_limit=limit, progress=False)
-    return {"iterations": result.iterations, "eigenvalue": result.eigenvalue, "stored": g._store().nbytes}
+    return {
+        "iterations": result.iterations,
+        "eigenvalue": result.eigenvalue,
+        "stored": g._triangles.store().nbytes,
+    }
 
 
 def measure(

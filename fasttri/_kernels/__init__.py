@@ -1,1 +1,1 @@
-"""Every compiled function. These modules know arrays only, and check nothing: callers validate."""
+"""The compiled algorithms. They know arrays only, allocate nothing and check nothing: callers validate."""

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from fasttri._kernels.jit import Array, kernel
+from fasttri._runtime.jit import kernel
+from fasttri._util.arrays import Array
 
 
 @kernel

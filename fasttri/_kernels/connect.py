@@ -6,8 +6,9 @@ That makes this several times faster than a search, which would cost as much as 
 
 from __future__ import annotations
 
-from fasttri._kernels.jit import Array, helper, kernel
-from fasttri._kernels.simd import known_index
+from fasttri._runtime.jit import helper, kernel
+from fasttri._runtime.simd import known_index
+from fasttri._util.arrays import Array
 
 
 @helper

@@ -8,8 +8,9 @@ Values must be finite, as the masks multiply them by 0.
 from __future__ import annotations
 
 from fasttri._kernels.enumerate import BITS, MEMBERS, PIVOT, TRIANGLES, row_word, strip_start
-from fasttri._kernels.jit import Array, helper, parallel_kernel
-from fasttri._kernels.simd import (
+from fasttri._kernels.sparse import sum_at
+from fasttri._runtime.jit import helper, parallel_kernel
+from fasttri._runtime.simd import (
     LANES,
     add,
     bits_as_lanes,
@@ -24,8 +25,8 @@ from fasttri._kernels.simd import (
     store,
     total,
 )
-from fasttri._kernels.sparse import sum_at
-from fasttri._kernels.task_queue import tasks
+from fasttri._runtime.task_queue import tasks
+from fasttri._util.arrays import Array
 
 REDUCTION_CHUNK = 2048
 _FITS_IN_CACHE = 2**18  # nodes; with fewer, prefetching costs more than it saves

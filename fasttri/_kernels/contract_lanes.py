@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from fasttri._kernels.contract import clear
 from fasttri._kernels.enumerate import BITS, MEMBERS, PIVOT, TRIANGLES, strip_start
-from fasttri._kernels.jit import Array, helper, parallel_kernel
-from fasttri._kernels.simd import LANES, add, known_index, load, shift_right, splat, store
-from fasttri._kernels.task_queue import tasks
+from fasttri._runtime.jit import helper, parallel_kernel
+from fasttri._runtime.simd import LANES, add, known_index, load, shift_right, splat, store
+from fasttri._runtime.task_queue import tasks
+from fasttri._util.arrays import Array
 
 
 @helper

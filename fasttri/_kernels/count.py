@@ -6,9 +6,10 @@ Integer sums do not depend on order, so here each worker may keep its own.
 
 from __future__ import annotations
 
-from fasttri._kernels.jit import Array, helper, kernel, parallel_kernel
-from fasttri._kernels.simd import count_bits, known_index, lowest_bit, prefetch
-from fasttri._kernels.task_queue import tasks
+from fasttri._runtime.jit import helper, kernel, parallel_kernel
+from fasttri._runtime.simd import count_bits, known_index, lowest_bit, prefetch
+from fasttri._runtime.task_queue import tasks
+from fasttri._util.arrays import Array
 
 # A task takes every so-many-th run of pivots, so that all tasks cost about the same.
 RUN = 32

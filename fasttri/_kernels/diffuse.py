@@ -2,36 +2,10 @@
 
 from __future__ import annotations
 
-from fasttri._kernels.jit import Array, kernel, parallel_kernel
-from fasttri._kernels.simd import LANES, add, known_index, load, multiply_add, splat, store
-from fasttri._kernels.task_queue import tasks
 from fasttri._kernels.vectors import NEGLIGIBLE
-
-
-@parallel_kernel
-def mix_lanes(
-    worker: int,
-    queue: Array,
-    cuts: Array,
-    indptr: Array,
-    indices: Array,
-    data: Array,
-    x: Array,
-    scale: Array,
-    out: Array,
-) -> None:
-    """``out = scale[:, None] * out + A @ x``, for eight columns. ``out`` must be finite."""
-    for task in tasks(queue):
-        for row in range(known_index(cuts[task]), cuts[task + 1]):
-            first, end = indptr[row], indptr[row + 1]
-            even = odd = splat(0.0)
-            for pair in range((end - first) >> 1):
-                entry = known_index(first + 2 * pair)
-                even = multiply_add(splat(data[entry]), load(x, LANES * indices[entry]), even)
-                odd = multiply_add(splat(data[entry + 1]), load(x, LANES * indices[entry + 1]), odd)
-            if (end - first) & 1:
-                even = multiply_add(splat(data[end - 1]), load(x, LANES * indices[end - 1]), even)
-            store(out, LANES * row, multiply_add(splat(scale[row]), load(out, LANES * row), add(even, odd)))
+from fasttri._runtime.jit import kernel
+from fasttri._runtime.simd import known_index
+from fasttri._util.arrays import Array
 
 
 @kernel

@@ -6,9 +6,10 @@ columns: strip s is one byte for each of the rows 0 to 8s + 7. Rows of ``heads``
 
 from __future__ import annotations
 
-from fasttri._kernels.jit import Array, helper, kernel, parallel_kernel
-from fasttri._kernels.simd import count_bits, known_index, lowest_bit, prefetch, take_flags
-from fasttri._kernels.task_queue import tasks
+from fasttri._runtime.jit import helper, kernel, parallel_kernel
+from fasttri._runtime.simd import count_bits, known_index, lowest_bit, prefetch, take_flags
+from fasttri._runtime.task_queue import tasks
+from fasttri._util.arrays import Array
 
 # The columns of a block's table. It has a row for each pivot with triangles, and a last row of totals.
 PIVOT, MEMBERS, BITS, TRIANGLES = range(4)

@@ -9,10 +9,11 @@ import math
 
 import numpy as np
 
-from fasttri._kernels.elementary import exp, log
-from fasttri._kernels.jit import Array, helper, kernel, parallel_kernel
-from fasttri._kernels.simd import LANES, known_index, load, multiply_add, splat, store
-from fasttri._kernels.task_queue import tasks
+from fasttri._runtime.elementary import exp, log
+from fasttri._runtime.jit import helper, kernel, parallel_kernel
+from fasttri._runtime.simd import LANES, known_index, load, multiply_add, splat, store
+from fasttri._runtime.task_queue import tasks
+from fasttri._util.arrays import Array
 
 CHUNK = 1024
 

@@ -6,9 +6,10 @@ The input is a symmetric CSR with sorted rows, no loops and fewer than 2^31 edge
 
 from __future__ import annotations
 
-from fasttri._kernels.jit import Array, kernel, parallel_kernel
-from fasttri._kernels.simd import LANES, count_below, known_index, prefetch
-from fasttri._kernels.task_queue import tasks
+from fasttri._runtime.jit import kernel, parallel_kernel
+from fasttri._runtime.simd import LANES, count_below, known_index, prefetch
+from fasttri._runtime.task_queue import tasks
+from fasttri._util.arrays import Array
 
 _ABOVE_EVERY_RANK = 2**31 - 1
 

@@ -5,7 +5,8 @@ It gives up on anything irregular. The general reader then takes over, and words
 
 from __future__ import annotations
 
-from fasttri._kernels.jit import Array, kernel
+from fasttri._runtime.jit import kernel
+from fasttri._util.arrays import Array
 
 IRREGULAR = -1
 _TAB, _LF, _CR, _SPACE, _QUOTE, _HASH, _PERCENT, _MINUS, _ZERO, _NINE = b'\t\n\r "#%-09'

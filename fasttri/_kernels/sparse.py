@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from fasttri._kernels.jit import Array, helper, parallel_kernel
-from fasttri._kernels.simd import known_index, prefetch
-from fasttri._kernels.task_queue import tasks
+from fasttri._runtime.jit import helper, parallel_kernel
+from fasttri._runtime.simd import LANES, add, known_index, load, multiply_add, prefetch, splat, store
+from fasttri._runtime.task_queue import tasks
+from fasttri._util.arrays import Array
 
 CHUNK = 4096
 
@@ -57,6 +58,43 @@ def add_product(
         else:
             for row in rows:
                 out[row] += scale[row] * sum_at(x, indices, indptr[row], indptr[row + 1])
+
+
+@parallel_kernel
+def add_product_lanes(
+    worker: int,
+    queue: Array,
+    cuts: Array,
+    indptr: Array,
+    indices: Array,
+    data: Array,
+    x: Array,
+    scale: Array,
+    out: Array,
+) -> None:
+    """``add_product`` where x and ``out`` are (n, 8), and ``data`` is not empty."""
+    for task in tasks(queue):
+        for row in range(known_index(cuts[task]), cuts[task + 1]):
+            first, end = indptr[row], indptr[row + 1]
+            even = odd = splat(0.0)
+            for pair in range((end - first) >> 1):
+                entry = known_index(first + 2 * pair)
+                even = multiply_add(splat(data[entry]), load(x, LANES * indices[entry]), even)
+                odd = multiply_add(splat(data[entry + 1]), load(x, LANES * indices[entry + 1]), odd)
+            if (end - first) & 1:
+                even = multiply_add(splat(data[end - 1]), load(x, LANES * indices[end - 1]), even)
+            store(out, LANES * row, multiply_add(splat(scale[row]), add(even, odd), load(out, LANES * row)))
+
+
+@parallel_kernel
+def add_picked_lanes(
+    worker: int, queue: Array, values: Array, picks: Array, scale: Array, out: Array
+) -> None:
+    """``add_picked`` where ``values`` and ``out`` have eight columns."""
+    for task in tasks(queue):
+        for row in range(known_index(task * CHUNK), min((task + 1) * CHUNK, len(out))):
+            picked = load(values, LANES * picks[row])
+            store(out, LANES * row, multiply_add(splat(scale[row]), picked, load(out, LANES * row)))
 
 
 @parallel_kernel

@@ -7,10 +7,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from fasttri._kernels.elementary import exp, log
-from fasttri._kernels.jit import Array, kernel, parallel_kernel
-from fasttri._kernels.simd import LANES, known_index, load, multiply_add, splat, store, total
-from fasttri._kernels.task_queue import tasks
+from fasttri._runtime.elementary import exp, log
+from fasttri._runtime.jit import kernel, parallel_kernel
+from fasttri._runtime.simd import LANES, known_index, load, multiply_add, splat, store, total
+from fasttri._runtime.task_queue import tasks
+from fasttri._util.arrays import Array
 
 CHUNK = 2048
 FLOOR = 1e-300  # iterates never go below this

@@ -14,15 +14,16 @@ from typing import Any
 from numba.core import event
 
 import fasttri as ft
-from fasttri._extras import require
-from fasttri._memory import parse_limit
-from fasttri.cli import arguments, terminal
-from fasttri.cli.commands import COMMANDS, Outcome
+from fasttri._util.extras import require
+from fasttri._util.memory import parse_limit
+from fasttri.cli import arguments, reading, terminal
+from fasttri.cli.commands import COMMANDS
+from fasttri.cli.flags import with_flags
+from fasttri.cli.outcome import Outcome
 from fasttri.cli.terminal import notice
 from fasttri.io import check_output_path, write_table
 
 _NOT_CONVERGED, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
-_READER_OPTIONS = ("format", "source", "target", "delimiter", "header")
 _CONNECT_SECONDS = 10
 
 
@@ -59,7 +60,7 @@ def main(argv: list[str] | None = None) -> int:
         message = _explanation(error)
         if message is None:
             raise
-        notice(f"error: {arguments.with_flags(message)}")
+        notice(f"error: {with_flags(message)}")
         return _NOT_CONVERGED if isinstance(error, ft.ConvergenceError) else _BAD_INPUT
 
 
@@ -84,8 +85,8 @@ def _run(
                 raise ValueError("--threads" + str(error).removeprefix("n")) from None
         if scheduler is not None:
             options["client"] = stack.enter_context(_connected(scheduler))
-        g = _read(graph, {name: options.pop(name) for name in _READER_OPTIONS if name in options})
-        outcome = COMMANDS[command](g, **options)
+        g = reading.read(graph, {name: options.pop(name) for name in reading.OPTIONS if name in options})
+        outcome = COMMANDS[command].run(g, **options)
     _deliver(outcome, output, escape_formulas)
     return 0 if outcome.converged else _NOT_CONVERGED
 
@@ -95,18 +96,6 @@ def _check_output(output: str, graph: str) -> None:
     with contextlib.suppress(OSError):  # one of them does not exist
         if output != "-" and os.path.samefile(os.path.expanduser(output), os.path.expanduser(graph)):
             raise ValueError(f"-o {output} would overwrite the graph itself; name another file")
-
-
-def _read(name: str, reader_options: dict[str, Any]) -> ft.Graph:
-    if name != "karate":
-        g = ft.read_graph(name, **reader_options)
-        report = str(g.report)
-    elif reader_options:
-        raise ValueError(f"--{next(iter(reader_options))} is for files, and karate is built in; try ./karate")
-    else:
-        g, report = ft.datasets.karate(), "built in"
-    notice(f"{'standard input' if name == '-' else name}: {g.n_nodes:,} nodes, {g.n_edges:,} edges; {report}")
-    return g
 
 
 def _deliver(outcome: Outcome, output: str | None, escape_formulas: bool) -> None:
@@ -189,7 +178,7 @@ def _warnings_as_notices() -> Iterator[None]:
     said = set()
 
     def show(message: Warning | str, *where: Any, **more: Any) -> None:
-        text = arguments.with_flags(" ".join(str(message).split()))
+        text = with_flags(" ".join(str(message).split()))
         if text not in said:
             said.add(text)
             notice(f"warning: {text}")

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from fasttri import _checks
-from fasttri._memory import require_room
+from fasttri._util import checks
+from fasttri._util.memory import require_room
 from fasttri.graph import Graph
 
 # Each member's friends with a higher number.
@@ -83,7 +83,7 @@ def wheel(m: int, k: int) -> Graph:
     >>> ft.datasets.wheel(5, 2)
     <Graph: 16 nodes, 20 edges>
     """
-    m, k = _checks.whole("m", m, 3), _checks.whole("k", k)
+    m, k = checks.whole("m", m, 3), checks.whole("k", k)
     rim = np.arange(1, m + 1)
     sources = np.concatenate([np.zeros(m, np.int64), rim, np.repeat(rim, k)])
     targets = np.concatenate([rim, np.roll(rim, -1), m + 1 + np.arange(m * k)])
@@ -111,7 +111,7 @@ def rmat(scale: int, *, edge_factor: int = 16, seed: Any = None) -> Graph:
     >>> ft.datasets.rmat(8, seed=1).n_nodes
     256
     """
-    scale, edge_factor = _checks.whole("scale", scale), _checks.whole("edge_factor", edge_factor)
+    scale, edge_factor = checks.whole("scale", scale), checks.whole("edge_factor", edge_factor)
     if scale > 30:
         raise ValueError(f"scale must be at most 30, not {scale}")
     n, m = 1 << scale, edge_factor << scale

@@ -7,9 +7,9 @@ import zipfile
 from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
 
-from fasttri import _checks
-from fasttri._extras import require
-from fasttri._progress import Progress
+from fasttri._util import checks
+from fasttri._util.extras import require
+from fasttri._util.progress import Progress
 from fasttri.errors import GraphFormatError
 from fasttri.graph import Graph, read_graph
 
@@ -97,7 +97,7 @@ def load(name: str, *, cache: str | os.PathLike[str] | None = None, progress: bo
     >>> ft.datasets.load("facebook_combined")  # doctest: +SKIP
     <Graph: 4,039 nodes, 88,234 edges>
     """
-    source = _SOURCES[_checks.choice("name", name, _SOURCES)]
+    source = _SOURCES[checks.choice("name", name, _SOURCES)]
     if own_copy := _in_data_folder(source):
         return _read_checked(own_copy, source)
     pooch = require("pooch", "datasets", f"Downloading {name}")

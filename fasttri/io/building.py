@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from fasttri._kernels.build_csr import count_rows, fill_rows
-from fasttri._kernels.threads import Plan
-from fasttri._memory import available_bytes, format_bytes
-from fasttri.io.graph_data import Array, GraphData, Report, reported
+from fasttri._runtime.threads import Plan
+from fasttri._util.arrays import Array
+from fasttri._util.memory import available_bytes, format_bytes
+from fasttri.io.graph_data import GraphData, Report, reported
 from fasttri.io.labels import (
     CHUNK,
     Locate,

@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from pathlib import PurePath
 from typing import IO
 
-from fasttri._memory import available_bytes, format_bytes
+from fasttri._util.memory import available_bytes, format_bytes
 
 LONGEST_LINE = 32 << 20
 MARKUP = re.compile(rb"\s*<(\?xml|!--|!DOCTYPE|(\w+:)?(graphml|gexf|html)\b)", re.IGNORECASE)

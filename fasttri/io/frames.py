@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from fasttri._util.arrays import Array
 from fasttri.io.building import as_directed, with_weights
 from fasttri.io.columns import direction_column, endpoint_columns, named_endpoints, weight_column
-from fasttri.io.graph_data import Array, GraphData, reported
+from fasttri.io.graph_data import GraphData, reported
 from fasttri.io.labels import given_nodes
 from fasttri.io.matrices import from_dense
 from fasttri.io.pairs import from_columns

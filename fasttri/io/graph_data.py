@@ -5,11 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import Any
 
-from numpy.typing import NDArray
-
+from fasttri._util.arrays import Array
 from fasttri.errors import InputWarning, warn
-
-Array = NDArray[Any]
 
 _DELIMITER_NAMES = {" ": "whitespace", "\t": "tab", ",": "comma", ";": "semicolon"}
 

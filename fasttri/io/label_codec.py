@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from fasttri.io.graph_data import Array
+from fasttri._util.arrays import Array
 
 # Each type's tag, and the functions to and from its JSON value.
 _TAGGED: dict[type, tuple[str, Callable[[Any], Any], Callable[[Any], Any]]] = {

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from fasttri.io.graph_data import Array
+from fasttri._util.arrays import Array
 
 Locate = Callable[[Array], Array]
 

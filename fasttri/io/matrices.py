@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from fasttri._util.arrays import Array
 from fasttri.io.building import check_node_count, from_positions, with_weights
-from fasttri.io.graph_data import Array, GraphData, reported
+from fasttri.io.graph_data import GraphData, reported
 from fasttri.io.labels import sorted_distinct
 
 

@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from fasttri._util.arrays import Array
 from fasttri.io.building import as_directed, from_positions, with_weights
 from fasttri.io.columns import check_endpoint_arguments, endpoint_columns
 from fasttri.io.frames import from_edge_frame, from_frame
-from fasttri.io.graph_data import Array, GraphData, warn_of_losses
+from fasttri.io.graph_data import GraphData, warn_of_losses
 from fasttri.io.labels import given_nodes, is_missing, label_array, positions_in
 from fasttri.io.matrices import from_dense, from_sparse
 from fasttri.io.pairs import from_columns, from_pairs

@@ -14,7 +14,7 @@ from typing import Any, BinaryIO, TextIO
 
 import numpy as np
 
-from fasttri._extras import require
+from fasttri._util.extras import require
 from fasttri.io.atomic import check_writable, replacing
 from fasttri.io.labels import CHUNK, is_missing
 

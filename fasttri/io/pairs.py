@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from fasttri._util.arrays import Array
 from fasttri.io.building import from_codes, from_integers
-from fasttri.io.graph_data import Array, GraphData
+from fasttri.io.graph_data import GraphData
 from fasttri.io.labels import fits_int64, is_missing, label_array
 
 

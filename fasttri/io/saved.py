@@ -12,9 +12,10 @@ from typing import Any
 
 import numpy as np
 
+from fasttri._util.arrays import Array
 from fasttri.io.atomic import replacing
 from fasttri.io.building import INDEX_LIMIT
-from fasttri.io.graph_data import Array, GraphData, Report
+from fasttri.io.graph_data import GraphData, Report
 from fasttri.io.label_codec import decode_labels, encode_labels
 from fasttri.io.labels import sorted_distinct
 from fasttri.io.validation import is_clean_csr

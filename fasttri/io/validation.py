@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from fasttri._kernels.build_csr import match_mirrors
-from fasttri._kernels.threads import Plan
+from fasttri._runtime.threads import Plan
+from fasttri._util.arrays import Array
 from fasttri.io.building import WORTH_A_KERNEL
-from fasttri.io.graph_data import Array
 
 _MATCH_NS = 30
 

@@ -10,18 +10,17 @@ from typing import Any
 
 import numpy as np
 
-from fasttri import _checks
-from fasttri._kernels.jit import Array
-from fasttri._progress import Progress
+from fasttri._util import checks
+from fasttri._util.arrays import Array
+from fasttri._util.progress import Progress
 from fasttri.errors import ConvergenceError
 from fasttri.graph import Graph
 from fasttri.links.iteration import Iteration
 from fasttri.links.layout import Job, Layout
 from fasttri.links.scorer import Entries
-from fasttri.problem import Problem, Terms
+from fasttri.model.problem import Problem, Terms
+from fasttri.model.terms import Part
 from fasttri.stores.spread import Workers
-from fasttri.tensors import TriangleTensor
-from fasttri.terms import Part
 
 _DEFAULT_MAX_ITER = 10_000
 _PLAIN_STEPS = 1000
@@ -44,14 +43,14 @@ class Settings:
     max_iter: int | None = None
 
     def __post_init__(self) -> None:
-        self.alpha, self.p = _checks.fraction("alpha", self.alpha), _checks.real("p", self.p)
-        self.damping = _checks.fraction("damping", self.damping, one=False)
-        self.balance = _checks.flag("balance", self.balance)
-        self.tol = _checks.fraction("tol", self.tol, zero=False, one=False)
+        self.alpha, self.p = checks.fraction("alpha", self.alpha), checks.real("p", self.p)
+        self.damping = checks.fraction("damping", self.damping, one=False)
+        self.balance = checks.flag("balance", self.balance)
+        self.tol = checks.fraction("tol", self.tol, zero=False, one=False)
         if self.steps is not None:
-            self.steps = _checks.whole("steps", self.steps, 1)
+            self.steps = checks.whole("steps", self.steps, 1)
         if self.max_iter is not None:
-            self.max_iter = _checks.whole("max_iter", self.max_iter, 1)
+            self.max_iter = checks.whole("max_iter", self.max_iter, 1)
         if isinstance(self.matrix, str) and self.matrix not in ("random_walk", "adjacency"):
             reason = "; the diffusion has its own teleportation" if self.matrix == "pagerank" else ""
             raise ValueError(
@@ -88,7 +87,7 @@ class Diffusion:
         layout = self.layout
         alone = layout.is_alone(seeds)
         yield Entries(seeds[alone], seeds[alone], np.ones(alone.sum()))
-        jobs = list(layout.jobs(seeds[~alone], _has_lanes(self._settings.tensor)))
+        jobs = list(layout.jobs(seeds[~alone], self._problem.has_lanes))
         if client is not None and self._workers is None:
             self._workers = Workers(client, self.each)
         most_per_task = min(_JOBS_PER_TASK, _NODES_PER_TASK // self.graph.n_nodes)
@@ -144,8 +143,3 @@ class Diffusion:
             f"{'' if settings.balance else 'use balance=True, '}or set steps.",
             last_iterate,
         )
-
-
-def _has_lanes(tensor: Any) -> bool:
-    """Whether a ``tensor`` argument stands for triangles that are kept in this process."""
-    return isinstance(tensor, str) or (isinstance(tensor, TriangleTensor) and tensor._client is None)

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fasttri import _checks
-from fasttri._kernels.jit import Array
-from fasttri._progress import Progress
+from fasttri._util import checks
+from fasttri._util.arrays import Array
+from fasttri._util.progress import Progress
 from fasttri.graph import Graph, as_graph
 from fasttri.links.methods import METHODS, make_scorer
 from fasttri.links.ranking import levels
@@ -105,7 +105,7 @@ def evaluate_links(
     import pandas as pd
 
     g = as_graph(g)
-    trials, count, random = _checks.whole("trials", trials, 1), _held_out_count(g, fraction), _generator(seed)
+    trials, count, random = checks.whole("trials", trials, 1), _held_out_count(g, fraction), _generator(seed)
     shared = {"progress": None if progress else progress, "memory_limit": memory_limit, "client": client}
     options = {label: {**shared, **given} for label, given in _labelled(methods).items()}
     for given in options.values():
@@ -135,7 +135,7 @@ def _labelled(methods: Any) -> dict[Any, Mapping[str, Any]]:
         if not isinstance(methods, Iterable):
             raise TypeError(f"{allowed}, not {methods!r}")
         names = [methods] if isinstance(methods, str) else methods
-        methods = {_checks.choice("each of methods", name, METHODS): {"method": name} for name in names}
+        methods = {checks.choice("each of methods", name, METHODS): {"method": name} for name in names}
     if not methods:
         raise ValueError(f"{allowed}, but is empty")
     for label, options in methods.items():
@@ -159,7 +159,7 @@ def _generator(seed: Any) -> np.random.Generator:
 
 
 def _held_out_count(g: Graph, fraction: float) -> int:
-    fraction = _checks.fraction("fraction", fraction, zero=False, one=False)
+    fraction = checks.fraction("fraction", fraction, zero=False, one=False)
     if not g.n_edges:
         raise ValueError("g must have an edge to hold out")
     return max(round(fraction * g.n_edges), 1)

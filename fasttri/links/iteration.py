@@ -3,24 +3,17 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from fasttri._csr import Csr
 from fasttri._kernels import diffuse
-from fasttri._kernels.jit import Array
-from fasttri._kernels.simd import LANES
-from fasttri._kernels.threads import Plan, aligned
 from fasttri._kernels.vectors import FLOOR, NEGLIGIBLE
-from fasttri._progress import Progress
-from fasttri.matrices import Matrix
-from fasttri.operator import Mixture
-from fasttri.solvers.iterate import Iterate
+from fasttri._runtime.threads import aligned
+from fasttri._util.arrays import Array
+from fasttri.model.operator import Mixture
+from fasttri.model.terms import Term
 from fasttri.solvers.jacobian import Jacobian
-from fasttri.solvers.methods import auto_steps
-from fasttri.solvers.monitor import Run
-from fasttri.terms import Term
+from fasttri.solvers.perron import perron
 
 _ROUNDING = 1e-12  # changes below this are too noisy to show a rate
 _SLOWEST_RATE = 0.999
@@ -30,7 +23,7 @@ def _strict(tol: float) -> float:
     return max(tol * (1 - _SLOWEST_RATE), min(tol, _ROUNDING))
 
 
-class _Restart:
+class _Restart(Term):
     """The term that sends all of a vector's mass to the seed. With it, the step is homogeneous."""
 
     row_factors: Array | float = 1.0
@@ -89,8 +82,7 @@ class Iteration:
         """One slow seed's limit on a lone component, as an eigenvector, or None if that fails too."""
         operator = Mixture([*self._terms, (_Restart(seed), self._restart)], self._p, self._offsets)
         # The solver bounds the residual, which a slow rate magnifies in the vector.
-        run = Run([Iterate(operator, start, _strict(tol))])
-        run.advance(auto_steps, max_iter, Progress(False, "", ""), lambda run: None)
+        run = perron([(operator, start)], _strict(tol), max_iter=max_iter)
         if not run.converged:
             return None
         y = run.iterates[0].x / run.iterates[0].x.sum()
@@ -103,37 +95,8 @@ class Iteration:
         """c F of each column."""
         if y.shape[1] == 1:
             return self._mixture(y.reshape(-1)).reshape(-1, 1)
-        tensor, scale = self._tensor_term
-        image = self._zeros(LANES) if tensor is None else tensor.image_lanes(y, self._p)
-        links, cuts = self._scaled_links
-        plan = Plan(len(cuts) - 1, len(links.indices) + 4 * links.n)
-        diffuse.mix_lanes(plan, cuts, links.indptr, links.indices, links.data, y, scale, image)
-        return image
+        return self._mixture.in_lanes(y)
 
     @cached_property
     def _mixture(self) -> Mixture:
         return Mixture(self._terms, self._p, self._offsets)
-
-    @cached_property
-    def _tensor_term(self) -> tuple[Any, Array]:
-        term, weight = self._terms[-1]
-        if isinstance(term, Matrix):
-            return None, np.zeros(self._size)
-        return term, np.full(self._size, weight * term.row_factors)
-
-    @cached_property
-    def _scaled_links(self) -> tuple[Csr, Array]:
-        """The matrix with all its factors in its entries, and the rows at which to cut it into tasks."""
-        matrix, weight = self._terms[0]
-        links = self._no_links()
-        if isinstance(matrix, Matrix):
-            data = np.repeat(np.full(self._size, weight), matrix.links.row_sizes)
-            if len(matrix.links.data):
-                data *= matrix.links.data
-            if matrix.column_factors is not None:
-                data *= matrix.column_factors[matrix.links.indices]
-            links = Csr(matrix.links.indptr, matrix.links.indices, data)
-        return links, links.plan(1)[1]
-
-    def _no_links(self) -> Csr:
-        return Csr(np.zeros(self._size + 1, np.int64), np.empty(0, np.uint32))

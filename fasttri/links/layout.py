@@ -7,11 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fasttri._csr import offsets_of
-from fasttri._kernels.jit import Array
-from fasttri._kernels.simd import LANES
+from fasttri._runtime.simd import LANES
+from fasttri._util.arrays import Array, offsets_of
 from fasttri.links.scorer import Entries, spans
-from fasttri.terms import Part
+from fasttri.model.terms import Part
 
 _GROUP_NODES = 2048
 _FEWEST_FOR_LANES = 3  # fewer seeds than this are quicker one by one

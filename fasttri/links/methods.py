@@ -5,8 +5,8 @@ from __future__ import annotations
 import dataclasses
 from typing import Any
 
-from fasttri import _checks
-from fasttri._memory import parse_limit
+from fasttri._util import checks
+from fasttri._util.memory import parse_limit
 from fasttri.graph import Graph
 from fasttri.links.diffusion import Diffusion, Settings
 from fasttri.links.neighbors import NEIGHBOR_WEIGHTS, SharedNeighbors
@@ -33,13 +33,13 @@ def make_scorer(
     **options: Any,
 ) -> Scorer:
     """Check the options, and do no heavy work yet."""
-    allowed = METHODS[_checks.choice("method", method, METHODS)]
+    allowed = METHODS[checks.choice("method", method, METHODS)]
     for name in options:
         if name not in allowed:
             names = ", ".join([*allowed, "progress", "memory_limit", "client"])
             raise TypeError(f"method {method!r} has no option {name!r}; it takes {names}")
     if progress is not None:
-        progress = _checks.flag("progress (unless None)", progress)
+        progress = checks.flag("progress (unless None)", progress)
     limit = parse_limit(memory_limit)
     if client is not None:
         check_client(client)

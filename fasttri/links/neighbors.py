@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from fasttri._kernels.jit import Array
-from fasttri._progress import Progress
+from fasttri._util.arrays import Array
+from fasttri._util.progress import Progress
 from fasttri.graph import Graph
 from fasttri.links.scorer import Entries, Scorer, runs
 

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fasttri import _checks
-from fasttri._kernels.jit import Array
-from fasttri._memory import require_room
+from fasttri._util import checks
+from fasttri._util.arrays import Array
+from fasttri._util.memory import require_room
 from fasttri.graph import Graph, as_graph
 from fasttri.links.methods import make_scorer
 from fasttri.links.ranking import best_for_each, best_non_edges
@@ -198,7 +198,7 @@ def predict_links(g: Any, k: int, *, method: str = "second_order", **options: An
     1       1      34    4.0
     """
     g = as_graph(g)
-    k = min(_checks.whole("k", k), g.n_nodes * (g.n_nodes - 1) // 2 - g.n_edges)
+    k = min(checks.whole("k", k), g.n_nodes * (g.n_nodes - 1) // 2 - g.n_edges)
     scorer = make_scorer(g, method, **options)
     require_room(_BYTES_PER_LINK * k, f"a table of {k:,} links", "Ask for a smaller k.")
     return _table(g, best_non_edges(scorer, k))
@@ -233,7 +233,7 @@ def suggest_links(
     [1, 5, 11]
     """
     g = as_graph(g)
-    k = min(_checks.whole("k", k), g.n_nodes)
+    k = min(checks.whole("k", k), g.n_nodes)
     scorer = make_scorer(g, method, **options)
     seeds = _node_positions("nodes", nodes, g)
     links = k * len(seeds)
@@ -258,7 +258,7 @@ def _is_sequence(value: Any) -> bool:
 
 
 def _node_positions(name: str, labels: Any, g: Graph) -> Array:
-    return _checks.positions(name, labels if _is_sequence(labels) else [labels], g.nodes)
+    return g._index.positions(name, labels if _is_sequence(labels) else [labels])
 
 
 def _pair_positions(pairs: Any, g: Graph) -> tuple[Array, Array]:
@@ -277,5 +277,5 @@ def _pair_positions(pairs: Any, g: Graph) -> tuple[Array, Array]:
         if len(ends) != 2:
             raise ValueError(f"{allowed}, but holds {pair!r}")
         labels += ends
-    positions = _checks.positions("pairs", labels, g.nodes)
+    positions = g._index.positions("pairs", labels)
     return positions[0::2], positions[1::2]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from fasttri._kernels.jit import Array
+from fasttri._util.arrays import Array
 from fasttri.graph import Graph
 from fasttri.links.scorer import EdgeSet, Entries, Scorer
 

@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fasttri._csr import offsets_of
-from fasttri._kernels.jit import Array
+from fasttri._util.arrays import Array, offsets_of
 from fasttri.graph import Graph
 
 

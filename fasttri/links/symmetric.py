@@ -7,9 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from fasttri._csr import offsets_of
-from fasttri._kernels.jit import Array
-from fasttri._memory import DEFAULT_SHARE, available_bytes
+from fasttri._util.arrays import Array, offsets_of
+from fasttri._util.memory import DEFAULT_SHARE, available_bytes
 from fasttri.links.diffusion import Diffusion
 from fasttri.links.layout import Layout
 from fasttri.links.ranking import TIE_WIDTH

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from fasttri._extras import require
+from fasttri._util.extras import require
 
 # Otherwise matplotlib reads a label with dollar signs as a formula.
 PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}

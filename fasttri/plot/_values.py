@@ -7,21 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from fasttri import _checks
-from fasttri._kernels.jit import Array
-from fasttri.result import CentralityResult
-
-
-def _is_series(values: Any) -> bool:
-    return hasattr(values, "index") and hasattr(values, "to_numpy") and values.ndim == 1
+from fasttri._util.arrays import Array
+from fasttri.graph.label_index import LabelIndex, labels_and_values
 
 
 def labels_of(values: Any) -> Array | None:
-    if isinstance(values, CentralityResult):
-        return values.nodes
-    if isinstance(values, Mapping):
-        return np.fromiter(values, object, len(values))
-    return values.index.to_numpy() if _is_series(values) else None
+    labelled = labels_and_values(values)
+    return None if labelled is None else labelled[0]
 
 
 def in_order(name: str, values: Any, nodes: Array | None) -> Array:
@@ -39,7 +31,7 @@ def in_order(name: str, values: Any, nodes: Array | None) -> Array:
     if labels is None or nodes is None or np.array_equal(labels, nodes):
         return array
     ordered = np.full(len(nodes), np.nan)
-    ordered[_checks.positions(name, labels, nodes)] = array
+    ordered[LabelIndex(nodes).positions(name, labels)] = array
     if np.isnan(ordered).any():
         raise ValueError(f"{name} must name each node once")
     return ordered

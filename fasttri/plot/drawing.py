@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from fasttri import _checks
-from fasttri._extras import require
-from fasttri._kernels.jit import Array
+from fasttri._util import checks
+from fasttri._util.arrays import Array
+from fasttri._util.extras import require
 from fasttri.graph import Graph, as_graph
 from fasttri.plot import _canvas
 from fasttri.plot._values import in_order
-from fasttri.result import CentralityResult
+from fasttri.ranking.result import CentralityResult
 
 _MOST_TO_LAY_OUT = 3_000
 _MOST_TO_REFINE = 300
@@ -46,16 +46,14 @@ def graph(g: Any, scores: Any = None, *, k: int = 10, pos: Any = None, seed: int
     >>> [text.get_text() for text in ft.plot.graph(g, ft.centrality(g, alpha=1), k=3).texts]
     ['34', '1', '3']
     """
-    g, k = as_graph(g), _checks.whole("k", k)
-    values = _checks.nonnegative(
-        "scores", in_order("scores", g.degree if scores is None else scores, g.nodes)
-    )
+    g, k = as_graph(g), checks.whole("k", k)
+    values = checks.nonnegative("scores", in_order("scores", g.degree if scores is None else scores, g.nodes))
     if isinstance(scores, CentralityResult):  # its own order, so that ties fall as in its tables
-        top = _checks.positions("scores", scores.top(k).node, g.nodes)
+        top = g._index.positions("scores", scores.top(k).node)
     else:
         top = np.argsort(-values, kind="stable")[:k]
     top = top[values[top] > 0]
-    points = _layout(g, _checks.whole("seed", seed)) if pos is None else _given_points(g, pos)
+    points = _layout(g, checks.whole("seed", seed)) if pos is None else _given_points(g, pos)
     areas = (20 + 300 * values / (values.max(initial=0) or 1)) * min(1, 8 / np.sqrt(g.n_nodes or 1))
 
     ax = _canvas.axes(ax)

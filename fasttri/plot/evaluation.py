@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from fasttri import _checks
+from fasttri._util import checks
 from fasttri.plot import _canvas
 
 _AXIS_NAMES = {
@@ -37,7 +37,7 @@ def link_boxes(table: Any, value: str = "ratio", *, ax: Any = None) -> Any:
     >>> ft.plot.link_boxes(table, "auc").get_xlabel()
     'AUC'
     """
-    _checks.choice("value", value, _AXIS_NAMES)
+    checks.choice("value", value, _AXIS_NAMES)
     if not {"method", value} <= set(getattr(table, "columns", ())) or not len(table):
         raise ValueError(f"table must come from evaluate_links, with rows of 'method' and {value!r}")
     samples, names = [], []

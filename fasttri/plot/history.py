@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from fasttri import _checks
+from fasttri._util import checks
 from fasttri.plot import _canvas
-from fasttri.result import CentralityResult
+from fasttri.ranking.result import CentralityResult
 
 
 def convergence(result: CentralityResult, *, x: str = "iteration", ax: Any = None, **style: Any) -> Any:
@@ -35,7 +35,7 @@ def convergence(result: CentralityResult, *, x: str = "iteration", ax: Any = Non
     """
     if not isinstance(result, CentralityResult):
         raise TypeError(f"result must be a CentralityResult, not {type(result).__name__}")
-    _checks.choice("x", x, ("iteration", "seconds"))
+    checks.choice("x", x, ("iteration", "seconds"))
     history = result.history
     # A bracket that has closed exactly still needs a place on a log scale.
     width = np.maximum(1 - history.lower / history.upper, np.finfo(float).eps)

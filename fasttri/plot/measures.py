@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fasttri import _checks
+from fasttri._util import checks
 from fasttri.graph import as_graph
 from fasttri.plot import _canvas
 from fasttri.plot._values import in_order, labels_of
@@ -43,7 +43,7 @@ def scatter(
     >>> [text.get_text() for text in ax.texts]
     ['1', '2']
     """
-    log, mark = _checks.flag("log", log), _checks.whole("mark", mark)
+    log, mark = checks.flag("log", log), checks.whole("mark", mark)
     nodes = labels_of(x) if labels_of(x) is not None else labels_of(y)
     across, up = in_order("x", x, nodes), in_order("y", y, nodes)
     if len(across) != len(up):
@@ -100,7 +100,7 @@ def against_degree(
     [1.0, 2.4, 4.6, 10.3, 16.5]
     """
     g = as_graph(g)
-    if not 1 < _checks.real("base", base, "a finite number above 1") < np.inf:
+    if not 1 < checks.real("base", base, "a finite number above 1") < np.inf:
         raise ValueError(f"base must be a finite number above 1, not {base}")
     several = isinstance(values, Mapping) and not any(map(np.isscalar, values.values()))
     curves = [in_order("values", curve, g.nodes) for curve in (values.values() if several else [values])]

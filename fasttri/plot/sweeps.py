@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from fasttri import _checks
-from fasttri._kernels.jit import Array
+from fasttri._util import checks
+from fasttri._util.arrays import Array
 from fasttri.errors import ConvergenceError
 from fasttri.plot import _canvas
-from fasttri.sweep_result import SweepResult
+from fasttri.ranking.sweep_result import SweepResult
 
 _SYMBOLS = {"tensor": "tensor", "alpha": "α", "p": "p"}
 _COLOUR_BARS = {
@@ -45,7 +45,7 @@ def ranks(
     >>> ft.plot.ranks(ft.sweep(ft.datasets.karate(), p=[0, 1]), k=5, p=0).get_xlabel()
     'α'
     """
-    k = _checks.whole("k", k, 1)
+    k = checks.whole("k", k, 1)
     settings = _held(_summary(sweep), alpha=alpha, p=p, tensor=tensor)
     varying = [name for name in _SYMBOLS if settings[name].nunique() > 1] or ["alpha"]
     if len(varying) > 1:
@@ -134,11 +134,11 @@ def heatmap(
     >>> ft.plot.heatmap(s, reference=(1, 0)).images[0].get_array().shape
     (3, 5)
     """
-    _checks.choice("value", value, _COLOUR_BARS)
+    checks.choice("value", value, _COLOUR_BARS)
     table = _summary(sweep)
     table = _held(table if value in table else sweep.compare(reference, k), tensor=tensor)
     if table.tensor.nunique() > 1:
-        _checks.choice("tensor", tensor, table.tensor.unique().tolist())
+        checks.choice("tensor", tensor, table.tensor.unique().tolist())
     grid = table.pivot(index="p", columns="alpha", values=value)
     cells = np.ma.masked_invalid(grid.to_numpy(float))
 
@@ -170,9 +170,9 @@ def _held(table: Any, **held: Any) -> Any:
             continue
         swept = table[name].unique()
         if name == "tensor":
-            table = table[table.tensor == _checks.choice(name, value, swept.tolist())]
+            table = table[table.tensor == checks.choice(name, value, swept.tolist())]
         else:
-            table = table[np.isclose(table[name], _checks.real(name, value), rtol=1e-12, atol=1e-12)]
+            table = table[np.isclose(table[name], checks.real(name, value), rtol=1e-12, atol=1e-12)]
         if table.empty:
             raise ValueError(
                 f"{name} must be one of the sweep's values, {', '.join(_ticks(swept))}, not {value}"

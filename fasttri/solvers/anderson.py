@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from fasttri._kernels import vectors
-from fasttri._kernels.threads import chunks
+from fasttri._runtime.threads import chunks
 from fasttri.solvers.basis import add_combinations, dots, zero_rows
 from fasttri.solvers.iterate import Iterate
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from fasttri._kernels import vectors
-from fasttri._kernels.jit import Array
-from fasttri._kernels.threads import aligned, chunks
+from fasttri._runtime.threads import aligned, chunks
+from fasttri._util.arrays import Array
 
 
 def zero_rows(count: int, n: int) -> Array:

@@ -11,8 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from fasttri._csr import offsets_of
-from fasttri._kernels.jit import Array
+from fasttri._util.arrays import Array, offsets_of
 from fasttri.solvers.jacobian import Jacobian
 
 _MOST_ENTRIES = 5e7

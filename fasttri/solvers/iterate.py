@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from fasttri._kernels import vectors
-from fasttri._kernels.jit import Array
+from fasttri._util.arrays import Array
 from fasttri.solvers.jacobian import Jacobian
 
 

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from fasttri._csr import Csr
-from fasttri._kernels.jit import Array
+from fasttri._util.arrays import Array
+from fasttri.stores.csr import Csr
 
 
 class Jacobian:

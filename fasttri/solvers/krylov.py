@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from fasttri._kernels.jit import Array
+from fasttri._util.arrays import Array
 from fasttri.solvers.basis import add_combinations, dots, zero_rows
 from fasttri.solvers.jacobian import Jacobian
 

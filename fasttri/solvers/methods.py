@@ -50,4 +50,3 @@ def _while_paying(
 
 
 METHODS: dict[str, Callable[[Iterate], Iterator[Iterate]]] = {"auto": auto_steps, "power": power_steps}
-DEFAULT_MAX_ITER = 10_000

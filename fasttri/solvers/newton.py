@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fasttri._kernels.jit import Array
+from fasttri._util.arrays import Array
 from fasttri.solvers import direct, krylov
 from fasttri.solvers.iterate import Iterate
 

@@ -6,11 +6,10 @@ import itertools
 
 import numpy as np
 
-from fasttri._csr import offsets_of
 from fasttri._kernels import enumerate as enumeration
 from fasttri._kernels.enumerate import BITS, MEMBERS, PIVOT, TRIANGLES, WINDOW
-from fasttri._kernels.jit import Array
-from fasttri._kernels.threads import Plan, balanced, equal_cuts
+from fasttri._runtime.threads import Plan, balanced, equal_cuts
+from fasttri._util.arrays import Array, offsets_of
 from fasttri.stores.orientation import OrientedEdges
 
 

@@ -17,9 +17,9 @@ from typing import Any
 
 import numpy as np
 
-from fasttri._csr import Csr
-from fasttri._kernels.jit import Array
+from fasttri._util.arrays import Array
 from fasttri.stores.cluster_worker import Holding, Ranges, Request
+from fasttri.stores.csr import Csr
 from fasttri.stores.local import BLOCK_WORK, LocalStore, cut_pivots
 from fasttri.stores.orientation import OrientedEdges
 from fasttri.stores.store import Store

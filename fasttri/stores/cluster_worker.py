@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numba
 import numpy as np
 
-from fasttri._kernels.jit import Array
-from fasttri._memory import DEFAULT_SHARE, available_bytes
+from fasttri._util.arrays import Array
+from fasttri._util.memory import DEFAULT_SHARE, available_bytes
 from fasttri.stores.local import LocalStore
 from fasttri.stores.orientation import OrientedEdges
 from fasttri.stores.store import weights_of

@@ -4,18 +4,18 @@ from __future__ import annotations
 
 import itertools
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 
 import numpy as np
 
-from fasttri._csr import Csr
 from fasttri._kernels import contract
 from fasttri._kernels.contract_lanes import sum_opposite_lanes
-from fasttri._kernels.jit import Array, parallel_kernel
-from fasttri._kernels.threads import Plan, aligned, chunks, equal_cuts
-from fasttri._memory import DEFAULT_SHARE, available_bytes
+from fasttri._runtime.threads import Plan, aligned, chunks, equal_cuts
+from fasttri._util.arrays import Array
+from fasttri._util.memory import DEFAULT_SHARE, available_bytes
 from fasttri.stores.block import Block
+from fasttri.stores.csr import Csr
 from fasttri.stores.means import PowerMean
 from fasttri.stores.orientation import OrientedEdges
 from fasttri.stores.store import Store
@@ -127,7 +127,7 @@ class LocalStore(Store):
         return _power_of_two(min(edges.work[-1] / 128, 2 * edges.m) / (edges.n + 1), 4, 64)
 
     def _sum_over_edges(
-        self, kernel: parallel_kernel[...], on_edges: Array, sums: _GroupSums, nanoseconds_per_triangle: float
+        self, kernel: Callable[..., None], on_edges: Array, sums: _GroupSums, nanoseconds_per_triangle: float
     ) -> Array:
         for number, block in enumerate(self.blocks()):
             far_edges = self._far_edges.get(number)

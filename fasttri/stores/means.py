@@ -7,8 +7,8 @@ import math
 import numpy as np
 
 from fasttri._kernels import means
-from fasttri._kernels.jit import Array
-from fasttri._kernels.threads import aligned, chunks
+from fasttri._runtime.threads import aligned, chunks
+from fasttri._util.arrays import Array
 
 _EXACT_FORMS = {
     0.5: means.HALF,

@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from fasttri._csr import Csr, offsets_of
 from fasttri._kernels import count, orient
-from fasttri._kernels.jit import Array
-from fasttri._kernels.threads import Plan, balanced
+from fasttri._runtime.threads import Plan, balanced
+from fasttri._util.arrays import Array, offsets_of
+from fasttri.stores.csr import Csr
 
 
 def _core_size(n: int, m: int) -> int:

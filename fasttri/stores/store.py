@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from fasttri._csr import NO_DATA, Csr
-from fasttri._kernels.jit import Array
+from fasttri._util.arrays import Array
+from fasttri.stores.csr import NO_DATA, Csr
 from fasttri.stores.orientation import OrientedEdges
 
 

@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from fasttri._extras import require
-from fasttri._memory import available_bytes
+from fasttri._util.arrays import Array
+from fasttri._util.extras import require
+from fasttri._util.memory import available_bytes
 from fasttri.io.building import check_node_count
 from fasttri.io.content import HDF5, NPY
 from fasttri.io.formats.library_errors import parsing
-from fasttri.io.graph_data import Array, GraphData
+from fasttri.io.graph_data import GraphData
 from fasttri.io.matrices import from_dense, from_sparse
 from fasttri.io.pairs import from_columns
 

@@ -7,10 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from fasttri._util.arrays import Array
 from fasttri.io.building import BYTES_PER_NAMED_NODE, as_directed, as_number, from_integers, from_positions
 from fasttri.io.content import LineError
 from fasttri.io.formats.counts import declared_nodes, wrong_count
-from fasttri.io.graph_data import Array, GraphData, reported
+from fasttri.io.graph_data import GraphData, reported
 from fasttri.io.labels import is_plain_integer, labels_from_text, sorted_distinct
 from fasttri.io.tables.cells import leading_comments, text_rows
 from fasttri.io.tables.delimiters import find_delimiter

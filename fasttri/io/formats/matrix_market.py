@@ -11,9 +11,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from fasttri._util.arrays import Array
 from fasttri.io.content import LineError, numbered_lines
 from fasttri.io.formats.counts import declared_nodes, node_numbers, whole_numbers, wrong_count
-from fasttri.io.graph_data import Array, GraphData, reported
+from fasttri.io.graph_data import GraphData, reported
 from fasttri.io.matrices import from_entries
 
 _SYMMETRIES = {"symmetric", "skew-symmetric", "hermitian"}

@@ -6,7 +6,7 @@ import io
 import warnings
 from typing import Any
 
-from fasttri._extras import require
+from fasttri._util.extras import require
 from fasttri.io.formats.library_errors import parsing
 from fasttri.io.frames import from_edge_frame
 from fasttri.io.graph_data import GraphData, reported

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from fasttri._extras import require
+from fasttri._util.extras import require
 from fasttri.io.building import as_directed, from_positions, with_weights
 from fasttri.io.content import LineError
 from fasttri.io.graph_data import GraphData

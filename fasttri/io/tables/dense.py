@@ -7,10 +7,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from fasttri._util.arrays import Array
 from fasttri.io.building import as_number
 from fasttri.io.columns import named_endpoints
 from fasttri.io.content import LineError
-from fasttri.io.graph_data import Array, GraphData, reported
+from fasttri.io.graph_data import GraphData, reported
 from fasttri.io.labels import labels_from_text
 from fasttri.io.matrices import from_entries
 from fasttri.io.tables.cells import INTEGER, NUMBER, Row, filled_width

@@ -11,9 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from fasttri._kernels.parse_integers import IRREGULAR, parse_rows
+from fasttri._util.arrays import Array
 from fasttri.io.building import as_number
 from fasttri.io.content import LineError
-from fasttri.io.graph_data import Array
 from fasttri.io.labels import is_plain_integer
 from fasttri.io.tables.cells import INTEGER, NUMBER, WHITESPACE, filled_width
 from fasttri.io.tables.layout import Layout, TableOptions

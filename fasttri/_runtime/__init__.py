@@ -1,0 +1,1 @@
+"""How a kernel compiles and runs: the policy, cache, threads, task queue and vector instructions."""

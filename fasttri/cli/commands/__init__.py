@@ -1,0 +1,5 @@
+"""One module for each command: its ``PURPOSE``, ``add_options``, and ``run(g, **options)``."""
+
+from fasttri.cli.commands import links, rank, stats, sweep
+
+COMMANDS = {"rank": rank, "stats": stats, "sweep": sweep, "links": links}

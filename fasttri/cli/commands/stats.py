@@ -1,0 +1,39 @@
+"""``fasttri stats``."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+import fasttri as ft
+from fasttri.cli.options import (
+    count,
+)
+from fasttri.cli.outcome import Outcome, columns_of
+
+PURPOSE = "count triangles, and give clustering and closure coefficients"
+
+
+def add_options(add: Any) -> None:
+    add("--spectral", action="store_true", help="add the two spectral coefficients, which each need a solve")
+    add("--per-node", action="store_true", help="give each node's degree, triangles, clustering and closure")
+    add("-k", "--top", dest="k", type=count, help="how many nodes --per-node prints (10)")
+
+
+def run(g: ft.Graph, k: int = 10, spectral: bool = False, per_node: bool = False, **options: Any) -> Outcome:
+    if per_node:
+        table = ft.node_table(g).reset_index()
+        if spectral:
+            table["spectral_clustering"] = ft.spectral_clustering_coefficient(g, **options).scores
+            table["spectral_closure"] = ft.spectral_closure_coefficient(g, **options).scores
+        leaders = np.argsort(-table["triangles"].to_numpy(), kind="stable")[:k]
+        return Outcome(columns_of(table.iloc[leaders]), lambda: table)
+    row = ft.summary(g, spectral=spectral, **options)
+
+    def as_frame() -> Any:
+        import pandas as pd
+
+        return pd.DataFrame([row])
+
+    return Outcome({"statistic": list(row), "value": list(row.values())}, as_frame)

@@ -1,0 +1,98 @@
+"""A tensor given entry by entry."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from fasttri._util import checks
+from fasttri._util.arrays import Array, offsets_of
+from fasttri.model.tensors.base import Tensor
+from fasttri.model.terms import Part, Term
+from fasttri.solvers.jacobian import Jacobian
+from fasttri.stores.csr import Csr
+from fasttri.stores.means import PowerMean
+
+
+class SparseTensor(Tensor):
+    """Any nonnegative tensor, taken as given: repeated entries add, and nothing is symmetrised.
+
+    Parameters
+    ----------
+    indices : (nnz, 3) array of integers
+        Each entry's positions i, j and k. Node i receives the mean of nodes j and k.
+    values : array of length nnz, or one number for all
+    n : int
+        The number of nodes.
+
+    Examples
+    --------
+    >>> import fasttri as ft
+    >>> ft.SparseTensor([(0, 1, 2)], [3.0], 3).contract([1, 4, 9])
+    array([18.,  0.,  0.])
+    """
+
+    def __init__(self, indices: Any, values: Any, n: int) -> None:
+        self.n = checks.whole("n", n)
+        if self.n >= 2**31:
+            raise ValueError(f"n must be below 2**31, not {n}")
+        triples = np.asarray(indices)
+        if triples.shape in {(0,), (0, 3)}:
+            triples = np.empty((0, 3), np.int64)
+        if triples.ndim != 2 or triples.shape[1] != 3:
+            raise ValueError(f"indices must have shape (nnz, 3), not {triples.shape}")
+        if triples.dtype.kind not in "iu":
+            raise TypeError(f"indices must be integer positions, not {triples.dtype}")
+        if len(triples) and not 0 <= triples.min() <= triples.max() < self.n:
+            raise ValueError(
+                f"indices must be from 0 to n - 1 = {n - 1}, not {triples.min()} to {triples.max()}"
+            )
+        if np.ndim(values) == 0:
+            values = np.full(len(triples), values)
+        values = checks.nonnegative("values", values, len(triples))
+        kept = np.flatnonzero(values)
+        kept = kept[np.argsort(triples[kept, 0], kind="stable")]
+        # Two entries of the pattern for each of the tensor's: j, then k.
+        indptr = offsets_of(2 * np.bincount(triples[kept, 0].astype(np.int64), minlength=self.n))
+        self._pattern = Csr(indptr, triples[kept, 1:].astype(np.uint32).ravel())
+        self._values = values[kept]
+
+    @property
+    def nbytes(self) -> int:
+        """The bytes stored for the entries."""
+        return sum(array.nbytes for array in (self._pattern.indptr, self._pattern.indices, self._values))
+
+    def __repr__(self) -> str:
+        return f"<SparseTensor: {self.n:,} nodes, {len(self._values):,} entries>"
+
+    def _links(self) -> Csr:
+        return self._pattern
+
+    def _on(self, part: Part, links: Csr | None) -> Term:
+        if part.is_everything:
+            return _SparseTerm(self._pattern, self._values)
+        pattern = part.of(self._pattern)
+        shifts = (
+            np.repeat(self._pattern.indptr[part.nodes] - pattern.indptr[:-1], pattern.row_sizes // 2) // 2
+        )
+        return _SparseTerm(pattern, self._values[np.arange(len(shifts)) + shifts])
+
+
+class _SparseTerm(Term):
+    row_factors: Array | float = 1.0
+
+    def __init__(self, pattern: Csr, values: Array) -> None:
+        self._pattern = pattern
+        self._rows = np.repeat(np.arange(pattern.n), pattern.row_sizes // 2)
+        self._pairs = pattern.indices[0::2].copy(), pattern.indices[1::2].copy(), values
+        self._order = np.arange(pattern.n, dtype=np.uint32)
+
+    def add_image(self, x: Array, p: float, scale: Array, out: Array) -> None:
+        out += scale * np.bincount(self._rows, PowerMean(x, self._order, p).along(*self._pairs), len(out))
+
+    def add_jacobian(self, x: Array, p: float, scale: Array, jacobian: Jacobian) -> None:
+        entries = jacobian.entries(self._pattern)
+        entries += np.repeat(scale, self._pattern.row_sizes) * PowerMean(x, self._order, p).shares(
+            *self._pairs
+        )

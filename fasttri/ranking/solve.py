@@ -1,0 +1,250 @@
+"""One solve of a problem: from its options, through the iteration, to a result."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from fasttri._kernels.vectors import NEGLIGIBLE
+from fasttri._util import checks
+from fasttri._util.arrays import Array
+from fasttri.errors import ComponentWarning, ConvergenceError, IllDeterminedWarning
+from fasttri.model.operator import Flattened, Mixture
+from fasttri.model.problem import Problem, Terms
+from fasttri.ranking.result import CentralityResult
+from fasttri.solvers.iterate import Iterate
+from fasttri.solvers.methods import METHODS
+from fasttri.solvers.perron import DEFAULT_MAX_ITER, Run, perron
+
+Notice = tuple[str, type[Warning]]
+
+
+@dataclass
+class Options:
+    """The arguments of ``centrality`` that say how to solve, checked."""
+
+    balance: bool = False
+    gamma: float = 1.0
+    components: str = "largest"
+    norm: str = "max"
+    method: str = "auto"
+    x0: Any = None
+    tol: float = 1e-8
+    max_iter: int | None = None
+    verify: bool = False
+    callback: Callable[[State], Any] | None = None
+    progress: bool | None = None
+
+    def __post_init__(self) -> None:
+        self.balance, self.verify = checks.flag("balance", self.balance), checks.flag("verify", self.verify)
+        self.gamma = checks.fraction("gamma", self.gamma, zero=False)
+        self.tol = checks.fraction("tol", self.tol, zero=False, one=False)
+        checks.choice("components", self.components, ("largest", "each", "raise"))
+        checks.choice("norm", self.norm, ("max", "l1", "l2"))
+        checks.choice("method", self.method, METHODS)
+        if self.max_iter is not None:
+            checks.whole("max_iter", self.max_iter, 1)
+        if self.callback is not None and not callable(self.callback):
+            raise TypeError(f"callback must be a function of one argument, not {self.callback!r}")
+
+
+class State:
+    """What a callback sees: ``iteration``, the bracket ``lower`` and ``upper``, and ``scores``."""
+
+    def __init__(self, iteration: int, lower: float, upper: float, find_scores: Callable[[], Array]) -> None:
+        self.iteration, self.lower, self.upper = iteration, lower, upper
+        self._find_scores = find_scores
+
+    @cached_property
+    def scores(self) -> Array:
+        return self._find_scores()
+
+    def __repr__(self) -> str:
+        return f"<State: iteration {self.iteration}, bracket {self.lower:.9g} to {self.upper:.9g}>"
+
+
+class Solve:
+    """The eigenproblem at one α and p. Warnings gather in ``notices``, for the caller to give."""
+
+    def __init__(self, problem: Problem, alpha: float, p: float, options: Options) -> None:
+        self._started = time.perf_counter()
+        self._problem, self._alpha, self._p, self._options = problem, alpha, p, options
+        self.notices: list[Notice] = []
+        self._x0 = None if options.x0 is None else problem.index.per_node("x0", options.x0)
+        terms = Terms.at(alpha)
+        which = "whole" if options.gamma < 1 else "each" if options.components == "each" else "largest"
+        self._batches = problem.batches(terms, which)
+        self._tied = which == "largest" and sum(len(batch.labels) for batch in self._batches) > 1
+        if which == "largest" and self._batches:
+            self._report_unsolved(terms)
+        #: Whether every start leads to the same answer.
+        self.is_determined = options.gamma < 1 or not self._batches or problem.is_unique(alpha, p)
+
+    def run(self, start: Array | None = None) -> CentralityResult:
+        """Solve from ``start``, or else from x0. Raise unless it converges or the callback stops it."""
+        options = self._options
+        history: list[tuple[int, float, float, float]] = []
+
+        def after_step(run: Run) -> None:
+            lower, upper, _ = self._leading_bracket(run.iterates)
+            history.append((run.iterations, lower, upper, time.perf_counter() - self._started))
+            if options.callback is not None:
+                iterates = list(run.iterates)
+                options.callback(State(run.iterations, lower, upper, lambda: self._scores(iterates)))
+
+        run = self._run_from(self._x0 if start is None else start, after_step)
+        result = self._result(run, history)
+        if run.stopped:
+            return result
+        if not result.converged:
+            raise ConvergenceError(self._why_unconverged(run), result)
+        return self._verified(result) if options.verify and self._batches else result
+
+    @cached_property
+    def _operators(self) -> list[Mixture | Flattened]:
+        gamma, balance = self._options.gamma, self._options.balance
+        mixtures = [
+            Mixture(
+                self._problem.weighted_terms(batch.part, self._alpha, self._p, balance),
+                self._p,
+                batch.offsets,
+            )
+            for batch in self._batches
+        ]
+        return [mixture if gamma == 1 else Flattened(mixture, gamma) for mixture in mixtures]
+
+    def _run_from(self, start: Array | None, after_step: Callable[[Run], None]) -> Run:
+        if start is not None and start.any():
+            # The solvers need a positive vector, and would be slow to raise an entry from their floor.
+            start = np.maximum(start, start[start > 0].min())
+        else:
+            start = np.ones(self._problem.n)
+        options = self._options
+        return perron(
+            zip(self._operators, (batch.part.take(start) for batch in self._batches), strict=True),
+            options.tol * options.gamma * (1 - options.tol),
+            method=options.method,
+            max_iter=options.max_iter or DEFAULT_MAX_ITER,
+            progress=options.progress,
+            after_step=after_step,
+        )
+
+    def _report_unsolved(self, terms: Terms) -> None:
+        components = self._problem.components(terms)
+        # Without the matrix, a node in no triangle scores 0 by definition.
+        counted = components.sizes if terms.matrix else components.sizes[components.live]
+        if len(counted) == 1:
+            return
+        subject = "The graph" if terms.matrix else "The graph of the triangles"
+        alternatives = "components='each' solves every one, and gamma=0.9 puts all on one scale"
+        if self._options.components == "raise":
+            raise ValueError(f"{subject} has {len(counted):,} connected components. {alternatives}.")
+        others = len(counted) - sum(len(batch.labels) for batch in self._batches)
+        nodes = counted.sum() - sum(batch.offsets[-1] for batch in self._batches)
+        solved = "the largest" if components.reached is None else "the one that the personalization reaches"
+        if others:
+            message = (
+                f"{subject} has {len(counted):,} connected components. Only {solved} was solved; the "
+                f"{nodes:,} nodes in the other {others:,} score 0. {alternatives}."
+            )
+            self.notices.append((message, ComponentWarning))
+
+    def _brackets(self, iterate: Iterate) -> tuple[Array, Array, Array]:
+        """Each segment's lower bound, upper bound and eigenvalue."""
+        bracket = (
+            iterate.lower,
+            iterate.upper,
+            np.minimum(np.maximum(iterate.estimate, iterate.lower), iterate.upper),
+        )
+        if isinstance(iterate.operator, Flattened):
+            lower, upper, eigenvalue = iterate.operator.original_ratios(np.array(bracket), iterate.x)
+            return lower, upper, eigenvalue
+        return bracket
+
+    def _leading_bracket(self, iterates: list[Iterate]) -> tuple[float, float, float]:
+        leading = (0.0, 0.0, 0.0)
+        for lower, upper, eigenvalues in map(self._brackets, iterates):
+            segment = eigenvalues.argmax()
+            if not eigenvalues[segment] < leading[2]:
+                leading = float(lower[segment]), float(upper[segment]), float(eigenvalues[segment])
+        return leading
+
+    def _scores(self, iterates: list[Iterate]) -> Array:
+        scores = np.zeros(self._problem.n)
+        for batch, iterate in zip(self._batches, iterates, strict=True):
+            x = np.where(iterate.x > NEGLIGIBLE, iterate.x, 0.0)
+            if self._options.norm == "l1":
+                x /= iterate.per_entry(np.add.reduceat(x, batch.offsets[:-1]))
+            elif self._options.norm == "l2":
+                x /= iterate.per_entry(np.sqrt(np.add.reduceat(x * x, batch.offsets[:-1])))
+            scores[batch.part.nodes] = x
+        return scores
+
+    def _result(self, run: Run, history: list[tuple[int, float, float, float]]) -> CentralityResult:
+        component = np.full(self._problem.n, -1)
+        eigenvalues = [np.empty(0)]
+        solved = 0
+        for batch, iterate in zip(self._batches, run.iterates, strict=True):
+            component[batch.part.nodes] = iterate.per_entry(solved + np.arange(len(batch.labels)))
+            solved += len(batch.labels)
+            eigenvalues.append(self._brackets(iterate)[2])
+        lower, upper, eigenvalue = self._leading_bracket(run.iterates)
+        return CentralityResult(
+            scores=self._scores(run.iterates),
+            nodes=self._problem.index.labels,
+            converged=run.converged,
+            unique=self.is_determined and not self._tied,
+            iterations=run.iterations,
+            eigenvalue=eigenvalue,
+            bounds=(lower, upper),
+            component=component,
+            eigenvalues=np.concatenate(eigenvalues),
+            note=self._note(),
+            tol=self._options.tol,
+            _history=history,
+        )
+
+    def _note(self) -> str:
+        if not self._batches:
+            return f"Every score is 0, because the graph has no {'edges' if self._alpha else 'triangles'}."
+        if self._tied:
+            return "Several components tie for largest, and each was solved on its own."
+        if not self.is_determined:
+            return f"At alpha={self._alpha:g} and p={self._p:g}, other vectors may have the same eigenvalue."
+        return ""
+
+    def _why_unconverged(self, run: Run) -> str:
+        options = self._options
+        if options.method == "power":
+            cure = "Use method='auto', or raise max_iter"
+        elif run.iterations == (options.max_iter or DEFAULT_MAX_ITER):
+            cure = "Raise max_iter or tol"
+        elif run.gap < 1e-6:
+            cure = "Raise tol"
+        else:
+            cure = "Try gamma=0.9, a larger alpha, or a p nearer 0"
+        return (
+            f"No convergence at alpha={self._alpha:g}, p={self._p:g}: after {run.iterations:,} iterations "
+            f"the eigenvalue's bracket is {run.gap:.1e} wide, and tol is {options.tol:g}. {cure}."
+        )
+
+    def _verified(self, result: CentralityResult) -> CentralityResult:
+        """Solve again from a perturbed start, and warn if the answer moves."""
+        # A fixed pattern that is rough and also slopes, since distant parts are what fail to agree.
+        places = np.arange(self._problem.n)
+        second = self._run_from(1 + (places * 0.6180339887 % 1) / 2 + places / len(places), lambda run: None)
+        change = float(np.abs(self._scores(second.iterates) - result.scores).max() / result.scores.max())
+        if second.converged and change <= self._options.tol**0.5:
+            return result
+        outcome = f"gave scores that differ by {change:.1e}" if second.converged else "did not converge"
+        message = (
+            f"The scores are ill-determined: a second solve from another start {outcome}. Distant parts of "
+            "the graph nearly tie; the eigenvalue stands. A smaller tol, or gamma=0.9, may settle them."
+        )
+        self.notices.append((message, IllDeterminedWarning))
+        return replace(result, note=message)

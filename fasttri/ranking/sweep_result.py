@@ -1,0 +1,153 @@
+"""The results of a sweep, and tables that compare them."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from fasttri._util import checks, html
+from fasttri.ranking.result import CentralityResult
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Outcome = CentralityResult | Exception
+
+
+class Setting(NamedTuple):
+    tensor: str
+    alpha: float
+    p: float
+
+
+class SweepResult:
+    """One ``CentralityResult``, or one error, for each setting of a sweep.
+
+    Examples
+    --------
+    >>> import fasttri as ft
+    >>> s = ft.sweep(ft.datasets.karate())
+    >>> s
+    <SweepResult: 5 settings, all converged>
+    >>> s.result(1, 0).top(1).node.item()
+    34
+    """
+
+    def __init__(self, outcomes: dict[Setting, Outcome], tensors: dict[str, Any]) -> None:
+        self._outcomes = outcomes
+        self._names = {id(tensor): name for name, tensor in tensors.items() if not isinstance(tensor, str)}
+
+    def result(self, alpha: float, p: float, tensor: Any = None) -> CentralityResult:
+        """The result at one setting, matched to 1e-12. A setting that failed raises its error.
+
+        ``tensor`` may be left out if the sweep had only one.
+        """
+        alpha, p = checks.real("alpha", alpha), checks.real("p", p)
+        names = list(dict.fromkeys(setting.tensor for setting in self._outcomes))
+        tensor = names[0] if tensor is None and len(names) == 1 else self._names.get(id(tensor), tensor)
+        checks.choice("tensor", tensor, names)
+        alpha = _nearest("alpha", alpha, [setting.alpha for setting in self._outcomes])
+        p = _nearest("p", p, [setting.p for setting in self._outcomes])
+        outcome = self._outcomes[Setting(tensor, alpha, p)]
+        if isinstance(outcome, Exception):
+            raise outcome
+        return outcome
+
+    def summary(self) -> pd.DataFrame:
+        """A row for each setting: tensor, alpha, p, eigenvalue (NaN if it failed), iterations, converged."""
+        rows: list[tuple[float, int, bool]] = []
+        for outcome in self._outcomes.values():
+            if isinstance(outcome, Exception):
+                rows.append((math.nan, getattr(getattr(outcome, "result", None), "iterations", 0), False))
+            else:
+                rows.append((outcome.eigenvalue, outcome.iterations, outcome.converged))
+        return self._table(rows, ["eigenvalue", "iterations", "converged"])
+
+    def to_frame(self) -> pd.DataFrame:
+        """Every ranking in one table: tensor, alpha, p, node, score, rank. A failed setting has no rows."""
+        import pandas as pd
+
+        columns = [*Setting._fields, "node", "score", "rank"]
+        frames = [
+            outcome.to_frame().assign(**setting._asdict())[columns]
+            for setting, outcome in self._outcomes.items()
+            if not isinstance(outcome, Exception)
+        ]
+        return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(columns=columns)
+
+    def compare(self, reference: Any = None, k: int = 10) -> pd.DataFrame:
+        """How far each ranking agrees with one of them.
+
+        Parameters
+        ----------
+        reference : (alpha, p), (alpha, p, tensor) or CentralityResult, optional
+            By default, the first setting.
+        k : int
+            How many top nodes to compare.
+
+        Returns
+        -------
+        DataFrame
+            tensor, alpha, p; kendall_tau, which is τ-b of the ranks; and top_overlap, the share of the top
+            k nodes that are in both. Both are NaN for a failed setting, and τ where all nodes tie.
+        """
+        from scipy.stats import kendalltau
+
+        k = checks.whole("k", k, 1)
+        base = self._reference(reference)
+        base_order, base_ranks = base._ranking
+        rows = []
+        for outcome in self._outcomes.values():
+            if isinstance(outcome, Exception) or not len(base_order):
+                rows.append((math.nan, math.nan))
+                continue
+            if not np.array_equal(outcome.nodes, base.nodes):
+                raise ValueError("reference must rank the same nodes as the sweep, in the same order")
+            order, ranks = outcome._ranking
+            tau = (
+                kendalltau(ranks, base_ranks).statistic
+                if min(ranks.max(), base_ranks.max()) > 1
+                else math.nan
+            )
+            rows.append((tau, len(np.intersect1d(order[:k], base_order[:k])) / len(order[:k])))
+        return self._table(rows, ["kendall_tau", "top_overlap"])
+
+    def __repr__(self) -> str:
+        failed = sum(
+            isinstance(outcome, Exception) or not outcome.converged for outcome in self._outcomes.values()
+        )
+        verdict = f"{failed} FAILED" if failed else "all converged"
+        return f"<SweepResult: {len(self._outcomes)} settings, {verdict}>"
+
+    def _repr_html_(self) -> str:
+        more = ["The first 20 are shown; summary() has them all."] if len(self._outcomes) > 20 else []
+        return html.card(repr(self)[1:-1], more, self.summary().head(20))
+
+    def _reference(self, reference: Any) -> CentralityResult:
+        if isinstance(reference, CentralityResult):
+            return reference
+        if reference is None:
+            reference = next(iter(self._outcomes))._asdict()
+        if isinstance(reference, dict):
+            return self.result(**reference)
+        if not isinstance(reference, tuple | list) or len(reference) not in (2, 3):
+            raise TypeError(
+                f"reference must be (alpha, p), (alpha, p, tensor) or a result, not {reference!r}"
+            )
+        return self.result(*reference)
+
+    def _table(self, rows: list[Any], columns: list[str]) -> pd.DataFrame:
+        import pandas as pd
+
+        full_rows = [(*setting, *row) for setting, row in zip(self._outcomes, rows, strict=True)]
+        return pd.DataFrame(full_rows, columns=[*Setting._fields, *columns])
+
+
+def _nearest(name: str, wanted: float, values: list[float]) -> float:
+    nearest = min(values, key=lambda value: 0 if value == wanted else abs(value - wanted))
+    if not math.isclose(nearest, wanted, rel_tol=1e-12, abs_tol=1e-12):
+        swept = ", ".join(f"{value:g}" for value in dict.fromkeys(values))
+        raise ValueError(f"{name} must be one of the sweep's values, {swept}, not {wanted:g}")
+    return nearest

@@ -1,0 +1,93 @@
+"""A square CSR matrix in the exact array types that the kernels are compiled for."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from fasttri._kernels import connect, sparse
+from fasttri._runtime.threads import Plan, balanced
+from fasttri._util.arrays import Array, frozen, offsets_of
+
+NO_DATA = np.empty(0)
+
+
+class Csr:
+    """Row pointers, 32-bit column indices and optional values; without values, every entry is 1."""
+
+    def __init__(self, indptr: Array, indices: Array, data: Array = NO_DATA) -> None:
+        self.indptr = frozen(np.asarray(indptr, np.int64))
+        self.indices = frozen(indices.view(np.uint32) if indices.itemsize == 4 else indices.astype(np.uint32))
+        self.data = data
+        self.n = len(indptr) - 1
+
+    @property
+    def has_values(self) -> bool:
+        return len(self.data) > 0
+
+    @cached_property
+    def row_sizes(self) -> Array:
+        return frozen(np.diff(self.indptr))
+
+    def plan(self, nanoseconds_per_entry: float) -> tuple[Plan, Array]:
+        """Tasks of about equal numbers of entries, and the rows at which they are cut."""
+        return balanced(self.indptr, nanoseconds_per_entry * (len(self.indices) + 4 * self.n))
+
+    @cached_property
+    def _product_plan(self) -> tuple[float, Array]:
+        return len(self.indices) + 4 * self.n, self.plan(1)[1]
+
+    def product_plan(self) -> tuple[Plan, Array]:
+        """``plan`` for a product, whose cuts are kept."""
+        nanoseconds, cuts = self._product_plan
+        return Plan(len(cuts) - 1, nanoseconds), cuts
+
+    def add_product(self, x: Array, scale: Array, out: Array, data: Array | None = None) -> None:
+        """``out += scale * (self @ x)``, with other values if ``data`` is given."""
+        data = self.data if data is None else data
+        sparse.add_product(*self.product_plan(), self.indptr, self.indices, data, x, scale, out)
+
+    def add_entries(self, values: Array, picks: Array, scale: Array, data: Array) -> None:
+        """``data += values[picks]``, each times its row's scale."""
+        sparse.add_entries(*self.plan(2), self.indptr, values, frozen(picks), scale, data)
+
+    def within(self, rows: Array, renamed: Array) -> Csr:
+        """The matrix on these rows and columns, in this order.
+
+        ``renamed`` gives each of them its new index. No entry may lead from them to another column.
+        """
+        if self.has_values:
+            return Csr.from_scipy(self.to_scipy()[rows][:, rows])
+        indptr = offsets_of(self.row_sizes[rows])
+        indices = np.empty(indptr[-1], np.uint32)
+        plan, cuts = balanced(indptr, 2 * len(indices) + 5 * len(rows))
+        sparse.copy_rows(plan, cuts, self.indptr, self.indices, rows, renamed, indptr, indices)
+        return Csr(indptr, indices)
+
+    def select(self, keep: Array) -> Csr:
+        """The pattern of the entries marked in ``keep``."""
+        return Csr(offsets_of(keep)[self.indptr], self.indices[keep])
+
+    @cached_property
+    def components(self) -> Array:
+        """For a symmetric pattern, each row's connected component, numbered by first row."""
+        labels = np.arange(self.n)
+        if self.n:
+            connect.label_components(self.indptr, self.indices, int(self.row_sizes.argmax()), labels)
+        return frozen(labels)
+
+    def to_scipy(self, data: Array | None = None) -> Any:
+        """A ``scipy.sparse.csr_array`` that shares nothing with this matrix."""
+        from scipy.sparse import csr_array
+
+        data = self.data if data is None else data
+        index_type = np.int32 if len(self.indices) < 2**31 else np.int64
+        values = data.copy() if len(data) else np.ones(len(self.indices))
+        arrays = values, self.indices.astype(index_type), self.indptr.astype(index_type)
+        return csr_array(arrays, shape=(self.n, self.n))
+
+    @staticmethod
+    def from_scipy(matrix: Any) -> Csr:
+        return Csr(matrix.indptr, matrix.indices, matrix.data)

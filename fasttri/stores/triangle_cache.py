@@ -1,0 +1,56 @@
+"""All that one graph has found out about its triangles."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+from fasttri._util.arrays import Array, frozen
+from fasttri.stores.csr import Csr
+from fasttri.stores.local import LocalStore
+from fasttri.stores.orientation import OrientedEdges, UpwardRows
+from fasttri.stores.store import Store
+
+
+class TriangleCache:
+    """Each thing is found on first use and then kept. Threads that race only repeat work."""
+
+    def __init__(self, pattern: Csr) -> None:
+        self._pattern = pattern
+        self._at_nodes: Array | None = None
+        self._store: LocalStore | None = None
+        self._edges_in_triangles: Csr | None = None
+
+    @property
+    def at_nodes(self) -> Array:
+        """The number of triangles at each node."""
+        if self._at_nodes is None:
+            self._at_nodes = frozen(UpwardRows(self._pattern).count_at_nodes())
+        return self._at_nodes
+
+    @cached_property
+    def total(self) -> int:
+        """The number of triangles."""
+        if self._at_nodes is None:
+            return UpwardRows(self._pattern).count_all()
+        return int(self._at_nodes.sum()) // 3
+
+    @cached_property
+    def oriented(self) -> OrientedEdges:
+        return OrientedEdges(self._pattern)
+
+    def store(self) -> LocalStore:
+        """The triangles found so far, under the last limit given."""
+        return self._store or self.limited_store(None)
+
+    def limited_store(self, limit: int | None) -> LocalStore:
+        """The triangles under this limit, which from now on bounds what is kept."""
+        kept = self._store
+        self._store = kept = kept.with_limit(limit) if kept else LocalStore(self.oriented, limit)
+        return kept
+
+    def edges_in_triangles(self, store: Store) -> Csr:
+        """The pattern of the edges that lie in a triangle. ``store`` counts them, if that is still to do."""
+        if self._edges_in_triangles is None:
+            sides = store.edges.sides(self._pattern, store.edges.rank)
+            self._edges_in_triangles = self._pattern.select((store.edge_triangles > 0)[sides >> 1])
+        return self._edges_in_triangles
