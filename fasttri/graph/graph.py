@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -12,6 +13,8 @@ from fasttri import io
 from fasttri._util import html
 from fasttri._util.arrays import Array, frozen
 from fasttri.graph.label_index import LabelIndex
+from fasttri.graph.weighting import weighted_graph
+from fasttri.io.labels import given_nodes
 from fasttri.stores.csr import Csr
 from fasttri.stores.triangle_cache import TriangleCache
 
@@ -42,17 +45,42 @@ class Graph:
     #: What higher layers have worked out about this graph, under keys of their own. No pickle holds it.
     _derived: dict[Any, Any]
 
-    def __init__(self, data: Any, *, nodes: Any = None) -> None:
+    def __init__(
+        self,
+        data: Any,
+        *,
+        nodes: Any = None,
+        weight: Any = None,
+        directed: bool = False,
+        repeats: str = "sum",
+    ) -> None:
         if isinstance(data, str | os.PathLike):
             raise TypeError(
                 f"data must be a matrix, a graph or a frame; for a file, use read_graph({data!r})"
             )
+        if weight or directed:
+            from scipy.sparse import coo_array
+
+            entries = coo_array(data)
+            labels = np.arange(entries.shape[0]) if nodes is None else given_nodes(nodes)
+            values = entries.data if weight else None
+            data = weighted_graph(entries.row, entries.col, values, labels, directed, repeats)
         if isinstance(data, Graph):
             data = data._data if nodes is None else data.adjacency
         self.__setstate__(data if isinstance(data, io.GraphData) else io.from_object(data, nodes))
 
     @classmethod
-    def from_edges(cls, edges: Any, *, nodes: Any = None, source: Any = None, target: Any = None) -> Graph:
+    def from_edges(
+        cls,
+        edges: Any,
+        *,
+        nodes: Any = None,
+        source: Any = None,
+        target: Any = None,
+        weight: Any = None,
+        directed: bool = False,
+        repeats: str = "sum",
+    ) -> Graph:
         """Build a graph from its edges.
 
         Parameters
@@ -73,7 +101,23 @@ class Graph:
         >>> ft.Graph.from_edges([("b", "a"), ("b", "c")]).nodes.tolist()
         ['a', 'b', 'c']
         """
-        return cls(io.from_edges(edges, nodes, source, target))
+        if weight is None and not directed and repeats != "count":
+            return cls(io.from_edges(edges, nodes, source, target))
+        rows = list(edges)
+        labels = io.from_edges([tuple(row[:2]) for row in rows], nodes).labels
+        first, second = (LabelIndex(labels).find([row[end] for row in rows]) for end in (0, 1))
+        weight = [row[2] for row in rows] if weight is True else weight
+        return cls(weighted_graph(first, second, weight, labels, directed, repeats))
+
+    @property
+    def is_weighted(self) -> bool:
+        """Whether the edges have weights."""
+        return self._data.weighted
+
+    @property
+    def is_directed(self) -> bool:
+        """Whether the edges have directions."""
+        return self._data.directed
 
     @property
     def n_nodes(self) -> int:
@@ -103,16 +147,40 @@ class Graph:
 
     @property
     def adjacency(self) -> Any:
-        """The adjacency matrix, as a new ``scipy.sparse.csr_array`` of floats."""
-        return self._pattern.to_scipy()
+        """A new ``scipy.sparse.csr_array`` of floats, whose entry [u, v] is the weight of the arc u → v."""
+        matrix = self._pattern.to_scipy(self._data.weights)
+        if self.is_directed:
+            matrix.eliminate_zeros()
+        return matrix
 
     @property
     def report(self) -> io.Report:
         """How the input was understood, and what was dropped."""
         return self._data.report
 
+    def simple(self) -> Graph:
+        """The unweighted, undirected graph with the same edges. The two share their triangles.
+
+        Examples
+        --------
+        >>> import fasttri as ft
+        >>> ft.Graph.from_edges([(1, 2), (2, 1), (2, 3)], directed=True).simple()
+        <Graph: 3 nodes, 2 edges>
+        """
+        if self._data.weights is None:
+            return self
+        if "simple" not in self._derived:
+            twin = object.__new__(Graph)
+            shared = {"_pattern": self._pattern, "_index": self._index, "_triangles": self._triangles}
+            data = replace(self._data, weights=None, weighted=False, directed=False)
+            twin.__dict__.update(shared, _data=data, _derived={})
+            self._derived["simple"] = twin
+        return self._derived["simple"]
+
     def largest_component(self) -> Graph:
         """The connected component with most nodes; of several, the first with most edges.
+
+        It keeps its weights and direction, which play no part in finding it.
 
         Examples
         --------
@@ -126,7 +194,8 @@ class Graph:
         inside = labels == largest_labels(np.bincount(labels), labels, self.degree)[0]
         part = self._pattern.within(np.flatnonzero(inside), (np.cumsum(inside) - 1).astype(np.uint32))
         indices, names = part.indices.view(np.int32), self.nodes[inside]
-        return Graph(io.GraphData(part.indptr, indices, names, self.report))
+        weights = None if self._data.weights is None else self._data.weights[np.repeat(inside, self.degree)]
+        return Graph(replace(self._data, indptr=part.indptr, indices=indices, labels=names, weights=weights))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the graph, atomically, in the binary format that ``read_graph`` opens memory-mapped.
@@ -151,7 +220,8 @@ class Graph:
         raise AttributeError("a Graph is immutable")
 
     def __repr__(self) -> str:
-        return f"<Graph: {self.n_nodes:,} nodes, {self.n_edges:,} edges>"
+        kinds = ", weighted" * self.is_weighted + ", directed" * self.is_directed
+        return f"<Graph: {self.n_nodes:,} nodes, {self.n_edges:,} edges{kinds}>"
 
     def _repr_html_(self) -> str:
         shown = ", ".join(map(str, self.nodes[:8].tolist())) + (", …" if self.n_nodes > 8 else "")

@@ -79,16 +79,32 @@ class Report:
 
 @dataclass(frozen=True, eq=False)
 class GraphData:
-    """A simple undirected graph in CSR form, with sorted rows. It owns its arrays, which are read-only."""
+    """A graph in CSR form, with sorted rows. It owns its arrays, which are read-only.
+
+    ``indptr`` and ``indices`` are always the simple, symmetric pattern. ``weights`` is None unless the graph
+    is weighted or directed. Its entry in row u and column v is the weight of the arc u → v: finite, 1 if the
+    graph is unweighted, and 0 only where a directed graph has just v → u.
+    """
 
     indptr: Array
     indices: Array
     labels: Array
     report: Report
+    weights: Array | None = None
+    weighted: bool = False
+    directed: bool = False
 
     def __post_init__(self) -> None:
-        for array in (self.indptr, self.indices, self.labels):
-            array.flags.writeable = False
+        expected = len(self.indices) if self.weighted or self.directed else None
+        if expected != (None if self.weights is None else len(self.weights)):
+            raise ValueError("a weighted or directed graph, and no other, has a weight for each entry")
+        for array in (self.indptr, self.indices, self.labels, self.weights):
+            if array is not None:
+                array.flags.writeable = False
+
+    def __setstate__(self, fields: dict[str, Any]) -> None:
+        self.__dict__.update(fields)
+        self.__post_init__()
 
 
 def reported(data: GraphData, **fields: Any) -> GraphData:
