@@ -4,11 +4,11 @@ It stands outside ``fasttri`` because importing anything there imports Numba.
 """
 
 _GRAPHS = "Undirected graphs only, and no multigraphs."
-_UNWEIGHTED = f"{_GRAPHS} ``weight`` must be None."
+_WEIGHTED = "No multigraphs. Weights must be finite and nonnegative."
 _NOTES = {
     "all_triangles": f"{_GRAPHS} The same tuples are yielded in another order.",
-    "average_clustering": _UNWEIGHTED,
-    "clustering": _UNWEIGHTED,
+    "average_clustering": _WEIGHTED,
+    "clustering": _WEIGHTED,
     "transitivity": _GRAPHS,
     "triangles": _GRAPHS,
 }

@@ -48,6 +48,7 @@ if _typing.TYPE_CHECKING:
     from fasttri.ranking.summaries import summary
     from fasttri.ranking.sweep_result import SweepResult
     from fasttri.ranking.sweeps import sweep
+    from fasttri.ranking.tracking import track
 
 __version__ = "0.1.0"
 
@@ -66,6 +67,7 @@ _NAMES = {
     "ranking.summaries": "summary",
     "ranking.sweep_result": "SweepResult",
     "ranking.sweeps": "sweep",
+    "ranking.tracking": "track",
     "model.tensors": "SparseTensor TriangleTensor",
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names.split()}

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 import fasttri as ft
+from fasttri.measures.arcs import LEAST_CHANCE, possible_triangles
 
 _WORTH_CONVERTING = 10_000  # edges; NetworkX finishes a smaller graph before the kernels have loaded
 _CHUNK = 2**16
@@ -32,6 +33,10 @@ class BackendGraph:
             self._structure = _numbered(self.source)
         return self._structure
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        # NetworkX keeps this object in the user's graph. A pickle of that gets None, which is a cache miss.
+        return type(None), ()
+
     def is_directed(self) -> bool:
         return self.source.is_directed()
 
@@ -48,17 +53,42 @@ class BackendGraph:
         return {node: by_node[node] for node in self.source.nbunch_iter(nodes)}
 
 
-def _numbered(source: Any) -> ft.Graph:
+def _arcs(source: Any) -> Any:
+    """Each adjacency entry's two positions, loops included."""
     position = {node: at for at, node in enumerate(source)}
     rows = [source._adj[node] for node in position]
-    heads = np.repeat(np.arange(len(rows)), np.fromiter(map(len, rows), np.int64, len(rows)))
-    tails = np.fromiter(map(position.__getitem__, chain.from_iterable(rows)), np.int64, len(heads))
-    upper = heads < tails
-    return ft.Graph.from_edges(np.stack([heads[upper], tails[upper]], axis=1), nodes=np.arange(len(rows)))
+    tails = np.repeat(np.arange(len(rows)), np.fromiter(map(len, rows), np.int64, len(rows)))
+    heads = np.fromiter(map(position.__getitem__, chain.from_iterable(rows)), np.int64, len(tails))
+    return np.stack([tails, heads], axis=1)
+
+
+def _numbered(source: Any) -> ft.Graph:
+    arcs, directed = _arcs(source), source.is_directed()
+    kept = arcs if directed else arcs[arcs[:, 0] < arcs[:, 1]]
+    return ft.Graph.from_edges(kept, nodes=np.arange(len(source)), directed=directed)
+
+
+def _weighted_clustering(G: BackendGraph, weight: Any) -> Any:
+    """As in NetworkX, a missing weight is 1, an edge of weight 0 is an edge, and a loop can be the heaviest.
+
+    The weights are read in every call, because NetworkX does not notice when one changes.
+    """
+    source, directed = G.source, G.is_directed()
+    weights = np.array([data.get(weight, 1) for node in source for data in source._adj[node].values()] or [1])
+    if weights.dtype.kind not in "biuf" or not (
+        0 <= weights.min() <= weights.max() < np.inf and weights.any()
+    ):
+        raise NotImplementedError("the weights must be finite and nonnegative, and not all 0")
+    arcs = _arcs(source)
+    kept = (arcs[:, 0] != arcs[:, 1]) & (directed | (arcs[:, 0] < arcs[:, 1]))
+    relative = weights[: len(arcs)][kept] / weights.max()
+    g = ft.Graph.from_edges(arcs[kept], nodes=np.arange(len(source)), weight=relative, directed=directed)
+    chances, all_chances = (possible_triangles(graph, "total") for graph in (g, G.structure()))
+    return ft.clustering(g) * relative.max(initial=0) * (chances / np.maximum(all_chances, LEAST_CHANCE))
 
 
 def convert_from_nx(graph: Any, *args: Any, **kwargs: Any) -> BackendGraph:
-    """Wrap a NetworkX graph. Its attributes play no part in these functions."""
+    """Wrap a NetworkX graph. Its weights are read only when a call needs them."""
     return BackendGraph(graph)
 
 
@@ -74,12 +104,10 @@ def _named(args: tuple[Any, ...], kwargs: dict[str, Any]) -> dict[str, Any]:
 def can_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool | str:
     """True, or why this call is NetworkX's to answer."""
     arguments = _named(args, kwargs)
-    if arguments["G"].is_directed():
+    if arguments["G"].is_directed() and name not in ("clustering", "average_clustering"):
         return "directed graphs are not supported"
     if arguments["G"].is_multigraph():
         return "multigraphs are not supported"
-    if arguments.get("weight") is not None:
-        return "weights are not supported"
     return True
 
 
@@ -98,16 +126,17 @@ def triangles(G: BackendGraph, nodes: Any = None) -> Any:
     return G.select(ft.triangles(G.structure()).tolist(), nodes)
 
 
-def clustering(G: BackendGraph, nodes: Any = None, weight: None = None) -> Any:
+def clustering(G: BackendGraph, nodes: Any = None, weight: Any = None) -> Any:
     """``networkx.clustering``, which gives the integer 0 to a node in no triangle."""
-    return G.select([value or 0 for value in ft.clustering(G.structure()).tolist()], nodes)
+    values = ft.clustering(G.structure()) if weight is None else _weighted_clustering(G, weight)
+    return G.select([value or 0 for value in values.tolist()], nodes)
 
 
 def average_clustering(
-    G: BackendGraph, nodes: Any = None, weight: None = None, count_zeros: bool = True
+    G: BackendGraph, nodes: Any = None, weight: Any = None, count_zeros: bool = True
 ) -> float:
     """``networkx.average_clustering``, summed as it is there so that the last digit agrees."""
-    values = [value for value in clustering(G, nodes).values() if count_zeros or value]
+    values = [value for value in clustering(G, nodes, weight).values() if count_zeros or value]
     return sum(values) / len(values)
 
 

@@ -50,6 +50,38 @@ def tensor(A, kind="binary"):
     return T / np.maximum(divisors[kind], 1)
 
 
+MOTIFS = ("total", "cycle", "middleman", "in", "out")
+
+
+def arc_tensor(W, kind="binary", motif=None):
+    """The dense tensor of a weighted, directed graph, in which W[u, v] weighs the arc from u to v."""
+    motif = motif or ("total" if kind == "clustering" else "in")
+    a, arcs = np.cbrt(W), (W > 0) * 1.0
+    d_in, d_out, both = arcs.sum(axis=0), arcs.sum(axis=1), (arcs * arcs.T).sum(axis=1)
+    shapes = {
+        "cycle": ("ij,jk,ki", d_in * d_out - both),
+        "middleman": ("ij,kj,ki", d_in * d_out - both),
+        "in": ("ji,jk,ki", d_in * (d_in - 1)),
+        "out": ("ij,jk,ik", d_out * (d_out - 1)),
+    }
+    chosen = list(shapes.values()) if motif == "total" else [shapes[motif]]
+    B = np.mean([np.einsum(f"{pattern}->ijk", a, a, a) for pattern, _ in chosen], axis=0)
+    B = (B + B.transpose(0, 2, 1)) / 2
+    divisors = {
+        "binary": np.ones(1),
+        "random_walk": B.sum(axis=0)[None],
+        "clustering": np.mean([possible for _, possible in chosen], axis=0)[:, None, None] * W.max(),
+        "closure": (arcs @ d_out - d_out)[:, None, None] * W.max(),
+    }[kind]
+    return B / np.where(divisors > 0, divisors, 1)
+
+
+def random_weights(n, density, seed, directed, decades=1):
+    rng = np.random.default_rng(seed)
+    W = (rng.random((n, n)) < density) * 10.0 ** rng.uniform(-decades, decades, (n, n)) * (1 - np.eye(n))
+    return W if directed else np.triu(W) + np.triu(W).T
+
+
 def contract(T, x, p):
     return np.einsum("ijk,jk->i", T, mean(x[:, None], x[None, :], p))
 
@@ -70,7 +102,7 @@ def matrix(A, kind="adjacency", damping=0.85, personalization=None):
     if kind == "adjacency":
         return A
     d = A.sum(axis=0)
-    walk = A / np.maximum(d, 1)
+    walk = A / np.where(d > 0, d, 1)
     if kind == "random_walk":
         return walk
     v = np.ones(len(A)) if personalization is None else np.asarray(personalization, float)

@@ -115,18 +115,61 @@ def test_some_nodes_of_a_larger_graph():
     assert nx.triangles(G, iter(["Marius"]), backend="fasttri") == nx.triangles(G, ["Marius"])
 
 
+@given(
+    st.lists(st.tuples(st.integers(0, 7), st.integers(0, 7), st.sampled_from([None, 0, 1, 3, 0.25, 40.0]))),
+    st.sampled_from([nx.Graph, nx.DiGraph]),
+)
+def test_weights_and_direction_follow_networkxs_conventions(arcs, kind):
+    """Loops, zeros and missing weights included."""
+    G = kind([(0, 1, {"w": 2})])
+    G.add_edges_from((u, v, {} if w is None else {"w": w}) for u, v, w in arcs if {u, v} != {0, 1})
+    assert_same(nx.clustering, G)
+    assert_same(nx.average_clustering, G, [0, 1, 2], count_zeros=False)
+    for function in (nx.clustering, nx.average_clustering):
+        ours, theirs = (function(G, None, "w", backend=name) for name in ("fasttri", "networkx"))
+        assert ours == pytest.approx(theirs, rel=1e-12)
+
+
+def test_follows_a_weight_that_changes_in_place():
+    G = nx.complete_graph(3)
+    assert nx.clustering(G, 0, "weight", backend="fasttri") == 1
+    G[0][1]["weight"] = 8
+    assert nx.clustering(G, 0, "weight", backend="fasttri") == pytest.approx(0.25)
+
+
 @pytest.mark.parametrize(
-    ("kind", "args", "kwargs"),
+    ("function", "G"),
     [
-        (nx.DiGraph, (), {}),
-        (nx.MultiGraph, (), {}),
-        (nx.Graph, (), {"weight": "weight"}),
-        (nx.Graph, (None, "weight"), {}),
+        (nx.clustering, nx.complete_graph(4, nx.MultiGraph)),
+        (nx.transitivity, nx.complete_graph(4, nx.DiGraph)),
     ],
 )
-def test_declines_what_it_does_not_do(kind, args, kwargs):
+def test_declines_what_it_does_not_do(function, G):
     with pytest.raises(NotImplementedError, match="fasttri"):
-        nx.clustering(nx.complete_graph(4, kind), *args, **kwargs, backend="fasttri")
+        function(G, backend="fasttri")
+
+
+def test_negative_weights_are_left_to_networkx():
+    G = nx.complete_graph(150)
+    G[0][1]["weight"] = -1
+    with pytest.raises(NotImplementedError, match="fasttri"):
+        nx.clustering(G, weight="weight", backend="fasttri")
+    G.remove_edges_from([edge for edge in G.edges if min(edge) > 1])
+    G.add_edges_from(nx.path_graph(range(200, 10_300)).edges)
+    with nx.config.backend_priority(algos=["fasttri"]):
+        assert nx.clustering(G, weight="weight")[2] == -1
+
+
+def test_a_users_pickle_holds_nothing_of_ours():
+    G = nx.karate_club_graph()
+    expected = nx.clustering(G, weight="weight", backend="fasttri"), nx.triangles(G, backend="fasttri")
+    script = "import pickle, sys; pickle.load(sys.stdin.buffer); assert 'fasttri' not in sys.modules"
+    subprocess.run([sys.executable, "-c", script], input=pickle.dumps(G), check=True)
+    copy = pickle.loads(pickle.dumps(G))
+    assert (
+        nx.clustering(copy, weight="weight", backend="fasttri"),
+        nx.triangles(copy, backend="fasttri"),
+    ) == expected
 
 
 def test_follows_changes_to_a_graph_and_to_the_graph_under_a_view():

@@ -1,15 +1,24 @@
-"""Sum values over the triangles of one block, in the layout of ``enumerate``.
+"""Sum values over the triangles of one block: the contraction T_p(x), and its Jacobian.
 
-Each task is a group of consecutive pivots with its own row of ``sums``, and ``add_groups`` adds the
-rows in order. A group reaches no rank below its first pivot, so its row starts at ``firsts[group]``.
-Values must be finite, as the masks multiply them by 0.
+``layout`` describes the block and the sums. ``buffers`` has three rows of scratch for each worker, each with
+room for eight floats a member. Values must be finite, as a clear bit multiplies them by 0.
 """
 
 from __future__ import annotations
 
-from fasttri._kernels.enumerate import BITS, MEMBERS, PIVOT, TRIANGLES, row_word, strip_start
-from fasttri._kernels.sparse import sum_at
+from fasttri._kernels.layout import (
+    BITS,
+    PIVOT,
+    TRIANGLES,
+    BlockArrays,
+    TaskSums,
+    clear_if_fresh,
+    members_of,
+    row_word,
+    strip_start,
+)
 from fasttri._runtime.jit import helper, parallel_kernel
+from fasttri._runtime.reductions import sum_at
 from fasttri._runtime.simd import (
     LANES,
     add,
@@ -34,15 +43,12 @@ _LOOK_AHEAD = 32
 
 
 @helper
-def clear(values: Array, first: int) -> None:
-    """Zero the entries from ``first`` on."""
-    for index in range(known_index(first), len(values)):
-        values[index] = 0.0
-
-
-@helper
 def _multiply(bits: Array, start: int, size: int, values: Array, by_column: Array, by_row: Array) -> None:
-    """Multiply ``values`` by a pivot's matrix from both sides. ``by_row`` gets four partial sums a row."""
+    """For each member, sum ``values`` over the members joined to it.
+
+    ``by_column[b]`` gets the sum over those before b. The four floats from ``by_row[4 * a]`` on add up to the
+    sum over those after a.
+    """
     for strip in range((size + 7) >> 3):
         columns = load(values, LANES * strip)
         offset = start + strip_start(strip)
@@ -84,28 +90,21 @@ def _add_few_products(
 
 @parallel_kernel
 def sum_products(
-    worker: int,
-    queue: Array,
-    cuts: Array,
-    table: Array,
-    members: Array,
-    bits: Array,
-    roots: Array,
-    all_sums: Array,
-    firsts: Array,
-    fresh: bool,
-    buffers: Array,
+    worker: int, queue: Array, block: BlockArrays, roots: Array, out: TaskSums, buffers: Array
 ) -> None:
-    """At each corner of each triangle, add the product of ``roots`` at the other two corners."""
+    """At each corner of each triangle, add the product of ``roots`` at the other two corners.
+
+    ``roots`` holds the square root of each rank's score, so the product is the geometric mean.
+    """
+    table, members, _, bits, _ = block
     values, by_column, by_row = buffers[worker, 0], buffers[worker, 1], buffers[worker, 2]
     far_apart = len(roots) > _FITS_IN_CACHE
-    for group in tasks(queue):
-        sums = all_sums[group]
-        if fresh:
-            clear(sums, firsts[group])
-        for row in range(known_index(cuts[group]), cuts[group + 1]):
-            pivot, first = table[row, PIVOT], known_index(table[row, MEMBERS])
-            size = table[row + 1, MEMBERS] - first
+    for task in tasks(queue):
+        clear_if_fresh(out, task)
+        sums = out.rows[task]
+        for row in range(known_index(out.cuts[task]), out.cuts[task + 1]):
+            pivot = table[row, PIVOT]
+            first, size = members_of(table, row)
             if far_apart:
                 _prefetch_members(members, first, size, roots, sums)
             if size <= 3:
@@ -126,29 +125,16 @@ def sum_products(
 
 @parallel_kernel
 def sum_opposite(
-    worker: int,
-    queue: Array,
-    cuts: Array,
-    table: Array,
-    members: Array,
-    bits: Array,
-    edges: Array,
-    far_edges: Array,
-    on_edges: Array,
-    all_sums: Array,
-    firsts: Array,
-    fresh: bool,
-    buffers: Array,
+    worker: int, queue: Array, block: BlockArrays, on_edges: Array, out: TaskSums, buffers: Array
 ) -> None:
-    """At each corner of each triangle, add the value on the opposite edge."""
+    """At each corner of each triangle, add the opposite edge's entry of ``on_edges``."""
+    table, members, edges, bits, far_edges = block
     values, by_column, by_row = buffers[worker, 0], buffers[worker, 1], buffers[worker, 2]
-    for group in tasks(queue):
-        sums = all_sums[group]
-        if fresh:
-            clear(sums, firsts[group])
-        for row in range(known_index(cuts[group]), cuts[group + 1]):
-            first = known_index(table[row, MEMBERS])
-            size = table[row + 1, MEMBERS] - first
+    for task in tasks(queue):
+        clear_if_fresh(out, task)
+        sums = out.rows[task]
+        for row in range(known_index(out.cuts[task]), out.cuts[task + 1]):
+            first, size = members_of(table, row)
             for member in range(size):
                 values[member] = on_edges[edges[first + member]]
             triangles = known_index(table[row, TRIANGLES]), known_index(table[row + 1, TRIANGLES])
@@ -160,32 +146,19 @@ def sum_opposite(
 
 @parallel_kernel
 def sum_shares(
-    worker: int,
-    queue: Array,
-    cuts: Array,
-    table: Array,
-    members: Array,
-    bits: Array,
-    edges: Array,
-    far_edges: Array,
-    shares: Array,
-    all_sums: Array,
-    firsts: Array,
-    fresh: bool,
-    buffers: Array,
+    worker: int, queue: Array, block: BlockArrays, shares: Array, out: TaskSums, buffers: Array
 ) -> None:
     """The Jacobian's pass: for each triangle ijk, add j's share of edge jk to what i receives from j.
 
-    Edge e has its tail's share and receipt at 2e, and its head's at 2e + 1.
+    ``shares`` and the sums have two entries for edge e: its tail's at 2e, and its head's at 2e + 1.
     """
+    table, _, edges, bits, far_edges = block
     local_shares, receipts = buffers[worker, 0], buffers[worker, 1]
-    for group in tasks(queue):
-        sums = all_sums[group]
-        if fresh:
-            clear(sums, firsts[group])
-        for row in range(known_index(cuts[group]), cuts[group + 1]):
-            first = known_index(table[row, MEMBERS])
-            size = table[row + 1, MEMBERS] - first
+    for task in tasks(queue):
+        clear_if_fresh(out, task)
+        sums = out.rows[task]
+        for row in range(known_index(out.cuts[task]), out.cuts[task + 1]):
+            first, size = members_of(table, row)
             for member in range(size):
                 side = 2 * known_index(edges[first + member])
                 local_shares[2 * member], local_shares[2 * member + 1] = shares[side], shares[side + 1]
@@ -213,12 +186,12 @@ def sum_shares(
 
 
 @parallel_kernel
-def add_groups(worker: int, queue: Array, all_sums: Array, firsts: Array) -> None:
-    """Add every group's row to the first, which must start at 0."""
+def add_rows(worker: int, queue: Array, all_sums: Array, firsts: Array) -> None:
+    """Add the rows of a ``TaskSums``, in order, to the first, which must start at 0."""
     result = all_sums[0]
     for task in tasks(queue):
         end = min((task + 1) * REDUCTION_CHUNK, len(result))
-        for group in range(1, len(all_sums)):
-            sums = all_sums[group]
-            for index in range(known_index(max(task * REDUCTION_CHUNK, firsts[group])), end):
+        for row in range(1, len(all_sums)):
+            sums = all_sums[row]
+            for index in range(known_index(max(task * REDUCTION_CHUNK, firsts[row])), end):
                 result[index] += sums[index]

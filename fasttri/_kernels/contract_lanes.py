@@ -1,9 +1,20 @@
-"""The contraction of eight vectors in one pass over the triangles."""
+"""The contraction of eight vectors in one pass over the triangles.
+
+The vectors are interleaved, one to a lane of the vector registers: entry i of lane l stands at 8i + l.
+"""
 
 from __future__ import annotations
 
-from fasttri._kernels.contract import clear
-from fasttri._kernels.enumerate import BITS, MEMBERS, PIVOT, TRIANGLES, strip_start
+from fasttri._kernels.layout import (
+    BITS,
+    PIVOT,
+    TRIANGLES,
+    BlockArrays,
+    TaskSums,
+    clear_if_fresh,
+    members_of,
+    strip_start,
+)
 from fasttri._runtime.jit import helper, parallel_kernel
 from fasttri._runtime.simd import LANES, add, known_index, load, shift_right, splat, store
 from fasttri._runtime.task_queue import tasks
@@ -21,6 +32,7 @@ def _tile(bits: Array, start: int, rows: int, strip: int) -> int:
 
 @helper
 def _transposed(tile: int) -> int:
+    """Mirror an 8 × 8 matrix of bits, by swapping its off-diagonal blocks of side 1, 2 and 4."""
     swap = (tile ^ shift_right(tile, 7)) & 0x00AA00AA00AA00AA
     tile ^= swap ^ (swap << 7)
     swap = (tile ^ shift_right(tile, 14)) & 0x0000CCCC0000CCCC
@@ -47,6 +59,7 @@ def _tabulate(on_edges: Array, edges: Array, first: int, last: int, subsets: Arr
 
 @helper
 def _add_subsets(tile: int, lows: Array, highs: Array, at_members: Array, start: int) -> None:
+    """To each of eight members, add the two tabulated sums that the halves of its byte pick."""
     for row in range(8):
         low = load(lows, LANES * (shift_right(tile, 8 * row) & 15))
         high = load(highs, LANES * (shift_right(tile, 8 * row + 4) & 15))
@@ -55,32 +68,20 @@ def _add_subsets(tile: int, lows: Array, highs: Array, at_members: Array, start:
 
 @parallel_kernel
 def sum_opposite_lanes(
-    worker: int,
-    queue: Array,
-    cuts: Array,
-    table: Array,
-    members: Array,
-    bits: Array,
-    edges: Array,
-    far_edges: Array,
-    on_edges: Array,
-    all_sums: Array,
-    firsts: Array,
-    fresh: bool,
-    buffers: Array,
+    worker: int, queue: Array, block: BlockArrays, on_edges: Array, out: TaskSums, buffers: Array
 ) -> None:
     """``contract.sum_opposite`` for eight interleaved vectors, four bits of a pivot's matrix at a time.
 
     Each buffer holds at least 128 floats, and eight for each member with their number rounded up to 8.
     """
+    table, members, edges, bits, far_edges = block
     lows, highs, at_members = buffers[worker, 0], buffers[worker, 1], buffers[worker, 2]
-    for group in tasks(queue):
-        sums = all_sums[group]
-        if fresh:
-            clear(sums, firsts[group])
-        for row in range(known_index(cuts[group]), cuts[group + 1]):
-            first, start = known_index(table[row, MEMBERS]), known_index(table[row, BITS])
-            size = table[row + 1, MEMBERS] - first
+    for task in tasks(queue):
+        clear_if_fresh(out, task)
+        sums = out.rows[task]
+        for row in range(known_index(out.cuts[task]), out.cuts[task + 1]):
+            first, size = members_of(table, row)
+            start = known_index(table[row, BITS])
             strips = (size + 7) >> 3
             for member in range(8 * strips):
                 store(at_members, LANES * member, splat(0.0))

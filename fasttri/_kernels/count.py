@@ -1,6 +1,14 @@
-"""Count triangles on a degree-oriented graph. A triangle is found at its lowest rank, the pivot.
+"""Count triangles on a graph whose edges point from lower to higher rank by degree.
 
-The nodes of highest rank, the core, also have rows of bits, on which 64 candidates cost one popcount.
+A triangle is found once, at its lowest rank, the pivot: mark the pivot's out-neighbours, and count the marks
+that their own edges reach. The highest ranks, the core, have most of the triangles. They also have rows of
+bits, on which 64 candidates cost one popcount.
+
+- Rank r points to ``heads[spans[r, 0]:spans[r, 1]]``, in any order.
+- ``core`` is (k, k // 64 + 1) int64. Bit b of row a joins the ranks n - k + a and n - k + b.
+- An array named ``all_...`` has a row of zeros for each worker. Marks and tallies go by rank;
+  the three lists have room for a pivot's out-neighbours, and the three sets for a row of ``core``.
+
 Integer sums do not depend on order, so here each worker may keep its own.
 """
 
@@ -152,7 +160,7 @@ def count_at_nodes(
                 n_outer, n_inner = _split_row(spans, heads, pivot, base, outer, inner)
                 twice_found = 0
                 if n_outer:
-                    # A tally is 0 for a stranger, and for an out-neighbour 1 more than its triangles.
+                    # An out-neighbour's tally is 1 plus its triangles so far; any other rank's stays 0.
                     for entry in range(first, end):
                         tallies[heads[entry]] = 1
                     for place in range(n_outer):
@@ -184,7 +192,10 @@ def count_at_nodes(
 def count_at_edges(
     worker: int, queue: Array, cuts: Array, starts: Array, heads: Array, all_tallies: Array, all_counts: Array
 ) -> None:
-    """Add each edge's triangles, among those of the pivots in ``cuts``, to ``all_counts[worker]``."""
+    """Add each edge's triangles, among those of the pivots in ``cuts``, to ``all_counts[worker]``.
+
+    Here rank r points to ``heads[starts[r]:starts[r + 1]]``, and an edge's number is its place in ``heads``.
+    """
     tallies, counts = all_tallies[worker], all_counts[worker]
     for task in tasks(queue):
         for pivot in range(known_index(cuts[task]), cuts[task + 1]):

@@ -1,53 +1,43 @@
-"""Find each pivot's triangles, and keep them as a bit matrix over its out-neighbours, the members.
+"""Find each pivot's triangles, and keep them as the bit matrices that ``layout`` describes.
 
-Bit (a, b), with a < b, says that members a and b are joined. The matrix is stored as strips of eight
-columns: strip s is one byte for each of the rows 0 to 8s + 7. Rows of ``heads`` must be sorted.
+The graph is a CSR over ranks: rank r points to ``heads[starts[r]:starts[r + 1]]``, which ascend. An edge's
+number is its place in ``heads``. Task t takes the pivots, or rows of the table, from ``cuts[t]`` up to
+``cuts[t + 1]``. An array named ``all_...`` has a row of scratch space for each worker.
 """
 
 from __future__ import annotations
 
+from fasttri._kernels.layout import (
+    BITS,
+    MEMBERS,
+    PIVOT,
+    TRIANGLES,
+    WINDOW,
+    matrix_bytes,
+    row_word,
+    strip_start,
+)
 from fasttri._runtime.jit import helper, kernel, parallel_kernel
 from fasttri._runtime.simd import count_bits, known_index, lowest_bit, prefetch, take_flags
 from fasttri._runtime.task_queue import tasks
 from fasttri._util.arrays import Array
-
-# The columns of a block's table. It has a row for each pivot with triangles, and a last row of totals.
-PIVOT, MEMBERS, BITS, TRIANGLES = range(4)
-WINDOW = 1024  # the table keeps such runs of pivots in order, but not the pivots within one
-
-
-@helper
-def strip_start(strip: int) -> int:
-    """The number of bytes in the strips before this one."""
-    return known_index(4 * strip * (strip + 1))
-
-
-@helper
-def matrix_bytes(size: int) -> int:
-    """The number of bytes in the matrix of ``size`` members."""
-    return strip_start((size + 7) >> 3)
-
-
-@helper
-def row_word(bits: Array, start: int, size: int, row: int, column: int) -> int:
-    """Up to 64 bits of a row, from ``column`` on: a multiple of 8, no less than ``row`` rounded down."""
-    word = 0
-    for strip in range(column >> 3, min((column >> 3) + 8, (size + 7) >> 3)):
-        word |= known_index(bits[known_index(start + strip_start(strip) + row)]) << (8 * strip - column)
-    return word
 
 
 @helper
 def _fill_matrix(
     starts: Array, heads: Array, pivot: int, places: Array, flags: Array, used: Array, bits: Array, start: int
 ) -> int:
-    """Write the matrix over all out-neighbours, note which are ``used``, and count the triangles."""
+    """Write the matrix over all out-neighbours, mark in ``used`` those in a triangle, and count triangles.
+
+    ``places`` gives each rank 1 plus its place among the members, and 0 if it is none. Walking a member's
+    edges sets ``flags[places[head]]`` without a branch: flag 0 takes the misses, and is never read.
+    """
     first = known_index(starts[pivot])
     size = starts[pivot + 1] - first
     strips = (size + 7) >> 3
     for member in range(size):
         head = heads[first + member]
-        places[head] = member + 1  # strangers keep 0, and so all raise the spare flag
+        places[head] = member + 1
         prefetch(heads, starts[head])
     for strip in range(strips):
         used[strip] = 0
@@ -70,7 +60,7 @@ def _fill_matrix(
 
 @helper
 def _drop_unused(bits: Array, start: int, size: int, kept: int, new_place: Array, spare: Array) -> None:
-    """Rewrite a matrix over its ``kept`` members."""
+    """Rewrite a matrix over its ``kept`` members, of which member a becomes ``new_place[a]``."""
     for offset in range(matrix_bytes(size)):
         spare[offset] = bits[known_index(start + offset)]
         bits[known_index(start + offset)] = 0
@@ -227,7 +217,7 @@ def find_far_edges(
             for slot in range(first, end - 1):
                 middle = members[slot]
                 first_edge, end_edge = known_index(starts[middle]), known_index(starts[middle + 1])
-                # A miss also writes, one place on; near the end that place is the next pivot's.
+                # _list_marked may write one place too far, which must not be another task's.
                 if written + end_edge - first_edge <= last:
                     written = _list_marked(heads, first_edge, end_edge, marks, far_edges, written)
                 else:
@@ -240,6 +230,7 @@ def find_far_edges(
 
 @helper
 def _list_marked(heads: Array, first: int, end: int, marks: Array, listed: Array, written: int) -> int:
+    """Append the edges with a marked head. To spare a branch all are written, and a miss is overwritten."""
     for edge in range(first, end):
         listed[known_index(written)] = edge
         written += marks[heads[edge]]

@@ -1,6 +1,8 @@
 """Power means along edges, and how each mean divides between its two ends.
 
-Values are finite and nonnegative. With ``lanes`` above 1, that many vectors are interleaved.
+Values are finite and nonnegative. With ``lanes`` above 1, that many vectors are interleaved. Edge e joins
+the entries ``tails[e]`` and ``heads[e]`` of ``prepared``, ``roots`` or ``logs``. A task is CHUNK results, and
+``buffers`` has two rows of that length for each worker.
 """
 
 from __future__ import annotations
@@ -126,7 +128,7 @@ def edge_means(
     prepared: Array,
     tails: Array,
     heads: Array,
-    weights: Array,
+    factors: Array,
     lanes: int,
     form: int,
     p: float,
@@ -134,7 +136,7 @@ def edge_means(
     out: Array,
     buffers: Array,
 ) -> None:
-    """The mean of each edge's ends, times its weight unless ``weights`` is empty."""
+    """The mean of each edge's ends, times its factor unless ``factors`` is empty."""
     a, b = buffers[worker, 0], buffers[worker, 1]
     for task in tasks(queue):
         part = out[task * CHUNK : (task + 1) * CHUNK]
@@ -142,13 +144,13 @@ def edge_means(
         _gather(prepared, tails, first, count, lanes, a)
         _gather(prepared, heads, first, count, lanes, b)
         _combine(a, b, form, p, scale, part)
-        if len(weights) and lanes == 1:
+        if len(factors) and lanes == 1:
             for k in range(count):
-                part[k] *= weights[first + k]
-        elif len(weights):
+                part[k] *= factors[first + k]
+        elif len(factors):
             for k in range(count):
                 for lane in range(LANES):
-                    part[LANES * k + lane] *= weights[first + k]
+                    part[LANES * k + lane] *= factors[first + k]
 
 
 @parallel_kernel
@@ -182,12 +184,12 @@ def edge_shares(
 
 @parallel_kernel
 def lane_products(
-    worker: int, queue: Array, roots: Array, tails: Array, heads: Array, weights: Array, out: Array
+    worker: int, queue: Array, roots: Array, tails: Array, heads: Array, factors: Array, out: Array
 ) -> None:
-    """The product of each edge's ends in eight lanes, times its weight unless ``weights`` is empty."""
+    """The product of each edge's ends in eight lanes, times its factor unless ``factors`` is empty."""
     zero = splat(0.0)
     for task in tasks(queue):
         for edge in range(known_index(task * CHUNK), min((task + 1) * CHUNK, len(tails))):
-            weight = splat(weights[edge] if len(weights) else 1.0)
-            tail = multiply_add(weight, load(roots, LANES * tails[edge]), zero)
+            factor = splat(factors[edge] if len(factors) else 1.0)
+            tail = multiply_add(factor, load(roots, LANES * tails[edge]), zero)
             store(out, LANES * edge, multiply_add(tail, load(roots, LANES * heads[edge]), zero))

@@ -1,7 +1,9 @@
 """Rank nodes by degree and point each edge at its higher-ranked end.
 
 No node then has more than sqrt(2m) out-neighbours, which bounds enumeration by O(m^1.5).
-The input is a symmetric CSR with sorted rows, no loops and fewer than 2^31 edges.
+The input is a symmetric CSR with sorted rows, no loops and fewer than 2^31 edges. ``rank`` gives each
+node's rank. In the result, rank r points to ``heads[starts[r]:starts[r + 1]]``, and an edge's number is its
+place in ``heads``. Task t takes the rows from ``cuts[t]`` up to ``cuts[t + 1]``.
 """
 
 from __future__ import annotations

@@ -1,40 +1,18 @@
-"""Products with CSR matrices, and the cutting of one down to some of its rows and columns."""
+"""Products with CSR matrices, and the cutting of one down to some of its rows and columns.
+
+``indptr``, ``indices`` and ``data`` are as in SciPy. Task t takes the rows from ``cuts[t]`` up to
+``cuts[t + 1]``. ``scale`` and ``out`` have an entry for each row.
+"""
 
 from __future__ import annotations
 
-from fasttri._runtime.jit import helper, parallel_kernel
+from fasttri._runtime.jit import parallel_kernel
+from fasttri._runtime.reductions import dot_at, sum_at
 from fasttri._runtime.simd import LANES, add, known_index, load, multiply_add, prefetch, splat, store
 from fasttri._runtime.task_queue import tasks
 from fasttri._util.arrays import Array
 
 CHUNK = 4096
-
-
-@helper
-def sum_at(values: Array, indices: Array, first: int, end: int) -> float:
-    """The sum of ``values[indices[first:end]]``."""
-    a = b = c = d = 0.0
-    for quad in range((end - first) >> 2):
-        index = known_index(first + 4 * quad)
-        a += values[indices[index]]
-        b += values[indices[index + 1]]
-        c += values[indices[index + 2]]
-        d += values[indices[index + 3]]
-    for index in range(known_index(end - ((end - first) & 3)), end):
-        a += values[indices[index]]
-    return (a + b) + (c + d)
-
-
-@helper
-def _dot_at(data: Array, values: Array, indices: Array, first: int, end: int) -> float:
-    a = b = 0.0
-    for pair in range((end - first) >> 1):
-        index = known_index(first + 2 * pair)
-        a += data[index] * values[indices[index]]
-        b += data[index + 1] * values[indices[index + 1]]
-    if (end - first) & 1:
-        a += data[end - 1] * values[indices[end - 1]]
-    return a + b
 
 
 @parallel_kernel
@@ -54,7 +32,7 @@ def add_product(
         rows = range(known_index(cuts[task]), cuts[task + 1])
         if len(data):
             for row in rows:
-                out[row] += scale[row] * _dot_at(data, x, indices, indptr[row], indptr[row + 1])
+                out[row] += scale[row] * dot_at(data, x, indices, indptr[row], indptr[row + 1])
         else:
             for row in rows:
                 out[row] += scale[row] * sum_at(x, indices, indptr[row], indptr[row + 1])
@@ -135,7 +113,7 @@ def copy_rows(
     new_indptr: Array,
     new_indices: Array,
 ) -> None:
-    """Copy the given rows, with each column ``renamed``."""
+    """Make ``rows[r]`` row r of the new matrix, with column c as ``renamed[c]``. ``new_indptr`` is given."""
     for task in tasks(queue):
         for row in range(known_index(cuts[task]), cuts[task + 1]):
             prefetch(indices, indptr[rows[min(row + 8, len(rows) - 1)]])

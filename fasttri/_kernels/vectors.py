@@ -1,6 +1,6 @@
 """The solvers' work on whole vectors. Sums run in a fixed order, which a threaded BLAS does not promise.
 
-``offsets`` cuts a vector into segments, one for each connected component.
+``offsets`` cuts a vector into segments, one for each connected component. ``image`` is F(x).
 """
 
 from __future__ import annotations
@@ -20,7 +20,11 @@ NEGLIGIBLE = 1e-250  # entries up to this are returned as 0
 
 @kernel
 def bracket(x: Array, image: Array, offsets: Array, out: Array) -> None:
-    """For each segment: the range of image / x over the entries that matter, its top over all, and a mean."""
+    """Fill a column of ``out`` for each segment.
+
+    Its rows are the least and the greatest image / x among the entries that are not negligible, the greatest
+    among all, and the ratio of the sums.
+    """
     for segment in range(len(offsets) - 1):
         lower, upper, ceiling, image_sum, x_sum = np.inf, 0.0, 0.0, 0.0, 0.0
         for index in range(known_index(offsets[segment]), offsets[segment + 1]):

@@ -18,6 +18,7 @@ import numpy as np
 from numba import config, njit, prange
 from numba.extending import register_jitable
 
+from fasttri._runtime.parcel import unwrap, wrap
 from fasttri._runtime.task_queue import finished_workers, mark_finished, new_queue
 from fasttri._runtime.threads import Plan, thread_pool
 from fasttri._util.arrays import Array
@@ -84,8 +85,9 @@ _body: Any = None
 
 
 def _on_every_worker(workers: int, queue: Array, *args: Any) -> None:
+    parcel = wrap(args)
     for worker in prange(workers):
-        _body(np.int64(worker), queue, *args)
+        _body(np.int64(worker), queue, *unwrap(parcel))
         mark_finished(queue)
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import fasttri as ft
 from fasttri.model.tensors import TENSOR_KINDS
+from fasttri.stores.entries import MOTIFS
 
 TENSORS = ", ".join(TENSOR_KINDS)
 ALPHA = "from 0, triangles only, to 1, edges only"
@@ -14,6 +15,7 @@ P = "the power mean's exponent: any number, -inf or inf"
 
 
 def add_solving(add: Any) -> None:
+    add("--motif", help=f"with --directed: {', '.join(MOTIFS)} (in; total for the clustering tensor)")
     add("--matrix", help="adjacency, random_walk, pagerank (adjacency)")
     add("--damping", type=float, help="the PageRank matrix's chance of following an edge (0.85)")
     add("--balance", action=argparse.BooleanOptionalAction, help="divide each term by its spectral radius")

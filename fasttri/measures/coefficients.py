@@ -6,54 +6,91 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fasttri._util import checks
 from fasttri._util.arrays import Array
 from fasttri.graph import Graph, as_graph
+from fasttri.measures.arcs import (
+    LEAST_CHANCE,
+    possible_triangles,
+    refuse_direction,
+    scaled_weights,
+    triangle_entries,
+    two_step_paths,
+)
 from fasttri.measures.counts import triangles
+from fasttri.stores.entries import MOTIFS
+from fasttri.stores.local import LocalStore
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-def neighbour_pairs(g: Graph) -> Array:
-    """d (d - 1): the ordered pairs of each node's neighbours."""
-    return g.degree * (g.degree - 1.0)
+def _closed_share(g: Graph, motif: str, chances: Array) -> Array:
+    """Twice the triangles at each node, weighted relative to the heaviest arc, over its chances of one."""
+    if g._data.weights is None:
+        closed = g._triangles.at_nodes
+    else:
+        edges, entries = g._triangles.oriented, triangle_entries(g, motif)
+        # One pass is all that is needed, so this store keeps nothing.
+        closed = LocalStore(edges, 0).contract(np.ones(g.n_nodes), edges.order, 0.0, entries).take(edges.rank)
+        closed /= scaled_weights(g).values.max(initial=0) or 1.0
+    # Where there is no chance there is no triangle either, so any divisor gives the 0 that is due.
+    return 2 * closed / np.maximum(chances, LEAST_CHANCE, out=chances)
 
 
-def two_step_paths(g: Graph) -> Array:
-    """A d - d: the paths of two edges that start at each node."""
-    paths = np.zeros(g.n_nodes)
-    g._pattern.add_product(g.degree - 1.0, np.ones(g.n_nodes), paths)
-    return paths
+def _barrat(g: Graph) -> Array:
+    weights, store = scaled_weights(g).values, g._triangles.store()
+    on_edges = store.edge_triangles[store.edges.sides(g._pattern, store.edges.rank) >> 1]
+    ones, (closed, strength) = np.ones(g.n_nodes), np.zeros((2, g.n_nodes))
+    g._pattern.add_product(ones, ones, closed, weights * on_edges)
+    g._pattern.add_product(ones, ones, strength, weights.copy())
+    return np.divide(closed, strength * (g.degree - 1), out=closed, where=g.degree > 1)
 
 
-def _closed_share(g: Graph, chances: Array) -> Array:
-    # Where there is no chance there is no triangle either, so dividing by 1 gives the 0 that is due.
-    return 2 * g._triangles.at_nodes / np.maximum(chances, 1.0, out=chances)
-
-
-def clustering(g: Any) -> Array:
-    """The local clustering coefficient of Watts and Strogatz, ``2 t / (d (d - 1))``.
+def clustering(g: Any, *, motif: str = "total", form: str = "onnela") -> Array:
+    """The local clustering coefficient. On a simple graph it is Watts and Strogatz's, ``2 t / (d (d - 1))``.
 
     Parameters
     ----------
     g : Graph, anything ``Graph()`` takes, or a path
+    motif : {"total", "cycle", "middleman", "in", "out"}
+        On a directed graph, which triangles count, after Fagiolo.
+    form : {"onnela", "barrat"}
+        On a weighted graph: a triangle counts as the geometric mean of its weights over the largest weight,
+        as in NetworkX; or by the node's own two edges' share of its strength, as in igraph. Barrat's form is
+        for undirected graphs.
 
     Returns
     -------
-    array, in the order of ``g.nodes``; 0 where the degree is below 2
+    array, in the order of ``g.nodes``; 0 where no triangle is possible
+
+    References
+    ----------
+    J.-P. Onnela, J. Saramäki, J. Kertész and K. Kaski, Physical Review E 71, 065103 (2005).
+    A. Barrat, M. Barthélemy, R. Pastor-Satorras and A. Vespignani, PNAS 101, 3747 (2004).
+    G. Fagiolo, Physical Review E 76, 026107 (2007).
 
     Examples
     --------
     >>> import fasttri as ft
     >>> ft.clustering(ft.datasets.karate())[:2].round(3)
     array([0.15 , 0.333])
+    >>> ft.clustering(ft.Graph.from_edges([(0, 1), (0, 2), (1, 2)], directed=True), motif="in")
+    array([0. , 0. , 0.5])
     """
+    motif, form = checks.choice("motif", motif, MOTIFS), checks.choice("form", form, ("onnela", "barrat"))
     g = as_graph(g)
-    return _closed_share(g, neighbour_pairs(g))
+    if form == "barrat":
+        refuse_direction(g, "Barrat's coefficient")
+        if g.is_weighted:
+            return _barrat(g)
+    return _closed_share(g, motif, possible_triangles(g, motif))
 
 
 def closure(g: Any) -> Array:
     """The local closure coefficient ``2 t / w``, where w counts the two-edge paths from the node.
+
+    With weights, triangles count as in Onnela's form of ``clustering``. A directed graph is refused.
 
     Parameters
     ----------
@@ -70,7 +107,7 @@ def closure(g: Any) -> Array:
     array([0.679, 0.558])
     """
     g = as_graph(g)
-    return _closed_share(g, two_step_paths(g))
+    return _closed_share(g, "total", two_step_paths(g))
 
 
 def mean_over_nodes(values: Array) -> float:
@@ -78,12 +115,14 @@ def mean_over_nodes(values: Array) -> float:
     return float(values.mean()) if len(values) else 0.0
 
 
-def average_clustering(g: Any) -> float:
+def average_clustering(g: Any, *, motif: str = "total", form: str = "onnela") -> float:
     """The mean of ``clustering`` over all nodes.
 
     Parameters
     ----------
     g : Graph, anything ``Graph()`` takes, or a path
+    motif, form : str
+        As for ``clustering``.
 
     Returns
     -------
@@ -95,11 +134,13 @@ def average_clustering(g: Any) -> float:
     >>> round(ft.average_clustering(ft.datasets.karate()), 4)
     0.5706
     """
-    return mean_over_nodes(clustering(g))
+    return mean_over_nodes(clustering(g, motif=motif, form=form))
 
 
 def transitivity(g: Any) -> float:
     """The share of two-edge paths that are closed, also called the global clustering coefficient.
+
+    Weights and direction play no part.
 
     Parameters
     ----------
@@ -120,7 +161,7 @@ def transitivity(g: Any) -> float:
 
 
 def node_table(g: Any) -> pd.DataFrame:
-    """Each node's degree, triangles, clustering and closure.
+    """Each node's degree, triangles, clustering and, unless the graph is directed, closure.
 
     Parameters
     ----------
@@ -145,6 +186,7 @@ def node_table(g: Any) -> pd.DataFrame:
         "degree": g.degree,
         "triangles": triangles(g),
         "clustering": clustering(g),
-        "closure": closure(g),
     }
+    if not g.is_directed:
+        columns["closure"] = closure(g)
     return pd.DataFrame(columns, index=pd.Index(g.nodes.copy(), name="node", tupleize_cols=False))

@@ -1,19 +1,21 @@
-"""The connected components of an operator's graph, and the choice of those to solve."""
+"""The connected components of an operator's graph, and their grouping for the solver."""
 
 from __future__ import annotations
 
 import itertools
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from fasttri._util.arrays import Array, offsets_of
 from fasttri.graph import largest_labels
-from fasttri.model.matrices import Matrix
-from fasttri.model.tensors import Tensor, TriangleTensor
+from fasttri.model.flow import Flow, weak_labels
 from fasttri.model.terms import Part
-from fasttri.solvers.newton import SMALL
 from fasttri.stores.csr import Csr
+
+#: Components up to this size share one operator.
+_SMALL = 400
 
 
 class Batch(NamedTuple):
@@ -23,40 +25,46 @@ class Batch(NamedTuple):
     offsets: Array
     labels: Array
 
+    @staticmethod
+    def of(nodes: Array, n: int, closed: bool, label: int = 0) -> Batch:
+        """These nodes in one segment."""
+        return Batch(Part(nodes, n, closed=closed), np.array([0, len(nodes)]), np.array([label]))
+
 
 class Components:
-    """The components of the graph of the given terms. A directed graph's must be strongly connected."""
+    """The components of some terms' links, without regard to direction. Row i lists what i receives from.
 
-    def __init__(self, matrix: Matrix | None, tensor: Tensor | None, *, strict: bool = True) -> None:
-        patterns = [] if matrix is None else [matrix.links]
-        if tensor is not None and not (
-            isinstance(tensor, TriangleTensor) and tensor._graph._pattern in patterns
-        ):
-            patterns.append(tensor._links())
-        undirected = len(patterns) == 1 and (
-            isinstance(tensor, TriangleTensor) if matrix is None else not matrix.directed
-        )
-        landing = None if matrix is None or matrix.teleport is None else matrix.teleport[0] > 0
+    ``landing`` marks where PageRank teleports to, which joins those nodes' components.
+    """
+
+    def __init__(self, patterns: list[Csr], directed: bool, landing: Array | None = None) -> None:
+        self._patterns, self.directed, self.landing = patterns, directed, landing
         self.n = patterns[0].n
-        self._degree = (
-            patterns[0].row_sizes if len(patterns) == 1 else patterns[0].row_sizes + patterns[1].row_sizes
-        )
+        self._degree = sum((pattern.row_sizes for pattern in patterns[1:]), patterns[0].row_sizes)
         if landing is not None and landing.all():
             self.labels = np.zeros(self.n, np.int64)
         else:
-            self.labels = patterns[0].components if undirected else _label(patterns, "weak")
+            self.labels = weak_labels(patterns) if directed or len(patterns) > 1 else patterns[0].components
             if landing is not None:
                 self.labels = _join(self.labels, landing)
-            if strict and not undirected:
-                self._require_strong(patterns, landing)
         self.sizes = np.bincount(self.labels)
         #: The component that PageRank's teleportation joins, if there is one.
         self.reached = None if landing is None or not self.n else int(self.labels[landing.argmax()])
         #: Whether F is nonzero on the component. It is 0 on a lone node without a loop.
         self.live = self.sizes > 1
-        self.live[self.labels[self._degree > 0] if not undirected else []] = True
+        if directed:
+            self.live[self.labels[self._degree > 0]] = True
         if self.reached is not None:
             self.live[self.reached] = True
+
+    @cached_property
+    def flow(self) -> Flow | None:
+        """Which nodes reach which; None if within each component all reach all."""
+        if not self.directed or (self.landing is not None and self.landing.all()):
+            return None
+        teleport = None if self.landing is None else (self.labels == self.reached, self.landing)
+        flow = Flow(self._patterns, teleport)
+        return flow if len(flow.sizes) > len(self.sizes) else None
 
     def largest(self) -> Array:
         """The labels of the live components with most nodes, then most edges."""
@@ -66,60 +74,31 @@ class Components:
         largest = largest_labels(self.sizes, self.labels, self._degree)
         return largest[self.live[largest]]
 
-    def as_one(self) -> list[Batch]:
-        """Every live node in one segment."""
-        nodes = np.flatnonzero(self.live[self.labels])
-        return [Batch(Part(nodes, self.n), np.array([0, len(nodes)]), np.array([0]))]
+    def batches(self, chosen: Array, labels: Array | None = None) -> list[Batch]:
+        """Each large component on its own, and the small ones together, in order of decreasing size.
 
-    def batches(self, chosen: Array) -> list[Batch]:
-        """Each large component on its own, and the small ones together, in order of decreasing size."""
-        if len(chosen) == 1:
-            nodes = np.flatnonzero(self.labels == chosen[0])
-            return [Batch(Part(nodes, self.n), np.array([0, len(nodes)]), chosen)]
-        alone = (self.sizes[chosen] > SMALL) | (chosen == self.reached)
-        chosen = chosen[np.lexsort((-self.sizes[chosen], ~alone))]
-        place = np.full(len(self.sizes), len(chosen))
+        Other ``labels`` may cut out pieces of the components, with -1 for the rest. No link may join two.
+        """
+        closed, labels = not self.directed, self.labels if labels is None else labels
+        if len(chosen) < 2:
+            return [Batch.of(np.flatnonzero(labels == label), self.n, closed, label) for label in chosen]
+        sizes = np.bincount(labels + 1)[1:]
+        alone = sizes[chosen] > _SMALL
+        if self.landing is not None:  # teleportation sums over a whole vector
+            alone |= np.isin(chosen, labels[self.landing])
+        chosen = chosen[np.lexsort((-sizes[chosen], ~alone))]
+        place = np.full(len(sizes) + 1, len(chosen))
         place[chosen] = np.arange(len(chosen))
-        nodes, offsets = np.argsort(place[self.labels], kind="stable"), offsets_of(self.sizes[chosen])
+        nodes, offsets = np.argsort(place[labels], kind="stable"), offsets_of(sizes[chosen])
         renamed = np.empty(self.n, np.uint32)
         cuts = np.unique([*range(alone.sum() + 1), len(chosen)]).tolist()
         batches = []
         for first, end in itertools.pairwise(cuts):
             members = nodes[offsets[first] : offsets[end]]
             renamed[members] = np.arange(len(members))
-            part = Part(members, self.n, renamed)
+            part = Part(members, self.n, renamed, closed=closed)
             batches.append(Batch(part, offsets[first : end + 1] - offsets[first], chosen[first:end]))
         return batches
-
-    def _require_strong(self, patterns: list[Csr], landing: Array | None) -> None:
-        if landing is not None:
-            # One landing node stands in for the dense term: all send to it, and it to every landing node.
-            hub = int(landing.argmax())
-            senders = np.flatnonzero(self.labels == self.labels[hub])
-            to_hub = Csr(offsets_of(np.where(np.arange(self.n) == hub, len(senders), 0)), senders)
-            patterns = [*patterns, to_hub, Csr(offsets_of(landing), np.full(landing.sum(), hub))]
-        strong = _label(patterns, "strong")
-        first_node = np.unique(self.labels, return_index=True)[1][self.labels]
-        if (apart := np.flatnonzero(strong != strong[first_node])).size:
-            raise ValueError(
-                "the directed graph of matrix and tensor is not strongly connected: the nodes at positions "
-                f"{first_node[apart[0]]} and {apart[0]} are linked, but not both ways, so no positive "
-                "eigenvector is assured. Keep one strongly connected component, or symmetrise the entries."
-            )
-
-
-def strong_labels(pattern: Csr) -> Array:
-    """Each node's strongly connected component."""
-    return _label([pattern], "strong")
-
-
-def _label(patterns: list[Csr], connection: str) -> Array:
-    from scipy.sparse.csgraph import connected_components
-
-    first, *others = (Csr(pattern.indptr, pattern.indices).to_scipy() for pattern in patterns)
-    links = sum(others, first)
-    links.sum_duplicates()
-    return connected_components(links, connection=connection)[1].astype(np.int64)
 
 
 def _join(labels: Array, marked: Array) -> Array:

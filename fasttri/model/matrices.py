@@ -1,7 +1,8 @@
-"""The first-order term M: adjacency, random walk, PageRank, or the user's own."""
+"""The first-order term M, and the three that a graph gives: adjacency, random walk and PageRank."""
 
 from __future__ import annotations
 
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -11,31 +12,42 @@ from fasttri._kernels import sparse
 from fasttri._util import checks
 from fasttri._util.arrays import Array
 from fasttri.graph import Graph
-from fasttri.model.terms import Part
+from fasttri.measures.arcs import scaled_weights
+from fasttri.model.terms import Part, Term
 from fasttri.solvers.jacobian import Jacobian
 from fasttri.stores.csr import Csr
 
 MATRIX_KINDS = ("adjacency", "random_walk", "pagerank")
 
 
-class Matrix:
-    """``links @ diag(column_factors)``, plus the outer product of the pair ``teleport``, never formed.
+@dataclass(eq=False)
+class Matrix(Term):
+    """``links @ diag(column_factors)``, plus the outer product of the pair ``teleport``, never formed."""
 
-    Unless it is ``directed``, the pattern of ``links`` is symmetric and has no loops.
-    """
+    links: Csr
+    column_factors: Array | None = None
+    teleport: tuple[Array, Array] | None = None
+    #: Unless it is directed, the pattern of ``links`` is symmetric and has no loops.
+    directed: bool = False
+    #: Whether the columns sum to 1 on every component, which makes its spectral radius 1.
+    stochastic: bool = False
+    #: The entries are to be multiplied by this.
+    magnitude: float = 1.0
+    is_wide: bool = False
+    row_factors: Array | float = 1.0
 
-    def __init__(
-        self,
-        links: Csr,
-        column_factors: Array | None = None,
-        teleport: tuple[Array, Array] | None = None,
-        *,
-        directed: bool = False,
-    ) -> None:
-        self.links, self.column_factors, self.teleport = links, column_factors, teleport
-        self.directed = directed
-        self.n = links.n
-        self.row_factors: Array | float = 1.0
+    @property
+    def n(self) -> int:
+        return self.links.n
+
+    @property
+    def pattern(self) -> Csr:
+        return self.links.pattern if self.links.has_values else self.links
+
+    @property
+    def landing(self) -> Array | None:
+        """A mask of the nodes that teleportation reaches."""
+        return None if self.teleport is None else self.teleport[0] > 0
 
     def on(self, part: Part) -> Matrix:
         """This matrix on one part."""
@@ -43,7 +55,7 @@ class Matrix:
         teleport = None
         if self.teleport is not None and (landing := part.take(self.teleport[0])).any():
             teleport = landing, part.take(self.teleport[1])
-        return Matrix(part.of(self.links), factors, teleport, directed=self.directed)
+        return replace(self, links=part.of(self.links), column_factors=factors, teleport=teleport)
 
     def add_image(self, x: Array, p: float, scale: Array, out: Array) -> None:
         self.links.add_product(self._sent(x), scale, out)
@@ -72,8 +84,8 @@ class Matrix:
     def add_jacobian(self, x: Array, p: float, scale: Array, jacobian: Jacobian) -> None:
         links = self.links
         if links.has_values:
-            entries = jacobian.entries(links)
-            entries += np.repeat(scale, links.row_sizes) * (links.data * x[links.indices])
+            entries = jacobian.entries(links.pattern)
+            entries += np.repeat(scale, links.row_sizes) * (links.data * self._sent(x)[links.indices])
         else:
             links.add_entries(self._sent(x), links.indices, scale, jacobian.entries(links))
         if self.teleport is not None:
@@ -85,36 +97,25 @@ class Matrix:
 
 
 def graph_matrix(g: Graph, kind: str, damping: float = 0.85, personalization: Any = None) -> Matrix:
-    """One of the matrices that have a name."""
-    if checks.choice("matrix", kind, MATRIX_KINDS) == "adjacency":
-        return Matrix(g._pattern)
-    per_neighbour = 1.0 / np.maximum(g.degree, 1)
+    """One of the matrices that have a name. Score flows along the arcs."""
+    checks.choice("matrix", kind, MATRIX_KINDS)
+    weights, magnitude, is_wide = scaled_weights(g)
+    links = g._pattern
+    if g.is_directed:
+        inward = links.to_scipy(weights).T.tocsr()
+        inward.eliminate_zeros()
+        links, weights = Csr(inward.indptr, inward.indices), inward.data
+    if g.is_weighted:
+        links = links.with_values(weights.copy())
+    if kind == "adjacency":
+        return Matrix(links, directed=g.is_directed, magnitude=magnitude, is_wide=is_wide)
+    sent = g.degree if links is g._pattern else np.bincount(links.indices, weights, g.n_nodes)
+    walk = Matrix(links, 1.0 / np.where(sent > 0, sent, 1), directed=g.is_directed, is_wide=is_wide)
     if kind == "random_walk":
-        return Matrix(g._pattern, per_neighbour)
+        return replace(walk, stochastic=not g.is_directed)
     landing = np.ones(g.n_nodes)
     if personalization is not None:
         landing = g._index.per_node("personalization", personalization)
         landing = landing / landing.max(initial=0)  # so that the sum cannot overflow
-    leaving = np.where(g.degree == 0, 1.0, 1.0 - damping)
-    return Matrix(g._pattern, damping * per_neighbour, (landing / landing.sum(), leaving))
-
-
-def custom_matrix(matrix: Any) -> Matrix:
-    """A copy of the user's square, nonnegative matrix."""
-    from scipy.sparse import coo_array, issparse
-
-    allowed = f"matrix must be one of {', '.join(map(repr, MATRIX_KINDS))}, or a square nonnegative matrix"
-    if not issparse(matrix):
-        try:
-            matrix = np.asarray(matrix)
-        except ValueError:
-            raise ValueError(f"{allowed}; its rows differ in length") from None
-    if matrix.dtype.kind not in "biuf":
-        raise TypeError(f"{allowed}; its entries are not real numbers")
-    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise ValueError(f"{allowed}, not one of shape {matrix.shape}")
-    entries = coo_array(matrix if issparse(matrix) else matrix.astype(np.float64))
-    links = coo_array((entries.data.astype(np.float64), entries.coords), shape=entries.shape).tocsr()
-    checks.nonnegative("matrix", links.data)
-    links.eliminate_zeros()
-    return Matrix(Csr.from_scipy(links), directed=True)
+    teleport = landing / landing.sum(), np.where(sent == 0, 1.0, 1.0 - damping)
+    return replace(walk, column_factors=damping * np.asarray(walk.column_factors), teleport=teleport)

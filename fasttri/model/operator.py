@@ -9,32 +9,60 @@ from fasttri._util.arrays import Array
 from fasttri.model.terms import Term
 from fasttri.solvers.jacobian import Jacobian
 
+# Wide terms see their input times this. It lifts the smallest scores clear of underflow.
+_GAIN = 2.0**330
+
 
 class Mixture:
     """A weighted sum of terms. A weight is one number, or one for each node."""
 
     def __init__(self, terms: list[tuple[Term, Array | float]], p: float, offsets: Array) -> None:
-        self.offsets, self._p = offsets, p
-        self._terms = [(term, np.full(offsets[-1], weight * term.row_factors)) for term, weight in terms]
+        self.offsets, self._p, self._weighted = offsets, p, terms
+        #: What each segment's eigenvalue is to be multiplied by.
+        self.units: Array | float = 1.0
+        self._gain = _GAIN if any(term.is_wide for term, _ in terms) else 1.0
+        self._terms = [
+            (term, np.full(offsets[-1], weight * term.row_factors / self._gain)) for term, weight in terms
+        ]
+
+    def rescaled(self) -> Mixture:
+        """This map in units that leave no eigenvalue tiny, lest λ times a small score underflow."""
+        if self._gain == 1:
+            return self
+        heaviest = max(float(np.max(weight)) for _, weight in self._weighted)
+        lighter = Mixture(
+            [(term, weight / heaviest) for term, weight in self._weighted], self._p, self.offsets
+        )
+        row_sums = np.maximum.reduceat(lighter(np.ones(self.offsets[-1])), self.offsets[:-1])
+        units = np.where(row_sums > 0, np.minimum(row_sums, 1.0), 1.0)
+        by_node = np.repeat(units, np.diff(self.offsets))
+        mixture = Mixture(
+            [(term, weight / by_node) for term, weight in lighter._weighted], self._p, self.offsets
+        )
+        mixture.units = heaviest * units
+        return mixture
 
     def __call__(self, x: Array) -> Array:
-        out = np.zeros(len(x))
+        out, x = np.zeros(len(x)), self._amplified(x)
         for term, scale in self._terms:
             term.add_image(x, self._p, scale, out)
         return out
 
     def in_lanes(self, x: Array) -> Array:
         """The image of each of the eight columns of x."""
-        out = aligned(np.zeros, x.shape, np.float64)
+        out, x = aligned(np.zeros, x.shape, np.float64), self._amplified(x)
         for term, scale in self._terms:
             term.add_image_lanes(x, self._p, scale, out)
         return out
 
     def jacobian(self, x: Array, image: Array) -> Jacobian:
-        jacobian = Jacobian(x)
+        jacobian, x = Jacobian(x), self._amplified(x)
         for term, scale in self._terms:
             term.add_jacobian(x, self._p, scale, jacobian)
         return jacobian
+
+    def _amplified(self, x: Array) -> Array:
+        return x if self._gain == 1 else x * self._gain
 
 
 class Flattened:
@@ -45,6 +73,7 @@ class Flattened:
 
     def __init__(self, inner: Mixture, gamma: float) -> None:
         self.offsets, self._inner, self._gamma = inner.offsets, inner, gamma
+        self.units = inner.units
 
     def __call__(self, x: Array) -> Array:
         return self._inner(x) ** self._gamma * x.mean() ** (1 - self._gamma)

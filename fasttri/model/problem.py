@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -13,11 +14,16 @@ from fasttri._util import checks
 from fasttri._util.arrays import Array
 from fasttri._util.memory import parse_limit
 from fasttri.graph import Graph, LabelIndex, as_graph
-from fasttri.model.components import Batch, Components, strong_labels
-from fasttri.model.matrices import Matrix, custom_matrix, graph_matrix
-from fasttri.model.radii import matrix_radii, tensor_radii
+from fasttri.measures.arcs import refuse_direction
+from fasttri.model.components import Components
+from fasttri.model.custom_matrix import custom_matrix, frame_labels
+from fasttri.model.flow import Flow
+from fasttri.model.matrices import Matrix, graph_matrix
+from fasttri.model.radii import Spectrum, matrix_radii, tensor_radii
+from fasttri.model.selection import Selection, select_components, select_downstream
 from fasttri.model.tensors import TENSOR_KINDS, Tensor, TriangleTensor
 from fasttri.model.terms import Part, Term
+from fasttri.stores.entries import MOTIFS
 
 
 @dataclass(frozen=True)
@@ -44,9 +50,16 @@ class Problem:
         personalization: Any = None,
         memory_limit: float | str | None = None,
         client: Any = None,
+        motif: str | None = None,
+        progress: bool | None = False,
     ) -> None:
         if not isinstance(tensor, Tensor):
             checks.choice("tensor (unless a TriangleTensor or SparseTensor)", tensor, TENSOR_KINDS)
+        if motif is not None:
+            checks.choice("motif", motif, MOTIFS)
+            if isinstance(tensor, Tensor) and getattr(tensor, "motif", None) != motif:
+                raise ValueError("motif applies only to a named tensor; give it to TriangleTensor instead")
+        self._motif, self._progress = motif, progress
         damping = checks.fraction("damping", damping, one=False)
         if personalization is not None and not (isinstance(matrix, str) and matrix == "pagerank"):
             raise ValueError("personalization applies only to matrix='pagerank'")
@@ -55,9 +68,16 @@ class Problem:
             g = tensor._graph
         self.graph: Graph | None = None if g is None else as_graph(g)
         self._tensor = tensor
+        if isinstance(tensor, TriangleTensor) and self.graph is not None:
+            self._tensor = _aligned(tensor, self.graph)
+        elif isinstance(tensor, str) and tensor == "closure" and self.graph is not None:
+            refuse_direction(self.graph, "closure")
         self._matrix: Matrix | None = None
+        #: The graph whose arcs the matrix follows, unless the matrix is the user's own.
+        self._matrix_graph = self.graph if isinstance(matrix, str) else None
+        index = frame_labels(matrix) if self.graph is None else self.graph._index
         if not isinstance(matrix, str):
-            self._matrix = custom_matrix(matrix)
+            self._matrix = custom_matrix(matrix, index)
         elif self.graph is not None:
             self._matrix = graph_matrix(self.graph, matrix, damping, personalization)
         known = {} if self.graph is None else {"g": self.graph.n_nodes}
@@ -71,12 +91,10 @@ class Problem:
             found = ", ".join(f"{name} has {size}" for name, size in known.items())
             raise ValueError(f"g, matrix and tensor must have the same number of nodes, but {found}")
         self.n: int = next(iter(known.values()))
-        self.index = LabelIndex(np.arange(self.n)) if self.graph is None else self.graph._index
+        self.index = index or LabelIndex(np.arange(self.n))
         self._components: dict[Terms, Components] = {}
-        self._batches: dict[tuple[Terms, str], list[Batch]] = {}
-        self._matrix_terms: dict[Part, Matrix] = {}
-        self._tensor_terms: dict[Part, Term] = {}
-        self._radii: dict[tuple[Terms, float | None], Array] = {}
+        self._selections: dict[tuple[Terms, str], Selection] = {}
+        self._scales: dict[tuple[Terms, float | None], Array] = {}
 
     @property
     def matrix(self) -> Matrix:
@@ -87,39 +105,52 @@ class Problem:
     @property
     def has_lanes(self) -> bool:
         """Whether eight vectors at once are worth it. Asking finds no triangles."""
-        return self._client is None and (isinstance(self._tensor, str) or self._tensor._has_lanes)
+        if isinstance(self._tensor, Tensor):
+            return self._client is None and self._tensor._has_lanes
+        return self._client is None and self.graph is not None and self.graph._data.weights is None
 
     @cached_property
     def tensor(self) -> Tensor:
         given = self._tensor
         if isinstance(given, TriangleTensor) and (self._limit is not None or self._client is not None):
             limit = given._limit if self._limit is None else self._limit
-            return TriangleTensor(given._graph, given.kind, memory_limit=limit, client=self._client)
+            return TriangleTensor(
+                given._graph, given.kind, motif=given.motif, memory_limit=limit, client=self._client
+            )
         if isinstance(given, Tensor):
             return given
         if self.graph is None:
             raise TypeError("g is needed for a named tensor; give g, or a tensor of your own, or alpha=1")
-        return TriangleTensor(self.graph, given, memory_limit=self._limit, client=self._client)
+        return TriangleTensor(
+            self.graph, given, motif=self._motif, memory_limit=self._limit, client=self._client
+        )
 
     def components(self, terms: Terms) -> Components:
         if terms not in self._components:
-            matrix, tensor = self.matrix if terms.matrix else None, self.tensor if terms.tensor else None
-            self._components[terms] = Components(matrix, tensor)
+            linking = [(self.matrix.pattern, self.matrix.directed)] if terms.matrix else []
+            if self._tensor_adds_links(terms):
+                linking.append((self.tensor._links(), self.tensor._directed))
+            patterns, directed = zip(*linking, strict=True)
+            landing = self.matrix.landing if terms.matrix else None
+            self._components[terms] = Components(list(patterns), any(directed), landing)
         return self._components[terms]
 
-    def batches(self, terms: Terms, which: str) -> list[Batch]:
-        """The "largest" components, or "each", or the "whole" graph as one."""
-        if (terms, which) not in self._batches:
-            components = self.components(terms)
-            if not components.live.any():
-                batches = []
-            elif which == "whole":
-                batches = components.as_one()
-            else:
-                chosen = components.largest() if which == "largest" else np.flatnonzero(components.live)
-                batches = components.batches(chosen)
-            self._batches[terms, which] = batches
-        return self._batches[terms, which]
+    def select(self, alpha: float, p: float, balance: bool, which: str) -> Selection:
+        """The nodes to solve on: the "largest" components, of "each", or the "whole" graph as one."""
+        terms = Terms.at(alpha)
+        components = self.components(terms)
+        if components.flow is not None:
+            spectrum = Spectrum(
+                components,
+                lambda part: self.weighted_terms(part, alpha, p, balance),
+                p,
+                p <= 0 and self._tensor_adds_links(terms),
+                self._progress,
+            )
+            return select_downstream(components, components.flow, spectrum, which)
+        if (terms, which) not in self._selections:
+            self._selections[terms, which] = select_components(components, which)
+        return self._selections[terms, which]
 
     def weighted_terms(
         self, part: Part, alpha: float, p: float, balance: bool
@@ -128,37 +159,73 @@ class Problem:
         terms = Terms.at(alpha)
         weighted: list[tuple[Term, Array | float]] = []
         if terms.matrix:
-            if part not in self._matrix_terms:
-                self._matrix_terms[part] = self.matrix.on(part)
-            radii = part.take(self._radii_by_node(terms, None)) if balance else 1.0
-            weighted.append((self._matrix_terms[part], alpha / radii))
+            scale = part.take(self._balancing(terms, None)) if balance else self.matrix.magnitude
+            weighted.append((self._term_on(part, "matrix", self.matrix.on), alpha * scale))
         if terms.tensor:
-            if part not in self._tensor_terms:
-                self._tensor_terms[part] = self.tensor._on(part, self.matrix.links if terms.matrix else None)
-            radii = part.take(self._radii_by_node(terms, p)) if balance else 1.0
-            weighted.append((self._tensor_terms[part], (1 - alpha) / radii))
+            scale = part.take(self._balancing(terms, p)) if balance else self.tensor._magnitude
+            g = self._matrix_graph if terms.matrix else None
+            weighted.append(
+                (self._term_on(part, "tensor", lambda part: self.tensor._on(part, g)), (1 - alpha) * scale)
+            )
         return weighted
 
     def is_unique(self, alpha: float, p: float) -> bool:
         """Whether the theorem gives each component exactly one eigenvector."""
-        if alpha == 1 or 0 <= p < math.inf:
+        terms = Terms.at(alpha)
+        if not self._tensor_adds_links(terms) or 0 < p < math.inf:
             return True
-        # A mean with p < 0 or p = inf can ignore an entry, so the matrix alone must connect the nodes.
+        components = self.components(terms)
+        if p == 0 and components.flow is None:
+            return True
+        # The mean can ignore an entry, so the matrix alone must connect the nodes.
         if alpha == 0:
             return False
         if self.matrix.teleport is not None:
             return True
-        links = self.matrix.links
-        pieces = strong_labels(links) if self.matrix.directed else links.components
-        return pieces.max(initial=-1) + 1 == len(self.components(Terms.at(alpha)).sizes)
+        pattern = self.matrix.pattern
+        pieces = Flow([pattern]).labels if self.matrix.directed else pattern.components
+        return pieces.max(initial=-1) + 1 == len(components.sizes)
 
-    def _radii_by_node(self, terms: Terms, p: float | None) -> Array:
-        """The spectral radius on each node's component, or 1 for 0: the tensor's at p, or the matrix's."""
-        if (terms, p) not in self._radii:
+    def _tensor_adds_links(self, terms: Terms) -> bool:
+        return terms.tensor and not (terms.matrix and self.tensor._follows(self._matrix_graph))
+
+    def _term_on(self, part: Part, name: str, make: Callable[[Part], Term]) -> Term:
+        """A term is kept with its part, which belongs to this problem alone."""
+        if name not in part.terms:
+            part.terms[name] = make(part)
+        return part.terms[name]
+
+    def _balancing(self, terms: Terms, p: float | None) -> Array:
+        """1 over the spectral radius on each node's component: the tensor's at p, or the matrix's.
+
+        A term with radius 0 keeps its own magnitude.
+        """
+        if (terms, p) not in self._scales:
             labels = self.components(terms).labels
+            if p is None:
+                by_node, magnitude = matrix_radii(self.matrix, self._progress), self.matrix.magnitude
+            else:
+                by_node, magnitude = tensor_radii(self.tensor, p, self._progress), self.tensor._magnitude
             radii = np.zeros(labels.max() + 1)
-            np.maximum.at(
-                radii, labels, matrix_radii(self.matrix) if p is None else tensor_radii(self.tensor, p)
-            )
-            self._radii[terms, p] = np.where(radii > 0, radii, 1.0)[labels]
-        return self._radii[terms, p]
+            np.maximum.at(radii, labels, by_node)
+            self._scales[terms, p] = np.divide(1, radii, out=np.full(len(radii), magnitude), where=radii > 0)[
+                labels
+            ]
+        return self._scales[terms, p]
+
+
+def _aligned(tensor: TriangleTensor, g: Graph) -> TriangleTensor:
+    """The tensor with its nodes matched to the graph's by label."""
+    own = tensor._graph
+    if own.n_nodes != g.n_nodes or own._index is g._index or np.array_equal(own.nodes, g.nodes):
+        return tensor
+    places = own._index.find(g.nodes)
+    if places.min() < 0:
+        if any(np.array_equal(graph.nodes, np.arange(g.n_nodes)) for graph in (own, g)):
+            return tensor  # one came from a bare matrix, and so has only positions
+        raise ValueError(f"tensor is of a graph that lacks the node {g.nodes.item(places.argmin())!r}")
+    matrix = own.adjacency[places][:, places]
+    reordered = Graph(matrix, nodes=g.nodes, weight=own.is_weighted or None, directed=own.is_directed)
+    return TriangleTensor(
+        reordered, tensor.kind, motif=tensor.motif, memory_limit=tensor._limit, client=tensor._client
+    )

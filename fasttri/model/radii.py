@@ -1,4 +1,4 @@
-"""The spectral radius of one term on each piece of its own graph, which balancing divides by."""
+"""Spectral radii: of an operator on each piece of its graph, and of one term, which balancing divides by."""
 
 from __future__ import annotations
 
@@ -8,45 +8,89 @@ import numpy as np
 
 from fasttri._util.arrays import Array
 from fasttri.errors import ConvergenceError
-from fasttri.model.components import Components, strong_labels
+from fasttri.model.components import Batch, Components
 from fasttri.model.matrices import Matrix
 from fasttri.model.operator import Mixture
 from fasttri.model.tensors import Tensor
 from fasttri.model.terms import Part, Term
 from fasttri.solvers.perron import perron
-from fasttri.stores.csr import Csr
 
 # Where distant parts of a graph tie exactly, rounding can keep the bracket wider than the first.
 _TOLERANCES = 1e-10, 1e-8
 
 
-def matrix_radii(matrix: Matrix) -> Array:
-    """For each node, the matrix's spectral radius on the node's strongly connected component."""
-    if matrix.column_factors is not None and matrix.teleport is None:
-        return np.ones(matrix.n)  # a random walk's columns sum to 1
-    if matrix.directed:
-        # Links between strongly connected components change no eigenvalue.
-        links, pieces = matrix.links.to_scipy(), strong_labels(matrix.links)
-        links.data *= np.repeat(pieces, matrix.links.row_sizes) == pieces[links.indices]
-        links.eliminate_zeros()
-        matrix = Matrix(Csr.from_scipy(links), directed=True)
-    return _radii("matrix", Components(matrix, None), matrix.on, 1.0)
+class Spectrum:
+    """Finds the spectral radii of the sum of ``terms_on(part)``, whose graph has these ``components``."""
+
+    def __init__(
+        self,
+        components: Components,
+        terms_on: Callable[[Part], list[tuple[Term, Array | float]]],
+        p: float,
+        needs_pairs: bool,
+        progress: bool | None,
+    ) -> None:
+        """``needs_pairs`` says that a triangle may pass on score only if both other corners have some."""
+        self._components, self._terms_on, self._p = components, terms_on, p
+        self.needs_pairs, self._progress = needs_pairs, progress
+
+    def by_node(self, pieces: Array | None = None) -> Array:
+        """The radius on each node's strong component, if that is among the marked ``pieces``; otherwise 0."""
+        components, flow = self._components, self._components.flow
+        if flow is None:
+            return self._radii(components.batches(np.flatnonzero(components.live)))
+        # Links between strong components change no eigenvalue, so each can be solved with the rest at 0.
+        radii = np.zeros(components.n)
+        for together in flow.unlinked_sets(flow.cyclic if pieces is None else pieces):
+            alive = self.sustained(together[flow.labels])
+            radii += self._radii(
+                components.batches(np.unique(flow.labels[alive]), np.where(alive, flow.labels, -1))
+            )
+        return radii
+
+    def sustained(self, nodes: Array) -> Array:
+        """The most of the marked nodes that can all keep a positive score while the others have none."""
+        if not self.needs_pairs:
+            return nodes
+        whole = Batch.of(np.arange(len(nodes)), len(nodes), closed=True)
+        operator = self._operator(whole)
+        while not np.array_equal(nodes, fed := nodes & (operator(nodes.astype(float)) > 0)):
+            nodes = fed
+        return nodes
+
+    def _operator(self, batch: Batch) -> Mixture:
+        return Mixture(self._terms_on(batch.part), self._p, batch.offsets).rescaled()
+
+    def _radii(self, batches: list[Batch]) -> Array:
+        radii = np.zeros(self._components.n)
+        for batch in batches:
+            operator = self._operator(batch)
+            for tol in _TOLERANCES:
+                run = perron([(operator, np.ones(batch.offsets[-1]))], tol, progress=self._progress)
+                if run.converged:
+                    break
+            else:
+                raise ConvergenceError("A spectral radius did not converge. Use balance=False, or gamma=0.9.")
+            [iterate] = run.iterates
+            radii[batch.part.nodes] = iterate.per_entry(iterate.estimate * operator.units)
+        return radii
 
 
-def tensor_radii(tensor: Tensor, p: float) -> Array:
-    """For each node, the largest eigenvalue of T_p on the node's piece of the tensor's graph."""
-    return _radii("tensor", Components(None, tensor, strict=False), lambda part: tensor._on(part, None), p)
+def matrix_radii(matrix: Matrix, progress: bool | None = False) -> Array:
+    """For each node, the matrix's spectral radius on its strong component, over the matrix's magnitude."""
+    if matrix.stochastic:
+        return np.ones(matrix.n)
+    components = Components([matrix.pattern], matrix.directed, matrix.landing)
+    return Spectrum(components, lambda part: [(matrix.on(part), 1.0)], 1.0, False, progress).by_node()
 
 
-def _radii(name: str, pieces: Components, term_on: Callable[[Part], Term], p: float) -> Array:
-    radii = np.zeros(len(pieces.sizes))
-    for batch in pieces.batches(np.flatnonzero(pieces.live)) if pieces.live.any() else []:
-        operator = Mixture([(term_on(batch.part), 1.0)], p, batch.offsets)
-        for tol in _TOLERANCES:
-            run = perron([(operator, np.ones(batch.offsets[-1]))], tol)
-            if run.converged:
-                break
-        else:
-            raise ConvergenceError(f"The {name}'s spectral radius did not converge. Use balance=False.")
-        radii[batch.labels] = run.iterates[0].estimate
-    return radii[pieces.labels]
+def tensor_radii(tensor: Tensor, p: float, progress: bool | None = False) -> Array:
+    """The same for T_p. It is kept with the tensor's graph, if it has one."""
+    memo, key = tensor._memo(), ("radii", p)
+    if key not in memo:
+        components = Components([tensor._links()], tensor._directed)
+        needs_pairs = tensor._directed and p <= 0
+        memo[key] = Spectrum(
+            components, lambda part: [(tensor._on(part), 1.0)], p, needs_pairs, progress
+        ).by_node()
+    return memo[key]

@@ -2,23 +2,29 @@
 
 from __future__ import annotations
 
+import copy
 from functools import cached_property
 from typing import Protocol
 
 import numpy as np
 
-from fasttri._util.arrays import Array
+from fasttri._util.arrays import Array, offsets_of
 from fasttri.solvers.jacobian import Jacobian
 from fasttri.stores.csr import Csr
 
 
 class Part:
-    """The nodes of some whole components, in the order in which a solver's vectors hold them."""
+    """The nodes that one operator acts on, in the order in which a solver's vectors hold them.
 
-    def __init__(self, nodes: Array, n: int, renamed: Array | None = None) -> None:
+    All other nodes count as 0. A ``closed`` part is made of whole components, so no link leaves it.
+    """
+
+    def __init__(self, nodes: Array, n: int, renamed: Array | None = None, *, closed: bool = True) -> None:
         """``renamed`` gives each of the nodes its place; disjoint parts can share one such array."""
-        self.nodes, self.n = nodes, n
-        self._patterns: dict[Csr, Csr] = {}
+        self.nodes, self.n, self.closed = nodes, n, closed
+        self._matrices: dict[Csr, Csr] = {}
+        #: The terms that have been cut down to this part, by name.
+        self.terms: dict[str, Term] = {}
         if renamed is not None:
             self.renamed = renamed
 
@@ -35,12 +41,34 @@ class Part:
 
     def of(self, matrix: Csr) -> Csr:
         """The matrix on these nodes."""
-        if matrix not in self._patterns:
-            self._patterns[matrix] = matrix if self.is_everything else matrix.within(self.nodes, self.renamed)
-        return self._patterns[matrix]
+        if matrix not in self._matrices:
+            self._matrices[matrix] = matrix if self.is_everything else self._cut(matrix)
+        return self._matrices[matrix]
+
+    def without_terms(self) -> Part:
+        """A twin for a term to hold. A cycle of references would keep a large graph's arrays alive."""
+        twin = copy.copy(self)
+        twin.terms = {}
+        return twin
 
     def take(self, per_node: Array) -> Array:
         return per_node if self.is_everything else per_node.take(self.nodes)
+
+    def places(self, nodes: Array) -> Array:
+        """Each node's place in the part, or the part's size for a node outside it."""
+        places = np.minimum(self.renamed[nodes], len(self.nodes) - 1)
+        return np.where(self.nodes[places] == nodes, places, np.uint32(len(self.nodes)))
+
+    def _cut(self, matrix: Csr) -> Csr:
+        if self.closed and not matrix.has_values:
+            return matrix.within(self.nodes, self.renamed)
+        entries = matrix.entries_of(self.nodes)
+        if self.closed:
+            return self.of(matrix.pattern).with_values(matrix.data[entries])
+        columns = self.places(matrix.indices[entries])
+        inside = columns < len(self.nodes)
+        pattern = Csr(offsets_of(matrix.row_sizes[self.nodes]), columns).select(inside)
+        return pattern.with_values(matrix.data[entries[inside]]) if matrix.has_values else pattern
 
 
 class Term(Protocol):
@@ -48,6 +76,8 @@ class Term(Protocol):
 
     #: A factor for each node's row, which the caller includes in ``scale``.
     row_factors: Array | float
+    #: Whether its entries are so far from 1 that a product with a small score could underflow.
+    is_wide: bool = False
 
     def add_image(self, x: Array, p: float, scale: Array, out: Array) -> None:
         """``out += scale * term(x)``."""

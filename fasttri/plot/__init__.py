@@ -4,6 +4,7 @@ from fasttri.plot.drawing import graph
 from fasttri.plot.evaluation import link_boxes
 from fasttri.plot.history import convergence
 from fasttri.plot.measures import against_degree, scatter
-from fasttri.plot.sweeps import heatmap, ranks
+from fasttri.plot.rankings import ranks
+from fasttri.plot.sweeps import heatmap
 
 __all__ = ["against_degree", "convergence", "graph", "heatmap", "link_boxes", "ranks", "scatter"]

@@ -18,6 +18,7 @@ def centrality(
     p: float = 0.0,
     *,
     tensor: Any = "binary",
+    motif: str | None = None,
     matrix: Any = "adjacency",
     damping: float = 0.85,
     personalization: Any = None,
@@ -49,8 +50,10 @@ def centrality(
     p : float
         The mean's exponent: -inf is the minimum, 0 the geometric mean, 1 the arithmetic, inf the maximum.
     tensor : {"binary", "random_walk", "clustering", "closure"}, TriangleTensor or SparseTensor
+    motif : {"total", "cycle", "middleman", "in", "out"}, optional
+        On a directed graph, which triangles count. See ``TriangleTensor``.
     matrix : {"adjacency", "random_walk", "pagerank"}, or a nonnegative n × n matrix
-        ``matrix[i, j]`` is what i receives from j.
+        ``matrix[i, j]`` is what i receives from j. A data frame is matched to the nodes by label.
     damping : float
         PageRank's chance of following an edge, below 1.
     personalization : array, or mapping from labels, optional
@@ -114,7 +117,10 @@ def centrality(
     alpha, p = checks.fraction("alpha", alpha), checks.real("p", p)
     options = Options(balance, gamma, components, norm, method, x0, tol, max_iter, verify, callback, progress)
     solve = Solve(
-        Problem(g, tensor, matrix, damping, personalization, memory_limit, client), alpha, p, options
+        Problem(g, tensor, matrix, damping, personalization, memory_limit, client, motif, progress),
+        alpha,
+        p,
+        options,
     )
     result = solve.run()
     for notice in solve.notices:

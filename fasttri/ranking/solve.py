@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -39,6 +40,14 @@ class Options:
     verify: bool = False
     callback: Callable[[State], Any] | None = None
     progress: bool | None = None
+
+    @staticmethod
+    def of(function: str, options: dict[str, Any], also: tuple[str, ...]) -> Options:
+        """From a function's ``**options``, out of which it has taken those named ``also``."""
+        known = [field.name for field in fields(Options)]
+        if unknown := [name for name in options if name not in known]:
+            raise TypeError(f"{function} has no option {unknown[0]!r}; it takes {', '.join([*also, *known])}")
+        return Options(**options)
 
     def __post_init__(self) -> None:
         self.balance, self.verify = checks.flag("balance", self.balance), checks.flag("verify", self.verify)
@@ -78,12 +87,13 @@ class Solve:
         self._x0 = None if options.x0 is None else problem.index.per_node("x0", options.x0)
         terms = Terms.at(alpha)
         which = "whole" if options.gamma < 1 else "each" if options.components == "each" else "largest"
-        self._batches = problem.batches(terms, which)
-        self._tied = which == "largest" and sum(len(batch.labels) for batch in self._batches) > 1
+        self._batches, self._tied = problem.select(alpha, p, options.balance, which)
+        self._is_one_way = problem.components(terms).flow is not None
         if which == "largest" and self._batches:
-            self._report_unsolved(terms)
+            self._report_unreached(terms) if self._is_one_way else self._report_unsolved(terms)
         #: Whether every start leads to the same answer.
         self.is_determined = options.gamma < 1 or not self._batches or problem.is_unique(alpha, p)
+        self.is_determined &= not (self._tied and self._is_one_way)
 
     def run(self, start: Array | None = None) -> CentralityResult:
         """Solve from ``start``, or else from x0. Raise unless it converges or the callback stops it."""
@@ -105,6 +115,13 @@ class Solve:
             raise ConvergenceError(self._why_unconverged(run), result)
         return self._verified(result) if options.verify and self._batches else result
 
+    def run_warm(self, guess: Array | None) -> CentralityResult:
+        """Solve from a guess. If that fails, or the start could change the answer, start as usual."""
+        if guess is not None and self.is_determined:
+            with contextlib.suppress(ConvergenceError):
+                return self.run(guess)
+        return self.run()
+
     @cached_property
     def _operators(self) -> list[Mixture | Flattened]:
         gamma, balance = self._options.gamma, self._options.balance
@@ -113,7 +130,7 @@ class Solve:
                 self._problem.weighted_terms(batch.part, self._alpha, self._p, balance),
                 self._p,
                 batch.offsets,
-            )
+            ).rescaled()
             for batch in self._batches
         ]
         return [mixture if gamma == 1 else Flattened(mixture, gamma) for mixture in mixtures]
@@ -154,17 +171,35 @@ class Solve:
             )
             self.notices.append((message, ComponentWarning))
 
-    def _brackets(self, iterate: Iterate) -> tuple[Array, Array, Array]:
-        """Each segment's lower bound, upper bound and eigenvalue."""
-        bracket = (
-            iterate.lower,
-            iterate.upper,
-            np.minimum(np.maximum(iterate.estimate, iterate.lower), iterate.upper),
+    def _report_unreached(self, terms: Terms) -> None:
+        components = self._problem.components(terms)
+        subject = "The graph" if terms.matrix else "The graph of the triangles"
+        alternatives = (
+            "matrix='pagerank' scores every node, and components='each' solves every weak component"
         )
+        if self._options.components == "raise":
+            raise ValueError(f"{subject} is not strongly connected. {alternatives}.")
+        # Without the matrix, a node in no triangle scores 0 by definition.
+        counted = components.n if terms.matrix else components.sizes[components.live].sum()
+        if zeros := counted - sum(batch.offsets[-1] for batch in self._batches):
+            root = (
+                "its largest strong component"
+                if components.reached is None
+                else "the personalization's nodes"
+            )
+            message = (
+                f"{subject} is not strongly connected. It was solved on {root} and all downstream, for the "
+                f"largest eigenvalue; {zeros:,} nodes receive nothing and score 0. {alternatives}."
+            )
+            self.notices.append((message, ComponentWarning))
+
+    def _brackets(self, iterate: Iterate) -> Array:
+        """Three rows: each segment's lower bound, upper bound and eigenvalue."""
+        eigenvalues = np.minimum(np.maximum(iterate.estimate, iterate.lower), iterate.upper)
+        bracket = np.array([iterate.lower, iterate.upper, eigenvalues])
         if isinstance(iterate.operator, Flattened):
-            lower, upper, eigenvalue = iterate.operator.original_ratios(np.array(bracket), iterate.x)
-            return lower, upper, eigenvalue
-        return bracket
+            bracket = iterate.operator.original_ratios(bracket, iterate.x)
+        return bracket * iterate.operator.units
 
     def _leading_bracket(self, iterates: list[Iterate]) -> tuple[float, float, float]:
         leading = (0.0, 0.0, 0.0)
@@ -210,6 +245,10 @@ class Solve:
         )
 
     def _note(self) -> str:
+        if not self._batches and self._is_one_way:
+            return "Every score is 0, because no cycle sustains any. matrix='pagerank' scores every node."
+        if self._tied and self._is_one_way:
+            return "Several strong components tie, so other vectors are equally valid."
         if not self._batches:
             return f"Every score is 0, because the graph has no {'edges' if self._alpha else 'triangles'}."
         if self._tied:

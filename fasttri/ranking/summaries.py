@@ -29,6 +29,7 @@ def summary(g: Any, *, spectral: bool = True, memory_limit: float | str | None =
     dict
         nodes, edges, triangles and transitivity; and the means over all nodes of clustering,
         spectral_clustering, closure and spectral_closure, the spectral ones at p=0 in the max norm.
+        A directed graph has neither closure.
 
     Examples
     --------
@@ -38,7 +39,9 @@ def summary(g: Any, *, spectral: bool = True, memory_limit: float | str | None =
     """
     g = as_graph(g)
     # These come first because the total is free once each node's count is known.
-    static = {"clustering": average_clustering(g), "closure": mean_over_nodes(closure(g))}
+    static = {"clustering": average_clustering(g)}
+    if not g.is_directed:
+        static["closure"] = mean_over_nodes(closure(g))
     row = {
         "nodes": g.n_nodes,
         "edges": g.n_edges,

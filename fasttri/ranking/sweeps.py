@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
@@ -18,7 +17,7 @@ from fasttri.ranking.solve import Notice, Options, Solve
 from fasttri.ranking.sweep_result import Outcome, Setting, SweepResult
 from fasttri.stores.spread import Workers
 
-_PROBLEM_OPTIONS = ("matrix", "damping", "personalization", "memory_limit")
+_PROBLEM_OPTIONS = ("motif", "matrix", "damping", "personalization", "memory_limit")
 _Solved = tuple[Setting, Outcome, list[Notice]]
 
 
@@ -67,12 +66,12 @@ def sweep(
     arguments = {"matrix": "adjacency"} | {
         name: options.pop(name) for name in _PROBLEM_OPTIONS if name in options
     }
-    known = [field.name for field in dataclasses.fields(Options)]
-    if unknown := [name for name in options if name not in known]:
-        raise TypeError(
-            f"sweep has no option {unknown[0]!r}; it takes {', '.join([*_PROBLEM_OPTIONS, *known])}"
-        )
-    job = _Job(None if g is None else as_graph(g), tensors, arguments, Options(progress=False, **options))
+    job = _Job(
+        None if g is None else as_graph(g),
+        tensors,
+        arguments,
+        Options.of("sweep", options | {"progress": False}, _PROBLEM_OPTIONS),
+    )
 
     settings = [Setting(name, a, q) for name in tensors for a in alphas for q in exponents]
     # Without the tensor, neither its kind nor p matters.
@@ -120,14 +119,7 @@ class _Job:
 
 
 def _warm_or_cold(solve: Solve, path: Continuation, alpha: float, p: float) -> CentralityResult:
-    # Where the start could change the answer, start as a single solve would.
-    start = path.guess(alpha, p) if solve.is_determined else None
-    try:
-        result = solve.run(start)
-    except ConvergenceError:
-        if start is None:
-            raise
-        result = solve.run()
+    result = solve.run_warm(path.guess(alpha, p))
     if result.converged and result.eigenvalue > 0:
         path.add(alpha, p, result.eigenvalue, result.scores)
     return result

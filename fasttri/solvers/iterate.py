@@ -15,6 +15,8 @@ class Operator(Protocol):
     """A map that acts on each segment of a vector separately. ``offsets`` marks the segments."""
 
     offsets: Array
+    #: What each segment's eigenvalue is to be multiplied by. The solvers take no notice of it.
+    units: Array | float
 
     def __call__(self, x: Array) -> Array: ...
 

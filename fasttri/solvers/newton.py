@@ -10,7 +10,7 @@ from fasttri._util.arrays import Array
 from fasttri.solvers import direct, krylov
 from fasttri.solvers.iterate import Iterate
 
-#: Components up to this size share one operator, and always take the direct method.
+#: Components up to this size always take the direct method.
 SMALL = 400
 _MOST_STEPS = 200
 _FIRST_PRODUCTS, _MOST_PRODUCTS = 240, 3840

@@ -7,14 +7,14 @@ import itertools
 import numpy as np
 
 from fasttri._kernels import enumerate as enumeration
-from fasttri._kernels.enumerate import BITS, MEMBERS, PIVOT, TRIANGLES, WINDOW
+from fasttri._kernels.layout import BITS, MEMBERS, PIVOT, TRIANGLES, WINDOW
 from fasttri._runtime.threads import Plan, balanced, equal_cuts
 from fasttri._util.arrays import Array, offsets_of
 from fasttri.stores.orientation import OrientedEdges
 
 
 class Block:
-    """Immutable bit matrices, laid out as ``_kernels.enumerate`` describes."""
+    """Immutable bit matrices, laid out as ``_kernels.layout`` describes."""
 
     def __init__(self, graph: OrientedEdges, first: int, end: int) -> None:
         self.first, self.end = first, end
@@ -30,20 +30,20 @@ class Block:
         enumeration.pack(plan, cuts, self.table, *sources, self.members, self.edges, tiles)
         self.bits = tiles.view(np.uint8)
         self.nbytes = sum(part.nbytes for part in (self.table, self.members, self.edges, self.bits))
-        self._groups: dict[tuple[int, float], tuple[float, Array, Array]] = {}
+        self._tasks: dict[tuple[int, float], tuple[float, Array, Array]] = {}
 
-    def groups(self, count: int, nanoseconds_per_triangle: float) -> tuple[Plan, Array, Array]:
-        """Cut the table into ``count`` groups of equal work, given what a pass spends on each triangle.
+    def tasks(self, count: int, nanoseconds_per_triangle: float) -> tuple[Plan, Array, Array]:
+        """Cut the table into ``count`` tasks of equal work, given what a pass spends on each triangle.
 
-        The last result is the lowest rank that each group can reach.
+        The last result is the lowest rank that each task can reach.
         """
         key = count, nanoseconds_per_triangle
-        if key not in self._groups:
+        if key not in self._tasks:
             work = self._work(nanoseconds_per_triangle)
             cuts = equal_cuts(work, count)
             pivots = self.table[cuts[:-1], PIVOT].astype(np.int64)
-            self._groups[key] = float(work[-1]), cuts, pivots - (pivots - self.first) % WINDOW
-        nanoseconds, cuts, firsts = self._groups[key]
+            self._tasks[key] = float(work[-1]), cuts, pivots - (pivots - self.first) % WINDOW
+        nanoseconds, cuts, firsts = self._tasks[key]
         return Plan(count, nanoseconds), cuts, firsts
 
     def find_far_edges(self, graph: OrientedEdges) -> Array:

@@ -20,6 +20,7 @@ import numpy as np
 from fasttri._util.arrays import Array
 from fasttri.stores.cluster_worker import Holding, Ranges, Request
 from fasttri.stores.csr import Csr
+from fasttri.stores.entries import ONES, TriangleEntries
 from fasttri.stores.local import BLOCK_WORK, LocalStore, cut_pivots
 from fasttri.stores.orientation import OrientedEdges
 from fasttri.stores.store import Store
@@ -69,7 +70,7 @@ class _Holder:
     """A worker, as this process knows it. Dask frees its ``Holding`` when the future is dropped."""
 
     holding: Any
-    has_edge_triangles: bool = False
+    entries: TriangleEntries = ONES  # the last that it was sent
     nbytes: int = 0
 
 
@@ -103,11 +104,14 @@ class ClusterStore(Store):
             self._ask(Request("fill"))
             self._filled = True
 
-    def contract(self, x: Array, order: Array, p: float, weighted: bool) -> Array:
-        return self._total(Request("contract", x.take(order, axis=0), p, weighted))
+    def contract(self, x: Array, order: Array, p: float, entries: TriangleEntries) -> Array:
+        return self._total(Request("contract", x.take(order, axis=0), p, entries))
 
-    def differentiate(self, x: Array, order: Array, p: float, weighted: bool) -> Array:
-        return self._total(Request("differentiate", x.take(order), p, weighted))
+    def differentiate(self, x: Array, order: Array, p: float, entries: TriangleEntries) -> Array:
+        return self._total(Request("differentiate", x.take(order), p, entries))
+
+    def sum_by_edge(self, entries: TriangleEntries) -> Array:
+        return self._total(Request("sum_by_edge", entries=entries))
 
     def for_part(self, pattern: Csr) -> Store:
         edges = OrientedEdges(pattern)
@@ -124,8 +128,6 @@ class ClusterStore(Store):
         return self._total(Request("_count_at_edges"))
 
     def _total(self, request: Request) -> Array:
-        if request.weighted:
-            request = request._replace(edge_triangles=self.edge_triangles)
         return np.require(functools.reduce(np.add, self._ask(request)), requirements=("C", "A", "W"))
 
     def _ask(self, request: Request) -> list[Any]:
@@ -157,7 +159,7 @@ class ClusterStore(Store):
         for address, numbers, future in calls:
             holder = self._holders[address]
             answers, holder.nbytes = self._wait(address, future)
-            holder.has_edge_triangles |= request.weighted
+            holder.entries = request.entries or holder.entries
             results.update(zip(numbers, answers, strict=True))
         return [results[number] for number in range(len(self._shares))]
 
@@ -168,9 +170,9 @@ class ClusterStore(Store):
             holding = Holding(self.edges, self._shares, self.limit, on_host)
             self._holders[address] = _Holder(self._scatter(holding, address))
         holder = self._holders[address]
-        if holder.has_edge_triangles:
-            request = request._replace(edge_triangles=None)
-        size = sum(field.nbytes for field in request if isinstance(field, np.ndarray))
+        if request.entries is holder.entries:
+            request = request._replace(entries=None)
+        size = sum(field.nbytes for field in (request.x, request.entries) if field is not None)
         sent = self._scatter(request, address) if size > _LARGEST_INLINE_BYTES else request
         return self._client.submit(
             Holding.answer, holder.holding, numbers, sent, workers=[address], pure=False

@@ -11,9 +11,9 @@ import numpy as np
 
 from fasttri._util.arrays import Array
 from fasttri._util.memory import DEFAULT_SHARE, available_bytes
+from fasttri.stores.entries import ONES, TriangleEntries
 from fasttri.stores.local import LocalStore
 from fasttri.stores.orientation import OrientedEdges
-from fasttri.stores.store import weights_of
 
 Ranges = list[tuple[int, int]]
 
@@ -32,13 +32,12 @@ def worker_threads() -> Iterator[None]:
 
 
 class Request(NamedTuple):
-    """A call of one of ``LocalStore``'s methods. ``x`` is by rank."""
+    """A call of one of ``LocalStore``'s methods. ``x`` is by rank. ``entries`` is sent only once."""
 
     method: str
     x: Array | None = None
     p: float = 0.0
-    weighted: bool = False
-    edge_triangles: Array | None = None  # sent to each worker once
+    entries: TriangleEntries | None = None
 
 
 class Holding:
@@ -48,7 +47,7 @@ class Holding:
         self, edges: OrientedEdges, shares: list[Ranges], limit: int | None, workers_on_host: int
     ) -> None:
         self._edges, self._shares, self._limit, self._workers_on_host = edges, shares, limit, workers_on_host
-        self._edge_weights: Array | None = None
+        self._entries = ONES
         self._stores: dict[int, LocalStore] = {}
 
     def __getstate__(self) -> dict[str, Any]:
@@ -62,8 +61,8 @@ class Holding:
         if self._limit is None:
             room = available_bytes() // self._workers_on_host
             self._limit = int(DEFAULT_SHARE * min(room, worker.memory_manager.memory_limit or room))
-        if request.edge_triangles is not None:
-            self._edge_weights = weights_of(request.edge_triangles)
+        if request.entries is not None:
+            self._entries = request.entries.for_kernels()
         limit = self._limit // len(numbers)
         self._stores = stores = {
             number: self._stores[number].with_limit(limit)
@@ -78,9 +77,7 @@ class Holding:
     def _call(self, store: LocalStore, request: Request) -> Any:
         method = getattr(store, request.method)
         if request.x is None:
-            return method()
-        if self._edge_weights is not None:
-            store.edge_weights = self._edge_weights  # a share's own counts are partial
+            return method(self._entries).copy() if request.method == "sum_by_edge" else method()
         x = np.require(request.x, requirements=("C", "A", "W"))
-        # A copy, or the view would keep every group's sums alive.
-        return method(x, np.arange(len(x), dtype=np.uint32), request.p, request.weighted).copy()
+        # A copy, or the view would keep every task's sums alive.
+        return method(x, np.arange(len(x), dtype=np.uint32), request.p, self._entries).copy()

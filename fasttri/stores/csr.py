@@ -28,6 +28,17 @@ class Csr:
         return len(self.data) > 0
 
     @cached_property
+    def pattern(self) -> Csr:
+        """This matrix without its values."""
+        return Csr(self.indptr, self.indices)
+
+    def with_values(self, data: Array) -> Csr:
+        """A matrix whose ``pattern`` is this very object, so that what is known of it is shared."""
+        matrix = Csr(self.indptr, self.indices, data)
+        matrix.pattern = self
+        return matrix
+
+    @cached_property
     def row_sizes(self) -> Array:
         return frozen(np.diff(self.indptr))
 
@@ -54,17 +65,20 @@ class Csr:
         sparse.add_entries(*self.plan(2), self.indptr, values, frozen(picks), scale, data)
 
     def within(self, rows: Array, renamed: Array) -> Csr:
-        """The matrix on these rows and columns, in this order.
+        """The pattern on these rows and columns, in this order.
 
         ``renamed`` gives each of them its new index. No entry may lead from them to another column.
         """
-        if self.has_values:
-            return Csr.from_scipy(self.to_scipy()[rows][:, rows])
         indptr = offsets_of(self.row_sizes[rows])
         indices = np.empty(indptr[-1], np.uint32)
         plan, cuts = balanced(indptr, 2 * len(indices) + 5 * len(rows))
         sparse.copy_rows(plan, cuts, self.indptr, self.indices, rows, renamed, indptr, indices)
         return Csr(indptr, indices)
+
+    def entries_of(self, rows: Array) -> Array:
+        """The places of these rows' entries, row after row."""
+        offsets = offsets_of(self.row_sizes[rows])
+        return np.arange(offsets[-1]) + np.repeat(self.indptr[rows] - offsets[:-1], np.diff(offsets))
 
     def select(self, keep: Array) -> Csr:
         """The pattern of the entries marked in ``keep``."""

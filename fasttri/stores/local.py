@@ -6,24 +6,30 @@ import itertools
 import threading
 from collections.abc import Callable, Iterator
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from fasttri._kernels import contract
+from fasttri._kernels import contract_weighted as weighted
 from fasttri._kernels.contract_lanes import sum_opposite_lanes
-from fasttri._runtime.threads import Plan, aligned, chunks, equal_cuts
+from fasttri._kernels.layout import BlockArrays
+from fasttri._runtime.threads import equal_cuts
 from fasttri._util.arrays import Array
 from fasttri._util.memory import DEFAULT_SHARE, available_bytes
 from fasttri.stores.block import Block
 from fasttri.stores.csr import Csr
+from fasttri.stores.entries import TriangleEntries
 from fasttri.stores.means import PowerMean
 from fasttri.stores.orientation import OrientedEdges
 from fasttri.stores.store import Store
+from fasttri.stores.sum_rows import SumRows
 
 # A block's work is at most this or twice the edges, so that one in passing takes O(m) memory.
 BLOCK_WORK = 2**25
 _LARGEST_BLOCK_WORK = 2**30  # its table counts in 32 bits
 _ALWAYS_FITS = 2**26
+_NO_FAR_EDGES = np.empty(0, np.uint32)
 
 
 def cut_pivots(edges: OrientedEdges, at_least: int = 1) -> list[tuple[int, int]]:
@@ -84,67 +90,69 @@ class LocalStore(Store):
                 self._keep(self._blocks, number, block)
             yield block
 
-    def contract(self, x: Array, order: Array, p: float, weighted: bool) -> Array:
-        mean = PowerMean(x, order, p)
-        edges = self.edges
+    def contract(self, x: Array, order: Array, p: float, entries: TriangleEntries) -> Array:
+        mean, edges, arcs = PowerMean(x, order, p), self.edges, entries.arcs
+        if mean.is_product and mean.lanes == 1 and not len(entries.opposite):
+            sums = SumRows(self._tasks, edges.n)
+            if arcs is None:
+                return self._pass(contract.sum_products, (mean.prepared,), sums, None)
+            if arcs.shape[1] == 1:
+                return self._pass(
+                    weighted.sum_weighted_products, (mean.prepared, arcs.reshape(-1)), sums, 1.5
+                )
+        on_edges = mean.along(edges.tails, edges.heads, entries.opposite)
         if mean.lanes > 1:
-            on_edges = mean.along(edges.tails, edges.heads, self._weights(weighted))
-            sums = _GroupSums(max(2, self._groups // 2), edges.n * mean.lanes)
-            return self._sum_over_edges(sum_opposite_lanes, on_edges, sums, 1.0).reshape(-1, mean.lanes)
-        sums = _GroupSums(self._groups, edges.n)
-        if weighted or not mean.is_product:
-            on_edges = mean.along(edges.tails, edges.heads, self._weights(weighted))
-            return self._sum_over_edges(contract.sum_opposite, on_edges, sums, 0.5)
-        for block in self.blocks():
-            plan, cuts, firsts = block.groups(self._groups, 0.0)
-            targets = sums.start(firsts)
-            contract.sum_products(
-                plan,
-                cuts,
-                block.table,
-                block.members,
-                block.bits,
-                mean.prepared,
-                *targets,
-                self._buffers(plan),
-            )
-        return sums.total()
+            sums = SumRows(max(2, self._tasks // 2), edges.n, mean.lanes)
+            return self._pass(sum_opposite_lanes, (on_edges,), sums, 1.0).reshape(-1, mean.lanes)
+        sums = SumRows(self._tasks, edges.n)
+        if arcs is None:
+            return self._pass(contract.sum_opposite, (on_edges,), sums, 0.5)
+        return self._pass(weighted.sum_weighted_opposite, (on_edges, arcs, entries.shape), sums, 3.0)
 
-    def differentiate(self, x: Array, order: Array, p: float, weighted: bool) -> Array:
-        edges = self.edges
-        shares = PowerMean(x, order, p).shares(edges.tails, edges.heads, self._weights(weighted))
-        # Each group needs room for every edge, so only graphs rich in triangles get more than two.
-        groups = _power_of_two(min(edges.work[-1] / (32 * edges.m + 1), 2**26 / (edges.m + 1)), 2, 16)
-        return self._sum_over_edges(contract.sum_shares, shares, _GroupSums(groups, 2 * edges.m), 3.0)
+    def differentiate(self, x: Array, order: Array, p: float, entries: TriangleEntries) -> Array:
+        shares = PowerMean(x, order, p).shares(self.edges.tails, self.edges.heads, entries.opposite)
+        sums = self._edge_sums(2)
+        if entries.arcs is None:
+            return self._pass(contract.sum_shares, (shares,), sums, 3.0)
+        return self._pass(weighted.sum_weighted_shares, (shares, entries.arcs, entries.shape), sums, 6.0)
+
+    def sum_by_edge(self, entries: TriangleEntries) -> Array:
+        inputs = entries.arcs, entries.shape
+        return self._pass(weighted.sum_entries_by_edge, inputs, self._edge_sums(1), 4.0)
 
     def _count_at_edges(self) -> Array:
         return self.edges.count_at_edges(self._ranges)
 
     @cached_property
-    def _groups(self) -> int:
-        """As many groups as leave their sums a small part of the work. The thread count has no say."""
+    def _tasks(self) -> int:
+        """As many tasks as leave their rows of sums a small part of the work. The thread count has no say."""
         edges = self.edges
         return _power_of_two(min(edges.work[-1] / 128, 2 * edges.m) / (edges.n + 1), 4, 64)
 
-    def _sum_over_edges(
-        self, kernel: Callable[..., None], on_edges: Array, sums: _GroupSums, nanoseconds_per_triangle: float
+    def _edge_sums(self, width: int) -> SumRows:
+        # Each task needs room for every edge, so only graphs rich in triangles get more than two.
+        edges = self.edges
+        tasks = _power_of_two(min(edges.work[-1] / (32 * edges.m + 1), 2**26 / (edges.m + 1)), 2, 16)
+        return SumRows(tasks, edges.m, width, first_items=edges.starts)
+
+    def _pass(
+        self,
+        kernel: Callable[..., None],
+        inputs: tuple[Any, ...],
+        sums: SumRows,
+        nanoseconds_per_far_edge: float | None,
     ) -> Array:
+        """Run a kernel over every block. A cost of None says that it reads no far edges."""
         for number, block in enumerate(self.blocks()):
-            far_edges = self._far_edges.get(number)
+            far_edges = _NO_FAR_EDGES if nanoseconds_per_far_edge is None else self._far_edges.get(number)
             if far_edges is None:
                 far_edges = block.find_far_edges(self.edges)
                 self._keep(self._far_edges, number, far_edges)
-            plan, cuts, firsts = block.groups(len(sums.rows), nanoseconds_per_triangle)
-            if kernel is contract.sum_shares:
-                firsts = 2 * self.edges.starts[firsts].astype(np.int64)
-            else:
-                firsts = firsts * (sums.rows.shape[1] // self.edges.n)
-            layout = block.table, block.members, block.bits, block.edges, far_edges
-            kernel(plan, cuts, *layout, on_edges, *sums.start(firsts), self._buffers(plan))
+            plan, cuts, lowest_ranks = block.tasks(sums.tasks, nanoseconds_per_far_edge or 0.0)
+            arrays = BlockArrays(block.table, block.members, block.edges, block.bits, far_edges)
+            buffers = plan.scratch(8 * self.edges.widest + 128, np.float64, rows=3)
+            kernel(plan, arrays, *inputs, sums.for_block(cuts, lowest_ranks), buffers)
         return sums.total()
-
-    def _buffers(self, plan: Plan) -> Array:
-        return plan.scratch(8 * self.edges.widest + 128, np.float64, rows=3)
 
     def _keep(self, shelf: dict, number: int, item: Block | Array) -> None:
         with self._lock:
@@ -159,29 +167,6 @@ class LocalStore(Store):
     @cached_property
     def _default_limit(self) -> int:
         return int(DEFAULT_SHARE * (available_bytes() + self.nbytes))
-
-
-class _GroupSums:
-    """A row of sums for each group of pivots, kept from block to block and added up in order."""
-
-    def __init__(self, groups: int, size: int) -> None:
-        self.rows = aligned(np.empty, (groups, size), np.float64)
-        self._firsts: Array | None = None
-
-    def start(self, firsts: Array) -> tuple[Array, Array, bool]:
-        """The kernel's targets. The first block clears the rows; later ones reach no lower."""
-        fresh = self._firsts is None
-        if self._firsts is None:
-            self._firsts = firsts.copy()
-            self._firsts[0] = 0
-        return self.rows, self._firsts, fresh
-
-    def total(self) -> Array:
-        groups, size = self.rows.shape
-        if self._firsts is None:
-            return np.zeros(size)
-        contract.add_groups(chunks(size, contract.REDUCTION_CHUNK, groups / 8), self.rows, self._firsts)
-        return self.rows[0]
 
 
 def _power_of_two(about: float, least: int, most: int) -> int:

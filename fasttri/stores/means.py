@@ -33,11 +33,11 @@ class PowerMean:
         plan = chunks(len(self.prepared), means.CHUNK, 6 if self._form == means.POWERS else 2)
         means.prepare(plan, x.reshape(-1), order, self.lanes, self._form, p, self._scale, self.prepared)
 
-    def along(self, tails: Array, heads: Array, weights: Array) -> Array:
-        """The mean of each pair, times its weight unless ``weights`` is empty."""
+    def along(self, tails: Array, heads: Array, factors: Array) -> Array:
+        """The mean of each pair, times its factor unless ``factors`` is empty."""
         out = aligned(np.empty, (len(tails) * self.lanes,), np.float64)
         if self.is_product and self.lanes > 1:
-            means.lane_products(chunks(len(tails), means.CHUNK, 3), self.prepared, tails, heads, weights, out)
+            means.lane_products(chunks(len(tails), means.CHUNK, 3), self.prepared, tails, heads, factors, out)
             return out
         plan = chunks(len(out), means.CHUNK, {means.POWERS: 5, means.CAREFUL: 50}.get(self._form, 1.5))
         buffers = plan.scratch(means.CHUNK, np.float64, rows=2)
@@ -46,7 +46,7 @@ class PowerMean:
             self.prepared,
             tails,
             heads,
-            weights,
+            factors,
             self.lanes,
             self._form,
             self._p,
@@ -56,13 +56,13 @@ class PowerMean:
         )
         return out
 
-    def shares(self, tails: Array, heads: Array, weights: Array) -> Array:
-        """Each pair's weighted mean in two parts: each entry times the derivative with respect to it."""
+    def shares(self, tails: Array, heads: Array, factors: Array) -> Array:
+        """``along`` in two parts for each pair: each entry times the derivative with respect to it."""
         logs = np.log(np.maximum(self._x, 5e-324)).take(self._order)
         out = np.empty(2 * len(tails))
         plan = chunks(len(tails), means.CHUNK, 5)
         buffers = plan.scratch(means.CHUNK, np.float64, rows=2)
-        means.edge_shares(plan, logs, tails, heads, self.along(tails, heads, weights), self._p, out, buffers)
+        means.edge_shares(plan, logs, tails, heads, self.along(tails, heads, factors), self._p, out, buffers)
         return out
 
 

@@ -84,7 +84,8 @@ class OrientedEdges:
         sizes = (rows.spans[:, 1] - rows.spans[:, 0]).astype(np.int64)
         self.widest = int(sizes.max(initial=0))
         self.starts = offsets_of(sizes).astype(np.uint32)
-        #: Before each pivot: the pairs of out-neighbours, with an allowance for each edge.
+        #: The work before each pivot. One of d out-neighbours has d (d - 1) / 2 pairs to try, and each
+        #: out-neighbour costs about as much as 32 pairs: d (d + 63) / 2 in all.
         self.work = offsets_of(sizes * (sizes + 63) >> 1)
         self.heads = np.empty(self.m, np.uint32)
         plan, cuts = balanced(self.work, self.work[-1] / 8)

@@ -5,23 +5,16 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from functools import cached_property
 
-import numpy as np
-
 from fasttri._util.arrays import Array
-from fasttri.stores.csr import NO_DATA, Csr
+from fasttri.stores.csr import Csr
+from fasttri.stores.entries import TriangleEntries
 from fasttri.stores.orientation import OrientedEdges
-
-
-def weights_of(edge_triangles: Array) -> Array:
-    """Each edge's weight in the random-walk tensor. That of an edge in no triangle is never used."""
-    return 1.0 / np.maximum(edge_triangles, 1)
 
 
 class Store(ABC):
     """Sums over a graph's triangles. Results are indexed by rank, or by edge number.
 
-    ``x[order]`` must hold the entries of x by rank. With ``weighted``, the mean on each edge is
-    divided by the number of triangles on that edge.
+    ``x[order]`` must hold the entries of x by rank.
     """
 
     edges: OrientedEdges
@@ -36,12 +29,16 @@ class Store(ABC):
         """Enumerate now whatever will be kept."""
 
     @abstractmethod
-    def contract(self, x: Array, order: Array, p: float, weighted: bool) -> Array:
-        """For each node, the sum over its triangles of the mean on the opposite edge."""
+    def contract(self, x: Array, order: Array, p: float, entries: TriangleEntries) -> Array:
+        """For each node, the sum over its triangles of the entry times the mean on the opposite edge."""
 
     @abstractmethod
-    def differentiate(self, x: Array, order: Array, p: float, weighted: bool) -> Array:
+    def differentiate(self, x: Array, order: Array, p: float, entries: TriangleEntries) -> Array:
         """x_j times the derivative of i's sum by x_j: at 2e if i is the tail of edge e = ij, else 2e + 1."""
+
+    @abstractmethod
+    def sum_by_edge(self, entries: TriangleEntries) -> Array:
+        """For each edge, the sum of the entries of the corners opposite it. They must have ``arcs``."""
 
     @abstractmethod
     def for_part(self, pattern: Csr) -> Store:
@@ -54,10 +51,3 @@ class Store(ABC):
     def edge_triangles(self) -> Array:
         """The number of triangles on each edge."""
         return self._count_at_edges()
-
-    @cached_property
-    def edge_weights(self) -> Array:
-        return weights_of(self.edge_triangles)
-
-    def _weights(self, weighted: bool) -> Array:
-        return self.edge_weights if weighted else NO_DATA

@@ -89,8 +89,13 @@ def test_repeats_add_and_nothing_is_symmetrised():
     assert_allclose(T.contract([1, 4, 9]), [18, 20, 0])
 
 
-def test_terms_that_are_not_strongly_connected_are_refused():
-    with pytest.raises(ValueError, match="strongly connected"):
-        ft.centrality(None, 1, matrix=[[1, 1], [0, 1]])
-    with pytest.raises(ValueError, match="strongly connected"):
-        ft.centrality(None, 0, tensor=ft.SparseTensor([(0, 1, 2)], [1], 3))
+def test_a_tiny_matrix_can_be_balanced():
+    g = ft.datasets.karate()
+    for balance in (True, False):
+        tiny = ft.centrality(g, 0.5 if balance else 1, matrix=g.adjacency * 1e-310, balance=balance)
+        assert_allclose(
+            tiny.scores, ft.centrality(g, 0.5 if balance else 1, balance=balance).scores, rtol=1e-6
+        )
+    assert tiny.eigenvalue == pytest.approx(
+        np.linalg.eigvalsh(g.adjacency.toarray())[-1] * 1e-310, rel=1e-8, abs=0
+    )

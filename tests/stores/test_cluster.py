@@ -75,6 +75,26 @@ def test_contractions_equal_local_ones(client, g, kind):
         np.testing.assert_allclose(remote.contract(x, p), local.contract(x, p), rtol=1e-12)
 
 
+@pytest.mark.filterwarnings("ignore::fasttri.ComponentWarning")
+@pytest.mark.parametrize(
+    ("directed", "kind"), [(False, "binary"), (True, "random_walk"), (True, "clustering")]
+)
+def test_weights_and_direction(client, g, directed, kind):
+    random = np.random.default_rng(0)
+    arcs = random.permuted(g.edges, axis=1)
+    graph = ft.Graph.from_edges(arcs, weight=random.uniform(1, 9, len(arcs)), directed=directed)
+    remote, local = (ft.TriangleTensor(graph, kind, client=where) for where in (client, None))
+    x, order = random.random(graph.n_nodes), graph._triangles.oriented.order
+    for p in (0, 0.3):
+        np.testing.assert_allclose(remote.contract(x, p), local.contract(x, p), rtol=1e-12)
+    found, expected = (T._store.differentiate(x, order, 0.5, T._entries) for T in (remote, local))
+    np.testing.assert_allclose(found, expected, rtol=1e-12)
+    found, expected = (ft.centrality(graph, tensor=T).scores for T in (remote, local))
+    np.testing.assert_allclose(found, expected, atol=1e-6)
+    swept = ft.sweep(graph, 0.5, tensor=kind, client=client).result(0.5, 0)
+    np.testing.assert_allclose(swept.scores, expected, atol=1e-6)
+
+
 def test_large_vectors_are_scattered(client, g, monkeypatch):
     monkeypatch.setattr(cluster, "_LARGEST_INLINE_BYTES", 0)
     a, x = g.adjacency, np.random.default_rng(0).random(g.n_nodes)
@@ -84,8 +104,9 @@ def test_large_vectors_are_scattered(client, g, monkeypatch):
 def test_the_jacobian_and_many_vectors_at_once(client, g):
     remote, local = cluster.ClusterStore(g._triangles.oriented, None, client), g._triangles.store()
     x, order = np.random.default_rng(0).random((g.n_nodes, 8)), g._triangles.oriented.order
+    entries = ft.TriangleTensor(g, "random_walk")._entries
     for method, vectors in (("contract", x), ("differentiate", x[:, 0].copy())):
-        found, expected = (getattr(store, method)(vectors, order, 0.5, True) for store in (remote, local))
+        found, expected = (getattr(store, method)(vectors, order, 0.5, entries) for store in (remote, local))
         np.testing.assert_allclose(found, expected, rtol=1e-12)
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from fasttri._util import checks
 from fasttri._util.arrays import Array
+from fasttri.graph import Graph
 from fasttri.model.terms import Part, Term
 from fasttri.stores.csr import Csr
 
@@ -18,6 +19,10 @@ class Tensor(ABC):
     """A nonnegative n × n × n tensor."""
 
     n: int
+    #: The entries of its terms are to be multiplied by this.
+    _magnitude = 1.0
+    #: Whether node i may receive from j without j receiving from i.
+    _directed = True
 
     def contract(self, x: Any, p: float = 0.0) -> Array:
         """Compute ``T_p(x)_i = sum over j, k of T_ijk * mean_p(x_j, x_k)``.
@@ -35,7 +40,8 @@ class Tensor(ABC):
         """
         p = checks.real("p", p)
         x = checks.nonnegative("x", x, self.n)
-        out = self._contract(x, p)
+        with np.errstate(over="ignore"):
+            out = self._contract(x, p)
         if not out.max(initial=0) < np.inf:
             # A sum overflowed, perhaps only on the way. Scaling from the start would flush tiny entries.
             with np.errstate(over="ignore"):
@@ -46,11 +52,11 @@ class Tensor(ABC):
         term, factors = self._whole
         out = np.zeros(self.n)
         term.add_image(x, p, factors, out)
-        return out
+        return out if self._magnitude == 1 else out * self._magnitude
 
     @cached_property
     def _whole(self) -> tuple[Term, Array]:
-        term = self._on(Part(np.arange(self.n), self.n), None)
+        term = self._on(Part(np.arange(self.n), self.n))
         return term, np.full(self.n, term.row_factors)
 
     @property
@@ -62,6 +68,14 @@ class Tensor(ABC):
     def _links(self) -> Csr:
         """The pattern of the Jacobian: row i lists the nodes that i receives from."""
 
+    def _memo(self) -> dict[Any, Any]:
+        """A place to keep what has been worked out about this tensor. By default nothing lasts."""
+        return {}
+
+    def _follows(self, g: Graph | None) -> bool:
+        """Whether each of its links is an arc of this graph, so that it adds none to a named matrix."""
+        return False
+
     @abstractmethod
-    def _on(self, part: Part, links: Csr | None) -> Term:
-        """This tensor on one part. ``links`` are the matrix's, whose pattern the Jacobian may share."""
+    def _on(self, part: Part, g: Graph | None = None) -> Term:
+        """This tensor on one part. If the matrix is a named one of ``g``, the two may share a pattern."""

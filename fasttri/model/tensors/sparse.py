@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from fasttri._util import checks
 from fasttri._util.arrays import Array, offsets_of
+from fasttri.graph import Graph
+from fasttri.measures.arcs import Scaled
 from fasttri.model.tensors.base import Tensor
 from fasttri.model.terms import Part, Term
 from fasttri.solvers.jacobian import Jacobian
@@ -69,30 +72,55 @@ class SparseTensor(Tensor):
     def _links(self) -> Csr:
         return self._pattern
 
-    def _on(self, part: Part, links: Csr | None) -> Term:
+    def __getstate__(self) -> dict[str, Any]:
+        return {
+            "n": self.n,
+            "_pattern": Csr(self._pattern.indptr, self._pattern.indices),
+            "_values": self._values,
+        }
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Older pickles also hold a term, which is rebuilt when it is needed.
+        self.n, self._values = state["n"], state["_values"]
+        self._pattern = Csr(state["_pattern"].indptr, state["_pattern"].indices)
+
+    @cached_property
+    def _scaled(self) -> Scaled:
+        return Scaled.of(self._values)
+
+    @property
+    def _magnitude(self) -> float:  # type: ignore[override]
+        return self._scaled.magnitude
+
+    def _on(self, part: Part, g: Graph | None = None) -> Term:
         if part.is_everything:
-            return _SparseTerm(self._pattern, self._values)
-        pattern = part.of(self._pattern)
-        shifts = (
-            np.repeat(self._pattern.indptr[part.nodes] - pattern.indptr[:-1], pattern.row_sizes // 2) // 2
-        )
-        return _SparseTerm(pattern, self._values[np.arange(len(shifts)) + shifts])
+            return _SparseTerm(self._pattern, self._scaled)
+        entries = self._pattern.entries_of(part.nodes)
+        indptr = offsets_of(self._pattern.row_sizes[part.nodes])
+        values = self._scaled._replace(values=self._scaled.values[entries[::2] // 2])
+        return _SparseTerm(Csr(indptr, part.places(self._pattern.indices[entries])), values)
 
 
 class _SparseTerm(Term):
+    """``pairs`` lists j, then k, for each entry of row i. An index of n is a node that counts as 0."""
+
     row_factors: Array | float = 1.0
 
-    def __init__(self, pattern: Csr, values: Array) -> None:
-        self._pattern = pattern
-        self._rows = np.repeat(np.arange(pattern.n), pattern.row_sizes // 2)
-        self._pairs = pattern.indices[0::2].copy(), pattern.indices[1::2].copy(), values
-        self._order = np.arange(pattern.n, dtype=np.uint32)
+    def __init__(self, pairs: Csr, values: Scaled) -> None:
+        self.is_wide = values.is_wide
+        self._rows = np.repeat(np.arange(pairs.n), pairs.row_sizes // 2)
+        self._pairs = pairs.indices[0::2].copy(), pairs.indices[1::2].copy(), values.values
+        self._order = np.arange(pairs.n + 1, dtype=np.uint32)
+        self._inside = pairs.indices < pairs.n
+        self._pattern = pairs if self._inside.all() else pairs.select(self._inside)
 
     def add_image(self, x: Array, p: float, scale: Array, out: Array) -> None:
-        out += scale * np.bincount(self._rows, PowerMean(x, self._order, p).along(*self._pairs), len(out))
+        out += scale * np.bincount(self._rows, self._mean(x, p).along(*self._pairs), len(out))
 
     def add_jacobian(self, x: Array, p: float, scale: Array, jacobian: Jacobian) -> None:
+        shares = self._mean(x, p).shares(*self._pairs)[self._inside]
         entries = jacobian.entries(self._pattern)
-        entries += np.repeat(scale, self._pattern.row_sizes) * PowerMean(x, self._order, p).shares(
-            *self._pairs
-        )
+        entries += np.repeat(scale, self._pattern.row_sizes) * shares
+
+    def _mean(self, x: Array, p: float) -> PowerMean:
+        return PowerMean(np.append(x, 0.0), self._order, p)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -14,24 +15,34 @@ from fasttri._util import checks
 from fasttri._util.arrays import Array
 from fasttri._util.memory import parse_limit
 from fasttri.graph import Graph, as_graph
-from fasttri.measures.coefficients import neighbour_pairs, two_step_paths
+from fasttri.measures.arcs import (
+    LEAST_CHANCE,
+    possible_triangles,
+    scaled_weights,
+    triangle_entries,
+    two_step_paths,
+)
 from fasttri.model.tensors.base import Tensor
-from fasttri.model.terms import Part
+from fasttri.model.terms import Part, Term
 from fasttri.solvers.jacobian import Jacobian
 from fasttri.stores.csr import Csr
+from fasttri.stores.entries import MOTIFS, TriangleEntries
 from fasttri.stores.store import Store
 
 
 class _Kind(NamedTuple):
-    node_divisors: Callable[[Graph], Array] | None  # T_ijk is divided by this at node i
-    per_edge: bool  # and by the number of triangles on edge jk
+    """What the binary tensor's entry T_ijk is divided by."""
+
+    at_node: Callable[[Graph, str], Array] | None = None  # this at node i, times the largest weight
+    by_edge_total: bool = False  # the sum over l of T_ljk
+    default_motif: str = "in"
 
 
 TENSOR_KINDS = {
-    "binary": _Kind(None, per_edge=False),
-    "random_walk": _Kind(None, per_edge=True),
-    "clustering": _Kind(neighbour_pairs, per_edge=False),
-    "closure": _Kind(two_step_paths, per_edge=False),
+    "binary": _Kind(),
+    "random_walk": _Kind(by_edge_total=True),
+    "clustering": _Kind(possible_triangles, default_motif="total"),
+    "closure": _Kind(lambda g, motif: two_step_paths(g)),
 }
 
 
@@ -43,7 +54,11 @@ class TriangleTensor(Tensor):
     g : Graph, anything ``Graph()`` takes, or a path
     kind : {"binary", "random_walk", "clustering", "closure"}
         The entry T_ijk: 1; 1 over the triangles on edge jk; 1 / (d_i (d_i - 1)); or 1 over the
-        two-edge paths from i.
+        two-edge paths from i. With weights, 1 becomes the geometric mean of the triangle's weights, and the
+        last two are also divided by the largest weight. A directed graph has no closure tensor.
+    motif : {"total", "cycle", "middleman", "in", "out"}, optional
+        On a directed graph, which triangles count for a node. The default is "total" for the clustering
+        tensor, and "in" for the others.
     memory_limit : int or str, optional
         The most to store for triangles, in bytes or as text such as ``"8GB"``. What does not fit is
         enumerated afresh in each pass. The default is 40% of the memory available.
@@ -59,72 +74,109 @@ class TriangleTensor(Tensor):
     """
 
     def __init__(
-        self, g: Any, kind: str = "binary", *, memory_limit: float | str | None = None, client: Any = None
+        self,
+        g: Any,
+        kind: str = "binary",
+        *,
+        motif: str | None = None,
+        memory_limit: float | str | None = None,
+        client: Any = None,
     ) -> None:
         self.kind = checks.choice("kind", kind, TENSOR_KINDS)
+        self.motif = (
+            TENSOR_KINDS[kind].default_motif if motif is None else checks.choice("motif", motif, MOTIFS)
+        )
         self._limit, self._client = parse_limit(memory_limit), client
-        self._graph = as_graph(g)
-        self.n = self._graph.n_nodes
-        self._store: Store = self._graph._triangles.limited_store(self._limit)
+        self._graph = g = as_graph(g)
+        self.n, self._directed = g.n_nodes, g.is_directed and self.motif != "total"
+        # The 2 is for the ordered pairs jk and kj.
+        self._row_factors: Array | float = 2.0
+        at_node, by_edge_total, _ = TENSOR_KINDS[kind]
+        weights, magnitude, self._is_wide = scaled_weights(g)
+        if at_node is not None:
+            self._row_factors = 2.0 / np.maximum(at_node(g, self.motif), LEAST_CHANCE)
+            self._magnitude = 1 / float(weights.max(initial=0) or 1)
+        elif not by_edge_total:
+            self._magnitude = magnitude
+        self._store: Store = g._triangles.limited_store(self._limit)
         if client is not None:
             from fasttri.stores.cluster import ClusterStore
 
-            self._store = ClusterStore(self._graph._triangles.oriented, self._limit, client)
+            self._store = ClusterStore(g._triangles.oriented, self._limit, client)
         self._store.fill()
 
     @property
     def _has_lanes(self) -> bool:
-        return self._client is None
+        return self._client is None and self._graph._data.weights is None
 
     @property
     def nbytes(self) -> int:
-        """The bytes now stored for triangles. A p other than 0, or a Newton step, adds 4 for each."""
+        """The bytes now stored for triangles. Weights, a p other than 0 or a Newton step add 4 for each."""
         return self._store.nbytes
 
     def __repr__(self) -> str:
-        return f"<TriangleTensor: {self.kind}, {self.n:,} nodes>"
+        motif = f", motif {self.motif}" if self._graph.is_directed else ""
+        return f"<TriangleTensor: {self.kind}{motif}, {self.n:,} nodes>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _rebuild_triangle_tensor, (self._graph, self.kind, self._limit)
+        return _rebuild_triangle_tensor, (self._graph, self.kind, self._limit, self.motif)
 
     @cached_property
-    def _row_factors(self) -> Array | float:
-        # The 2 is for the ordered pairs jk and kj.
-        divisors = TENSOR_KINDS[self.kind].node_divisors
-        return 2.0 if divisors is None else 2.0 / np.maximum(divisors(self._graph), 1.0)
+    def _entries(self) -> TriangleEntries:
+        entries = triangle_entries(self._graph, self.motif)
+        if not TENSOR_KINDS[self.kind].by_edge_total:
+            return entries
+        totals = self._store.edge_triangles if entries.arcs is None else self._store.sum_by_edge(entries)
+        return replace(entries, opposite=np.divide(1.0, totals, out=np.zeros(len(totals)), where=totals > 0))
 
     def _links(self) -> Csr:
-        return self._graph._triangles.edges_in_triangles(self._store)
+        return (
+            self._directed_links if self._directed else self._graph._triangles.edges_in_triangles(self._store)
+        )
 
-    def _on(self, part: Part, links: Csr | None) -> TriangleTerm:
-        factors = self._row_factors
+    @cached_property
+    def _directed_links(self) -> Csr:
+        edges, pattern = self._store.edges, self._graph._pattern
+        receipts = self._store.differentiate(np.ones(self.n), edges.order, 1.0, self._entries)
+        return pattern.select((receipts > 0)[edges.sides(pattern, edges.rank)])
+
+    def _memo(self) -> dict[Any, Any]:
+        return self._graph._derived.setdefault(("tensor", self.kind, self.motif), {})
+
+    def _follows(self, g: Graph | None) -> bool:
+        if g is None or g._pattern is not self._graph._pattern:
+            return False
+        return not g.is_directed or (g._data is self._graph._data and self.motif == "in")
+
+    def _on(self, part: Part, g: Graph | None = None) -> TriangleTerm:
+        graph = self._graph
+        whole = part.is_everything or not part.closed or (g is not None and g._pattern is graph._pattern)
         return TriangleTerm(
-            self._store,
-            part,
-            self._graph._pattern if links is self._graph._pattern or part.is_everything else self._links(),
-            part.take(factors) if isinstance(factors, np.ndarray) else factors,
-            TENSOR_KINDS[self.kind].per_edge,
+            self, part, graph._pattern if whole else graph._triangles.edges_in_triangles(self._store)
         )
 
 
-def _rebuild_triangle_tensor(g: Graph, kind: str, limit: int | None) -> TriangleTensor:
-    return TriangleTensor(g, kind, memory_limit=limit)
+def _rebuild_triangle_tensor(
+    g: Graph, kind: str, limit: int | None, motif: str | None = None
+) -> TriangleTensor:
+    return TriangleTensor(g, kind, motif=motif, memory_limit=limit)
 
 
-class TriangleTerm:
-    """A triangle tensor on one part of its graph."""
+class TriangleTerm(Term):
+    """A triangle tensor on one part of its graph. ``edges`` is symmetric, and holds all the triangles."""
 
-    def __init__(
-        self, store: Store, part: Part, links: Csr, row_factors: Array | float, per_edge: bool
-    ) -> None:
-        self.row_factors, self._per_edge = row_factors, per_edge
-        self._part, self._links = part, links
+    def __init__(self, tensor: TriangleTensor, part: Part, edges: Csr) -> None:
+        factors, store, self._entries = tensor._row_factors, tensor._store, tensor._entries
+        self.row_factors = part.take(factors) if isinstance(factors, np.ndarray) else factors
+        self.is_wide = tensor._is_wide
+        self._part, self._edges = part.without_terms(), edges
+        self._rank = part.take(store.edges.rank)
         # A large part uses the graph's own triangles, with zeros elsewhere. A small one finds its own.
-        if 4 * part.take(links.row_sizes).sum() < len(links.indices):
-            store = store.for_part(part.of(links))
+        ends = part.take(edges.row_sizes).sum()
+        if 4 * ends < len(edges.indices) and len((inside := part.of(edges)).indices) == ends:
+            sides, store = store.edges.sides(inside, self._rank), store.for_part(inside)
             self._rank = store.edges.rank
-        else:
-            self._rank = part.take(store.edges.rank)
+            self._entries = self._entries.renumbered(sides, store.edges.sides(inside, self._rank))
         store.fill()
         self._store = store
         size = len(part.nodes)
@@ -132,21 +184,24 @@ class TriangleTerm:
         self._order[self._rank] = np.arange(size, dtype=np.uint32)
 
     def add_image(self, x: Array, p: float, scale: Array, out: Array) -> None:
-        sums = self._store.contract(self._padded(x), self._order, p, self._per_edge)
+        sums = self._store.contract(self._padded(x), self._order, p, self._entries)
         sparse.add_picked(chunks(len(out), sparse.CHUNK, 1.5), sums, self._rank, scale, out)
 
     def add_image_lanes(self, x: Array, p: float, scale: Array, out: Array) -> None:
-        sums = self._store.contract(self._padded(x), self._order, p, self._per_edge)
+        if self._entries.arcs is not None:
+            super().add_image_lanes(x, p, scale, out)
+            return
+        sums = self._store.contract(self._padded(x), self._order, p, self._entries)
         sparse.add_picked_lanes(chunks(len(out), sparse.CHUNK, 4), sums, self._rank, scale, out)
 
     def add_jacobian(self, x: Array, p: float, scale: Array, jacobian: Jacobian) -> None:
-        receipts = self._store.differentiate(self._padded(x), self._order, p, self._per_edge)
-        pattern = self._part.of(self._links)
+        receipts = self._store.differentiate(self._padded(x), self._order, p, self._entries)
+        pattern = self._part.of(self._edges)
         pattern.add_entries(receipts, self._sides, scale, jacobian.entries(pattern))
 
     @cached_property
     def _sides(self) -> Array:
-        return self._store.edges.sides(self._part.of(self._links), self._rank)
+        return self._store.edges.sides(self._part.of(self._edges), self._rank)
 
     def _padded(self, x: Array) -> Array:
         return x if len(x) == len(self._order) else np.concatenate([x, np.zeros_like(x[:1])])

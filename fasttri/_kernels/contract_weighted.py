@@ -1,0 +1,196 @@
+"""The passes of ``contract`` for triangles that have weights or direction.
+
+A triangle's entry is made of three factors, the cube roots of its arcs' weights. ``factors`` is (m, 2), with
+the arc from each edge's tail to its head and then the reverse, or (m, 1) where the two are equal. Each
+triangle is visited as its pivot u, two members a < b, and the far edge ab.
+"""
+
+from __future__ import annotations
+
+from fasttri._kernels.layout import (
+    BITS,
+    PIVOT,
+    TRIANGLES,
+    BlockArrays,
+    TaskSums,
+    clear_if_fresh,
+    members_of,
+    row_word,
+)
+from fasttri._runtime.jit import helper, parallel_kernel
+from fasttri._runtime.simd import known_index, lowest_bit, multiply_add
+from fasttri._runtime.task_queue import tasks
+from fasttri._util.arrays import Array
+
+# The shapes of arcs that a corner counts. Fagiolo's "out" is IN with every arc reversed, and his "total"
+# is any of these with each edge's two factors averaged.
+IN, CYCLE, MIDDLEMAN = range(3)
+
+
+@helper
+def _entry(shape: int, ij: float, ji: float, ik: float, ki: float, jk: float, kj: float) -> float:
+    """The mean of B_ijk and B_ikj, from the factors of the six arcs."""
+    if shape == IN:
+        return 0.5 * ji * ki * (jk + kj)
+    if shape == CYCLE:
+        return 0.5 * (ij * ki * jk + ik * ji * kj)
+    return 0.5 * (ij * ki * kj + ik * ji * jk)
+
+
+@helper
+def _load_arcs(factors: Array, edges: Array, first: int, size: int, arcs: Array) -> None:
+    """Copy the factor from the pivot to member m to ``arcs[2m]``, and that of the reverse to the next."""
+    back = known_index(factors.shape[1] - 1)
+    for member in range(size):
+        edge = edges[first + member]
+        arcs[2 * member], arcs[2 * member + 1] = factors[edge, 0], factors[edge, back]
+
+
+@helper
+def _entries(shape: int, arcs: Array, a: int, b: int, factors: Array, far: int) -> tuple[float, float, float]:
+    """A triangle's entries for the pivot, for a and for b."""
+    ua, au, ub, bu = arcs[2 * a], arcs[2 * a + 1], arcs[2 * b], arcs[2 * b + 1]
+    ab, ba = factors[far, 0], factors[far, known_index(factors.shape[1] - 1)]
+    return (
+        _entry(shape, ua, au, ub, bu, ab, ba),
+        _entry(shape, au, ua, ab, ba, ub, bu),
+        _entry(shape, bu, ub, ba, ab, ua, au),
+    )
+
+
+@parallel_kernel
+def sum_weighted_products(
+    worker: int, queue: Array, block: BlockArrays, roots: Array, factors: Array, out: TaskSums, buffers: Array
+) -> None:
+    """``contract.sum_products``, with each product times the triangle's three ``factors``. These are 1-D."""
+    table, members, edges, bits, far_edges = block
+    values, joined = buffers[worker, 0], buffers[worker, 1]
+    for task in tasks(queue):
+        clear_if_fresh(out, task)
+        sums = out.rows[task]
+        for row in range(known_index(out.cuts[task]), out.cuts[task + 1]):
+            first, size = members_of(table, row)
+            pivot, start, triangle = table[row, PIVOT], table[row, BITS], known_index(table[row, TRIANGLES])
+            for member in range(size):
+                values[member] = factors[edges[first + member]] * roots[members[first + member]]
+                joined[member] = 0.0
+            at_pivot, pivot_root = 0.0, roots[pivot]
+            for a in range(size):
+                after_a, at_a = 0.0, values[a]
+                for column in range(a & -8, size, 64):
+                    word = row_word(bits, start, size, a, column)
+                    while word:
+                        b = known_index(column + lowest_bit(word))
+                        word &= word - 1
+                        far = factors[far_edges[known_index(triangle)]]
+                        triangle += 1
+                        after_a = multiply_add(far, values[b], after_a)
+                        joined[b] = multiply_add(far, at_a, joined[b])
+                at_pivot += after_a * at_a
+                sums[members[first + a]] += pivot_root * factors[edges[first + a]] * (joined[a] + after_a)
+            sums[pivot] += at_pivot
+
+
+@parallel_kernel
+def sum_weighted_opposite(
+    worker: int,
+    queue: Array,
+    block: BlockArrays,
+    on_edges: Array,
+    factors: Array,
+    shape: int,
+    out: TaskSums,
+    buffers: Array,
+) -> None:
+    """``contract.sum_opposite``, with each value times the corner's entry."""
+    table, members, edges, bits, far_edges = block
+    arcs, values, at_members = buffers[worker, 0], buffers[worker, 1], buffers[worker, 2]
+    for task in tasks(queue):
+        clear_if_fresh(out, task)
+        sums = out.rows[task]
+        for row in range(known_index(out.cuts[task]), out.cuts[task + 1]):
+            first, size = members_of(table, row)
+            _load_arcs(factors, edges, first, size, arcs)
+            for member in range(size):
+                values[member], at_members[member] = on_edges[edges[first + member]], 0.0
+            at_pivot, triangle = 0.0, known_index(table[row, TRIANGLES])
+            for a in range(size):
+                at_a = at_members[a]
+                for column in range(a & -8, size, 64):
+                    word = row_word(bits, table[row, BITS], size, a, column)
+                    while word:
+                        b, far = known_index(column + lowest_bit(word)), far_edges[known_index(triangle)]
+                        word &= word - 1
+                        triangle += 1
+                        for_pivot, for_a, for_b = _entries(shape, arcs, a, b, factors, far)
+                        at_pivot += for_pivot * on_edges[far]
+                        at_a += for_a * values[b]
+                        at_members[b] += for_b * values[a]
+                sums[members[first + a]] += at_a
+            sums[table[row, PIVOT]] += at_pivot
+
+
+@parallel_kernel
+def sum_weighted_shares(
+    worker: int,
+    queue: Array,
+    block: BlockArrays,
+    shares: Array,
+    factors: Array,
+    shape: int,
+    out: TaskSums,
+    buffers: Array,
+) -> None:
+    """``contract.sum_shares``, with each share times the entry of the corner that receives it."""
+    table, _, edges, bits, far_edges = block
+    arcs = buffers[worker, 0]
+    for task in tasks(queue):
+        clear_if_fresh(out, task)
+        sums = out.rows[task]
+        for row in range(known_index(out.cuts[task]), out.cuts[task + 1]):
+            first, size = members_of(table, row)
+            _load_arcs(factors, edges, first, size, arcs)
+            triangle = known_index(table[row, TRIANGLES])
+            for a in range(size):
+                ua = 2 * known_index(edges[first + a])
+                for column in range(a & -8, size, 64):
+                    word = row_word(bits, table[row, BITS], size, a, column)
+                    while word:
+                        b, far = known_index(column + lowest_bit(word)), far_edges[known_index(triangle)]
+                        word &= word - 1
+                        triangle += 1
+                        for_pivot, for_a, for_b = _entries(shape, arcs, a, b, factors, far)
+                        ub, ab = 2 * known_index(edges[first + b]), 2 * known_index(far)
+                        sums[ua] += for_pivot * shares[ab]
+                        sums[ub] += for_pivot * shares[ab + 1]
+                        sums[ua + 1] += for_a * shares[ub]
+                        sums[ab] += for_a * shares[ub + 1]
+                        sums[ub + 1] += for_b * shares[ua]
+                        sums[ab + 1] += for_b * shares[ua + 1]
+
+
+@parallel_kernel
+def sum_entries_by_edge(
+    worker: int, queue: Array, block: BlockArrays, factors: Array, shape: int, out: TaskSums, buffers: Array
+) -> None:
+    """On each edge jk, the sum over i of the entries B_ijk, which the random-walk tensor divides by."""
+    table, _, edges, bits, far_edges = block
+    arcs = buffers[worker, 0]
+    for task in tasks(queue):
+        clear_if_fresh(out, task)
+        sums = out.rows[task]
+        for row in range(known_index(out.cuts[task]), out.cuts[task + 1]):
+            first, size = members_of(table, row)
+            _load_arcs(factors, edges, first, size, arcs)
+            triangle = known_index(table[row, TRIANGLES])
+            for a in range(size):
+                for column in range(a & -8, size, 64):
+                    word = row_word(bits, table[row, BITS], size, a, column)
+                    while word:
+                        b, far = known_index(column + lowest_bit(word)), far_edges[known_index(triangle)]
+                        word &= word - 1
+                        triangle += 1
+                        for_pivot, for_a, for_b = _entries(shape, arcs, a, b, factors, far)
+                        sums[far] += for_pivot
+                        sums[edges[first + b]] += for_a
+                        sums[edges[first + a]] += for_b

@@ -1,0 +1,76 @@
+"""How the triangles of a run of pivots, a block, lie in memory. docs/architecture.md draws an example.
+
+Nodes are ranks by degree. A triangle belongs to its lowest node, the pivot. The pivot's higher neighbours
+are its members, and bit (a, b) of its matrix, with a < b, says that members a and b are joined.
+
+A matrix is stored in strips of eight columns. Strip s has one byte for each of the rows 0 to 8s + 7, which
+are all that reach above the diagonal there. Bit c of a byte stands for column 8s + c.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from fasttri._runtime.jit import helper
+from fasttri._runtime.simd import known_index
+from fasttri._util.arrays import Array
+
+# The columns of a block's table: a pivot's rank, and where its members, matrix and triangles start.
+PIVOT, MEMBERS, BITS, TRIANGLES = range(4)
+#: The table keeps runs of this many pivots in order, and sorts each run by size.
+WINDOW = 1024
+
+
+class BlockArrays(NamedTuple):
+    """A block, as the kernels take it."""
+
+    table: Array  # (pivots + 1, 4) uint32: a row for each pivot that has triangles, then one of totals
+    members: Array  # uint32: each member's rank, ascending for each pivot
+    edges: Array  # uint32: the number of the edge from the pivot to each member
+    bits: Array  # uint8: the matrices
+    far_edges: Array  # uint32: the edge opposite the pivot in each triangle, row by row; empty if not needed
+
+
+class TaskSums(NamedTuple):
+    """Where a pass over a block adds its results. Each task has its own row, so threads share no sum."""
+
+    cuts: Array  # task t takes the table's rows from cuts[t] up to cuts[t + 1]
+    rows: Array  # (tasks, size) float64
+    firsts: Array  # task t reaches no entry of its row before firsts[t], and leaves those undefined
+    fresh: bool  # whether the rows are still to be cleared
+
+
+@helper
+def clear_if_fresh(sums: TaskSums, task: int) -> None:
+    if sums.fresh:
+        row = sums.rows[task]
+        for index in range(known_index(sums.firsts[task]), len(row)):
+            row[index] = 0.0
+
+
+@helper
+def members_of(table: Array, row: int) -> tuple[int, int]:
+    """Where the members of the pivot in this row of the table start, and their number."""
+    first = known_index(table[row, MEMBERS])
+    return first, table[row + 1, MEMBERS] - first
+
+
+@helper
+def strip_start(strip: int) -> int:
+    """The bytes in the strips before this one: 8 + 16 + ... + 8 strip."""
+    return known_index(4 * strip * (strip + 1))
+
+
+@helper
+def matrix_bytes(size: int) -> int:
+    """The number of bytes in the matrix of ``size`` members."""
+    return strip_start((size + 7) >> 3)
+
+
+@helper
+def row_word(bits: Array, start: int, size: int, row: int, column: int) -> int:
+    """Up to 64 bits of a row, from ``column`` on: a multiple of 8, no less than ``row`` rounded down."""
+    word = 0
+    for strip in range(column >> 3, min((column >> 3) + 8, (size + 7) >> 3)):
+        word |= known_index(bits[known_index(start + strip_start(strip) + row)]) << (8 * strip - column)
+    return word

@@ -1,0 +1,87 @@
+"""What weights and direction mean for a triangle, after Onnela et al. (2005) and Fagiolo (2007)."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from fasttri._util.arrays import Array
+from fasttri.graph import Graph
+from fasttri.stores.entries import ONES, TriangleEntries
+
+#: The fewest chances of a triangle that a node with any can have, under the motif "total".
+LEAST_CHANCE = 0.5
+_ORDINARY = 1e15  # numbers within this factor of 1 need no care
+_MOST_BITS_ABOVE_ONE = 333  # about 1e100
+
+
+class Scaled(NamedTuple):
+    """Nonnegative numbers, as ``values`` times ``magnitude``."""
+
+    values: Array
+    magnitude: float
+    #: Whether the numbers were far from 1.
+    is_wide: bool
+
+    @staticmethod
+    def of(numbers: Array) -> Scaled:
+        """Centre extreme numbers on 1, by a power of 2 so that no digit is lost."""
+        lowest, highest = numbers.min(initial=np.inf, where=numbers > 0), numbers.max(initial=0)
+        if lowest > 1 / _ORDINARY and highest < _ORDINARY:
+            return Scaled(numbers, 1.0, False)
+        low, high = math.frexp(lowest)[1] - 1, math.frexp(highest)[1] - 1
+        exponent = max((low + high) // 2, high - _MOST_BITS_ABOVE_ONE)
+        return Scaled(np.ldexp(numbers, -exponent), math.ldexp(1.0, exponent), True)
+
+
+def scaled_weights(g: Graph) -> Scaled:
+    """The weight of each entry of the graph's pattern. A simple graph has no values."""
+    weights = g._data.weights
+    return Scaled.of(np.empty(0) if weights is None else weights)
+
+
+def triangle_entries(g: Graph, motif: str) -> TriangleEntries:
+    """The binary tensor's entries, from ``scaled_weights``."""
+    if g._data.weights is None:
+        return ONES
+    key = "triangle entries", motif if g.is_directed else None
+    if key not in g._derived:
+        weights = scaled_weights(g).values
+        g._derived[key] = TriangleEntries.of_arcs(g._triangles.oriented, g._pattern, weights, key[1])
+    return g._derived[key]
+
+
+def possible_triangles(g: Graph, motif: str) -> Array:
+    """The ordered pairs of each node's neighbours that could close the motif: d (d - 1) without direction."""
+    if not g.is_directed:
+        return g.degree * (g.degree - 1.0)
+    arcs = g._pattern.select(np.asarray(g._data.weights) > 0)
+    outward, inward = (
+        arcs.row_sizes.astype(float),
+        np.bincount(arcs.indices, minlength=g.n_nodes).astype(float),
+    )
+    through = inward * outward - (inward + outward - g.degree)  # less the neighbours linked both ways
+    pairs = {
+        "cycle": through,
+        "middleman": through,
+        "in": inward * (inward - 1),
+        "out": outward * (outward - 1),
+    }
+    return sum(pairs.values()) / 4 if motif == "total" else pairs[motif]  # type: ignore[return-value]
+
+
+def two_step_paths(g: Graph) -> Array:
+    """A d - d: the paths of two edges that start at each node. Weights play no part."""
+    refuse_direction(g, "closure")
+    paths = np.zeros(g.n_nodes)
+    g._pattern.add_product(g.degree - 1.0, np.ones(g.n_nodes), paths)
+    return paths
+
+
+def refuse_direction(g: Graph, what: str) -> None:
+    if g.is_directed:
+        raise ValueError(
+            f"{what} is not defined for a directed graph; use g.simple(), or leave out directed=True"
+        )

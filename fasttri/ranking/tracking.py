@@ -1,0 +1,96 @@
+"""A ranking followed through a series of graphs."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fasttri._util import checks
+from fasttri._util.arrays import Array
+from fasttri._util.progress import Progress
+from fasttri.errors import ConvergenceError, warn
+from fasttri.graph import Graph, as_graph
+from fasttri.model.problem import Problem
+from fasttri.ranking.result import CentralityResult
+from fasttri.ranking.solve import Options, Solve
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_PROBLEM_OPTIONS = ("tensor", "motif", "matrix", "damping", "personalization", "memory_limit", "client")
+_LEAST_START = 1e-6  # a node that scored nothing may lead now, and must not have far to climb
+
+
+def track(graphs: Any, alpha: float = 0.5, p: float = 0.0, **options: Any) -> pd.DataFrame:
+    """Solve ``centrality`` on each of a series of graphs, starting each solve from the one before.
+
+    Parameters
+    ----------
+    graphs : mapping from periods to graphs, or a list of graphs
+        As ``snapshots`` returns. The graphs' nodes may differ, and are matched by label.
+    alpha, p : float
+    **options
+        As for ``centrality``. A warning is given once, for the first period that calls for it.
+
+    Returns
+    -------
+    DataFrame
+        period, node, score and rank: the periods in the order given, each with its best node first.
+
+    Raises
+    ------
+    ConvergenceError
+        If a period's solve fails. The message names the period.
+
+    Examples
+    --------
+    >>> import fasttri as ft
+    >>> years = {2020: [("a", "b"), ("a", "c")], 2021: [("a", "b"), ("b", "c")]}
+    >>> ft.track({year: ft.Graph.from_edges(pairs) for year, pairs in years.items()}).query("rank == 1")
+       period node  score  rank
+    0    2020    a    1.0     1
+    3    2021    b    1.0     1
+    """
+    import pandas as pd
+
+    alpha, p = checks.fraction("alpha", alpha), checks.real("p", p)
+    if not isinstance(graphs, Mapping | list | tuple):
+        raise TypeError(
+            f"graphs must map periods to graphs, as snapshots() does, not {type(graphs).__name__}"
+        )
+    periods = dict(graphs if isinstance(graphs, Mapping) else enumerate(graphs))
+    given = {name: options.pop(name) for name in _PROBLEM_OPTIONS if name in options}
+    terms: dict[str, Any] = {"tensor": "binary", "matrix": "adjacency"} | given
+    settings = Options.of("track", options, _PROBLEM_OPTIONS)
+    frames, previous = [], None
+    notices: dict[type[Warning], list[str]] = {}
+    with Progress(settings.progress, "Tracking", " periods", len(periods)) as bar:
+        for period, graph in periods.items():
+            g = as_graph(graph)
+            solve = Solve(Problem(g, **terms), alpha, p, dataclasses.replace(settings, progress=False))
+            try:
+                previous = solve.run_warm(_start(previous, g))
+            except ConvergenceError as error:
+                raise ConvergenceError(f"In the period {period}: {error}", error.result) from None
+            frames.append(previous.to_frame())
+            for message, category in solve.notices:
+                notices.setdefault(category, []).append(f"{period}: {message}")
+            bar.advance()
+    for category, messages in notices.items():
+        warn(f"In {len(messages):,} of {len(periods):,} periods, first in {messages[0]}", category)
+    if not frames:
+        return pd.DataFrame(columns=["period", "node", "score", "rank"])
+    table = pd.concat(frames, ignore_index=True)
+    table.insert(0, "period", pd.Index(list(periods), tupleize_cols=False).repeat([len(f) for f in frames]))
+    return table
+
+
+def _start(previous: CentralityResult | None, g: Graph) -> Array | None:
+    if previous is None or not previous.scores.any():
+        return None
+    start, places = np.zeros(g.n_nodes), g._index.find(previous.nodes)
+    start[places[places >= 0]] = previous.scores[places >= 0] / previous.scores.max()
+    return np.maximum(start, _LEAST_START)
