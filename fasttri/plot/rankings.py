@@ -35,7 +35,7 @@ def ranks(
         In a period in which a node scores 0, its line has a gap.
     k : int
     alpha, p, tensor : optional
-        For a sweep, hold these at one value, so that only one of the three varies. A failed setting leaves a gap.
+    """Follow the top ``k`` nodes of the first and last settings, or periods, through all of them.
     ax : matplotlib Axes, optional
 
     Returns
