@@ -35,7 +35,7 @@ def ranks(
         In a period in which a node scores 0, its line has a gap.
     k : int
     alpha, p, tensor : optional
-    """Follow the top ``k`` nodes of the first and last settings, or periods, through all of them.
+        For a sweep, hold these fixed, so that only one of the three varies. A failed setting leaves a gap.
     ax : matplotlib Axes, optional
 
     Returns
