@@ -14,6 +14,10 @@ class GraphFormatError(ValueError):
     """A file cannot be read as a graph. The message names the file, the line and the cure."""
 
 
+class InputTooLargeError(GraphFormatError, MemoryError):
+    """An input may be sound, but does not fit in the free memory. The message gives its size."""
+
+
 class ConvergenceError(RuntimeError):
     """An iteration stopped short of its tolerance. ``result`` holds the last iterate."""
 
@@ -23,7 +27,7 @@ class ConvergenceError(RuntimeError):
 
 
 class InputWarning(UserWarning):
-    """Weights or directions in the input were dropped."""
+    """Weights or directions in the input were dropped, or a table may have been misread."""
 
 
 class ComponentWarning(UserWarning):

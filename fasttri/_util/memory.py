@@ -17,8 +17,8 @@ _ASSUMED_BYTES = 8 * 10**9
 
 
 def available_bytes() -> int:
-    """The memory that this process can still take, container limits included."""
-    return max(0, min([_machine_bytes(), *_container_bytes()]))
+    """The memory that this process can still take, under the limits on it and on its container."""
+    return max(0, min([_machine_bytes(), *_container_bytes(), *_process_bytes()]))
 
 
 def parse_limit(memory_limit: float | str | None) -> int | None:
@@ -71,6 +71,16 @@ def _machine_bytes() -> int:
         return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") // 2
     except (AttributeError, ValueError, OSError):
         return _ASSUMED_BYTES
+
+
+def _process_bytes() -> list[int]:
+    """The room under ``ulimit -v`` and ``ulimit -d``, which batch systems set."""
+    limits, rooms = _read(_PROC / "self/limits"), []
+    for limit_name, usage_name in (("address space", "VmSize"), ("data size", "VmData")):
+        if limit := re.search(rf"Max {limit_name}\s+(\d+)", limits):
+            usage = re.search(rf"{usage_name}:\s*(\d+) kB", _read(_PROC / "self/status"))
+            rooms.append(int(limit[1]) - (int(usage[1]) * 1024 if usage else 0))
+    return rooms
 
 
 def _container_bytes() -> list[int]:

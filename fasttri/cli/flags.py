@@ -3,22 +3,29 @@
 from __future__ import annotations
 
 import re
+import shlex
 
-_ARGUMENT_IN_MESSAGE = re.compile(
-    r"(?<= )(format|source|target|delimiter|header|components|gamma|method|balance|steps)="
-    r"""(?:(['"])(\w+)\2|(True|False|[\d.]*\d))?(?=[ ,;.)]|$)|(?<![^ ])(max_iter|memory_limit)(?![^ .,])"""
+_READING = (
+    "format|source|target|delimiter|header|weight|directed|repeats|missing|decimal|normalize|max_size|mmap"
 )
+_OTHERS = "time|every|dayfirst|components|gamma|method|balance|steps"
+_ARGUMENT_IN_MESSAGE = re.compile(
+    rf"(?<= )(?P<name>{_READING}|{_OTHERS})="
+    r"""(?:\[?(?P<quote>['"])(?P<text>[^'"]*)(?P=quote)\]?|(?P<word>True|False|[\d.]*\d))?"""
+    rf"(?=[ ,;.)]|$)(?P<comma>,(?= (?:{_READING})=))?|(?<![^ ])(?P<bare>max_iter|memory_limit)(?![^ .,])"
+)
+_FROM_GROUPS = re.compile(r"use Graph\.from_groups with group=(.+), member=")
 
 
 def with_flags(message: str) -> str:
     """A message of the library's, with the arguments that it recommends spelled as flags."""
+    message = _FROM_GROUPS.sub(r"give format='groups', source=\1, target=", message)
+    return _ARGUMENT_IN_MESSAGE.sub(_as_flag, message)
 
-    def as_flag(match: re.Match[str]) -> str:
-        name, value = (match[1] or match[5]).replace("_", "-"), match[3] or match[4]
-        if value == "False":
-            return f"--no-{name}"
-        if value is None and name == "header":
-            return "--header or --no-header"
-        return f"--{name}" if value in (None, "True") else f"--{name} {value}"
 
-    return _ARGUMENT_IN_MESSAGE.sub(as_flag, message)
+def _as_flag(match: re.Match[str]) -> str:
+    name = (match["name"] or match["bare"]).replace("_", "-")
+    value = match["word"] if match["text"] is None else shlex.quote(match["text"])
+    if value is None:  # a list of arguments keeps its commas, but flags to be typed together do not
+        return ("--header or --no-header" if name == "header" else f"--{name}") + (match["comma"] or "")
+    return {"False": f"--no-{name}", "True": f"--{name}"}.get(match["word"], f"--{name} {value}")

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from fasttri._util import checks
 from fasttri._util.extras import require
 from fasttri._util.progress import Progress
-from fasttri.errors import GraphFormatError
+from fasttri.errors import GraphFormatError, InputTooLargeError
 from fasttri.graph import Graph, read_graph
 
 _SNAP = "https://snap.stanford.edu/data/"
@@ -61,7 +61,13 @@ def names() -> list[str]:
     return list(_SOURCES)
 
 
-def load(name: str, *, cache: str | os.PathLike[str] | None = None, progress: bool | None = None) -> Graph:
+def load(
+    name: str,
+    *,
+    cache: str | os.PathLike[str] | None = None,
+    progress: bool | None = None,
+    directed: bool = False,
+) -> Graph:
     """A graph from the SNAP collection.
 
     It is read from the folder ``FASTTRI_DATA``, or that folder's ``real``, if it is there. Otherwise it is
@@ -75,6 +81,8 @@ def load(name: str, *, cache: str | os.PathLike[str] | None = None, progress: bo
         The folder for downloads. The default is ``FASTTRI_CACHE``, or else ``fasttri`` in the user's cache.
     progress : bool, optional
         By default a bar appears after two seconds of a download, on a terminal or in a notebook.
+    directed : bool
+        Whether to keep the direction of the edges.
 
     Returns
     -------
@@ -99,7 +107,7 @@ def load(name: str, *, cache: str | os.PathLike[str] | None = None, progress: bo
     """
     source = _SOURCES[checks.choice("name", name, _SOURCES)]
     if own_copy := _in_data_folder(source):
-        return _read_checked(own_copy, source)
+        return _read_checked(own_copy, source, directed)
     pooch = require("pooch", "datasets", f"Downloading {name}")
     folder = Path(cache or os.environ.get("FASTTRI_CACHE") or pooch.os_cache("fasttri")).expanduser()
     path = folder / source.file_name
@@ -107,7 +115,9 @@ def load(name: str, *, cache: str | os.PathLike[str] | None = None, progress: bo
         if not path.exists():
             with Progress(progress, name, "B") as bar:
                 _download(pooch, source, path, bar)
-        return _read_checked(path, source)
+        return _read_checked(path, source, directed)
+    except InputTooLargeError:
+        raise
     except (GraphFormatError, zipfile.BadZipFile) as error:
         path.unlink(missing_ok=True)
         raise GraphFormatError(
@@ -124,8 +134,8 @@ def _in_data_folder(source: _Source) -> Path | None:
     return next((path for path in paths if path.name.lower().removesuffix(".gz") == wanted), None)
 
 
-def _read_checked(path: Path, source: _Source) -> Graph:
-    g = read_graph(path)
+def _read_checked(path: Path, source: _Source, directed: bool) -> Graph:
+    g = read_graph(path, directed=directed)
     if (g.n_nodes, g.n_edges) != (source.n_nodes, source.n_edges):
         raise GraphFormatError(
             f"{path} has {g.n_nodes:,} nodes and {g.n_edges:,} edges, not {source.n_nodes:,} and "

@@ -2,5 +2,6 @@
 
 from fasttri.graph.graph import Graph, as_graph, largest_labels, read_graph
 from fasttri.graph.label_index import LabelIndex
+from fasttri.graph.snapshots import snapshots
 
-__all__ = ["Graph", "LabelIndex", "as_graph", "largest_labels", "read_graph"]
+__all__ = ["Graph", "LabelIndex", "as_graph", "largest_labels", "read_graph", "snapshots"]

@@ -12,17 +12,20 @@ import numpy as np
 from fasttri import io
 from fasttri._util import html
 from fasttri._util.arrays import Array, frozen
+from fasttri.graph.building import built, read, rebuild
 from fasttri.graph.label_index import LabelIndex
-from fasttri.graph.weighting import weighted_graph
+from fasttri.io.groups import naming_memberships, with_membership_columns
 from fasttri.io.labels import given_nodes
+from fasttri.io.matrices import node_labels
 from fasttri.stores.csr import Csr
 from fasttri.stores.triangle_cache import TriangleCache
 
 
 class Graph:
-    """A simple, undirected, unweighted graph with labelled nodes.
+    """An immutable graph with labelled nodes, which keeps weights and direction only if asked to.
 
-    Direction, weights, repeats and self-loops are dropped, and counted in ``report``.
+    What is dropped, self-loops always among it, is counted in ``report``. ``edges``, ``n_edges``, ``degree``
+    and the triangles always describe ``simple()``.
 
     Parameters
     ----------
@@ -30,6 +33,13 @@ class Graph:
         A frame whose index equals its columns is a matrix; any other is a table of edges.
     nodes : sequence, optional
         For a matrix, the rows' labels. For edges, the whole node set and its order.
+    weight : True, str or int, optional
+        True takes the input's own weights, and a name or position picks an attribute or a column. A weight
+        of 0 is no edge. A negative, infinite or missing one is refused.
+    directed : bool
+        Whether to keep each edge's direction. An edge that is declared undirected becomes two arcs.
+    repeats : {"sum", "max", "min", "mean", "count"}
+        How the weights of an edge's rows are joined. "count" needs no ``weight``.
 
     Examples
     --------
@@ -58,16 +68,14 @@ class Graph:
             raise TypeError(
                 f"data must be a matrix, a graph or a frame; for a file, use read_graph({data!r})"
             )
-        if weight or directed:
-            from scipy.sparse import coo_array
-
-            entries = coo_array(data)
-            labels = np.arange(entries.shape[0]) if nodes is None else given_nodes(nodes)
-            values = entries.data if weight else None
-            data = weighted_graph(entries.row, entries.col, values, labels, directed, repeats)
-        if isinstance(data, Graph):
-            data = data._data if nodes is None else data.adjacency
-        self.__setstate__(data if isinstance(data, io.GraphData) else io.from_object(data, nodes))
+        if not isinstance(data, io.GraphData):
+            options = io.Options(weight=weight, directed=directed, repeats=repeats)
+            if isinstance(data, Graph):
+                labels = data._data.labels if nodes is None else node_labels(given_nodes(nodes), data.n_nodes)
+                data = rebuild(replace(data._data, labels=labels), options)
+            else:
+                data = built(io.from_object(data, nodes, options), options)
+        self.__setstate__(data)
 
     @classmethod
     def from_edges(
@@ -80,16 +88,22 @@ class Graph:
         weight: Any = None,
         directed: bool = False,
         repeats: str = "sum",
+        missing: Any = (),
     ) -> Graph:
         """Build a graph from its edges.
 
         Parameters
         ----------
         edges : (m, 2) array, iterable of label pairs, or data frame
+            A third entry in each row may be its weight.
         nodes : sequence, optional
             The whole node set and its order. An endpoint outside it is an error.
         source, target : optional
             The frame's endpoint columns, if they do not have the usual names.
+        weight, directed, repeats
+            As in ``Graph``. ``weight`` may also be an array with a weight for each row.
+        missing : list, optional
+            Labels that are no node. Their rows, and those with a gap, are dropped and counted.
 
         Returns
         -------
@@ -100,14 +114,57 @@ class Graph:
         >>> import fasttri as ft
         >>> ft.Graph.from_edges([("b", "a"), ("b", "c")]).nodes.tolist()
         ['a', 'b', 'c']
+        >>> ft.Graph.from_edges([(0, 1, 2.5), (0, 1, 1)], weight=True, directed=True).adjacency.toarray()
+        array([[0. , 3.5],
+               [0. , 0. ]])
         """
-        if weight is None and not directed and repeats != "count":
-            return cls(io.from_edges(edges, nodes, source, target))
-        rows = list(edges)
-        labels = io.from_edges([tuple(row[:2]) for row in rows], nodes).labels
-        first, second = (LabelIndex(labels).find([row[end] for row in rows]) for end in (0, 1))
-        weight = [row[2] for row in rows] if weight is True else weight
-        return cls(weighted_graph(first, second, weight, labels, directed, repeats))
+        options = io.Options(
+            None, source, target, weight=weight, directed=directed, repeats=repeats, missing=missing
+        )
+        return cls(built(io.from_edges(edges, nodes, options), options))
+
+    @classmethod
+    def from_groups(
+        cls,
+        groups: Any,
+        *,
+        group: Any = None,
+        member: Any = None,
+        weight: str | None = None,
+        max_size: int | None = None,
+    ) -> Graph:
+        """Build the graph that joins the members of each group, such as the authors of each paper.
+
+        Parameters
+        ----------
+        groups : iterable of member lists, XGI hypergraph, data frame or path
+            A frame or file has a row for each member of each group.
+        group, member : str or int, optional
+            Its columns, if they are not called "group" and "member".
+        weight : {"count", "newman"}, optional
+            Each shared group adds 1 to an edge's weight, or 1 / (size − 1).
+        max_size : int, optional
+            Larger groups join nobody, and are counted in ``report``. Their members stay nodes.
+
+        Returns
+        -------
+        Graph
+
+        References
+        ----------
+        M. E. J. Newman, "Scientific collaboration networks. II", Phys. Rev. E 64, 016132 (2001).
+
+        Examples
+        --------
+        >>> import fasttri as ft
+        >>> ft.Graph.from_groups([["Ada", "Bo", "Cy"], ["Ada", "Bo"]], weight="newman").adjacency.toarray()[0]
+        array([0. , 1.5, 0.5])
+        """
+        options = io.Options("groups", group, member, weight=weight, max_size=max_size)
+        with naming_memberships():
+            if isinstance(groups, str | os.PathLike):
+                return cls(read(groups, with_membership_columns(options)))
+            return cls(built(io.from_groups(groups, options), options))
 
     @property
     def is_weighted(self) -> bool:
@@ -198,7 +255,7 @@ class Graph:
         return Graph(replace(self._data, indptr=part.indptr, indices=indices, labels=names, weights=weights))
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the graph, atomically, in the binary format that ``read_graph`` opens memory-mapped.
+        """Write the graph, atomically, in the binary format that ``read_graph`` opens quickly.
 
         Parameters
         ----------
@@ -250,6 +307,14 @@ def read_graph(
     target: Any = None,
     delimiter: str | None = None,
     header: bool | None = None,
+    weight: Any = None,
+    directed: bool = False,
+    repeats: str = "sum",
+    missing: Any = (),
+    decimal: str | None = None,
+    normalize: bool | None = None,
+    max_size: int | None = None,
+    mmap: bool = False,
 ) -> Graph:
     """Read a graph from a file, working out its format. ``report`` says how it was understood.
 
@@ -265,6 +330,16 @@ def read_graph(
         What separates a table's columns.
     header : bool, optional
         Whether a table's first row names its columns.
+    weight, directed, repeats
+        As in ``Graph``. For ``format="groups"``, ``weight`` and ``max_size`` are as in ``Graph.from_groups``.
+    missing : list of str, optional
+        Spellings, such as "NA", that are no node. Their rows are dropped and counted.
+    decimal : {".", ","}, optional
+        The decimal mark, where a weight such as 1,234 leaves it in doubt.
+    normalize : bool, optional
+        Whether labels that differ only in spelling, such as 2 and 2.0, are one node.
+    mmap : bool
+        Whether to map a saved graph into memory. Its file must then stay as it is while the graph is in use.
 
     Returns
     -------
@@ -275,6 +350,11 @@ def read_graph(
     GraphFormatError
         If the file is damaged or ambiguous. The message names the line and the cure.
 
+    Warns
+    -----
+    InputWarning
+        If weights or directions are dropped, or a table was read on a guess that gives an unlikely graph.
+
     Examples
     --------
     >>> import pathlib, fasttri as ft
@@ -282,9 +362,11 @@ def read_graph(
     >>> ft.read_graph("friends.csv")
     <Graph: 3 nodes, 2 edges>
     """
-    return Graph(
-        io.read_file(path, format=format, source=source, target=target, delimiter=delimiter, header=header)
+    table_options = format, source, target, delimiter, header
+    options = io.Options(
+        *table_options, weight, directed, repeats, missing, decimal, normalize, max_size, mmap
     )
+    return Graph(read(path, options))
 
 
 def as_graph(g: Any) -> Graph:

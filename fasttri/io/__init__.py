@@ -1,19 +1,25 @@
-"""Files and foreign objects to and from arrays and labels. Nothing here knows about ``Graph``."""
+"""Files and foreign objects to one ``EdgeTable``, and graphs and tables to files. Nothing knows ``Graph``."""
 
+from fasttri.io.edge_table import EdgeTable
+from fasttri.io.files import reading
+from fasttri.io.format_table import FORMATS
 from fasttri.io.graph_data import GraphData, Report
-from fasttri.io.objects import from_edges, from_object
+from fasttri.io.objects import from_edges, from_groups, from_object
+from fasttri.io.options import Options
 from fasttri.io.output import check_output_path, write_table
-from fasttri.io.reading import FORMATS, read_file
 from fasttri.io.saved import save_graph
 
 __all__ = [
     "FORMATS",
+    "EdgeTable",
     "GraphData",
+    "Options",
     "Report",
     "check_output_path",
     "from_edges",
+    "from_groups",
     "from_object",
-    "read_file",
+    "reading",
     "save_graph",
     "write_table",
 ]

@@ -1,11 +1,17 @@
-"""Which columns of a table hold the endpoints, the weights and the direction."""
+"""Which columns of a table hold the endpoints, the weights, the direction and the times."""
 
 from __future__ import annotations
 
 import numbers
 import re
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fasttri.io.edge_table import EdgeTable
+from fasttri.io.options import Options
+from fasttri.io.weights import NO_WEIGHTS
 
 _STARTS = ("source", "src", "from", "start", "origin", "sender", "citing", "follower")
 _ENDS: tuple[str, ...] = ("target", "tgt", "trg", "dst", "dest", "destination", "to", "end", "sink")
@@ -36,6 +42,18 @@ _WEIGHTS: tuple[str, ...] = (
     "combinedscore",
 )
 _WEIGHTS += ("rating",)
+_TIMES = ("time", "timestamp", "datetime", "date", "ts", "t", "when", "createdat", "year", "month", "day")
+_NO_WEIGHTS = (*_TIMES, "", "unnamed0", "id", "index", "edgeid", "key", "layer", "type")
+
+
+class Columns(NamedTuple):
+    """The part that each column of a table plays. ``guessed`` says that nothing named the endpoints."""
+
+    ends: tuple[int, int]
+    weight: int | None
+    direction: int | None
+    time: int | None
+    guessed: bool
 
 
 def _spellings(words: Sequence[str]) -> list[str]:
@@ -57,6 +75,8 @@ _WEAK_PAIRS = [(["u"], ["v"]), (["i"], ["j"]), (["head"], ["tail"]), (["parent"]
 def named_endpoints(names: Sequence[Any], weak: bool = False) -> tuple[int, int] | None:
     """The two columns that bear usual endpoint names, if there are such."""
     plain = [_plain(name) for name in names]
+    if "_start" in names and "_end" in names:  # as Neo4j exports them
+        return list(names).index("_start"), list(names).index("_end")
     for starts, ends in _NAME_PAIRS + (_WEAK_PAIRS if weak else []):
         start = next((name for name in starts if name in plain), None)
         end = next((name for name in ends if name in plain), None)
@@ -71,30 +91,88 @@ def check_endpoint_arguments(source: Any, target: Any) -> None:
         raise ValueError("source and target must be given together, as column names or positions from 0")
 
 
-def endpoint_columns(names: Sequence[Any], source: Any, target: Any) -> tuple[int, int]:
-    """The endpoint columns under a header: those asked for, else those named so, else the first two."""
-    if source is not None:
-        ends = _given_column(names, source, "source"), _given_column(names, target, "target")
-        if ends[0] == ends[1]:
-            raise ValueError("source and target must be different columns")
-        return ends
-    if found := named_endpoints(names, weak=True):
-        plain = [_plain(name) for name in names]
+def choose_columns(names: Sequence[Any] | None, numeric: Sequence[bool], options: Options) -> Columns:
+    """The parts of the columns. ``numeric`` says of each if it holds numbers; ``names`` is the header."""
+    width = len(numeric)
+    weight, time = (
+        None if wanted is None or wanted is True else _given_column(names, width, wanted, argument)
+        for argument, wanted in (
+            ("weight", None if options.has_weight_array else options.weight),
+            ("time", options.time),
+        )
+    )
+    if options.time is True and names is not None:
+        time = _other_column(names, named_endpoints(names, weak=True) or (), _TIMES)
+    free = [at for at in range(max(width, 2)) if at not in (weight, time)]
+    ends, guessed = _endpoints(names, width, free, options)
+    if weight in ends or time in ends or (weight is not None and weight == time):
+        raise ValueError("source=, target=, weight= and time= must be different columns")
+    rest = [at for at in free if at not in ends]
+    if options.time is True and time is None:
+        if names is not None or not rest or width > 4:
+            raise ValueError(f"cannot tell which of {_listed(names, width)} holds the times; give time=")
+        time = rest.pop()
+    if weight is None and names is not None:
+        weight = _other_column(names, (*ends, time), _WEIGHTS)
+    elif weight is None and ends == (0, 1) and 2 in rest and (numeric[2] or options.weight is True):
+        weight = 2
+    if weight is None and options.weight is True:
+        numbers = [
+            at
+            for at in rest
+            if numeric[at] and (_plain(names[at]) not in _NO_WEIGHTS if names else at > max(ends))
+        ]
+        if len(numbers) != 1:
+            several = f"cannot tell which of {_listed(names, width)} holds the weights; name it with weight="
+            raise ValueError(several if rest else NO_WEIGHTS)
+        weight = numbers[0]
+    direction = None if names is None else _other_column(names, (*ends, weight, time), ("type",))  # Gephi's
+    return Columns(ends, weight, direction, time, guessed)
+
+
+def ignored_columns(
+    names: Sequence[Any] | None, filled: Sequence[bool], chosen: Columns, table: EdgeTable
+) -> tuple[str, ...]:
+    """The columns that hold something and that the report does not otherwise account for."""
+    used = [*chosen.ends, chosen.time]
+    used += [chosen.weight] * (table.weights is not None) + [chosen.direction] * bool(np.any(table.direction))
+    unused = (at for at, holds in enumerate(filled) if holds and at not in used)
+    return tuple(str(names[at] if names and at < len(names) and names[at] != "" else at) for at in unused)
+
+
+def _given_endpoints(names: Sequence[Any] | None, width: int, options: Options) -> tuple[int, int]:
+    """The columns that ``source`` and ``target`` name."""
+    source, target = (_given_column(names, width, getattr(options, end), end) for end in ("source", "target"))
+    if source == target:
+        raise ValueError("source and target must be different columns")
+    return source, target
+
+
+def _endpoints(
+    names: Sequence[Any] | None, width: int, free: list[int], options: Options
+) -> tuple[tuple[int, int], bool]:
+    """The columns asked for, else those named so, else the first two that are free; and if it is a guess."""
+    if options.source is not None:
+        return _given_endpoints(names, width, options), False
+    plain = [_plain(name) for name in names or ()]
+    if names is not None and (found := named_endpoints(names, weak=True)):
         if any(plain.count(plain[column]) > 1 for column in found):
             raise ValueError("two columns have the same endpoint name; give source= and target= as positions")
-        return found
-    if len(names) < 2:
-        raise ValueError(f"a table of edges needs two endpoint columns, and this has {len(names)}")
-    if len(names) > 2 and names[0] in ("", "Unnamed: 0"):  # the row numbers that pandas and R write
-        return 1, 2
-    plain = [_plain(name) for name in names]
+        return found, False
+    if len(free) < 2 or (names is not None and width < 2):
+        raise ValueError(f"a table of edges needs two endpoint columns, and this has {min(len(free), width)}")
+    if names is not None and len(free) > 2 and names[0] in ("", "Unnamed: 0"):  # pandas' and R's row numbers
+        return (free[1], free[2]), True
+    plain = [plain[at] for at in free] if plain else []
     if (
         any(name in _WEIGHTS for name in plain[:2])
         or {"source", "target", "from", "to"} & set(plain[2:])
-        or (len(names) > 2 and plain[0] in ("id", "index", "edgeid", "date", "time", "timestamp", "year"))
+        or (len(plain) > 2 and plain[0] in ("id", "index", "edgeid", "date", "time", "timestamp", "year"))
     ):
-        raise ValueError(f"cannot tell which of {list(names)} are the endpoints; give source= and target=")
-    return 0, 1
+        raise ValueError(
+            f"cannot tell which of {_listed(names, width)} are the endpoints; give source= and target="
+        )
+    return (free[0], free[1]), True
 
 
 def find_column(names: Sequence[Any], wanted: Any) -> int | None:
@@ -112,30 +190,33 @@ def as_position(wanted: Any) -> int | None:
     return int(wanted) if isinstance(wanted, numbers.Integral) and not isinstance(wanted, bool) else None
 
 
-def weight_column(names: Sequence[Any], ends: tuple[int, int]) -> int | None:
-    """The column named as weights."""
-    return _other_column(names, ends, _WEIGHTS)
-
-
-def direction_column(names: Sequence[Any], ends: tuple[int, int]) -> int | None:
-    """Gephi's column that marks each edge as Directed or Undirected."""
-    return _other_column(names, ends, ("type",))
-
-
-def _other_column(names: Sequence[Any], ends: tuple[int, int], wanted: Sequence[str]) -> int | None:
-    others = {_plain(name): at for at, name in enumerate(names) if at not in ends}
+def _other_column(names: Sequence[Any], taken: Sequence[Any], wanted: Sequence[str]) -> int | None:
+    others = {_plain(name): at for at, name in enumerate(names) if at not in taken}
     return next((others[name] for name in wanted if name in others), None)
 
 
-def _given_column(names: Sequence[Any], wanted: Any, argument: str) -> int:
-    column = find_column(names, wanted)
+def _given_column(names: Sequence[Any] | None, width: int, wanted: Any, argument: str) -> int:
+    column = None if names is None else find_column(names, wanted)
     if column is None:
         column = as_position(wanted)
-    if column is None or not 0 <= column < len(names):
+    if column is None and names is None:
         raise ValueError(
-            f"{argument}={wanted!r} must be one of the columns {list(names)}, or a position from 0"
+            f"no header row holds the column {argument}={wanted!r}; check it, or give a position from 0"
+        )
+    if column is None or not 0 <= column < width:
+        raise ValueError(
+            f"{argument}={wanted!r} must be one of {_listed(names, width)}, or a position from 0"
         )
     return column
+
+
+def _listed(names: Sequence[Any] | None, width: int) -> str:
+    return f"the {width} columns" if names is None else f"the columns {list(names)}"
+
+
+def words_of(name: str) -> list[str]:
+    """The words of a column's name, in lower case: ``userId_2`` has user, id and 2."""
+    return [word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|[0-9]+", name)]
 
 
 def _plain(name: Any) -> str:

@@ -1,27 +1,24 @@
-"""A file's bytes: opened, decompressed, bounded and decoded."""
+"""A file's bytes: recognised, bounded and decoded."""
 
 from __future__ import annotations
 
 import codecs
 import contextlib
-import importlib
 import io
 import re
 import zipfile
-import zlib
 from collections.abc import Iterator
-from pathlib import PurePath
 from typing import IO
 
 from fasttri._util.memory import available_bytes, format_bytes
+from fasttri.errors import InputTooLargeError
 
 LONGEST_LINE = 32 << 20
 MARKUP = re.compile(rb"\s*<(\?xml|!--|!DOCTYPE|(\w+:)?(graphml|gexf|html)\b)", re.IGNORECASE)
 GML = re.compile(rb'\s*(?:#[^\r\n]*+\s*+|(?!graph\b)\w++\s++(?:"[^"]*+"|[\d.]++)\s++){0,40}+graph\s*\[')
+JSON = re.compile(rb'\s*\{\s*"[^"\n]*"\s*:')
 ZIP, HDF5, MATLAB, PARQUET, NPY = b"PK\x03\x04", b"\x89HDF", b"MATLAB ", b"PAR1\x15", b"\x93NUMPY"
 
-_COMPRESSIONS = {"gzip": rb"\x1f\x8b", "bz2": rb"BZh[1-9](1AY&SY|\x17rE8P)", "lzma": rb"\xfd7zXZ\x00"}
-_COMPRESSED_SUFFIX = re.compile(r"(\.(gz|gzip|bz2|xz|zip))+$", re.IGNORECASE)
 _BINARY = (ZIP, HDF5, MATLAB, PARQUET, NPY, b"\x89FASTTRI", b"\x1f\x8b", b"BZh", b"\xfd7zXZ")
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -30,43 +27,18 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _BLOCK = 1 << 20
-_DEEPEST_NESTING = 4
 
 
 class LineError(ValueError):
-    """A fault at a known line. ``read_file`` adds the file's name."""
+    """A fault at a known line. ``reading`` adds the file's name."""
 
     def __init__(self, line: int, message: str) -> None:
         super().__init__(f"line {line}: {message}")
 
 
-def unpack(file: IO[bytes], name: str) -> tuple[bytes, str]:
-    """The content under any compression, and the name that goes with it."""
-    content = _read_bounded(file)
-    for _ in range(_DEEPEST_NESTING):
-        name = _COMPRESSED_SUFFIX.sub("", name)
-        module = next((module for module, magic in _COMPRESSIONS.items() if re.match(magic, content)), None)
-        if module:
-            with _intact(), importlib.import_module(module).open(io.BytesIO(content)) as inner:
-                content = _read_bounded(inner)
-        elif content.startswith(ZIP):
-            with _intact(), zipfile.ZipFile(io.BytesIO(content)) as archive:
-                member = _only_member(archive)
-                if member is None:
-                    return content, name
-                with archive.open(member) as inner:
-                    content, name = _read_bounded(inner), PurePath(member).name
-        elif content[257:263] in (b"ustar\x00", b"ustar ") and b"\x00" in content[:257]:
-            raise ValueError("it is a tar archive; unpack it and name the graph's file")
-        else:
-            return content, name
-    raise ValueError("it is compressed many times over; unpack it first")
-
-
-def zip_members(content: bytes) -> list[str]:
-    """The names in a zip archive."""
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        return archive.namelist()
+def is_workbook(content: bytes) -> bool:
+    """Whether the content is an xlsx file. Any zip archive has been found sound."""
+    return content.startswith(ZIP) and "xl/workbook.xml" in zipfile.ZipFile(io.BytesIO(content)).namelist()
 
 
 def as_utf8(content: bytes) -> tuple[bytes, str]:
@@ -97,6 +69,16 @@ def numbered_lines(text: bytes) -> Iterator[tuple[int, str]]:
     return enumerate(io.TextIOWrapper(io.BytesIO(text), "utf-8"), 1)
 
 
+def count_lines(text: bytes) -> int:
+    """The number of lines, or one more."""
+    return (text.count(b"\n") or text.count(b"\r")) + 1
+
+
+def with_line_feeds(text: bytes) -> bytes:
+    """The text with a line feed for every line end."""
+    return text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+
+
 def line_at(text: bytes, offset: int) -> int:
     """The number of the line that holds this byte."""
     return 1 + text.count(b"\n", 0, offset) + text.count(b"\r", 0, offset) - text.count(b"\r\n", 0, offset)
@@ -123,12 +105,12 @@ def _wide_encoding(content: bytes) -> str | None:
     return None
 
 
-def _read_bounded(file: IO[bytes]) -> bytes:
+def read_bounded(file: IO[bytes]) -> bytes:
     """Read to the end, stopping early at an absurd line or when memory runs short."""
     content = io.BytesIO()
     block = file.read(_BLOCK)
     start = block[:4096].removeprefix(codecs.BOM_UTF8)
-    has_lines = not (start.startswith(_BINARY) or MARKUP.match(start) or GML.match(start))
+    has_lines = not (start.startswith(_BINARY) or any(kind.match(start) for kind in (MARKUP, GML, JSON)))
     line_start, room = 0, None
     while block:
         if (end := block.rfind(b"\n")) >= 0 or (end := block.rfind(b"\r")) >= 0:
@@ -142,32 +124,11 @@ def _read_bounded(file: IO[bytes]) -> bytes:
         if content.tell() > 64 * _BLOCK:
             room = room or available_bytes()
             if content.tell() > room / 2:
-                raise ValueError(f"its content is too large for the {format_bytes(room)} of free memory")
+                size = format_bytes(content.tell())
+                content.close()
+                raise InputTooLargeError(
+                    f"its content, over {size}, is too large for the {format_bytes(room)} of free memory. "
+                    "Free some memory, or read a part of it"
+                )
         block = file.read(_BLOCK)
     return content.getvalue()
-
-
-def _only_member(archive: zipfile.ZipFile) -> str | None:
-    """The one file to read, or None if the archive is itself a workbook or a set of arrays."""
-    names = [name for name in archive.namelist() if not name.endswith("/") and "__MACOSX" not in name]
-    if "xl/workbook.xml" in names or (names and all(name.endswith(".npy") for name in names)):
-        size = sum(member.file_size for member in archive.infolist())
-        if size > 64 * _BLOCK and size > available_bytes():
-            raise ValueError(f"it unpacks to {format_bytes(size)}, more than the free memory")
-        return None
-    wanted = [name for name in names if not re.match(r"readme|licen[sc]e|\.", PurePath(name).name.lower())]
-    if len(wanted or names) != 1:
-        raise ValueError(f"the archive holds {len(names)} files, {names[:5]}; unpack it and name the graph's")
-    return (wanted or names)[0]
-
-
-@contextlib.contextmanager
-def _intact() -> Iterator[None]:
-    import lzma
-
-    try:
-        yield
-    except (EOFError, OSError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as error:
-        raise ValueError(
-            f"the compressed data is cut short or damaged ({error}); download it again"
-        ) from None

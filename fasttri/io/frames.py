@@ -2,25 +2,29 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from fasttri._util.arrays import Array
-from fasttri.io.building import as_directed, with_weights
-from fasttri.io.columns import direction_column, endpoint_columns, named_endpoints, weight_column
-from fasttri.io.graph_data import GraphData, reported
+from fasttri.io.columns import choose_columns, ignored_columns, named_endpoints
+from fasttri.io.doubt import DOUBT_ROWS, Evidence, doubt_of
+from fasttri.io.edge_table import EdgeTable, directions_of
 from fasttri.io.labels import given_nodes
 from fasttri.io.matrices import from_dense
+from fasttri.io.options import Options
 from fasttri.io.pairs import from_columns
 
 
-def from_frame(frame: Any, format: str, nodes: Array | None) -> GraphData:
+def from_frame(frame: Any, format: str, nodes: Array | None, options: Options) -> EdgeTable:
     """A matrix if the index equals the columns, else a table of edges."""
     names = list(frame.columns)
     if hasattr(frame, "iloc") and len(frame) == len(names):
         if list(frame.index) == names:
-            return from_dense(frame.to_numpy(), format, given_nodes(names) if nodes is None else nodes)
+            return from_dense(
+                frame.to_numpy(), format, given_nodes(names) if nodes is None else nodes, options
+            )
         if set(map(str, frame.index)) == set(map(str, names)):
             raise ValueError(
                 "the frame's index and columns name the same nodes in another order or type; "
@@ -36,19 +40,36 @@ def from_frame(frame: Any, format: str, nodes: Array | None) -> GraphData:
                 "the frame looks like a matrix, but its index does not equal its columns; "
                 "pass its numbers as an array with nodes=, or use Graph.from_edges for a table of edges"
             )
-    return from_edge_frame(frame, format, nodes, None, None)
+    return from_edge_frame(frame, format, nodes, options)
 
 
-def from_edge_frame(frame: Any, format: str, nodes: Array | None, source: Any, target: Any) -> GraphData:
-    """The graph of a table with one edge in each row."""
+def from_edge_frame(frame: Any, format: str, nodes: Array | None, options: Options) -> EdgeTable:
+    """The edges of a table that has one in each row."""
     names = list(frame.columns)
-    ends = endpoint_columns(names, source, target)
-    data = from_columns(_column(frame, ends[0]), _column(frame, ends[1]), format, nodes)
-    if (weights := weight_column(names, ends)) is not None:
-        data = with_weights(data, _column(frame, weights))
-    if (direction := direction_column(names, ends)) is not None:
-        data = as_directed(data, sum(str(kind).lower() == "directed" for kind in _column(frame, direction)))
-    return reported(data, columns=tuple(str(names[column]) for column in ends))
+    is_pandas = hasattr(frame, "iloc")
+    numeric = [kind.kind in "biuf" if is_pandas else kind.is_numeric() for kind in frame.dtypes]
+    chosen = choose_columns(names, numeric, options)
+    if is_pandas and hasattr(options.weight, "reindex") and not options.weight.index.equals(frame.index):
+        options = replace(options, weight=options.weight.reindex(frame.index))
+    fields: dict[str, Any] = {}
+    if chosen.weight is not None:
+        fields["weights"] = _column(frame, chosen.weight)
+    if chosen.direction is not None:
+        fields["direction"] = directions_of(_column(frame, chosen.direction))
+    if chosen.time is not None:
+        fields["times"] = frame.iloc[:, chosen.time].array if is_pandas else _column(frame, chosen.time)
+    first, second = (_column(frame, end) for end in chosen.ends)
+    table = from_columns(first, second, format, nodes, options, **fields)
+    if options.has_weight_array:
+        chosen = chosen._replace(weight=None)
+    sample = frame.head(DOUBT_ROWS if chosen.guessed or len(names) == 3 else 0)
+    cells = [list(map(str, _column(sample, at).tolist())) for at in range(len(names))]
+    return table.reported(
+        columns=tuple(str(names[end]) for end in chosen.ends),
+        weight=None if options.weight is None or chosen.weight is None else str(names[chosen.weight]),
+        ignored_columns=ignored_columns(names, [True] * len(names), chosen, table),
+        doubt=doubt_of(Evidence(table, cells, list(map(str, names)), chosen, options)),
+    )
 
 
 def _column(frame: Any, at: int) -> Array:

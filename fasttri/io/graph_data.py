@@ -1,13 +1,13 @@
-"""What every reader returns: a clean graph, and the account of how it was made."""
+"""A clean graph, and the account of how it was made. Released pickles name this module."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from fasttri._util.arrays import Array
-from fasttri.errors import InputWarning, warn
 
+_COLUMNS_SHOWN = 12
 _DELIMITER_NAMES = {" ": "whitespace", "\t": "tab", ",": "comma", ";": "semicolon"}
 
 
@@ -30,13 +30,24 @@ class Report:
     dropped_weights : int
         How many weights were dropped; 0 if every weight was 1.
     declared_directed, unequal_weights : bool
-        The two causes of an ``InputWarning``.
+        Two causes of an ``InputWarning``.
     delimiter, encoding : str or None
         Of a text table. A space stands for any run of spaces and tabs.
     columns : tuple of str or None
         The names of the two endpoint columns.
     title_rows : int
         Rows skipped above a table, comments aside.
+    ignored_columns : tuple of str
+        The names of a table's unused columns, or their positions if it has no header.
+    weight : str or None
+        The column or attribute that gave the weights.
+    joined : str or None
+        The rule that joined the repeats of a weighted graph.
+    zero_weights, missing_rows, removed_edges, large_groups : int
+        Rows dropped for a weight of 0 or a missing endpoint, edges that the input itself removed later, and
+        groups above ``max_size``.
+    doubt : str or None
+        Why a guessed reading is unlikely, and its cure: the third cause of an ``InputWarning``.
     """
 
     format: str
@@ -51,6 +62,14 @@ class Report:
     encoding: str | None = None
     columns: tuple[str, ...] | None = None
     title_rows: int = 0
+    ignored_columns: tuple[str, ...] = ()
+    weight: str | None = None
+    joined: str | None = None
+    zero_weights: int = 0
+    missing_rows: int = 0
+    removed_edges: int = 0
+    large_groups: int = 0
+    doubt: str | None = None
 
     def __str__(self) -> str:
         read = [self.format]
@@ -59,22 +78,37 @@ class Report:
         if self.encoding not in (None, "utf-8"):
             read.append(str(self.encoding))
         if self.title_rows:
-            read.append(f"{_counted(self.title_rows, 'title row')} skipped")
+            read.append(f"{counted(self.title_rows, 'title row')} skipped")
         if self.header is not None:
             read.append("header row" if self.header else "no header (the first row is data)")
         if self.columns:
             read.append("endpoints " + " and ".join(map(repr, self.columns)))
+        if self.weight is not None:
+            read.append(f"weights {self.weight!r}")
         dropped = [
-            prefix + _counted(count, noun)
-            for prefix, count, noun in (
-                ("", self.self_loops, "self-loop"),
-                ("", self.repeats, "repeat"),
-                ("the direction of ", self.dropped_direction, "arc"),
-                ("", self.dropped_weights, "weight"),
+            phrase.format(counted(count, noun))
+            for phrase, count, noun in (
+                ("{}", self.self_loops, "self-loop"),
+                ("{}", 0 if self.joined else self.repeats, "repeat"),
+                ("the direction of {}", self.dropped_direction, "arc"),
+                ("{}", self.dropped_weights, "weight"),
+                ("{} of weight 0", self.zero_weights, "row"),
+                ("{} with a missing endpoint", self.missing_rows, "row"),
+                ("{}", self.removed_edges, "removed edge"),
+                ("{}", self.large_groups, "large group"),
             )
             if count
         ]
-        return f"{', '.join(read)}; dropped {', '.join(dropped) or 'nothing'}"
+        parts = [", ".join(read)]
+        if self.joined and self.repeats:
+            parts.append(f"joined {counted(self.repeats, 'repeat')} by {self.joined}")
+        if dropped or not self.ignored_columns:
+            parts.append(f"dropped {', '.join(dropped) or 'nothing'}")
+        if ignored := self.ignored_columns:
+            shown = ", ".join(map(repr if self.header is not False else str, ignored[:_COLUMNS_SHOWN]))
+            more = f" and {len(ignored) - _COLUMNS_SHOWN:,} more" * (len(ignored) > _COLUMNS_SHOWN)
+            parts.append(f"ignored column{'s' * (len(ignored) > 1)} {shown}{more}")
+        return "; ".join(parts)
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,23 +141,6 @@ class GraphData:
         self.__post_init__()
 
 
-def reported(data: GraphData, **fields: Any) -> GraphData:
-    """The same graph with more in its report."""
-    return replace(data, report=replace(data.report, **fields))
-
-
-def warn_of_losses(data: GraphData) -> GraphData:
-    """Give the one warning for dropped weights and direction."""
-    report = data.report
-    lost = []
-    if report.declared_directed and report.dropped_direction:
-        lost.append(f"the direction of {_counted(report.dropped_direction, 'arc')}")
-    if report.unequal_weights:
-        lost.append(_counted(report.dropped_weights, "unequal weight"))
-    if lost:
-        warn(f"dropped {' and '.join(lost)}: the graph is taken as undirected and unweighted", InputWarning)
-    return data
-
-
-def _counted(count: int, noun: str) -> str:
+def counted(count: int, noun: str) -> str:
+    """A count with its noun, such as ``2 arcs``."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

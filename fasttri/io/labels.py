@@ -5,7 +5,9 @@ from __future__ import annotations
 import contextlib
 import re
 import sys
+import unicodedata
 from collections.abc import Callable, Iterable, Sequence
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -18,6 +20,8 @@ CHUNK = 1 << 16  # rows whose temporaries stay in cache
 _SORT_CHUNK = 1 << 23
 _WORTH_HASHING = 200_000
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
+_WHOLE_FLOAT = r"-?[0-9]{1,18}\.0+|-?[0-9](?:\.[0-9]+)?e\+[01][0-9]"  # as pandas, NumPy and R write integers
+_INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u2060\ufeff"))
 
 
 def is_plain_integer(text: str) -> bool:
@@ -32,10 +36,43 @@ def labels_from_text(texts: Sequence[str]) -> Array:
     return np.fromiter(texts, object, len(texts))
 
 
+def normal_spelling(text: str) -> str:
+    """One spelling for texts that look alike, and for a whole number however it is written."""
+    text = " ".join(unicodedata.normalize("NFKC", text).translate(_INVISIBLE).split()) or text
+    if re.fullmatch(_WHOLE_FLOAT, text) and (number := Decimal(text)) == int(number):
+        return str(int(number))
+    return text
+
+
+def odd_spellings(texts: list[str]) -> list[str]:
+    """The texts that are not in their normal spelling."""
+    joined = "\n".join(texts)
+    if joined.isascii() and not any(sign in joined for sign in (".0", "e+", "  ")):
+        return []
+    suspect = re.compile(rf"[^\0-\x7f]|  |^(?:{_WHOLE_FLOAT})$").search
+    return [text for text in texts if suspect(text) and normal_spelling(text) != text]
+
+
 def names_or_ids(names: Sequence[Any], ids: Sequence[str]) -> Array:
     """A file's names if all are present and distinct, else its ids."""
     usable = all(name not in (None, "") for name in names) and len(set(names)) == len(ids)
     return labels_from_text(names if usable else ids)
+
+
+def two_mode_labels(left: list[str] | None, n_left: int, right: list[str] | None, n_right: int) -> Array:
+    """The names of both sides if all are distinct; else L and R, each before a name or a number."""
+    sides = [
+        names or [f"{side}{at + 1}" for at in range(n)]
+        for side, names, n in (("L", left, n_left), ("R", right, n_right))
+    ]
+    if len(set(sides[0] + sides[1]) - {""}) == n_left + n_right:
+        return labels_from_text(sides[0] + sides[1])
+    marked = [side + name for side, names in zip("LR", sides, strict=True) for name in names]
+    return (
+        labels_from_text(marked)
+        if len(set(marked)) == len(marked)
+        else two_mode_labels(None, n_left, None, n_right)
+    )
 
 
 def label_array(values: Iterable[Any]) -> Array:

@@ -1,19 +1,23 @@
-"""Adjacency matrices, dense or sparse, as graphs."""
+"""Adjacency matrices, dense or sparse, as tables of edges."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from fasttri._util.arrays import Array
-from fasttri.io.building import check_node_count, from_positions, with_weights
-from fasttri.io.graph_data import GraphData, reported
+from fasttri.io.edge_table import EdgeTable, from_positions
 from fasttri.io.labels import sorted_distinct
+from fasttri.io.limits import BYTES_PER_ENTRY, check_node_count, check_room
+from fasttri.io.options import Options
+from fasttri.io.weights import tally, with_own_weights
 
 
-def from_dense(matrix: Array, format: str, labels: Array | None = None) -> GraphData:
-    """The graph of a square array."""
+def from_dense(matrix: Array, format: str, labels: Array | None, options: Options) -> EdgeTable:
+    """The entries of a square array."""
     n = square_size(matrix.shape)
     if matrix.dtype == object:
         try:
@@ -22,15 +26,17 @@ def from_dense(matrix: Array, format: str, labels: Array | None = None) -> Graph
             raise TypeError("a matrix must hold numbers only; for label pairs use Graph.from_edges") from None
     if matrix.dtype.kind not in "biufc":
         raise TypeError(f"a matrix must hold numbers, not {matrix.dtype}; for pairs use Graph.from_edges")
+    if matrix.size > 2**24:
+        check_entries(int(np.count_nonzero(matrix)), n)
     rows, columns = np.nonzero(matrix)
-    return from_entries(rows, columns, matrix[rows, columns], n, format, labels)
+    return from_entries(rows, columns, matrix[rows, columns], node_labels(labels, n), format, options)
 
 
-def from_sparse(matrix: Any, format: str, labels: Array | None = None) -> GraphData:
-    """The graph of a SciPy sparse matrix or array."""
-    n = square_size(matrix.shape)
+def from_sparse(matrix: Any, format: str, labels: Array | None, options: Options) -> EdgeTable:
+    """The entries of a SciPy sparse matrix or array."""
+    labels = node_labels(labels, square_size(matrix.shape))
     entries = matrix.tocoo(copy=False)
-    return from_entries(entries.row, entries.col, entries.data, n, format, labels)
+    return from_entries(entries.row, entries.col, entries.data, labels, format, options)
 
 
 def square_size(shape: tuple[int, ...]) -> int:
@@ -42,40 +48,57 @@ def square_size(shape: tuple[int, ...]) -> int:
     return int(shape[0])
 
 
-def from_entries(
-    rows: Array, columns: Array, values: Array, n: int, format: str, labels: Array | None = None
-) -> GraphData:
-    """The graph of a matrix's stored entries. As in SciPy, repeated entries add up."""
-    if labels is None:
-        labels = np.arange(n, dtype=np.int64)
-    if len(labels) != n:
+def check_entries(count: int, n: int) -> None:
+    """Refuse a matrix with too many nonzero entries."""
+    check_room(count * BYTES_PER_ENTRY, f"the {count:,} or so entries of the {n:,} × {n:,} matrix")
+
+
+def node_labels(labels: Array | None, n: int) -> Array:
+    """The labels of a matrix's rows: those given, or else numbers from 0."""
+    if labels is not None and len(labels) != n:
         raise ValueError(f"nodes must have one label for each of the {n} rows, not {len(labels)}")
+    return np.arange(n, dtype=np.int64) if labels is None else labels
+
+
+def from_entries(
+    rows: Array,
+    columns: Array,
+    values: Array,
+    labels: Array,
+    format: str,
+    options: Options,
+    line_of: Callable[[int], int] | None = None,
+) -> EdgeTable:
+    """The table of a matrix's stored entries. As in SciPy, repeated entries add up, and may cancel."""
     if values.dtype.kind in "fc" and np.isnan(values).any():
         at = np.argmax(np.isnan(values))
         row, column = labels[[rows[at], columns[at]]].tolist()
         raise ValueError(f"the matrix holds NaN in row {row!r}, column {column!r}; write 0 for no edge")
+    table = from_positions(rows, columns, labels, format, is_matrix=True, line_of=line_of)
     if not values.all():
-        rows, columns, values = (array[values != 0] for array in (rows, columns, values))
-    cells = sorted_distinct(_cells(rows, columns))
-    repeats = len(rows) - len(cells)
-    weights = values[rows != columns]
-    if repeats:
-        if values.dtype.kind == "c" or values.min() < 0:
-            cells = cells[_sums(np.searchsorted(cells, _cells(rows, columns)), values) != 0]
-        rows, columns = cells >> 32, cells & (2**32 - 1)
-    del cells
-    data = from_positions(rows, columns, labels, format)
-    # What the builder took for repeats are the mirrored entries.
-    one_way = len(data.indices) // 2 - data.report.repeats
-    one_triangle = bool((rows <= columns).all() or (rows >= columns).all())
-    data = reported(data, repeats=repeats, dropped_direction=0 if one_triangle else one_way)
-    return with_weights(data, weights)
+        table, values = table.take(np.flatnonzero(values)), values[values != 0]
+    may_cancel = len(values) > 0 and (values.dtype.kind == "c" or values.min() < 0)
+    if options.weight is not None and not may_cancel:
+        return with_own_weights(table, values, options)
+    dropped = tally(values[table.first != table.second]) if options.weight is None else None
+    cells = sorted_distinct(_cells(table))
+    if repeats := len(table) - len(cells):
+        if may_cancel:
+            values = _sums(np.searchsorted(cells, _cells(table)), values)
+            cells, values = cells[values != 0], values[values != 0]
+        table = replace(table, first=cells >> 32, second=cells & (2**32 - 1), line_of=None)
+    table = table.reported(repeats=repeats)
+    return (
+        replace(table, weights=dropped)
+        if options.weight is None
+        else with_own_weights(table, values, options)
+    )
 
 
-def _cells(rows: Array, columns: Array) -> Array:
-    cells = rows.astype(np.int64)
+def _cells(table: EdgeTable) -> Array:
+    cells = table.first.astype(np.int64)
     cells <<= 32
-    cells |= columns
+    cells |= table.second
     return cells
 
 

@@ -1,21 +1,24 @@
-"""Graphs from objects in memory. Foreign ones are recognised without importing their packages."""
+"""Tables of edges from objects in memory. Foreign ones are recognised without importing their packages."""
 
 from __future__ import annotations
 
 import sys
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from fasttri._util.arrays import Array
-from fasttri.io.building import as_directed, from_positions, with_weights
-from fasttri.io.columns import check_endpoint_arguments, endpoint_columns
+from fasttri.io.columns import check_endpoint_arguments, choose_columns
+from fasttri.io.edge_table import ARC, EDGE, EdgeTable, from_positions
 from fasttri.io.frames import from_edge_frame, from_frame
-from fasttri.io.graph_data import GraphData, warn_of_losses
+from fasttri.io.groups import from_member_lists, from_memberships, with_membership_columns
 from fasttri.io.labels import given_nodes, is_missing, label_array, positions_in
 from fasttri.io.matrices import from_dense, from_sparse
-from fasttri.io.pairs import from_columns, from_pairs
+from fasttri.io.options import Options
+from fasttri.io.pairs import from_columns, from_rows
+from fasttri.io.weights import with_attribute, with_weights
 
 _ACCEPTED = (
     "data must be a SciPy sparse matrix, a square array, a NetworkX or igraph graph, or a data frame, "
@@ -23,20 +26,39 @@ _ACCEPTED = (
 )
 
 
-def from_object(data: Any, nodes: Any = None) -> GraphData:
-    """The graph of a matrix, a NetworkX or igraph graph, or a data frame."""
-    return warn_of_losses(_convert(data, None if nodes is None else given_nodes(nodes)))
-
-
-def from_edges(edges: Any, nodes: Any = None, source: Any = None, target: Any = None) -> GraphData:
-    """The graph of an (m, 2) array, an iterable of label pairs, or a data frame."""
-    check_endpoint_arguments(source, target)
+def from_object(data: Any, nodes: Any, options: Options) -> EdgeTable:
+    """The edges of a matrix, a NetworkX or igraph graph, or a data frame."""
     labels = None if nodes is None else given_nodes(nodes)
-    if library := _frame_library(edges):
-        return warn_of_losses(from_edge_frame(edges, library, labels, source, target))
+    if library := frame_library(data):
+        return from_frame(data, library, labels, options)
+    if options.has_weight_array:
+        raise TypeError("weight may be an array only for a list of edges; give True or a name")
+    if _is_sparse(data):
+        return from_sparse(data, "sparse matrix", labels, options)
+    if _is(data, "networkx", "Graph"):
+        return _from_networkx(data, labels, options)
+    if _is(data, "igraph", "Graph"):
+        return _from_igraph(data, labels, options)
+    if isinstance(data, np.ma.MaskedArray):
+        data = data.filled(0)
+    if isinstance(data, list | tuple):
+        if not all(isinstance(row, list | np.ndarray) and len(row) == len(data) for row in data):
+            raise TypeError(_ACCEPTED.format(f"a {type(data).__name__} that is no square list of lists"))
+        data = np.array(data) if data else np.empty((0, 0))
+    if not hasattr(data, "__array__"):
+        raise TypeError(_ACCEPTED.format(type(data).__name__))
+    return from_dense(np.asarray(data), "matrix", labels, options)
+
+
+def from_edges(edges: Any, nodes: Any, options: Options) -> EdgeTable:
+    """The edges of an (m, 2) array, an iterable of label pairs, or a data frame."""
+    check_endpoint_arguments(options.source, options.target)
+    labels = None if nodes is None else given_nodes(nodes)
+    if library := frame_library(edges):
+        return from_edge_frame(edges, library, labels, options)
     if isinstance(edges, np.ndarray) and (edges.ndim != 1 or edges.dtype.kind not in "OV") and edges.size:
-        return _from_array(edges, labels, source, target)
-    if source is not None:
+        return _from_array(edges, labels, options)
+    if options.source is not None:
         raise ValueError("source and target choose columns of a data frame or an array, and edges is neither")
     if (
         isinstance(edges, str | bytes)
@@ -47,67 +69,73 @@ def from_edges(edges: Any, nodes: Any = None, source: Any = None, target: Any = 
         raise TypeError(f"edges must be an (m, 2) array, label pairs or a frame, not {type(edges).__name__}")
     if _is(edges, "networkx.classes.reportviews", "OutMultiEdgeView") and isinstance(edges, Mapping):
         edges = (edge[:2] for edge in edges)
-    return from_pairs(edges, "edges", labels)
+    return from_rows(edges, labels, options)
 
 
-def _convert(data: Any, nodes: Array | None) -> GraphData:
-    if _is_sparse(data):
-        return from_sparse(data, "sparse matrix", nodes)
-    if library := _frame_library(data):
-        return from_frame(data, library, nodes)
-    if _is(data, "networkx", "Graph"):
-        return _from_networkx(data, nodes)
-    if _is(data, "igraph", "Graph"):
-        return _from_igraph(data, nodes)
-    if isinstance(data, np.ma.MaskedArray):
-        data = data.filled(0)
-    if isinstance(data, list | tuple):
-        if not all(isinstance(row, list | np.ndarray) and len(row) == len(data) for row in data):
-            raise TypeError(_ACCEPTED.format(f"a {type(data).__name__} that is no square list of lists"))
-        data = np.array(data) if data else np.empty((0, 0))
-    if not hasattr(data, "__array__"):
-        raise TypeError(_ACCEPTED.format(type(data).__name__))
-    return from_dense(np.asarray(data), "matrix", nodes)
+def from_groups(groups: Any, options: Options) -> EdgeTable:
+    """The pairs within member lists, an XGI hypergraph's edges, or the groups of a frame."""
+    if library := frame_library(groups):
+        table = from_edge_frame(groups, library, None, replace(with_membership_columns(options), weight=None))
+        return from_memberships(table, options)
+    if options.source is not None or options.target is not None:
+        raise ValueError("group and member choose columns of a data frame or a file, and groups is neither")
+    if _is(groups, "xgi", "DiHypergraph") or _is(groups, "xgi", "Hypergraph"):
+        return from_member_lists(groups.edges.members(), options, label_array(groups.nodes))
+    if isinstance(groups, bytes) or not isinstance(groups, Iterable) or _is_sparse(groups):
+        allowed = "lists of members, an XGI hypergraph, a frame or a file"
+        raise TypeError(f"groups must be {allowed}, not {type(groups).__name__}")
+    return from_member_lists(groups.values() if isinstance(groups, Mapping) else groups, options)
 
 
-def _from_array(edges: Array, nodes: Array | None, source: Any, target: Any) -> GraphData:
-    if edges.ndim != 2 or (source is None and edges.shape[1] != 2):
-        raise ValueError(f"edges must have shape (m, 2), not {edges.shape}; transpose it or pick two columns")
+def frame_library(data: Any) -> str | None:
+    """The name of the library whose data frame this is, if it is one."""
+    return next((library for library in ("pandas", "polars") if _is(data, library, "DataFrame")), None)
+
+
+def _from_array(edges: Array, nodes: Array | None, options: Options) -> EdgeTable:
+    in_column = options.weight is not None and not options.has_weight_array
+    widths = (2, 3) if options.weight is True else edges.shape[1:] if in_column else (2,)
+    if edges.ndim != 2 or (options.source is None and edges.shape[1] not in widths):
+        cure = "transpose it, pick two columns with source= and target=, or give weight="
+        raise ValueError(f"edges must have shape (m, 2), not {edges.shape}; {cure}")
     if np.ma.is_masked(edges):
         raise ValueError("edges has masked endpoints; fill or drop those rows")
-    first, second = endpoint_columns(range(edges.shape[1]), source, target)
     edges = np.asarray(edges)
-    return from_columns(edges[:, first], edges[:, second], "edges", nodes)
+    chosen = choose_columns(None, [True] * edges.shape[1], options)
+    weights = edges[:, chosen.weight] if in_column else None
+    first, second = (edges[:, end] for end in chosen.ends)
+    return from_columns(first, second, "edges", nodes, options, weights=weights)
 
 
-def _from_networkx(graph: Any, nodes: Array | None) -> GraphData:
+def _from_networkx(graph: Any, nodes: Array | None, options: Options) -> EdgeTable:
     position = {node: at for at, node in enumerate(graph)}
-    ends, weights = [], []
-    for u, v, weight in graph.edges(data="weight", default=1):
+    ends, values = [], []
+    for u, v, value in graph.edges(data=options.weight is not None or "weight", default=1):
         ends += [position[u], position[v]]
-        weights.append(weight)
-    data = _with_own_nodes(ends, label_array(graph), "networkx", nodes)
-    return with_weights(as_directed(data) if graph.is_directed() else data, weights)
+        values.append(value)
+    table = _with_own_nodes(graph, ends, label_array(graph), "networkx", nodes)
+    return (with_weights if options.weight is None else with_attribute)(table, values, options)
 
 
-def _from_igraph(graph: Any, nodes: Array | None) -> GraphData:
+def _from_igraph(graph: Any, nodes: Array | None, options: Options) -> EdgeTable:
     names = graph.vs["name"] if "name" in graph.vs.attributes() else []
     if any(is_missing(name) or name == "" for name in names) or len(set(names)) != graph.vcount():
         names = range(graph.vcount())
-    data = _with_own_nodes(graph.get_edgelist(), label_array(names), "igraph", nodes)
-    weights = graph.es["weight"] if "weight" in graph.es.attributes() else []
-    return with_weights(as_directed(data) if graph.is_directed() else data, weights)
+    table = _with_own_nodes(graph, graph.get_edgelist(), label_array(names), "igraph", nodes)
+    name = "weight" if options.weight is None or options.weight is True else options.weight
+    if name in graph.es.attributes():
+        return with_weights(table, graph.es[name], options)
+    if options.weight is None:
+        return table
+    return with_attribute(table, [edge.attributes() for edge in graph.es], options)
 
 
-def _with_own_nodes(ends: Any, labels: Array, format: str, nodes: Array | None) -> GraphData:
+def _with_own_nodes(graph: Any, ends: Any, labels: Array, format: str, nodes: Array | None) -> EdgeTable:
     edges = np.array(ends, np.int64).reshape(-1, 2)
     if nodes is not None:
         edges, labels = positions_in(nodes, labels.tolist())[edges], nodes
-    return from_positions(edges[:, 0], edges[:, 1], labels, format)
-
-
-def _frame_library(data: Any) -> str | None:
-    return next((library for library in ("pandas", "polars") if _is(data, library, "DataFrame")), None)
+    direction = ARC if graph.is_directed() else EDGE
+    return from_positions(edges[:, 0], edges[:, 1], labels, format, direction=direction)
 
 
 def _is_sparse(data: Any) -> bool:

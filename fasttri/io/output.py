@@ -77,7 +77,11 @@ def _write_csv(frame: Any, file: BinaryIO, escape_formulas: bool) -> int:
         if type(value) is int or (type(value) is float and value == value):
             return repr(value)
         text = "" if is_missing(value) else str(value)
-        if escape_formulas and text.startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(text):
+        if (
+            escape_formulas
+            and text.lstrip().startswith(("=", "+", "-", "@"))
+            and not _NUMBER.fullmatch(text.strip())
+        ):
             escaped.add(text)
             text = "'" + text
         return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text

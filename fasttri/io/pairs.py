@@ -2,29 +2,65 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from fasttri._util.arrays import Array
-from fasttri.io.building import from_codes, from_integers
-from fasttri.io.graph_data import GraphData
+from fasttri.io.edge_table import EdgeTable, from_integers, from_positions, in_label_order, without_labels
 from fasttri.io.labels import fits_int64, is_missing, label_array
+from fasttri.io.options import Options
+from fasttri.io.weights import with_attribute, with_weights
 
 
-def from_columns(first: Array, second: Array, format: str, nodes: Array | None) -> GraphData:
-    """The graph of two columns of labels."""
+def from_columns(
+    first: Array, second: Array, format: str, nodes: Array | None, options: Options, **columns: Any
+) -> EdgeTable:
+    """The table of two columns of labels. ``columns`` are its other fields, and its raw ``weights``."""
     first, second = _whole_numbers(first), _whole_numbers(second)
-    if fits_int64(first) and fits_int64(second) and (nodes is None or nodes.dtype != object):
-        return from_integers(first, second, format, nodes)
+    plain = not options.missing and (nodes is None or nodes.dtype != object)
+    if plain and fits_int64(first) and fits_int64(second):
+        return _with_columns(from_integers(first, second, format, nodes), options, **columns)
     # tolist() would turn times into integers.
     lists = [list(column) if column.dtype.kind in "mM" else column.tolist() for column in (first, second)]
-    return from_pairs(zip(*lists, strict=True), format, nodes)
+    table = _with_columns(_coded(zip(*lists, strict=True), format), options, **columns)
+    return _cleared(table, nodes, options)
 
 
-def from_pairs(pairs: Iterable[Any], format: str, nodes: Array | None) -> GraphData:
-    """The graph of an iterable of label pairs."""
+def from_rows(rows: Iterable[Any], nodes: Array | None, options: Options) -> EdgeTable:
+    """The table of an iterable of label pairs, or of longer rows that hold a weight or attributes."""
+    if options.weight is None or options.has_weight_array:
+        return _cleared(_with_columns(_coded(rows, "edges"), options), nodes, options)
+    rows = [tuple(row) if isinstance(row, tuple | list | np.ndarray) else (row,) for row in rows]
+    table = _coded((row[:2] for row in rows), "edges")
+    at = 2 if options.weight is True or isinstance(options.weight, str) else int(options.weight)
+    if at < 2 or (rows and all(len(row) <= at for row in rows)):
+        raise ValueError(
+            f"the rows of edges hold no weight for weight={options.weight!r}; give it as an array"
+        )
+    values = [row[at] if at < len(row) else None for row in rows]
+    if all(row and isinstance(row[-1], Mapping) for row in rows):
+        return _cleared(with_attribute(table, [row[-1] for row in rows], options), nodes, options)
+    if isinstance(options.weight, str) and options.weight != "weight":
+        raise ValueError(f"the rows of edges have no names for weight={options.weight!r}; give weight=True")
+    return _cleared(with_weights(table, values, options), nodes, options)
+
+
+def _with_columns(table: EdgeTable, options: Options, weights: Any = None, **columns: Any) -> EdgeTable:
+    table = replace(table, **columns)
+    if options.has_weight_array:
+        given = options.weight
+        weights = np.ma.filled(given.astype(float), np.nan) if np.ma.is_masked(given) else given
+        weights = np.asarray(weights if hasattr(weights, "__len__") else list(weights))
+        if weights.shape != (len(table),):
+            raise ValueError(f"weight must have shape ({len(table)},), one for each row, not {weights.shape}")
+    return table if weights is None else with_weights(table, weights, options)
+
+
+def _coded(pairs: Iterable[Any], format: str) -> EdgeTable:
+    """The table whose labels are in order of first appearance."""
     code: dict[Any, int] = {}
     codes: list[int] = []
     for pair in pairs:
@@ -35,11 +71,33 @@ def from_pairs(pairs: Iterable[Any], format: str, nodes: Array | None) -> GraphD
             codes += code.setdefault(u, len(code)), code.setdefault(v, len(code))
         except (TypeError, ValueError) as error:
             kind = TypeError if isinstance(error, TypeError) else ValueError
-            raise kind(f"edges must be pairs of hashable labels; row {len(codes) // 2} is {pair!r}") from None
-    for label, at in code.items():
-        if is_missing(label):
-            raise ValueError(f"row {codes.index(at) // 2} of edges lacks an endpoint; fill or drop that row")
-    return from_codes(np.array(codes, np.int64).reshape(-1, 2), label_array(code), format, nodes)
+            cure = ". Give weight=True if the third is a weight" * (
+                isinstance(pair, tuple) and len(pair) == 3
+            )
+            raise kind(
+                f"edges must be pairs of hashable labels; row {len(codes) // 2} is {pair!r}{cure}"
+            ) from None
+    ends = np.array(codes, np.int64)
+    return from_positions(ends[::2], ends[1::2], np.fromiter(code, object, len(code)), format)
+
+
+def _cleared(table: EdgeTable, nodes: Array | None, options: Options) -> EdgeTable:
+    """The table without missing endpoints, and with its labels in order."""
+    absent = np.fromiter(map(is_missing, table.labels), bool, len(table.labels))
+    if options.missing:
+        table = without_labels(
+            table, absent | np.array([str(label) in options.missing for label in table.labels], bool)
+        )
+        if all(isinstance(label, int | float) for label in table.labels):  # a gap turns integers into floats
+            table = replace(table, labels=label_array(map(_whole_number, table.labels)))
+    elif absent.any():
+        row = np.argmax(absent[table.first] | absent[table.second])
+        raise ValueError(f"row {row} of edges lacks an endpoint; fill or drop that row, or give missing=['']")
+    return in_label_order(table, label_array(table.labels), nodes)
+
+
+def _whole_number(label: Any) -> Any:
+    return int(label) if isinstance(label, float) and label.is_integer() and abs(label) < 2**53 else label
 
 
 def _whole_numbers(column: Array) -> Array:

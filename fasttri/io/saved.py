@@ -14,10 +14,11 @@ import numpy as np
 
 from fasttri._util.arrays import Array
 from fasttri.io.atomic import replacing
-from fasttri.io.building import INDEX_LIMIT
 from fasttri.io.graph_data import GraphData, Report
 from fasttri.io.label_codec import decode_labels, encode_labels
 from fasttri.io.labels import sorted_distinct
+from fasttri.io.limits import INDEX_LIMIT
+from fasttri.io.options import Options
 from fasttri.io.validation import is_clean_csr
 
 MAGIC = b"\x89FASTTRI"
@@ -32,6 +33,8 @@ _CHECKSUM_CHUNK = 1 << 28
 
 def save_graph(data: GraphData, path: str | os.PathLike[str]) -> None:
     """Write a graph, its labels and its report, replacing ``path`` atomically."""
+    if data.weights is not None:
+        raise ValueError("version 1 holds no weights or direction; save g.simple()")
     kind = _JSON_LABELS if data.labels.dtype == object else _INTEGER_LABELS
     labels = memoryview(encode_labels(data.labels)) if kind == _JSON_LABELS else _bytes_of(data.labels, "<i8")
     report = json.dumps(dataclasses.asdict(data.report)).encode()
@@ -44,7 +47,7 @@ def save_graph(data: GraphData, path: str | os.PathLike[str]) -> None:
             file.write(section)
 
 
-def load_graph(content: bytes | mmap.mmap) -> GraphData:
+def load_graph(content: bytes | mmap.mmap, options: Options) -> GraphData:
     """The graph in a saved file. Its arrays are views of ``content``."""
     if content[: len(MAGIC)] != MAGIC:
         raise ValueError("it was not written by Graph.save; leave out format= to have it recognised")
@@ -88,8 +91,9 @@ def load_graph(content: bytes | mmap.mmap) -> GraphData:
 
 def _report(fields: dict[str, Any]) -> Report:
     known = {field.name: fields[field.name] for field in dataclasses.fields(Report) if field.name in fields}
-    if known.get("columns") is not None:
-        known["columns"] = tuple(known["columns"])
+    for name in ("columns", "ignored_columns"):
+        if known.get(name) is not None:
+            known[name] = tuple(known[name])
     report = Report(**known)
     str(report)  # raises if a field has the wrong type
     return report

@@ -7,8 +7,9 @@ import numpy as np
 from fasttri._kernels.build_csr import match_mirrors
 from fasttri._runtime.threads import Plan
 from fasttri._util.arrays import Array
-from fasttri.io.building import WORTH_A_KERNEL
+from fasttri.io.graph_data import GraphData
 
+WORTH_A_KERNEL = 500_000  # edges; NumPy handles fewer before a kernel has loaded
 _MATCH_NS = 30
 
 
@@ -27,3 +28,19 @@ def is_clean_csr(indptr: Array, indices: Array) -> bool:
     cells = rows << 32 | columns
     ordered = (cells[1:] > cells[:-1]).all() and (rows != columns).all()
     return bool(ordered and np.array_equal(cells, np.sort(columns << 32 | rows)))
+
+
+def are_clean_weights(data: GraphData) -> bool:
+    """Whether the weights of a clean pattern are as ``GraphData`` describes them."""
+    weights = data.weights
+    if weights is None:
+        return True
+    if not (weights.min(initial=0) >= 0 and weights.max(initial=0) < np.inf):
+        return False
+    # Sorting the entries by column lists each entry's mirror.
+    by_column = data.indices.astype(np.int64) << 32 | np.arange(len(weights))
+    by_column.sort()
+    mirrors = weights.take(by_column & (2**32 - 1))
+    if not (data.directed or np.array_equal(weights, mirrors)):
+        return False
+    return bool(np.maximum(weights, mirrors).all() and (data.weighted or np.isin(weights, (0, 1)).all()))

@@ -15,8 +15,8 @@ from hypothesis import strategies as st
 
 import fasttri as ft
 from fasttri.errors import GraphFormatError, InputWarning
-from fasttri.io import content, read_file
-from fasttri.io.tables import edge_rows, reader
+from fasttri.io import archives, content
+from fasttri.io.tables import fast_rows, reader
 
 pytestmark = pytest.mark.filterwarnings("ignore::fasttri.errors.InputWarning")
 
@@ -125,7 +125,7 @@ def test_reading(read, text, pairs, header):
         (b"caf\xc3\xa9 b\ncaf\xe9 c\n", "line 2.*UTF-8"),
         (b"a b\nc d\x00\x01\x02" + b"x" * 50, "line 2.*binary"),
         ("<!DOCTYPE html>\n<html><body>Not found</body></html>", "web page"),
-        ('{"nodes": [], "links": []}', "JSON"),
+        ('{"rows": [[1, 2]]}', "JSON"),
         ("digraph G {\na -> b\n}\n", "DOT"),
         (zipped(("a.txt", "1 2"), ("b.txt", "2 3")), "2 files"),
         ("a" * 200_000 + " b\n", "line 1.*longer"),
@@ -158,7 +158,7 @@ def test_bad_arguments_are_named(read, options):
 
 def test_missing_file(tmp_path):
     with pytest.raises(FileNotFoundError, match=r"absent\.csv"):
-        read_file(tmp_path / "absent.csv")
+        ft.read_graph(tmp_path / "absent.csv")
 
 
 def test_report_and_single_warning(read):
@@ -198,7 +198,7 @@ def test_an_endless_line_is_refused_before_it_is_read():
 
     source = Endless()
     with pytest.raises(ValueError, match=r"line 1.*longer"):
-        content.unpack(source, "")
+        archives.unpack(source, "")
     assert source.given < 2 * content.LONGEST_LINE
 
 
@@ -237,7 +237,7 @@ def test_the_way_of_saving_changes_nothing(
 
 def test_the_integer_kernel_agrees_with_the_general_reader(read, monkeypatch):
     def outcome(text, threshold):
-        monkeypatch.setattr(edge_rows, "WORTH_A_KERNEL_BYTES", threshold)
+        monkeypatch.setattr(fast_rows, "WORTH_A_KERNEL_BYTES", threshold)
         try:
             g = read(text)
         except GraphFormatError as error:
@@ -247,11 +247,11 @@ def test_the_integer_kernel_agrees_with_the_general_reader(read, monkeypatch):
     taken = []
 
     def spy(*args):
-        taken.append(edge_rows.read_integer_rows(*args))
+        taken.append(fast_rows.read_regular_rows(*args))
         return taken[-1]
 
-    monkeypatch.setattr(reader, "read_integer_rows", spy)
-    monkeypatch.setattr(edge_rows, "_BYTES_PER_CALL", 64)
+    monkeypatch.setattr(reader, "read_regular_rows", spy)
+    monkeypatch.setattr(fast_rows, "_BYTES_PER_CALL", 64)
     rng = random.Random(0)
     oddities = [*'0-+.,; \t\r\n#%"x{', "", "9" * 19, "-0", "\x0b", "\xa0", "\n# note\n", " " * 70]
     for _ in range(700):

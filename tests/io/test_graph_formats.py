@@ -19,7 +19,6 @@ import scipy.sparse as sp
 
 import fasttri as ft
 from fasttri.errors import GraphFormatError
-from fasttri.io import read_file
 from fasttri.io.validation import is_clean_csr
 
 pytestmark = pytest.mark.filterwarnings("ignore::fasttri.errors.InputWarning")
@@ -198,15 +197,15 @@ BANNER = "%%MatrixMarket matrix coordinate real general\n"
     ids=lambda value: repr(value[-14:]) if isinstance(value, str) else "bytes",
 )
 def test_refusal(tmp_path, monkeypatch, name, text, message):
-    monkeypatch.setattr("fasttri.io.building.available_bytes", lambda: 10**9)
+    monkeypatch.setattr("fasttri.io.limits.available_bytes", lambda: 10**9)
     with pytest.raises(GraphFormatError, match=f"{name}.*{message}"):
-        read_file(written(tmp_path, name, text))
+        ft.read_graph(written(tmp_path, name, text))
 
 
 def test_a_missing_extra_names_its_install_command(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "networkx", None)
     with pytest.raises(ImportError, match=r"pip install.*formats"):
-        read_file(written(tmp_path, "g.gml", SAMPLES["twins.gml"][0]))
+        ft.read_graph(written(tmp_path, "g.gml", SAMPLES["twins.gml"][0]))
 
 
 @pytest.mark.parametrize("name", SAMPLES)
@@ -224,7 +223,9 @@ def test_fuzzed_files_give_a_graph_or_a_format_error(tmp_path, name):
             at = rng.randint(0, len(data))
             data = data[:at] + rng.choice(pieces) + data[at + rng.choice([0, 0, 1, 1, 1, 5, 999]) :]
         try:
-            graph = read_file(written(tmp_path, name, data), header=rng.choice([None] * 8 + [True, False]))
+            graph = ft.read_graph(
+                written(tmp_path, name, data), header=rng.choice([None] * 8 + [True, False])
+            )._data
         except GraphFormatError as error:
             assert name in str(error)
         else:

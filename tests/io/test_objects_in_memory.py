@@ -14,14 +14,24 @@ import scipy.sparse as sp
 from hypothesis import given
 from hypothesis import strategies as st
 
+import fasttri as ft
 from fasttri.errors import InputWarning
-from fasttri.io import building, from_edges, from_object, labels
+from fasttri.graph import rows
+from fasttri.io import labels
+
+
+def from_edges(edges, nodes=None, **options):
+    return ft.Graph.from_edges(edges, nodes=nodes, **options)._data
+
+
+def from_object(data, nodes=None):
+    return ft.Graph(data, nodes=nodes)._data
 
 
 def neighbours(data):
     names = data.labels.tolist()
-    rows = np.split(data.indices, data.indptr[1:-1])
-    return {name: [names[at] for at in row] for name, row in zip(names, rows, strict=False)}
+    parts = np.split(data.indices, data.indptr[1:-1])
+    return {name: [names[at] for at in row] for name, row in zip(names, parts, strict=False)}
 
 
 @pytest.mark.parametrize("by_kernel", [False, True])
@@ -36,10 +46,10 @@ def test_integer_edges_match_sets(by_kernel, pairs, scale, nodes):
     order = nodes or sorted({end for pair in pairs for end in pair})
     expected = {u: [v for v in order if u != v and ((u, v) in pairs or (v, u) in pairs)] for u in order}
     with pytest.MonkeyPatch.context() as patch:
-        for module in (building, labels):
+        for module in (rows, labels):
             patch.setattr(module, "CHUNK", 7)
         if by_kernel:
-            patch.setattr(building, "WORTH_A_KERNEL", 0)
+            patch.setattr(rows, "WORTH_A_KERNEL", 0)
             patch.setattr(labels, "_WORTH_HASHING", 0)
         for edges in (np.array(pairs, np.int64).reshape(-1, 2), iter(pairs)):
             data = from_edges(edges, nodes)
@@ -155,7 +165,7 @@ def test_bad_input(call, message):
 
 def test_small_graphs_import_nothing_heavy():
     code = (
-        "import sys, fasttri.io as io; io.from_edges([(1, 2)]);"
+        "import sys, fasttri as ft; ft.Graph.from_edges([(1, 2)]);"
         "print({'pandas', 'scipy.sparse', 'networkx', 'igraph', 'h5py', 'pyarrow'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

@@ -14,9 +14,17 @@ import pytest
 
 import fasttri as ft
 from fasttri.errors import GraphFormatError
-from fasttri.io import GraphData, Report, from_edges, read_file, save_graph, validation
+from fasttri.io import GraphData, Report, save_graph, validation
 
 VERSION_1 = Path(__file__).parent / "fixtures" / "version1.fasttri"
+
+
+def from_edges(edges, nodes=None):
+    return ft.Graph.from_edges(edges, nodes=nodes)._data
+
+
+def read_file(path, **options):
+    return ft.read_graph(path, **options)._data
 
 
 def test_version_1_stays_readable():
@@ -60,7 +68,7 @@ def test_round_trip(tmp_path, nodes):
 
 def test_it_is_mapped_and_survives_saving_over_itself(tmp_path):
     save_graph(from_edges([(1, 2)]), tmp_path / "g")
-    mapped = read_file(tmp_path / "g")
+    mapped = read_file(tmp_path / "g", mmap=True)
     assert isinstance(mapped.indices.base.obj, mmap.mmap)
     save_graph(from_edges([(3, 4), (4, 5)]), tmp_path / "g")
     assert mapped.labels.tolist() == [1, 2]

@@ -1,1 +1,1 @@
-"""One reader for each graph file format."""
+"""One reader for each graph file format. ``fasttri.io.format_table`` lists them."""

@@ -9,19 +9,26 @@ import numpy as np
 
 from fasttri._util.arrays import Array
 from fasttri._util.extras import require
-from fasttri._util.memory import available_bytes
-from fasttri.io.building import check_node_count
 from fasttri.io.content import HDF5, NPY
+from fasttri.io.edge_table import EdgeTable
 from fasttri.io.formats.library_errors import parsing
-from fasttri.io.graph_data import GraphData
+from fasttri.io.limits import check_node_count, check_room
 from fasttri.io.matrices import from_dense, from_sparse
+from fasttri.io.options import Options
 from fasttri.io.pairs import from_columns
 
 _MATRIX_NAMES = ("problem.a", "a", "adj", "adjacency", "adj_matrix", "network", "w")
 _EDGE_NAMES = ("edge_index", "edges", "edge_list", "edgelist")
+_WEIGHT_NAMES = ("edge_weight", "edge_weights", "weight", "weights", "edge_attr")
+MATLAB = HDF5 + rb"|MATLAB \d\.\d MAT-file"
 
 
-def read_numpy(content: bytes, variable: str | None) -> GraphData:
+def is_binary(content: bytes) -> bool:
+    """Whether a ``.mat`` file is MATLAB's version 4, which has no signature, and not text."""
+    return b"\x00" in content[:20]
+
+
+def read_numpy(content: bytes, options: Options) -> EdgeTable:
     """A sparse or dense matrix, CSR parts under a prefix such as ``adj_``, or an array of edges."""
     import scipy.sparse
 
@@ -42,10 +49,10 @@ def read_numpy(content: bytes, variable: str | None) -> GraphData:
                 )
     if not found:
         raise ValueError("it holds only pickled objects, which are never loaded; use scipy.sparse.save_npz")
-    return _graph_among(found, "npz", variable)
+    return _graph_among(found, "npz", options)
 
 
-def read_matlab(content: bytes, variable: str | None) -> GraphData:
+def read_matlab(content: bytes, options: Options) -> EdgeTable:
     """The adjacency matrix among a file's variables and the fields of its structs."""
     import scipy.io
 
@@ -58,7 +65,7 @@ def read_matlab(content: bytes, variable: str | None) -> GraphData:
             for name, value in list(found.items()):
                 if isinstance(value, np.ndarray) and value.dtype.names and value.size == 1:
                     found |= {f"{name}.{field}": value.flat[0][field] for field in value.dtype.names}
-    return _graph_among(found, "mat", variable)
+    return _graph_among(found, "mat", options)
 
 
 def _is_pickled(archive: Any, name: str) -> bool:
@@ -91,29 +98,46 @@ def _hdf5_variables(group: Any, prefix: str) -> dict[str, Any]:
 def _hdf5_array(dataset: Any) -> Array:
     if dataset.external or dataset.is_virtual:
         raise ValueError("its data is stored in other files")
-    if dataset.nbytes > available_bytes():
-        raise ValueError("an array is larger than the free memory")
+    check_room(dataset.nbytes, "its arrays")
     values = np.asarray(dataset)
     return values["real"] + 1j * values["imag"] if values.dtype.names else values
 
 
-def _graph_among(found: dict[str, Any], format: str, variable: str | None) -> GraphData:
+def _graph_among(found: dict[str, Any], format: str, options: Options) -> EdgeTable:
     tables = {
         name: value
         for name, value in found.items()
         if getattr(value, "ndim", 0) == 2 and value.dtype.kind in "biufc"
     }
-    name = _choose(tables) if variable is None else variable
+    name = _choose(tables) if options.source is None else options.source
     if name not in tables:
         raise ValueError(f"source={name!r} must name one of its matrices, {list(tables)}")
     value = tables[name]
     if not isinstance(value, np.ndarray):
-        return from_sparse(_checked(value), format)
+        return from_sparse(_checked(value), format, None, options)
     if name.lower() in _EDGE_NAMES or (value.shape[0] != value.shape[1] and value.dtype.kind in "iu"):
         edges = value.T if value.shape[1] != 2 or (name == "edge_index" and len(value) == 2) else value
         if edges.shape[1] == 2:
-            return from_columns(edges[:, 0], edges[:, 1], format, None)
-    return from_dense(value, format)
+            weights = None if options.weight is None else _edge_weights(found, len(edges), options.weight)
+            return from_columns(edges[:, 0], edges[:, 1], format, None, options, weights=weights)
+    return from_dense(value, format, None, options)
+
+
+def _edge_weights(found: dict[str, Any], m: int, wanted: Any) -> Array:
+    """The array, beside an array of edges, that has a weight for each."""
+    fitting = [
+        name
+        for name, value in found.items()
+        if isinstance(value, np.ndarray) and value.shape in ((m,), (m, 1), (1, m))
+    ]
+    names = [
+        name for name in fitting if (name.lower() in _WEIGHT_NAMES if wanted is True else name == wanted)
+    ]
+    if not names:
+        raise ValueError(
+            f"weight= must name an array with a value for each edge, of which it holds {fitting}"
+        )
+    return found[names[0]].ravel()
 
 
 def _choose(tables: dict[str, Any]) -> str:

@@ -2,8 +2,17 @@
 
 from __future__ import annotations
 
-from fasttri.io.building import BYTES_PER_NODE, check_node_count
+import itertools
+from dataclasses import replace
+
+from fasttri.errors import InputTooLargeError
 from fasttri.io.content import LineError
+from fasttri.io.edge_table import EdgeTable
+from fasttri.io.labels import is_plain_integer
+from fasttri.io.limits import BYTES_PER_NODE, check_node_count
+from fasttri.io.options import Options
+from fasttri.io.tables.cells import text_rows
+from fasttri.io.tables.reader import read_edges
 
 
 def whole_numbers(line: int, words: list[str], meaning: str) -> list[int]:
@@ -27,6 +36,8 @@ def declared_nodes(line: int, n: int, bytes_each: int = BYTES_PER_NODE) -> int:
     """A declared number of nodes, refused if it is too large."""
     try:
         check_node_count(n, bytes_each)
+    except InputTooLargeError as error:
+        raise InputTooLargeError(f"line {line}: {error}") from None
     except ValueError as error:
         raise LineError(line, str(error)) from None
     return n
@@ -36,3 +47,22 @@ def wrong_count(line: int, what: str, declared: int, found: int) -> LineError:
     """The error for a declared count that the file does not bear out."""
     cause = "it is cut short; download it again" if found < declared else "mend the count, or check format="
     return LineError(line, f"the file declares {declared:,} {what} and holds {found:,}: {cause}")
+
+
+def read_numbered_edges(text: bytes, options: Options, rule: str) -> EdgeTable:
+    """The rows of a table without a header, whose endpoints are the nodes' numbers themselves."""
+    delimiter = options.delimiter or " "
+    options = replace(options, format="edgelist", header=False)
+    _, table = read_edges(lambda: text_rows(text, delimiter), options, text)
+    if table.labels.dtype == object:
+        line = next(
+            line for line, cells in text_rows(text, delimiter) if not all(map(is_plain_integer, cells[:2]))
+        )
+        raise LineError(line, f'{rule}; mend the row, or give format="edgelist"')
+    first, second = (table.labels[end] for end in table.positions())
+    return replace(table, first=first, second=second)
+
+
+def line_of_row(text: bytes, row: int) -> int:
+    """The line of a row in whitespace-separated text."""
+    return next(itertools.islice(text_rows(text, " "), row, None))[0]

@@ -7,25 +7,37 @@ import re
 import numpy as np
 
 from fasttri._util.extras import require
-from fasttri.io.building import as_directed, from_positions, with_weights
-from fasttri.io.content import GML, LineError
-from fasttri.io.graph_data import GraphData
+from fasttri.io.content import GML, LineError, with_line_feeds
+from fasttri.io.edge_table import ARC, EDGE, EdgeTable, from_positions
 from fasttri.io.labels import names_or_ids
+from fasttri.io.limits import check_room
+from fasttri.io.options import Options
+from fasttri.io.weights import with_attribute
 
-# What other programs write and NetworkX refuses: keys that start with "_", and bare NaN or Inf.
-_LOOSE = re.compile(r'("[^"]*"|#.*)|(?<!\S)(?:(_\w*)|[+-]?(?:NaN|nan|Inf|inf|Infinity)(?!\S))')
+# What other programs write and NetworkX refuses or misreads: keys that start with "_", exponents without a
+# decimal point, and bare NaN or Inf.
+_LOOSE = re.compile(
+    r'("[^"]*"|#.*)|(?<!\S)(?:(_\w*)|([+-]?[0-9]+)([eE][+-]?[0-9]+)(?![^\s\]])'
+    r"|[+-]?(?:NaN|nan|Inf|inf|Infinity)(?!\S))"
+)
+_SOURCE = re.compile(r'("[^"]*")|(?<![^\s\[])source(?=\s)')
+_LINE = "fasttriLine"
+_BYTES_PER_BYTE = 12
 
 
-def read_gml(text: bytes) -> GraphData:
+def read_gml(text: bytes, options: Options) -> EdgeTable:
     """The graph of a GML file, which may repeat edges and labels."""
     networkx = require("networkx", "formats", "Reading GML")
     opening = GML.match(text)
     if opening is None:
         raise ValueError('it does not open with "graph ["; check format=')
-    source = (text[: opening.end()] + b" multigraph 1 " + text[opening.end() :]).decode()
-    source = _LOOSE.sub(_tightened, source.replace("\r\n", "\n").replace("\r", "\n"))
+    check_room(len(text) * _BYTES_PER_BYTE, "its objects")
+    source = with_line_feeds(text[: opening.end()] + b" multigraph 1 " + text[opening.end() :]).decode()
+    lines = _LOOSE.sub(_tightened, source).split("\n")
+    if options.weight is not None:  # NetworkX reorders the edges, so each takes its line along
+        lines = [_with_line(line, number) for number, line in enumerate(lines, 1)]
     try:
-        graph = networkx.parse_gml(source.split("\n"), label=None)
+        graph = networkx.parse_gml(lines, label=None)
     except (networkx.NetworkXError, TypeError, AttributeError, IndexError, RecursionError) as error:
         message = f"it is cut short or is not valid GML ({str(error)[:200]}); download or export it again"
         place = re.search(r"at \((\d+), \d+\)", str(error))
@@ -37,12 +49,31 @@ def read_gml(text: bytes) -> GraphData:
     ids = [str(node) for node in graph]
     if len(set(ids)) < len(ids):
         raise ValueError("an id occurs both as a number and as text; give each node its own id")
-    data = from_positions(ends[:, 0], ends[:, 1], names_or_ids(names, ids), "gml")
-    data = with_weights(data, (fields.get("weight", fields.get("value", 1)) for _, _, fields in edges))
-    return as_directed(data) if graph.is_directed() else data
+    places = [fields.pop(_LINE, None) for _, _, fields in edges]
+    table = from_positions(
+        ends[:, 0],
+        ends[:, 1],
+        names_or_ids(names, ids),
+        "gml",
+        direction=ARC if graph.is_directed() else EDGE,
+        line_of=places.__getitem__ if all(type(place) is int for place in places) else None,
+    )
+    return with_attribute(table, [fields for _, _, fields in edges], options)
 
 
 def _tightened(match: re.Match[str]) -> str:
     if match[1]:
         return match[1].replace("\n", " ") if match[1][0] == '"' else ""
-    return "x" + match[2] if match[2] else '"NaN"'
+    if match[3]:
+        spelled = f"{match[3]}.0{match[4]}"
+        return (
+            str(int(float(spelled)))
+            if float(spelled).is_integer() and abs(float(spelled)) < 2**53
+            else spelled
+        )
+    return "x" + match[2] if match[2] else '"NaN"' if match[0][-1] in "Nn" else f'"{match[0]}"'
+
+
+def _with_line(line: str, number: int) -> str:
+    """The line with its number as an attribute before each edge's source."""
+    return _SOURCE.sub(lambda match: match[1] or f"{_LINE} {number} {match[0]}", line)

@@ -11,7 +11,7 @@ def parsing(kind: str) -> Iterator[None]:
     """Turn whatever a library raises inside the block into a ValueError."""
     try:
         yield
-    except ImportError:
+    except (ImportError, MemoryError):
         raise
     except Exception as error:
         reason = " ".join(str(error).split())[:200] or type(error).__name__

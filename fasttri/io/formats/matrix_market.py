@@ -7,22 +7,33 @@ loses the edge, and refuses the loose banners of Network Repository.
 from __future__ import annotations
 
 import itertools
+import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from fasttri._util.arrays import Array
 from fasttri.io.content import LineError, numbered_lines
+from fasttri.io.edge_table import EDGE, EdgeTable
 from fasttri.io.formats.counts import declared_nodes, node_numbers, whole_numbers, wrong_count
-from fasttri.io.graph_data import GraphData, reported
 from fasttri.io.matrices import from_entries
+from fasttri.io.options import Options
+from fasttri.io.weights import NO_WEIGHTS
 
 _SYMMETRIES = {"symmetric", "skew-symmetric", "hermitian"}
+_FORTRAN_EXPONENT = re.compile(rb"[dD](?<=[0-9.].)(?=[+-]?[0-9])")
+_COMMENTED_SIZE = re.compile(
+    rb"(?:\s*+%[^\r\n]*+)*?\s*+(%+)[ \t]*(\d{1,18})[ \t]+\2[ \t]+(\d{1,18})\s*?[\r\n](?!\s*%)"
+)
 
 
-def read_matrix_market(text: bytes) -> GraphData:
+def read_matrix_market(text: bytes, options: Options) -> EdgeTable:
     """The graph of a square matrix in coordinate or array form."""
     banner = set(next((line for _, line in numbered_lines(text) if line.strip()), "").lower().split())
+    if any(_FORTRAN_EXPONENT.match(text, max(0, text.rfind(letter))) for letter in (b"d", b"D")):
+        text = _FORTRAN_EXPONENT.sub(b"e", text)
+    text = _with_size_line(text) if "array" not in banner else text
     rows = _rows(text)
     line, words = next(rows, (1, []))
     sizes = whole_numbers(line, words, "the matrix's size")
@@ -31,7 +42,7 @@ def read_matrix_market(text: bytes) -> GraphData:
     if sizes[0] != sizes[1]:
         raise LineError(
             line,
-            f"the matrix is {sizes[0]} by {sizes[1]}, but must be square; save two-mode data as KONECT bip",
+            f"the matrix is {sizes[0]} by {sizes[1]}, but must be square; save two-mode data as KONECT's bip",
         )
     n = declared_nodes(line, sizes[0])
     symmetric, n_parts = bool(banner & _SYMMETRIES), 2 if "complex" in banner else 1
@@ -45,8 +56,28 @@ def read_matrix_market(text: bytes) -> GraphData:
         row, column = (entries["at"] - 1).T
     parts = entries["value"]
     values = np.ones(len(row), bool) if n_parts == 0 else parts[:, 0] if n_parts == 1 else np.hypot(*parts.T)
-    data = from_entries(row, column, values, n, "mtx", np.arange(1, n + 1, dtype=np.int64))
-    return reported(data, dropped_direction=0) if symmetric else data
+    if options.weight is not None and len(row) and (n_parts != 1 or "skew-symmetric" in banner):
+        raise ValueError(
+            NO_WEIGHTS if n_parts == 0 else "its entries are complex or negative; leave out weight="
+        )
+
+    def line_of(entry: int) -> int:
+        return next(itertools.islice(_rows(text), entry + 1, None))[0]
+
+    labels = np.arange(1, n + 1, dtype=np.int64)
+    table = from_entries(
+        row, column, values, labels, "mtx", options, None if options.weight is None else line_of
+    )
+    return replace(table, direction=EDGE) if symmetric else table
+
+
+def _with_size_line(text: bytes) -> bytes:
+    """The text with its size line restored, if that is the last comment and fits the entries."""
+    if (size := _COMMENTED_SIZE.match(text)) is None:
+        return text
+    if len(next(_rows(text), (0, []))[1]) != 2 and sum(1 for _ in _rows(text)) != int(size[3]):
+        return text  # the first row is the size line
+    return text[: size.start(1)] + text[size.end(1) :]
 
 
 def _rows(text: bytes) -> Iterator[tuple[int, list[str]]]:

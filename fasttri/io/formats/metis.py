@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from array import array
+from dataclasses import replace
 
 import numpy as np
 
-from fasttri.io.building import as_number, from_positions, with_weights
 from fasttri.io.content import LineError, numbered_lines
+from fasttri.io.edge_table import EDGE, EdgeTable, from_positions
 from fasttri.io.formats.counts import declared_nodes, node_numbers, whole_numbers, wrong_count
-from fasttri.io.graph_data import GraphData, reported
+from fasttri.io.options import Options
+from fasttri.io.weights import as_number, check_weights, tally, with_own_weights
 
 
-def read_metis(text: bytes) -> GraphData:
+def read_metis(text: bytes, options: Options) -> EdgeTable:
     """The graph of a METIS file. A blank line is a node without neighbours."""
     lines = ((number, line.split()) for number, line in numbered_lines(text) if line.lstrip()[:1] != "%")
     top, words = next(((number, words) for number, words in lines if words), (1, []))
@@ -23,7 +25,7 @@ def read_metis(text: bytes) -> GraphData:
     declared_nodes(top, n)
     skipped = code // 100 + (code // 10 % 10) * (n_node_weights or 1)
     step = 1 + code % 10
-    degrees, neighbours, weights = array("q"), array("q"), array("d")
+    degrees, places, neighbours, weights = array("q"), array("q"), array("q"), array("d")
     for line, words in lines:
         if len(degrees) == n:
             if words:
@@ -35,6 +37,7 @@ def read_metis(text: bytes) -> GraphData:
             raise LineError(line, f"the row lacks a weight that fmt {code:03} calls for; mend the row or fmt")
         row = node_numbers(line, words[skipped::step], n)
         degrees.append(len(row))
+        places.append(line)
         neighbours.extend(row)
         if step == 2:
             weights.extend(map(as_number, words[skipped + 1 :: 2]))
@@ -45,11 +48,23 @@ def read_metis(text: bytes) -> GraphData:
         if len(degrees) < n:
             raise wrong_count(top, "nodes", n, len(degrees))
         raise wrong_count(top, "edge ends", 2 * m, len(rows))
-    data = from_positions(rows, columns, np.arange(1, n + 1, dtype=np.int64), "metis")
     upward = rows < columns
     if not np.array_equal(
         np.sort((rows << 32 | columns)[upward]), np.sort((columns << 32 | rows)[rows > columns])
     ):
         raise LineError(top, "METIS lists each edge at both its ends, and this file does not; check format=")
-    data = reported(data, repeats=int(upward.sum()) - len(data.indices) // 2)
-    return with_weights(data, np.frombuffer(weights, np.float64)[upward]) if step == 2 else data
+    # With weights, both listings of an edge stay, until they are checked.
+    kept = rows <= columns if options.weight is None or step == 1 else slice(None)
+    first, labels = rows[kept], np.arange(1, n + 1, dtype=np.int64)
+    table = from_positions(first, columns[kept], labels, "metis", direction=EDGE)
+    if step == 1:
+        return table
+    values = np.frombuffer(weights, np.float64)
+    if options.weight is None:
+        return replace(table, weights=tally(values[upward]))
+    table = with_own_weights(replace(table, line_of=lambda row: places[first[row]]), values, options)
+    check_weights(table)
+    up, down = np.lexsort((values, columns, rows)), np.lexsort((values, rows, columns))
+    if len(unequal := np.flatnonzero(values[up] != values[down])):
+        raise table.fault(up[unequal[0]], "weight", "differs at its other end; make the two equal")
+    return table.take(np.flatnonzero(rows <= columns))

@@ -3,33 +3,42 @@
 from __future__ import annotations
 
 import io
+import re
 import warnings
+from dataclasses import replace
 from typing import Any
 
 from fasttri._util.extras import require
+from fasttri.io.edge_table import EdgeTable
 from fasttri.io.formats.library_errors import parsing
 from fasttri.io.frames import from_edge_frame
-from fasttri.io.graph_data import GraphData, reported
+from fasttri.io.options import Options
 from fasttri.io.tables.cells import Row
-from fasttri.io.tables.layout import HEADER_DEPTH, TableOptions, names_endpoints
+from fasttri.io.tables.layout import HEADER_DEPTH, names_endpoints
 from fasttri.io.tables.reader import read_table
 
+_OTHER_SHEETS = re.compile(
+    r"(?i)\b(notes?|read ?me|about|info|meta(data)?|codebook|legend|nodes|vertices|attributes)\b"
+)
 
-def read_parquet(content: bytes, options: TableOptions) -> GraphData:
-    """The graph of a Parquet table of edges, whose labels keep their stored type."""
+
+def read_parquet(content: bytes, options: Options) -> EdgeTable:
+    """The edges of a Parquet table of edges, whose labels keep their stored type."""
     parquet = require("pyarrow.parquet", "formats", "Reading Parquet")
     arrow = require("pyarrow", "formats", "Reading Parquet")
     with parsing("a Parquet file"):
         table = parquet.ParquetFile(arrow.BufferReader(content)).read(use_threads=False)
         frame = table.to_pandas(integer_object_nulls=True, ignore_metadata=True, use_threads=False)
+    if options.format == "groups":
+        raise ValueError("name the columns of its groups and members, as from_groups' group= and member=")
     try:
-        return from_edge_frame(frame, "parquet", None, options.source, options.target)
+        return from_edge_frame(frame, "parquet", None, options)
     except TypeError as error:
         raise ValueError(str(error)) from None
 
 
-def read_workbook(content: bytes, options: TableOptions) -> GraphData:
-    """The graph on a workbook's only sheet, or on the only one with endpoint columns."""
+def read_workbook(content: bytes, options: Options) -> EdgeTable:
+    """The edges on a workbook's only sheet, or on the only one with endpoint columns or a table."""
     require("defusedxml", "formats", "Reading xlsx")  # with it, openpyxl expands no entities
     openpyxl = require("openpyxl", "formats", "Reading xlsx")
     with parsing("an xlsx workbook"), warnings.catch_warnings():
@@ -43,13 +52,21 @@ def read_workbook(content: bytes, options: TableOptions) -> GraphData:
             rows
             for rows in candidates
             if any(names_endpoints(row.cells, options.source, options.target) for row in rows[:HEADER_DEPTH])
-        ]
+        ] or [rows for title, rows in sheets.items() if _is_table(title, rows)]
         if len(candidates) != 1:
             raise ValueError(
                 f"cannot tell which of the sheets {list(sheets)} holds the edges; "
                 "name columns that only one has with source= and target=, or save that sheet alone"
             )
-    return reported(read_table(lambda: iter(candidates[0] if candidates else []), options), format="xlsx")
+    options = replace(options, format=None) if options.format == "xlsx" else options
+    rows = candidates[0] if candidates else []
+    return read_table(lambda: ((line, cells.copy()) for line, cells in rows), options).reported(format="xlsx")
+
+
+def _is_table(title: str, rows: list[Row]) -> bool:
+    """Whether a sheet is neither notes nor a list of nodes."""
+    wide = sum(sum(map(bool, row.cells)) > 1 for row in rows)
+    return 2 * wide > len(rows) and not _OTHER_SHEETS.search(title)
 
 
 def _rows(sheet: Any) -> list[Row]:

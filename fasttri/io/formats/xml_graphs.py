@@ -6,27 +6,36 @@ defusedxml parses them. NetworkX's readers would expand entities, and refuse gra
 from __future__ import annotations
 
 import io
+import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from fasttri._util.extras import require
-from fasttri.io.building import as_directed, from_positions, with_weights
-from fasttri.io.content import LineError
-from fasttri.io.graph_data import GraphData
+from fasttri.io.content import LineError, as_utf8, line_at
+from fasttri.io.edge_table import ARC, EDGE, EdgeTable, from_positions
 from fasttri.io.labels import names_or_ids
+from fasttri.io.options import Options
+from fasttri.io.weights import with_attribute, with_weights
+
+_EDGE_TAG = re.compile(rb"<!--.*?-->|<(\w+:)?(edge)[\s/>]", re.DOTALL)
+_STRUCTURE = ("id", "source", "target", "directed")
 
 
-def read_xml_graph(content: bytes) -> GraphData:
-    """The graph of a GraphML or GEXF file, with nested graphs flattened."""
+def read_xml_graph(content: bytes, options: Options) -> EdgeTable:
+    """The edges of a GraphML or GEXF file, with nested graphs flattened."""
     events = _events(content)
     _, format, _ = next(events)
     if format not in ("graphml", "gexf"):
         raise ValueError(f"it is an XML or web page (<{format}>), not GraphML or GEXF; download the raw file")
     key_names: dict[str, str] = {}
+    edge_keys: dict[str, str] = {}  # GEXF numbers its edges' attributes apart from its nodes'
+    defaults: dict[str, str] = {}
     nodes: dict[str, dict[str, str]] = {}
-    ends, weights, arcs, graphs = [], [], 0, 0
+    edges: list[Any] = []
+    ends, directions, graphs = [], [], 0
     directed: list[bool] = []  # the default of each open graph
     for event, tag, element in events:
         if tag == "graph" and event == "start":
@@ -34,8 +43,17 @@ def read_xml_graph(content: bytes) -> GraphData:
             directed.append(element.get("edgedefault", element.get("defaultedgetype")) == "directed")
         elif tag == "graph":
             directed.pop()
-        elif tag == "key":
-            key_names[element.get("id")] = element.get("attr.name", element.get("id", "")).lower()
+        elif tag == "key" and event == "end":
+            key_names[element.get("id")] = name = element.get("attr.name", element.get("id", "")).lower()
+            if element.get("for", "all") in ("edge", "all") and element.findtext("{*}default"):
+                defaults[name] = element.findtext("{*}default")
+        elif tag == "attributes" and event == "end" and element.get("class") == "edge":
+            for attribute in element.iterfind("{*}attribute"):
+                edge_keys[attribute.get("id")] = name = attribute.get(
+                    "title", attribute.get("id", "")
+                ).lower()
+                if attribute.findtext("{*}default"):
+                    defaults[name] = attribute.findtext("{*}default")
         elif tag == "hyperedge" or graphs > 1:
             raise ValueError("it holds hyperedges or several graphs; export one graph of plain edges")
         elif tag == "node" and directed and event == "start":
@@ -43,22 +61,52 @@ def read_xml_graph(content: bytes) -> GraphData:
                 raise ValueError(f"two nodes have the id {node!r}; give each its own")
             nodes[node] = {}
         elif tag == "node" and directed:
-            nodes[element.get("id")] = _fields(element, key_names)
+            fields = _fields(element, key_names)
+            nodes[element.get("id")] = {name: fields[name] for name in ("name", "label") if name in fields}
             element.clear()
         elif tag == "edge" and directed and event == "end":
-            u, v = _required(element, "source"), _required(element, "target")
-            ends += [u, v]
-            weights.append(_fields(element, key_names).get("weight", 1))
+            ends += [_required(element, "source"), _required(element, "target")]
+            fields = _fields(element, key_names)
+            if options.weight is None:
+                edges.append(fields.get("weight", 1))
+            else:
+                edges.append(defaults | _attribute_values(element, edge_keys, options.weight) | fields)
             kind = element.get("directed", element.get("type"))
-            arcs += u != v and (directed[-1] if kind is None else kind in ("true", "1", "directed"))
+            directions.append(
+                ARC if (directed[-1] if kind is None else kind in ("true", "1", "directed")) else EDGE
+            )
             element.clear()
     if not graphs:
         raise ValueError("it holds no <graph> element; export it again")
     position = {node: at for at, node in enumerate(nodes)}
-    edges = np.array([position.setdefault(end, len(position)) for end in ends], np.int64)
+    places = np.array([position.setdefault(end, len(position)) for end in ends], np.int64)
     field = "name" if any("name" in fields for fields in nodes.values()) and format == "graphml" else "label"
     labels = names_or_ids([fields.get(field, "").strip() for fields in nodes.values()], list(position))
-    return with_weights(as_directed(from_positions(edges[::2], edges[1::2], labels, format), arcs), weights)
+    direction = np.array(directions, np.int8) if ARC in directions else EDGE
+    table = from_positions(places[::2], places[1::2], labels, format, direction=direction)
+    if options.weight is None:
+        return with_weights(table, edges, options)
+    table = replace(table, line_of=lambda row: _line_of_edge(content, row))
+    return with_attribute(table, edges, options, default=1 if format == "gexf" else None)
+
+
+def _attribute_values(edge: Any, names: dict[str, str], wanted: Any) -> dict[str, str]:
+    """GEXF's values, which a dynamic graph may give once for each span of time."""
+    values: dict[str, str] = {}
+    for value in edge.iterfind("{*}attvalues/{*}attvalue"):
+        key = value.get("for", value.get("id"))
+        if (name := names.get(key, key)) in values and name == (
+            "weight" if wanted is True else str(wanted).lower()
+        ):
+            raise ValueError(f"an edge's {name!r} changes over time; export one period, or leave out weight=")
+        values[name] = value.get("value")
+    return values
+
+
+def _line_of_edge(content: bytes, row: int) -> int:
+    text = as_utf8(content)[0] if b"\x00" in content[:4] else content
+    starts = [match.start() for match in _EDGE_TAG.finditer(text) if match[2]]
+    return line_at(text, starts[row] if row < len(starts) else 0)
 
 
 def _events(content: bytes) -> Iterator[tuple[str, str, Any]]:
@@ -78,12 +126,12 @@ def _events(content: bytes) -> Iterator[tuple[str, str, Any]]:
 
 def _fields(element: Any, key_names: dict[str, str]) -> dict[str, str]:
     """GEXF's attributes, GraphML's data, and the label that yEd draws."""
-    fields = dict(element.attrib)
+    fields = {name: value for name, value in element.attrib.items() if name not in _STRUCTURE}
     for data in element.iterfind("{*}data"):
         fields[key_names.get(data.get("key"), data.get("key"))] = data.text or ""
         if (drawn := data.find(".//{*}NodeLabel")) is not None:
             fields.setdefault("label", drawn.text or "")
-    return {name: fields[name] for name in ("name", "label", "weight") if name in fields}
+    return fields
 
 
 def _required(element: Any, attribute: str) -> str:

@@ -15,8 +15,9 @@ INTEGER = re.compile(r"[+-]?[0-9]+")
 NUMBER = re.compile(r"[+-]?([0-9]++([.,][0-9]*+)?|[.,][0-9]++)([eE][+-]?[0-9]++)?")
 
 _LONGEST_CELL = 1 << 17  # the csv module's own limit
-# Quoted text, the attribute dictionary that NetworkX writes, or a run of non-blanks.
-_WORD = re.compile(r'"((?:[^"]|"")*+)"(?![^ \t\n])|(\{[\'"].*|[^ \t\n]+)')
+TUPLE = r"\((?:[^()\t,]|\([^()\t]*+\))++, (?:[^()\t]|\([^()\t]*+\))++\)"
+# Quoted text, the attribute dictionary or a tuple as NetworkX writes them, or a run of non-blanks.
+_WORD = re.compile(rf'"((?:[^"]|"")*+)"(?![^ \t\n])|(\{{[\'"].*|{TUPLE}(?![^ \t\n])|[^ \t\n]+)')
 
 
 class Row(NamedTuple):
@@ -57,7 +58,7 @@ def text_rows(text: bytes, delimiter: str) -> Iterator[tuple[int, list[str]]]:
 def split_line(number: int, line: str, delimiter: str, following: Iterator[str] | None = None) -> list[str]:
     """A row's cells, without quotes and surrounding spaces. A quoted cell may run on into ``following``."""
     if delimiter == WHITESPACE:
-        if '"' not in line and "{" not in line and line.isascii():
+        if '"' not in line and "{" not in line and "(" not in line and line.isascii():
             return line.split()
         words = _WORD.findall(line)
         if any(bare.startswith('"') for _, bare in words):

@@ -7,45 +7,27 @@ import re
 from typing import Any
 
 from fasttri.io.content import LineError, numbered_lines
-from fasttri.io.tables.cells import INTEGER, NUMBER, WHITESPACE, is_comment, split_line
+from fasttri.io.options import Options
+from fasttri.io.tables.cells import INTEGER, NUMBER, TUPLE, WHITESPACE, is_comment, split_line
 from fasttri.io.tables.layout import HEADER_DEPTH, SAMPLE_ROWS, names_endpoints
 
 _MARKS = ("\t", ";", ",", "|")
-_NAMES = {
-    "tab": "\t",
-    "\\t": "\t",
-    "comma": ",",
-    "semicolon": ";",
-    "space": " ",
-    "whitespace": " ",
-    "\\s+": " ",
-}
-_QUOTED_OR_ATTRIBUTES = re.compile(r'"[^"]*"|(?<=\s)\{[\'"].*')
+_QUOTED_OR_ATTRIBUTES = re.compile(rf'"[^"]*"|(?<=\s)\{{[\'"].*|(?<!\S){TUPLE}(?!\S)')
 
 
-def given_delimiter(delimiter: Any) -> str | None:
-    """The ``delimiter`` argument as one character."""
-    if delimiter is None:
-        return None
-    allowed = "delimiter must be one character other than a letter, digit or quote, or 'tab' or 'whitespace'"
-    if not isinstance(delimiter, str):
-        raise TypeError(f"{allowed}, not {delimiter!r}")
-    mark = _NAMES.get(delimiter, delimiter)
-    if len(mark) != 1 or mark.isalnum() or mark in '"\r\n\0':
-        raise ValueError(f"{allowed}, not {delimiter!r}")
-    return mark
-
-
-def find_delimiter(text: bytes, source: Any = None, target: Any = None) -> str:
+def find_delimiter(text: bytes, options: Options) -> str:
     """The delimiter under which a header names the endpoints, or else the one that most rows hold."""
     if hint := re.match(rb"sep=([\t;,|])[\r\n]", text):  # Excel's
         return hint[1].decode()
     rows = (row for row in numbered_lines(text) if row[1].strip(" \t\n;,") and not is_comment(row[1], False))
     sample = [(number, line[:10_000]) for number, line in itertools.islice(rows, SAMPLE_ROWS)]
     lines = [_QUOTED_OR_ATTRIBUTES.sub("_", line).strip(" \n") for _, line in sample]
+    if options.format == "groups":  # most may have one member, and so no delimiter
+        mark = max(_MARKS, key=lambda mark: sum(mark in line for line in lines))
+        return mark if any(mark in line for line in lines) else WHITESPACE
     for at, (number, line) in enumerate(sample[:HEADER_DEPTH]):
         for mark in (*_MARKS, WHITESPACE):
-            if _is_header(line, mark, source, target):
+            if _is_header(line, mark, options.source, options.target):
                 if mark in " \t":
                     below = lines[at + 1 :]
                     fitting = sum(len(row.split()) == len(lines[at].split()) for row in below)

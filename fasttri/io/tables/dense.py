@@ -2,31 +2,41 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
+import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from fasttri._util.arrays import Array
-from fasttri.io.building import as_number
 from fasttri.io.columns import named_endpoints
 from fasttri.io.content import LineError
-from fasttri.io.graph_data import GraphData, reported
-from fasttri.io.labels import labels_from_text
-from fasttri.io.matrices import from_entries
+from fasttri.io.edge_table import EDGE, EdgeTable
+from fasttri.io.labels import labels_from_text, two_mode_labels
+from fasttri.io.matrices import check_entries, from_entries, node_labels
+from fasttri.io.options import Options
 from fasttri.io.tables.cells import INTEGER, NUMBER, Row, filled_width
-from fasttri.io.tables.layout import SAMPLE_ROWS
+from fasttri.io.weights import as_number, with_weights
 
 _EITHER = 'give format="matrix" or format="edgelist"'
+_TWO_MODES = 'it is cut short, or, if rows and columns are different things, needs format="biadjacency"'
 _WIDEST_LIKELY_EDGE_LIST = 4
 
 
 def is_matrix(sample: list[Row], complete: bool) -> bool:
     """Whether a table is a matrix, judged from its first rows; ``complete`` says that they are all."""
     rows = _without_titles(sample)
-    if len(rows) < 3 or named_endpoints(rows[0].cells[:3]):
+    if len(rows) < 3:
         return False
     head, body = rows[0].cells, rows[1:]
+    # Nodes called id1, id2, id3, … are not the names of two endpoint columns.
+    stems = {re.sub(r"([0-9]+|[A-Za-z])$", "", name) for name in head[1:]}
+    if named_endpoints(head[:3]) and (
+        len(head) < 3 or len(stems) > 1 or not head[-1].startswith(head[1][:-1])
+    ):
+        return False
     row_names = [row.cells[0] for row in body]
     width = max(filled_width(row.cells) for row in rows)
     names = _column_names(head, width)
@@ -49,9 +59,7 @@ def is_matrix(sample: list[Row], complete: bool) -> bool:
     mostly_zeros = (values == 0).mean() >= 0.4 or bool(np.isin(values, (0, 1)).all())
     if not (len(values) == n if complete else len(values) < n):
         if not small and mostly_zeros and np.isin(values[:, :2], (0, 1)).mean() > 0.9:
-            raise LineError(
-                rows[0].line, f"this looks like a matrix, but is not square or is cut short; {_EITHER}"
-            )
+            raise LineError(rows[0].line, f"this looks like a matrix, but is not square; {_TWO_MODES}")
         return False
     square = values[:, : len(values)]
     if n < 3 or np.isin(values, (0, 1)).all():
@@ -65,50 +73,81 @@ def is_matrix(sample: list[Row], complete: bool) -> bool:
     raise LineError(rows[0].line, f"a square table of numbers may be a matrix or a list of edges; {_EITHER}")
 
 
-def read_matrix(table: Iterator[Row], header: bool | None) -> GraphData:
-    """The graph of a table that is a matrix. Only its nonzero entries are kept in memory."""
-    sample = list(itertools.islice(table, SAMPLE_ROWS))
+def read_matrix(
+    sample: list[Row], complete: bool, rows: Iterator[tuple[int, list[str]]], options: Options
+) -> EdgeTable:
+    """The entries of a table that is a matrix, of which only those that are not 0 are kept in memory."""
     top = _without_titles(sample)
     if not top:
         raise ValueError("it holds no rows")
-    head = top[0].cells
+    if unused := [name for name in ("missing", "normalize") if options.given(name)]:
+        raise ValueError(f"{unused[0]}= does not apply to a matrix; leave it out, or check format=")
+    head, header, two_modes = top[0].cells, options.header, options.format == "biadjacency"
     width = max(filled_width(row.cells) for row in top)
-    rows_below = len(top) - 1 if len(sample) < SAMPLE_ROWS else None
     if header is None:
-        header = _is_heading(head, rows_below) or filled_width(head) < width
+        header = _is_heading(head, len(top) - 1 if complete else None) or filled_width(head) < width
     names = _column_names(head, width) if header else None
     body = top[1:] if header else top
-    named_rows = not any(_is_value(row.cells[0]) for row in body) or (
-        names is not None and {row.cells[0] for row in body} <= set(names) and _first_column_differs(body)
-    )
+    if two_modes:
+        named_rows = _has_row_names(head if header else None, body, width)
+    else:
+        named_rows = not any(_is_value(row.cells[0]) for row in body) or (
+            names is not None and {row.cells[0] for row in body} <= set(names) and _first_column_differs(body)
+        )
     n = width - named_rows
-    row_names, columns, values = [], [], []
-    for line, cells in itertools.chain(body, table):
+    lines, row_names, columns, values, spelled = [], [], [], [], []
+    for line, cells in itertools.islice(rows, len(sample) - len(body), None):
         if filled_width(cells) > width or len(cells) < width:
             raise LineError(
                 line, f"the row has {len(cells)} cells, and the matrix needs {width}; complete it"
             )
-        numbers = _numbers(line, cells[named_rows:width])
+        numbers = _numbers(line, cells[named_rows:width], options)
+        lines.append(line)
         row_names.append(cells[0])
         columns.append(np.flatnonzero(numbers))
         values.append(numbers[columns[-1]])
-    if len(columns) != n or n == 0:
+        if options.weight is not None:
+            spelled += [cells[named_rows + at] for at in columns[-1].tolist()]
+        if len(lines) % 64 == 0 and not two_modes:
+            check_entries(sum(map(len, columns)) * n // len(lines), n)
+    if not (len(lines) == n or (two_modes and lines)) or n == 0:
         raise ValueError(
-            f"the matrix has {len(columns)} rows and {n} columns; it is cut short, or needs header="
+            f"the matrix has {len(lines)} rows and {n} columns, so it needs header=, or {_TWO_MODES}"
         )
-    labels = row_names if named_rows else head[:n] if header else None
-    if labels is not None and (len(set(labels)) < n or not all(labels)):
-        raise LineError(top[0].line, "the names of the matrix's nodes must be present and distinct")
-    column = np.concatenate(columns)
-    if named_rows and names is not None:
-        if sorted(names) != sorted(row_names):
-            raise LineError(top[0].line, "the rows and columns name different nodes; save it as an edge list")
-        row_of = {name: at for at, name in enumerate(row_names)}
-        column = np.array([row_of[name] for name in names])[column]
-    row = np.repeat(np.arange(n), [len(part) for part in columns])
-    nodes = None if labels is None else labels_from_text(labels)
-    data = from_entries(row, column, np.concatenate(values), n, "matrix", nodes)
-    return reported(data, header=header, title_rows=len(sample) - len(top))
+    row, column = np.repeat(np.arange(len(lines)), list(map(len, columns))), np.concatenate(columns)
+    if two_modes:
+        column_names = (names if named_rows else head[:n]) if header else None
+        nodes = two_mode_labels(row_names if named_rows else None, len(lines), column_names, n)
+        column += len(lines)
+    else:
+        labels = row_names if named_rows else head[:n] if header else None
+        if labels is not None and (len(set(labels)) < n or not all(labels)):
+            raise LineError(top[0].line, "the names of the matrix's nodes must be present and distinct")
+        if named_rows and names is not None:
+            if sorted(names) != sorted(row_names):
+                raise LineError(
+                    top[0].line, 'the rows and columns name different nodes; give format="biadjacency"'
+                )
+            row_of = {name: at for at, name in enumerate(row_names)}
+            column = np.array([row_of[name] for name in names])[column]
+        nodes = node_labels(None if labels is None else labels_from_text(labels), n)
+    table = from_entries(
+        row, column, np.concatenate(values), nodes, "matrix", options, lambda at: lines[row[at]]
+    )
+    if any("," in cell for cell in spelled):
+        table = with_weights(table, spelled, options)
+    if two_modes:
+        table = replace(table, direction=EDGE).reported(format="biadjacency")
+    return table.reported(header=header, title_rows=len(sample) - len(top))
+
+
+def _has_row_names(head: list[str] | None, body: list[Row], width: int) -> bool:
+    """Whether the first column of a two-mode matrix names its rows."""
+    first = [row.cells[0] for row in body]
+    if not any(map(_is_value, first)) or (head is not None and (len(head) < width or not head[0])):
+        return True
+    binary = all(cell in ("", "0", "1") for row in body for cell in row.cells[1:])
+    return binary and len(set(first)) == len(first) > 2
 
 
 def _without_titles(sample: list[Row]) -> list[Row]:
@@ -137,11 +176,12 @@ def _is_value(cell: str) -> bool:
     return not cell or cell.lower() in ("nan", "na") or NUMBER.fullmatch(cell) is not None
 
 
-def _numbers(line: int, cells: list[str]) -> Array:
-    try:
-        numbers = np.array(cells, np.float64)
-    except ValueError:
-        numbers = np.array([as_number(cell or 0) for cell in cells])
+def _numbers(line: int, cells: list[str], options: Options) -> Array:
+    numbers = None
+    with contextlib.suppress(ValueError):
+        numbers = None if options.decimal else np.array(cells, np.float64)
+    if numbers is None:
+        numbers = np.array([as_number(cell or 0, options.decimal) for cell in cells])
     if np.isnan(numbers).any():
         cell = cells[np.argmax(np.isnan(numbers))]
         raise LineError(line, f"{cell[:40]!r} is NaN or no number; write 0 for no edge")

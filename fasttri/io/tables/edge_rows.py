@@ -1,127 +1,120 @@
-"""Reading the edges of a table whose layout is known, row by row or through the integer kernel."""
+"""Reading the edges of any table whose layout is known, row by row."""
 
 from __future__ import annotations
 
-import itertools
+import ast
 import re
 from array import array
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from fasttri._kernels.parse_integers import IRREGULAR, parse_rows
 from fasttri._util.arrays import Array
-from fasttri.io.building import as_number
 from fasttri.io.content import LineError
-from fasttri.io.labels import is_plain_integer
+from fasttri.io.edge_table import UNSTATED, Tally, directions_of
+from fasttri.io.options import Options
 from fasttri.io.tables.cells import INTEGER, NUMBER, WHITESPACE, filled_width
-from fasttri.io.tables.layout import Layout, TableOptions
+from fasttri.io.tables.layout import Layout
+from fasttri.io.weights import as_number, tally
 
-WORTH_A_KERNEL_BYTES = 1 << 18
-_BYTES_PER_CALL = 1 << 26
-_LINE_END = re.compile(rb"\r\n?|\n")
-_FORMAT_CURE = 'give format="adjlist" if each row is a node and its neighbours, or format="edgelist" if not'
+_FORMAT_CURE = (
+    'give format="adjlist" if each row is a node and its neighbours, format="groups" if it is a group, '
+    'or format="edgelist"'
+)
 
 
 @dataclass(frozen=True)
 class EdgeRows:
-    """A table's edges: (m, 2) positions in ``texts``, or the integer labels themselves if that is None."""
+    """A table's columns. The endpoints are positions in ``texts``, or the integer labels if that is None.
 
-    ends: Array
+    ``weights`` is a list if they are still to be turned into numbers.
+    """
+
+    first: Array
+    second: Array
     texts: list[str] | None
-    weights: int = 0
-    unequal_weights: bool = False
-    arcs: int = 0
+    weights: Array | list[Any] | Tally | None = None
+    direction: int | Array = UNSTATED
+    times: Array | None = None
 
 
-def read_rows(rows: Iterable[tuple[int, list[str]]], layout: Layout, options: TableOptions) -> EdgeRows:
+def read_rows(rows: Iterable[tuple[int, list[str]]], layout: Layout, options: Options) -> EdgeRows:
     """Any table's edges."""
     if layout.first is None:
-        return EdgeRows(np.empty((0, 2), np.int64), [])
+        return EdgeRows(np.empty(0, np.int64), np.empty(0, np.int64), [], times=np.empty(0))
     first_line, first_cells = layout.first
-    (source, target), weight, direction = layout.ends, layout.weight, layout.direction
-    width, needed = len(first_cells), max(layout.ends) + 1
+    (source, target), weight, direction, time, _ = layout.columns
+    width, needed = len(first_cells), max(source, target) + 1
     regular = bool(first_cells[-1]) and (layout.names is None or len(layout.names) == width)
     code: dict[str, int] = {}
-    codes, weights, arcs, repeated_headers = array("q"), array("d"), 0, []
+    codes, dropped, repeated_headers = array("q"), array("d"), []
+    to_drop, weight = (weight, None) if options.weight is None else (None, weight)
+    kept: dict[int | None, list[Any]] = {at: [] for at in (weight, direction, time) if at is not None}
     for line, cells in rows:
         if line < first_line:
             continue
         if len(cells) < needed or not cells[source] or not cells[target]:
-            cure = ', or give format="adjlist" for an adjacency list' if layout.names is None else ""
-            raise LineError(line, f"the row lacks an endpoint; complete or remove it{cure}")
-        if not (regular and len(cells) == width and cells[-1]) and options.format != "edgelist":
+            if "" not in options.missing:
+                cure = ', or format="adjlist" for an adjacency list' if layout.names is None else ""
+                raise LineError(
+                    line, f"the row lacks an endpoint; complete it, or give missing=[''] to skip it{cure}"
+                )
+            cells += [""] * (needed - len(cells))
+        elif not (regular and len(cells) == width and cells[-1]) and options.format != "edgelist":
             _check_shape(line, cells, first_cells, layout, options)
         if cells == layout.names:
             repeated_headers.append(line)
         codes.append(code.setdefault(cells[source], len(code)))
         codes.append(code.setdefault(cells[target], len(code)))
-        if weight is not None and weight < len(cells) and cells[weight]:
-            weights.append(as_number(cells[weight]))
-        if direction is not None and direction < len(cells):
-            arcs += cells[direction].lower() == "directed"
-    ends = np.frombuffer(codes, np.int64).reshape(-1, 2)
+        if to_drop is not None and to_drop < len(cells) and cells[to_drop]:
+            dropped.append(as_number(cells[to_drop], options.decimal))
+        if kept:
+            if (
+                weight is not None
+                and layout.names
+                and len(cells) > len(layout.names)
+                and options.delimiter == ","
+            ):
+                _refuse_a_cut_number(line, cells, weight)
+            for at, column in kept.items():
+                column.append(cells[at] if at < len(cells) else "")  # type: ignore[index, operator]
+    ends = np.frombuffer(codes, np.int64)
     if repeated_headers and layout.names and not layout.confirm:
         uses = np.isin(ends, [code[layout.names[source]], code[layout.names[target]]]).sum()
         if uses == 2 * len(repeated_headers):
             raise LineError(
                 repeated_headers[0], "the header occurs again, as in joined files; remove this row"
             )
-    numbers = np.frombuffer(weights, np.float64)
-    numbers = numbers[~np.isnan(numbers)]
-    dropped = len(weights) if (numbers != 1).any() else 0
-    return EdgeRows(ends, list(code), dropped, bool((numbers != numbers[:1]).any()), arcs)
+    weights, found = kept.get(weight), tally(np.frombuffer(dropped))
+    if weights and weights[0].startswith("{"):
+        weights = [_attribute(cell, options.weight) for cell in weights]
+    return EdgeRows(
+        ends[::2],
+        ends[1::2],
+        list(code),
+        (found and Tally(len(dropped), found.unequal)) if weights is None else weights,
+        UNSTATED if direction is None else directions_of(kept[direction]),
+        None if time is None else np.array(kept[time], object),
+    )
 
 
-def read_integer_rows(text: bytes, layout: Layout, delimiter: str) -> EdgeRows | None:
-    """The edges of a large, regular table of integer labels; None for any other."""
-    if layout.first is None or len(text) < WORTH_A_KERNEL_BYTES or layout.direction is not None:
+def _attribute(cell: str, name: Any) -> Any:
+    """A value in the dictionary that NetworkX writes after an edge."""
+    try:
+        plain = re.sub(r"np\.\w+\(([^()]*)\)", r"\1", cell)
+        return ast.literal_eval(plain).get(name if isinstance(name, str) and not name.isdigit() else "weight")
+    except (ValueError, SyntaxError, TypeError, AttributeError, RecursionError):
         return None
-    line, cells = layout.first
-    if (
-        delimiter not in " \t,;|"
-        or len(layout.names or cells) != len(cells)
-        or max(layout.ends) >= len(cells)
-    ):
-        return None
-    weight, spelled = (-1, "1") if layout.weight is None else (layout.weight, cells[layout.weight])
-    if not all(is_plain_integer(cells[column]) for column in layout.ends) or not NUMBER.fullmatch(spelled):
-        return None
-    start = next(itertools.islice(_LINE_END.finditer(text), line - 2, None)).end() if line > 1 else 0
-    first_weight, unequal = np.frombuffer(spelled.encode(), np.uint8), False
-    ends, count = np.empty(((text.count(b"\n") or text.count(b"\r")) + 1, 2), np.int64), 0
-    for piece in _whole_lines(text, start):
-        other = np.zeros(2, np.int64)
-        shape = ord(delimiter), len(cells), *layout.ends, weight
-        rows = parse_rows(piece, *shape, first_weight, other, ends[count:])
-        if rows == IRREGULAR:
-            return None
-        if other[1] and not unequal:
-            difference = as_number(piece[other[0] : other[1]].tobytes().decode()) - as_number(spelled)
-            if not abs(difference) > 0:  # the same number spelled another way, or no number
-                return None
-            unequal = True
-        count += rows
-    return EdgeRows(ends[:count], None, count if unequal or as_number(spelled) != 1 else 0, unequal)
 
 
-def _whole_lines(text: bytes, start: int) -> Iterator[Array]:
-    """Pieces of the text that each end with a line end, which stops the kernel's scans."""
-    while start < len(text):
-        limit = start + _BYTES_PER_CALL
-        end = (text.rfind(b"\n", start, limit) + 1) or (text.rfind(b"\r", start, limit) + 1)
-        if not end:
-            if text[start:].strip():
-                yield np.frombuffer(text[start:] + b"\n", np.uint8)
-            return
-        yield np.frombuffer(text, np.uint8, end - start, start)
-        start = end
+def _refuse_a_cut_number(line: int, cells: list[str], weight: int) -> None:
+    if re.fullmatch(r"[0-9]+,[0-9]+", spelled := ",".join(cells[weight : weight + 2])):
+        raise LineError(line, f"the weight may be {spelled}, cut at its comma; quote it, or write a point")
 
 
-def _check_shape(
-    line: int, cells: list[str], first: list[str], layout: Layout, options: TableOptions
-) -> None:
+def _check_shape(line: int, cells: list[str], first: list[str], layout: Layout, options: Options) -> None:
     """Refuse a row whose width suggests an adjacency list, or a delimiter inside a label."""
     cells, first = _without_remark(cells), _without_remark(first)
     width, first_width = filled_width(cells), filled_width(first)
@@ -129,7 +122,7 @@ def _check_shape(
     ragged = width != first_width and max(width, first_width) > named_width
     if ragged and all(map(INTEGER.fullmatch, cells[:width] + first[:first_width])):
         raise LineError(line, f"rows of integers differ in length ({width}, {first_width}); {_FORMAT_CURE}")
-    in_front = max(layout.ends) == 1
+    in_front = max(layout.columns.ends) == 1
     if layout.names is None:
         if len(cells) == len(first):
             return

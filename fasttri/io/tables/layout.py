@@ -3,18 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
-from fasttri.io.columns import (
-    as_position,
-    direction_column,
-    endpoint_columns,
-    find_column,
-    named_endpoints,
-    weight_column,
-)
+from fasttri.io.columns import Columns, as_position, choose_columns, find_column, named_endpoints
 from fasttri.io.content import LineError
+from fasttri.io.options import Options
 from fasttri.io.tables.cells import INTEGER, NUMBER, Row, filled_width
 
 SAMPLE_ROWS = 200
@@ -26,17 +20,6 @@ _NO_VALUE = ("", "na", "n/a", "nan", "null", "none", "inf", "-inf", "-", "?")
 
 
 @dataclass(frozen=True)
-class TableOptions:
-    """The arguments of ``read_graph`` that concern tables."""
-
-    format: str | None = None
-    source: Any = None
-    target: Any = None
-    delimiter: str | None = None
-    header: bool | None = None
-
-
-@dataclass(frozen=True)
 class Layout:
     """Where a table's edges are.
 
@@ -45,9 +28,7 @@ class Layout:
 
     first: Row | None
     names: list[str] | None
-    ends: tuple[int, int]
-    weight: int | None
-    direction: int | None
+    columns: Columns
     title_rows: int
     confirm: Confirm | None
 
@@ -60,8 +41,12 @@ def names_endpoints(cells: list[str], source: Any, target: Any) -> bool:
     return named_endpoints(cells) is not None
 
 
-def find_layout(sample: list[Row], comment: list[str], quoted_header: bool, options: TableOptions) -> Layout:
-    """The layout of a table. ``comment`` holds the cells of the comment line right above it."""
+def find_layout(sample: list[Row], comment: list[str], quoted: list[bool], options: Options) -> Layout:
+    """The layout of a table.
+
+    ``comment`` holds the cells of the comment line right above it, and ``quoted`` says of its first two rows
+    whether they open with a quote.
+    """
     top = _leading_titles(sample)
     at, confirm = (None, None) if options.header is False else _find_header(sample, top, options)
     commented = (
@@ -70,32 +55,40 @@ def find_layout(sample: list[Row], comment: list[str], quoted_header: bool, opti
         and len(comment) == len(sample[top].cells)
         and names_endpoints(comment, options.source, options.target)
     )
-    if at is None and options.header and not commented and top < len(sample):
-        at = top
+    # R writes a header one cell short, above quoted row names.
+    as_in_r = (
+        quoted == [True, True] and options.header is not False and _has_row_names(sample, any_names=True)
+    )
+    if as_in_r or (at is None and options.header and not commented and top < len(sample)):
+        at, confirm = top, None
     names = sample[at].cells if at is not None else comment if commented else None
     body = sample[top if at is None else at + 1 :]
     first = body[0] if body else None
     titles = top if at is None else at
-    if names is None:
-        ends = _positions(options)
-        weighted = first and ends == (0, 1) and len(first.cells) > 2 and NUMBER.fullmatch(first.cells[2])
-        return Layout(first, None, ends, 2 if weighted else None, None, titles, None)
-    if at is not None and options.source is None and _has_unnamed_row_numbers(names, body):
-        if not quoted_header:
+    if names and at is not None and (as_in_r or _has_row_names(sample[at:], any_names=False)):
+        positions = [as_position(options.source), as_position(options.target)]
+        if quoted[:1] == [True] or (None not in positions and 0 not in positions):
+            names = ["", *names]
+        elif None in positions:
             raise LineError(
                 body[0].line,
                 "rows have one cell more than the header, so the first may be a row number; "
-                "give source= and target= as positions",
+                "give source=1, target=2 if it is, and source=0, target=1 if not",
             )
-        names = ["", *names]  # as R writes tables
+    cells = first.cells if first else []
+    if names is None and len(cells) == 3 and cells[2].startswith("{") and isinstance(options.weight, str):
+        options = replace(options, weight=2)  # it names an entry of NetworkX's dictionaries
+    if names is None and first is None:
+        return Layout(None, None, Columns((0, 1), None, None, None, False), titles, None)
+    # A row that is too short is the row reader's to refuse.
+    positions = [as_position(options.source), as_position(options.target)] * (names is None)
+    width = max(len(cells) or 2, len(names or ()), *(min(at or 0, 999) + 1 for at in positions))
+    numeric = [bool(NUMBER.fullmatch(cell)) for cell in cells] + [False] * (width - len(cells))
     try:
-        unnamed = [""] * ((len(first.cells) if first else 2) - len(names))
-        ends = endpoint_columns(names + unnamed, options.source, options.target)
+        columns = choose_columns(names and names + [""] * (width - len(names)), numeric, options)
     except ValueError as error:
         raise LineError(sample[at or 0].line, str(error)) from None
-    return Layout(
-        first, names, ends, weight_column(names, ends), direction_column(names, ends), titles, confirm
-    )
+    return Layout(first, names, columns, titles, confirm)
 
 
 def _leading_titles(sample: list[Row]) -> int:
@@ -109,7 +102,7 @@ def _leading_titles(sample: list[Row]) -> int:
     return top if top < len(sample) and sum(map(bool, sample[top].cells)) > 1 else 0
 
 
-def _find_header(sample: list[Row], top: int, options: TableOptions) -> tuple[int | None, Confirm | None]:
+def _find_header(sample: list[Row], top: int, options: Options) -> tuple[int | None, Confirm | None]:
     for at, row in enumerate(sample[:HEADER_DEPTH]):
         if not names_endpoints(row.cells, options.source, options.target):
             continue
@@ -125,11 +118,22 @@ def _find_header(sample: list[Row], top: int, options: TableOptions) -> tuple[in
         return at, None
     if any(name is not None and as_position(name) is None for name in (options.source, options.target)):
         return None, None
+    if wanted := [
+        name for name in (options.weight, options.time) if isinstance(name, str) and not name.isdigit()
+    ]:
+        for at, row in enumerate(sample[:HEADER_DEPTH]):
+            if all(find_column(row.cells, name) is not None for name in wanted):
+                return at, None
+    if options.missing:  # a gap among integers says nothing of the header
+        sample = [
+            Row(line, ["0" if cell in options.missing and cell else cell for cell in cells])
+            for line, cells in sample
+        ]
     guess, confirm = _guess_header(sample, top, options)
     return guess, None if options.header else confirm
 
 
-def _is_prose(row: Row, below: list[Row], options: TableOptions) -> bool:
+def _is_prose(row: Row, below: list[Row], options: Options) -> bool:
     """Whether a row is a title such as "Flights from Oslo to Rome", cut at its spaces."""
     return len(row.cells) > max(len(other.cells) for other in below) and (
         any(names_endpoints(other.cells, options.source, options.target) for other in below[:HEADER_DEPTH])
@@ -137,7 +141,7 @@ def _is_prose(row: Row, below: list[Row], options: TableOptions) -> bool:
     )
 
 
-def _guess_header(sample: list[Row], top: int, options: TableOptions) -> tuple[int | None, Confirm | None]:
+def _guess_header(sample: list[Row], top: int, options: Options) -> tuple[int | None, Confirm | None]:
     if len(sample) - top < 2:
         return None, None
     ends = _positions(options)
@@ -198,9 +202,18 @@ def _occurs(text: str, rows: list[Row]) -> bool:
     return any(text in row.cells[:2] for row in rows)
 
 
-def _has_unnamed_row_numbers(names: list[str], body: list[Row]) -> bool:
-    counted = all(row.cells[0] == str(number) for number, row in enumerate(body, 1))
-    return len(names) > 1 and counted and {filled_width(row.cells) for row in body} == {len(names) + 1}
+def _has_row_names(rows: list[Row], any_names: bool) -> bool:
+    """Whether the rows below the first have one more cell, which counts them or at least tells them apart."""
+    if len(rows) < 2 or len(rows[0].cells) < 2:
+        return False
+    names, body = rows[0].cells, rows[1:]
+    if {filled_width(row.cells) for row in body} != {len(names) + 1} or not all(names):
+        return False
+    if any_names and not _occurs(names[0], body) and not _occurs(names[1], body):
+        return len({row.cells[0] for row in body}) == len(body) and (
+            not named_endpoints(names) or all(INTEGER.fullmatch(row.cells[0]) for row in body)
+        )
+    return all(row.cells[0] == str(number) for number, row in enumerate(body, 1))
 
 
 def _is_numbered(rows: list[Row]) -> bool:
@@ -219,15 +232,10 @@ def _has_integer_ends(row: Row, ends: tuple[int, int]) -> bool:
     return any(cells) and all(INTEGER.fullmatch(cell) for cell in cells if cell)
 
 
-def _positions(options: TableOptions) -> tuple[int, int]:
-    if options.source is None:
-        return 0, 1
+def _positions(options: Options) -> tuple[int, int]:
+    """Where the endpoints are if there is no header."""
     source, target = as_position(options.source), as_position(options.target)
-    if source is None or target is None:
-        raise ValueError(
-            f"no header row holds the columns source={options.source!r} and target={options.target!r}; "
-            "check their spelling, or give positions from 0"
-        )
-    if source == target or min(source, target) < 0:
-        raise ValueError("source and target must be two different column positions, counted from 0")
-    return source, target
+    if source is not None and target is not None and min(source, target) >= 0:
+        return source, target
+    first, second, *_ = (at for at in range(4) if at not in map(as_position, (options.weight, options.time)))
+    return first, second

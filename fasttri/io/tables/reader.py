@@ -1,92 +1,160 @@
-"""From a table, in delimited text or already in cells, to a graph."""
+"""From a table, in delimited text or already in cells, to its edges."""
 
 from __future__ import annotations
 
+import functools
 import itertools
 import re
-from array import array
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from fasttri.io.building import as_directed, from_codes, from_integers
-from fasttri.io.content import LineError, numbered_lines
-from fasttri.io.graph_data import GraphData, reported
-from fasttri.io.labels import is_plain_integer, labels_from_text
-from fasttri.io.tables.cells import Row, filled_width, leading_comments, split_line, text_rows
+from fasttri.io.columns import ignored_columns
+from fasttri.io.content import LineError, count_lines, numbered_lines
+from fasttri.io.doubt import DOUBT_ROWS, Evidence, doubt_of
+from fasttri.io.edge_table import (
+    ARC_UNLESS_MIRRORED,
+    EDGE,
+    EdgeTable,
+    from_integers,
+    from_positions,
+    in_label_order,
+    without_labels,
+)
+from fasttri.io.labels import is_plain_integer, labels_from_text, normal_spelling
+from fasttri.io.limits import check_room
+from fasttri.io.options import Options
+from fasttri.io.tables.cells import Row, leading_comments, split_line, text_rows
 from fasttri.io.tables.delimiters import find_delimiter
 from fasttri.io.tables.dense import is_matrix, read_matrix
-from fasttri.io.tables.edge_rows import EdgeRows, read_integer_rows, read_rows
-from fasttri.io.tables.layout import SAMPLE_ROWS, Layout, TableOptions, find_layout
+from fasttri.io.tables.edge_rows import read_rows
+from fasttri.io.tables.fast_rows import read_regular_rows
+from fasttri.io.tables.layout import SAMPLE_ROWS, Layout, find_layout
+from fasttri.io.tables.lists import LIST_READERS
+from fasttri.io.weights import with_weights
 
 Rows = Callable[[], Iterator[tuple[int, list[str]]]]
 
 _SNAP_COUNTS = re.compile(r"#\s*Nodes:\s*(\d{1,18})\s+Edges:\s*(\d{1,18})")
 _FEWEST_ROWS_UNDER_COUNTS = 10
+_SAMPLE_CELLS = 200_000
+_BYTES_PER_ROW, _BYTES_PER_WEIGHTED_ROW = 24, 64
 
 
-def read_text_table(text: bytes, options: TableOptions) -> GraphData:
-    """The graph in delimited UTF-8 text."""
-    delimiter = options.delimiter or find_delimiter(text, options.source, options.target)
-    data = read_table(lambda: text_rows(text, delimiter), replace(options, delimiter=delimiter), text)
-    return reported(data, delimiter=delimiter)
+def read_text_table(text: bytes, options: Options) -> EdgeTable:
+    """The edges in delimited UTF-8 text."""
+    delimiter = options.delimiter or find_delimiter(text, options)
+    table = read_table(lambda: text_rows(text, delimiter), replace(options, delimiter=delimiter), text)
+    return table.reported(delimiter=delimiter)
 
 
-def read_table(rows: Rows, options: TableOptions, text: bytes = b"") -> GraphData:
-    """The graph in the rows of a table. ``text`` is their source, if they have one."""
-    if options.format == "adjlist":
-        return _read_adjacency_list(rows(), options.header)
-    sample = _sample(rows)
-    undecided = options.format is None and options.source is None
-    if options.format == "matrix" or (undecided and is_matrix(sample, len(sample) < SAMPLE_ROWS)):
-        return read_matrix(itertools.starmap(Row, rows()), options.header)
+def read_table(rows: Rows, options: Options, text: bytes = b"") -> EdgeTable:
+    """The edges in the rows of a table. ``text`` is their source, if they have one."""
+    if options.format in LIST_READERS:
+        return LIST_READERS[options.format](rows(), options)
+    sample, complete = _sample(rows, SAMPLE_ROWS)
+    undecided = options.format is None and options.source is None and options.time is None
+    if options.format in ("matrix", "biadjacency") or (undecided and is_matrix(sample, complete)):
+        return read_matrix(sample, complete, rows(), options)
     comments = leading_comments(text)
     if not sample and not comments and options.format is None:
         raise ValueError('it is empty; if an empty graph is meant, give format="edgelist"')
-    layout, edges = read_edges(rows, options, text)
-    if edges.texts is None:
-        data = from_integers(edges.ends[:, 0], edges.ends[:, 1], "edgelist")
-    else:
-        data = from_codes(edges.ends, labels_from_text(edges.texts), "edgelist")
+    layout, table = read_edges(rows, options, text)
     if undecided and options.header is None and layout.names is None:
-        _refuse_a_row_of_counts(layout, len(edges.ends), len(data.labels))
+        _refuse_a_row_of_counts(layout, len(table), len(table.labels))
     if options.format is None:
-        _check_snap_counts(comments, len(edges.ends))
-    # SNAP calls symmetric lists directed too, and those lose nothing.
-    directed = any(re.match(r"#\s*Directed graph", comment) for comment in comments)
-    one_way = data.report.repeats < len(data.indices) // 2
-    data = as_directed(data, None if directed and one_way else edges.arcs)
-    names = layout.names or []
-    return reported(
-        data,
+        _check_snap_counts(comments, len(table) + table.report.missing_rows)
+    for kind, direction in (("Directed", ARC_UNLESS_MIRRORED), ("Undirected", EDGE)):
+        if any(re.match(rf"#\s*{kind} graph", comment) for comment in comments):
+            table = replace(table, direction=direction)
+    names, ends = layout.names or [], layout.columns.ends
+    cells = _first_cells(rows, layout, options)
+    return table.reported(
         header=layout.names is not None,
-        columns=tuple(names[column] for column in layout.ends) if max(layout.ends) < len(names) else None,
+        columns=tuple(names[end] for end in ends) if max(ends) < len(names) else None,
         title_rows=layout.title_rows,
-        dropped_weights=edges.weights,
-        unequal_weights=edges.unequal_weights,
+        ignored_columns=ignored_columns(names, list(map(any, cells)), layout.columns, table),
+        doubt=doubt_of(Evidence(table, cells, layout.names, layout.columns, options, True, text)),
     )
 
 
-def read_edges(rows: Rows, options: TableOptions, text: bytes) -> tuple[Layout, EdgeRows]:
-    """An edge table's layout and rows."""
-    sample = _sample(rows)
+def read_edges(rows: Rows, options: Options, text: bytes) -> tuple[Layout, EdgeTable]:
+    """An edge table's layout and edges."""
+    n_lines = count_lines(text)
+    check_room(
+        n_lines * (_BYTES_PER_WEIGHTED_ROW if options.weighted else _BYTES_PER_ROW), f"its {n_lines:,} lines"
+    )
+    sample, _ = _sample(rows, SAMPLE_ROWS)
     comment: list[str] = []
-    quoted = False
+    quoted = []
     if options.delimiter and sample:
         if comments := leading_comments(text):
             comment = split_line(0, comments[-1].lstrip("#% ").replace('"', ""), options.delimiter)
-        quoted = next(line for number, line in numbered_lines(text) if number == sample[0].line)[0] == '"'
+        top = itertools.islice(numbered_lines(text), sample[:2][-1].line)
+        quoted = [line[0] == '"' for number, line in top if number in (sample[0].line, sample[:2][-1].line)]
     layout = find_layout(sample, comment, quoted, options)
-    edges = read_integer_rows(text, layout, options.delimiter) if options.delimiter else None
-    edges = edges or read_rows(rows(), layout, options)
-    if layout.confirm and not layout.confirm(edges.texts or ()):
+    edges = read_regular_rows(text, n_lines, layout, options) or read_rows(rows(), layout, options)
+    if layout.confirm and not layout.confirm(
+        [text for text in edges.texts or () if text not in options.missing]
+    ):
         return read_edges(rows, replace(options, header=False), text)
-    return layout, edges
+    if edges.texts is None:
+        table = from_integers(edges.first, edges.second, "edgelist")
+    else:
+        table = from_positions(edges.first, edges.second, np.array(edges.texts, object), "edgelist")
+    table = replace(table, direction=edges.direction, times=edges.times)
+    if layout.first and (options.weight is not None or options.time is not None):
+        table = replace(table, line_of=functools.partial(_line_of, rows, layout.first.line))
+    if isinstance(edges.weights, list):
+        table = with_weights(table, edges.weights, options)
+    else:
+        table = replace(table, weights=edges.weights)
+    if options.weight is not None and (column := layout.columns.weight) is not None and layout.names:
+        table = table.reported(weight="".join(layout.names[column : column + 1]) or None)
+    return layout, table if edges.texts is None else _with_clean_labels(table, options)
 
 
-def _sample(rows: Rows) -> list[Row]:
-    return list(itertools.starmap(Row, itertools.islice(rows(), SAMPLE_ROWS)))
+def _with_clean_labels(table: EdgeTable, options: Options) -> EdgeTable:
+    if options.missing:
+        table = without_labels(table, np.array([label in options.missing for label in table.labels], bool))
+    texts = table.labels.tolist()
+    if options.normalize:
+        code: dict[str, int] = {}
+        merged = np.array([code.setdefault(normal_spelling(text), len(code)) for text in texts], np.int32)
+        table, texts = replace(table, first=merged[table.first], second=merged[table.second]), list(code)
+    return in_label_order(table, labels_from_text(texts))
+
+
+def _sample(rows: Rows, most: int) -> tuple[list[Row], bool]:
+    """The first rows, fewer if they are very wide, and whether they are all."""
+    sample, size = [], 0
+    for line, cells in rows():
+        sample.append(Row(line, cells))
+        size += len(cells)
+        if len(sample) == most or (size > _SAMPLE_CELLS and len(sample) > 3):
+            return sample, False
+    return sample, True
+
+
+def _first_cells(rows: Rows, layout: Layout, options: Options) -> list[list[str]]:
+    """The cells of the first edges, column by column. Two columns can go wrong in few ways, seen sooner."""
+    if layout.first is None:
+        return []
+    first_line, first = layout.first
+    sample, _ = _sample(rows, DOUBT_ROWS if len(first) > 2 else SAMPLE_ROWS)
+    body = [cells for line, cells in sample if line >= first_line]
+    if options.missing:
+        body = [cells for cells in body if options.missing.isdisjoint(_ends_of(cells, layout))] or [first]
+    return [list(column) for column in itertools.zip_longest(*body, fillvalue="")]
+
+
+def _ends_of(cells: list[str], layout: Layout) -> list[str]:
+    return [cells[end] if end < len(cells) else "" for end in layout.columns.ends]
+
+
+def _line_of(rows: Rows, first_line: int, row: int) -> int:
+    return next(itertools.islice((line for line, _ in rows() if line >= first_line), row, None))
 
 
 def _refuse_a_row_of_counts(layout: Layout, n_rows: int, n_nodes: int) -> None:
@@ -111,20 +179,3 @@ def _check_snap_counts(comments: list[str], n_rows: int) -> None:
                 f"it declares {int(counts[2]):,} edges and holds {n_rows:,}, so it is cut short; "
                 'download it again, or give format="edgelist" to read what is there'
             )
-
-
-def _read_adjacency_list(rows: Iterator[tuple[int, list[str]]], header: bool | None) -> GraphData:
-    code: dict[str, int] = {}
-    codes = array("q")
-    for line, cells in itertools.islice(rows, int(bool(header)), None):
-        name = cells[0].removesuffix(":")
-        if not name:
-            raise LineError(line, "the row lacks its node; complete or remove it")
-        node = code.setdefault(name, len(code))
-        for cell in cells[1 + (cells[1:2] == [":"]) : filled_width(cells)]:
-            if cell.startswith("{"):
-                raise LineError(line, "a multi-line adjacency list is not read; save it as an edge list")
-            if cell:
-                codes.extend((node, code.setdefault(cell, len(code))))
-    data = from_codes(np.frombuffer(codes, np.int64).reshape(-1, 2), labels_from_text(list(code)), "adjlist")
-    return reported(data, header=bool(header))

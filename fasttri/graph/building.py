@@ -1,0 +1,113 @@
+"""From an ``EdgeTable`` to a clean ``GraphData`` and its report."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fasttri.errors import InputWarning, warn
+from fasttri.graph.rows import simple_rows, weighted_rows
+from fasttri.io import EdgeTable, GraphData, Options, reading
+from fasttri.io.edge_table import ARC, ARC_UNLESS_MIRRORED, EDGE, Tally
+from fasttri.io.graph_data import Report, counted
+from fasttri.io.limits import check_node_count
+from fasttri.io.weights import NO_WEIGHTS, check_unnamed, check_weights
+
+
+def read(path: str | os.PathLike[str], options: Options) -> GraphData:
+    """The graph in a file, with its warning. A saved graph has given that already."""
+    with reading(path, options) as table:
+        if isinstance(table, GraphData):
+            return rebuild(table, options)
+        data, _ = build(table, options)
+    warn_of(data.report, "read it")
+    return data
+
+
+def built(table: EdgeTable, options: Options) -> GraphData:
+    """The graph of an object's table, with its warning."""
+    data, _ = build(table, options)
+    warn_of(data.report, "build the Graph")
+    return data
+
+
+def build(table: EdgeTable, options: Options, may_mirror: bool = True) -> tuple[GraphData, bool]:
+    """The graph of a table, and whether the table turned out to list every edge both ways with one weight.
+
+    Such a table has no repeats, unless ``may_mirror`` is false.
+    """
+    check_node_count(len(table.labels), bytes_each=0)
+    one_kind = table.direction if isinstance(table.direction, int) else None
+    directed = options.directed and one_kind != EDGE
+    found: dict[str, Any] = {}
+    if options.weighted or directed:
+        listed = table if one_kind is not None or not directed else _with_reversed_edges(table)
+        weights = None if options.weight is None else check_weights(listed)
+        rule = options.repeats if options.weighted else "max"
+        rows = weighted_rows(listed, weights, rule, directed, may_mirror)
+        found |= {"zero_weights": rows.zeros, "joined": rule if options.weighted else None}
+    else:
+        rows = simple_rows(table)
+    n_edges, links = len(rows.indices) // 2, rows.links
+    both_ways = directed or rows.mirrored or table.is_matrix
+    found["repeats"] = table.report.repeats + links - (rows.arcs if both_ways else n_edges)
+    if not options.directed and one_kind != EDGE:
+        if table.is_matrix:
+            # Without weights only the one-way entries lose anything, and they are not worth a warning.
+            arcs = 2 * n_edges - links if not options.weighted else 0 if rows.mirrored else rows.arcs
+            arcs *= bool(arcs and (table.first < table.second).any() and (table.first > table.second).any())
+        elif one_kind is None:
+            arcs = int(np.count_nonzero((table.direction == ARC) & (table.first != table.second)))
+        else:
+            one_way = not rows.mirrored if options.weighted else links < 2 * n_edges
+            arcs = links * (one_kind == ARC or (one_kind == ARC_UNLESS_MIRRORED and one_way))
+        declared = arcs > 0 and (options.weighted or not table.is_matrix)
+        found |= {"dropped_direction": arcs, "declared_directed": declared}
+    if isinstance(table.weights, Tally):
+        found |= {"dropped_weights": table.weights.size, "unequal_weights": table.weights.unequal}
+    report = replace(table.report, self_loops=rows.loops, **found)
+    data = GraphData(
+        rows.indptr, rows.indices, table.labels, report, rows.weights, options.weighted, directed
+    )
+    return both_ways_directed(data) if options.directed else data, rows.mirrored
+
+
+def both_ways_directed(data: GraphData) -> GraphData:
+    """The graph as a directed one, in which an undirected edge is two arcs."""
+    weights = np.ones(len(data.indices)) if data.weights is None else data.weights
+    return replace(data, weights=weights, directed=True)
+
+
+def rebuild(data: GraphData, options: Options) -> GraphData:
+    """A graph that is built already. It keeps its weights and direction, asked for or not."""
+    check_unnamed(options)
+    if options.weight is not None and not data.weighted:
+        raise ValueError(NO_WEIGHTS.partition(", or")[0])
+    if options.repeats == "count":
+        raise ValueError("repeats='count' needs the rows that the graph was built from; read those instead")
+    return both_ways_directed(data) if options.directed else data
+
+
+def warn_of(report: Report, verb: str) -> None:
+    """Give the one warning for a doubtful reading and for dropped weights and direction."""
+    lost = {}
+    if report.declared_directed and report.dropped_direction:
+        lost["directed=True"] = f"the direction of {counted(report.dropped_direction, 'arc')}"
+    if report.unequal_weights:
+        lost["weight=True"] = counted(report.dropped_weights, "unequal weight")
+    parts = [report.doubt] if report.doubt else []
+    if lost:
+        parts.append(f"dropped {' and '.join(lost.values())}; to keep them, {verb} with {', '.join(lost)}")
+    if parts:
+        warn(". Also ".join(parts), InputWarning)
+
+
+def _with_reversed_edges(table: EdgeTable) -> EdgeTable:
+    """The table with a second, reversed row for each that is declared undirected."""
+    edges = np.flatnonzero((table.direction == EDGE) & (table.first != table.second))
+    longer = table.take(np.concatenate([np.arange(len(table)), edges]))
+    longer.first[len(table) :], longer.second[len(table) :] = table.second[edges], table.first[edges]
+    return longer

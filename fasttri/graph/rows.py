@@ -1,0 +1,184 @@
+"""Sorting a table's rows into the CSR arrays of a graph, without or with weights."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from fasttri._kernels import build_csr
+from fasttri._runtime.threads import Plan
+from fasttri._util.arrays import Array
+from fasttri.io import EdgeTable
+from fasttri.io.labels import CHUNK, outside_nodes, sorted_distinct
+from fasttri.io.limits import INDEX_LIMIT
+from fasttri.io.validation import WORTH_A_KERNEL
+
+_RULES = {"sum": build_csr.SUM, "max": build_csr.MAX, "min": build_csr.MIN, "mean": build_csr.MEAN}
+_FILL_NS = 5
+_LOW_HALF = 2**32 - 1
+
+
+class Rows(NamedTuple):
+    """A graph's arrays, and what became of the table's rows.
+
+    ``links`` rows were neither ``loops`` nor of weight 0 (``zeros``), and held ``arcs`` distinct ordered
+    pairs. ``mirrored`` says that they listed every edge both ways with one weight.
+    """
+
+    indptr: Array
+    indices: Array
+    weights: Array | None
+    loops: int
+    links: int
+    arcs: int
+    zeros: int = 0
+    mirrored: bool = False
+
+
+def simple_rows(table: EdgeTable) -> Rows:
+    """The simple graph. It does not look for repeated arcs, of which a matrix's table has none."""
+    keys, links = np.empty(len(table), np.int64), 0
+    for _, low, high, _ in _ordered_ends(table):
+        proper = low != high
+        low <<= 32
+        low |= high
+        part = low if proper.all() else low[proper]
+        keys[links : links + len(part)] = part
+        links += len(part)
+    keys, n = _checked(sorted_distinct(keys[:links])), len(table.labels)
+    indptr, indices = (_rows_by_kernel if len(keys) >= WORTH_A_KERNEL else _rows_by_sort)(keys, n)
+    return Rows(indptr, indices, None, len(table) - links, links, links)
+
+
+def weighted_rows(
+    table: EdgeTable, weights: Array | None, rule: str, directed: bool, may_mirror: bool
+) -> Rows:
+    """The graph in which ``rule`` joins the rows of each edge, or of each arc if it is ``directed``."""
+    node_bits = len(table.labels).bit_length()
+    arcs, loops, zeros = np.empty(len(table), np.int64), 0, 0
+    for rows, low, high, first in _ordered_ends(table):
+        unwanted = low == high
+        loops += int(np.count_nonzero(unwanted))
+        if weights is not None:
+            unwanted |= weights[rows] == 0
+        part = (low << node_bits | high) << 1 | (first != low)
+        part[unwanted] = 0  # which sorts first, and is no arc's number
+        zeros += int(np.count_nonzero(unwanted))
+        arcs[rows] = part
+    order = _sort_stably(arcs, 2 * node_bits + 1)[zeros:]
+    arcs, links = arcs[zeros:], len(order)
+    values = np.ones(links) if weights is None or rule == "count" else weights.take(order)
+    del order
+    distinct = links - int(np.count_nonzero(arcs[1:] == arcs[:-1]))
+    mirrored = may_mirror and not directed and build_csr.lists_both_ways(arcs, values)
+    if mirrored and rule in ("sum", "count"):
+        upward = arcs & 1 == 0
+        arcs, values = arcs[upward], values[upward]
+    downward = np.zeros(len(arcs) * directed)
+    m = build_csr.join_rows(arcs, values, node_bits, _RULES.get(rule, build_csr.SUM), downward)
+    keys, values = _checked(arcs[:m]), values[:m]
+    downward = downward[:m] if directed else values
+    if max(values.max(initial=0), downward.max(initial=0)) == np.inf:
+        raise ValueError(
+            "the weights of a repeated edge add up to infinity; scale them, or give repeats='max'"
+        )
+    indptr, indices, entries = _filled(keys, values, downward, len(table.labels))
+    return Rows(indptr, indices, entries, loops, links, distinct, zeros - loops, mirrored)
+
+
+def _ordered_ends(table: EdgeTable) -> Iterator[tuple[slice, Array, Array, Array]]:
+    """Chunks of rows, with the positions of their lower, higher and first endpoints."""
+    for rows in _chunks(len(table)):
+        u, v = table.positions(rows)
+        low, high = np.minimum(u, v, dtype=np.int64), np.maximum(u, v)
+        # The kernels check no bounds.
+        if low.min() < 0 or high.max() >= len(table.labels):
+            row = np.argmax((low < 0) | (high >= len(table.labels)))
+            raise outside_nodes(
+                int((table.second if 0 <= u[row] < len(table.labels) else table.first)[rows][row])
+            )
+        yield rows, low, high, u
+
+
+def _chunks(size: int) -> Iterator[slice]:
+    return (slice(start, min(start + CHUNK, size)) for start in range(0, size, CHUNK))
+
+
+def _checked(keys: Array) -> Array:
+    if len(keys) >= INDEX_LIMIT:
+        raise ValueError(f"{len(keys):,} edges are too many: the limit is {INDEX_LIMIT - 1:,}")
+    return keys
+
+
+def _sort_stably(keys: Array, bits: int) -> Array:
+    """Sort keys of so many bits in place, and return their old places.
+
+    Each place is packed below its key, because ``sort`` is several times as fast as ``argsort``.
+    """
+    place_bits = len(keys).bit_length()
+    lost_bits = max(0, bits + place_bits - 63)
+    order = np.empty_like(keys)
+    for rows in _chunks(len(keys)):
+        order[rows] = keys[rows] >> lost_bits << place_bits | np.arange(rows.start, rows.stop)
+    order.sort()
+    if not lost_bits:
+        np.right_shift(order, place_bits, out=keys)
+    order &= (1 << place_bits) - 1
+    if lost_bits:
+        nearly_sorted = keys.take(order)
+        again = np.argsort(nearly_sorted, kind="stable")
+        keys[:], order = nearly_sorted.take(again), order.take(again)
+    return order
+
+
+def _rows_by_sort(keys: Array, n: int) -> tuple[Array, Array]:
+    both = np.concatenate([keys, (keys & _LOW_HALF) << 32 | keys >> 32])
+    both.sort()
+    indptr = np.zeros(n + 1, np.int64)
+    np.cumsum(np.bincount(both >> 32, minlength=n), out=indptr[1:])
+    return indptr, (both & _LOW_HALF).astype(np.int32)
+
+
+def _rows_by_kernel(keys: Array, n: int) -> tuple[Array, Array]:
+    # A second sort makes every write sequential. Scattering the mirrors would miss the cache on each.
+    mirrors = np.empty_like(keys)
+    for rows in _chunks(len(keys)):
+        mirrors[rows] = (keys[rows] & _LOW_HALF) << 32 | keys[rows] >> 32
+    mirrors.sort()
+    indptr = _row_starts(mirrors, keys, n)
+    cursor, indices = indptr[:-1].copy(), np.empty(2 * len(keys), np.int32)
+    for half in (mirrors, keys):  # a row's lower neighbours come first
+        for rows in _rounds(len(keys)):
+            build_csr.fill_rows(half[rows], cursor, indices)
+    return indptr, indices
+
+
+def _filled(keys: Array, upward: Array, downward: Array, n: int) -> tuple[Array, Array, Array]:
+    """As ``_rows_by_kernel``, with each edge's weights from its lower node and from its higher."""
+    mirrors = np.empty_like(keys)  # each holds its edge's number in place of a column
+    for rows in _chunks(len(keys)):
+        mirrors[rows] = (keys[rows] & _LOW_HALF) << 32 | np.arange(rows.start, rows.stop)
+    mirrors.sort()
+    indptr = _row_starts(mirrors, keys, n)
+    cursor, indices, weights = indptr[:-1].copy(), np.empty(2 * len(keys), np.int32), np.empty(2 * len(keys))
+    for rows in _chunks(len(keys)):
+        edges = mirrors[rows] & _LOW_HALF
+        part = mirrors[rows] - edges | keys.take(edges) >> 32
+        build_csr.fill_weights(part, downward.take(edges), cursor, indices, weights)
+    for rows in _rounds(len(keys)):
+        build_csr.fill_weights(keys[rows], upward[rows], cursor, indices, weights)
+    return indptr, indices, weights
+
+
+def _row_starts(mirrors: Array, keys: Array, n: int) -> Array:
+    indptr = np.zeros(n + 1, np.int64)
+    for half in (mirrors, keys):
+        for rows in _rounds(len(keys)):
+            build_csr.count_rows(half[rows], indptr[1:])
+    return np.cumsum(indptr, out=indptr)
+
+
+def _rounds(size: int) -> Iterator[slice]:
+    return (slice(start, end) for start, end in Plan(size, size * _FILL_NS).rounds())

@@ -1,0 +1,96 @@
+"""A graph for each period of a table of timed edges."""
+
+from __future__ import annotations
+
+import contextlib
+import inspect
+import os
+from typing import Any
+
+import numpy as np
+
+from fasttri import io
+from fasttri._util import checks
+from fasttri._util.arrays import offsets_of
+from fasttri.graph.building import build, warn_of
+from fasttri.graph.graph import Graph, read_graph
+from fasttri.graph.periods import checked_step, periods_of
+from fasttri.io.limits import check_room
+from fasttri.io.objects import frame_library
+
+_FRAME_OPTIONS = ("nodes", "source", "target", "weight", "directed", "repeats", "missing", "decimal")
+
+
+def snapshots(
+    events: Any,
+    every: Any,
+    *,
+    time: Any = None,
+    cumulative: bool = False,
+    dayfirst: bool | None = None,
+    **graph_options: Any,
+) -> dict[Any, Graph]:
+    """Cut a table of timed edges into a graph for each period. All have the same nodes.
+
+    Parameters
+    ----------
+    events : path or data frame
+        A table with an edge and its time in each row. ``"-"`` is standard input.
+    every : number or str
+        The length of a period. A number is in the units of the times, and the first period starts at the
+        earliest. A pandas frequency, such as ``"D"`` or ``"MS"``, takes dates or Unix seconds.
+    time : str or int, optional
+        The column of times. By default, one with a usual name, or the last of a table without a header.
+    cumulative : bool
+        Whether each graph also has the edges of all earlier periods.
+    dayfirst : bool, optional
+        Whether 01/02/2020 is in February, where no date settles it.
+    **graph_options
+        Those of ``read_graph`` for a file, or of ``Graph.from_edges`` for a frame.
+
+    Returns
+    -------
+    dict
+        From each period's start, in order, to its ``Graph``. A period without events has no edges.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from fasttri.graph import snapshots
+    >>> calls = pd.DataFrame({"from": ["a", "b", "c"], "to": ["b", "c", "a"], "year": [2020, 2020, 2021]})
+    >>> snapshots(calls, 1)
+    {2020: <Graph: 3 nodes, 2 edges>, 2021: <Graph: 3 nodes, 1 edges>}
+    """
+    step, cumulative = checked_step(every), checks.flag("cumulative", cumulative)
+    dayfirst = None if dayfirst is None else checks.flag("dayfirst", dayfirst)
+    is_file = isinstance(events, str | os.PathLike)
+    if not is_file and not frame_library(events):
+        raise TypeError(f"events must be a file or a data frame, not {type(events).__name__}")
+    allowed = list(inspect.signature(read_graph).parameters)[1:] if is_file else _FRAME_OPTIONS
+    if unknown := [name for name in graph_options if name not in allowed]:
+        raise TypeError(f"{unknown[0]}= does not apply to these events, which take {', '.join(allowed)}")
+    nodes = graph_options.pop("nodes", None)
+    options = io.Options(time=True if time is None else time, **graph_options)
+    with (
+        io.reading(events, options)
+        if is_file
+        else contextlib.nullcontext(io.from_edges(events, nodes, options)) as table
+    ):
+        # The whole table shows what is dropped, and whether it lists every edge both ways.
+        whole, mirrored = build(table, options)
+        starts, period = periods_of(table, step, dayfirst) if len(table) else ([], np.empty(0, np.int64))
+        order, ends = (
+            np.argsort(period, kind="stable"),
+            offsets_of(np.bincount(period, minlength=len(starts))),
+        )
+        edges = np.minimum(ends[1:] if cumulative else np.diff(ends), len(whole.indices) // 2).sum()
+        size = 8 * len(starts) * len(table.labels) + int(edges) * (8 if whole.weights is None else 24)
+        check_room(size, f"{len(starts):,} snapshots", "Raise every=")
+        graphs = {
+            start: Graph(
+                build(table.take(order[0 if cumulative else ends[at] : ends[at + 1]]), options, mirrored)[0]
+            )
+            for at, start in enumerate(starts)
+        }
+    warn_of(whole.report, "call snapshots")
+    return graphs

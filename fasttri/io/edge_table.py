@@ -1,0 +1,136 @@
+"""What every reader and converter returns: the rows of a graph, as the input lists them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fasttri._util.arrays import Array
+from fasttri.io.content import LineError
+from fasttri.io.graph_data import Report
+from fasttri.io.labels import Locate, distinct_integers, integer_locator, positions_in, sorted_order
+
+#: What the input says of a row's direction. Some collections call a list directed although it holds every
+#: edge both ways, so theirs are arcs only if it does not.
+UNSTATED, ARC, EDGE, ARC_UNLESS_MIRRORED = range(4)
+
+
+class Tally(NamedTuple):
+    """All that is kept of weights that nobody asked for."""
+
+    size: int
+    unequal: bool
+
+
+@dataclass(frozen=True, eq=False)
+class EdgeTable:
+    """Rows of edges, with their loops and repeats.
+
+    Attributes
+    ----------
+    first, second : (rows,) integers
+        The endpoints: positions in ``labels``, or values that ``locate`` turns into positions.
+    report : Report
+        How the input was read. Building the graph adds what is dropped.
+    weights : (rows,) floats, Tally or None
+        Unchecked, with NaN for one that is missing or no number.
+    direction : int or (rows,) integers
+        ``UNSTATED``, ``ARC`` or ``EDGE`` for each row, or one value for all.
+    is_matrix : bool
+        Whether the rows are a matrix's entries, of which a mirrored pair is no repeat.
+    times : (rows,) array or None
+        As the input spells them, if they were asked for.
+    line_of : callable or None
+        From a row to its line in the file.
+    """
+
+    first: Array
+    second: Array
+    labels: Array
+    report: Report
+    locate: Locate | None = None
+    weights: Array | Tally | None = None
+    direction: int | Array = UNSTATED
+    is_matrix: bool = False
+    times: Any = None
+    line_of: Callable[[int], int] | None = None
+
+    def __len__(self) -> int:
+        return len(self.first)
+
+    def reported(self, **fields: Any) -> EdgeTable:
+        """The same rows with more in their report."""
+        return replace(self, report=replace(self.report, **fields))
+
+    def positions(self, rows: Any = slice(None)) -> tuple[Array, Array]:
+        """The endpoints of these rows as positions in ``labels``, with -1 for a stranger."""
+        u, v = self.first[rows].astype(np.int64), self.second[rows].astype(np.int64)
+        return (u, v) if self.locate is None or not len(u) else (self.locate(u), self.locate(v))
+
+    def take(self, rows: Array) -> EdgeTable:
+        """The rows with these numbers, among the same nodes."""
+        columns = {
+            name: column[rows]
+            for name in ("first", "second", "weights", "direction", "times")
+            if hasattr(column := getattr(self, name), "dtype")
+        }
+        line_of = self.line_of
+        return replace(self, **columns, line_of=line_of and (lambda row: line_of(int(rows[row]))))
+
+    def fault(self, row: int, what: str, problem: str) -> ValueError:
+        """The error for one row's weight or time."""
+        u, v = (self.labels.item(end[0]) for end in self.positions([row]))
+        if self.line_of:
+            return LineError(self.line_of(row), f"the {what} of the edge ({u!r}, {v!r}) {problem}")
+        place = "" if self.is_matrix else f", in row {row},"
+        return ValueError(f"the {what} of the edge ({u!r}, {v!r}){place} {problem}")
+
+
+def from_positions(first: Any, second: Any, labels: Array, format: str, **fields: Any) -> EdgeTable:
+    """The table whose endpoints are positions in ``labels``."""
+    ends = (end if isinstance(end, np.ndarray) else np.array(end, np.int64) for end in (first, second))
+    return EdgeTable(next(ends), next(ends), labels, Report(format), **fields)
+
+
+def from_integers(first: Array, second: Array, format: str, nodes: Array | None = None) -> EdgeTable:
+    """The table whose endpoints are integer labels."""
+    labels = distinct_integers(first, second) if nodes is None else nodes
+    return from_positions(first, second, labels, format, locate=integer_locator(labels, len(first)))
+
+
+def from_codes(first: Any, second: Any, seen: Array, format: str, nodes: Array | None = None) -> EdgeTable:
+    """The table whose endpoints index ``seen``, distinct labels that are yet to be put in order."""
+    if nodes is None:
+        order = sorted_order(seen)
+        nodes, position = seen[order], np.empty(len(seen), np.int32)
+        position[order] = np.arange(len(seen))
+    else:
+        position = positions_in(nodes, seen.tolist())
+    return from_positions(first, second, nodes, format, locate=position.take)
+
+
+def directions_of(words: Iterable[Any]) -> Array:
+    """What Gephi's column Type says of each row."""
+    kinds = {"directed": ARC, "undirected": EDGE, "mutual": EDGE}
+    return np.array([kinds.get(str(word).lower(), UNSTATED) for word in words], np.int8)
+
+
+def without_labels(table: EdgeTable, unwanted: Array) -> EdgeTable:
+    """Drop the rows that name a label marked in ``unwanted``, and the nodes that no other row names.
+
+    The table's endpoints must be plain positions.
+    """
+    rest = table.take(np.flatnonzero(~(unwanted[table.first] | unwanted[table.second])))
+    used = distinct_integers(rest.first, rest.second)
+    first, second = np.searchsorted(used, rest.first), np.searchsorted(used, rest.second)
+    rest = replace(rest, first=first, second=second, labels=table.labels[used])
+    return rest.reported(missing_rows=len(table) - len(rest))
+
+
+def in_label_order(table: EdgeTable, labels: Array, nodes: Array | None = None) -> EdgeTable:
+    """Give a table whose endpoints are plain positions these labels, sorted or in the order of ``nodes``."""
+    ordered = from_codes(table.first, table.second, labels, "", nodes)
+    return replace(table, labels=ordered.labels, locate=ordered.locate)

@@ -1,0 +1,117 @@
+"""Reading a file of any format."""
+
+from __future__ import annotations
+
+import contextlib
+import errno
+import functools
+import io
+import mmap
+import os
+import sys
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import IO, Any
+
+from fasttri._util.memory import available_bytes, format_bytes
+from fasttri.errors import GraphFormatError, InputTooLargeError
+from fasttri.io.archives import unpack
+from fasttri.io.columns import check_endpoint_arguments
+from fasttri.io.content import LineError, as_utf8
+from fasttri.io.edge_table import EdgeTable
+from fasttri.io.format_table import BINARY, TEXT, Format, check_arguments, detect, named_format
+from fasttri.io.graph_data import GraphData
+from fasttri.io.limits import check_room
+from fasttri.io.options import Options
+from fasttri.io.saved import MAGIC, load_graph
+from fasttri.io.tables.reader import read_text_table
+
+
+@contextlib.contextmanager
+def reading(path: str | os.PathLike[str], options: Options) -> Iterator[Any]:
+    """The ``EdgeTable`` in a file or, for ``"-"``, on standard input; the ``GraphData`` of a saved graph.
+
+    An error in the reading, or in the block that builds on it, gets the file's name.
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise TypeError(f"path must be a file's name or '-', not {type(path).__name__}")
+    if options.has_weight_array:
+        raise TypeError("weight must be True, or a name or position in the file; from_edges takes an array")
+    if options.format is not None:
+        options = replace(options, format=named_format(options.format).name)
+    name, size = "standard input" if path == "-" else os.fsdecode(path), [0]
+    try:
+        if path == "-":
+            stream = getattr(sys.stdin, "buffer", None) or io.BytesIO(sys.stdin.read().encode())
+            found = _read(stream, "", options, size)
+        else:
+            with _open(name) as file:
+                found = _read(file, name, options, size)
+        yield found
+    except ValueError as error:
+        kind = InputTooLargeError if isinstance(error, MemoryError) else GraphFormatError
+        raise kind(f"{name}{',' if isinstance(error, LineError) else ':'} {error}") from None
+    except MemoryError as error:
+        error.__traceback__ = None  # which holds all that was read
+        content = f"its {format_bytes(size[0])} of content" if size[0] else "it"
+        raise InputTooLargeError(
+            f"{name}: {content} does not fit in the {format_bytes(available_bytes())} of free memory. "
+            "Free some memory, or read a part of it"
+        ) from None
+
+
+def _open(name: str) -> IO[bytes]:
+    path = os.path.expanduser(name)
+    if os.path.isdir(path):
+        raise IsADirectoryError(errno.EISDIR, "this is a folder; name the graph's file in it", name)
+    if not os.path.exists(path):
+        cure = "download it first" if "://" in name else "check its name and folder"
+        raise FileNotFoundError(errno.ENOENT, f"no such file; {cure}", name)
+    return open(path, "rb")
+
+
+def _read(file: IO[bytes], name: str, options: Options, size: list[int]) -> EdgeTable | GraphData:
+    """``size`` receives the length of the content."""
+    if name and file.seekable() and options.format in (None, "fasttri"):
+        is_saved = file.read(len(MAGIC)) == MAGIC
+        file.seek(0)
+        if is_saved:
+            return _read_saved(file, options)
+    content, name = unpack(file, name)
+    size[0] = len(content)
+    given = None if options.format is None else named_format(options.format)
+    in_cells = given is not None and (given.read is read_text_table or given.name == "groups")
+    format = given
+    if given is None or (in_cells and b"\x00" in content[:4096]):
+        format = detect(content, name, binary=True) or given
+    if given and format and given.name == "groups" and format.name in ("xlsx", "parquet"):
+        format = given._replace(kind=BINARY, read=functools.partial(given.read, read_table=format.read))  # type: ignore[call-arg]
+    if format is None or format.kind == TEXT:
+        text, encoding = as_utf8(content)
+        is_table = any(map(options.given, ("source", "delimiter", "header")))
+        format = format or detect(text, name, binary=False, is_table=is_table)
+    if format is None:
+        format = named_format("edgelist")
+    elif format.read is read_text_table:
+        options = replace(options, format=format.name)
+    _check(format, options)
+    if format.kind != TEXT:
+        return format.read(content, options)
+    del content
+    table = format.read(text, options)
+    return table.reported(encoding=encoding) if isinstance(table, EdgeTable) else table
+
+
+def _read_saved(file: IO[bytes], options: Options) -> GraphData:
+    check_arguments(named_format("fasttri"), options)
+    if options.mmap:
+        return load_graph(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ), options)
+    size = os.fstat(file.fileno()).st_size
+    check_room(size, "its arrays", "Give mmap=True to leave them on the disk")
+    return load_graph(file.read(size), options)
+
+
+def _check(format: Format, options: Options) -> None:
+    check_arguments(format, options)
+    if "target" in format.arguments and format.name != "groups":
+        check_endpoint_arguments(options.source, options.target)

@@ -1,0 +1,77 @@
+"""Node-link JSON, as NetworkX and D3 write it.
+
+NetworkX's reader would take D3's links, which count places in the list of nodes, for new nodes.
+"""
+
+from __future__ import annotations
+
+import json
+from typing import Any
+
+from fasttri.io.content import LineError
+from fasttri.io.edge_table import ARC, EDGE, UNSTATED, EdgeTable, from_positions
+from fasttri.io.labels import label_array
+from fasttri.io.limits import check_room
+from fasttri.io.options import Options
+from fasttri.io.weights import with_attribute
+
+_NOT_NODE_LINK = "it is JSON, but not a list of nodes and one of links that each have a source and a target"
+_CURE = "load it yourself and pass its pairs to Graph.from_edges"
+_BYTES_PER_BYTE = 8
+
+
+def read_node_link(text: bytes, options: Options) -> EdgeTable:
+    """The links, which name their nodes by id, by name or by place."""
+    check_room(len(text) * _BYTES_PER_BYTE, "its objects")
+    try:
+        graph = json.loads(text)
+        graph = graph if "nodes" in graph else graph.get("elements") or graph["graph"]
+        nodes, links = map(_records, (graph["nodes"], graph["links" if "links" in graph else "edges"]))
+        keys = ("from", "to") if links and "source" not in links[0] else ("source", "target")
+        ends = [_hashable(link.pop(key)) for link in links for key in keys]
+        labels, position = _nodes(nodes, set(ends))
+    except json.JSONDecodeError as error:
+        message = f"it is cut short or is not valid JSON ({error.msg}); download or export it again"
+        raise LineError(error.lineno, message) from None
+    except (KeyError, TypeError, AttributeError, RecursionError):
+        raise ValueError(f"{_NOT_NODE_LINK}; {_CURE}") from None
+    places = [position[end] for end in ends]
+    direction = ARC if graph.get("directed") is True else EDGE if graph.get("directed") is False else UNSTATED
+    table = from_positions(places[::2], places[1::2], label_array(labels), "json", direction=direction)
+    return with_attribute(table, links, options)
+
+
+def _records(items: Any) -> list[dict[str, Any]]:
+    if not isinstance(items, list):
+        raise TypeError
+    records = [item if isinstance(item, dict) else {"id": item} for item in items]
+    # Cytoscape wraps each record.
+    return [
+        record["data"]
+        if isinstance(record.get("data"), dict) and "source" not in record and "id" not in record
+        else record
+        for record in records
+    ]
+
+
+def _nodes(nodes: list[dict[str, Any]], ends: set[Any]) -> tuple[list[Any], dict[Any, int]]:
+    """The labels, and the position of the node that each endpoint means."""
+    namings = [[_hashable(node.get(key)) for node in nodes] for key in ("id", "key", "name", "label")]
+    namings = [names for names in namings if len(set(names) - {None}) == len(nodes)]
+    for names in namings:
+        if ends <= set(names):
+            return names, {name: at for at, name in enumerate(names)}
+    places = list(range(len(nodes)))
+    if ends <= set(places) and not any(type(node.get("id")) is int for node in nodes):
+        return (namings or [places])[0], dict(enumerate(places))
+    if not namings:
+        raise ValueError("its nodes lack ids, or two have the same; give each its own")
+    raise ValueError(
+        f"a link names {min(ends - set(namings[0]), key=repr)!r:.40}, which is no node; add it to the nodes"
+    )
+
+
+def _hashable(value: Any) -> Any:
+    if isinstance(value, dict):  # D3 replaces the ends of links by their nodes
+        return _hashable(value.get("id", value.get("index")))
+    return tuple(map(_hashable, value)) if isinstance(value, list) else value

@@ -1,0 +1,43 @@
+"""Cytoscape's SIF: each row is a node, a relation and that node's partners, or a node alone."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+
+from fasttri.io.columns import named_endpoints
+from fasttri.io.content import LineError
+from fasttri.io.edge_table import EdgeTable
+from fasttri.io.options import Options
+from fasttri.io.tables.cells import text_rows
+from fasttri.io.tables.layout import SAMPLE_ROWS
+from fasttri.io.tables.lists import from_lists
+
+
+def is_sif(text: bytes) -> bool:
+    """Whether the second column may be relations, in a file that could also be a plain table."""
+    rows = [cells for _, cells in itertools.islice(_rows(text), SAMPLE_ROWS)]
+    if not rows or named_endpoints(rows[0]) or all(len(cells) == 2 for cells in rows):
+        return False
+    return {cells[0] for cells in rows}.isdisjoint(cells[1] for cells in rows if len(cells) > 1)
+
+
+def read_sif(text: bytes, options: Options) -> EdgeTable:
+    """The edges of all relations together."""
+
+    def lists() -> Iterator[list[str]]:
+        for line, cells in _rows(text):
+            if len(cells) == 2:
+                raise LineError(
+                    line, "expected a node, a relation and its partners; complete or remove the row"
+                )
+            if [cell.upper() for cell in cells[:2]] != ["PARTICIPANT_A", "INTERACTION_TYPE"]:
+                yield [cells[0], *cells[2:]]
+
+    return from_lists(lists(), "sif", options).reported(ignored_columns=("relation",))
+
+
+def _rows(text: bytes) -> Iterator[tuple[int, list[str]]]:
+    # One tab anywhere makes spaces part of the names.
+    rows = text_rows(text, "\t" if b"\t" in text else " ")
+    return ((line, [cell for cell in cells if cell]) for line, cells in rows)

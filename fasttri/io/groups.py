@@ -1,0 +1,106 @@
+"""Groups as edges: the members of each are joined to one another."""
+
+from __future__ import annotations
+
+import contextlib
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fasttri._util.arrays import Array, offsets_of
+from fasttri.io.edge_table import EDGE, EdgeTable, from_positions, in_label_order
+from fasttri.io.labels import is_missing, label_array, labels_from_text, sorted_distinct
+from fasttri.io.limits import check_room
+from fasttri.io.options import Options
+
+_BYTES_PER_PAIR, _BYTES_PER_WEIGHTED_PAIR = 32, 72
+
+
+def from_member_lists(groups: Iterable[Any], options: Options, nodes: Array | None = None) -> EdgeTable:
+    """The pairs within each list of labels."""
+    code: dict[Any, int] = {}
+    sizes, members = [], []
+    for at, group in enumerate(groups):
+        try:
+            if isinstance(group, str | bytes):
+                raise TypeError
+            codes = [code.setdefault(member, len(code)) for member in group]
+        except TypeError:
+            raise TypeError(
+                f"groups must hold lists of hashable labels; group {at} is {group!r:.60}"
+            ) from None
+        sizes.append(len(codes))
+        members += codes
+    group_of = np.repeat(np.arange(len(sizes)), sizes).astype(np.int64)
+    for label, at in code.items():
+        if is_missing(label):
+            raise ValueError(f"group {group_of[members.index(at)]} has a missing member; fill or drop it")
+    table = project(group_of, np.array(members, np.int64), np.fromiter(code, object, len(code)), options)
+    return in_label_order(table, label_array(code), nodes)
+
+
+def with_membership_columns(options: Options) -> Options:
+    """The options in which the groups' column is ``source`` and the members' is ``target``."""
+    group, member = options.source, options.target
+    return replace(
+        options, source="group" if group is None else group, target="member" if member is None else member
+    )
+
+
+@contextlib.contextmanager
+def naming_memberships() -> Iterator[None]:
+    """Reword an error about the columns, which ``from_groups`` calls group and member."""
+    try:
+        yield
+    except ValueError as error:
+        message = re.sub(r"\btarget(?==| must)", "member", re.sub(r"\bsource(?==| and)", "group", str(error)))
+        if "no header row" in message:
+            message += '. For a file with one group a line, use read_graph with format="groups"'
+        raise type(error)(message) from None
+
+
+def from_memberships(table: EdgeTable, options: Options) -> EdgeTable:
+    """The pairs within the groups of a table whose first endpoint is a group, and whose second a member."""
+    groups, members = table.positions()
+    used, members = np.unique(members, return_inverse=True)
+    labels = table.labels[used]
+    pairs = project(groups.astype(np.int64), members, labels, options)
+    # The groups' names may have been all that kept the members' labels from being integers.
+    as_text = table.report.header is not None and labels.dtype == object
+    pairs = in_label_order(pairs, labels_from_text(labels.tolist()) if as_text else label_array(labels))
+    found = {"format": "groups", "large_groups": pairs.report.large_groups}
+    return replace(pairs, report=table.report).reported(**found)
+
+
+def project(groups: Array, members: Array, labels: Array, options: Options) -> EdgeTable:
+    """A row for each two members of a group. ``members`` index ``labels``, and may repeat within a group."""
+    if options.has_weight_array or not (
+        options.weight is True or options.weight in (None, "count", "newman")
+    ):
+        raise ValueError(f"weight must be 'count', 'newman' or None for groups, not {options.weight!r:.40}")
+    keys = sorted_distinct(groups << 32 | members)
+    sizes, members = np.bincount(keys >> 32), (keys & (2**32 - 1)).astype(np.int32)
+    starts, large = offsets_of(sizes)[:-1], sizes > (options.max_size or np.inf)
+    sizes[large] = 0
+    n_pairs = int((sizes * (sizes - 1.0) / 2).sum())
+    check_room(
+        n_pairs * (_BYTES_PER_WEIGHTED_PAIR if options.weighted else _BYTES_PER_PAIR),
+        f"the {n_pairs:,} pairs within the groups",
+        f"The largest group has {sizes.max(initial=0):,} members; leave out the large ones with max_size=",
+    )
+    ends, done = np.empty((2, n_pairs), np.int32), 0
+    weights = None if options.weight is None else np.ones(n_pairs)
+    for size in np.unique(sizes[sizes > 1]).tolist():
+        alike, first = members[starts[sizes == size, None] + np.arange(size)], done
+        for at in range(size - 1):
+            later = alike[:, at + 1 :]
+            ends[0, done : done + later.size] = np.repeat(alike[:, at], later.shape[1])
+            ends[1, done : done + later.size] = later.ravel()
+            done += later.size
+        if weights is not None and options.weight == "newman":
+            weights[first:done] = 1 / (size - 1)
+    table = from_positions(ends[0], ends[1], labels, "groups", weights=weights, direction=EDGE)
+    return table.reported(large_groups=int(large.sum()))

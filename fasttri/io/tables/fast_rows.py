@@ -1,0 +1,187 @@
+"""Reading a large, regular table of edges through the compiled parser."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from fasttri._kernels import parse_tables
+from fasttri._kernels.parse_tables import INTEGERS, IRREGULAR, LENGTH_BITS, OPTIONAL, SKIPPED, SPANS
+from fasttri._util.arrays import Array
+from fasttri.io.edge_table import Tally, directions_of
+from fasttri.io.labels import is_plain_integer
+from fasttri.io.options import Options
+from fasttri.io.tables.edge_rows import EdgeRows
+from fasttri.io.tables.layout import Layout
+from fasttri.io.weights import ambiguous_row, as_number
+
+WORTH_A_KERNEL_BYTES = 1 << 18
+_BYTES_PER_CALL = 1 << 19  # so that a piece's cells stay in cache
+_LINE_END = re.compile(rb"\r\n?|\n")
+
+
+class _Irregular(Exception):
+    """The table needs the general reader."""
+
+
+def read_regular_rows(text: bytes, n_lines: int, layout: Layout, options: Options) -> EdgeRows | None:
+    """The edges of a large table whose rows are alike; None for any other."""
+    if layout.first is None or len(text) < WORTH_A_KERNEL_BYTES or str(options.delimiter) not in " \t,;|":
+        return None
+    cells, ends = layout.first.cells, layout.columns.ends
+    wanted = [column for column in (*ends, *layout.columns[1:4]) if column is not None]
+    if len(layout.names or cells) != len(cells) or max(wanted) >= len(cells):
+        return None
+    integers = not options.missing and all(is_plain_integer(cells[end]) for end in ends)
+    for as_integers in (True, False)[not integers :]:
+        try:
+            return _read(text, n_lines, layout, options, as_integers)
+        except _Irregular:
+            continue
+    return None
+
+
+def _read(text: bytes, n_lines: int, layout: Layout, options: Options, as_integers: bool) -> EdgeRows:
+    assert layout.first and options.delimiter
+    (line, first), chosen = layout.first, layout.columns
+    start = next(itertools.islice(_LINE_END.finditer(text), line - 2, None)).end() if line > 1 else 0
+    roles = np.full(len(first), OPTIONAL, np.int8)
+    roles[-1] = OPTIONAL if layout.names else SKIPPED  # without a header, a gap there may be a ragged row
+    roles[[column for column in chosen[1:4] if column is not None]] = SPANS
+    roles[list(chosen.ends)] = INTEGERS if as_integers else SPANS
+    whole = np.frombuffer(text, np.uint8)
+    ends, count = np.empty((2, n_lines), np.int32), 0
+    labels, kinds, times = _Labels(text), _Labels(text), _Labels(text)
+    weights = _Weights(text, n_lines, options)
+    kind_codes, time_codes = [], []
+    cells = np.empty((np.count_nonzero(roles >= INTEGERS), 0), np.int64)
+    for offset, piece in _whole_lines(text, start):
+        if cells.shape[1] < (room := len(piece) // (2 * len(cells)) + 1):
+            cells = np.empty((len(cells), room + room // 8), np.int64)
+        rows = parse_tables.cut_rows(piece, offset, ord(options.delimiter), roles, cells)
+        if rows == IRREGULAR or count + rows > n_lines:
+            raise _Irregular
+        column = dict(zip(np.flatnonzero(roles >= INTEGERS).tolist(), cells[:, :rows], strict=False))
+        for side, end in enumerate(chosen.ends):
+            values = column[end] if as_integers else labels.codes_of(whole, column[end])
+            if ends.itemsize == 4 and rows and not -(2**31) <= values.min() <= values.max() < 2**31:
+                narrow, ends = ends, np.empty(ends.shape, np.int64)
+                ends[:, : count + rows] = narrow[:, : count + rows]
+            ends[side, count : count + rows] = values
+        if chosen.weight in column and not weights.add(whole, column[chosen.weight], count):
+            roles[chosen.weight] = SKIPPED
+        if chosen.direction is not None:
+            kind_codes.append(kinds.codes_of(whole, column[chosen.direction]).astype(np.int32))
+        if chosen.time is not None:
+            time_codes.append(times.codes_of(whole, column[chosen.time]))
+        count += rows
+    texts = None if as_integers else labels.texts()
+    if texts and layout.names and all(layout.names[end] in texts for end in chosen.ends):
+        raise _Irregular  # the header may occur again
+    edges = EdgeRows(ends[0, :count], ends[1, :count], texts, weights.result(count))
+    if kind_codes:
+        edges = replace(edges, direction=directions_of(kinds.texts())[np.concatenate(kind_codes)])
+    if time_codes:
+        edges = replace(edges, times=np.array(times.texts(), object)[np.concatenate(time_codes)])
+    return edges
+
+
+class _Labels:
+    """Numbers the distinct texts of cells, in order of first appearance."""
+
+    def __init__(self, text: bytes) -> None:
+        self._text, self._count = text, 0
+        self._slots, self._firsts = np.zeros(0, np.int64), np.empty(0, np.int64)
+
+    def codes_of(self, whole: Array, spans: Array) -> Array:
+        if self._count + len(spans) > len(self._firsts):
+            known, capacity = self._firsts[: self._count], 1 << (self._count + len(spans)).bit_length()
+            self._slots, self._firsts, self._count = (
+                np.zeros(4 * capacity, np.int64),
+                np.empty(capacity, np.int64),
+                0,
+            )
+            self.codes_of(whole, known)
+        signatures, codes = np.empty_like(spans), np.empty_like(spans)
+        shift = 64 - len(self._firsts).bit_length()
+        parse_tables.sign_labels(whole, spans, signatures)
+        self._count = parse_tables.number_labels(
+            spans, signatures, self._slots, shift, self._firsts, self._count, codes
+        )
+        if not parse_tables.labels_match(whole, spans, codes, self._firsts):
+            raise _Irregular
+        return codes
+
+    def texts(self) -> list[str]:
+        texts = _decoded(self._text, self._firsts[: self._count])
+        if texts != list(map(str.strip, texts)):  # the general reader strips every kind of space
+            raise _Irregular
+        return texts
+
+
+class _Weights:
+    """Collects a column of weights, or only finds out if they differ."""
+
+    def __init__(self, text: bytes, n_lines: int, options: Options) -> None:
+        self._text, self._options, self._mark = text, options, options.decimal
+        self._kept = None if options.weight is None else np.empty(n_lines)
+        self._seen: set[float] = set()
+
+    def add(self, whole: Array, spans: Array, done: int) -> bool:
+        """Read the next rows' weights, and say whether later ones are still of interest."""
+        values = np.empty(len(spans)) if self._kept is None else self._kept[done : done + len(spans)]
+        if self._mark is None and len(spans):
+            cells = _decoded(self._text, spans[:200])
+            commas = (
+                any("," in cell for cell in cells) and ambiguous_row(cells, self._options.delimiter) is None
+            )
+            self._mark = "," if commas else "."
+        parse_tables.read_numbers(whole, spans, ord(self._mark or "."), _powers_of_ten(), values)
+        if len(unread := np.flatnonzero(np.isnan(values))):
+            cells = _decoded(self._text, spans[unread])
+            values[unread] = [as_number(cell, self._options.decimal) for cell in cells]
+            other_mark = any(("." if self._mark == "," else ",") in cell for cell in cells)
+            if np.isnan(values).any() or (
+                other_mark and self._kept is not None and not self._options.decimal
+            ):
+                raise _Irregular
+        if self._kept is None and len(values):
+            self._seen |= {values.min(), values.max()}
+        return len(self._seen) < 2
+
+    def result(self, rows: int) -> Array | Tally | None:
+        if self._kept is not None:
+            return self._kept[:rows]
+        return Tally(rows, len(self._seen) > 1) if self._seen - {1} else None
+
+
+def _decoded(text: bytes, spans: Array) -> list[str]:
+    starts = spans >> LENGTH_BITS
+    ends = starts + (spans & (2**LENGTH_BITS - 1))
+    return [text[start:end].decode() for start, end in zip(starts.tolist(), ends.tolist(), strict=True)]
+
+
+@functools.cache
+def _powers_of_ten() -> Array:
+    exact = (
+        Fraction(10) ** power for power in range(-parse_tables.LARGEST_POWER, parse_tables.LARGEST_POWER + 1)
+    )
+    return np.array([(float(power), float(power - Fraction(float(power)))) for power in exact])
+
+
+def _whole_lines(text: bytes, start: int) -> Iterator[tuple[int, Array]]:
+    """Pieces of the text that each end with a line end, which stops the kernel's scans, and their offsets."""
+    while start < len(text):
+        found = _LINE_END.search(text, start + _BYTES_PER_CALL)
+        end = found.end() if found else len(text)
+        if text[end - 1] in b"\r\n":
+            yield start, np.frombuffer(text, np.uint8, end - start, start)
+        else:
+            yield start, np.frombuffer(text[start:].rstrip(b" ") + b"\n", np.uint8)
+        start = end
