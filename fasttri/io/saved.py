@@ -19,30 +19,38 @@ from fasttri.io.label_codec import decode_labels, encode_labels
 from fasttri.io.labels import sorted_distinct
 from fasttri.io.limits import INDEX_LIMIT
 from fasttri.io.options import Options
-from fasttri.io.validation import is_clean_csr
+from fasttri.io.validation import are_clean_weights, is_clean_csr
 
 MAGIC = b"\x89FASTTRI"
-VERSION = 1
+VERSION = 2
 
-# Magic, version, checksum; then nodes, edges, label kind, label bytes and report bytes.
-_HEADER = struct.Struct("<8sII5Q8x")
+# Magic, version, checksum; then nodes, edges, label kind, label bytes, report bytes and flags.
+_HEADER = struct.Struct("<8sII6Q")
 _CHECKED_FROM = 16
 _INTEGER_LABELS, _JSON_LABELS = 0, 1
+_WEIGHTED, _DIRECTED = 1, 2
 _CHECKSUM_CHUNK = 1 << 28
 
 
 def save_graph(data: GraphData, path: str | os.PathLike[str]) -> None:
     """Write a graph, its labels and its report, replacing ``path`` atomically."""
-    if data.weights is not None:
-        raise ValueError("version 1 holds no weights or direction; save g.simple()")
     kind = _JSON_LABELS if data.labels.dtype == object else _INTEGER_LABELS
     labels = memoryview(encode_labels(data.labels)) if kind == _JSON_LABELS else _bytes_of(data.labels, "<i8")
     report = json.dumps(dataclasses.asdict(data.report)).encode()
-    sizes = len(data.labels), len(data.indices) // 2, kind, len(labels), len(report)
-    sections = _bytes_of(data.indptr, "<i8"), _bytes_of(data.indices, "<i4"), labels, memoryview(report)
-    checksum = _checksum(memoryview(_HEADER.pack(MAGIC, VERSION, 0, *sizes))[_CHECKED_FROM:], *sections)
+    flags = _WEIGHTED * data.weighted | _DIRECTED * data.directed
+    version = 2 if flags else 1  # so that older releases read what they can
+    sizes = len(data.labels), len(data.indices) // 2, kind, len(labels), len(report), flags
+    weights = [] if data.weights is None else [_bytes_of(data.weights, "<f8")]
+    sections = (
+        _bytes_of(data.indptr, "<i8"),
+        _bytes_of(data.indices, "<i4"),
+        *weights,
+        labels,
+        memoryview(report),
+    )
+    checksum = _checksum(memoryview(_HEADER.pack(MAGIC, version, 0, *sizes))[_CHECKED_FROM:], *sections)
     with replacing(path) as file:
-        file.write(_HEADER.pack(MAGIC, VERSION, checksum, *sizes))
+        file.write(_HEADER.pack(MAGIC, version, checksum, *sizes))
         for section in sections:
             file.write(section)
 
@@ -53,16 +61,18 @@ def load_graph(content: bytes | mmap.mmap, options: Options) -> GraphData:
         raise ValueError("it was not written by Graph.save; leave out format= to have it recognised")
     if len(content) < _HEADER.size:
         raise _damaged("it is cut short")
-    _, version, checksum, n, m, kind, label_bytes, report_bytes = _HEADER.unpack_from(content)
+    _, version, checksum, n, m, kind, label_bytes, report_bytes, flags = _HEADER.unpack_from(content)
     if version > VERSION:
         raise ValueError(
             f"it is in version {version} of the format, newer than the version {VERSION} that this fasttri "
             "reads (or it is damaged); upgrade fasttri"
         )
     indices_at = _HEADER.size + 8 * (n + 1)
-    labels_at = indices_at + 8 * m
+    weights_at = indices_at + 8 * m
+    labels_at = weights_at + 16 * m * (version == 2)
     report_at = labels_at + label_bytes
-    if version == 0 or max(n, m) >= INDEX_LIMIT or kind not in (_INTEGER_LABELS, _JSON_LABELS):
+    known_flags = flags in {1: (0,), 2: (1, 2, 3)}.get(version, ())
+    if not known_flags or max(n, m) >= INDEX_LIMIT or kind not in (_INTEGER_LABELS, _JSON_LABELS):
         raise _damaged("its header is invalid")
     if len(content) != report_at + report_bytes:
         raise _damaged(f"it has {len(content):,} bytes and should have {report_at + report_bytes:,}")
@@ -86,7 +96,13 @@ def load_graph(content: bytes | mmap.mmap, options: Options) -> GraphData:
         raise _damaged("its labels or report cannot be decoded") from None
     if not len(labels) == distinct == n:
         raise _damaged("it lacks one distinct label for each node")
-    return GraphData(indptr, indices, labels, report)
+    weights = _view(content, np.float64, 2 * m, weights_at) if flags else None
+    data = GraphData(
+        indptr, indices, labels, report, weights, bool(flags & _WEIGHTED), bool(flags & _DIRECTED)
+    )
+    if not are_clean_weights(data):
+        raise _damaged("its weights are not those of such a graph")
+    return data
 
 
 def _report(fields: dict[str, Any]) -> Report:

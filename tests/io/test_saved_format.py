@@ -4,6 +4,7 @@ import datetime
 import decimal
 import fractions
 import mmap
+import shutil
 import struct
 import uuid
 import zlib
@@ -17,6 +18,7 @@ from fasttri.errors import GraphFormatError
 from fasttri.io import GraphData, Report, save_graph, validation
 
 VERSION_1 = Path(__file__).parent / "fixtures" / "version1.fasttri"
+VERSION_2 = VERSION_1.with_name("version2.fasttri")
 
 
 def from_edges(edges, nodes=None):
@@ -74,6 +76,56 @@ def test_it_is_mapped_and_survives_saving_over_itself(tmp_path):
     assert mapped.labels.tolist() == [1, 2]
 
 
+def test_an_open_graph_survives_its_file(tmp_path):
+    ft.datasets.karate().save(tmp_path / "g")
+    ft.Graph.from_edges([(1, 2)]).save(tmp_path / "other")
+    g = ft.read_graph(tmp_path / "g")
+    shutil.copyfile(tmp_path / "other", tmp_path / "g")
+    assert ft.count_triangles(g) == 45
+
+
+def test_version_2_stays_readable_and_has_the_documented_layout():
+    g = ft.read_graph(VERSION_2)
+    assert (g.nodes.tolist(), g.is_weighted, g.is_directed) == (["a", "b", "c"], True, True)
+    assert g.adjacency.toarray().tolist() == [[0, 0.1, 0], [2, 0, 0], [0, 1e100, 0]]
+    content = VERSION_2.read_bytes()
+    assert struct.unpack_from("<8sII3Q", content) == (b"\x89FASTTRI", 2, zlib.crc32(content[16:]), 3, 2, 1)
+    assert struct.unpack_from("<Q4q4i4d", content, 56) == (3, 0, 1, 3, 4, 1, 0, 2, 1, 0.1, 2, 0, 1e100)
+
+
+@pytest.mark.parametrize("mapped", [False, True])
+@pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.parametrize("repeats", ["sum", "count"])
+@pytest.mark.parametrize("m", [0, 30])
+def test_weights_and_direction_are_saved_and_only_they_need_version_2(tmp_path, m, repeats, directed, mapped):
+    g = ft.Graph.from_edges(
+        np.random.default_rng(0).integers(0, 9, (m, 2)), repeats=repeats, directed=directed
+    )
+    g.save(tmp_path / "g")
+    back = ft.read_graph(tmp_path / "g", mmap=mapped)
+    assert (repr(back), back.report) == (repr(g), g.report)
+    assert np.array_equal(back.adjacency.toarray(), g.adjacency.toarray())
+    assert (tmp_path / "g").read_bytes()[8] == (2 if directed or repeats == "count" else 1)
+
+
+@pytest.mark.parametrize(
+    ("weights", "weighted", "directed"),
+    [
+        ([1, 2], 1, 0),
+        ([0, 0], 1, 1),
+        ([-1, 1], 1, 1),
+        ([np.nan, 1], 1, 1),
+        ([np.inf, 1], 1, 1),
+        ([2, 0], 0, 1),
+    ],
+)
+def test_unsound_weights_are_refused_despite_a_good_checksum(tmp_path, weights, weighted, directed):
+    pattern = np.array([0, 1, 2]), np.array([1, 0], np.int32), np.arange(2), Report("x")
+    save_graph(GraphData(*pattern, np.array(weights, float), weighted, directed), tmp_path / "g")
+    with pytest.raises(GraphFormatError, match="weights"):
+        read_file(tmp_path / "g")
+
+
 def test_unsavable_labels_leave_the_old_file(tmp_path):
     (tmp_path / "g").write_text("old")
     with pytest.raises(TypeError, match="relabel"):
@@ -81,8 +133,9 @@ def test_unsavable_labels_leave_the_old_file(tmp_path):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 
-def test_every_flipped_byte_and_every_cut_is_refused(tmp_path):
-    content = VERSION_1.read_bytes()
+@pytest.mark.parametrize("fixture", [VERSION_1, VERSION_2], ids=["1", "2"])
+def test_every_flipped_byte_and_every_cut_is_refused(tmp_path, fixture):
+    content = fixture.read_bytes()
     for at in range(len(content)):
         for kind, damaged in enumerate(
             (content[:at], content[:at] + bytes([content[at] ^ 16]) + content[at + 1 :])
@@ -95,8 +148,8 @@ def test_every_flipped_byte_and_every_cut_is_refused(tmp_path):
 
 def test_a_newer_version_is_refused(tmp_path):
     content = VERSION_1.read_bytes()
-    (tmp_path / "g").write_bytes(content[:8] + b"\x02" + content[9:])
-    with pytest.raises(GraphFormatError, match=r"version 2.*upgrade"):
+    (tmp_path / "g").write_bytes(content[:8] + b"\x03" + content[9:])
+    with pytest.raises(GraphFormatError, match=r"version 3.*upgrade"):
         read_file(tmp_path / "g")
 
 
