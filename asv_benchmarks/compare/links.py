@@ -1,7 +1,14 @@
-"""Link prediction's speed and memory: a batch against a lone seed and against NumPy, and the peak of top-k.
+"""Link prediction's speed and memory, each against its target.
 
 Run ``python -m asv_benchmarks.compare.links``, with ``FASTTRI_DATA`` naming the folder of public graphs.
-It exits with status 1 if a target is missed.
+It exits with status 1 if a target is missed. The parts, which ``--only`` chooses among:
+
+- learned: the top links, against the module that ``--prototype`` names, if any
+- scale: ten learned suggestions for each of a million nodes, against a tenth as many
+- local: the local diffusion against the exact
+- hubs: the top ten of a large star
+- memory: the peak of the exact diffusion's top links
+- speed: a batch of exact diffusions against a lone seed and against NumPy
 """
 
 from __future__ import annotations
@@ -12,15 +19,24 @@ import multiprocessing
 import os
 import resource
 import sys
+import tempfile
 import time
 import timeit
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from scipy.spatial import KDTree
 
 import fasttri as ft
+from asv_benchmarks.bench_links import TopTenOfAStar, star
+from asv_benchmarks.compare.link_quality import load_prototype
+from asv_benchmarks.compare.timing import best, show
 from fasttri.links.methods import make_scorer
+
+PARTS = "memory", "scale", "learned", "local", "hubs", "speed"
 
 
 class NumpyDiffusion:
@@ -79,37 +95,129 @@ def compare_speed(path: Path, sample: int, batch: int | None) -> bool:
     return together <= alone / 2 and in_numpy >= 50 * together
 
 
-def top_k_cost(path: Path) -> tuple[int, float, int]:
-    """k, the seconds and the process's peak bytes, for a tenth as many links as there are edges."""
+def cost_of(path: Path, call: Callable[[ft.Graph], Any]) -> tuple[int, float, int]:
+    """The rows of a call's table, its seconds once the kernels are loaded, and the process's peak bytes."""
+    call(ft.datasets.rmat(9, seed=0))
     g = ft.read_graph(path)
     start = time.perf_counter()
-    links = ft.predict_links(g, math.ceil(g.n_edges / 10))
+    links = call(g)
     seconds = time.perf_counter() - start
     unit = 1 if sys.platform == "darwin" else 1024
     return len(links), seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit
 
 
-def compare_memory(path: Path) -> bool:
+def in_a_new_process(function: Callable[..., Any], *arguments: Any) -> Any:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        k, seconds, peak = pool.submit(top_k_cost, path).result()
+        return pool.submit(function, *arguments).result()
+
+
+def top_links(g: ft.Graph, **options: Any) -> Any:
+    return ft.predict_links(g, math.ceil(g.n_edges / 10), **options)
+
+
+def ten_for_each(g: ft.Graph) -> Any:
+    return ft.suggest_links(g, None, 10, method="learned")
+
+
+def compare_memory(path: Path) -> bool:
+    k, seconds, peak = in_a_new_process(cost_of, path, top_links)
     print(f"{path.name}, top {k:,}: {seconds:.0f} s, peak {peak / 1e6:.0f} MB (target: under 1,000 MB)")
     return peak < 1e9
 
 
+def write_sparse_graph(family: str, n: int, path: Path) -> None:
+    """About four edges for each node, with shuffled ids: between near points, or mostly to rich nodes."""
+    random = np.random.default_rng(0)
+    if family == "geometric":
+        edges = KDTree(random.random((n, 2))).query_pairs((8 / (np.pi * n)) ** 0.5, output_type="ndarray")
+    else:
+        # Each edge leads from a new node to an end of an earlier edge, which may itself be such a copy.
+        copied = (2 * np.arange(4 * n) * random.random(4 * n)).astype(np.int64)
+        while (is_copy := copied % 2 == 1).any():
+            copied[is_copy] = copied[copied[is_copy] // 2]
+        edges = random.permutation(n)[np.stack([np.arange(4 * n) // 4, copied // 8], axis=1)]
+    ft.Graph.from_edges(edges, nodes=np.arange(n)).save(path)
+
+
+def compare_scale(family: str) -> bool:
+    costs = []
+    with tempfile.TemporaryDirectory() as folder:
+        for n in (100_000, 1_000_000):
+            path = Path(folder) / f"{n}.fasttri"
+            in_a_new_process(write_sparse_graph, family, n, path)
+            costs.append(in_a_new_process(cost_of, path, ten_for_each))
+    (_, small, _), (rows, large, peak) = costs
+    print(
+        f"{family}, {rows:,} suggestions: {show(large)}, {large / small:.1f}× the {show(small)} of a tenth "
+        f"as many (target: at most 15×); peak {peak / 1e6:,.0f} MB (target: under 2,000 MB)"
+    )
+    return large <= 15 * small and peak < 2e9
+
+
+def compare_learned(path: Path, prototype: Any) -> bool:
+    """Everything from the bare graph. The prototype is not charged for choosing its best candidates."""
+    g, small = ft.read_graph(path), ft.datasets.rmat(9, seed=0)
+    top_links(small, method="learned")
+    ours = best(lambda: top_links(ft.Graph(g), method="learned")).seconds
+    print(f"{path.name}, learned top links: {show(ours)}")
+    if prototype is None:
+        return True
+    prototype.predict(small.adjacency)
+    theirs = best(prototype.predict, lambda: g.adjacency).seconds
+    print(f"  the prototype takes {show(theirs)}, {theirs / ours:.1f}× as long (target: 2×)")
+    return theirs >= 2 * ours
+
+
+def compare_local(path: Path, count: int = 40) -> bool:
+    """Ten suggestions for random nodes, once the graph has found its triangles and its radius."""
+    g = ft.read_graph(path)
+    nodes = np.random.default_rng(0).choice(g.nodes, count, replace=False)
+    ft.suggest_links(g, nodes[:3], 10)
+    exact = best(lambda: ft.suggest_links(g, nodes, 10))
+    local = best(lambda: ft.suggest_links(g, nodes, 10, epsilon=1e-6))
+    shared = len(exact.answer.merge(local.answer, on=["source", "target"])) / len(exact.answer)
+    ratio = exact.seconds / local.seconds
+    print(
+        f"{path.name}, per seed: exact {show(exact.seconds / count)}, "
+        f"epsilon=1e-6 {show(local.seconds / count)}, "
+        f"{ratio:.0f}× as fast (target: 50×); {shared:.1%} of the suggestions shared (target: 90%)"
+    )
+    return ratio >= 50 and shared >= 0.9
+
+
+def time_hubs() -> None:
+    g = star(50_000)
+    for method in TopTenOfAStar.params[0]:
+        seconds = best(lambda method=method: ft.predict_links(ft.Graph(g), 10, method=method)).seconds
+        print(f"the top ten of a 50,000-leaf star, {method}: {show(seconds)}")
+
+
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=["speed", "memory"])
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
+    parser.add_argument("--prototype", type=Path, help="a Python file with predict(adjacency)")
     parser.add_argument("--sample", type=int, default=3, help="seeds for the NumPy baseline")
     parser.add_argument("--batch", type=int, help="seeds in the batch; the default is all")
     arguments = parser.parse_args()
     if not os.environ.get("FASTTRI_DATA"):
         parser.error("FASTTRI_DATA must name the folder of public graphs")
     folder = Path(os.environ["FASTTRI_DATA"]) / "real"
-    met = []
-    # Memory comes first, as on Linux a child starts with its parent's peak.
-    if arguments.only != "speed":
-        met.append(compare_memory(folder / "ca-AstroPh.txt.gz"))
-    if arguments.only != "memory":
+    astro, routers, met = folder / "ca-AstroPh.txt.gz", folder / "tech-RL-caida.edges.gz", []
+    # The peaks come first, as on Linux a child starts with its parent's peak.
+    if "memory" in arguments.only:
+        met.append(compare_memory(astro))
+    if "scale" in arguments.only:
+        met += map(compare_scale, ("geometric", "attachment"))
+    if "learned" in arguments.only:
+        prototype = load_prototype(arguments.prototype)
+        met += [compare_learned(path, prototype) for path in (astro, routers)]
+    if "local" in arguments.only:
+        met.append(compare_local(routers))
+    if "hubs" in arguments.only:
+        time_hubs()
+    if "speed" in arguments.only:
         met.append(compare_speed(folder / "facebook_combined.txt.gz", arguments.sample, arguments.batch))
     sys.exit(0 if all(met) else 1)
 

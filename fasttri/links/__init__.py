@@ -1,8 +1,9 @@
-"""Link prediction by seeded nonlinear diffusion, the usual baselines, and their evaluation."""
+"""Link prediction by a learned model, seeded diffusions and the usual baselines, and its evaluation."""
 
-from fasttri.links.evaluation import evaluate_links, split_edges
+from fasttri.links.evaluation import evaluate_links
 from fasttri.links.methods import METHODS
 from fasttri.links.prediction import predict_links, seeded_diffusion, similarity, suggest_links
+from fasttri.links.splits import split_edges
 
 __all__ = [
     "METHODS",

@@ -1,72 +1,43 @@
-"""The seeded diffusion of a whole graph: its settings, and the running of jobs here or on a cluster."""
+"""The seeded diffusion of a whole graph: its jobs, run here or on a cluster."""
 
 from __future__ import annotations
 
 import threading
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from fasttri._util import checks
 from fasttri._util.arrays import Array
 from fasttri._util.progress import Progress
-from fasttri.errors import ConvergenceError
 from fasttri.graph import Graph
 from fasttri.links.iteration import Iteration
 from fasttri.links.layout import Job, Layout
 from fasttri.links.scorer import Entries
+from fasttri.links.settings import Settings
 from fasttri.model.problem import Problem, Terms
 from fasttri.model.terms import Part
 from fasttri.stores.spread import Workers
 
-_DEFAULT_MAX_ITER = 10_000
 _PLAIN_STEPS = 1000
 _JOBS_PER_TASK = 8
 _NODES_PER_TASK = 2**18  # bounds the size of a cluster task's result
 
 
-@dataclass
-class Settings:
-    """The arguments of ``seeded_diffusion`` that decide its result."""
-
-    alpha: float = 0.5
-    p: float = 0.0
-    damping: float = 0.45
-    tensor: Any = "random_walk"
-    matrix: Any = "random_walk"
-    balance: bool = True
-    steps: int | None = None
-    tol: float = 1e-8
-    max_iter: int | None = None
-
-    def __post_init__(self) -> None:
-        self.alpha, self.p = checks.fraction("alpha", self.alpha), checks.real("p", self.p)
-        self.damping = checks.fraction("damping", self.damping, one=False)
-        self.balance = checks.flag("balance", self.balance)
-        self.tol = checks.fraction("tol", self.tol, zero=False, one=False)
-        if self.steps is not None:
-            self.steps = checks.whole("steps", self.steps, 1)
-        if self.max_iter is not None:
-            self.max_iter = checks.whole("max_iter", self.max_iter, 1)
-        if isinstance(self.matrix, str) and self.matrix not in ("random_walk", "adjacency"):
-            reason = "; the diffusion has its own teleportation" if self.matrix == "pagerank" else ""
-            raise ValueError(
-                "matrix must be 'random_walk', 'adjacency' or a square nonnegative matrix, "
-                f"not {self.matrix!r}{reason}"
-            )
-
-
 class Diffusion:
     """Finds what it needs on first use. A pickle holds only the graph and the settings."""
 
-    def __init__(self, g: Graph, settings: Settings, memory_limit: int | None) -> None:
+    def __init__(
+        self, g: Graph, settings: Settings, memory_limit: int | None, progress: bool | None = False
+    ) -> None:
         self.graph, self._settings, self._limit = g, settings, memory_limit
-        self._problem = Problem(g, settings.tensor, settings.matrix, memory_limit=memory_limit)
+        self._problem = Problem(
+            g, settings.tensor, settings.matrix, memory_limit=memory_limit, progress=progress
+        )
+        self._progress = progress
         self._iterations: dict[tuple[int, int], Iteration] = {}
-        self._max_iter = settings.max_iter or _DEFAULT_MAX_ITER
+        self._max_iter = settings.most_steps
         self._lock = threading.Lock()
         self._workers: Workers | None = None
 
@@ -80,7 +51,7 @@ class Diffusion:
             return Layout(self.graph._pattern.components)  # spares a cluster's client the triangles
         return Layout(self._problem.components(Terms.at(settings.alpha)).labels)
 
-    def rows(self, seeds: Array, show_progress: bool | None, client: Any) -> Iterator[Entries]:
+    def rows(self, seeds: Array, client: Any) -> Iterator[Entries]:
         """The vector of each distinct seed, on its component."""
         if not len(seeds):
             return
@@ -92,7 +63,7 @@ class Diffusion:
             self._workers = Workers(client, self.each)
         most_per_task = min(_JOBS_PER_TASK, _NODES_PER_TASK // self.graph.n_nodes)
         results = self.each(jobs) if self._workers is None else self._workers.map(jobs, most_per_task)
-        with Progress(show_progress, "diffusion", "seed", int((~alone).sum())) as progress:
+        with Progress(self._progress, "diffusion", "seed", int((~alone).sum())) as progress:
             for job, vectors in zip(jobs, results, strict=True):
                 yield layout.entries(job, vectors)
                 progress.advance(int((job.seeds >= 0).sum()))
@@ -137,9 +108,4 @@ class Diffusion:
                 return limit
         last_iterate = np.zeros(g.n_nodes)
         last_iterate[component] = y
-        raise ConvergenceError(
-            f"the diffusion from node {g.nodes.item(component[seed])!r} did not reach tol={settings.tol:g} "
-            f"within max_iter={self._max_iter} steps. Raise tol or max_iter, lower damping, "
-            f"{'' if settings.balance else 'use balance=True, '}or set steps.",
-            last_iterate,
-        )
+        raise settings.unsettled(g.nodes.item(component[seed]), last_iterate)

@@ -1,21 +1,20 @@
-"""Hide some edges, and measure how well each method finds them again."""
+"""Measure how well each method finds edges that it was not shown."""
 
 from __future__ import annotations
 
-import dataclasses
 import math
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from fasttri._util import checks
-from fasttri._util.arrays import Array
 from fasttri._util.progress import Progress
-from fasttri.graph import Graph, as_graph
+from fasttri.links.arguments import undirected
 from fasttri.links.methods import METHODS, make_scorer
-from fasttri.links.ranking import levels
+from fasttri.links.metrics import Trial
+from fasttri.links.neighbors import NEIGHBOR_WEIGHTS
 from fasttri.links.scorer import EdgeSet, Scorer
+from fasttri.links.seeds import generator
+from fasttri.links.splits import held_out_count, later_edges, split
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,36 +23,11 @@ DEFAULT_METHODS: dict[str, dict[str, Any]] = {
     "second_order": {"method": "second_order"},
     "pagerank": {"method": "pagerank"},
     "pagerank_0.85": {"method": "pagerank", "damping": 0.85},
-    **{name: {"method": name} for name in METHODS},
+    **{name: {"method": name} for name in NEIGHBOR_WEIGHTS},
 }
-
-
-def split_edges(g: Any, fraction: float = 0.1, *, seed: Any = None) -> tuple[Graph, Array]:
-    """Hold out a random share of the edges, drawn without replacement.
-
-    Parameters
-    ----------
-    g : Graph, anything ``Graph()`` takes, or a path
-    fraction : float
-        Above 0 and below 1. The number of edges is rounded to the nearest, and is at least one.
-    seed : int or numpy.random.Generator, optional
-
-    Returns
-    -------
-    train : Graph
-        The other edges, on the same nodes in the same order.
-    held_out : (h, 2) array of labels
-
-    Examples
-    --------
-    >>> import fasttri as ft
-    >>> train, held_out = ft.split_edges(ft.datasets.karate(), seed=0)
-    >>> train, held_out.shape
-    (<Graph: 34 nodes, 70 edges>, (8, 2))
-    """
-    g = as_graph(g)
-    train, held_out = _split(g, _held_out_count(g, fraction), _generator(seed))
-    return train, g.nodes[held_out]
+ALL_METHODS = DEFAULT_METHODS | {name: {"method": name} for name in METHODS}
+_AUC_SAMPLE = 200_000
+_COLUMNS = ["method", "trial", "hits", "precision", "auc", "ratio", "auc_sample"]
 
 
 def evaluate_links(
@@ -64,11 +38,13 @@ def evaluate_links(
     fraction: float = 0.1,
     seed: Any = None,
     baseline: Any = "pagerank",
+    test: Any = None,
+    auc_sample: int | None = None,
     progress: bool | None = None,
     memory_limit: float | str | None = None,
     client: Any = None,
 ) -> pd.DataFrame:
-    """Compare methods on the same random splits, each built from the training graph alone.
+    """Compare methods on the same random splits, or on later edges. Each sees the training graph alone.
 
     In a trial, h edges are held out and each method names its h best non-edges. Tied scores earn what
     a random order would earn on average, so hits need not be whole.
@@ -76,9 +52,10 @@ def evaluate_links(
     Parameters
     ----------
     g : Graph, anything ``Graph()`` takes, or a path
-    methods : list or mapping, optional
+    methods : list, mapping or "all", optional
         Names of methods, or a mapping from your labels to options of ``similarity`` that include
-        ``method``. The default is all six, and PageRank with a damping of 0.85 too.
+        ``method``. The default is the two diffusions, PageRank with a damping of 0.85, and the four
+        neighbour counts. "all" adds "preferential_attachment" and "learned".
     trials : int
     fraction : float
         The share of the edges to hold out.
@@ -86,6 +63,11 @@ def evaluate_links(
         The splits are those of successive calls of ``split_edges`` with one generator.
     baseline : label or None
         The method that ``ratio`` compares with.
+    test : a later graph, a path, or label pairs, optional
+        Train on all of g, and look for the new edges of ``test`` among its nodes, in one trial.
+    auc_sample : int, optional
+        Estimate each AUC from this many random non-edges. By default 200,000 are drawn for a method that
+        cannot afford all pairs, and otherwise the AUC is exact. The sample is the same on every run.
     progress, memory_limit, client : optional
         As for ``seeded_diffusion``.
 
@@ -94,6 +76,9 @@ def evaluate_links(
     DataFrame
         method, trial (from 0), hits, precision (hits over h), auc (the chance that a held-out edge outscores
         a non-edge of g, over all such pairs) and ratio (hits over the baseline's; NaN where that has none).
+        If an AUC is an estimate, auc_sample gives each row's number of non-edges drawn, or 0 for exact.
+        With ``test``, left_out counts its edges that were not looked for: already_edges of them are in g,
+        and the rest have an end that is not.
 
     Examples
     --------
@@ -104,8 +89,13 @@ def evaluate_links(
     """
     import pandas as pd
 
-    g = as_graph(g)
-    trials, count, random = checks.whole("trials", trials, 1), _held_out_count(g, fraction), _generator(seed)
+    g, trials, random = undirected(g), checks.whole("trials", trials, 1), generator(seed)
+    if auc_sample is not None:
+        auc_sample = checks.whole("auc_sample", auc_sample, 1)
+    if test is not None and (trials not in (1, 10) or fraction != 0.1):
+        raise ValueError("trials and fraction do not apply with test, whose new edges make up one trial")
+    later = None if test is None else later_edges(g, test)
+    trials, count = (trials, held_out_count(g, fraction)) if later is None else (1, len(later.new))
     shared = {"progress": None if progress else progress, "memory_limit": memory_limit, "client": client}
     options = {label: {**shared, **given} for label, given in _labelled(methods).items()}
     for given in options.values():
@@ -113,24 +103,38 @@ def evaluate_links(
     # The default baseline may be absent, as not everyone wants a ratio.
     if baseline not in [*options, "pagerank", None]:
         raise ValueError(f"baseline must be None or one of {', '.join(map(repr, options))}, not {baseline!r}")
-    edges, rows = EdgeSet(g), []
+    rows = []
     with Progress(progress, "evaluation", "run", trials * len(options)) as bar:
-        for trial in range(trials):
-            train, held_out = _split(g, count, random)
-            results = {}
+        for number in range(trials):
+            train, wanted = split(g, count, random) if later is None else (g, later.new)
+            trial, results = Trial(EdgeSet(train), wanted, g.n_nodes, number), {}
             for label, given in options.items():
-                results[label] = _hits_and_auc(make_scorer(train, **given), held_out, edges)
+                results[label] = _measure(make_scorer(train, **given), trial, auc_sample)
                 bar.advance(status=str(label))
             reference = results[baseline][0] if baseline in results else 0
-            for label, (hits, auc) in results.items():
-                rows.append((label, trial, hits, hits / count, auc, hits / (reference or math.nan)))
-    return pd.DataFrame(rows, columns=["method", "trial", "hits", "precision", "auc", "ratio"])
+            for label, (hits, auc, drawn) in results.items():
+                rows.append((label, number, hits, hits / count, auc, hits / (reference or math.nan), drawn))
+    table = pd.DataFrame(rows, columns=_COLUMNS)
+    if not table["auc_sample"].any():
+        del table["auc_sample"]
+    return (
+        table if later is None else table.assign(left_out=later.left_out, already_edges=later.already_edges)
+    )
+
+
+def _measure(scorer: Scorer, trial: Trial, auc_sample: int | None) -> tuple[float, float, int]:
+    """The hits, the AUC, and the number of non-edges drawn for it."""
+    if not trial.n_negatives or (auc_sample is None and scorer.can_score_all_pairs):
+        return *trial.exact(scorer), 0
+    return *trial.sampled(scorer, auc_sample or _AUC_SAMPLE), auc_sample or _AUC_SAMPLE
 
 
 def _labelled(methods: Any) -> dict[Any, Mapping[str, Any]]:
-    allowed = "methods must be a list of names, or map each label to options that include 'method'"
+    allowed = "methods must be 'all', a list of names, or map each label to options that include 'method'"
     if methods is None:
         methods = DEFAULT_METHODS
+    elif isinstance(methods, str) and methods == "all":
+        methods = ALL_METHODS
     elif not isinstance(methods, Mapping):
         if not isinstance(methods, Iterable):
             raise TypeError(f"{allowed}, not {methods!r}")
@@ -148,50 +152,3 @@ def _labelled(methods: Any) -> dict[Any, Mapping[str, Any]]:
                     "training graph and cannot see the held-out edges"
                 )
     return dict(methods)
-
-
-def _generator(seed: Any) -> np.random.Generator:
-    try:
-        return np.random.default_rng(seed)
-    except (TypeError, ValueError) as error:
-        allowed = "None, a whole number that is at least 0, or a numpy.random.Generator"
-        raise type(error)(f"seed must be {allowed}, not {seed!r}") from None
-
-
-def _held_out_count(g: Graph, fraction: float) -> int:
-    fraction = checks.fraction("fraction", fraction, zero=False, one=False)
-    if not g.n_edges:
-        raise ValueError("g must have an edge to hold out")
-    return max(round(fraction * g.n_edges), 1)
-
-
-def _split(g: Graph, count: int, random: np.random.Generator) -> tuple[Graph, Array]:
-    """The training graph, and the held-out edges by position."""
-    n, pattern = g.n_nodes, g._pattern
-    held_out = g.edges[np.sort(random.choice(g.n_edges, count, replace=False))]
-    entries = np.repeat(np.arange(n) * n, g.degree) + pattern.indices
-    kept = np.ones(len(entries), bool)
-    for u, v in (held_out.T, held_out.T[::-1]):
-        kept[np.searchsorted(entries, u * n + v)] = False
-    train = pattern.select(kept)
-    data = dataclasses.replace(g._data, indptr=train.indptr, indices=train.indices.view(np.int32))
-    return Graph(data), held_out
-
-
-def _hits_and_auc(scorer: Scorer, held_out: Array, edges: EdgeSet) -> tuple[float, float]:
-    """Both follow from how many true non-edges lie below, at and above each held-out score."""
-    scorer.expect_all_pairs()
-    marks, positives = np.unique(levels(scorer.pairs(held_out[:, 0], held_out[:, 1])), return_counts=True)
-    below, up_to, scored = np.zeros(len(marks)), np.zeros(len(marks)), 0
-    for entries in scorer.all_pairs():
-        negatives = np.sort(levels(edges.non_edges(entries).scores))
-        below += np.searchsorted(negatives, marks, side="left")
-        up_to += np.searchsorted(negatives, marks, side="right")
-        scored += len(negatives)
-    total, count = edges.n_non_edges, len(held_out)
-    below += (total - scored) * (marks > 0)
-    up_to += total - scored
-    ahead = (total - up_to) + (count - np.cumsum(positives))
-    chances = np.clip((count - ahead) / (up_to - below + positives), 0, 1)
-    auc = (positives * (below + up_to)).sum() / (2 * count * total) if total else math.nan
-    return float((positives * chances).sum()), float(auc)

@@ -8,17 +8,23 @@ from typing import Any
 from fasttri._util import checks
 from fasttri._util.memory import parse_limit
 from fasttri.graph import Graph
-from fasttri.links.diffusion import Diffusion, Settings
+from fasttri.links.attachment import PreferentialAttachment
+from fasttri.links.diffusion import Diffusion
+from fasttri.links.learned import LearnedScorer
+from fasttri.links.local import LocalDiffusion
 from fasttri.links.neighbors import NEIGHBOR_WEIGHTS, SharedNeighbors
 from fasttri.links.scorer import Scorer
-from fasttri.links.symmetric import DiffusionScorer
+from fasttri.links.settings import Settings
+from fasttri.links.symmetric import ExactScorer, LocalScorer
 from fasttri.stores.cluster import check_client
 
 #: Each method's options, besides ``progress``, ``memory_limit`` and ``client``.
 METHODS: dict[str, tuple[str, ...]] = {
     "second_order": tuple(field.name for field in dataclasses.fields(Settings)),
-    "pagerank": ("damping", "steps", "tol", "max_iter"),
+    "pagerank": ("damping", "steps", "tol", "max_iter", "epsilon", "scale"),
     **dict.fromkeys(NEIGHBOR_WEIGHTS, ()),
+    "preferential_attachment": (),
+    "learned": ("seed",),
 }
 
 
@@ -43,8 +49,15 @@ def make_scorer(
     limit = parse_limit(memory_limit)
     if client is not None:
         check_client(client)
+    if method == "learned":
+        return LearnedScorer(g.simple(), progress, **options)
+    if method == "preferential_attachment":
+        return PreferentialAttachment(g)
     if method in NEIGHBOR_WEIGHTS:
-        return SharedNeighbors(g, method, progress)
+        return SharedNeighbors(g.simple(), method, progress)
     if method == "pagerank":
         options.update(alpha=1.0, balance=False)
-    return DiffusionScorer(Diffusion(g, Settings(**options), limit), progress, client)
+    settings = Settings(**options)
+    if settings.epsilon is None:
+        return ExactScorer(Diffusion(g, settings, limit, progress), settings, client)
+    return LocalScorer(LocalDiffusion(g, settings, limit, progress), settings, client)

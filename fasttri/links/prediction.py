@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,7 +9,8 @@ import numpy as np
 from fasttri._util import checks
 from fasttri._util.arrays import Array
 from fasttri._util.memory import require_room
-from fasttri.graph import Graph, as_graph
+from fasttri.graph import Graph
+from fasttri.links.arguments import node_positions, pair_positions, undirected
 from fasttri.links.methods import make_scorer
 from fasttri.links.ranking import best_for_each, best_non_edges
 from fasttri.links.scorer import Entries
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _BYTES_PER_LINK = 200  # while the links are sorted and tabled
+_BYTES_PER_SUGGESTION = 64
 
 
 def seeded_diffusion(
@@ -34,6 +35,8 @@ def seeded_diffusion(
     steps: int | None = None,
     tol: float = 1e-8,
     max_iter: int | None = None,
+    epsilon: float | None = None,
+    scale: str | None = None,
     progress: bool | None = None,
     memory_limit: float | str | None = None,
     client: Any = None,
@@ -42,6 +45,7 @@ def seeded_diffusion(
 
     Iterates ``y ← normalise(c F(y) + (1 − c) e_seed)`` in the 1-norm on the seed's component, where
     ``F(y) = α M y + (1 − α) T_p(y)`` and c is the damping. At ``alpha=1`` this is seeded PageRank.
+    Both terms use a weighted graph's weights.
 
     Parameters
     ----------
@@ -64,6 +68,12 @@ def seeded_diffusion(
         The relative accuracy sought for every entry above 1e-250. Smaller entries are returned as 0.
     max_iter : int, optional
         The most steps for a seed; by default 10,000. After 1,000, ``centrality``'s solver takes over.
+    epsilon : float, optional
+        Use the local form, in which a node passes mass on only once it has held ``epsilon`` × its degree.
+        It is approximate, and its cost depends on the seed's surroundings alone; try 1e-6. It needs named,
+        balanced terms, α > 0, and a damping below 1 / (2 − α). ``tol`` then bounds the mass moved in a step.
+    scale : {None, "degree"}
+        Multiply each row by its seed's degree.
     progress : bool, optional
         By default a bar appears after two seconds, on a terminal or in a notebook.
     memory_limit : int or str, optional
@@ -74,7 +84,7 @@ def seeded_diffusion(
     Returns
     -------
     (len(seeds), n) array
-        A row for each seed, which sums to 1. The columns are in the order of ``g.nodes``.
+        A row for each seed, which sums to 1 unless scaled. The columns are in the order of ``g.nodes``.
 
     Raises
     ------
@@ -93,7 +103,7 @@ def seeded_diffusion(
     >>> y.shape, y.sum(axis=1), y.argmax(axis=1)
     ((2, 34), array([1., 1.]), array([ 0, 33]))
     """
-    g = as_graph(g)
+    g = undirected(g)
     scorer = make_scorer(
         g,
         "second_order",
@@ -106,11 +116,13 @@ def seeded_diffusion(
         steps=steps,
         tol=tol,
         max_iter=max_iter,
+        epsilon=epsilon,
+        scale=scale,
         progress=progress,
         memory_limit=memory_limit,
         client=client,
     )
-    seeds = _node_positions("seeds", seeds, g)
+    seeds = node_positions("seeds", seeds, g)
     require_room(
         8 * len(seeds) * g.n_nodes,
         f"the diffusion of {len(seeds):,} seeds over {g.n_nodes:,} nodes",
@@ -134,10 +146,14 @@ def similarity(g: Any, pairs: Any = None, *, method: str = "second_order", **opt
     pairs : label pairs, (m, 2) array, or data frame, optional
         A frame has two columns, or columns named source and target. The default is every pair.
     method : str
-        "second_order", "pagerank", "common_neighbors", "jaccard", "adamic_adar" or "resource_allocation".
+        "learned" is usually the most precise: it estimates the odds that a pair is an edge from the graph's
+        other edges. The diffusions are "second_order" and "pagerank", and they alone use weights. The
+        baselines are "common_neighbors", "jaccard", "adamic_adar", "resource_allocation" and
+        "preferential_attachment".
     **options
-        As for ``seeded_diffusion``. Every method takes ``progress``, ``memory_limit`` and ``client``;
-        "pagerank" also takes ``damping``, ``steps``, ``tol`` and ``max_iter``.
+        Every method takes ``progress``, ``memory_limit`` and ``client``. "second_order" takes all the options
+        of ``seeded_diffusion``, and "pagerank" takes ``damping``, ``steps``, ``tol``, ``max_iter``,
+        ``epsilon`` and ``scale``. "learned" takes ``seed=0``, and is fitted once for a ``Graph`` and seed.
 
     Returns
     -------
@@ -155,10 +171,10 @@ def similarity(g: Any, pairs: Any = None, *, method: str = "second_order", **opt
     >>> ft.similarity(ft.datasets.karate(), [(1, 34), (1, 17)], method="common_neighbors")
     array([4., 2.])
     """
-    g = as_graph(g)
+    g = undirected(g)
     scorer = make_scorer(g, method, **options)
     if pairs is not None:
-        return scorer.pairs(*_pair_positions(pairs, g))
+        return scorer.pairs(*pair_positions(pairs, g))
     require_room(
         8 * g.n_nodes**2,
         f"the similarity matrix of {g.n_nodes:,} nodes",
@@ -170,9 +186,11 @@ def similarity(g: Any, pairs: Any = None, *, method: str = "second_order", **opt
 
 
 def predict_links(g: Any, k: int, *, method: str = "second_order", **options: Any) -> pd.DataFrame:
-    """Find the k non-edges of highest ``similarity``, exactly, without forming the n × n matrix.
+    """Find the k non-edges of highest ``similarity``, without forming the n × n matrix.
 
-    A diffusion runs from every node. On a large graph, ``suggest_links`` serves chosen nodes sooner.
+    The "learned" method gives the best of its candidates: for each node, those on which short random walks
+    most often end. Every other method gives the exact k best. A diffusion runs from every node, so on a
+    large graph give it an ``epsilon``.
 
     Parameters
     ----------
@@ -197,7 +215,7 @@ def predict_links(g: Any, k: int, *, method: str = "second_order", **options: An
     0       3      34    6.0
     1       1      34    4.0
     """
-    g = as_graph(g)
+    g = undirected(g)
     k = min(checks.whole("k", k), g.n_nodes * (g.n_nodes - 1) // 2 - g.n_edges)
     scorer = make_scorer(g, method, **options)
     require_room(_BYTES_PER_LINK * k, f"a table of {k:,} links", "Ask for a smaller k.")
@@ -205,19 +223,28 @@ def predict_links(g: Any, k: int, *, method: str = "second_order", **options: An
 
 
 def suggest_links(
-    g: Any, nodes: Any, k: int, *, method: str = "second_order", **options: Any
+    g: Any,
+    nodes: Any,
+    k: int,
+    *,
+    method: str = "second_order",
+    min_score: float | None = None,
+    **options: Any,
 ) -> pd.DataFrame:
-    """Find the k best new neighbours for each of some nodes, by that node's own diffusion.
+    """Find the k best new neighbours for each of some nodes, or of all.
 
-    Only these nodes are seeds, so the score is ``y^(source)_target``, one half of ``similarity``.
+    The "learned" method gives the best of each node's candidates. A diffusion runs from these nodes alone,
+    so its score is ``y^(source)_target``, one half of ``similarity``.
 
     Parameters
     ----------
     g : Graph, anything ``Graph()`` takes, or a path
-    nodes : sequence of labels
+    nodes : sequence of labels, or None for every node
     k : int
         A node with fewer non-neighbours gets them all.
     method : str
+    min_score : float, optional
+        Leave out the rows that score less, and those that score 0, which only pad a node's list to k.
     **options
         As for ``similarity``.
 
@@ -232,50 +259,21 @@ def suggest_links(
     >>> ft.suggest_links(ft.datasets.karate(), [17], 3).target.tolist()
     [1, 5, 11]
     """
-    g = as_graph(g)
+    g = undirected(g)
     k = min(checks.whole("k", k), g.n_nodes)
     scorer = make_scorer(g, method, **options)
-    seeds = _node_positions("nodes", nodes, g)
-    links = k * len(seeds)
-    require_room(
-        _BYTES_PER_LINK * links, f"a table of {links:,} links", "Ask for a smaller k or fewer nodes."
-    )
-    return _table(g, best_for_each(scorer, seeds if k else seeds[:0], k))
+    seeds = np.arange(g.n_nodes) if nodes is None else node_positions("nodes", nodes, g)
+    if min_score is None:
+        links = k * len(seeds)
+        advice = "Ask for a smaller k or fewer nodes, or set min_score."
+        require_room(_BYTES_PER_SUGGESTION * links, f"a table of {links:,} links", advice)
+    else:
+        min_score = checks.real("min_score", min_score, "None or a number")
+    return _table(g, best_for_each(scorer, seeds if k else seeds[:0], k, min_score))
 
 
 def _table(g: Graph, links: Entries) -> pd.DataFrame:
     import pandas as pd
 
-    return pd.DataFrame(
-        {"source": g.nodes[links.sources], "target": g.nodes[links.targets], "score": links.scores}
-    )
-
-
-def _is_sequence(value: Any) -> bool:
-    return (
-        isinstance(value, Iterable) and not isinstance(value, str | bytes) and getattr(value, "ndim", 1) > 0
-    )
-
-
-def _node_positions(name: str, labels: Any, g: Graph) -> Array:
-    return g._index.positions(name, labels if _is_sequence(labels) else [labels])
-
-
-def _pair_positions(pairs: Any, g: Graph) -> tuple[Array, Array]:
-    allowed = "pairs must be label pairs, an (m, 2) array, or a frame with columns source and target"
-    if hasattr(pairs, "columns"):
-        names = list(pairs.columns)
-        names = ["source", "target"] if "source" in names and "target" in names else names
-        if len(names) != 2:
-            raise ValueError(f"{allowed}, not a frame with columns {names}")
-        pairs = zip(pairs[names[0]], pairs[names[1]], strict=True)
-    if not _is_sequence(pairs):
-        raise TypeError(f"{allowed}, not {pairs!r}")
-    labels: list[Any] = []
-    for pair in pairs.tolist() if isinstance(pairs, np.ndarray) else pairs:
-        ends = list(pair) if _is_sequence(pair) else []
-        if len(ends) != 2:
-            raise ValueError(f"{allowed}, but holds {pair!r}")
-        labels += ends
-    positions = g._index.positions("pairs", labels)
-    return positions[0::2], positions[1::2]
+    columns = {"source": g.nodes[links.sources], "target": g.nodes[links.targets], "score": links.scores}
+    return pd.DataFrame(columns, copy=False)

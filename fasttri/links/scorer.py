@@ -9,8 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fasttri._kernels.links.search import DROPPED_BITS
 from fasttri._util.arrays import Array, offsets_of
 from fasttri.graph import Graph
+
+TIE_WIDTH = 2.0 ** (DROPPED_BITS - 52)
+CHUNK_PAIRS = 2**18
 
 
 class Entries(NamedTuple):
@@ -23,6 +27,11 @@ class Entries(NamedTuple):
     def pick(self, which: Array | slice) -> Entries:
         return Entries(self.sources[which], self.targets[which], self.scores[which])
 
+    def in_node_order(self) -> Entries:
+        """The same pairs, each with source < target."""
+        ends = self.sources, self.targets
+        return Entries(np.minimum(*ends), np.maximum(*ends), self.scores)
+
     @staticmethod
     def join(chunks: list[Entries]) -> Entries:
         none = Entries(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))
@@ -30,32 +39,61 @@ class Entries(NamedTuple):
 
 
 class Scorer(ABC):
-    """One method on one graph. Nodes are positions."""
+    """One method on one graph. Nodes are positions. Only ``pairs`` is needed; the rest can be made faster."""
 
     graph: Graph
-
-    @abstractmethod
-    def rows(self, seeds: Array) -> Iterator[Entries]:
-        """How each of the distinct seeds scores the nodes. No seed's row is split between chunks."""
+    #: Whether ``contenders`` answers for every non-edge, and not just for some candidates.
+    is_exhaustive = True
 
     @abstractmethod
     def pairs(self, sources: Array, targets: Array) -> Array:
         """The similarity of each pair."""
 
+    @property
     @abstractmethod
+    def can_score_all_pairs(self) -> bool:
+        """Whether an evaluation can afford ``all_pairs``."""
+
+    def rows(self, seeds: Array) -> Iterator[Entries]:
+        """How each of the distinct seeds scores the nodes. No seed's row is split between chunks."""
+        sizes = np.full(len(seeds), self.graph.n_nodes)
+        return self._scored_spans(seeds, np.zeros_like(sizes), sizes)
+
     def all_pairs(self) -> Iterator[Entries]:
         """Every nonzero similarity, once, with source < target."""
+        nodes = np.arange(self.graph.n_nodes)
+        for entries in self._scored_spans(nodes, nodes + 1, nodes[::-1]):
+            yield entries.pick(entries.scores > 0)
 
-    @abstractmethod
     def fill(self, matrix: Array) -> None:
         """Write the similarities into an n × n array of zeros."""
+        for sources, targets, scores in self.rows(np.arange(self.graph.n_nodes)):
+            matrix[sources, targets] = scores
 
     def contenders(self, k: int) -> Iterator[Entries]:
-        """Some of ``all_pairs``, among them the k best non-edges and whatever ties with those."""
+        """Some of ``all_pairs``: the k best non-edges, and their ties unless ``count_at`` counts those."""
         return self.all_pairs()
+
+    def count_at(self, level: int) -> int | None:
+        """The number of non-edges at this positive level, or None if ``contenders`` must be counted."""
+        return None
+
+    def row_contenders(self, seeds: Array, k: int) -> Iterator[Entries]:
+        """Some of ``rows``, among them each seed's k best non-neighbours."""
+        return self.rows(seeds)
 
     def expect_all_pairs(self) -> None:  # noqa: B027
         """A hint that both ``pairs`` and ``all_pairs`` will be called, and may use the memory available."""
+
+    def _scored_spans(
+        self, seeds: Array, firsts: Array, sizes: Array, order: Array | None = None
+    ) -> Iterator[Entries]:
+        """Each seed's scores for a range of the nodes, in their own order or in this one."""
+        for first, end in runs(sizes, CHUNK_PAIRS):
+            sources = np.repeat(seeds[first:end], sizes[first:end])
+            targets = spans(firsts[first:end], sizes[first:end])
+            targets = targets if order is None else order[targets]
+            yield Entries(sources, targets, self.pairs(sources, targets))
 
 
 class EdgeSet:
@@ -66,15 +104,22 @@ class EdgeSet:
         self._keys = np.append(np.repeat(np.arange(n) * n, g.degree) + g._pattern.indices, n * n)
         self.n_non_edges = n * (n - 1) // 2 - g.n_edges
 
+    def are_non_edges(self, sources: Array, targets: Array) -> Array:
+        keys = sources * self._n + targets
+        return (self._keys[np.searchsorted(self._keys, keys)] != keys) & (sources != targets)
+
     def non_edges(self, entries: Entries) -> Entries:
-        keys = entries.sources * self._n + entries.targets
-        absent = self._keys[np.searchsorted(self._keys, keys)] != keys
-        return entries.pick(absent & (entries.sources != entries.targets))
+        return entries.pick(self.are_non_edges(entries.sources, entries.targets))
+
+
+def levels(scores: Array) -> Array:
+    """Integers in the order of the nonnegative scores, rounded to about ten digits."""
+    return (scores.view(np.int64) + (1 << DROPPED_BITS - 1)) >> DROPPED_BITS
 
 
 def runs(sizes: Array, budget: int) -> Iterator[tuple[int, int]]:
     """Cut items into consecutive runs whose sizes sum to the budget at most, plus one item's."""
-    firsts = np.unique(offsets_of(sizes)[:-1] // budget, return_index=True)[1]
+    firsts = np.flatnonzero(np.diff(offsets_of(sizes)[:-1] // budget, prepend=-1))
     return itertools.pairwise([*firsts.tolist(), len(sizes)])
 
 

@@ -11,11 +11,13 @@ from fasttri._util.arrays import Array, offsets_of
 from fasttri._util.memory import DEFAULT_SHARE, available_bytes
 from fasttri.links.diffusion import Diffusion
 from fasttri.links.layout import Layout
-from fasttri.links.ranking import TIE_WIDTH
-from fasttri.links.scorer import EdgeSet, Entries, Scorer, runs, spans
+from fasttri.links.local import LocalDiffusion
+from fasttri.links.scorer import CHUNK_PAIRS, TIE_WIDTH, EdgeSet, Entries, Scorer, runs, spans
+from fasttri.links.settings import Settings
 
 STRIPE_PAIRS = 2**25
-_CHUNK_PAIRS = 2**18
+STRIPE_HALVES = 2**23
+_MOST_LOCAL_NODES = 10_000  # for ``all_pairs``
 
 
 def pool_size(k: int, n: int) -> int:
@@ -24,18 +26,19 @@ def pool_size(k: int, n: int) -> int:
 
 
 class DiffusionScorer(Scorer):
-    def __init__(self, diffusion: Diffusion, progress: bool | None, client: Any) -> None:
+    """A seed's row holds its halves: its vector, times its degree if the settings scale by that."""
+
+    def __init__(self, diffusion: Diffusion | LocalDiffusion, settings: Settings, client: Any) -> None:
         self.graph, self._diffusion = diffusion.graph, diffusion
-        self._progress, self._client = progress, client
-        self._stripe_pairs = STRIPE_PAIRS
-        self._whole: _Stripe | None = None
+        self._by_degree, self._client = settings.scale == "degree", client
 
     def rows(self, seeds: Array) -> Iterator[Entries]:
-        return self._diffusion.rows(seeds, self._progress, self._client)
+        for entries in self._diffusion.rows(seeds, self._client):
+            if self._by_degree:
+                entries = entries._replace(scores=entries.scores * self.graph.degree[entries.sources])
+            yield entries
 
     def pairs(self, sources: Array, targets: Array) -> Array:
-        if self._whole is not None and (sources != targets).all():
-            return self._whole.look_up(sources, targets)
         halves = self._halves(np.concatenate([sources, targets]), np.concatenate([targets, sources]))
         return halves[: len(sources)] + halves[len(sources) :]
 
@@ -43,18 +46,6 @@ class DiffusionScorer(Scorer):
         for sources, targets, scores in self.rows(np.arange(self.graph.n_nodes)):
             matrix[sources, targets] += scores
             matrix[targets, sources] += scores
-
-    def expect_all_pairs(self) -> None:
-        self._stripe_pairs = max(int(DEFAULT_SHARE * available_bytes()) // 8, 1)
-        if _later_partners(self._diffusion.layout).sum() <= self._stripe_pairs:
-            self._whole = self._stripe(0, self.graph.n_nodes)
-
-    def all_pairs(self) -> Iterator[Entries]:
-        if self._whole is not None:
-            yield from self._whole.entries()
-            return
-        for first, end in runs(_later_partners(self._diffusion.layout), self._stripe_pairs):
-            yield from self._stripe(first, end).entries()
 
     def contenders(self, k: int) -> Iterator[Entries]:
         """One sweep keeps the largest halves; a second completes the pairs that can win."""
@@ -73,8 +64,7 @@ class DiffusionScorer(Scorer):
             can_win = known.scores + cutoff * (halves == 1) >= needed
             known, partial = known.pick(can_win), halves[can_win] == 1
             known.scores[partial] += self._halves(known.targets[partial], known.sources[partial])
-        ends = known.sources, known.targets
-        yield Entries(np.minimum(*ends), np.maximum(*ends), known.scores)
+        yield known.in_node_order()
 
     def _largest_halves(self, size: int) -> tuple[Entries, float]:
         """Every non-edge's half that exceeds a cutoff, and that cutoff: 0, or what leaves about ``size``."""
@@ -100,6 +90,59 @@ class DiffusionScorer(Scorer):
             asked = wanted[places] == keys
             found[places[asked]] = entries.scores[asked]
         return found[inverse]
+
+
+class LocalScorer(DiffusionScorer):
+    @property
+    def can_score_all_pairs(self) -> bool:
+        return self.graph.n_nodes <= _MOST_LOCAL_NODES
+
+    def all_pairs(self) -> Iterator[Entries]:
+        """Each sweep of the seeds sums a range of the pairs, which shrinks to what there is room for."""
+        n, first = self.graph.n_nodes, 0
+        while first < n * n:
+            end, held, keys, halves = n * n, 0, [], []
+            for entries in self.rows(np.arange(n)):
+                sources, targets, scores = entries.in_node_order()
+                key = sources * n + targets
+                inside = (first <= key) & (key < end) & (sources < targets) & (scores > 0)
+                keys.append(key[inside])
+                halves.append(scores[inside])
+                if (held := held + len(keys[-1])) > 2 * STRIPE_HALVES:
+                    key = np.concatenate(keys)
+                    end = int(np.partition(key, STRIPE_HALVES)[STRIPE_HALVES]) + 1
+                    keys, halves = [key[key < end]], [np.concatenate(halves)[key < end]]
+                    held = len(keys[0])
+            distinct, pair = np.unique(np.concatenate(keys), return_inverse=True)
+            yield Entries(distinct // n, distinct % n, 1.0 * np.bincount(pair, np.concatenate(halves)))
+            first = end
+
+
+class ExactScorer(DiffusionScorer):
+    _diffusion: Diffusion
+    _whole: _Stripe | None = None
+    _stripe_pairs: int | None = None
+
+    @property
+    def can_score_all_pairs(self) -> bool:
+        return True  # the hits alone need a diffusion from every node
+
+    def pairs(self, sources: Array, targets: Array) -> Array:
+        if self._whole is not None and (sources != targets).all():
+            return self._whole.look_up(sources, targets)
+        return super().pairs(sources, targets)
+
+    def expect_all_pairs(self) -> None:
+        self._stripe_pairs = max(int(DEFAULT_SHARE * available_bytes()) // 8, 1)
+        if _later_partners(self._diffusion.layout).sum() <= self._stripe_pairs:
+            self._whole = self._stripe(0, self.graph.n_nodes)
+
+    def all_pairs(self) -> Iterator[Entries]:
+        if self._whole is not None:
+            yield from self._whole.entries()
+            return
+        for first, end in runs(_later_partners(self._diffusion.layout), self._stripe_pairs or STRIPE_PAIRS):
+            yield from self._stripe(first, end).entries()
 
     def _stripe(self, first: int, end: int) -> _Stripe:
         layout = self._diffusion.layout
@@ -135,7 +178,7 @@ class _Stripe:
 
     def entries(self) -> Iterator[Entries]:
         order = self._layout.order  # it rises within a component
-        for first, end in runs(self._sizes, _CHUNK_PAIRS):
+        for first, end in runs(self._sizes, CHUNK_PAIRS):
             places, sizes = np.arange(first, end) + self._first, self._sizes[first:end]
             sums = self._sums[self._offsets[first] : self._offsets[end]]
             yield Entries(np.repeat(order[places], sizes), order[spans(places + 1, sizes)], sums).pick(

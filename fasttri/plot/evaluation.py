@@ -61,5 +61,6 @@ def link_boxes(table: Any, value: str = "ratio", *, ax: Any = None) -> Any:
     ax.set_ylim(len(names) + 0.5, 0.5)
     if value == "ratio":
         ax.axvline(1, color="0.5", linestyle=":", linewidth=1)
-    _canvas.name_axes(ax, _AXIS_NAMES[value], "")
+    is_estimate = value == "auc" and "auc_sample" in table.columns and table["auc_sample"].any()
+    _canvas.name_axes(ax, _AXIS_NAMES[value] + (", estimated from a sample" if is_estimate else ""), "")
     return ax

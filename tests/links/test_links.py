@@ -15,7 +15,11 @@ from scipy.sparse.csgraph import connected_components
 
 import fasttri as ft
 from fasttri._util import memory
-from fasttri.links import METHODS, diffusion, symmetric
+from fasttri.links import diffusion, symmetric
+
+DIFFUSIONS = ["second_order", "pagerank"]
+DEFAULTS = [*DIFFUSIONS, "common_neighbors", "jaccard", "adamic_adar", "resource_allocation"]
+METHODS = [*DEFAULTS, "preferential_attachment"]
 
 
 def dense_tensor(A, kind):
@@ -90,6 +94,7 @@ def expected_similarity(g, method):
     G, S = nx.from_scipy_sparse_array(g.adjacency), np.zeros((g.n_nodes, g.n_nodes))
     score = {
         "common_neighbors": lambda G, pairs: [(u, v, len(nx.common_neighbors(G, u, v))) for u, v in pairs],
+        "preferential_attachment": nx.preferential_attachment,
         "jaccard": nx.jaccard_coefficient,
         "adamic_adar": nx.adamic_adar_index,
         "resource_allocation": nx.resource_allocation_index,
@@ -318,13 +323,14 @@ def test_labels():
     assert ft.similarity(g, ft.split_edges(g, 0.7)[1]).shape == (2,)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", [*METHODS, "learned"])
 @pytest.mark.parametrize("n", [0, 1, 3])
 def test_graphs_without_edges(method, n):
     g = ft.Graph(np.zeros((n, n)))
     assert ft.predict_links(g, 5, method=method).score.tolist() == [0] * (n * (n - 1) // 2)
     assert ft.similarity(g, method=method).shape == (n, n)
     assert ft.suggest_links(g, [], 5, method=method).empty
+    assert ft.suggest_links(g, None, 5, method=method).score.tolist() == [0] * (n * (n - 1))
 
 
 def test_what_cannot_fit_is_refused(monkeypatch):
@@ -386,7 +392,7 @@ def test_a_split_partitions_the_edges(g, fraction, seed):
 def test_evaluation_equals_counting_every_pair(mixed, monkeypatch, room):
     monkeypatch.setattr(symmetric, "available_bytes", lambda: room)
     # The tolerance lets scores that are equal in theory, but not by symmetry, tie.
-    methods = {name: {"method": name} | ({"tol": 1e-13} if METHODS[name] else {}) for name in METHODS}
+    methods = {name: {"method": name} | ({"tol": 1e-13} if name in DIFFUSIONS else {}) for name in METHODS}
     table = ft.evaluate_links(mixed, methods, trials=2, fraction=0.3, seed=5).set_index(["trial", "method"])
     random = np.random.default_rng(5)
     for trial in range(2):
@@ -409,7 +415,7 @@ def test_evaluation_equals_counting_every_pair(mixed, monkeypatch, room):
 def test_a_constant_scorer_earns_chance():
     matching = ft.Graph.from_edges(np.arange(20).reshape(-1, 2))
     table = ft.evaluate_links(matching, trials=1, fraction=0.2)
-    assert set(table.method) == {*METHODS, "pagerank_0.85"}
+    assert set(table.method) == {*DEFAULTS, "pagerank_0.85"}
     assert (table.auc == 0.5).all()
     np.testing.assert_allclose(table.hits, 2 * 2 / (190 - 8))
 

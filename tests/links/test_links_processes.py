@@ -32,6 +32,12 @@ def test_a_cluster_gives_the_local_results(client):
     )
 
 
+def test_a_cluster_runs_the_local_form(client):
+    g = ft.datasets.rmat(9, seed=0)
+    expected = ft.suggest_links(g, None, 3, epsilon=1e-3)
+    pd.testing.assert_frame_equal(ft.suggest_links(g, None, 3, epsilon=1e-3, client=client), expected)
+
+
 def test_the_graph_is_sent_once_and_both_workers_diffuse(client, monkeypatch):
     sent, reduce = [], Diffusion.__reduce__
     monkeypatch.setattr(Diffusion, "__reduce__", lambda self: sent.append(self) or reduce(self))

@@ -18,22 +18,25 @@ from fasttri.cli.options import (
 )
 from fasttri.cli.outcome import Outcome, columns_of
 from fasttri.cli.terminal import notice
+from fasttri.links.evaluation import ALL_METHODS
+from fasttri.links.methods import METHODS
 
 PURPOSE = "predict missing edges, or evaluate the predictors"
-_LINK_METHODS = "second_order, pagerank, common_neighbors, jaccard, adamic_adar, resource_allocation"
-_EVALUATION_OPTIONS = ("trials", "fraction", "seed", "baseline")
+_EVALUATION_OPTIONS = ("trials", "fraction", "baseline", "test", "auc_sample")
 _RESOURCES = ("memory_limit", "client")
 
 
 def add_options(add: Any) -> None:
     add("-k", "--top", dest="k", type=count, help="how many links to give, in all or for each node (10)")
     add("--nodes", "--node", nargs="+", action="extend", metavar="LABEL", help="suggest links for these only")
+    add("--all-nodes", "--all_nodes", action="store_true", help="suggest links for every node")
+    add("--min-score", "--min_score", type=float, help="leave out suggestions that score less, or 0")
     add(
         *("--method", "--methods"),
         nargs="+",
         action=Joined,
         type=names,
-        help=f"{_LINK_METHODS} (second_order); --evaluate takes several",
+        help=f"{', '.join(METHODS)} (second_order); try learned first; --evaluate takes several, or all",
     )
     add("--alpha", type=float, help=f"{ALPHA} (0.5)")
     add("--p", type=float, help=f"{P} (0)")
@@ -43,45 +46,73 @@ def add_options(add: Any) -> None:
     add("--balance", action=argparse.BooleanOptionalAction, help="put both terms on one scale (on)")
     add("--steps", type=int, help="take this many steps instead of converging")
     add("--tol", type=float, help="the diffusion's tolerance (1e-8)")
+    add("--epsilon", type=float, help="make the diffusion local, and so quick on a large graph; try 1e-6")
+    add("--scale", help="degree, to multiply each diffusion by its seed's degree")
     add("--evaluate", action="store_true", help="hold edges out, and see how many each method finds")
     add("--trials", type=int, help="the number of splits to evaluate (10)")
     add("--fraction", type=float, help="the share of edges held out (0.1)")
-    add("--seed", type=count, help="make the splits repeatable")
+    add("--test", metavar="FILE", help="evaluate on the new edges of this later graph, and hold none out")
+    add("--auc-sample", "--auc_sample", type=count, help="estimate each AUC from this many non-edges")
+    add("--seed", type=count, help="the learned method's seed (0); with --evaluate, that of the splits")
     add("--baseline", help="the method whose hits the ratio divides by (pagerank)")
 
 
 def run(g: ft.Graph, evaluate: bool = False, **options: Any) -> Outcome:
-    if evaluate:
+    if evaluate or "test" in options:
         return _evaluate_links(g, **options)
     refuse(options, _EVALUATION_OPTIONS, "needs --evaluate")
     if "method" in options:
         options["method"], *others = options["method"]
         if others:
             raise ValueError("--method takes one name, unless you give --evaluate")
+    if options.get("method") != "learned":
+        refuse(options, ["seed"], "needs --evaluate, or --method learned")
     k = options.pop("k", 10)
-    if "nodes" in options:
+    if options.pop("all_nodes", False):
+        refuse(options, ["nodes"], "cannot go with --all-nodes")
+        table = ft.suggest_links(g, None, k, **options)
+    elif "nodes" in options:
         table = ft.suggest_links(g, labels_named(g, options.pop("nodes")), k, **options)
     else:
+        refuse(options, ["min_score"], "needs --nodes or --all-nodes")
         table = ft.predict_links(g, k, **options)
     return Outcome(columns_of(table), lambda: table)
 
 
 def _evaluate_links(g: ft.Graph, method: list[str] | None = None, **options: Any) -> Outcome:
-    refuse(options, ("k", "nodes"), "does not apply to --evaluate")
-    settings = {name: options.pop(name) for name in (*_EVALUATION_OPTIONS, *_RESOURCES) if name in options}
-    methods: Any = method
-    if options:
-        methods = {name: {"method": name} for name in method or ("second_order", "pagerank")}
-        # PageRank shares these, so that it stays a fair baseline.
-        shared = {name: value for name, value in options.items() if name in ("damping", "steps", "tol")}
-        if "second_order" in methods:
-            methods["second_order"] |= options
-        else:
-            unused = options.keys() - shared.keys() if "pagerank" in methods else options
-            refuse(options, unused, "applies to none of these methods")
-        if "pagerank" in methods:
-            methods["pagerank"] |= shared
-    table = ft.evaluate_links(g, methods, **settings)
-    means = table.drop(columns="trial").groupby("method", sort=False).mean().reset_index()
-    notice(f"means over {table['trial'].nunique():,} trials")
+    refuse(options, ("k", "nodes", "all_nodes", "min_score"), "does not apply to --evaluate")
+    if "test" in options:
+        refuse(options, ("trials", "fraction"), "does not apply to --test")
+    passed_on = (*_EVALUATION_OPTIONS, "seed", *_RESOURCES)
+    settings = {name: options.pop(name) for name in passed_on if name in options}
+    table = ft.evaluate_links(g, _methods(method, options), **settings)
+    means = table.drop(columns=["trial", "auc_sample", "left_out", "already_edges"], errors="ignore")
+    means = means.groupby("method", sort=False).mean().reset_index()
+    if "test" in settings:
+        left_out, old = table["left_out"][0], table["already_edges"][0]
+        notice(
+            f"left out of the test: {old:,} in the graph already, {left_out - old:,} with an end outside it"
+        )
+    else:
+        notice(f"means over {table['trial'].nunique():,} trials")
+    if "auc_sample" in table:
+        sampled = ", ".join(table["method"][table["auc_sample"] > 0].unique())
+        notice(f"the AUC is estimated from {table['auc_sample'].max():,} random non-edges for {sampled}")
     return Outcome(columns_of(means), lambda: table)
+
+
+def _methods(names: list[str] | None, options: dict[str, Any]) -> Any:
+    """The methods to evaluate, with the diffusions' options."""
+    if not options:
+        return "all" if names == ["all"] else names
+    methods = {name: {"method": name} for name in names or ("second_order", "pagerank")}
+    if names == ["all"]:
+        methods = dict(ALL_METHODS)
+    # PageRank shares the options that it has, so that it stays a fair baseline.
+    taken = {name for given in methods.values() for name in METHODS.get(given["method"], ())}
+    refuse(options, options.keys() - taken, "applies to none of these methods")
+    return {
+        label: {name: value for name, value in options.items() if name in METHODS.get(given["method"], ())}
+        | given
+        for label, given in methods.items()
+    }

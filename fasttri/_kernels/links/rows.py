@@ -1,0 +1,97 @@
+"""Each node's best new neighbours, from rows of scores."""
+
+from __future__ import annotations
+
+from fasttri._kernels.links.search import admits, holds, insert, level_of, replace_worst
+from fasttri._runtime.jit import parallel_kernel
+from fasttri._runtime.task_queue import tasks
+from fasttri._util.arrays import Array
+
+
+@parallel_kernel
+def pick_best(
+    worker: int,
+    queue: Array,
+    cuts: Array,
+    indptr: Array,
+    indices: Array,
+    sources: Array,
+    starts: Array,
+    targets: Array,
+    scores: Array,
+    offsets: Array,
+    picked: Array,
+    sizes: Array,
+    heaps: Array,
+) -> None:
+    """Rank each row's entries that have a positive score and lead to a non-neighbour of its source.
+
+    ``starts`` cuts ``targets`` and ``scores`` into rows. The places of a row's best entries go, in order,
+    into its stretch of ``picked``, which ``offsets`` marks out, and their number into ``sizes``.
+    """
+    levels, items = heaps[worker, 0], heaps[worker, 1]
+    for task in tasks(queue):
+        for row in range(cuts[task], cuts[task + 1]):
+            source, room, size = sources[row], offsets[row + 1] - offsets[row], 0
+            for entry in range(starts[row], starts[row + 1]):
+                target, level = targets[entry], level_of(scores[entry])
+                item = (target << 32) | (entry - starts[row])  # so that ties stand in node order
+                wanted = scores[entry] > 0 and admits(levels, items, size, room, level, item)
+                if (
+                    wanted
+                    and target != source
+                    and not holds(indices, indptr[source], indptr[source + 1], target)
+                ):
+                    size = insert(levels, items, size, room, level, item)
+            sizes[row] = size
+            for last in range(size - 1, -1, -1):
+                picked[offsets[row] + last] = starts[row] + (items[0] & 0xFFFFFFFF)
+                replace_worst(levels, items, last, levels[last], items[last])
+
+
+@parallel_kernel
+def lay_out(
+    worker: int,
+    queue: Array,
+    cuts: Array,
+    indptr: Array,
+    indices: Array,
+    seeds: Array,
+    firsts: Array,
+    sizes: Array,
+    best_targets: Array,
+    best_scores: Array,
+    offsets: Array,
+    targets: Array,
+    scores: Array,
+    marks: Array,
+) -> None:
+    """Fill each seed's stretch of ``targets`` and ``scores``, which ``offsets`` marks out.
+
+    Its ``sizes[row]`` best come first, from ``firsts[row]`` on, and tied ones take the first's score. Its
+    earliest other non-neighbours fill the rest with a score of 0. ``marks`` has a 0 for each node.
+    """
+    taken = marks[worker]
+    for task in tasks(queue):
+        for row in range(cuts[task], cuts[task + 1]):
+            seed, start, score = seeds[row], offsets[row], -1.0
+            for rank in range(sizes[row]):
+                if level_of(best_scores[firsts[row] + rank]) != level_of(score):
+                    score = best_scores[firsts[row] + rank]
+                targets[start + rank], scores[start + rank] = best_targets[firsts[row] + rank], score
+            place, node = start + sizes[row], 0
+            if place == offsets[row + 1]:
+                continue
+            for rank in range(sizes[row]):
+                taken[targets[start + rank]] = 1
+            while place < offsets[row + 1]:
+                if (
+                    node != seed
+                    and not taken[node]
+                    and not holds(indices, indptr[seed], indptr[seed + 1], node)
+                ):
+                    targets[place], scores[place] = node, 0.0
+                    place += 1
+                node += 1
+            for rank in range(sizes[row]):
+                taken[targets[start + rank]] = 0

@@ -1,0 +1,75 @@
+"""The neighbour counts and the degree product stay exact, although they skip most pairs."""
+
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import fasttri as ft
+from fasttri.links import neighbors
+
+BASELINES = ["common_neighbors", "jaccard", "adamic_adar", "resource_allocation", "preferential_attachment"]
+
+
+def dense_scores(A, method):
+    degree, shared = A.sum(axis=1), A @ A
+    scores = {
+        "common_neighbors": shared,
+        "jaccard": shared / np.maximum(np.add.outer(degree, degree) - shared, 1),
+        "adamic_adar": A / np.log(np.maximum(degree, 2)) @ A,
+        "resource_allocation": A / np.maximum(degree, 1) @ A,
+        "preferential_attachment": np.outer(degree, degree),
+    }
+    return scores[method].round(9)
+
+
+@st.composite
+def graphs_with_hubs(draw):
+    n, random = draw(st.integers(3, 24)), np.random.default_rng(draw(st.integers(0, 999)))
+    chances = np.full((n, n), draw(st.sampled_from([0, 0.05, 0.3])))
+    chances[random.choice(n, draw(st.integers(1, 3)))] = draw(st.sampled_from([0.6, 1]))
+    drawn = random.random((n, n)) < chances
+    return 1.0 * ((drawn | drawn.T) & ~np.eye(n, dtype=bool))
+
+
+@settings(max_examples=150)
+@given(
+    graphs_with_hubs(), st.sampled_from(BASELINES), st.integers(1, 30), st.integers(0, 12), st.integers(1, 99)
+)
+def test_the_best_equal_a_sort_of_all_pairs(A, method, k, hub_degree, chunk):
+    S, g, (u, v) = dense_scores(A, method), ft.Graph(A), np.nonzero(A + np.eye(len(A)) == 0)
+    ranked = np.column_stack([u, v, S[u, v]])[np.argsort(-S[u, v], kind="stable")]
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(neighbors, "HUB_DEGREE", hub_degree)
+        patch.setattr(neighbors, "CHUNK_WORK", chunk)
+        top = ranked[ranked[:, 0] < ranked[:, 1]][:k]
+        np.testing.assert_allclose(ft.predict_links(g, k, method=method), top, atol=1e-8)
+        each = np.concatenate([ranked[ranked[:, 0] == node][:k] for node in range(len(A))])
+        np.testing.assert_allclose(ft.suggest_links(g, None, k, method=method), each, atol=1e-8)
+        if g.n_edges:
+            # Sampling takes the hits from the best pairs and a count of the ties, and not from all pairs.
+            options = {"trials": 1, "fraction": 0.3, "seed": k}
+            exact, sampled = (
+                ft.evaluate_links(g, [method], auc_sample=size, **options) for size in (None, 9)
+            )
+            assert sampled.hits[0] == pytest.approx(exact.hits[0])
+
+
+@pytest.mark.parametrize("hubs", [1, 2])
+def test_hubs_with_fifty_thousand_leaves(hubs):
+    leaves = np.arange(hubs, 50_000 + hubs)
+    g = ft.Graph.from_edges(np.stack([np.repeat(range(hubs), 50_000), np.tile(leaves, hubs)], axis=1))
+    expected = [[0, 1, 1]] * (hubs - 1) + [[hubs, hubs + step, 1] for step in range(1, 12 - hubs)]
+    np.testing.assert_array_equal(ft.predict_links(g, 10, method="jaccard"), expected)
+    suggested = ft.suggest_links(g, None, 2, method="resource_allocation")
+    np.testing.assert_allclose(suggested[-2:], [[leaves[-1], node, hubs / 50_000] for node in leaves[:2]])
+
+
+@pytest.mark.parametrize("method", ["common_neighbors", "learned", "second_order"])
+@pytest.mark.parametrize("least", [-1, 0, 0.01, 2, np.inf])
+def test_min_score_leaves_out_padding_and_lower_scores(method, least):
+    g = ft.Graph(nx.disjoint_union(nx.powerlaw_cluster_graph(34, 3, 0.5, seed=0), nx.path_graph(3)))
+    every = ft.suggest_links(g, [35, 0, 16, 0, 34], 20, method=method)
+    kept = ft.suggest_links(g, [35, 0, 16, 0, 34], 20, method=method, min_score=least)
+    assert kept.equals(every[(every.score > 0) & (every.score >= least)].reset_index(drop=True))
