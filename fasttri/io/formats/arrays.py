@@ -12,6 +12,7 @@ from fasttri._util.extras import require
 from fasttri.io.content import HDF5, NPY
 from fasttri.io.edge_table import EdgeTable
 from fasttri.io.formats.library_errors import parsing
+from fasttri.io.formats.matlab_elements import numeric_variables
 from fasttri.io.limits import check_node_count, check_room
 from fasttri.io.matrices import from_dense, from_sparse
 from fasttri.io.options import Options
@@ -60,11 +61,10 @@ def read_matlab(content: bytes, options: Options) -> EdgeTable:
         if HDF5 in (content[:4], content[512:516]):
             with require("h5py", "formats", "Reading MATLAB v7.3 files").File(io.BytesIO(content)) as file:
                 found = _hdf5_variables(file, "")
-        else:
+        elif 0 in content[:4]:  # version 4
             found = scipy.io.loadmat(io.BytesIO(content), spmatrix=False)
-            for name, value in list(found.items()):
-                if isinstance(value, np.ndarray) and value.dtype.names and value.size == 1:
-                    found |= {f"{name}.{field}": value.flat[0][field] for field in value.dtype.names}
+        else:
+            found = numeric_variables(content)
     return _graph_among(found, "mat", options)
 
 
