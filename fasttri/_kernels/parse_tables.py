@@ -200,16 +200,22 @@ def sign_labels(text: Array, spans: Array, signatures: Array) -> None:
     """Give each of the (rows,) ``spans`` a signature: its own bytes if they fit, or else a negative hash."""
     for row in range(spans.size):
         start, length = spans[row] >> LENGTH_BITS, spans[row] & _LONGEST
-        signature = 0
-        if length <= _SHORT:
-            for at in range(start, start + length):
-                signature = signature << 8 | _byte(text, at)
-        else:
-            for at in range(start, start + length):
-                signature = (signature ^ _byte(text, at)) * _SCRAMBLE
-                signature ^= shift_right(signature, 29)
+        signature = _word(text, start, min(length, _SHORT))
+        if length > _SHORT:
+            for at in range(start + _SHORT, start + length, _SHORT):
+                signature *= _SCRAMBLE
+                signature ^= shift_right(signature, 29) ^ _word(text, at, min(start + length - at, _SHORT))
             signature |= -(2**63)
         signatures[row] = signature
+
+
+@helper
+def _word(text: Array, start: int, length: int) -> int:
+    """Up to seven bytes as one integer."""
+    word = 0
+    for at in range(start, start + length):
+        word = word << 8 | _byte(text, at)
+    return word
 
 
 @kernel
@@ -250,11 +256,37 @@ def labels_match(text: Array, spans: Array, codes: Array, firsts: Array) -> bool
             continue
         if row + 2 * _AHEAD < spans.size:
             prefetch(firsts, codes[row + 2 * _AHEAD])
-            prefetch(text, firsts[codes[row + _AHEAD]] >> LENGTH_BITS)
+            soon = firsts[codes[row + _AHEAD]]
+            prefetch(text, soon >> LENGTH_BITS)
+            prefetch(text, (soon >> LENGTH_BITS) + (soon & _LONGEST))
         first = firsts[codes[row]]
         if first & _LONGEST != length:
             return False
+        here, there, difference = spans[row] >> LENGTH_BITS, first >> LENGTH_BITS, 0
         for at in range(length):
-            if _byte(text, (spans[row] >> LENGTH_BITS) + at) != _byte(text, (first >> LENGTH_BITS) + at):
-                return False
+            difference |= _byte(text, here + at) ^ _byte(text, there + at)
+        if difference:
+            return False
     return True
+
+
+@kernel
+def join_cells(text: Array, spans: Array, joined: Array) -> None:
+    """Copy the cells at the (rows,) ``spans`` into the bytes ``joined``, each with a line feed after it."""
+    end = 0
+    for row in range(spans.size):
+        if row + _AHEAD < spans.size:
+            prefetch(text, spans[row + _AHEAD] >> LENGTH_BITS)
+        start, length = spans[row] >> LENGTH_BITS, spans[row] & _LONGEST
+        for at in range(length):
+            joined[known_index(end + at)] = _byte(text, start + at)
+        joined[end + length] = _LF
+        end += length + 1
+
+
+@kernel
+def sort_keys(text: Array, spans: Array, skipped: int, keys: Array) -> None:
+    """Give the (rows,) ``spans`` keys that sort as the first few of their bytes after ``skipped`` do."""
+    for row in range(spans.size):
+        length = max(0, min((spans[row] & _LONGEST) - skipped, _SHORT))
+        keys[row] = _word(text, (spans[row] >> LENGTH_BITS) + skipped, length) << 8 * (_SHORT - length)

@@ -27,9 +27,9 @@ _NODE_LIST = re.compile(r"(?!.*(edge|link)).*(?<![a-z])(nodes|nodelist|vertices|
 _WORDS = re.compile(rb"[A-Za-z]{2,},? +[a-z]+,? +[A-Za-z]+")
 
 
-def unpack(file: IO[bytes], name: str) -> tuple[bytes, str]:
-    """The content under any compression, and the name that goes with it."""
-    content = read_bounded(file)
+def unpack(file: IO[bytes], name: str, size: int = 0) -> tuple[bytes, str]:
+    """The content under any compression, and the name that goes with it. ``size`` is the file's, if known."""
+    content = read_bounded(file, size)
     for _ in range(_DEEPEST_NESTING):
         name = _COMPRESSED_SUFFIX.sub("", name)
         module = next((module for module, magic in _COMPRESSIONS.items() if re.match(magic, content)), None)

@@ -105,30 +105,39 @@ def _wide_encoding(content: bytes) -> str | None:
     return None
 
 
-def read_bounded(file: IO[bytes]) -> bytes:
-    """Read to the end, stopping early at an absurd line or when memory runs short."""
-    content = io.BytesIO()
-    block = file.read(_BLOCK)
+def read_bounded(file: IO[bytes], size: int = 0) -> bytes:
+    """Read to the end, stopping early at an absurd line or when memory runs short. ``size`` is a forecast."""
+    room = _room_for(size, "")
+    block = file.read(max(size, _BLOCK))
+    content = io.BytesIO(block)  # which shares the bytes until more are written
     start = block[:4096].removeprefix(codecs.BOM_UTF8)
     has_lines = not (start.startswith(_BINARY) or any(kind.match(start) for kind in (MARKUP, GML, JSON)))
-    line_start, room = 0, None
+    line_start = done = 0
     while block:
-        if (end := block.rfind(b"\n")) >= 0 or (end := block.rfind(b"\r")) >= 0:
-            line_start = content.tell() + end + 1
-        content.write(block)
-        if has_lines and content.tell() - line_start > LONGEST_LINE:
-            raise LineError(
-                line_at(content.getvalue(), line_start),
-                f"the line is longer than {LONGEST_LINE >> 20} MiB; a graph file has one edge or row a line",
-            )
-        if content.tell() > 64 * _BLOCK:
-            room = room or available_bytes()
-            if content.tell() > room / 2:
-                size = format_bytes(content.tell())
-                content.close()
-                raise InputTooLargeError(
-                    f"its content, over {size}, is too large for the {format_bytes(room)} of free memory. "
-                    "Free some memory, or read a part of it"
+        for at in range(0, len(block) * has_lines, _BLOCK):
+            if (end := block.rfind(b"\n", at, at + _BLOCK)) >= 0 or (
+                end := block.rfind(b"\r", at, at + _BLOCK)
+            ) >= 0:
+                line_start = done + end + 1
+            if done + min(at + _BLOCK, len(block)) - line_start > LONGEST_LINE:
+                raise LineError(
+                    line_at(content.getvalue(), line_start),
+                    f"the line is longer than {LONGEST_LINE >> 20} MiB; write one edge or row a line",
                 )
-        block = file.read(_BLOCK)
+        done = content.seek(0, io.SEEK_END)
+        room = _room_for(done, "over ", room)
+        if block := file.read(_BLOCK):
+            content.write(block)
     return content.getvalue()
+
+
+def _room_for(size: int, at_least: str, room: int | None = None) -> int | None:
+    """The free memory, looked up once the content is large, of which the content may take half."""
+    if size <= 64 * _BLOCK:
+        return None
+    if size > (room := room or available_bytes()) / 2:
+        raise InputTooLargeError(
+            f"its content, {at_least}{format_bytes(size)}, is too large for the {format_bytes(room)} of free "
+            "memory. Free some memory, or read a part of it"
+        )
+    return room

@@ -105,6 +105,8 @@ def from_codes(first: Any, second: Any, seen: Array, format: str, nodes: Array |
     """The table whose endpoints index ``seen``, distinct labels that are yet to be put in order."""
     if nodes is None:
         order = sorted_order(seen)
+        if (order[1:] > order[:-1]).all():
+            return from_positions(first, second, seen, format)
         nodes, position = seen[order], np.empty(len(seen), np.int32)
         position[order] = np.arange(len(seen))
     else:

@@ -77,7 +77,7 @@ def _read(file: IO[bytes], name: str, options: Options, size: list[int]) -> Edge
         file.seek(0)
         if is_saved:
             return _read_saved(file, options)
-    content, name = unpack(file, name)
+    content, name = unpack(file, name, os.fstat(file.fileno()).st_size if name else 0)
     size[0] = len(content)
     given = None if options.format is None else named_format(options.format)
     in_cells = given is not None and (given.read is read_text_table or given.name == "groups")

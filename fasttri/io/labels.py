@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
+import operator
 import re
 import sys
 import unicodedata
@@ -46,11 +48,13 @@ def normal_spelling(text: str) -> str:
 
 def odd_spellings(texts: list[str]) -> list[str]:
     """The texts that are not in their normal spelling."""
-    joined = "\n".join(texts)
-    if joined.isascii() and not any(sign in joined for sign in (".0", "e+", "  ")):
-        return []
-    suspect = re.compile(rf"[^\0-\x7f]|  |^(?:{_WHOLE_FLOAT})$").search
-    return [text for text in texts if suspect(text) and normal_spelling(text) != text]
+    joined = "\n".join(["", *texts, ""])
+    plain = joined.isascii() or (
+        unicodedata.is_normalized("NFKC", joined) and not any(chr(code) in joined for code in _INVISIBLE)
+    )
+    if plain and "  " not in joined:
+        texts = re.findall(rf"\n({_WHOLE_FLOAT})(?=\n)", joined)
+    return [text for text in texts if normal_spelling(text) != text]
 
 
 def names_or_ids(names: Sequence[Any], ids: Sequence[str]) -> Array:
@@ -125,8 +129,11 @@ def sorted_order(labels: Array) -> Array:
     """The order that sorts the labels, or their present order if they cannot be sorted."""
     if labels.dtype != object:
         return np.argsort(labels)
+    items = labels.tolist()
     try:
-        return np.array(sorted(range(len(labels)), key=labels.tolist().__getitem__), np.int64)
+        if all(map(operator.lt, items, itertools.islice(items, 1, None))):
+            return np.arange(len(items))
+        return np.array(sorted(range(len(items)), key=items.__getitem__), np.int64)
     except TypeError:
         return np.arange(len(labels))
 

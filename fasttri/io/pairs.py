@@ -86,7 +86,8 @@ def _cleared(table: EdgeTable, nodes: Array | None, options: Options) -> EdgeTab
     absent = np.fromiter(map(is_missing, table.labels), bool, len(table.labels))
     if options.missing:
         table = without_labels(
-            table, absent | np.array([str(label) in options.missing for label in table.labels], bool)
+            table,
+            absent | np.array([str(_whole_number(label)) in options.missing for label in table.labels], bool),
         )
         if all(isinstance(label, int | float) for label in table.labels):  # a gap turns integers into floats
             table = replace(table, labels=label_array(map(_whole_number, table.labels)))

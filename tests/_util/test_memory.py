@@ -53,6 +53,18 @@ def machine(tmp_path, monkeypatch):
             {"proc/self/cgroup": "0::/pod/job", "cg/pod/job/memory.max": 8 * GB, "cg/pod/memory.max": 2 * GB},
             2 * GB,
         ),
+        ({"proc/self/limits": "Max address space    unlimited    unlimited    bytes"}, 16 * GB),
+        (
+            {
+                "proc/self/limits": f"Max address space  {3 * GB}  unlimited",
+                "proc/self/status": "VmSize:\t 1000 kB",
+            },
+            3 * GB - 1_024_000,
+        ),
+        (
+            {"proc/self/limits": f"Max data size  {GB}  {2 * GB}", "proc/self/status": "VmData: 1 kB"},
+            GB - 1024,
+        ),
         ({"cg/memory/memory.limit_in_bytes": 2**63 - 4096}, 16 * GB),
         (
             {

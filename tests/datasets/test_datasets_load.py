@@ -66,6 +66,15 @@ def test_downloads_once(server, name, file):
     assert [path.name for path in server.cache.iterdir()] == [file]
 
 
+def test_a_download_is_kept_when_memory_is_short(server, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr("fasttri.io.files.as_utf8", lambda text: bytes(2**62))
+        with pytest.raises(MemoryError, match=r"toy\.txt\.gz"):
+            ft.datasets.load("toy")
+    assert ft.datasets.load("toy", directed=True).is_directed
+    assert len(server.asked) == 1
+
+
 def test_cache_and_progress_arguments(tmp_path, capsys):
     ft.datasets.load("toy", cache=tmp_path / "other" / "place", progress=True)
     assert (tmp_path / "other" / "place" / "toy.txt.gz").exists()

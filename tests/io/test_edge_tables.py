@@ -235,14 +235,15 @@ def test_the_way_of_saving_changes_nothing(
     assert_graph(read(text.getvalue().encode(encoding)), pairs)
 
 
-def test_the_integer_kernel_agrees_with_the_general_reader(read, monkeypatch):
-    def outcome(text, threshold):
+@pytest.mark.parametrize("label", ["{}", "n{}", '"é {}"', "a.rather.long.name.{}"])
+def test_the_compiled_parser_agrees_with_the_general_reader(read, monkeypatch, label):
+    def outcome(text, threshold, options):
         monkeypatch.setattr(fast_rows, "WORTH_A_KERNEL_BYTES", threshold)
         try:
-            g = read(text)
+            g = read(text, **options)
         except GraphFormatError as error:
             return str(error)
-        return g.nodes.tolist(), g.edges.tolist(), g.report
+        return g.nodes.tolist(), g.adjacency.toarray().tolist(), g.report
 
     taken = []
 
@@ -253,18 +254,61 @@ def test_the_integer_kernel_agrees_with_the_general_reader(read, monkeypatch):
     monkeypatch.setattr(reader, "read_regular_rows", spy)
     monkeypatch.setattr(fast_rows, "_BYTES_PER_CALL", 64)
     rng = random.Random(0)
-    oddities = [*'0-+.,; \t\r\n#%"x{', "", "9" * 19, "-0", "\x0b", "\xa0", "\n# note\n", " " * 70]
-    for _ in range(700):
+    oddities = [*'0-+.,; \t\r\n#%"x{(e', "", "9" * 11, "9" * 19, "-0", "\x0b", "\xa0", "\n# note\n", " " * 70]
+    for _ in range(400):
         separator, width = rng.choice([" ", "\t", ",", ";", ", "]), rng.choice([2, 2, 3, 4])
+        weights = rng.choice(["1", "1112", ["0.5", "1e-3", "0"], ["0,5", "1,250"]])
         rows = [
             separator.join(
-                [str(rng.randint(-3, 30)), str(rng.randint(0, 30)), rng.choice("1112"), "k"][:width]
+                [
+                    *(label.format(rng.randint(-3, 30)) for _ in "uv"),
+                    rng.choice(weights),
+                    rng.choice(["k", "Directed"]),
+                ][:width]
             )
             for _ in range(12)
         ]
-        head = rng.choice([[], ["# note"], [separator.join(["to", "from", "weight", "z"][:width])]])
+        head = rng.choice([[], ["# note"], [separator.join(["to", "from", "weight", "type"][:width])]])
         text = rng.choice(["\n", "\r\n", "\r"]).join(head + rows + [""] * rng.randrange(3))
         at = rng.randrange(len(text))
         text = text[:at] + rng.choice(oddities) + text[at + rng.randrange(2) :]
-        assert outcome(text, 0) == outcome(text, 10**9), repr(text)
-    assert sum(edges is not None for edges in taken) > 100
+        options = {
+            "weight": width > 2 and rng.random() < 0.5,
+            "directed": rng.random() < 0.3,
+            "missing": rng.choice([(), (), (), ["3"]]),
+        }
+        assert outcome(text, 0, options) == outcome(text, 10**9, options), repr(text)
+    assert sum(edges is not None for edges in taken) > 50
+
+
+def test_the_compiled_parser_rounds_weights_as_python_does(read, monkeypatch):
+    monkeypatch.setattr(reader, "read_rows", None)
+    rng = random.Random(0)
+    forms = "{!r}", "{:.18e}", "{:.3E}", "{:.25g}", "{:.15g}"
+    cells = [
+        rng.choice(forms).format(rng.random() * 10.0 ** rng.choice([0, rng.randint(-320, 307)]))
+        for _ in range(20_000)
+    ]
+    cells += [
+        "9007199254740993",
+        "9007199254740993.0000000000000001",
+        "1e23",
+        "5.",
+        ".5",
+        "+7",
+        "1" + "0" * 40,
+    ]
+    g = read("".join(f"0 {at} {cell}\n" for at, cell in enumerate(cells, 1)), weight=True)
+    assert g.adjacency[[0]].toarray()[0, 1:].tolist() == list(map(float, cells))
+
+
+def test_missing_spellings_drop_their_rows(read):
+    g = read("from,to,w\n1,2,5\nNA,9,x\n2,,1\n2,3,6\n", missing=["NA", ""], weight=True)
+    assert (g.nodes.tolist(), g.adjacency.data.tolist(), g.report.missing_rows) == (
+        [1, 2, 3],
+        [5, 5, 6, 6],
+        2,
+    )
+    assert read("1 2\n2 -1\n", missing=[-1]).nodes.tolist() == [1, 2]
+    with pytest.raises(GraphFormatError, match="line 4"):
+        read("from,to,w\nNA,9,1\n1,2,5\n2,3,-6\n", missing="NA", weight=True)

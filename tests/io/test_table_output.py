@@ -30,6 +30,16 @@ def test_csv_escapes_formulas_unless_told_not_to(tmp_path):
     assert parsed((tmp_path / "t.csv").read_bytes()) == LABELS
 
 
+def test_a_formula_after_whitespace_is_escaped_too(tmp_path):
+    assert (
+        write_table(
+            pd.DataFrame({"node": [" =1+1", "\t@A1", "\r-x", " -1"], "score": SCORES[:4]}), tmp_path / "t.csv"
+        )
+        == 3
+    )
+    assert pd.read_csv(tmp_path / "t.csv")["node"].tolist() == ["' =1+1", "'\t@A1", "'\r-x", " -1"]
+
+
 def test_standard_output_json_and_parquet_are_exact(tmp_path, capsysbinary):
     for path in ("-", tmp_path / "t.json", tmp_path / "t.parquet"):
         assert write_table(FRAME.set_index("node"), path) == 0

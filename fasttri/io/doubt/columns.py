@@ -65,7 +65,8 @@ def _flaw(column: Column, partner: Column, seen: Evidence) -> tuple[str, str] | 
         return "most rows are loops, and others may be meant", "plain"
     if rows > 2 and steps and column.integers:
         low, high = column.integers[0], column.integers[-1]
-        clock = _UNIX_TIMES <= low < high < 2 * low or (len(steps) > 1 and math.gcd(*steps) >= 10)
+        spacing = math.gcd(*(abs(b - a) for a, b in itertools.pairwise(partner.integers or ()))) or 1
+        clock = _UNIX_TIMES <= low < high < 2 * low or (len(steps) > 1 and math.gcd(*steps) >= 10 * spacing)
     else:
         clock = False
     if (clock or column.is_measure) and column.overlap(partner) < 0.25:

@@ -62,8 +62,12 @@ def read_rows(rows: Iterable[tuple[int, list[str]]], layout: Layout, options: Op
                     line, f"the row lacks an endpoint; complete it, or give missing=[''] to skip it{cure}"
                 )
             cells += [""] * (needed - len(cells))
-        elif not (regular and len(cells) == width and cells[-1]) and options.format != "edgelist":
-            _check_shape(line, cells, first_cells, layout, options)
+        elif not (regular and len(cells) == width and cells[-1]):
+            if weight is not None and len(cells) > len(layout.names or cells) and options.delimiter == ",":
+                _refuse_a_cut_number(line, cells, weight)
+            # A row without its weight gets the error that says so.
+            if options.format != "edgelist" and (weight is None or filled_width(cells) > weight):
+                _check_shape(line, cells, first_cells, layout, options)
         if cells == layout.names:
             repeated_headers.append(line)
         codes.append(code.setdefault(cells[source], len(code)))
@@ -71,13 +75,6 @@ def read_rows(rows: Iterable[tuple[int, list[str]]], layout: Layout, options: Op
         if to_drop is not None and to_drop < len(cells) and cells[to_drop]:
             dropped.append(as_number(cells[to_drop], options.decimal))
         if kept:
-            if (
-                weight is not None
-                and layout.names
-                and len(cells) > len(layout.names)
-                and options.delimiter == ","
-            ):
-                _refuse_a_cut_number(line, cells, weight)
             for at, column in kept.items():
                 column.append(cells[at] if at < len(cells) else "")  # type: ignore[index, operator]
     ends = np.frombuffer(codes, np.int64)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import itertools
+import os
 import re
 from collections.abc import Iterator
 from dataclasses import replace
@@ -15,7 +16,7 @@ from fasttri._kernels import parse_tables
 from fasttri._kernels.parse_tables import INTEGERS, IRREGULAR, LENGTH_BITS, OPTIONAL, SKIPPED, SPANS
 from fasttri._util.arrays import Array
 from fasttri.io.edge_table import Tally, directions_of
-from fasttri.io.labels import is_plain_integer
+from fasttri.io.labels import CHUNK, is_plain_integer
 from fasttri.io.options import Options
 from fasttri.io.tables.edge_rows import EdgeRows
 from fasttri.io.tables.layout import Layout
@@ -57,8 +58,8 @@ def _read(text: bytes, n_lines: int, layout: Layout, options: Options, as_intege
     roles[list(chosen.ends)] = INTEGERS if as_integers else SPANS
     whole = np.frombuffer(text, np.uint8)
     ends, count = np.empty((2, n_lines), np.int32), 0
-    labels, kinds, times = _Labels(text), _Labels(text), _Labels(text)
-    weights = _Weights(text, n_lines, options)
+    labels, kinds, times = _Labels(whole), _Labels(whole), _Labels(whole)
+    weights = _Weights(whole, n_lines, options)
     kind_codes, time_codes = [], []
     cells = np.empty((np.count_nonzero(roles >= INTEGERS), 0), np.int64)
     for offset, piece in _whole_lines(text, start):
@@ -69,18 +70,20 @@ def _read(text: bytes, n_lines: int, layout: Layout, options: Options, as_intege
             raise _Irregular
         column = dict(zip(np.flatnonzero(roles >= INTEGERS).tolist(), cells[:, :rows], strict=False))
         for side, end in enumerate(chosen.ends):
-            values = column[end] if as_integers else labels.codes_of(whole, column[end])
+            values = column[end] if as_integers else labels.codes_of(column[end])
             if ends.itemsize == 4 and rows and not -(2**31) <= values.min() <= values.max() < 2**31:
                 narrow, ends = ends, np.empty(ends.shape, np.int64)
                 ends[:, : count + rows] = narrow[:, : count + rows]
             ends[side, count : count + rows] = values
-        if chosen.weight in column and not weights.add(whole, column[chosen.weight], count):
+        if chosen.weight in column and not weights.add(column[chosen.weight], count):
             roles[chosen.weight] = SKIPPED
         if chosen.direction is not None:
-            kind_codes.append(kinds.codes_of(whole, column[chosen.direction]).astype(np.int32))
+            kind_codes.append(kinds.codes_of(column[chosen.direction]).astype(np.int32))
         if chosen.time is not None:
-            time_codes.append(times.codes_of(whole, column[chosen.time]))
+            time_codes.append(times.codes_of(column[chosen.time]))
         count += rows
+    if not as_integers:
+        labels.sort_roughly(ends[:, :count])
     texts = None if as_integers else labels.texts()
     if texts and layout.names and all(layout.names[end] in texts for end in chosen.ends):
         raise _Irregular  # the header may occur again
@@ -95,11 +98,11 @@ def _read(text: bytes, n_lines: int, layout: Layout, options: Options, as_intege
 class _Labels:
     """Numbers the distinct texts of cells, in order of first appearance."""
 
-    def __init__(self, text: bytes) -> None:
-        self._text, self._count = text, 0
+    def __init__(self, whole: Array) -> None:
+        self._whole, self._count = whole, 0
         self._slots, self._firsts = np.zeros(0, np.int64), np.empty(0, np.int64)
 
-    def codes_of(self, whole: Array, spans: Array) -> Array:
+    def codes_of(self, spans: Array) -> Array:
         if self._count + len(spans) > len(self._firsts):
             known, capacity = self._firsts[: self._count], 1 << (self._count + len(spans)).bit_length()
             self._slots, self._firsts, self._count = (
@@ -107,19 +110,31 @@ class _Labels:
                 np.empty(capacity, np.int64),
                 0,
             )
-            self.codes_of(whole, known)
+            self.codes_of(known)
         signatures, codes = np.empty_like(spans), np.empty_like(spans)
         shift = 64 - len(self._firsts).bit_length()
-        parse_tables.sign_labels(whole, spans, signatures)
+        parse_tables.sign_labels(self._whole, spans, signatures)
         self._count = parse_tables.number_labels(
             spans, signatures, self._slots, shift, self._firsts, self._count, codes
         )
-        if not parse_tables.labels_match(whole, spans, codes, self._firsts):
+        if not parse_tables.labels_match(self._whole, spans, codes, self._firsts):
             raise _Irregular
         return codes
 
+    def sort_roughly(self, codes: Array) -> None:
+        """Renumber the labels, and these codes, nearly in order: Python sorts fast what is nearly sorted."""
+        spans = self._firsts[: self._count]
+        shared = os.path.commonprefix(_decoded(self._whole, spans[:: len(spans) // 100 + 1].copy()))  # noqa: RUF071
+        keys, renamed = np.empty_like(spans), np.empty(len(spans), np.int32)
+        parse_tables.sort_keys(self._whole, spans, len(shared.encode()), keys)
+        order = np.argsort(keys)
+        spans[:], renamed[order] = spans[order], np.arange(len(spans))
+        for side in codes:
+            for start in range(0, len(side), CHUNK):
+                side[start : start + CHUNK] = renamed.take(side[start : start + CHUNK])
+
     def texts(self) -> list[str]:
-        texts = _decoded(self._text, self._firsts[: self._count])
+        texts = _decoded(self._whole, self._firsts[: self._count])
         if texts != list(map(str.strip, texts)):  # the general reader strips every kind of space
             raise _Irregular
         return texts
@@ -128,23 +143,23 @@ class _Labels:
 class _Weights:
     """Collects a column of weights, or only finds out if they differ."""
 
-    def __init__(self, text: bytes, n_lines: int, options: Options) -> None:
-        self._text, self._options, self._mark = text, options, options.decimal
+    def __init__(self, whole: Array, n_lines: int, options: Options) -> None:
+        self._whole, self._options, self._mark = whole, options, options.decimal
         self._kept = None if options.weight is None else np.empty(n_lines)
         self._seen: set[float] = set()
 
-    def add(self, whole: Array, spans: Array, done: int) -> bool:
+    def add(self, spans: Array, done: int) -> bool:
         """Read the next rows' weights, and say whether later ones are still of interest."""
         values = np.empty(len(spans)) if self._kept is None else self._kept[done : done + len(spans)]
         if self._mark is None and len(spans):
-            cells = _decoded(self._text, spans[:200])
+            cells = _decoded(self._whole, spans[:200])
             commas = (
                 any("," in cell for cell in cells) and ambiguous_row(cells, self._options.delimiter) is None
             )
             self._mark = "," if commas else "."
-        parse_tables.read_numbers(whole, spans, ord(self._mark or "."), _powers_of_ten(), values)
+        parse_tables.read_numbers(self._whole, spans, ord(self._mark or "."), _powers_of_ten(), values)
         if len(unread := np.flatnonzero(np.isnan(values))):
-            cells = _decoded(self._text, spans[unread])
+            cells = _decoded(self._whole, spans[unread])
             values[unread] = [as_number(cell, self._options.decimal) for cell in cells]
             other_mark = any(("." if self._mark == "," else ",") in cell for cell in cells)
             if np.isnan(values).any() or (
@@ -161,10 +176,10 @@ class _Weights:
         return Tally(rows, len(self._seen) > 1) if self._seen - {1} else None
 
 
-def _decoded(text: bytes, spans: Array) -> list[str]:
-    starts = spans >> LENGTH_BITS
-    ends = starts + (spans & (2**LENGTH_BITS - 1))
-    return [text[start:end].decode() for start, end in zip(starts.tolist(), ends.tolist(), strict=True)]
+def _decoded(whole: Array, spans: Array) -> list[str]:
+    joined = np.empty(int((spans & (2**LENGTH_BITS - 1)).sum()) + len(spans), np.uint8)
+    parse_tables.join_cells(whole, spans, joined)
+    return str(joined.data, "utf-8").split("\n")[:-1]
 
 
 @functools.cache
