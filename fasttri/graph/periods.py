@@ -21,6 +21,7 @@ MOST_PERIODS = 100_000
 _ALLOWED = "every must be a positive number, or a pandas frequency such as '6h', 'D', 'W', 'MS' or 'YS'"
 _DAY_AND_MONTH = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d\d)(?!\d),?(.*)")
 _LATEST_UNIX_SECOND = 10**11
+_DAY = 86_400
 _ROUNDING = 1e-12
 
 
@@ -63,7 +64,7 @@ def periods_of(table: EdgeTable, step: Any, dayfirst: bool | None) -> tuple[list
     import pandas as pd
 
     if isinstance(times, np.ndarray):
-        _check_unix_seconds(times)
+        _check_unix_seconds(times, by_days=pd.Timestamp(0) + step + step >= pd.Timestamp(2 * _DAY, unit="s"))
         times = pd.to_datetime(times, unit="s")
     first, last = times.min(), times.max()
     start = step.rollback(first.normalize())
@@ -99,13 +100,13 @@ def _check_count(periods: float) -> None:
         )
 
 
-def _check_unix_seconds(times: Array) -> None:
+def _check_unix_seconds(times: Array, by_days: bool) -> None:
     low, high = times.min(), times.max()
     cure = "give a number for every="
     if max(-low, high) > _LATEST_UNIX_SECOND:
         raise ValueError(f"a time such as {high} is too large for Unix seconds; convert them, or {cure}")
-    if 1500 <= low <= high <= 2200:
-        raise ValueError(f"the times look like years, not Unix seconds; {cure}, such as 1")
+    if by_days and 0 <= low <= high < _DAY:
+        raise ValueError(f"the times look like years or a spreadsheet's days, not Unix seconds; {cure}")
     if 15000101 <= low <= high <= 22001231 and (times // 100 % 100 <= 12).all() and (times % 100 <= 31).all():
         raise ValueError(f"a time such as {low} looks like a date, not Unix seconds; write it as 2020-01-31")
 

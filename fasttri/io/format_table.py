@@ -87,7 +87,7 @@ FORMAT_TABLE = (
     Format("json nodelink", node_link.read_node_link, "weight", "", _starts(magic.JSON)),
     Format("dl ucinet", ucinet.read_dl, "weight source", "", _starts(ucinet.START)),
     Format("sif", sif.read_sif, "missing", ".sif", confirm=sif.is_sif),
-    Format("lgl", lgl.read_lgl, "weight", ".lgl", confirm=_starts(rb"\s*#[ \t]*\S+[ \t]*[\r\n]")),
+    Format("lgl", lgl.read_lgl, "weight", ".lgl", confirm=lgl.is_lgl),
     Format("tgf", tgf.read_tgf, "weight", ".tgf", _starts(tgf.START), confirm=tgf.DIVIDER.search),
     Format(
         "xlsx",

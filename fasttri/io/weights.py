@@ -16,6 +16,11 @@ from fasttri.io.options import Options
 NO_WEIGHTS = "it holds no weights; leave out weight=, or give repeats='count' to count each edge's rows"
 
 _MAY_BE_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+# Thousands that cannot be taken for decimals: set off by spaces, or by one mark with the other after them.
+_PLAINLY_GROUPED = re.compile(
+    r"[0-9]{1,3}(?:([ '\xa0\u202f])[0-9]{3}(?:\1[0-9]{3})*(?:[.,][0-9]+)?"
+    r"|([.,])[0-9]{3}(?:\2[0-9]{3})*(?!\2)[.,][0-9]+)"
+)
 _GROUPED = {
     ".": re.compile(r"[0-9]{1,3}(,[0-9]{3})+(\.[0-9]*)?"),
     ",": re.compile(r"[0-9]{1,3}(\.[0-9]{3})+(,[0-9]*)?"),
@@ -27,6 +32,8 @@ def as_number(value: Any, decimal: str | None = None) -> float:
     if isinstance(value, str):
         if decimal and (thousands := "," if decimal == "." else ".") in value:
             value = value.replace(thousands, "") if _GROUPED[decimal].fullmatch(value) else ""
+        elif len(value) > 4 and (grouped := _PLAINLY_GROUPED.fullmatch(value)):
+            value = value.replace(grouped[1] or grouped[2], "")
         value = value.replace(",", ".")
     try:
         return float(value)

@@ -121,6 +121,7 @@ def test_one_warning_serves_all_periods():
         (at_times(1, None), 1, "row 1, is missing"),
         (at_times("2020-01-01"), 7, "frequency"),
         (at_times(2001, 2002), "YS", "years"),
+        (at_times(45306, 45379), "MS", "spreadsheet"),
         (at_times(20200131, 20200201), "MS", "looks like a date"),
         (at_times(1_600_000_000_000), "D", "too large"),
         (at_times(0, 10**9), 1, "raise every="),

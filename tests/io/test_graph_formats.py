@@ -65,6 +65,9 @@ SAMPLES = {
     "groups.sif": ("a pp b c\nb pd c\nd\n", [*"abcd"]),
     "spaces.sif": ("a a\tbinds to\tb\tc\nb\tpp\tc\nd d\n", ["a a", "b", "c", "d d"]),
     "plain.sif": ("a b\nb c\nc a\nd d\n", [*"abcd"]),
+    "table.sif": ("a,b,1\nb,c,1\nc,a,1\nd,d,1\n", [*"abcd"]),
+    "table.lgl": ("# ties\n1 2\n1 3\n2 3\n4 4\n", [1, 2, 3, 4]),
+    "short_header.txt": ('"from" "to"\n"2" "1" "5"\n"3" "2" "6"\n"1" "3" "7"\n"4" "4" "8"\n', [1, 2, 3, 4]),
     "colouring.col": ("c one\np edge 4 6\ne 1 2\nc two\ne 2 3\nn 1 7\ne 3 1\n", [1, 2, 3, 4]),
     "pace.gr": ("c x\np tw 4 3\n1 2\n2 3\n1 3\n", [1, 2, 3, 4]),
     "d3.json": ('{"nodes": [{"name": "a"}, {"name": "b"}, {"name": "c"}, {"name": "d"}], "links": [\n'

@@ -79,6 +79,7 @@ GEXF_EDGES = '<edge source="1" target="2"><attvalues><attvalue for="0" value="3"
         ("g.net", "*Vertices 3\n*Arcs\n1 2 0,5\n*Edges\n2 3 c Red\n", True, [0.5, 0, 1, 1]),
         ("g.csv", "Source,Target,Type,Weight\n1,2,Directed,2\n3,2,Undirected,4\n", True, [2, 0, 4, 4]),
         ("g.csv", "from,to,year,calls\n1,2,2001,2\n3,2,2002,4\n", True, [2, 0, 0, 4]),
+        ("g.txt", "1\t2\t1,250.5\n2\t1\t1.250,5\n2\t3\t1 000 000\n", True, [1250.5, 1250.5, 10**6, 0]),
         ("g.txt", "9 1 2 5\n8 3 2 6\n", 0, [9, 0, 0, 8]),
         ("g.txt", "a,b,km\n1,2,5\n3,2,0\n2,3,1e-100\n", "KM", [5, 0, 1e-100, 0]),
         ("g.txt", "# Undirected graph\n1 2 5\n2 3 6\n", True, [5, 5, 6, 6]),

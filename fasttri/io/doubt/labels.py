@@ -28,7 +28,8 @@ def header_as_edge(seen: Evidence) -> str | None:
     if not alone[0]:
         return None
     shapes = set(map(_shape, below))
-    fresh = not shapes.intersection(map(_shape, pair))
+    among_numbers = sum(map(str.isdigit, below)) >= 0.8 * len(below) and not any(map(str.isdigit, pair))
+    fresh = among_numbers or not shapes.intersection(map(_shape, pair))
     named = all(map(_COLUMN_NAME.fullmatch, pair)) and not any(map(_COLUMN_NAME.fullmatch, below))
     numbered = not fresh and (any(map(str.isdigit, pair[0])) or len(pair[0]) == 1)
     crowded = len(table) >= max(20, 2 * len(table.labels)) and alone.sum() == 1

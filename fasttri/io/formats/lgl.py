@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from dataclasses import replace
 
 from fasttri.io.content import LineError, numbered_lines
@@ -9,6 +10,16 @@ from fasttri.io.edge_table import EDGE, EdgeTable, from_codes
 from fasttri.io.labels import labels_from_text
 from fasttri.io.options import Options
 from fasttri.io.weights import with_own_weights
+
+
+def is_lgl(text: bytes) -> bool:
+    """Whether the first lines are as in LGL, in a file that could also be a table under a comment."""
+    rows = [words for _, line in itertools.islice(numbered_lines(text), 200) if (words := line.split())]
+    heads = sum(words[0].startswith("#") for words in rows)
+    if not rows or not rows[0][0].startswith("#") or max(map(len, rows)) > 2:
+        return False
+    one_list = len({words[0] for words in rows}) == len(rows) and not any("," in words[0] for words in rows)
+    return heads > 1 or (one_list and all(len(words) == 1 or words[1][-1].isdigit() for words in rows[1:]))
 
 
 def read_lgl(text: bytes, options: Options) -> EdgeTable:

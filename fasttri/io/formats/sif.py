@@ -9,17 +9,22 @@ from fasttri.io.columns import named_endpoints
 from fasttri.io.content import LineError
 from fasttri.io.edge_table import EdgeTable
 from fasttri.io.options import Options
-from fasttri.io.tables.cells import text_rows
+from fasttri.io.tables.cells import NUMBER, text_rows
 from fasttri.io.tables.layout import SAMPLE_ROWS
 from fasttri.io.tables.lists import from_lists
 
 
 def is_sif(text: bytes) -> bool:
     """Whether the second column may be relations, in a file that could also be a plain table."""
-    rows = [cells for _, cells in itertools.islice(_rows(text), SAMPLE_ROWS)]
-    if not rows or named_endpoints(rows[0]) or all(len(cells) == 2 for cells in rows):
+    try:
+        rows = [cells for _, cells in itertools.islice(_rows(text), SAMPLE_ROWS) if len(cells) > 2]
+    except LineError:
         return False
-    return {cells[0] for cells in rows}.isdisjoint(cells[1] for cells in rows if len(cells) > 1)
+    if not rows or named_endpoints(rows[0], weak=True):
+        return False
+    source, relation, target = (bool(NUMBER.fullmatch(cell)) for cell in rows[-1][:3])
+    is_table = (source or target) if relation else (target and not source)  # u v, or a weight
+    return not is_table and {cells[0] for cells in rows}.isdisjoint(cells[1] for cells in rows)
 
 
 def read_sif(text: bytes, options: Options) -> EdgeTable:

@@ -14,6 +14,7 @@ WHITESPACE = " "
 INTEGER = re.compile(r"[+-]?[0-9]+")
 NUMBER = re.compile(r"[+-]?([0-9]++([.,][0-9]*+)?|[.,][0-9]++)([eE][+-]?[0-9]++)?")
 
+_WIDE = 1000  # characters, from which it pays to see if any cell needs stripping
 _LONGEST_CELL = 1 << 17  # the csv module's own limit
 TUPLE = r"\((?:[^()\t,]|\([^()\t]*+\))++, (?:[^()\t]|\([^()\t]*+\))++\)"
 # Quoted text, the attribute dictionary or a tuple as NetworkX writes them, or a run of non-blanks.
@@ -67,6 +68,12 @@ def split_line(number: int, line: str, delimiter: str, following: Iterator[str] 
             )
         return [(bare or quoted.replace('""', '"')).strip() for quoted, bare in words]
     if '"' not in line:
+        if (
+            len(line) > _WIDE
+            and " " not in line
+            and (bare := line.rstrip("\n")).replace(delimiter, ",").isprintable()
+        ):
+            return bare.split(delimiter)
         return [cell.strip() for cell in line.split(delimiter)]
     if '" ' in line:  # the csv module refuses spaces between a closing quote and the delimiter
         mark = re.escape(delimiter)

@@ -32,10 +32,8 @@ def is_matrix(sample: list[Row], complete: bool) -> bool:
         return False
     head, body = rows[0].cells, rows[1:]
     # Nodes called id1, id2, id3, … are not the names of two endpoint columns.
-    stems = {re.sub(r"([0-9]+|[A-Za-z])$", "", name) for name in head[1:]}
-    if named_endpoints(head[:3]) and (
-        len(head) < 3 or len(stems) > 1 or not head[-1].startswith(head[1][:-1])
-    ):
+    stems = {re.sub(r"([0-9]+|[A-Za-z])$", "", name) for name in head[1:] if name}
+    if named_endpoints(head[:3]) and (filled_width(head) < 3 or len(stems) > 1):
         return False
     row_names = [row.cells[0] for row in body]
     width = max(filled_width(row.cells) for row in rows)
@@ -177,6 +175,9 @@ def _is_value(cell: str) -> bool:
 
 
 def _numbers(line: int, cells: list[str], options: Options) -> Array:
+    digits = "".join(cells).encode()
+    if len(digits) == len(cells) and digits.isdigit() and all(cells):  # as in most large matrices
+        return np.frombuffer(digits, np.uint8) - ord("0")
     numbers = None
     with contextlib.suppress(ValueError):
         numbers = None if options.decimal else np.array(cells, np.float64)

@@ -66,7 +66,9 @@ def read_rows(rows: Iterable[tuple[int, list[str]]], layout: Layout, options: Op
             if weight is not None and len(cells) > len(layout.names or cells) and options.delimiter == ",":
                 _refuse_a_cut_number(line, cells, weight)
             # A row without its weight gets the error that says so.
-            if options.format != "edgelist" and (weight is None or filled_width(cells) > weight):
+            if options.format != "edgelist" and (
+                weight is None or min(map(filled_width, (cells, first_cells))) > weight
+            ):
                 _check_shape(line, cells, first_cells, layout, options)
         if cells == layout.names:
             repeated_headers.append(line)

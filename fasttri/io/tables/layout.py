@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -16,6 +17,8 @@ HEADER_DEPTH = 20
 
 Confirm = Callable[[Sequence[str]], bool]
 
+# A quoted cell before one that is not quoted, or a quoted number before text.
+_ROW_NAME = re.compile(r'"[^"]*"[ \t,;]+[^ \t,;"]|"[0-9]+"[ \t,;]+"(?![-0-9.]+")')
 _NO_VALUE = ("", "na", "n/a", "nan", "null", "none", "inf", "-inf", "-", "?")
 
 
@@ -41,11 +44,11 @@ def names_endpoints(cells: list[str], source: Any, target: Any) -> bool:
     return named_endpoints(cells) is not None
 
 
-def find_layout(sample: list[Row], comment: list[str], quoted: list[bool], options: Options) -> Layout:
+def find_layout(sample: list[Row], comment: list[str], spelled: list[str], options: Options) -> Layout:
     """The layout of a table.
 
-    ``comment`` holds the cells of the comment line right above it, and ``quoted`` says of its first two rows
-    whether they open with a quote.
+    ``comment`` holds the cells of the comment line right above it, and ``spelled`` its first two rows as they
+    are written.
     """
     top = _leading_titles(sample)
     at, confirm = (None, None) if options.header is False else _find_header(sample, top, options)
@@ -56,8 +59,11 @@ def find_layout(sample: list[Row], comment: list[str], quoted: list[bool], optio
         and names_endpoints(comment, options.source, options.target)
     )
     # R writes a header one cell short, above quoted row names.
+    quoted = [line.startswith('"') for line in spelled]
     as_in_r = (
-        quoted == [True, True] and options.header is not False and _has_row_names(sample, any_names=True)
+        quoted == [True, True]
+        and options.header is not False
+        and _has_row_names(sample, bool(_ROW_NAME.match(spelled[1])))
     )
     if as_in_r or (at is None and options.header and not commented and top < len(sample)):
         at, confirm = top, None
@@ -65,7 +71,7 @@ def find_layout(sample: list[Row], comment: list[str], quoted: list[bool], optio
     body = sample[top if at is None else at + 1 :]
     first = body[0] if body else None
     titles = top if at is None else at
-    if names and at is not None and (as_in_r or _has_row_names(sample[at:], any_names=False)):
+    if names and at is not None and (as_in_r or _has_row_names(sample[at:])):
         positions = [as_position(options.source), as_position(options.target)]
         if quoted[:1] == [True] or (None not in positions and 0 not in positions):
             names = ["", *names]
@@ -202,18 +208,21 @@ def _occurs(text: str, rows: list[Row]) -> bool:
     return any(text in row.cells[:2] for row in rows)
 
 
-def _has_row_names(rows: list[Row], any_names: bool) -> bool:
-    """Whether the rows below the first have one more cell, which counts them or at least tells them apart."""
+def _has_row_names(rows: list[Row], first_is_apart: bool = False) -> bool:
+    """Whether the rows below the first have one more cell, which counts them or else is of its own kind."""
     if len(rows) < 2 or len(rows[0].cells) < 2:
         return False
     names, body = rows[0].cells, rows[1:]
     if {filled_width(row.cells) for row in body} != {len(names) + 1} or not all(names):
         return False
-    if any_names and not _occurs(names[0], body) and not _occurs(names[1], body):
-        return len({row.cells[0] for row in body}) == len(body) and (
-            not named_endpoints(names) or all(INTEGER.fullmatch(row.cells[0]) for row in body)
-        )
-    return all(row.cells[0] == str(number) for number, row in enumerate(body, 1))
+    firsts = [row.cells[0] for row in body]
+    if (
+        first_is_apart
+        and len(set(firsts)) == len(body)
+        and not any(_occurs(name, body) for name in names[:2])
+    ):
+        return True
+    return firsts == list(map(str, range(1, len(body) + 1)))
 
 
 def _is_numbered(rows: list[Row]) -> bool:

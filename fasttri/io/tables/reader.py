@@ -87,13 +87,13 @@ def read_edges(rows: Rows, options: Options, text: bytes) -> tuple[Layout, EdgeT
     )
     sample, _ = _sample(rows, SAMPLE_ROWS)
     comment: list[str] = []
-    quoted = []
+    spelled = []
     if options.delimiter and sample:
         if comments := leading_comments(text):
             comment = split_line(0, comments[-1].lstrip("#% ").replace('"', ""), options.delimiter)
         top = itertools.islice(numbered_lines(text), sample[:2][-1].line)
-        quoted = [line[0] == '"' for number, line in top if number in (sample[0].line, sample[:2][-1].line)]
-    layout = find_layout(sample, comment, quoted, options)
+        spelled = [line for number, line in top if number in (sample[0].line, sample[:2][-1].line)]
+    layout = find_layout(sample, comment, spelled, options)
     edges = read_regular_rows(text, n_lines, layout, options) or read_rows(rows(), layout, options)
     if layout.confirm and not layout.confirm(
         [text for text in edges.texts or () if text not in options.missing]
