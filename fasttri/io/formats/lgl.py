@@ -19,7 +19,7 @@ def is_lgl(text: bytes) -> bool:
     if not rows or not rows[0][0].startswith("#") or max(map(len, rows)) > 2:
         return False
     one_list = len({words[0] for words in rows}) == len(rows) and not any("," in words[0] for words in rows)
-    return heads > 1 or (one_list and all(len(words) == 1 or words[1][-1].isdigit() for words in rows[1:]))
+    return heads > 1 or (one_list and all(len(words) == 1 or words[1][-1].isdigit() for words in rows[1:2]))
 
 
 def read_lgl(text: bytes, options: Options) -> EdgeTable:
