@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.spatial import KDTree
+from scipy.spatial import Delaunay, KDTree
 
 import fasttri as ft
 
@@ -30,6 +30,44 @@ def teams(n: int, largest: int = 60) -> ft.Graph:
         members = rng.choice(n, (count, size), p=weights / weights.sum())
         edges.append(members[:, np.transpose(np.triu_indices(size, 1))].reshape(-1, 2))
     return ft.Graph.from_edges(np.concatenate(edges), nodes=np.arange(n))
+
+
+def delaunay(n: int) -> ft.Graph:
+    """The triangulation of uniform points in the unit square."""
+    corners = Delaunay(np.random.default_rng(0).random((n, 2))).simplices
+    return ft.Graph.from_edges(corners[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2))
+
+
+def small_world(n: int) -> ft.Graph:
+    """A ring of degree 10, with a tenth of its edges moved at random."""
+    rng, sources = np.random.default_rng(0), np.repeat(np.arange(n), 5)
+    targets = (sources + np.tile(np.arange(1, 6), n)) % n
+    return _shuffled(sources, np.where(rng.random(5 * n) < 0.1, rng.integers(0, n, 5 * n), targets))
+
+
+def clique_chain(n: int) -> ft.Graph:
+    """Cliques of five in a row, each sharing a node with the next."""
+    firsts = np.arange(0, n - 4, 4)[:, None]
+    return _shuffled(*((firsts + ends).ravel() for ends in np.triu_indices(5, 1)))
+
+
+def triangulated_grid(n: int) -> ft.Graph:
+    """A square grid with one diagonal in each cell."""
+    side = round(n**0.5)
+    at = np.arange(side * side).reshape(side, side)
+    ends = (at[1:], at[:, 1:], at[1:, 1:]), (at[:-1], at[:, :-1], at[:-1, :-1])
+    return _shuffled(*(np.concatenate([part.ravel() for part in parts]) for parts in ends))
+
+
+def _shuffled(sources: np.ndarray, targets: np.ndarray) -> ft.Graph:
+    ids = np.random.default_rng(1).permutation(max(sources.max(), targets.max()) + 1)
+    return ft.Graph.from_edges(ids[np.stack([sources, targets], axis=1)])
+
+
+#: The families in which distances grow with the number of nodes, or dense spots nearly tie.
+LONG = {
+    recipe.__name__: recipe for recipe in (geometric, delaunay, small_world, clique_chain, triangulated_grid)
+}
 
 
 def medium(name: str) -> ft.Graph:

@@ -15,9 +15,10 @@ if _typing.TYPE_CHECKING:
         ConvergenceError,
         GraphFormatError,
         IllDeterminedWarning,
+        InputTooLargeError,
         InputWarning,
     )
-    from fasttri.graph import Graph, read_graph
+    from fasttri.graph import Graph, read_graph, snapshots
     from fasttri.links import (
         evaluate_links,
         predict_links,
@@ -60,8 +61,9 @@ _NAMES = {
     "ranking.centralities": "centrality spectral_closure_coefficient spectral_clustering_coefficient",
     "measures": "average_clustering closure clustering count_triangles edge_triangles iter_triangles "
     "list_triangles node_table transitivity triangles",
-    "errors": "ComponentWarning ConvergenceError GraphFormatError IllDeterminedWarning InputWarning",
-    "graph": "Graph read_graph",
+    "errors": "ComponentWarning ConvergenceError GraphFormatError IllDeterminedWarning "
+    "InputTooLargeError InputWarning",
+    "graph": "Graph read_graph snapshots",
     "links": "evaluate_links predict_links seeded_diffusion similarity split_edges suggest_links",
     "ranking.result": "CentralityResult",
     "ranking.summaries": "summary",

@@ -41,6 +41,10 @@ class Matrix(Term):
         return self.links.n
 
     @property
+    def contraction(self) -> float:  # type: ignore[override]
+        return 0.0 if self.teleport is None else float(self.teleport[1].min())
+
+    @property
     def pattern(self) -> Csr:
         return self.links.pattern if self.links.has_values else self.links
 

@@ -8,6 +8,7 @@ from fasttri._runtime.threads import aligned
 from fasttri._util.arrays import Array
 from fasttri.model.terms import Term
 from fasttri.solvers.jacobian import Jacobian
+from fasttri.stores.csr import Csr
 
 # Wide terms see their input times this. It lifts the smallest scores clear of underflow.
 _GAIN = 2.0**330
@@ -20,6 +21,8 @@ class Mixture:
         self.offsets, self._p, self._weighted = offsets, p, terms
         #: What each segment's eigenvalue is to be multiplied by.
         self.units: Array | float = 1.0
+        self.contraction = terms[0][0].contraction if len(terms) == 1 else 0.0
+        self.overshoots = p < 0
         self._gain = _GAIN if any(term.is_wide for term, _ in terms) else 1.0
         self._terms = [
             (term, np.full(offsets[-1], weight * term.row_factors / self._gain)) for term, weight in terms
@@ -56,10 +59,13 @@ class Mixture:
         return out
 
     def jacobian(self, x: Array, image: Array) -> Jacobian:
-        jacobian, x = Jacobian(x), self._amplified(x)
+        jacobian, x = Jacobian(image), self._amplified(x)
         for term, scale in self._terms:
             term.add_jacobian(x, self._p, scale, jacobian)
         return jacobian
+
+    def links(self) -> Csr:
+        return self._terms[0][0].pattern
 
     def _amplified(self, x: Array) -> Array:
         return x if self._gain == 1 else x * self._gain
@@ -73,7 +79,8 @@ class Flattened:
 
     def __init__(self, inner: Mixture, gamma: float) -> None:
         self.offsets, self._inner, self._gamma = inner.offsets, inner, gamma
-        self.units = inner.units
+        self.units, self.contraction = inner.units, 1 - gamma
+        self.overshoots = inner.overshoots
 
     def __call__(self, x: Array) -> Array:
         return self._inner(x) ** self._gamma * x.mean() ** (1 - self._gamma)
@@ -82,8 +89,11 @@ class Flattened:
         inner_image = np.maximum(self._inner(x), 1e-305)
         jacobian = self._inner.jacobian(x, inner_image)
         jacobian.outer_products.append(((1 / self._gamma - 1) * inner_image, x / x.sum()))
-        jacobian.divisors = inner_image / (self._gamma * image / x)
+        jacobian.row_totals = inner_image / self._gamma
         return jacobian
+
+    def links(self) -> Csr:
+        return self._inner.links()
 
     def original_ratios(self, ratios: Array, x: Array) -> Array:
         """Turn values of G(x) / x into values of F(x) / x^(1/γ)."""

@@ -78,6 +78,13 @@ class Term(Protocol):
     row_factors: Array | float
     #: Whether its entries are so far from 1 that a product with a small score could underflow.
     is_wide: bool = False
+    #: If known, the share by which a power step on this term alone shrinks an error.
+    contraction: float = 0.0
+
+    @property
+    def pattern(self) -> Csr:
+        """Where its Jacobian may be nonzero, outer products aside. A mixture's first term must say."""
+        return Csr(np.zeros(1, np.int64), np.empty(0, np.uint32))
 
     def add_image(self, x: Array, p: float, scale: Array, out: Array) -> None:
         """``out += scale * term(x)``."""

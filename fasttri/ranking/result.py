@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -25,6 +26,9 @@ class CentralityResult:
         Each node's score and label, in the order of ``g.nodes``.
     converged : bool
         Whether every score above 1e-250 meets the eigenvalue equation to the relative tolerance.
+    error : float
+        An estimate, on the high side, of the largest error in a score, as a share of the largest score.
+        It is NaN where there is none: for a solve that stopped early, or whose answer depends on the start.
     unique : bool
         False where other vectors may be equally valid answers.
     iterations : int
@@ -37,7 +41,7 @@ class CentralityResult:
     eigenvalues : array
         Each solved component's eigenvalue.
     note : str
-        Why the scores are all 0, or not unique; otherwise empty.
+        Why the scores are all 0, not unique or ill-determined; otherwise empty.
 
     Examples
     --------
@@ -60,6 +64,7 @@ class CentralityResult:
     note: str
     tol: float
     _history: list[tuple[int, float, float, float]] = field(default_factory=list)
+    error: float = math.nan
 
     @property
     def effective_nodes(self) -> float:
@@ -98,7 +103,7 @@ class CentralityResult:
 
     def _headline(self) -> str:
         outcome = "converged" if self.converged else "NOT converged"
-        doubt = "" if self.unique else ", not unique"
+        doubt = ", not unique" if not self.unique else ", ill-determined" * (self.error**2 > self.tol)
         size = f"{len(self.nodes):,} nodes, eigenvalue {self.eigenvalue:.6g}"
         return f"{size}, {outcome} in {self.iterations} iterations{doubt}"
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
@@ -111,8 +112,10 @@ class Solve:
         result = self._result(run, history)
         if run.stopped:
             return result
-        if not result.converged:
-            raise ConvergenceError(self._why_unconverged(run), result)
+        if not result.converged or (self.is_determined and math.isnan(result.error)):
+            raise ConvergenceError(self._why_unconverged(run), replace(result, converged=False))
+        if result.error > options.tol**0.5:
+            return self._doubted(result, self._why_ill_determined(run))
         return self._verified(result) if options.verify and self._batches else result
 
     def run_warm(self, guess: Array | None) -> CentralityResult:
@@ -145,6 +148,7 @@ class Solve:
         return perron(
             zip(self._operators, (batch.part.take(start) for batch in self._batches), strict=True),
             options.tol * options.gamma * (1 - options.tol),
+            error=options.tol**0.5 if self.is_determined else None,
             method=options.method,
             max_iter=options.max_iter or DEFAULT_MAX_ITER,
             progress=options.progress,
@@ -241,6 +245,7 @@ class Solve:
             eigenvalues=np.concatenate(eigenvalues),
             note=self._note(),
             tol=self._options.tol,
+            error=run.error,
             _history=history,
         )
 
@@ -259,17 +264,26 @@ class Solve:
 
     def _why_unconverged(self, run: Run) -> str:
         options = self._options
+        out_of_steps = run.iterations == (options.max_iter or DEFAULT_MAX_ITER)
+        lower, upper, _ = self._leading_bracket(run.iterates)
+        width = (upper - lower) / lower if lower > 0 else math.inf
+        if width > options.tol:
+            fault = f"the eigenvalue's bracket is {width:.1e} wide, and tol is {options.tol:g}"
+        elif run.converged:
+            fault = "the eigenvalue's bracket has closed, but groups that nearly tie are still moving"
+        elif any((iterate.upper > iterate.lower * (1 + iterate.tol)).any() for iterate in run.iterates):
+            fault = "the largest eigenvalue's bracket has closed, but another component's has not"
+        else:
+            fault = "the eigenvalue's bracket has closed, but scores below 1e-250 are still growing"
         if options.method == "power":
             cure = "Use method='auto', or raise max_iter"
-        elif run.iterations == (options.max_iter or DEFAULT_MAX_ITER):
+        elif out_of_steps:
             cure = "Raise max_iter or tol"
-        elif run.gap < 1e-6:
-            cure = "Raise tol"
         else:
-            cure = "Try gamma=0.9, a larger alpha, or a p nearer 0"
+            cure = "Raise tol" if run.gap < 1e-6 else "Try gamma=0.9, a larger alpha, or a p nearer 0"
         return (
             f"No convergence at alpha={self._alpha:g}, p={self._p:g}: after {run.iterations:,} iterations "
-            f"the eigenvalue's bracket is {run.gap:.1e} wide, and tol is {options.tol:g}. {cure}."
+            f"{fault}. {cure}."
         )
 
     def _verified(self, result: CentralityResult) -> CentralityResult:
@@ -285,5 +299,19 @@ class Solve:
             f"The scores are ill-determined: a second solve from another start {outcome}. Distant parts of "
             "the graph nearly tie; the eigenvalue stands. A smaller tol, or gamma=0.9, may settle them."
         )
+        return self._doubted(result, message)
+
+    def _why_ill_determined(self, run: Run) -> str:
+        batch, accuracy = max(zip(self._batches, run.accuracies, strict=True), key=lambda pair: pair[1].error)
+        labels = self._problem.index.labels[batch.part.nodes]
+        groups = [", ".join(map(repr, labels[group].tolist())) for group in accuracy.groups]
+        return (
+            f"The scores are ill-determined, and may be off by {accuracy.error:.2g} of the largest: the "
+            f"groups round {' and '.join(f'({group})' for group in groups)} tie more closely than double "
+            "precision can tell. The eigenvalue stands, and so does the order within each group. "
+            "gamma=0.9 settles them."
+        )
+
+    def _doubted(self, result: CentralityResult, message: str) -> CentralityResult:
         self.notices.append((message, IllDeterminedWarning))
         return replace(result, note=message)

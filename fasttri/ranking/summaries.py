@@ -54,7 +54,7 @@ def summary(g: Any, *, spectral: bool = True, memory_limit: float | str | None =
         if checks.flag("spectral", spectral):
             solve = Solve(Problem(g, kind, "adjacency", memory_limit=memory_limit), 0.0, 0.0, Options())
             row[f"spectral_{kind}"] = mean_over_nodes(solve.run().scores)
-            notices = solve.notices
-    for notice in notices:
+            notices += solve.notices
+    for notice in dict.fromkeys(notices):
         warn(*notice)
     return row

@@ -1,4 +1,4 @@
-"""A few long vectors, with the products that Anderson's and Arnoldi's methods take of them."""
+"""A few long vectors, with the products that the solvers take of them. No thread count changes those."""
 
 from __future__ import annotations
 
@@ -22,7 +22,6 @@ def dots(rows: Array, vector: Array) -> Array:
     return partial.sum(axis=0)
 
 
-def add_combinations(weights: Array, rows: Array, out: Array) -> None:
-    """``out += weights @ rows``, for 2-D weights."""
-    plan = chunks(rows.shape[1], vectors.CHUNK, 0.3 * weights.size)
-    vectors.add_combinations(plan, np.ascontiguousarray(weights), rows, out)
+def add_combination(weights: Array, rows: Array, out: Array) -> None:
+    """``out += weights @ rows``."""
+    vectors.add_combination(chunks(len(out), vectors.CHUNK, 0.3 * len(rows)), weights, rows, out)

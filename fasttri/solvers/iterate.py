@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -9,6 +11,7 @@ import numpy as np
 from fasttri._kernels import vectors
 from fasttri._util.arrays import Array
 from fasttri.solvers.jacobian import Jacobian
+from fasttri.stores.csr import Csr
 
 
 class Operator(Protocol):
@@ -17,8 +20,15 @@ class Operator(Protocol):
     offsets: Array
     #: What each segment's eigenvalue is to be multiplied by. The solvers take no notice of it.
     units: Array | float
+    #: If known, the share by which a power step is sure to shrink an error; otherwise 0.
+    contraction: float
+    #: Whether log F is not convex in log x, as for p < 0, so that a Newton step can overshoot.
+    overshoots: bool
 
     def __call__(self, x: Array) -> Array: ...
+
+    def links(self) -> Csr:
+        """A pattern in which row i lists the main entries that i receives from."""
 
     def jacobian(self, x: Array, image: Array) -> Jacobian: ...
 
@@ -31,41 +41,68 @@ class Iterate:
     """
 
     def __init__(
-        self, operator: Operator, proposal: Array, tol: float, previous: Iterate | None = None
+        self, operator: Operator, proposal: Array, tol: float, kept: tuple[Array, Array] | None = None
     ) -> None:
+        """``kept`` is an earlier x, and a mask of the segments in which it stands in for the proposal."""
         self.operator, self.tol = operator, tol
         offsets = operator.offsets
-        segments = len(offsets) - 1
-        self.x = np.empty(len(proposal))
-        if previous is None:
-            vectors.normalise(proposal, np.ones(len(proposal)), offsets, np.zeros(segments, bool), self.x)
-        else:
-            vectors.normalise(proposal, previous.x, offsets, previous.settled, self.x)
+        previous, frozen = kept or (np.ones(len(proposal)), np.zeros(len(offsets) - 1, bool))
+        self.x, bracket = np.empty(len(proposal)), np.empty((5, len(frozen)))
+        vectors.normalise(proposal, previous, offsets, frozen, self.x)
         self.image = operator(self.x)
-        bracket = np.empty((4, segments))
         vectors.bracket(self.x, self.image, offsets, bracket)
-        self.lower, self.upper, self.ceiling, self.estimate = bracket
-        with np.errstate(all="ignore"):
-            self.gaps = np.where(self.ceiling == self.lower, 0.0, (self.ceiling - self.lower) / self.lower)
-        self.settled: Array = (self.gaps <= tol) & (self.estimate < np.inf)
-        self.converged = bool(self.settled.all())
+        self.lower, self.upper, self.ceiling, self.estimate, self.gaps = bracket
+        self.settled: Array = self.gaps <= tol
+        #: The widest relative bracket. No power step increases it.
+        self.gap = float(self.gaps.max())
+        self.converged = self.gap <= tol
 
     @property
     def width(self) -> float:
-        """The widest bracket, as log(ceiling / lower). No power step increases it."""
-        return float(np.log1p(min(self.gaps.max(), 1e300)))
+        """The widest bracket, as log(ceiling / lower)."""
+        return math.log1p(min(self.gap, 1e300))
 
-    def next(self, proposal: Array) -> Iterate:
-        """The iterate at this proposal. Segments that have settled stay as they are."""
-        return Iterate(self.operator, proposal, self.tol, self)
+    @cached_property
+    def resting(self) -> Array:
+        """A mask of the entries that are on the floor and would sink further, or that receive nothing."""
+        return ((self.x <= vectors.FLOOR) & (self.image < self.per_entry(self.estimate) * self.x)) | (
+            self.image == 0
+        )
+
+    @cached_property
+    def residuals(self) -> Array:
+        """log(F(x) / λx), with λ the segment's estimate; 0 for a resting entry."""
+        with np.errstate(all="ignore"):
+            ratios = np.fmin(self.image / (self.per_entry(self.estimate) * self.x), 1e300)
+        ratios[self.resting] = 1
+        return np.log(np.maximum(ratios, 1e-300, out=ratios), out=ratios)
+
+    def next(self, proposal: Array, frozen: Array | None = None) -> Iterate:
+        """The iterate at this proposal. The frozen segments, by default those settled, stay as they are."""
+        return Iterate(
+            self.operator, proposal, self.tol, (self.x, self.settled if frozen is None else frozen)
+        )
+
+    def tops(self) -> Array:
+        """The place of each segment's first largest entry."""
+        if len(self.gaps) == 1:
+            return np.array([self.x.argmax()])
+        ones = np.flatnonzero(self.x == 1)
+        return ones[np.searchsorted(ones, self.operator.offsets[:-1])]
+
+    def largest(self, per_entry: Array) -> Array:
+        """Each segment's largest value."""
+        return np.maximum.reduceat(per_entry, self.operator.offsets[:-1])
 
     def per_entry(self, per_segment: Array) -> Array:
         """Spread one value for each segment over its entries."""
+        if len(per_segment) == 1:
+            return np.broadcast_to(per_segment, len(self.x))
         return np.repeat(per_segment, np.diff(self.operator.offsets))
 
-    def power_step(self) -> Iterate:
-        return self.next(self.image)
+    def power_step(self, frozen: Array | None = None) -> Iterate:
+        return self.next(self.image, frozen)
 
-    def averaged_step(self) -> Iterate:
+    def averaged_step(self, frozen: Array | None = None) -> Iterate:
         """A power step on F + λI, which has the same eigenvector and cannot oscillate."""
-        return self.next(self.image + self.per_entry(self.estimate) * self.x)
+        return self.next(self.image + self.per_entry(self.estimate) * self.x, frozen)

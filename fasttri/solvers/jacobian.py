@@ -1,12 +1,10 @@
-"""The scaled Jacobian K = diag(1/x) J(x) diag(x).
+"""The Jacobian in logarithms: P = diag(1/F) J(x) diag(x).
 
-Its rows sum to the ratios F(x) / x, and its Perron vector tends to all ones as x converges.
-That is what lets entries of 1e-200 be corrected as accurately as entries of 1.
+F is homogeneous, so each row of P sums to 1: P_ij is the share of i's score that comes from j. That makes P a
+Markov chain, and lets entries of 1e-200 be corrected as accurately as entries of 1.
 """
 
 from __future__ import annotations
-
-from typing import Any
 
 import numpy as np
 
@@ -15,10 +13,10 @@ from fasttri.stores.csr import Csr
 
 
 class Jacobian:
-    """Sparse matrices plus outer products, with each row then divided by its entry of ``divisors``."""
+    """Sparse matrices plus outer products, with each row then divided by its entry of ``row_totals``."""
 
-    def __init__(self, x: Array) -> None:
-        self.divisors = x
+    def __init__(self, row_totals: Array) -> None:
+        self.row_totals = row_totals
         self.outer_products: list[tuple[Array, Array]] = []
         self._entries: dict[Csr, Array] = {}
 
@@ -35,10 +33,10 @@ class Jacobian:
         for column, row in self.outer_products:
             out += scale * column * (row * v).sum()
 
-    def sparse_part(self) -> Any:
-        """K without its outer products, as a SciPy matrix."""
+    def sparse_part(self) -> Csr:
+        """J diag(x) without its outer products."""
+        if len(self._entries) == 1:
+            [(pattern, entries)] = self._entries.items()
+            return pattern.with_values(entries)
         first, *others = (pattern.to_scipy(entries) for pattern, entries in self._entries.items())
-        matrix = sum(others, first)
-        matrix.data /= np.repeat(self.divisors, np.diff(matrix.indptr))
-        matrix.sum_duplicates()
-        return matrix
+        return Csr.from_scipy(sum(others, first))

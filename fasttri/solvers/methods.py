@@ -7,10 +7,14 @@ from collections.abc import Callable, Generator, Iterator
 
 from fasttri.solvers.anderson import mixed_steps
 from fasttri.solvers.iterate import Iterate
-from fasttri.solvers.newton import newton_steps
+from fasttri.solvers.multilevel import SMALL
+from fasttri.solvers.newton import Newton
+from fasttri.solvers.tail import by_hops
+
+_MANY_HOPS = 30
 
 
-def power_steps(iterate: Iterate) -> Iterator[Iterate]:
+def power_steps(iterate: Iterate, newton: Newton | None = None) -> Iterator[Iterate]:
     """The paper's iteration. While it is slow, every fourth step is shifted, which ends any oscillation."""
     while True:
         before = iterate.width
@@ -20,18 +24,30 @@ def power_steps(iterate: Iterate) -> Iterator[Iterate]:
         yield (iterate := iterate.averaged_step() if slow else iterate.power_step())
 
 
-def auto_steps(iterate: Iterate) -> Iterator[Iterate]:
-    """Power steps while they pay, then mixed power steps while those pay, then Newton steps."""
+def auto_steps(iterate: Iterate, newton: Newton) -> Iterator[Iterate]:
+    """Power steps, then mixed power steps while those pay, then Newton steps."""
+    steps = power_steps(iterate)
     if len(iterate.settled) > 1:
-        iterate = yield from _while_paying(power_steps(iterate), iterate, window=16, patience=100)
+        iterate = yield from _while_paying(steps, iterate, window=16, patience=100)
     else:
-        steps = power_steps(iterate)
         for _ in range(6):
             if iterate.width < 1:
                 break
             yield (iterate := next(steps))
-        iterate = yield from _while_paying(mixed_steps(iterate), iterate, window=12, patience=100)
-    yield from newton_steps(iterate)
+        if not _has_far_to_go(iterate):
+            iterate = yield from _while_paying(mixed_steps(iterate), iterate, window=12, patience=100)
+            steps = power_steps(iterate)
+        # Newton's method starts from the highest peak, so give the peaks time to show their order.
+        for _ in range(12 if iterate.width > 0.1 else 0):
+            yield (iterate := next(steps))
+    yield from newton.steps(iterate)
+
+
+def _has_far_to_go(iterate: Iterate) -> bool:
+    """Whether the vector is still flat, on a graph many hops across. Mixing cannot help there."""
+    if len(iterate.x) <= SMALL or iterate.operator.contraction > 0.05 or iterate.x.mean() < 1e-3:
+        return False
+    return by_hops(iterate.operator.links(), iterate.tops())[1].max() > _MANY_HOPS
 
 
 def _while_paying(
@@ -49,4 +65,7 @@ def _while_paying(
             return best
 
 
-METHODS: dict[str, Callable[[Iterate], Iterator[Iterate]]] = {"auto": auto_steps, "power": power_steps}
+METHODS: dict[str, Callable[[Iterate, Newton], Iterator[Iterate]]] = {
+    "auto": auto_steps,
+    "power": power_steps,
+}

@@ -1,4 +1,4 @@
-"""Newton steps. F is homogeneous, so F(x) = J(x) x, and a step moves to the Perron vector of J(x)."""
+"""Newton steps on log x. One step can move an entry by hundreds of decades."""
 
 from __future__ import annotations
 
@@ -7,55 +7,160 @@ from collections.abc import Iterator
 import numpy as np
 
 from fasttri._util.arrays import Array
-from fasttri.solvers import direct, krylov
 from fasttri.solvers.iterate import Iterate
+from fasttri.solvers.linearisation import LEAST_DISCOUNT, Linearisation
+from fasttri.solvers.multilevel import SMALL
+from fasttri.solvers.tail import CLIFF, Tail, likely_slope
+from fasttri.solvers.tangent import Tangent
 
-#: Components up to this size always take the direct method.
-SMALL = 400
-_MOST_STEPS = 200
-_FIRST_PRODUCTS, _MOST_PRODUCTS = 240, 3840
-_LEAST_FACTOR = 1e-8  # below this, a Krylov vector's entries are noise
-_STEPS_FOR_THE_FLOOR = 50
+_MOST_STEPS, _MOST_CONES, _MOST_LEAPS = 400, 8, 3
+_FIRST_REACH, _LEAST_REACH, _MOST_REACH = 30.0, 0.3, 1e4
+_RESIDUAL_LEFT = 0.05  # by a step's equations; solving them better gains less than a new step
+_STILL_FRESH = 0.3  # how far an entry may have moved for the last linearisation to serve again
+_LEAP = 30.0
+_PATIENCE, _TANGENT_STEPS = 6, 60
 
 
-class _Linearisation:
-    """Finds the factor that a Newton step puts on each entry, and learns which method suits."""
+class Newton:
+    """The steps for one operator. It keeps the last linearisation, and learns how far to trust one."""
 
     def __init__(self, iterate: Iterate) -> None:
-        self._direct = len(iterate.settled) > 1 or len(iterate.x) <= SMALL
-        self._products = _FIRST_PRODUCTS
+        segments = len(iterate.gaps)
+        self.linearisation: Linearisation | None = None
+        self._deep, self._is_large = False, segments == 1 and len(iterate.x) > SMALL
+        self._steps_left, self._leaps_left = _MOST_STEPS, _MOST_LEAPS
+        #: In each segment: about the most that a step may change log x by, the least residual so far, and
+        #: the steps since that last fell.
+        self._reach, self._best = np.full(segments, _FIRST_REACH), np.full(segments, np.inf)
+        self._stalls = np.zeros(segments, int)
+        self._by_tangents = False
+        self._last_step: Array | None = None
+        self._tail: Tail | None = None
+        #: The iterate from which cones are cut, and their tops so far.
+        self._peaked: Iterate | None = None
+        self._tops: list[int] = []
 
-    def factors(self, iterate: Iterate, accuracy: float) -> Array:
-        jacobian = iterate.operator.jacobian(iterate.x, iterate.image)
-        if not self._direct:
-            vector, accurate = krylov.perron_vector(jacobian, iterate.estimate[0], accuracy, self._products)
-            if not accurate:
-                self._direct = self._products == _FIRST_PRODUCTS and direct.is_affordable(jacobian)
-                self._products = min(2 * self._products, _MOST_PRODUCTS)
-            if not self._direct:
-                return np.maximum(np.abs(vector), _LEAST_FACTOR)
-        return direct.perron_vectors(jacobian, iterate.operator.offsets, ~iterate.settled, iterate.tol)
+    @property
+    def may_go_on(self) -> bool:
+        return self._steps_left > 0
+
+    def steps(self, iterate: Iterate) -> Iterator[Iterate]:
+        """Steps towards closing the bracket."""
+        if self._is_large and likely_slope(iterate):
+            self._peaked = iterate
+            yield (iterate := self._cone(iterate, int(iterate.x.argmax())))
+        while self.may_go_on:
+            for iterate in self.step(iterate, iterate.settled):  # noqa: B020
+                yield iterate
+
+    def step(self, iterate: Iterate, frozen: Array) -> Iterator[Iterate]:
+        """A Newton step, and then a power step, which cheaply mends the entries that overshot."""
+        self._steps_left -= 1
+        self._by_tangents |= iterate.operator.overshoots and self._stalls[~frozen].max() >= _PATIENCE
+        if self._by_tangents:
+            yield from _tangent_step(iterate, frozen)
+            return
+        sizes = np.abs(iterate.residuals)
+        widths = iterate.largest(sizes)
+        # With this discount no walk can gather much more than the reach, however long it is trapped.
+        sizes += iterate.per_entry(0.01 * np.minimum(widths, 1))
+        discount = np.clip(sizes / iterate.per_entry(self._reach), LEAST_DISCOUNT, 0.5)
+        width = widths[~frozen].max()
+        delta, _ = self.near(iterate, frozen, discount).step(iterate.residuals, _RESIDUAL_LEFT * width)
+        self._adapt_reach(iterate, widths, delta)
+        if self._peaked is not None and (rival := self._rival(self._peaked, iterate, delta)) is not None:
+            yield self._cone(self._peaked, rival)
+            return
+        if self._leaps_left and self._is_creeping(iterate, width, delta):
+            self._leaps_left, delta = self._leaps_left - 1, delta * (_LEAP / delta.max())
+        yield (iterate := iterate.next(_moved(iterate, delta), frozen))
+        if self._is_large and _has_cliffs(iterate)[0]:
+            self._tail = self._tail or Tail(iterate.operator)
+            yield (iterate := iterate.next(self._tail.without_cliffs(iterate), frozen))
+        yield (iterate := iterate.power_step(frozen))
+        if self._stalls.any():
+            yield iterate.averaged_step(frozen)
+
+    def near(
+        self, iterate: Iterate, frozen: Array, discount: Array, anchors: Array | None = None
+    ) -> Linearisation:
+        """A linearisation with about this discount: the last, if it still serves, or else a new one."""
+        last = self.linearisation
+        if last is not None:
+            self._deep = last.deep
+            if anchors is None and self._serves(last, iterate, frozen, discount):
+                return last
+        self.linearisation = last = None  # free its memory first
+        anchors = iterate.tops() if anchors is None else anchors
+        self.linearisation = Linearisation(iterate, frozen, anchors, discount, self._deep)
+        return self.linearisation
+
+    def _serves(self, last: Linearisation, iterate: Iterate, frozen: Array, discount: Array) -> bool:
+        if (
+            not self._is_large
+            or self._stalls.any()
+            or not np.array_equal(last.iterate.resting, iterate.resting)
+        ):
+            return False
+        moved = iterate.x / last.iterate.x
+        if not 1 - _STILL_FRESH < moved.min() <= moved.max() < 1 + _STILL_FRESH:
+            return False
+        # A discount that ends few walks early is as good as a smaller one.
+        return bool(last.discount.max() <= 2 * discount.max() or (last.discount * last.times).max() < 0.1)
+
+    def _adapt_reach(self, iterate: Iterate, widths: Array, delta: Array) -> None:
+        """Reach further, unless this step undoes the last with nothing gained: steps can swing for ever."""
+        improved = widths < 0.7 * self._best
+        self._stalls, self._best = np.where(improved, 0, self._stalls + 1), np.minimum(widths, self._best)
+        step, last = delta.clip(-1, 1), self._last_step
+        swings = last is not None and np.add.reduceat(step * last, iterate.operator.offsets[:-1]) < 0
+        factors = np.where(swings & ~improved, 0.25, np.where(_has_cliffs(iterate), 1.0, 2.0))
+        self._reach, self._last_step = np.clip(self._reach * factors, _LEAST_REACH, _MOST_REACH), step
+
+    def _cone(self, peaked: Iterate, top: int) -> Iterate:
+        self.linearisation = self._last_step = None
+        self._reach[:], self._best[:] = _FIRST_REACH, np.inf
+        self._tops.append(top)
+        self._tail = self._tail or Tail(peaked.operator)
+        return peaked.next(self._tail.cone(peaked, top))
+
+    def _rival(self, peaked: Iterate, iterate: Iterate, delta: Array) -> int | None:
+        """The peak of a spot that climbs fast, and that outgrew the present top before the cut."""
+        if len(self._tops) == _MOST_CONES or _has_cliffs(iterate)[0] or delta.max() < 0.25 * self._reach[0]:
+            return None
+        rival = int(np.where(delta > 0.9 * delta.max(), peaked.x, 0.0).argmax())
+        outgrows = peaked.image[rival] / peaked.x[rival] > iterate.image[iterate.x.argmax()]
+        return rival if outgrows and rival not in self._tops else None
+
+    def _is_creeping(self, iterate: Iterate, width: float, delta: Array) -> bool:
+        """Whether a group that ties with the top is rising off the floor, which keeps holding it back."""
+        rises = 20 * max(width, -delta.min()) < delta.max() < _LEAP
+        return bool(rises and self._stalls.max() >= 4 and iterate.resting.any())
 
 
-def newton_steps(iterate: Iterate) -> Iterator[Iterate]:
-    """Newton steps, each followed by a few power steps, which cheaply mend the entries that overshot."""
-    linearisation = _Linearisation(iterate)
-    accuracy, stalls = 1e-3, 0
-    for _ in range(_MOST_STEPS):
-        before = iterate.width
-        with np.errstate(all="ignore"):
-            # Quadratic convergence needs accuracy like the width, but never more than will reach tol.
-            factors = linearisation.factors(iterate, min(accuracy, max(before, 0.1 * iterate.tol / before)))
-        if stalls % 4 == 3:
-            factors = np.sqrt(factors)  # full steps can swing between two parts that nearly tie
-        yield (iterate := iterate.next(iterate.x * factors))
-        for _ in range(2):
-            yield (iterate := iterate.power_step())
-        yield (iterate := iterate.averaged_step())
-        stalls = stalls + 1 if iterate.width > 0.5 * before else 0
-        if stalls:
-            accuracy = max(accuracy * 1e-2, 1e-12)
-        if (iterate.upper - iterate.lower <= iterate.tol * iterate.lower).all():
-            # Only negligible entries still grow. Either they settle, or they lead to a larger eigenvalue.
-            for _ in range(_STEPS_FOR_THE_FLOOR):
-                yield (iterate := iterate.averaged_step())
+def _tangent_step(iterate: Iterate, frozen: Array) -> Iterator[Iterate]:
+    """Move to the Perron vector of J(x). A concave map lies below its tangent, so such steps cannot circle."""
+    tangent = Iterate(Tangent(iterate), iterate.x, max(1e-3 * min(iterate.gap, 1), 1e-15))
+    newton = Newton(tangent)
+    for _ in range(_TANGENT_STEPS):
+        if (tangent.settled | frozen).all():
+            break
+        *_, tangent = newton.step(tangent, tangent.settled | frozen)
+    yield (iterate := iterate.next(np.maximum(tangent.x, 1e-30 * iterate.x), frozen))
+    for _ in range(2):
+        yield (iterate := iterate.power_step(frozen))
+    yield iterate.averaged_step(frozen)
+
+
+def _has_cliffs(iterate: Iterate) -> Array:
+    return iterate.ceiling > CLIFF * iterate.estimate
+
+
+def _moved(iterate: Iterate, delta: Array) -> Array:
+    if np.abs(delta).max() < 1:  # by way of logarithms, small scores would lose digits
+        moved = iterate.x + iterate.x * np.expm1(delta)
+    else:
+        logs = np.log(iterate.x) + np.nan_to_num(delta)
+        moved = np.exp(logs - iterate.per_entry(iterate.largest(logs)))
+    moved[iterate.resting] = 0
+    return moved

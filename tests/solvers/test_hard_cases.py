@@ -41,7 +41,8 @@ def test_a_long_tail_is_accurate_until_it_underflows():
 
 def test_distant_twins_fix_the_eigenvalue_but_not_the_vector():
     g = ft.Graph.from_edges(clique(range(10)) + path(range(9, 41)) + clique(range(40, 50)))
-    r = ft.centrality(g)
+    with pytest.warns(ft.IllDeterminedWarning):
+        r = ft.centrality(g)
     assert r.eigenvalue == pytest.approx(40.5006174279, rel=1e-8)
     assert_allclose(r.scores[:10], r.scores[:-11:-1], rtol=1e-6)
     with pytest.warns(ft.IllDeterminedWarning):

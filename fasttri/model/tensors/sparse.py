@@ -114,6 +114,10 @@ class _SparseTerm(Term):
         self._inside = pairs.indices < pairs.n
         self._pattern = pairs if self._inside.all() else pairs.select(self._inside)
 
+    @property
+    def pattern(self) -> Csr:
+        return self._pattern
+
     def add_image(self, x: Array, p: float, scale: Array, out: Array) -> None:
         out += scale * np.bincount(self._rows, self._mean(x, p).along(*self._pairs), len(out))
 

@@ -183,6 +183,10 @@ class TriangleTerm(Term):
         self._order = np.full(store.edges.n, size, np.uint32)
         self._order[self._rank] = np.arange(size, dtype=np.uint32)
 
+    @property
+    def pattern(self) -> Csr:
+        return self._part.of(self._edges)
+
     def add_image(self, x: Array, p: float, scale: Array, out: Array) -> None:
         sums = self._store.contract(self._padded(x), self._order, p, self._entries)
         sparse.add_picked(chunks(len(out), sparse.CHUNK, 1.5), sums, self._rank, scale, out)
@@ -196,12 +200,11 @@ class TriangleTerm(Term):
 
     def add_jacobian(self, x: Array, p: float, scale: Array, jacobian: Jacobian) -> None:
         receipts = self._store.differentiate(self._padded(x), self._order, p, self._entries)
-        pattern = self._part.of(self._edges)
-        pattern.add_entries(receipts, self._sides, scale, jacobian.entries(pattern))
+        self.pattern.add_entries(receipts, self._sides, scale, jacobian.entries(self.pattern))
 
     @cached_property
     def _sides(self) -> Array:
-        return self._store.edges.sides(self._part.of(self._edges), self._rank)
+        return self._store.edges.sides(self.pattern, self._rank)
 
     def _padded(self, x: Array) -> Array:
         return x if len(x) == len(self._order) else np.concatenate([x, np.zeros_like(x[:1])])

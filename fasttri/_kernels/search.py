@@ -1,0 +1,65 @@
+"""A breadth-first search of a CSR pattern, and sweeps in its order."""
+
+from __future__ import annotations
+
+from fasttri._runtime.jit import helper, kernel
+from fasttri._runtime.reductions import dot_at
+from fasttri._runtime.simd import known_index, prefetch
+from fasttri._util.arrays import Array
+
+
+@kernel
+def search(indptr: Array, indices: Array, sources: Array, order: Array, depths: Array) -> int:
+    """List the nodes that the sources reach, nearest first, and count them. ``depths`` starts as -1."""
+    for place in range(len(sources)):
+        order[place], depths[sources[place]] = sources[place], 0
+    done, found = 0, len(sources)
+    while done < found:
+        prefetch(indices, indptr[order[min(done + 8, found - 1)]])
+        node = order[known_index(done)]
+        done += 1
+        for entry in range(known_index(indptr[node]), indptr[node + 1]):
+            other = indices[entry]
+            if depths[other] < 0:
+                order[known_index(found)], depths[other] = other, depths[node] + 1
+                found += 1
+    return found
+
+
+@helper
+def _look_ahead(order: Array, place: int, indptr: Array, indices: Array, data: Array) -> None:
+    first = indptr[order[min(place + 6, len(order) - 1)]]
+    prefetch(indices, first)
+    prefetch(data, first)
+
+
+@kernel
+def fill(
+    order: Array, indptr: Array, indices: Array, data: Array, scale: Array, most: Array, y: Array
+) -> None:
+    """In this order, raise each entry of y to ``scale * (A @ y)``, but no higher than ``most``."""
+    for place in range(len(order)):
+        _look_ahead(order, place, indptr, indices, data)
+        row = order[place]
+        received = min(scale[row] * dot_at(data, y, indices, indptr[row], indptr[row + 1]), most[row])
+        y[row] = max(y[row], received)
+
+
+@kernel
+def spread(
+    order: Array, indptr: Array, indices: Array, data: Array, scale: Array, least: Array, y: Array
+) -> int:
+    """In this order, raise each entry of y to the largest term of ``scale * (A @ y)``, if above ``least``.
+
+    No term exceeds the entry that it comes from. Return the number of entries raised.
+    """
+    raised = 0
+    for place in range(len(order)):
+        _look_ahead(order, place, indptr, indices, data)
+        row, received = order[place], 0.0
+        for entry in range(known_index(indptr[row]), indptr[row + 1]):
+            received = max(received, min(scale[row] * data[entry], 1.0) * y[indices[entry]])
+        if received > 2 * max(y[row], least[row]):
+            y[row] = received
+            raised += 1
+    return raised

@@ -1,0 +1,154 @@
+"""How wrong a converged vector can be, and the further steps that make it right.
+
+A closed bracket bounds the residual r, and the error in log x is at most r times the number of steps that the
+chain P takes to reach the top entry. That is huge for a group that all but sustains itself, as when two dense
+groups nearly tie. A cheap test rules such groups out on most graphs. On the others the times are solved for.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Generator
+from typing import NamedTuple
+
+import numpy as np
+
+from fasttri._util.arrays import Array
+from fasttri.solvers.iterate import Iterate
+from fasttri.solvers.linearisation import LEAST_DISCOUNT, Linearisation
+from fasttri.solvers.newton import Newton
+
+_ROUNDING = 4e-16  # in a ratio F(x) / x
+_LEAST_DRIFT = 0.01
+_RAISE, _SELF_SUSTAINED = 1e12, 1e6
+_NUDGE = 0.5
+_LINEAR = 0.05  # a change in log x beyond which the linearisation vouches for nothing
+_MOST_GROUPS, _NAMES_PER_GROUP = 4, 3
+
+
+class Accuracy(NamedTuple):
+    #: The largest error in an entry, at most 1.
+    error: float
+    #: If that exceeds the goal: the leading entries of the groups that tie.
+    groups: tuple[list[int], ...] = ()
+
+
+def refine(
+    iterate: Iterate, newton: Newton, goal: float, steps_so_far: int
+) -> Generator[Iterate, None, tuple[Iterate, Accuracy]]:
+    """Step until the error is within ``goal`` or doubles can gain no more. Return a converged iterate."""
+    residual = iterate.gaps + _ROUNDING
+    if iterate.operator.contraction and residual.max() <= goal * iterate.operator.contraction:
+        return iterate, Accuracy(residual.max() / iterate.operator.contraction)
+    errors = np.full(len(residual), np.inf)
+    if newton.linearisation is None:
+        errors = _errors_by_probing(iterate, goal, max(4, steps_so_far // 3))
+    may_raise = True
+    while errors.max() > goal:
+        doubtful = errors > goal
+        linearisation = _well_anchored(iterate, newton, ~doubtful, goal)
+        by_entry, can_gain = _errors_by_solving(iterate, linearisation, goal)
+        errors = np.where(doubtful, iterate.largest(by_entry), errors)
+        wanted, start = (errors > goal) & can_gain, iterate
+        # The floor props up a group that rests on it, which hides whether it ties. So raise it, once.
+        propped = (iterate.x < _RAISE**-2) & (linearisation.times > _SELF_SUSTAINED)
+        if may_raise and iterate.resting.any() and propped.any():
+            may_raise, wanted = False, wanted | iterate.largest(propped)
+            errors[wanted] = 1.0
+            yield (iterate := iterate.next(np.where(propped, _RAISE, 1.0) * iterate.x, ~wanted))
+        while wanted.any() and newton.may_go_on and (iterate is start or not iterate.converged):
+            for iterate in newton.step(iterate, ~wanted):  # noqa: B020
+                yield iterate
+        if errors.max() > goal and (iterate is start or not iterate.converged):
+            return start, Accuracy(
+                errors.max(), _tied_groups(start, linearisation, by_entry > goal, int(errors.argmax()))
+            )
+    return iterate, Accuracy(float(errors.max()))
+
+
+def _errors_by_probing(iterate: Iterate, goal: float, most_steps: int) -> Array:
+    """Each segment's error, from a few evaluations of F; infinite where they are not conclusive.
+
+    Under the flatter vector √x, an entry that lives on higher ones grows more slowly than λ, and a group that
+    sustains itself has entries that do not. Each of those suspects must soon feel a change in the top entry.
+    """
+    operator, x, tops = iterate.operator, iterate.x, iterate.tops()
+    eigenvalues = iterate.per_entry(iterate.estimate)
+    roots = np.sqrt(x)
+    keeps_up = operator(roots) >= (1 - _LEAST_DRIFT) * eigenvalues * roots
+    keeps_up[tops] = True
+    suspects = np.flatnonzero(keeps_up)
+    firsts = np.searchsorted(suspects, operator.offsets[:-1])
+    nudged, errors = x.copy(), np.full(len(tops), np.inf)
+    nudged[tops] = 1 - _NUDGE
+    for steps in range(1, most_steps + 1):
+        with np.errstate(all="ignore"):
+            nudged = operator(nudged) / eigenvalues
+            nudged[tops] = 1 - _NUDGE
+            felt = np.minimum.reduceat(1 - nudged[suspects] / x[suspects], firsts) - steps * (
+                iterate.gaps + 1e-12
+            )
+            times = np.where(felt > 0, steps * _NUDGE / felt + 1 / _LEAST_DRIFT, np.inf)
+        errors = np.minimum(errors, (iterate.gaps + _ROUNDING) * times)
+        if errors.max() <= goal:
+            break
+    return errors
+
+
+def _well_anchored(iterate: Iterate, newton: Newton, frozen: Array, goal: float) -> Linearisation:
+    """A linearisation without discount. Under direction the top may only receive, and is then no anchor."""
+    discount = np.full(len(iterate.x), LEAST_DISCOUNT)
+    linearisation = newton.near(iterate, frozen, discount)
+    longest = iterate.largest(linearisation.times)
+    if longest.max() * _ROUNDING < goal * _LINEAR:
+        return linearisation
+    anchors = linearisation.anchors
+    busiest = linearisation.busiest()
+    if np.array_equal(busiest, anchors):
+        return linearisation
+    other = iterate.largest(newton.near(iterate, frozen, discount, busiest).times)
+    return newton.near(iterate, frozen, discount, np.where(other < 0.1 * longest, busiest, anchors))
+
+
+def _errors_by_solving(iterate: Iterate, linearisation: Linearisation, goal: float) -> tuple[Array, Array]:
+    """Each entry's error, and whether each segment's next step would be more than rounding noise."""
+    residual, times = iterate.residuals, linearisation.times
+    widths = iterate.largest(np.abs(residual))
+    changes, can_gain = times * iterate.per_entry(2 * widths + _ROUNDING), np.ones(len(widths), bool)
+    if _as_errors(iterate, changes).max() > goal:
+        delta, left = linearisation.step(residual, max(0.1 * goal / times.max(), 0.1 * _ROUNDING))
+        changes = 2 * np.abs(delta) + times * (left + _ROUNDING)
+        can_gain = iterate.largest(
+            (np.abs(delta) > 2 * _ROUNDING * times) & (_as_errors(iterate, changes) > goal)
+        )
+    # Walks that the discount ends would have gone on for any length of time.
+    return np.where(times * LEAST_DISCOUNT > 0.1, 1.0, _as_errors(iterate, changes)), can_gain
+
+
+def _as_errors(iterate: Iterate, changes: Array) -> Array:
+    """Errors in x from errors in log x. A group that may be far off could as well belong at the top."""
+    return np.where(changes < _LINEAR, iterate.x * changes, 1.0)
+
+
+def _tied_groups(
+    iterate: Iterate, linearisation: Linearisation, doubtful: Array, segment: int
+) -> tuple[list[int], ...]:
+    """The entries round the segment's anchor, and round each peak among its doubtful entries."""
+    matrix, x = linearisation.matrix, iterate.x
+    first, end = iterate.operator.offsets[segment : segment + 2]
+    rows = np.repeat(np.arange(matrix.n), matrix.row_sizes)
+    is_lower = np.bincount(rows, x[matrix.indices] > x[rows], matrix.n) > 0
+    candidates = first + np.flatnonzero(doubtful[first:end])
+    peaks = candidates[~is_lower[candidates] | (x[candidates] == x[candidates].max())]
+    groups: list[list[int]] = []
+    named: set[int] = set()
+    for peak in [int(linearisation.anchors[segment]), *peaks[np.argsort(-x[peaks], kind="stable")].tolist()]:
+        if peak not in named and len(groups) < _MOST_GROUPS:
+            row = slice(matrix.indptr[peak], matrix.indptr[peak + 1])
+            sources = matrix.indices[row][np.argsort(-matrix.data[row], kind="stable")]
+            group = [
+                peak,
+                *sources[(doubtful[sources] == doubtful[peak]) | (x[sources] > 0.5 * x[peak])].tolist(),
+            ]
+            named.update(group)
+            groups.append(list(dict.fromkeys(group))[:_NAMES_PER_GROUP])
+    return tuple(groups)
