@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import os
 import warnings
 
 import fasttri as ft
 
-from .graphs import medium, teams
-from .work import Job, TimedAndWeighed
+from . import suite
+from .graphs import LONG, medium, teams
+from .work import Job, Timed, TimedAndWeighed
 
 SETTINGS = {
     "default": {},
@@ -30,6 +32,30 @@ class Solve(TimedAndWeighed):
         return self.job().iterations
 
     track_iterations.unit = "iterations"
+
+
+class SolveLong(TimedAndWeighed):
+    param_names = ("family",)
+    params = (list(LONG),)
+
+    def prepare(self, family: str) -> Job:
+        g = LONG[family](5000).largest_component()
+        return lambda: ft.centrality(ft.Graph(g))
+
+
+class SolveSuite(Timed):
+    """The side-by-side benchmark's graphs. All take minutes, so ask for them with FASTTRI_BENCH_SUITE=1."""
+
+    param_names = ("graph",)
+    params = (suite.NAMES if os.environ.get("FASTTRI_BENCH_SUITE") else ["facebook_combined"],)
+    timeout = 1800
+
+    def prepare(self, graph: str) -> Job:
+        if graph in suite.FILES and not os.environ.get("FASTTRI_DATA"):
+            raise NotImplementedError  # asv's way to skip
+        warnings.simplefilter("ignore", UserWarning)
+        g = suite.load(graph)
+        return lambda: ft.centrality(ft.Graph(g))
 
 
 class Sweep(TimedAndWeighed):

@@ -8,7 +8,7 @@ import numpy as np
 
 import fasttri as ft
 
-from .graphs import medium
+from .graphs import medium, weighted
 from .work import Job, Timed, TimedAndWeighed
 
 
@@ -49,6 +49,23 @@ class ContractHubs(TimedAndWeighed):
 
     def prepare(self, p: float) -> Job:
         return contraction(medium("rmat"), "binary", p)
+
+
+class ContractWeighted(Timed):
+    param_names = ("arcs", "p")
+    params = (["undirected", "directed"], [0, 0.3])
+
+    def prepare(self, arcs: str, p: float) -> Job:
+        return contraction(weighted(medium("teams"), arcs == "directed"), "binary", p)
+
+
+class WeightedClustering(TimedAndWeighed):
+    param_names = ("form",)
+    params = (["onnela", "barrat"],)
+
+    def prepare(self, form: str) -> Job:
+        g = weighted(medium("teams"))
+        return lambda: ft.clustering(ft.Graph(g), form=form)
 
 
 class Storage:

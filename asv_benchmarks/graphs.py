@@ -74,3 +74,12 @@ def medium(name: str) -> ft.Graph:
     """A connected graph of a few hundred thousand edges."""
     recipe, size = {"rmat": (rmat, 14), "geometric": (geometric, 20_000), "teams": (teams, 20_000)}[name]
     return recipe(size).largest_component()
+
+
+def weighted(g: ft.Graph, directed: bool = False) -> ft.Graph:
+    """The graph with log-normal weights and, if ``directed``, each edge pointing a random way."""
+    if not hasattr(g, "is_weighted"):
+        raise NotImplementedError  # asv's way to skip a commit from before weights
+    rng = np.random.default_rng(0)
+    ends = g.nodes[rng.permuted(g.edges, axis=1)]
+    return ft.Graph.from_edges(ends, nodes=g.nodes, weight=rng.lognormal(0, 1, len(ends)), directed=directed)

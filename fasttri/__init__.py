@@ -18,7 +18,8 @@ if _typing.TYPE_CHECKING:
         InputTooLargeError,
         InputWarning,
     )
-    from fasttri.graph import Graph, read_graph, snapshots
+    from fasttri.graph import Graph, read_graph
+    from fasttri.graph.snapshots import snapshots
     from fasttri.links import (
         evaluate_links,
         predict_links,

@@ -7,7 +7,7 @@ from hypothesis import settings
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
 
-collect_ignore = ["released/write_fixtures.py", "_kernels/exercise.py"]  # scripts
+collect_ignore_glob = ["released/write_fixtures.py", "_kernels/exercise*.py"]  # scripts
 
 
 @pytest.fixture(scope="session")

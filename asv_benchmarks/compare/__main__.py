@@ -14,12 +14,13 @@ from collections.abc import Iterator
 from importlib import metadata
 
 import fasttri as ft
-from asv_benchmarks.compare import machine, suite
-from asv_benchmarks.compare.contests import Contests, against_xgi
+from asv_benchmarks import suite
+from asv_benchmarks.compare import machine
+from asv_benchmarks.compare.contests import Contests, against_xgi, growth
 from asv_benchmarks.compare.peers import Peer
 from asv_benchmarks.compare.targets import Scoreboard
 
-WORKS = [*Contests.WORKS, "xgi", "startup"]
+WORKS = [*Contests.WORKS, "growth", "xgi", "startup"]
 PEERS = {
     "NetworKit": "networkit",
     "igraph": "igraph",
@@ -34,11 +35,11 @@ def parse_options() -> argparse.Namespace:
     parser.add_argument("--graphs", nargs="+", choices=suite.NAMES, default=suite.NAMES)
     parser.add_argument("--work", nargs="+", choices=WORKS, default=WORKS)
     parser.add_argument("--threads", type=int, default=2, help="for fasttri and its peers alike")
-    parser.add_argument("--cap", type=float, default=10, help="the most seconds for one run of a peer")
+    parser.add_argument("--cap", type=float, default=60, help="the most seconds for one run of a peer")
     options = parser.parse_args()
     if not set(options.work) & set(Contests.WORKS):
         options.graphs = []
-    if set(options.graphs) & set(suite.REAL) and not os.environ.get("FASTTRI_DATA"):
+    if set(options.graphs) & set(suite.FILES) and not os.environ.get("FASTTRI_DATA"):
         parser.error(
             f"set FASTTRI_DATA to the folder of public graphs, or give --graphs {' '.join(suite.GENERATED)}"
         )
@@ -79,6 +80,10 @@ def main() -> None:
             for work in filter(options.work.__contains__, Contests.WORKS):
                 with _noting_failure(f"{work} on {name}", failures):
                     getattr(contests, work)()
+        if "growth" in options.work:
+            print("\nTen times the nodes")
+            with _noting_failure("growth", failures):
+                growth(board)
         if "xgi" in options.work:
             print("\nThe H-eigenvector of a small R-MAT graph's triangles")
             with _noting_failure("xgi", failures):

@@ -10,17 +10,17 @@ import pickle
 import time
 import tracemalloc
 from collections.abc import Callable
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
 from numpy.testing import assert_allclose
 
 import fasttri as ft
-from asv_benchmarks import graphs
-from asv_benchmarks.compare import baseline, machine, suite
+from asv_benchmarks import graphs, suite
+from asv_benchmarks.compare import baseline, machine
 from asv_benchmarks.compare.peers import Peer
-from asv_benchmarks.compare.targets import Scoreboard
+from asv_benchmarks.compare.targets import POWER_METHOD_GRAPHS, Scoreboard
 from asv_benchmarks.compare.timing import Timing, best, show
 
 GENERAL_P = 0.3
@@ -42,7 +42,19 @@ def _stop_after(seconds: float) -> Callable[[Any], None]:
 class Contests:
     """One graph of the suite. Each method named in ``WORKS`` measures, prints and records one work."""
 
-    WORKS = ("clustering", "count", "contraction", "solve", "auto", "threads", "memory", "sweep")
+    WORKS = (
+        "clustering",
+        "count",
+        "contraction",
+        "weighted",
+        "first_order",
+        "spectral",
+        "solve",
+        "auto",
+        "threads",
+        "memory",
+        "sweep",
+    )
 
     def __init__(self, name: str, peers: dict[str, Peer], threads: int, board: Scoreboard) -> None:
         self._name, self._peers, self._threads, self._board = name, peers, threads, board
@@ -83,8 +95,52 @@ class Contests:
         self._record("contraction: NumPy / ours at p=0", theirs.seconds / ours[0].seconds)
         self._record("contraction: general p / p=0", ours[GENERAL_P].seconds / ours[0].seconds)
 
+    def weighted(self) -> None:
+        if self._name not in suite.REAL:
+            return
+        g = graphs.weighted(self._fresh())
+        ours = self._contract(ft.TriangleTensor(g), 0)
+        plain = self._contract(ft.TriangleTensor(self._fresh()), GENERAL_P)
+        factors, roots = g.adjacency.power(1 / 3), np.sqrt(self._x)
+        near = (factors * roots).tocsr()
+        assert_allclose(ours.answer[:2000], ((near[:2000] @ factors) * near[:2000]).sum(axis=1), rtol=1e-9)
+        print(f"  weighted: p=0 {show(ours.seconds)}; unweighted at p={GENERAL_P} {show(plain.seconds)}")
+        self._record("weighted: contraction at p=0 / unweighted at general p", ours.seconds / plain.seconds)
+        if len(self._edges) <= _MOST_EDGES_FOR_NETWORKX:
+            import networkx as nx
+
+            pickled, theirs_graph = pickle.dumps(g), nx.from_scipy_sparse_array(g.adjacency)
+            ours = best(ft.clustering, lambda: pickle.loads(pickled))
+            theirs = best(lambda: nx.clustering(theirs_graph, weight="weight", backend="networkx"))
+            assert_allclose(ours.answer, list(theirs.answer.values()), rtol=1e-10)
+            print(f"  weighted clustering: ours {show(ours.seconds)}; NetworkX {show(theirs.seconds)}")
+            self._record("weighted: NetworkX clustering / ours", theirs.seconds / ours.seconds)
+
+    def first_order(self) -> None:
+        """The default solve, against igraph's eigenvector centrality of the largest component."""
+        ours, g = self._default_solve, self._fresh().largest_component()
+        x = ours.answer.scores[ours.answer.component == 0]
+        image = (g.adjacency @ x + baseline.Triples(g).contract(x)) / 2
+        assert_allclose(image, ours.answer.eigenvalue * x, rtol=1.1e-8, atol=1e-110)
+        [theirs] = self._peers["igraph"].timings("eigenvector", g.n_nodes, g.edges).values()
+        if theirs.answer is not None:
+            image = g.adjacency @ theirs.answer
+            assert_allclose(image / image.max(), theirs.answer, atol=1e-6)
+        stopped = "STOPPED after " if theirs.answer is None else ""
+        print(
+            f"  first order: ours {show(ours.seconds)}, {ours.answer.iterations} iterations; igraph {stopped}{show(theirs.seconds)}"
+        )
+        self._record("first order: igraph / our default solve", theirs.seconds / ours.seconds)
+
+    def spectral(self) -> None:
+        ours, g = self._cold(ft.spectral_clustering_coefficient), self._fresh()
+        x = ours.answer.scores
+        image = baseline.Triples(g).contract(x) / np.maximum(g.degree * (g.degree - 1), 1)
+        assert_allclose(image, ours.answer.eigenvalue * x, rtol=1.1e-8, atol=1e-110)
+        print(f"  spectral clustering: {show(ours.seconds)}, {ours.answer.iterations} iterations")
+
     def solve(self) -> None:
-        if self._name == "geometric":  # the power method does not converge there in any useful time
+        if self._name not in POWER_METHOD_GRAPHS:
             return
         ours = self._default_solve
         g = self._fresh().largest_component()
@@ -134,8 +190,7 @@ class Contests:
             "p=0": lambda: self._contract(tensor, 0),
             "general p": lambda: self._contract(tensor, GENERAL_P),
         }
-        if self._name != "geometric":
-            works["solve"] = lambda: self._cold(ft.centrality)
+        works["solve"] = lambda: self._cold(ft.centrality)
         for work, measure in works.items():
             many = self._default_solve if work == "solve" else measure()
             with ft.set_num_threads(1):
@@ -220,6 +275,16 @@ class Contests:
 
     def _record(self, ratio: str, value: float) -> None:
         self._board.record(ratio, self._name, value)
+
+
+def growth(board: Scoreboard) -> None:
+    """The default solve's time at ten times the nodes."""
+    for family, recipe in graphs.LONG.items():
+        pickles = [pickle.dumps(recipe(n)) for n in (20_000, 200_000)]
+        small, large = (best(ft.centrality, partial(pickle.loads, pickled)) for pickled in pickles)
+        print(f"  {family}: {show(small.seconds)} at 20,000 nodes, {show(large.seconds)} at 200,000")
+        ratio = "growth: ten times the nodes" + (", grid" if family == "triangulated_grid" else "")
+        board.record(ratio, family, large.seconds / small.seconds)
 
 
 def against_xgi(peer: Peer) -> None:

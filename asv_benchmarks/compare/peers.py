@@ -48,6 +48,7 @@ def _igraph(n: int, edges: np.ndarray, threads: int) -> Ways:
     pairs = int((degree * (degree - 1)).sum())
     return {
         ("clustering", "serial"): (lambda: graph.transitivity_local_undirected(mode="zero"), np.array),
+        ("eigenvector", "serial"): (graph.eigenvector_centrality, np.array),
         ("count", "serial"): (graph.transitivity_undirected, lambda share: round(share * pairs / 6)),
     }
 

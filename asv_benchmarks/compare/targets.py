@@ -6,7 +6,7 @@ from collections import defaultdict
 from statistics import geometric_mean
 from typing import NamedTuple
 
-from asv_benchmarks.compare.suite import GENERATED, NAMES, REAL
+from asv_benchmarks.suite import GENERATED, NAMES, REAL
 
 
 class Target(NamedTuple):
@@ -19,6 +19,8 @@ class Target(NamedTuple):
     cases: int = len(NAMES)
 
 
+#: On the others, the power method does not converge in any useful time.
+POWER_METHOD_GRAPHS = [*REAL, "rmat18", "teams"]
 TARGETS = [
     Target("clustering: NetworKit turbo / ours", "mean", 6),
     Target("clustering: NetworKit turbo / ours", "worst", 3),
@@ -27,14 +29,22 @@ TARGETS = [
     Target("contraction: NumPy / ours at p=0", "real", 30, cases=len(REAL)),
     Target("contraction: general p / p=0", "mean", 4, at_most=True),
     Target("contraction: general p / p=0", "real", 4, at_most=True, cases=len(REAL)),
-    Target("solve: NumPy power method / ours", "mean", 25, cases=len(NAMES) - 1),
+    Target(
+        "weighted: contraction at p=0 / unweighted at general p", "real", 1.5, at_most=True, cases=len(REAL)
+    ),
+    Target("weighted: NetworkX clustering / ours", "worst", 1000, cases=1),
+    Target("first order: igraph / our default solve", "mean", 1.25),
+    Target("first order: igraph / our default solve", "worst", 0.5),
+    Target("growth: ten times the nodes", "worst", 20, at_most=True, cases=4),
+    Target("growth: ten times the nodes, grid", "worst", 40, at_most=True, cases=1),
+    Target("solve: NumPy power method / ours", "mean", 25, cases=len(POWER_METHOD_GRAPHS)),
     Target("solve: NumPy power method / ours", "real", 25, cases=len(REAL)),
     Target("solve: NetworKit clustering / our solve", "worst", 1, cases=1),
     *(
         Target(f"threads: one / many, {work}", "mean", 1.7, cases=len(GENERATED))
         for work in ("count", "clustering", "p=0", "general p")
     ),
-    Target("threads: one / many, solve", "mean", 1.7, cases=len(GENERATED) - 1),
+    Target("threads: one / many, solve", "mean", 1.7, cases=len(GENERATED)),
     Target("memory: binary tensor / allowance", "worst", 1, at_most=True),
     Target("memory: all four tensors / allowance", "worst", 1, at_most=True),
     Target("auto: auto / power", "worst", 1.2, at_most=True),

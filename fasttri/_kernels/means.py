@@ -70,7 +70,7 @@ def _gather(values: Array, indices: Array, first: int, count: int, lanes: int, o
 
 
 @helper
-def _careful_mean(a: float, b: float, p: float) -> float:
+def careful_mean(a: float, b: float, p: float) -> float:
     """Accurate for any entries and any p, at the price of four calls."""
     low, high = (a, b) if a < b else (b, a)
     base = high if p > 0 else low
@@ -106,7 +106,7 @@ def _combine(a: Array, b: Array, form: int, p: float, scale: float, out: Array) 
             out[k] = 0.5 * a[k] + 0.5 * b[k]
     elif form == CAREFUL:
         for k in range(size):
-            out[k] = _careful_mean(a[k], b[k], p)
+            out[k] = careful_mean(a[k], b[k], p)
     else:
         # In terms of low / high nothing overflows, and what underflows does not matter.
         for k in range(size):

@@ -25,6 +25,7 @@ from fasttri.io import check_output_path, write_table
 
 _NOT_CONVERGED, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
 _CONNECT_SECONDS = 10
+_TIME_OPTIONS = ("every", "time", "cumulative", "dayfirst")
 
 
 def main(argv: list[str] | None = None) -> int:
@@ -85,10 +86,20 @@ def _run(
                 raise ValueError("--threads" + str(error).removeprefix("n")) from None
         if scheduler is not None:
             options["client"] = stack.enter_context(_connected(scheduler))
-        g = reading.read(graph, {name: options.pop(name) for name in reading.OPTIONS if name in options})
+        how = {name: options.pop(name) for name in (*reading.OPTIONS, *_TIME_OPTIONS) if name in options}
+        g = _read_periods(graph, **how) if how.keys() & _TIME_OPTIONS else reading.read(graph, how)
         outcome = COMMANDS[command].run(g, **options)
     _deliver(outcome, output, escape_formulas)
     return 0 if outcome.converged else _NOT_CONVERGED
+
+
+def _read_periods(name: str, every: str | None = None, **options: Any) -> dict[Any, ft.Graph]:
+    if every is None:
+        raise ValueError("--time, --cumulative and --dayfirst need --every, the length of a period")
+    graphs = ft.snapshots(name, every, **options)
+    nodes = max((g.n_nodes for g in graphs.values()), default=0)
+    notice(f"{'standard input' if name == '-' else name}: {nodes:,} nodes in {len(graphs):,} periods")
+    return graphs
 
 
 def _check_output(output: str, graph: str) -> None:

@@ -13,6 +13,7 @@ from fasttri.model.matrices import Matrix
 from fasttri.model.operator import Mixture
 from fasttri.model.tensors import Tensor
 from fasttri.model.terms import Part, Term
+from fasttri.solvers.iterate import Iterate
 from fasttri.solvers.perron import perron
 
 # Where distant parts of a graph tie exactly, rounding can keep the bracket wider than the first.
@@ -66,14 +67,24 @@ class Spectrum:
         for batch in batches:
             operator = self._operator(batch)
             for tol in _TOLERANCES:
-                run = perron([(operator, np.ones(batch.offsets[-1]))], tol, progress=self._progress)
-                if run.converged:
+                run = perron(
+                    [(operator, np.ones(batch.offsets[-1]))],
+                    tol,
+                    is_enough=_fixes_the_radius,
+                    progress=self._progress,
+                )
+                if _fixes_the_radius(run.iterates[0]):
                     break
             else:
                 raise ConvergenceError("A spectral radius did not converge. Use balance=False, or gamma=0.9.")
             [iterate] = run.iterates
             radii[batch.part.nodes] = iterate.per_entry(iterate.estimate * operator.units)
         return radii
+
+
+def _fixes_the_radius(iterate: Iterate) -> bool:
+    """Whether no entry grows faster than the weighted mean. Small entries may still be falling."""
+    return bool((iterate.settled | (iterate.ceiling <= iterate.estimate * (1 + iterate.tol))).all())
 
 
 def matrix_radii(matrix: Matrix, progress: bool | None = False) -> Array:

@@ -139,7 +139,7 @@ class Newton:
 
 
 def _tangent_step(iterate: Iterate, frozen: Array) -> Iterator[Iterate]:
-    """Move to the Perron vector of J(x). A concave map lies below its tangent, so such steps cannot circle."""
+    """Move to the Perron vector of J(x). A concave map lies below its tangent, so this cannot overshoot."""
     tangent = Iterate(Tangent(iterate), iterate.x, max(1e-3 * min(iterate.gap, 1), 1e-15))
     newton = Newton(tangent)
     for _ in range(_TANGENT_STEPS):

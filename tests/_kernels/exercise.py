@@ -4,6 +4,9 @@ import numpy as np
 from numpy.testing import assert_allclose
 
 import fasttri as ft
+from fasttri.model.operator import Mixture
+from fasttri.model.problem import Problem
+from fasttri.model.terms import Part
 
 upper = np.triu(np.random.default_rng(0).random((150, 150)) < 0.7, 1)
 upper[100:, 100:] = False
@@ -27,3 +30,26 @@ for p in (0, 0.3):
     for seed, y in enumerate(ft.seeded_diffusion(g, range(8), 0.5, p, **options)):
         step = 0.45 * (A @ y + contract(y, p)) / 2 + 0.55 * (np.arange(n) == seed)
         assert_allclose(y, step / step.sum(), rtol=1e-6)
+
+# The Jacobian is the derivative, also with weights and direction.
+W = A * np.random.default_rng(1).uniform(-1, 2, A.shape).clip(0)
+directed, weighted = ft.Graph(W, weight=True, directed=True), ft.Graph(W + W.T, weight=True)
+for graph, kind, p in ((g, "binary", 0.3), (directed, "random_walk", 0.3), (weighted, "binary", 0)):
+    terms = Problem(graph, kind, "adjacency").weighted_terms(Part(np.arange(n), n), 0.5, p, False)
+    F, v, product = Mixture(terms, p, np.array([0, n])), x[::-1].copy(), np.zeros(n)
+    F.jacobian(x, F(x)).add_product(v, np.ones(n), product)
+    assert_allclose(product, (F(x * (1 + 1e-6 * v)) - F(x * (1 - 1e-6 * v))) / 2e-6, rtol=1e-6)
+roots = np.cbrt(W + W.T)
+assert_allclose(ft.TriangleTensor(weighted).contract(np.ones(n)), (roots @ roots @ roots).diagonal())
+
+# A tail that falls to the floor takes Newton steps on several levels.
+steps = np.arange(2999)
+tailed = ft.Graph.from_edges(np.r_[np.c_[steps, steps + 1], [(0, 2)]])
+result = ft.centrality(tailed, 1)
+assert_allclose(tailed.adjacency @ result.scores, result.eigenvalue * result.scores, rtol=1e-7, atol=1e-240)
+assert_allclose(result.eigenvalue, 5**0.5)
+
+# A file large enough for the compiled parser.
+edges = np.random.default_rng(2).integers(0, 9000, (40_000, 2))
+np.savetxt("edges.txt", edges, "%d")
+assert np.array_equal(ft.read_graph("edges.txt").edges, ft.Graph.from_edges(edges).edges)

@@ -7,14 +7,14 @@ from pathlib import Path
 
 import pytest
 
-EXERCISE = Path(__file__).with_name("exercise.py")
+FOLDER = Path(__file__).parent
 
 
-@pytest.mark.parametrize("option", [{"NUMBA_CPU_NAME": "generic"}, {"NUMBA_BOUNDSCHECK": "1"}], ids=str)
-def test_the_kernels_are_right(option, tmp_path):
+@pytest.mark.parametrize("script", sorted(path.name for path in FOLDER.glob("exercise*.py")))
+@pytest.mark.parametrize("option", ["NUMBA_CPU_NAME=generic", "NUMBA_BOUNDSCHECK=1"])
+def test_the_kernels_are_right(script, option, tmp_path):
     # One thread, because an IndexError cannot leave a parallel loop.
-    environment = os.environ | option | {"NUMBA_NUM_THREADS": "1"}
-    done = subprocess.run(
-        [sys.executable, EXERCISE], env=environment, cwd=tmp_path, capture_output=True, text=True
-    )
+    environment = os.environ | dict([option.split("=")]) | {"NUMBA_NUM_THREADS": "1"}
+    words = [sys.executable, FOLDER / script]
+    done = subprocess.run(words, env=environment, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr

@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 
 from fasttri._kernels.links.search import first_at_least
-from fasttri._kernels.means import _careful_mean
+from fasttri._kernels.means import careful_mean
 from fasttri._runtime.jit import helper, parallel_kernel
 from fasttri._runtime.simd import known_index
 from fasttri._runtime.task_queue import tasks
@@ -28,7 +28,7 @@ def _mean(a: float, b: float, p: float) -> float:
         return 0.5 * (a + b)
     if math.isinf(p):
         return max(a, b) if p > 0 else min(a, b)
-    return _careful_mean(a, b, p)
+    return careful_mean(a, b, p)
 
 
 @helper

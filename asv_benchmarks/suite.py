@@ -1,4 +1,4 @@
-"""The nine graphs: six read from ``FASTTRI_DATA``, and three generated."""
+"""The benchmark graphs: eleven read from ``FASTTRI_DATA``, and three generated."""
 
 from __future__ import annotations
 
@@ -7,7 +7,8 @@ import zlib
 from pathlib import Path
 
 import fasttri as ft
-from asv_benchmarks import graphs
+
+from . import graphs
 
 REAL = {
     "facebook_combined": "facebook_combined.txt.gz",
@@ -22,14 +23,28 @@ GENERATED = {
     "geometric": lambda: graphs.geometric(500_000),
     "teams": lambda: graphs.teams(400_000),
 }
-NAMES = [*REAL, *GENERATED]
-CACHE = Path(__file__).parents[2] / ".asv" / "graphs"
+#: The web, groups, roads and meshes.
+MORE = {
+    "web-NotreDame": "web-NotreDame.txt.gz",
+    "walmart-trips": "hyperedges-walmart-trips.txt",
+    "NY": "NY.gr.xz",
+    "copter2": "copter2.graph.gz",
+    "mdual": "mdual.graph.gz",
+}
+FILES = {
+    name: Path(folder, file)
+    for folder, files in (("real", REAL), ("more", MORE))
+    for name, file in files.items()
+}
+NAMES = [*REAL, *GENERATED, *MORE]
+CACHE = Path(__file__).parents[1] / ".asv" / "graphs"
 
 
 def load(name: str) -> ft.Graph:
     """One graph of the suite. A generated graph is saved, and made again only when the recipes change."""
-    if name in REAL:
-        return ft.read_graph(Path(os.environ["FASTTRI_DATA"]) / "real" / REAL[name])
+    if name in FILES:
+        format = "groups" if name == "walmart-trips" else None
+        return ft.read_graph(Path(os.environ["FASTTRI_DATA"]) / FILES[name], format=format)
     recipes = b"".join(
         Path(file).read_bytes() for file in (graphs.__file__, ft.datasets.rmat.__code__.co_filename)
     )
