@@ -60,7 +60,9 @@ DIFFUSIONS: dict[str, dict[str, Any]] = {
 }
 METHODS = {name: {"method": name} for name in ("learned", *COUNTS, "preferential_attachment")} | DIFFUSIONS
 MEASURES = {"precision": "Precision", "auc": "AUC", "top_ten": "Top ten"}
-LARGE_EDGES = 50_000  # above this the diffusions are left out, and every AUC is sampled
+#: An exact diffusion from every node, in every split, would take from minutes to days on the others.
+WITH_DIFFUSIONS = "UK faculty", "Small World", "Adjnoun", BY_TIME, "Karate", "Chesapeake"
+LARGE_EDGES = 50_000  # above this every AUC is sampled
 
 
 def load_prototype(path: Path | None) -> Any:
@@ -120,7 +122,7 @@ def results_on(name: str, methods: list[str], prototype: Any, cache: Path | None
     """Each method's means over the splits. ``cache`` keeps them, so empty it when a method changes."""
     results, trials = {}, list(splits(name))
     for label in [*methods, *(["prototype"] if prototype else [])]:
-        if label in DIFFUSIONS and trials[0][0].n_edges > LARGE_EDGES:
+        if label in DIFFUSIONS and name not in WITH_DIFFUSIONS:
             continue
         kept = cache / f"{name} {label}.json" if cache else None
         if kept and kept.exists():

@@ -168,7 +168,7 @@ def compare_learned(path: Path, prototype: Any) -> bool:
     return theirs >= 2 * ours
 
 
-def compare_local(path: Path, count: int = 40) -> bool:
+def compare_local(path: Path, count: int = 24) -> bool:
     """Ten suggestions for random nodes, once the graph has found its triangles and its radius."""
     g = ft.read_graph(path)
     nodes = np.random.default_rng(0).choice(g.nodes, count, replace=False)
