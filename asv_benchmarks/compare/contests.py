@@ -128,7 +128,8 @@ class Contests:
             assert_allclose(image / image.max(), theirs.answer, atol=1e-6)
         stopped = "STOPPED after " if theirs.answer is None else ""
         print(
-            f"  first order: ours {show(ours.seconds)}, {ours.answer.iterations} iterations; igraph {stopped}{show(theirs.seconds)}"
+            f"  first order: ours {show(ours.seconds)}, {ours.answer.iterations} iterations; "
+            f"igraph {stopped}{show(theirs.seconds)}"
         )
         self._record("first order: igraph / our default solve", theirs.seconds / ours.seconds)
 

@@ -72,6 +72,7 @@ def check_graph(path: Path, settings: list[tuple[str, float, float]], verbose: b
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ft.InputWarning)
         warnings.simplefilter("ignore", ft.ComponentWarning)
+        warnings.simplefilter("ignore", ft.IllDeterminedWarning)  # the residual is what is checked
         g = ft.read_graph(path)
         residuals = Residuals(g.adjacency)
         for tensor, alpha, p in settings:

@@ -110,3 +110,27 @@ def locate_entries(
                     edge += half * (heads[known_index(edge + half)] <= head)
                     size -= half
                 sides[entry] = 2 * edge + (own_rank == head)
+
+
+@parallel_kernel
+def copy_upward_values(
+    worker: int,
+    queue: Array,
+    cuts: Array,
+    indptr: Array,
+    indices: Array,
+    values: Array,
+    rank: Array,
+    starts: Array,
+    heads: Array,
+    out: Array,
+    all_by_rank: Array,
+) -> None:
+    """Give each edge the value of its CSR entry in its tail's row. ``all_by_rank`` is scratch, n a worker."""
+    by_rank = all_by_rank[worker]
+    for task in tasks(queue):
+        for node in range(known_index(cuts[task]), cuts[task + 1]):
+            for entry in range(known_index(indptr[node]), indptr[node + 1]):
+                by_rank[rank[indices[entry]]] = values[entry]
+            for edge in range(known_index(starts[rank[node]]), starts[rank[node] + 1]):
+                out[edge] = by_rank[heads[edge]]

@@ -56,7 +56,7 @@ def snapshots(
     Examples
     --------
     >>> import pandas as pd
-    >>> from fasttri.graph import snapshots
+    >>> import fasttri as ft
     >>> calls = pd.DataFrame({"from": ["a", "b", "c"], "to": ["b", "c", "a"], "year": [2020, 2020, 2021]})
     >>> snapshots(calls, 1)
     {2020: <Graph: 3 nodes, 2 edges>, 2021: <Graph: 3 nodes, 1 edges>}

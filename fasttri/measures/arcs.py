@@ -28,7 +28,10 @@ class Scaled(NamedTuple):
     @staticmethod
     def of(numbers: Array) -> Scaled:
         """Centre extreme numbers on 1, by a power of 2 so that no digit is lost."""
-        lowest, highest = numbers.min(initial=np.inf, where=numbers > 0), numbers.max(initial=0)
+        lowest, highest = (
+            numbers.min(initial=np.inf) or numbers[numbers > 0].min(initial=np.inf),
+            numbers.max(initial=0),
+        )
         if lowest > 1 / _ORDINARY and highest < _ORDINARY:
             return Scaled(numbers, 1.0, False)
         low, high = math.frexp(lowest)[1] - 1, math.frexp(highest)[1] - 1
@@ -38,8 +41,9 @@ class Scaled(NamedTuple):
 
 def scaled_weights(g: Graph) -> Scaled:
     """The weight of each entry of the graph's pattern. A simple graph has no values."""
-    weights = g._data.weights
-    return Scaled.of(np.empty(0) if weights is None else weights)
+    if "scaled weights" not in g._derived:
+        g._derived["scaled weights"] = Scaled.of(np.empty(0) if g._data.weights is None else g._data.weights)
+    return g._derived["scaled weights"]
 
 
 def triangle_entries(g: Graph, motif: str) -> TriangleEntries:

@@ -17,11 +17,11 @@ from fasttri._runtime.threads import balanced
 from fasttri._util.arrays import Array, offsets_of
 from fasttri.solvers import krylov
 from fasttri.solvers.iterate import Iterate
-from fasttri.solvers.multilevel import SMALL, Level, empty_chain
+from fasttri.solvers.multilevel import FACTORS, SMALL, Level, empty_chain
 
 #: Less would be lost in rounding.
 LEAST_DISCOUNT = 1e-14
-_SHALLOW_STEPS, _MOST_STEPS = 6, 40
+_MOST_STEPS = 6, 25, 25  # at each effort
 _WALK_STEPS = 30
 _TINY = 5e-324
 
@@ -30,16 +30,16 @@ class Linearisation:
     """The equations at one iterate, for the segments that are not ``frozen``.
 
     A step from entry i also ends the chain with the chance ``discount[i]``, which holds δ back.
-    ``deep`` says that sweeps alone are known to be too slow.
+    ``effort`` is the least that has sufficed so far, and rises when a solve is too slow.
     """
 
-    def __init__(self, iterate: Iterate, frozen: Array, anchors: Array, discount: Array, deep: bool) -> None:
-        self.iterate, self.frozen, self.anchors, self.discount, self.deep = (
+    def __init__(self, iterate: Iterate, frozen: Array, anchors: Array, discount: Array, effort: int) -> None:
+        self.iterate, self.frozen, self.anchors, self.discount, self.effort = (
             iterate,
             frozen,
             anchors,
             discount,
-            deep,
+            effort,
         )
         jacobian = iterate.operator.jacobian(iterate.x, iterate.image)
         self.matrix = matrix = jacobian.sparse_part()
@@ -74,7 +74,7 @@ class Linearisation:
         segments = np.repeat(np.arange(len(anchors)), matrix.row_sizes[anchors])
         targets, shares = states[matrix.indices[entries]], matrix.data[entries] / totals[anchors][segments]
         self._from_anchors = tuple(array[targets != ABSORBED] for array in (segments, targets, shares))
-        self._rough: dict[bool, Array] = {}
+        self._rough: dict[int, Array] = {}
 
     def step(self, residual: Array, goal: float) -> tuple[Array, float]:
         """δ for each entry, and the largest residual that it leaves in the equations, at best ``goal``."""
@@ -115,12 +115,14 @@ class Linearisation:
         goal: float,
     ) -> tuple[Array, float]:
         z = np.zeros(len(b))
-        if not self.deep and not self._level.is_exact:
-            left = krylov.improve(apply, precondition, z, b, goal, _SHALLOW_STEPS)
-            if left <= goal:
+        while True:
+            is_last = self.effort == FACTORS or self._level.is_exact
+            left = krylov.improve(
+                apply, precondition, z, b, goal, _MOST_STEPS[FACTORS if is_last else self.effort]
+            )
+            if left <= goal or is_last:
                 return z, left
-            self.deep = True
-        return z, krylov.improve(apply, precondition, z, b, goal, _MOST_STEPS)
+            self.effort += 1
 
     def _apply(self, delta: Array, out: Array) -> None:
         self._level.apply(delta, out)
@@ -129,14 +131,14 @@ class Linearisation:
             out -= column * (row * delta).sum()
 
     def _precondition(self, b: Array) -> Array:
-        return self._level.cycle(b / self._scales, self.deep)
+        return self._level.cycle(b / self._scales, self.effort)
 
     @property
     def _rough_times(self) -> Array:
         """``times`` as the preconditioner sees them."""
-        if self.deep not in self._rough:
-            self._rough[self.deep] = self._precondition(np.ones(len(self.rows)))
-        return self._rough[self.deep]
+        if self.effort not in self._rough:
+            self._rough[self.effort] = self._precondition(np.ones(len(self.rows)))
+        return self._rough[self.effort]
 
     def _at_anchors(self, delta: Array) -> Array:
         """The anchors' entries of P δ."""

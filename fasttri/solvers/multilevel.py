@@ -14,6 +14,9 @@ from fasttri._util.arrays import Array, offsets_of
 
 #: Chains of up to this many states, or made of separate ones of up to this many, are factorised.
 SMALL = 400
+#: How hard a cycle tries: by sweeps alone, with coarser levels, or factorising a far larger coarse level.
+SWEEPS, LEVELS, FACTORS = range(3)
+_MOST_MOVES_TO_FACTORISE = 150_000
 _PIVOT_ROOM = 4e-15  # keeps a pivot positive, where rounding would swallow the leak
 
 
@@ -23,7 +26,7 @@ def empty_chain(states: int, moves: int) -> Chain:
 
 
 class Level:
-    """A chain, and when ``cycle`` is asked to go deep, a coarser one whose states are groups of its own."""
+    """A chain, and when a cycle needs it, a coarser one whose states are groups of its own."""
 
     def __init__(self, chain: Chain, is_small: bool = False) -> None:
         self.chain, self.n = chain, len(chain.starts)
@@ -36,23 +39,26 @@ class Level:
         multilevel.apply(*self._plan, self.chain, z, out)
         return out
 
-    def cycle(self, b: Array, deep: bool = True) -> Array:
+    def cycle(self, b: Array, effort: int) -> Array:
         """About the solution. Sweeps follow the chain's drift, and the coarser levels mend what is slow."""
-        if self.is_exact:
+        if self._is_factorised(effort):
             return self._factors.solve(b) if self.n else b.copy()
         z = np.zeros(self.n)
         multilevel.sweep(self.chain, b, z)
-        if deep and self._coarser is not None:
+        if effort > SWEEPS and self._coarser is not None:
             coarse, groups, weights = self._coarser
             residual = np.zeros(coarse.n)
             multilevel.restrict(self.chain, b, z, groups, weights, residual)
-            correction = coarse.cycle(residual)
+            correction = coarse.cycle(residual, effort)
             # A second visit keeps the rate from falling with the number of levels. It must be cheap.
-            if not coarse.is_exact and coarse._moves < 0.45 * self._moves:
-                correction += coarse.cycle(residual - coarse.apply(correction, np.empty(coarse.n)))
+            if not coarse._is_factorised(effort) and coarse._moves < 0.45 * self._moves:
+                correction += coarse.cycle(residual - coarse.apply(correction, np.empty(coarse.n)), effort)
             multilevel.prolong(correction, groups, z)
         multilevel.sweep(self.chain, b, z)
         return z
+
+    def _is_factorised(self, effort: int) -> bool:
+        return self.is_exact or (effort == FACTORS and self._moves <= _MOST_MOVES_TO_FACTORISE)
 
     @cached_property
     def _coarser(self) -> tuple[Level, Array, Array] | None:

@@ -9,7 +9,7 @@ import numpy as np
 from fasttri._util.arrays import Array
 from fasttri.solvers.iterate import Iterate
 from fasttri.solvers.linearisation import LEAST_DISCOUNT, Linearisation
-from fasttri.solvers.multilevel import SMALL
+from fasttri.solvers.multilevel import SMALL, SWEEPS
 from fasttri.solvers.tail import CLIFF, Tail, likely_slope
 from fasttri.solvers.tangent import Tangent
 
@@ -27,13 +27,14 @@ class Newton:
     def __init__(self, iterate: Iterate) -> None:
         segments = len(iterate.gaps)
         self.linearisation: Linearisation | None = None
-        self._deep, self._is_large = False, segments == 1 and len(iterate.x) > SMALL
+        self._effort, self._is_large = SWEEPS, segments == 1 and len(iterate.x) > SMALL
         self._steps_left, self._leaps_left = _MOST_STEPS, _MOST_LEAPS
         #: In each segment: about the most that a step may change log x by, the least residual so far, and
         #: the steps since that last fell.
         self._reach, self._best = np.full(segments, _FIRST_REACH), np.full(segments, np.inf)
         self._stalls = np.zeros(segments, int)
-        self._by_tangents = False
+        #: The stalls in which something rose. Entries that sink to the floor stall too, but are not lost.
+        self._setbacks, self._by_tangents = np.zeros(segments, int), False
         self._last_step: Array | None = None
         self._tail: Tail | None = None
         #: The iterate from which cones are cut, and their tops so far.
@@ -56,7 +57,7 @@ class Newton:
     def step(self, iterate: Iterate, frozen: Array) -> Iterator[Iterate]:
         """A Newton step, and then a power step, which cheaply mends the entries that overshot."""
         self._steps_left -= 1
-        self._by_tangents |= iterate.operator.overshoots and self._stalls[~frozen].max() >= _PATIENCE
+        self._by_tangents |= iterate.operator.overshoots and self._setbacks[~frozen].max() >= _PATIENCE
         if self._by_tangents:
             yield from _tangent_step(iterate, frozen)
             return
@@ -87,12 +88,12 @@ class Newton:
         """A linearisation with about this discount: the last, if it still serves, or else a new one."""
         last = self.linearisation
         if last is not None:
-            self._deep = last.deep
+            self._effort = last.effort
             if anchors is None and self._serves(last, iterate, frozen, discount):
                 return last
         self.linearisation = last = None  # free its memory first
         anchors = iterate.tops() if anchors is None else anchors
-        self.linearisation = Linearisation(iterate, frozen, anchors, discount, self._deep)
+        self.linearisation = Linearisation(iterate, frozen, anchors, discount, self._effort)
         return self.linearisation
 
     def _serves(self, last: Linearisation, iterate: Iterate, frozen: Array, discount: Array) -> bool:
@@ -112,6 +113,8 @@ class Newton:
         """Reach further, unless this step undoes the last with nothing gained: steps can swing for ever."""
         improved = widths < 0.7 * self._best
         self._stalls, self._best = np.where(improved, 0, self._stalls + 1), np.minimum(widths, self._best)
+        rises = iterate.largest(delta) > 0.1 * np.minimum(widths, 1)
+        self._setbacks = np.where(improved, 0, self._setbacks + rises)
         step, last = delta.clip(-1, 1), self._last_step
         swings = last is not None and np.add.reduceat(step * last, iterate.operator.offsets[:-1]) < 0
         factors = np.where(swings & ~improved, 0.25, np.where(_has_cliffs(iterate), 1.0, 2.0))

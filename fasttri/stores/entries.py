@@ -28,10 +28,9 @@ class TriangleEntries:
     @staticmethod
     def of_arcs(edges: OrientedEdges, pattern: Csr, weights: Array, motif: str | None) -> TriangleEntries:
         """From a weight for each entry of the pattern. A ``motif`` of None says that they are symmetric."""
-        by_side = np.empty((edges.m, 2))
-        by_side.reshape(-1)[edges.sides(pattern, edges.rank)] = weights
+        by_side = edges.by_side(pattern, weights, both=motif is not None)
         if motif is None:
-            return TriangleEntries(arcs=np.cbrt(by_side[:, :1]))
+            return TriangleEntries(arcs=np.cbrt(by_side, out=by_side))
         arcs = np.cbrt(by_side[:, ::-1] if motif == "out" else by_side, order="C")
         if motif == "total":
             return TriangleEntries(arcs=arcs.mean(axis=1, keepdims=True))

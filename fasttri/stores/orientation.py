@@ -8,7 +8,7 @@ import numpy as np
 
 from fasttri._kernels import count, orient
 from fasttri._runtime.threads import Plan, balanced
-from fasttri._util.arrays import Array, offsets_of
+from fasttri._util.arrays import Array, frozen, offsets_of
 from fasttri.stores.csr import Csr
 
 
@@ -108,6 +108,17 @@ class OrientedEdges:
             *pattern.plan(10), pattern.indptr, pattern.indices, rank, self.starts, self.heads, sides
         )
         return sides
+
+    def by_side(self, pattern: Csr, values: Array, both: bool) -> Array:
+        """Values on the graph's pattern, by edge: those in the tails' rows and, if ``both``, the heads'."""
+        out = np.empty((self.m, 1 + both))
+        if both:
+            out.reshape(-1)[self.sides(pattern, self.rank)] = values
+        else:
+            plan, cuts = pattern.plan(3)
+            sources = pattern.indptr, pattern.indices, frozen(values), self.rank, self.starts, self.heads
+            orient.copy_upward_values(plan, cuts, *sources, out.reshape(-1), plan.scratch(self.n, np.float64))
+        return out
 
     def count_at_edges(self, pivot_ranges: list[tuple[int, int]]) -> Array:
         """Each edge's triangles, among those found at these pivots."""
