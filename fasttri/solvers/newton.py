@@ -17,24 +17,23 @@ _MOST_STEPS, _MOST_CONES, _MOST_LEAPS = 400, 8, 3
 _FIRST_REACH, _LEAST_REACH, _MOST_REACH = 30.0, 0.3, 1e4
 _RESIDUAL_LEFT = 0.05  # by a step's equations; solving them better gains less than a new step
 _STILL_FRESH = 0.3  # how far an entry may have moved for the last linearisation to serve again
-_LEAP = 30.0
-_PATIENCE, _TANGENT_STEPS = 6, 60
+_LEAP, _TANGENT_REACH = 30.0, 300.0
+_PATIENCE, _TANGENT_STEPS = 3, 60
 
 
 class Newton:
     """The steps for one operator. It keeps the last linearisation, and learns how far to trust one."""
 
-    def __init__(self, iterate: Iterate) -> None:
+    def __init__(self, iterate: Iterate, reach: float = _FIRST_REACH) -> None:
         segments = len(iterate.gaps)
         self.linearisation: Linearisation | None = None
         self._effort, self._is_large = SWEEPS, segments == 1 and len(iterate.x) > SMALL
         self._steps_left, self._leaps_left = _MOST_STEPS, _MOST_LEAPS
         #: In each segment: about the most that a step may change log x by, the least residual so far, and
         #: the steps since that last fell.
-        self._reach, self._best = np.full(segments, _FIRST_REACH), np.full(segments, np.inf)
+        self._reach, self._best = np.full(segments, reach), np.full(segments, np.inf)
         self._stalls = np.zeros(segments, int)
-        #: The stalls in which something rose. Entries that sink to the floor stall too, but are not lost.
-        self._setbacks, self._by_tangents = np.zeros(segments, int), False
+        self._by_tangents = False
         self._last_step: Array | None = None
         self._tail: Tail | None = None
         #: The iterate from which cones are cut, and their tops so far.
@@ -57,7 +56,7 @@ class Newton:
     def step(self, iterate: Iterate, frozen: Array) -> Iterator[Iterate]:
         """A Newton step, and then a power step, which cheaply mends the entries that overshot."""
         self._steps_left -= 1
-        self._by_tangents |= iterate.operator.overshoots and self._setbacks[~frozen].max() >= _PATIENCE
+        self._by_tangents |= iterate.operator.overshoots and self._stalls[~frozen].max() >= _PATIENCE
         if self._by_tangents:
             yield from _tangent_step(iterate, frozen)
             return
@@ -113,8 +112,6 @@ class Newton:
         """Reach further, unless this step undoes the last with nothing gained: steps can swing for ever."""
         improved = widths < 0.7 * self._best
         self._stalls, self._best = np.where(improved, 0, self._stalls + 1), np.minimum(widths, self._best)
-        rises = iterate.largest(delta) > 0.1 * np.minimum(widths, 1)
-        self._setbacks = np.where(improved, 0, self._setbacks + rises)
         step, last = delta.clip(-1, 1), self._last_step
         swings = last is not None and np.add.reduceat(step * last, iterate.operator.offsets[:-1]) < 0
         factors = np.where(swings & ~improved, 0.25, np.where(_has_cliffs(iterate), 1.0, 2.0))
@@ -143,13 +140,13 @@ class Newton:
 
 def _tangent_step(iterate: Iterate, frozen: Array) -> Iterator[Iterate]:
     """Move to the Perron vector of J(x). A concave map lies below its tangent, so this cannot overshoot."""
-    tangent = Iterate(Tangent(iterate), iterate.x, max(1e-3 * min(iterate.gap, 1), 1e-15))
-    newton = Newton(tangent)
+    tangent = Iterate(Tangent(iterate), iterate.x, max(min(0.03, iterate.gap) * min(iterate.gap, 1), 1e-15))
+    newton = Newton(tangent, _TANGENT_REACH)
     for _ in range(_TANGENT_STEPS):
         if (tangent.settled | frozen).all():
             break
         *_, tangent = newton.step(tangent, tangent.settled | frozen)
-    yield (iterate := iterate.next(np.maximum(tangent.x, 1e-30 * iterate.x), frozen))
+    yield (iterate := iterate.next(np.maximum(tangent.x, 1e-60 * iterate.x), frozen))
     for _ in range(2):
         yield (iterate := iterate.power_step(frozen))
     yield iterate.averaged_step(frozen)
