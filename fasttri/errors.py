@@ -35,7 +35,7 @@ class ComponentWarning(UserWarning):
 
 
 class IllDeterminedWarning(UserWarning):
-    """Two starting vectors converged to different scores."""
+    """Groups of nodes tie so closely that their scores cannot be trusted."""
 
 
 def warn(message: str, category: type[Warning]) -> None:

@@ -71,9 +71,10 @@ def centrality(
     x0 : array, or mapping from labels, optional
         The starting vector. Zeros are raised to its smallest positive entry.
     tol : float
-        The relative width to which the eigenvalue's bracket must close.
+        The relative width to which the eigenvalue's bracket must close. The solve also goes on while the
+        estimated error in a score exceeds its square root.
     max_iter : int, optional
-        The most steps to take; by default 10,000, of which 200 may be Newton steps.
+        The most steps to take; by default 10,000, of which 400 may be Newton steps.
     verify : bool
         Solve again from another start, and warn if the scores differ.
     callback : callable, optional
@@ -100,7 +101,8 @@ def centrality(
     ComponentWarning
         If some components are left unsolved.
     IllDeterminedWarning
-        If ``verify`` finds that the scores depend on the start.
+        If groups of nodes tie more closely than double precision can tell, or ``verify`` finds that the
+        scores depend on the start.
 
     References
     ----------
