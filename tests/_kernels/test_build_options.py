@@ -1,4 +1,4 @@
-"""The kernels under other compile options: for a processor without wide vectors, and with bounds checks."""
+"""The kernels compiled for a processor without wide vectors and with bounds checks, in one slow compile."""
 
 import os
 import subprocess
@@ -11,10 +11,13 @@ FOLDER = Path(__file__).parent
 
 
 @pytest.mark.parametrize("script", sorted(path.name for path in FOLDER.glob("exercise*.py")))
-@pytest.mark.parametrize("option", ["NUMBA_CPU_NAME=generic", "NUMBA_BOUNDSCHECK=1"])
-def test_the_kernels_are_right(script, option, tmp_path):
+def test_the_kernels_are_right(script, tmp_path):
     # One thread, because an IndexError cannot leave a parallel loop.
-    environment = os.environ | dict([option.split("=")]) | {"NUMBA_NUM_THREADS": "1"}
+    environment = os.environ | {
+        "NUMBA_CPU_NAME": "generic",
+        "NUMBA_BOUNDSCHECK": "1",
+        "NUMBA_NUM_THREADS": "1",
+    }
     words = [sys.executable, FOLDER / script]
     done = subprocess.run(words, env=environment, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
