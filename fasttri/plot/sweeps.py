@@ -70,7 +70,7 @@ def heatmap(
             ax.text(column, row, text, ha="center", va="center", size=8, color=colour)
     for axis, values in ((ax.xaxis, grid.columns), (ax.yaxis, grid.index)):
         step = -(-len(values) // 12)
-        axis.setticks_of(range(0, len(values), step), ticks_of(values[::step]))
+        axis.set_ticks(range(0, len(values), step), ticks_of(values[::step]))
     _canvas.name_axes(ax, "α", "p")
     return ax
 
