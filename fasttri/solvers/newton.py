@@ -18,7 +18,7 @@ _FIRST_REACH, _LEAST_REACH, _MOST_REACH = 30.0, 0.3, 1e4
 _RESIDUAL_LEFT = 0.05  # by a step's equations; solving them better gains less than a new step
 _STILL_FRESH = 0.3  # how far an entry may have moved for the last linearisation to serve again
 _LEAP, _TANGENT_REACH = 30.0, 300.0
-_PATIENCE, _TANGENT_STEPS = 3, 60
+_PATIENCE, _LONG_STALL, _TANGENT_STEPS = 3, 30, 60
 
 
 class Newton:
@@ -35,6 +35,7 @@ class Newton:
         self._stalls = np.zeros(segments, int)
         self._by_tangents = False
         self._last_step: Array | None = None
+        self._last_x = iterate.x
         self._tail: Tail | None = None
         #: The iterate from which cones are cut, and their tops so far.
         self._peaked: Iterate | None = None
@@ -109,13 +110,24 @@ class Newton:
         return bool(last.discount.max() <= 2 * discount.max() or (last.discount * last.times).max() < 0.1)
 
     def _adapt_reach(self, iterate: Iterate, widths: Array, delta: Array) -> None:
-        """Reach further, unless this step undoes the last with nothing gained: steps can swing for ever."""
+        """Reach further, unless the last step is undone with nothing gained: that can go on for ever."""
         improved = widths < 0.7 * self._best
         self._stalls, self._best = np.where(improved, 0, self._stalls + 1), np.minimum(widths, self._best)
         step, last = delta.clip(-1, 1), self._last_step
-        swings = last is not None and np.add.reduceat(step * last, iterate.operator.offsets[:-1]) < 0
+        starts = iterate.operator.offsets[:-1]
+        swings = np.zeros(len(starts), bool)
+        if last is not None:
+            swings = np.add.reduceat(step * last, starts) < 0
+            if self._stalls.max() >= _PATIENCE:  # the power step in between may be what undoes it
+                kept = np.log(iterate.x / self._last_x).clip(-1, 1)
+                swings |= (self._stalls >= _PATIENCE) & (
+                    np.add.reduceat((kept - 0.3 * last) * last, starts) < 0
+                )
+        self._last_x = iterate.x
         factors = np.where(swings & ~improved, 0.25, np.where(_has_cliffs(iterate), 1.0, 2.0))
         self._reach, self._last_step = np.clip(self._reach * factors, _LEAST_REACH, _MOST_REACH), step
+        # A longer cycle escapes both tests. Growing again from the start tries every reach against it.
+        self._reach[self._stalls % _LONG_STALL == _LONG_STALL - 1] = _LEAST_REACH
 
     def _cone(self, peaked: Iterate, top: int) -> Iterate:
         self.linearisation = self._last_step = None
