@@ -118,16 +118,15 @@ class Newton:
         swings = np.zeros(len(starts), bool)
         if last is not None:
             swings = np.add.reduceat(step * last, starts) < 0
-            if self._stalls.max() >= _PATIENCE:  # the power step in between may be what undoes it
+            if self._is_large and self._stalls[0] >= _PATIENCE:  # the power step in between may undo it
                 kept = np.log(iterate.x / self._last_x).clip(-1, 1)
-                swings |= (self._stalls >= _PATIENCE) & (
-                    np.add.reduceat((kept - 0.3 * last) * last, starts) < 0
-                )
+                swings |= (kept * last).sum() < 0.3 * (last * last).sum()
         self._last_x = iterate.x
         factors = np.where(swings & ~improved, 0.25, np.where(_has_cliffs(iterate), 1.0, 2.0))
         self._reach, self._last_step = np.clip(self._reach * factors, _LEAST_REACH, _MOST_REACH), step
         # A longer cycle escapes both tests. Growing again from the start tries every reach against it.
-        self._reach[self._stalls % _LONG_STALL == _LONG_STALL - 1] = _LEAST_REACH
+        if self._is_large and self._stalls[0] % _LONG_STALL == _LONG_STALL - 1:
+            self._reach[0] = _LEAST_REACH
 
     def _cone(self, peaked: Iterate, top: int) -> Iterate:
         self.linearisation = self._last_step = None
