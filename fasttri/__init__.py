@@ -18,7 +18,7 @@ if _typing.TYPE_CHECKING:
         InputTooLargeError,
         InputWarning,
     )
-    from fasttri.graph import Graph, read_graph
+    from fasttri.graph import Graph, read_graph, write_graph
     from fasttri.graph.snapshots import snapshots
     from fasttri.links import (
         evaluate_links,
@@ -64,7 +64,7 @@ _NAMES = {
     "list_triangles node_table transitivity triangles",
     "errors": "ComponentWarning ConvergenceError GraphFormatError IllDeterminedWarning "
     "InputTooLargeError InputWarning",
-    "graph": "Graph read_graph snapshots",
+    "graph": "Graph read_graph snapshots write_graph",
     "links": "evaluate_links predict_links seeded_diffusion similarity split_edges suggest_links",
     "ranking.result": "CentralityResult",
     "ranking.summaries": "summary",

@@ -3,5 +3,6 @@
 from fasttri.graph.graph import Graph, as_graph, largest_labels, read_graph
 from fasttri.graph.label_index import LabelIndex
 from fasttri.graph.snapshots import snapshots
+from fasttri.graph.writing import write_graph
 
-__all__ = ["Graph", "LabelIndex", "as_graph", "largest_labels", "read_graph", "snapshots"]
+__all__ = ["Graph", "LabelIndex", "as_graph", "largest_labels", "read_graph", "snapshots", "write_graph"]

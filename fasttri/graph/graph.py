@@ -14,6 +14,7 @@ from fasttri._util import html
 from fasttri._util.arrays import Array, frozen
 from fasttri.graph.building import built, read, rebuild
 from fasttri.graph.label_index import LabelIndex
+from fasttri.graph.subgraphs import induced, node_mask
 from fasttri.io.groups import naming_memberships, with_membership_columns
 from fasttri.io.labels import given_nodes
 from fasttri.io.matrices import node_labels
@@ -29,7 +30,7 @@ class Graph:
 
     Parameters
     ----------
-    data : SciPy sparse matrix, square array, NetworkX or igraph graph, or data frame
+    data : SciPy sparse matrix, square array, NetworkX, igraph or NetworKit graph, or data frame
         A frame whose index equals its columns is a matrix; any other is a table of edges.
     nodes : sequence, optional
         For a matrix, the rows' labels. For edges, the whole node set and its order.
@@ -254,15 +255,44 @@ class Graph:
         weights = None if self._data.weights is None else self._data.weights[np.repeat(inside, self.degree)]
         return Graph(replace(self._data, indptr=part.indptr, indices=indices, labels=names, weights=weights))
 
+    def subgraph(self, nodes: Any) -> Graph:
+        """Some nodes, in this graph's order, and every edge between them with its weight and direction.
+
+        Parameters
+        ----------
+        nodes : labels, or a Boolean mask
+            A mask is in the order of ``g.nodes``. A Series or mapping of Booleans is matched by label.
+
+        Examples
+        --------
+        >>> import fasttri as ft
+        >>> g = ft.datasets.karate()
+        >>> g.subgraph([1, 2, 3]), g.subgraph(g.degree > 9)
+        (<Graph: 3 nodes, 3 edges>, <Graph: 4 nodes, 3 edges>)
+        """
+        return Graph(induced(self._data, node_mask(self._index, nodes)))
+
+    def to_networkx(self) -> Any:
+        """A new ``networkx.Graph``, or ``DiGraph`` if directed, with any weights as the attribute "weight".
+
+        Examples
+        --------
+        >>> import fasttri as ft
+        >>> ft.Graph.from_edges([("a", "b", 2.5)], weight=True).to_networkx().edges["a", "b"]
+        {'weight': 2.5}
+        """
+        return io.to_networkx(self._data)
+
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the graph, atomically, in the binary format that ``read_graph`` opens quickly.
 
         Parameters
         ----------
         path : path
-            The usual extension is ``.fasttri``.
+            The usual extension is ``.fasttri``. That of another format gets a warning: see ``write_graph``.
         """
         io.save_graph(self._data, path)
+        io.warn_of_foreign_extension(path)
 
     def __getstate__(self) -> io.GraphData:
         return self._data

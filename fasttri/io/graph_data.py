@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from fasttri._util.arrays import Array
 
 _COLUMNS_SHOWN = 12
@@ -135,6 +137,15 @@ class GraphData:
         for array in (self.indptr, self.indices, self.labels, self.weights):
             if array is not None:
                 array.flags.writeable = False
+
+    def links(self) -> tuple[Array, Array, Array | None]:
+        """The sources, the targets and any weights of the arcs, or of each edge once if undirected."""
+        rows = np.repeat(np.arange(len(self.labels), dtype=np.int32), np.diff(self.indptr))
+        if self.weights is None:
+            kept = rows < self.indices
+            return rows[kept], self.indices[kept], None
+        kept = self.weights > 0 if self.directed else rows < self.indices
+        return rows[kept], self.indices[kept], self.weights[kept] if self.weighted else None
 
     def __setstate__(self, fields: dict[str, Any]) -> None:
         self.__dict__.update(fields)

@@ -18,16 +18,16 @@ from fasttri.io.labels import given_nodes, is_missing, label_array, positions_in
 from fasttri.io.matrices import from_dense, from_sparse
 from fasttri.io.options import Options
 from fasttri.io.pairs import from_columns, from_rows
-from fasttri.io.weights import with_attribute, with_weights
+from fasttri.io.weights import NO_WEIGHTS, with_attribute, with_own_weights, with_weights
 
 _ACCEPTED = (
-    "data must be a SciPy sparse matrix, a square array, a NetworkX or igraph graph, or a data frame, "
-    "not {}; use Graph.from_edges for pairs of labels and read_graph for a file"
+    "data must be a SciPy sparse matrix, a square array, a NetworkX, igraph or NetworKit graph, "
+    "or a data frame, not {}; use Graph.from_edges for pairs of labels and read_graph for a file"
 )
 
 
 def from_object(data: Any, nodes: Any, options: Options) -> EdgeTable:
-    """The edges of a matrix, a NetworkX or igraph graph, or a data frame."""
+    """The edges of a matrix, a NetworkX, igraph or NetworKit graph, or a data frame."""
     labels = None if nodes is None else given_nodes(nodes)
     if library := frame_library(data):
         return from_frame(data, library, labels, options)
@@ -39,6 +39,8 @@ def from_object(data: Any, nodes: Any, options: Options) -> EdgeTable:
         return _from_networkx(data, labels, options)
     if _is(data, "igraph", "Graph"):
         return _from_igraph(data, labels, options)
+    if _is(data, "networkit", "Graph"):
+        return _from_networkit(data, labels, options)
     if isinstance(data, np.ma.MaskedArray):
         data = data.filled(0)
     if isinstance(data, list | tuple):
@@ -113,7 +115,7 @@ def _from_networkx(graph: Any, nodes: Array | None, options: Options) -> EdgeTab
     for u, v, value in graph.edges(data=options.weight is not None or "weight", default=1):
         ends += [position[u], position[v]]
         values.append(value)
-    table = _with_own_nodes(graph, ends, label_array(graph), "networkx", nodes)
+    table = _with_own_nodes(graph.is_directed(), ends, label_array(graph), "networkx", nodes)
     return (with_weights if options.weight is None else with_attribute)(table, values, options)
 
 
@@ -121,7 +123,7 @@ def _from_igraph(graph: Any, nodes: Array | None, options: Options) -> EdgeTable
     names = graph.vs["name"] if "name" in graph.vs.attributes() else []
     if any(is_missing(name) or name == "" for name in names) or len(set(names)) != graph.vcount():
         names = range(graph.vcount())
-    table = _with_own_nodes(graph, graph.get_edgelist(), label_array(names), "igraph", nodes)
+    table = _with_own_nodes(graph.is_directed(), graph.get_edgelist(), label_array(names), "igraph", nodes)
     name = "weight" if options.weight is None or options.weight is True else options.weight
     if name in graph.es.attributes():
         return with_weights(table, graph.es[name], options)
@@ -130,11 +132,24 @@ def _from_igraph(graph: Any, nodes: Array | None, options: Options) -> EdgeTable
     return with_attribute(table, [edge.attributes() for edge in graph.es], options)
 
 
-def _with_own_nodes(graph: Any, ends: Any, labels: Array, format: str, nodes: Array | None) -> EdgeTable:
+def _from_networkit(graph: Any, nodes: Array | None, options: Options) -> EdgeTable:
+    # The labels are the nodes' numbers, among which deleted nodes leave gaps.
+    labels = np.fromiter(graph.iterNodes(), np.int64)
+    rows = np.fromiter(graph.iterEdgesWeights(), [("u", np.int64), ("v", np.int64), ("weight", np.float64)])
+    ends = np.searchsorted(labels, np.stack([rows["u"], rows["v"]], axis=1))
+    table = _with_own_nodes(graph.isDirected(), ends, labels, "networkit", nodes)
+    if graph.isWeighted():
+        return with_own_weights(table, rows["weight"].copy(), options)
+    if options.weight is not None and len(table):
+        raise ValueError(NO_WEIGHTS)
+    return table
+
+
+def _with_own_nodes(directed: bool, ends: Any, labels: Array, format: str, nodes: Array | None) -> EdgeTable:
     edges = np.array(ends, np.int64).reshape(-1, 2)
     if nodes is not None:
         edges, labels = positions_in(nodes, labels.tolist())[edges], nodes
-    direction = ARC if graph.is_directed() else EDGE
+    direction = ARC if directed else EDGE
     return from_positions(edges[:, 0], edges[:, 1], labels, format, direction=direction)
 
 

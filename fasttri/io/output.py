@@ -20,7 +20,7 @@ from fasttri.io.labels import CHUNK, is_missing
 
 _EXTENSIONS = (".csv", ".json", ".parquet")
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
-_NEEDS_QUOTES = re.compile(r'[",\r\n]|^#')
+_DELIMITERS = {".csv": ",", ".tsv": "\t"}
 
 
 def check_output_path(path: str | os.PathLike[str]) -> None:
@@ -43,12 +43,22 @@ def write_table(frame: Any, path: str | os.PathLike[str], *, escape_formulas: bo
     if os.fspath(path) == "-":
         _write_standard_output(frame)
         return 0
-    extension = Path(path).suffix.lower()
+    return write_frame(frame, path, Path(path).suffix.lower(), escape_formulas)
+
+
+def write_frame(frame: Any, path: str | os.PathLike[str], extension: str, escape_formulas: bool) -> int:
+    """Write a frame's columns to a file, and return how many texts were escaped."""
     with replacing(path) as file:
-        if extension == ".csv":
-            return _write_csv(frame, file, escape_formulas)
+        if extension in _DELIMITERS:
+            return _write_csv(frame, file, escape_formulas, _DELIMITERS[extension])
         (_write_json if extension == ".json" else _write_parquet)(frame, file)
     return 0
+
+
+def escaped_formula(text: str) -> str:
+    """The text, after a ``'`` if a spreadsheet would run it."""
+    runs = text.lstrip().startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(text.strip())
+    return "'" + text if runs else text
 
 
 def _write_standard_output(frame: Any) -> None:
@@ -70,25 +80,22 @@ def _chunks_of_rows(frame: Any) -> Iterator[Iterator[tuple[Any, ...]]]:
         yield zip(*(column.tolist() for _, column in part.items()), strict=True)
 
 
-def _write_csv(frame: Any, file: BinaryIO, escape_formulas: bool) -> int:
+def _write_csv(frame: Any, file: BinaryIO, escape_formulas: bool, delimiter: str = ",") -> int:
     escaped: set[str] = set()
+    needs_quotes = re.compile(f'[",{delimiter}\r\n]|^[#%]').search
 
     def cell(value: Any) -> str:
         if type(value) is int or (type(value) is float and value == value):
             return repr(value)
         text = "" if is_missing(value) else str(value)
-        if (
-            escape_formulas
-            and text.lstrip().startswith(("=", "+", "-", "@"))
-            and not _NUMBER.fullmatch(text.strip())
-        ):
+        if escape_formulas and (safe := escaped_formula(text)) != text:
             escaped.add(text)
-            text = "'" + text
-        return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+            text = safe
+        return '"' + text.replace('"', '""') + '"' if needs_quotes(text) else text
 
-    file.write((",".join(map(cell, frame.columns)) + "\n").encode())
+    file.write((delimiter.join(map(cell, frame.columns)) + "\n").encode())
     for rows in _chunks_of_rows(frame):
-        file.write("".join(",".join(map(cell, row)) + "\n" for row in rows).encode())
+        file.write("".join(delimiter.join(map(cell, row)) + "\n" for row in rows).encode())
     return len(escaped)
 
 

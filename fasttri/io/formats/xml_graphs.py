@@ -81,7 +81,9 @@ def read_xml_graph(content: bytes, options: Options) -> EdgeTable:
     position = {node: at for at, node in enumerate(nodes)}
     places = np.array([position.setdefault(end, len(position)) for end in ends], np.int64)
     field = "name" if any("name" in fields for fields in nodes.values()) and format == "graphml" else "label"
-    labels = names_or_ids([fields.get(field, "").strip() for fields in nodes.values()], list(position))
+    # Spaces around a name are layout, unless the id has them too.
+    names = [node if held.get(field) == node else held.get(field, "").strip() for node, held in nodes.items()]
+    labels = names_or_ids(names, list(position))
     direction = np.array(directions, np.int8) if ARC in directions else EDGE
     table = from_positions(places[::2], places[1::2], labels, format, direction=direction)
     if options.weight is None:
