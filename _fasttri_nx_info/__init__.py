@@ -9,6 +9,7 @@ _NOTES = {
     "all_triangles": f"{_GRAPHS} The same tuples are yielded in another order.",
     "average_clustering": _WEIGHTED,
     "clustering": _WEIGHTED,
+    "k_truss": f"{_GRAPHS} The result is a NetworkX graph.",
     "transitivity": _GRAPHS,
     "triangles": _GRAPHS,
 }
@@ -20,6 +21,6 @@ def backend_info() -> dict[str, object]:
         "backend_name": "fasttri",
         "project": "fasttri",
         "package": "fasttri",
-        "short_summary": "Parallel triangle counts and clustering coefficients.",
+        "short_summary": "Parallel triangle counts, clustering coefficients and trusses.",
         "functions": {name: {"additional_docs": note} for name, note in _NOTES.items()},
     }

@@ -35,10 +35,15 @@ if _typing.TYPE_CHECKING:
         count_triangles,
         edge_triangles,
         iter_triangles,
+        k_truss,
         list_triangles,
         node_table,
+        rewire,
+        significance,
         transitivity,
+        triangle_centrality,
         triangles,
+        trussness,
     )
     from fasttri.model.tensors import SparseTensor, TriangleTensor
     from fasttri.ranking.centralities import (
@@ -61,7 +66,8 @@ _SUBPACKAGES = ("datasets", "plot")
 _NAMES = {
     "ranking.centralities": "centrality spectral_closure_coefficient spectral_clustering_coefficient",
     "measures": "average_clustering closure clustering count_triangles edge_triangles iter_triangles "
-    "list_triangles node_table transitivity triangles",
+    "k_truss list_triangles node_table rewire significance transitivity triangle_centrality triangles "
+    "trussness",
     "errors": "ComponentWarning ConvergenceError GraphFormatError IllDeterminedWarning "
     "InputTooLargeError InputWarning",
     "graph": "Graph read_graph snapshots write_graph",

@@ -6,7 +6,7 @@ NetworkX calls these functions; users do not. Each has the signature and the res
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import chain
+from itertools import chain, compress
 from typing import Any
 
 import numpy as np
@@ -97,13 +97,14 @@ def convert_to_nx(result: Any, *, name: str | None = None) -> Any:
     return result.source if isinstance(result, BackendGraph) else result
 
 
-def _named(args: tuple[Any, ...], kwargs: dict[str, Any]) -> dict[str, Any]:
-    return dict(zip(("G", "nodes", "weight"), args, strict=False)) | kwargs
+def _named(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> dict[str, Any]:
+    parameters = ("G", "k") if name == "k_truss" else ("G", "nodes", "weight")
+    return dict(zip(parameters, args, strict=False)) | kwargs
 
 
 def can_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool | str:
     """True, or why this call is NetworkX's to answer."""
-    arguments = _named(args, kwargs)
+    arguments = _named(name, args, kwargs)
     if arguments["G"].is_directed() and name not in ("clustering", "average_clustering"):
         return "directed graphs are not supported"
     if arguments["G"].is_multigraph():
@@ -113,7 +114,7 @@ def can_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool | 
 
 def should_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool | str:
     """True, or why converting would not pay. NetworkX asks only when it chooses the backend itself."""
-    arguments = _named(args, kwargs)
+    arguments = _named(name, args, kwargs)
     if arguments.get("nodes") is not None or arguments.get("nbunch") is not None:
         return "only some nodes are wanted"
     if convert_to_nx(arguments["G"]).number_of_edges() < _WORTH_CONVERTING:
@@ -143,6 +144,25 @@ def average_clustering(
 def transitivity(G: BackendGraph) -> float:
     """``networkx.transitivity``."""
     return ft.transitivity(G.structure()) or 0
+
+
+def k_truss(G: BackendGraph, k: Any) -> Any:
+    """``networkx.k_truss``: a new NetworkX graph, in the same order and with copies of the attributes."""
+    import networkx
+
+    source, g, arcs = G.source, G.structure(), _arcs(G.source)
+    if (arcs[:, 0] == arcs[:, 1]).any():
+        cure = "G.remove_edges_from(nx.selfloop_edges(G))"
+        raise networkx.NetworkXNotImplemented(f"Input graph has self loops; remove them with {cure}")
+    to_key = np.array([len(source), 1])
+    kept = (ft.trussness(g) >= k)[np.searchsorted(g.edges @ to_key, np.sort(arcs) @ to_key)]
+    inside = np.bincount(arcs[kept, 0], minlength=len(source)) > 0
+    entries = ((u, v, data) for u in source for v, data in source._adj[u].items())
+    truss = source.__class__()
+    truss.graph.update(source.graph)
+    truss.add_nodes_from(compress(source.nodes(data=True), inside.tolist()))
+    truss.add_edges_from(compress(entries, (kept & (arcs[:, 0] < arcs[:, 1])).tolist()))
+    return truss
 
 
 def all_triangles(G: BackendGraph, nbunch: Any = None) -> Iterator[tuple[Any, Any, Any]]:

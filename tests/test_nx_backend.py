@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from _fasttri_nx_info import backend_info
 from fasttri import nx_backend
 
-FUNCTIONS = {"triangles", "clustering", "average_clustering", "transitivity", "all_triangles"}
+FUNCTIONS = {"triangles", "clustering", "average_clustering", "transitivity", "all_triangles", "k_truss"}
 LABELS = [0, 1, 2, "a", "ab", (1, 2), (0, 0), 2.5, frozenset({1}), 10**30]
 labels = st.sampled_from(LABELS)
 
@@ -63,8 +63,9 @@ def test_networkx_own_suite_passes_and_calls_the_backend(tmp_path):
     (tmp_path / "count_calls.py").write_text(COUNTING_PLUGIN)
     (tmp_path / "pytest.ini").write_text("[pytest]\n")
     suite = "-q -p count_calls -p no:cacheprovider --pyargs networkx.algorithms.tests.test_cluster"
+    trusses = ["networkx.algorithms.tests.test_core", "-k", "test_cluster or truss"]
     run = subprocess.run(
-        [sys.executable, "-m", "pytest", *suite.split()],
+        [sys.executable, "-m", "pytest", *suite.split(), *trusses],
         cwd=tmp_path,
         env=os.environ | {"NETWORKX_TEST_BACKEND": "fasttri", "NETWORKX_FALLBACK_TO_NX": "True"},
         capture_output=True,
@@ -103,7 +104,26 @@ def test_results_are_exactly_those_of_networkx(isolated, edges, nodes):
         assert_same(function, G, nodes)
 
 
-@pytest.mark.parametrize("name", sorted(FUNCTIONS))
+@given(st.lists(st.tuples(labels, labels), max_size=60), st.sampled_from([-1, 0, 2, 3, 3.5, 4, 5, 99]))
+def test_a_truss_has_the_order_and_the_attributes_of_networkx(edges, k):
+    G = nx.Graph(title="mine")
+    G.add_nodes_from((label, {"at": at}) for at, label in enumerate(LABELS))
+    G.add_edges_from((u, v, {"at": at}) for at, (u, v) in enumerate(edges) if u != v)
+    ours, theirs = nx.k_truss(G, k, backend="fasttri"), nx.k_truss(G, k, backend="networkx")
+    assert (type(ours), ours.graph) == (nx.Graph, theirs.graph)
+    assert list(ours.nodes(data=True)) == list(theirs.nodes(data=True))
+    assert repr(ours.adj) == repr(theirs.adj)
+    assert not any(data is G.edges[u, v] for u, v, data in ours.edges(data=True))
+    assert not any(data is G.nodes[node] for node, data in ours.nodes(data=True))
+
+
+def test_a_truss_refuses_loops_and_is_worth_converting_for():
+    with pytest.raises(nx.NetworkXNotImplemented, match="self loops"):
+        nx.k_truss(nx.Graph([(0, 0), (0, 1)]), 3, backend="fasttri")
+    assert nx_backend.should_run("k_truss", (nx.path_graph(10_001), 3), {}) is True
+
+
+@pytest.mark.parametrize("name", sorted(FUNCTIONS - {"k_truss"}))
 def test_larger_and_weighted_graphs(name):
     assert_same(getattr(nx, name), nx.powerlaw_cluster_graph(500, 6, 0.5, seed=1))
     assert_same(getattr(nx, name), nx.les_miserables_graph())

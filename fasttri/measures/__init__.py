@@ -1,7 +1,11 @@
-"""What follows from a graph's triangles without a solve: counts, lists and static coefficients."""
+"""What follows from a graph's triangles without a solve: counts, coefficients, trusses and null models."""
 
+from fasttri.measures.burkhardt import triangle_centrality
 from fasttri.measures.coefficients import average_clustering, closure, clustering, node_table, transitivity
 from fasttri.measures.counts import count_triangles, edge_triangles, iter_triangles, list_triangles, triangles
+from fasttri.measures.null_model import significance
+from fasttri.measures.rewiring import rewire
+from fasttri.measures.trusses import k_truss, trussness
 
 __all__ = [
     "average_clustering",
@@ -10,8 +14,13 @@ __all__ = [
     "count_triangles",
     "edge_triangles",
     "iter_triangles",
+    "k_truss",
     "list_triangles",
     "node_table",
+    "rewire",
+    "significance",
     "transitivity",
+    "triangle_centrality",
     "triangles",
+    "trussness",
 ]

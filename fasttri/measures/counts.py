@@ -71,9 +71,14 @@ def edge_triangles(g: Any) -> Array:
     array([1, 1, 1, 0])
     """
     g = as_graph(g)
-    store = g._triangles.store()
-    sides = store.edges.sides(g._pattern.select(g._upper_entries()[1]), store.edges.rank)
-    return store.edge_triangles[sides >> 1].astype(np.int64)
+    return in_edge_order(g, g._triangles.store().edge_triangles)
+
+
+def in_edge_order(g: Graph, counts: Array) -> Array:
+    """Counts that go by the oriented edges' numbers, as int64 in the order of ``g.edges``."""
+    edges = g._triangles.oriented
+    sides = edges.sides(g._pattern.select(g._upper_entries()[1]), edges.rank)
+    return counts[sides >> 1].astype(np.int64)
 
 
 def list_triangles(g: Any) -> Array:

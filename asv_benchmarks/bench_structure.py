@@ -1,0 +1,30 @@
+"""Peeling and rewiring."""
+
+from __future__ import annotations
+
+import fasttri as ft
+
+from .graphs import medium, weighted
+from .work import Job, Timed, TimedAndWeighed
+
+
+class Trussness(TimedAndWeighed):
+    param_names = ("graph",)
+    params = (["rmat", "geometric"],)
+
+    def prepare(self, graph: str) -> Job:
+        if not hasattr(ft, "trussness"):
+            raise NotImplementedError  # asv's way to skip an earlier commit
+        g = medium(graph)
+        return lambda: ft.trussness(ft.Graph(g))
+
+
+class Rewire(Timed):
+    param_names = ("arcs",)
+    params = (["undirected", "directed"],)
+
+    def prepare(self, arcs: str) -> Job:
+        if not hasattr(ft, "rewire"):
+            raise NotImplementedError
+        g = weighted(medium("rmat"), directed=True) if arcs == "directed" else medium("rmat")
+        return lambda: ft.rewire(g, seed=0, swaps=1_000_000)

@@ -1,0 +1,30 @@
+"""Check the peeling and swapping kernels once against plain NumPy. It needs only the required packages."""
+
+import numpy as np
+
+import fasttri as ft
+from fasttri.measures import peeling
+
+n, rng = 300, np.random.default_rng(0)
+upper = rng.random((n, n)) < 0.015
+upper[:50, :50] = rng.random((50, 50)) < 0.7
+upper[0], upper[:, -1] = True, False  # a hub, and a node with no edge
+upper = np.triu(upper, 1)
+A = (upper | upper.T).astype(float)
+
+expected, truss, k = 2 * A, A, 3
+while truss.any():
+    while not np.array_equal(smaller := truss * (truss @ truss >= k - 2), truss):
+        truss = smaller
+    expected, k = expected + truss, k + 1
+# As it comes, and then with every round shared.
+assert np.array_equal(ft.trussness(A), expected[upper])
+peeling._worth_sharing = lambda workers: 1
+assert np.array_equal(ft.trussness(A), expected[upper])
+
+for directed, matrix in ((False, A), (True, A * (rng.random((n, n)) < 0.5))):
+    shuffled = ft.rewire(ft.Graph(matrix, directed=directed), seed=0).adjacency.toarray()
+    assert all(np.array_equal(shuffled.sum(axis), matrix.sum(axis)) for axis in (0, 1))
+    assert (shuffled * matrix).sum() < 0.7 * matrix.sum()
+cycle = ft.Graph.from_edges([(0, 1), (1, 2), (2, 0)], directed=True)
+assert {ft.rewire(cycle, seed=seed).adjacency[0, 1] for seed in range(20)} == {0, 1}
