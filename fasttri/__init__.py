@@ -51,6 +51,7 @@ if _typing.TYPE_CHECKING:
         spectral_closure_coefficient,
         spectral_clustering_coefficient,
     )
+    from fasttri.ranking.explanation import explain
     from fasttri.ranking.result import CentralityResult
     from fasttri.ranking.summaries import summary
     from fasttri.ranking.sweep_result import SweepResult
@@ -72,6 +73,7 @@ _NAMES = {
     "InputTooLargeError InputWarning",
     "graph": "Graph read_graph snapshots write_graph",
     "links": "evaluate_links predict_links seeded_diffusion similarity split_edges suggest_links",
+    "ranking.explanation": "explain",
     "ranking.result": "CentralityResult",
     "ranking.summaries": "summary",
     "ranking.sweep_result": "SweepResult",

@@ -33,13 +33,14 @@ def parse(words: list[str] | None) -> dict[str, Any]:
         command.add_argument("graph", metavar="GRAPH", help="a file, - for standard input, or karate")
         module.add_options(command.add_argument)
         reading.add_options(command.add_argument_group("reading").add_argument)
-        _add_output(command.add_argument_group("output").add_argument)
+        _add_output(command.add_argument_group("output").add_argument, graphs=name == "rank")
         _add_resources(command.add_argument_group("resources").add_argument, cluster=name != "stats")
     return vars(parser.parse_args(words))
 
 
-def _add_output(add: Any) -> None:
-    add("-o", "--output", metavar="FILE", help="write all rows as .csv, .json or .parquet; - prints CSV")
+def _add_output(add: Any, graphs: bool) -> None:
+    formats = "all rows as .csv, .json or .parquet" + ", or the scored graph as .gexf or .graphml" * graphs
+    add("-o", "--output", metavar="FILE", help=f"write {formats}; - prints CSV")
     add(
         "--no-escape-formulas",
         dest="escape_formulas",

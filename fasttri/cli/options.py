@@ -19,7 +19,11 @@ def add_solving(add: Any) -> None:
     add("--matrix", help="adjacency, random_walk, pagerank (adjacency)")
     add("--damping", type=float, help="the PageRank matrix's chance of following an edge (0.85)")
     add("--balance", action=argparse.BooleanOptionalAction, help="divide each term by its spectral radius")
-    add("--gamma", type=float, help="below 1, spread the score and put all components on one scale (1)")
+    add(
+        "--gamma",
+        type=_gamma,
+        help="below 1, spread the score and put all components on one scale; auto chooses (1)",
+    )
     add("--components", help="largest, each, raise (largest)")
     add("--norm", help="max, l1, l2 (max)")
     add("--method", help="auto, or power for the paper's iteration (auto)")
@@ -45,6 +49,13 @@ def numbers(text: str) -> list[float]:
         return [float(word) for word in names(text)]
     except ValueError:
         raise argparse.ArgumentTypeError(f"expected numbers, not {text!r}") from None
+
+
+def _gamma(text: str) -> float | str:
+    try:
+        return text if text == "auto" else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"expected a number or auto, not {text!r}") from None
 
 
 def count(text: str) -> int:

@@ -12,6 +12,7 @@ class Outcome(NamedTuple):
     shown: Columns
     all_rows: Callable[[], Any]  # the frame for -o, built only if it is wanted
     converged: bool = True
+    node_values: Callable[[], dict[str, Any]] = dict  # the attributes, if -o names a graph file
 
 
 def columns_of(frame: Any) -> Columns:

@@ -21,7 +21,7 @@ from fasttri.cli.commands import COMMANDS
 from fasttri.cli.flags import with_flags
 from fasttri.cli.outcome import Outcome
 from fasttri.cli.terminal import notice
-from fasttri.io import check_output_path, write_table
+from fasttri.io import check_graph_path, check_output_path, write_table
 
 _NOT_CONVERGED, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
 _CONNECT_SECONDS = 10
@@ -57,6 +57,9 @@ def main(argv: list[str] | None = None) -> int:
             notice("interrupted")
             if argv is None:  # the compiler's half-built objects would complain as the process ends
                 sys.unraisablehook = lambda unraisable: None
+            # After a Ctrl-C inside exec(), as while a dataclass is made, Python ignores the exit status
+            # unless another exec() follows.
+            exec("")
             return _INTERRUPTED
         message = _explanation(error)
         if message is None:
@@ -77,7 +80,8 @@ def _run(
     # Reading may take minutes, so first refuse what can be refused without it.
     parse_limit(options.get("memory_limit"))
     if output is not None:
-        _check_output(output, graph)
+        ranks_nodes_once = command == "rank" and not options.keys() & {"explain", *_TIME_OPTIONS}
+        _check_output(output, graph, ranks_nodes_once)
     with contextlib.ExitStack() as stack:
         if threads is not None:
             try:
@@ -89,7 +93,7 @@ def _run(
         how = {name: options.pop(name) for name in (*reading.OPTIONS, *_TIME_OPTIONS) if name in options}
         g = _read_periods(graph, **how) if how.keys() & _TIME_OPTIONS else reading.read(graph, how)
         outcome = COMMANDS[command].run(g, **options)
-    _deliver(outcome, output, escape_formulas)
+    _deliver(g, outcome, output, escape_formulas)
     return 0 if outcome.converged else _NOT_CONVERGED
 
 
@@ -102,19 +106,35 @@ def _read_periods(name: str, every: str | None = None, **options: Any) -> dict[A
     return graphs
 
 
-def _check_output(output: str, graph: str) -> None:
-    check_output_path(output)
+def _is_graph_file(output: str) -> bool:
+    return os.path.splitext(output)[1].lower() in (".gexf", ".graphml")
+
+
+def _check_output(output: str, graph: str, may_be_graph: bool) -> None:
+    if not _is_graph_file(output):
+        check_output_path(output)
+    elif may_be_graph:
+        check_graph_path(output)
+    else:
+        raise ValueError(
+            f"cannot write {output}: only rank writes a graph, and not with --every or --explain; "
+            "end the name in .csv, .json or .parquet"
+        )
     with contextlib.suppress(OSError):  # one of them does not exist
         if output != "-" and os.path.samefile(os.path.expanduser(output), os.path.expanduser(graph)):
             raise ValueError(f"-o {output} would overwrite the graph itself; name another file")
 
 
-def _deliver(outcome: Outcome, output: str | None, escape_formulas: bool) -> None:
+def _deliver(g: Any, outcome: Outcome, output: str | None, escape_formulas: bool) -> None:
     if output == "-":
         with terminal.reader_may_leave(sys.stdout):
             write_table(terminal.safe_for_standard_output(outcome.all_rows()), "-")
         return
-    if output is not None:
+    if output is not None and _is_graph_file(output):
+        values = outcome.node_values()
+        ft.write_graph(g, output, **values)
+        notice(f"wrote the graph to {output}, with each node's {' and '.join(values)}")
+    elif output is not None:
         rows = outcome.all_rows()
         escaped = write_table(rows, output, escape_formulas=escape_formulas)
         notice(f"wrote {len(rows):,} row{'s' * (len(rows) != 1)} to {output}")

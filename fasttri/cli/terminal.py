@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import contextlib
+import errno
 import os
+import stat
 import sys
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
@@ -11,7 +13,7 @@ from typing import Any, TextIO
 
 Columns = Mapping[str, Sequence[Any]]
 
-_LABEL_COLUMNS = ("node", "source", "target")
+_LABEL_COLUMNS = ("node", "neighbor", "source", "target")
 _JOINERS = "\u200c\u200d"  # ordinary spelling in Persian, in Indic scripts and in emoji
 
 
@@ -53,11 +55,20 @@ def reader_may_leave(stream: TextIO) -> Iterator[None]:
     try:
         yield
     except OSError as error:
+        has_left = _is_closed_pipe(error, stream)
         # Python flushes the stream again on its way out, and would complain then.
         with open(os.devnull, "wb") as nowhere:
             os.dup2(nowhere.fileno(), stream.fileno())
-        if not isinstance(error, BrokenPipeError):
+        if not has_left:
             raise
+
+
+def _is_closed_pipe(error: OSError, stream: TextIO) -> bool:
+    if isinstance(error, BrokenPipeError):
+        return True
+    # Windows reports one as an invalid argument. From a file, that is a real failure.
+    is_invalid = sys.platform == "win32" and error.errno == errno.EINVAL
+    return is_invalid and not stat.S_ISREG(os.fstat(stream.fileno()).st_mode)
 
 
 def _write_line(stream: TextIO | None, text: str) -> None:

@@ -15,14 +15,16 @@ from fasttri._util.arrays import Array
 from fasttri._util.memory import parse_limit
 from fasttri.graph import Graph, LabelIndex, as_graph
 from fasttri.measures.arcs import refuse_direction
-from fasttri.model.components import Components
+from fasttri.model.components import Batch, Components
 from fasttri.model.custom_matrix import custom_matrix, frame_labels
 from fasttri.model.flow import Flow
 from fasttri.model.matrices import Matrix, graph_matrix
+from fasttri.model.operator import Mixture
 from fasttri.model.radii import Spectrum, matrix_radii, tensor_radii
 from fasttri.model.selection import Selection, select_components, select_downstream
 from fasttri.model.tensors import TENSOR_KINDS, Tensor, TriangleTensor
 from fasttri.model.terms import Part, Term
+from fasttri.stores.csr import Csr
 from fasttri.stores.entries import MOTIFS
 
 
@@ -63,6 +65,8 @@ class Problem:
         damping = checks.fraction("damping", damping, one=False)
         if personalization is not None and not (isinstance(matrix, str) and matrix == "pagerank"):
             raise ValueError("personalization applies only to matrix='pagerank'")
+        self._damping, self._is_personalized = damping, personalization is not None
+        self._matrix_kind = matrix if isinstance(matrix, str) else None
         self._limit, self._client = parse_limit(memory_limit), client
         if g is None and isinstance(tensor, TriangleTensor):
             g = tensor._graph
@@ -169,6 +173,63 @@ class Problem:
             )
         return weighted
 
+    def mixture(self, batch: Batch, alpha: float, p: float, balance: bool) -> Mixture:
+        """The map F on a batch."""
+        return Mixture(self.weighted_terms(batch.part, alpha, p, balance), p, batch.offsets).rescaled()
+
+    def matrix_sums(self, batch: Batch, x: Array, alpha: float, p: float, balance: bool) -> Array:
+        """The sum of α M x over each segment of a batch."""
+        term, weight = self.weighted_terms(batch.part, alpha, p, balance)[0]
+        g, firsts = self.graph, batch.offsets[:-1]
+        if (
+            self._matrix_kind == "adjacency"
+            and g is not None
+            and g._data.weights is None
+            and batch.part.closed
+        ):
+            return np.add.reduceat(weight * x * batch.part.take(g.degree), firsts)  # spares a product
+        alone = Mixture([(term, weight)], p, batch.offsets).rescaled()
+        return alone.units * np.add.reduceat(alone(x), firsts)
+
+    @cached_property
+    def recipe(self) -> dict[str, Any]:
+        """What ``from_recipe`` needs besides the graph. Results keep it, so it holds no ``Graph``."""
+        recipe = {
+            "tensor": self._tensor,
+            "motif": self._motif,
+            "matrix": self._matrix_kind,
+            "damping": self._damping,
+        }
+        if self.graph is not None:
+            recipe["n_edges"] = self.graph.n_edges
+        if isinstance(self._tensor, TriangleTensor):
+            recipe |= {"tensor": self._tensor.kind, "motif": self._tensor.motif}
+            if self.graph is None or not _have_same_arcs(self._tensor._graph, self.graph):
+                recipe["tensor_data"] = self._tensor._graph._data
+        if self._matrix_kind is None:
+            links = self.matrix.links
+            recipe["matrix_entries"] = links.indptr, links.indices, links.data, self.matrix.magnitude
+        elif self._is_personalized and self._matrix is not None and self._matrix.teleport is not None:
+            recipe["personalization"] = self._matrix.teleport[0]
+        return recipe
+
+    @staticmethod
+    def from_recipe(
+        g: Graph | None, recipe: dict[str, Any], memory_limit: float | str | None = None
+    ) -> Problem:
+        """The problem that gave this ``recipe``. The graph's nodes must be in the same order as then."""
+        tensor, motif, matrix = recipe["tensor"], recipe["motif"], recipe["matrix"]
+        if "tensor_data" in recipe:
+            tensor = TriangleTensor(
+                Graph(recipe["tensor_data"]), tensor, motif=motif, memory_limit=memory_limit
+            )
+        if matrix is None:
+            indptr, indices, values, magnitude = recipe["matrix_entries"]
+            matrix = Csr(indptr, indices).to_scipy(values * magnitude)
+        return Problem(
+            g, tensor, matrix, recipe["damping"], recipe.get("personalization"), memory_limit, motif=motif
+        )
+
     def is_unique(self, alpha: float, p: float) -> bool:
         """Whether the theorem gives each component exactly one eigenvector."""
         terms = Terms.at(alpha)
@@ -224,8 +285,23 @@ def _aligned(tensor: TriangleTensor, g: Graph) -> TriangleTensor:
         if any(np.array_equal(graph.nodes, np.arange(g.n_nodes)) for graph in (own, g)):
             return tensor  # one came from a bare matrix, and so has only positions
         raise ValueError(f"tensor is of a graph that lacks the node {g.nodes.item(places.argmin())!r}")
-    matrix = own.adjacency[places][:, places]
-    reordered = Graph(matrix, nodes=g.nodes, weight=own.is_weighted or None, directed=own.is_directed)
     return TriangleTensor(
-        reordered, tensor.kind, motif=tensor.motif, memory_limit=tensor._limit, client=tensor._client
+        reordered(own, places),
+        tensor.kind,
+        motif=tensor.motif,
+        memory_limit=tensor._limit,
+        client=tensor._client,
+    )
+
+
+def reordered(g: Graph, places: Array) -> Graph:
+    """The same graph, with the nodes now at these places first, second and so on."""
+    matrix = g.adjacency[places][:, places]
+    return Graph(matrix, nodes=g.nodes[places], weight=g.is_weighted or None, directed=g.is_directed)
+
+
+def _have_same_arcs(first: Graph, second: Graph) -> bool:
+    return first._data is second._data or all(
+        np.array_equal(getattr(first._data, name), getattr(second._data, name))
+        for name in ("directed", "indptr", "indices", "weights")
     )

@@ -8,8 +8,9 @@ from typing import Any
 from fasttri._util import checks
 from fasttri.errors import warn
 from fasttri.model.problem import Problem
+from fasttri.ranking.auto_gamma import solve
+from fasttri.ranking.options import Options, State
 from fasttri.ranking.result import CentralityResult
-from fasttri.ranking.solve import Options, Solve, State
 
 
 def centrality(
@@ -23,7 +24,7 @@ def centrality(
     damping: float = 0.85,
     personalization: Any = None,
     balance: bool = False,
-    gamma: float = 1.0,
+    gamma: float | str = 1.0,
     components: str = "largest",
     norm: str = "max",
     method: str = "auto",
@@ -60,8 +61,10 @@ def centrality(
         Where PageRank teleports to. The default is everywhere alike.
     balance : bool
         Divide each term by its spectral radius, so that alpha means the same on every graph.
-    gamma : float
+    gamma : float or "auto"
         Below 1, solve ``F(x) = λ x^(1/gamma)``, which spreads the score and puts all components on one scale.
+        "auto" takes the largest of 1, 0.9, ..., 0.3 at which ``effective_nodes`` is at least that of the
+        static measure F(1), or else 0.3. The lower it goes, the nearer the ranking is to the static one.
     components : {"largest", "each", "raise"}
         On a disconnected graph: solve the largest component and warn, solve each on its own, or refuse.
     norm : {"max", "l1", "l2"}
@@ -79,7 +82,8 @@ def centrality(
         Solve again from another start, and warn if the scores differ.
     callback : callable, optional
         Called after each step with an object that has ``iteration``, ``lower``, ``upper`` and ``scores``.
-        If it raises ``StopIteration``, the result so far is returned.
+        If it raises ``StopIteration``, the result so far is returned. Under ``gamma="auto"`` it does not
+        see the search, and the result's ``iterations`` and ``history`` leave that out too.
     progress : bool, optional
         By default a bar appears after two seconds, on a terminal or in a notebook.
     memory_limit : int or str, optional
@@ -115,17 +119,14 @@ def centrality(
     >>> g = ft.datasets.karate()
     >>> ft.centrality(g, alpha=1).top(1).node.item(), ft.centrality(g, alpha=0.5).top(1).node.item()
     (34, 1)
+    >>> ft.centrality(g, gamma="auto").gamma
+    0.9
     """
     alpha, p = checks.fraction("alpha", alpha), checks.real("p", p)
     options = Options(balance, gamma, components, norm, method, x0, tol, max_iter, verify, callback, progress)
-    solve = Solve(
-        Problem(g, tensor, matrix, damping, personalization, memory_limit, client, motif, progress),
-        alpha,
-        p,
-        options,
-    )
-    result = solve.run()
-    for notice in solve.notices:
+    problem = Problem(g, tensor, matrix, damping, personalization, memory_limit, client, motif, progress)
+    result, notices = solve(problem, alpha, p, options)
+    for notice in notices:
         warn(*notice)
     return result
 
@@ -134,7 +135,7 @@ def spectral_clustering_coefficient(g: Any, p: float = 0.0, **options: Any) -> C
     """The clustering coefficient in which a triangle counts for more when its other nodes score well.
 
     This is ``centrality`` with ``alpha=0`` and ``tensor="clustering"``. On large graphs the score tends
-    to sit on one clique: look at ``effective_nodes``, and try ``gamma=0.9``.
+    to sit on one clique: the result is then ``localized``, and ``gamma="auto"`` spreads it.
 
     Parameters
     ----------

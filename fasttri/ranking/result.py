@@ -11,6 +11,7 @@ import numpy as np
 
 from fasttri._util import checks, html
 from fasttri._util.arrays import Array
+from fasttri.ranking import spread
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -40,8 +41,13 @@ class CentralityResult:
         Each node's solved component, or -1.
     eigenvalues : array
         Each solved component's eigenvalue.
+    gamma : float
+        The value that was used: under ``gamma="auto"``, the one chosen.
+    edge_share : float
+        The matrix term's share of the total score, Σ F(x); the triangles give the rest. It is NaN if every
+        score is 0. Both it and ``gamma`` are NaN in a pickle from a release that did not record them.
     note : str
-        Why the scores are all 0, not unique or ill-determined; otherwise empty.
+        Why the scores are all 0, not unique or ill-determined, or a gamma was passed over; otherwise empty.
 
     Examples
     --------
@@ -65,11 +71,28 @@ class CentralityResult:
     tol: float
     _history: list[tuple[int, float, float, float]] = field(default_factory=list)
     error: float = math.nan
+    # An older pickle lacks the fields below, and finds these defaults on the class.
+    gamma: float = math.nan
+    edge_share: float = math.nan
+    #: The effective nodes of F(1) on each solved component.
+    _static_nodes: Array | None = None
+    #: alpha, p, balance and the recipe of the terms.
+    _settings: dict[str, Any] | None = None
+    _is_gamma_chosen: bool = False
 
     @property
     def effective_nodes(self) -> float:
         """(Σx)² / Σx²: about how many nodes share the score. A small value means it sits on one clique."""
-        return float(self.scores.sum() ** 2 / (self.scores**2).sum()) if self.scores.any() else 0.0
+        return spread.effective_nodes(self.scores)
+
+    @cached_property
+    def localized(self) -> bool:
+        """Whether the score has collapsed onto a few nodes, which ``gamma="auto"`` cures.
+
+        It has if ``effective_nodes`` is under a quarter of that of the static measure F(1), or if most of the
+        solved nodes score below 1e-6 of the best. Of several components, the first test takes the largest.
+        """
+        return self._against_static < 0.25 or spread.faint_share(self.scores, self.component) > 0.5
 
     @property
     def history(self) -> pd.DataFrame:
@@ -91,20 +114,61 @@ class CentralityResult:
         """Each label's score."""
         return dict(zip(self.nodes.tolist(), self.scores.tolist(), strict=True))
 
+    def to_series(self) -> pd.Series:
+        """The scores, indexed by label, in the order of ``g.nodes``.
+
+        Examples
+        --------
+        >>> import fasttri as ft
+        >>> float(ft.centrality(ft.datasets.karate()).to_series()[2].round(3))
+        0.884
+        """
+        import pandas as pd
+
+        index = pd.Index(self.nodes, name="node", tupleize_cols=False, copy=True)
+        return pd.Series(self.scores, index, name="score", copy=True)
+
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         return np.array(self.scores, dtype=dtype, copy=copy)
 
     def __repr__(self) -> str:
-        return f"<CentralityResult: {self._headline()}>"
+        return f"<CentralityResult: {', '.join([self._headline(), *self._remarks()])}>"
 
     def _repr_html_(self) -> str:
-        spread = f"The score is spread over about {self.effective_nodes:,.0f} nodes."
-        return html.card(f"Centrality: {self._headline()}", [self.note, spread], self.top(10))
+        extent = f"The score is spread over about {self.effective_nodes:,.0f} nodes."
+        notes = [self.note, extent, *self._remarks().values()]
+        return html.card(f"Centrality: {self._headline()}", notes, self.top(10))
+
+    @property
+    def _against_static(self) -> float:
+        """The effective nodes over those of F(1); NaN if that is unknown, or nothing was solved."""
+        if self._static_nodes is None or not self._static_nodes.any():
+            return math.nan
+        return spread.against_static(self.scores, self.component, self._static_nodes)
+
+    def _remarks(self) -> dict[str, str]:
+        """What may make the ranking mislead: each in a few words, and in full."""
+        remarks = {}
+        if self.converged and self.localized:
+            cure = "a smaller gamma" if self._is_gamma_chosen else "gamma='auto'"
+            remarks[f"localized (try {cure})"] = (
+                f"The score is localized: it sits on a few nodes, and says little of the rest. Try {cure}."
+            )
+        if self._settings is None or self._settings["alpha"] in (0, 1):
+            return remarks
+        for term, share in (("edges", self.edge_share), ("triangles", 1 - self.edge_share)):
+            if share < spread.IDLE:
+                amount = f"{100 * share:.2g}%" if share else "none"
+                can_balance = share > 0 and not self._settings["balance"]
+                cure = " With balance=True the two terms are on one scale." * can_balance
+                remarks[f"{term} idle"] = f"The {term} are idle: they give {amount} of the score.{cure}"
+        return remarks
 
     def _headline(self) -> str:
         outcome = "converged" if self.converged else "NOT converged"
         doubt = ", not unique" if not self.unique else ", ill-determined" * (self.error**2 > self.tol)
         size = f"{len(self.nodes):,} nodes, eigenvalue {self.eigenvalue:.6g}"
+        size += f", gamma {self.gamma:g}" * (self._is_gamma_chosen or self.gamma < 1)
         return f"{size}, {outcome} in {self.iterations} iterations{doubt}"
 
     def _table(self, positions: Array) -> pd.DataFrame:

@@ -6,82 +6,35 @@ import contextlib
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, fields, replace
+from dataclasses import replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from fasttri._kernels.vectors import NEGLIGIBLE
-from fasttri._util import checks
 from fasttri._util.arrays import Array
 from fasttri.errors import ComponentWarning, ConvergenceError, IllDeterminedWarning
 from fasttri.model.operator import Flattened, Mixture
 from fasttri.model.problem import Problem, Terms
+from fasttri.ranking.coverage import left_out
+from fasttri.ranking.options import Options, State
 from fasttri.ranking.result import CentralityResult
-from fasttri.solvers.iterate import Iterate
-from fasttri.solvers.methods import METHODS
+from fasttri.ranking.spread import effective_by_segment
+from fasttri.solvers.iterate import Iterate, Operator
 from fasttri.solvers.perron import DEFAULT_MAX_ITER, Run, perron
 
 Notice = tuple[str, type[Warning]]
-
-
-@dataclass
-class Options:
-    """The arguments of ``centrality`` that say how to solve, checked."""
-
-    balance: bool = False
-    gamma: float = 1.0
-    components: str = "largest"
-    norm: str = "max"
-    method: str = "auto"
-    x0: Any = None
-    tol: float = 1e-8
-    max_iter: int | None = None
-    verify: bool = False
-    callback: Callable[[State], Any] | None = None
-    progress: bool | None = None
-
-    @staticmethod
-    def of(function: str, options: dict[str, Any], also: tuple[str, ...]) -> Options:
-        """From a function's ``**options``, out of which it has taken those named ``also``."""
-        known = [field.name for field in fields(Options)]
-        if unknown := [name for name in options if name not in known]:
-            raise TypeError(f"{function} has no option {unknown[0]!r}; it takes {', '.join([*also, *known])}")
-        return Options(**options)
-
-    def __post_init__(self) -> None:
-        self.balance, self.verify = checks.flag("balance", self.balance), checks.flag("verify", self.verify)
-        self.gamma = checks.fraction("gamma", self.gamma, zero=False)
-        self.tol = checks.fraction("tol", self.tol, zero=False, one=False)
-        checks.choice("components", self.components, ("largest", "each", "raise"))
-        checks.choice("norm", self.norm, ("max", "l1", "l2"))
-        checks.choice("method", self.method, METHODS)
-        if self.max_iter is not None:
-            checks.whole("max_iter", self.max_iter, 1)
-        if self.callback is not None and not callable(self.callback):
-            raise TypeError(f"callback must be a function of one argument, not {self.callback!r}")
-
-
-class State:
-    """What a callback sees: ``iteration``, the bracket ``lower`` and ``upper``, and ``scores``."""
-
-    def __init__(self, iteration: int, lower: float, upper: float, find_scores: Callable[[], Array]) -> None:
-        self.iteration, self.lower, self.upper = iteration, lower, upper
-        self._find_scores = find_scores
-
-    @cached_property
-    def scores(self) -> Array:
-        return self._find_scores()
-
-    def __repr__(self) -> str:
-        return f"<State: iteration {self.iteration}, bracket {self.lower:.9g} to {self.upper:.9g}>"
+_ROUNDING = 1e-13
 
 
 class Solve:
-    """The eigenproblem at one α and p. Warnings gather in ``notices``, for the caller to give."""
+    """The eigenproblem at one α, p and γ. Warnings gather in ``notices``, for the caller to give."""
 
-    def __init__(self, problem: Problem, alpha: float, p: float, options: Options) -> None:
+    def __init__(
+        self, problem: Problem, alpha: float, p: float, options: Options, static_nodes: Array | None = None
+    ) -> None:
+        """``static_nodes`` is the effective nodes of F(1) on each solved component, if that is known."""
+        self._known_static_nodes = static_nodes
         self._started = time.perf_counter()
         self._problem, self._alpha, self._p, self._options = problem, alpha, p, options
         self.notices: list[Notice] = []
@@ -91,10 +44,12 @@ class Solve:
         self._batches, self._tied = problem.select(alpha, p, options.balance, which)
         self._is_one_way = problem.components(terms).flow is not None
         if which == "largest" and self._batches:
-            self._report_unreached(terms) if self._is_one_way else self._report_unsolved(terms)
+            message = left_out(problem.components(terms), terms, self._batches, options.components == "raise")
+            self.notices += [(message, ComponentWarning)] if message else []
         #: Whether every start leads to the same answer.
         self.is_determined = options.gamma < 1 or not self._batches or problem.is_unique(alpha, p)
         self.is_determined &= not (self._tied and self._is_one_way)
+        self._static_images: dict[Operator, Array] = {}
 
     def run(self, start: Array | None = None) -> CentralityResult:
         """Solve from ``start``, or else from x0. Raise unless it converges or the callback stops it."""
@@ -125,77 +80,56 @@ class Solve:
                 return self.run(guess)
         return self.run()
 
+    def sketch(self, tol: float, error: float) -> CentralityResult | None:
+        """A quick result, whose scores are within ``error``; None if that cannot be vouched for."""
+        if not self.is_determined:
+            return None
+        run = self._run_from(self._x0, lambda run: None, (tol, error))
+        return self._result(run, []) if run.converged and run.error <= error else None
+
     @cached_property
-    def _operators(self) -> list[Mixture | Flattened]:
-        gamma, balance = self._options.gamma, self._options.balance
-        mixtures = [
-            Mixture(
-                self._problem.weighted_terms(batch.part, self._alpha, self._p, balance),
-                self._p,
-                batch.offsets,
-            ).rescaled()
+    def _mixtures(self) -> list[Mixture]:
+        return [
+            self._problem.mixture(batch, self._alpha, self._p, self._options.balance)
             for batch in self._batches
         ]
-        return [mixture if gamma == 1 else Flattened(mixture, gamma) for mixture in mixtures]
 
-    def _run_from(self, start: Array | None, after_step: Callable[[Run], None]) -> Run:
+    @cached_property
+    def _operators(self) -> list[Mixture | Flattened]:
+        gamma = self._options.gamma
+        return [mixture if gamma == 1 else Flattened(mixture, gamma) for mixture in self._mixtures]
+
+    def _run_from(
+        self, start: Array | None, after_step: Callable[[Run], None], goals: tuple[float, float] | None = None
+    ) -> Run:
+        """``goals`` are the bracket's width and the scores' error, if not those that tol asks for."""
         if start is not None and start.any():
             # The solvers need a positive vector, and would be slow to raise an entry from their floor.
             start = np.maximum(start, start[start > 0].min())
         else:
             start = np.ones(self._problem.n)
         options = self._options
+        tol, error = goals or (options.tol * options.gamma * (1 - options.tol), options.tol**0.5)
+        unseen = set(self._operators) if options.gamma == 1 else set()
+
+        def is_enough(iterate: Iterate) -> bool:
+            # A flat start's first image is F(1), which the result would otherwise pay a step for.
+            if iterate.operator in unseen:
+                unseen.remove(iterate.operator)
+                if iterate.x.min() == 1:
+                    self._static_images[iterate.operator] = iterate.image
+            return iterate.converged
+
         return perron(
             zip(self._operators, (batch.part.take(start) for batch in self._batches), strict=True),
-            options.tol * options.gamma * (1 - options.tol),
-            error=options.tol**0.5 if self.is_determined else None,
+            tol,
+            error=error if self.is_determined else None,
+            is_enough=is_enough,
             method=options.method,
             max_iter=options.max_iter or DEFAULT_MAX_ITER,
             progress=options.progress,
             after_step=after_step,
         )
-
-    def _report_unsolved(self, terms: Terms) -> None:
-        components = self._problem.components(terms)
-        # Without the matrix, a node in no triangle scores 0 by definition.
-        counted = components.sizes if terms.matrix else components.sizes[components.live]
-        if len(counted) == 1:
-            return
-        subject = "The graph" if terms.matrix else "The graph of the triangles"
-        alternatives = "components='each' solves every one, and gamma=0.9 puts all on one scale"
-        if self._options.components == "raise":
-            raise ValueError(f"{subject} has {len(counted):,} connected components. {alternatives}.")
-        others = len(counted) - sum(len(batch.labels) for batch in self._batches)
-        nodes = counted.sum() - sum(batch.offsets[-1] for batch in self._batches)
-        solved = "the largest" if components.reached is None else "the one that the personalization reaches"
-        if others:
-            message = (
-                f"{subject} has {len(counted):,} connected components. Only {solved} was solved; the "
-                f"{nodes:,} nodes in the other {others:,} score 0. {alternatives}."
-            )
-            self.notices.append((message, ComponentWarning))
-
-    def _report_unreached(self, terms: Terms) -> None:
-        components = self._problem.components(terms)
-        subject = "The graph" if terms.matrix else "The graph of the triangles"
-        alternatives = (
-            "matrix='pagerank' scores every node, and components='each' solves every weak component"
-        )
-        if self._options.components == "raise":
-            raise ValueError(f"{subject} is not strongly connected. {alternatives}.")
-        # Without the matrix, a node in no triangle scores 0 by definition.
-        counted = components.n if terms.matrix else components.sizes[components.live].sum()
-        if zeros := counted - sum(batch.offsets[-1] for batch in self._batches):
-            root = (
-                "its largest strong component"
-                if components.reached is None
-                else "the personalization's nodes"
-            )
-            message = (
-                f"{subject} is not strongly connected. It was solved on {root} and all downstream, for the "
-                f"largest eigenvalue; {zeros:,} nodes receive nothing and score 0. {alternatives}."
-            )
-            self.notices.append((message, ComponentWarning))
 
     def _brackets(self, iterate: Iterate) -> Array:
         """Three rows: each segment's lower bound, upper bound and eigenvalue."""
@@ -233,8 +167,9 @@ class Solve:
             solved += len(batch.labels)
             eigenvalues.append(self._brackets(iterate)[2])
         lower, upper, eigenvalue = self._leading_bracket(run.iterates)
+        scores = self._scores(run.iterates)
         return CentralityResult(
-            scores=self._scores(run.iterates),
+            scores=scores,
             nodes=self._problem.index.labels,
             converged=run.converged,
             unique=self.is_determined and not self._tied,
@@ -246,8 +181,47 @@ class Solve:
             note=self._note(),
             tol=self._options.tol,
             error=run.error,
+            gamma=self._options.gamma,
+            edge_share=self._edge_share(run.iterates, scores),
             _history=history,
+            _static_nodes=self._static_nodes,
+            _settings={
+                "alpha": self._alpha,
+                "p": self._p,
+                "balance": self._options.balance,
+                "terms": self._problem.recipe,
+            },
         )
+
+    @cached_property
+    def _static_nodes(self) -> Array:
+        if self._known_static_nodes is not None:
+            return self._known_static_nodes
+        figures = [np.empty(0)]
+        for mixture in self._mixtures:
+            image = self._static_images.pop(mixture, None)
+            if image is None:
+                image = mixture(np.ones(mixture.offsets[-1]))
+            figures.append(effective_by_segment(image, mixture.offsets))
+        return np.concatenate(figures)
+
+    def _edge_share(self, iterates: list[Iterate], scores: Array) -> float:
+        """The matrix term's share of Σ F(x)."""
+        if not iterates:
+            return math.nan
+        if self._alpha in (0, 1):
+            return self._alpha
+        by_edges = total = 0.0
+        for batch, iterate in zip(self._batches, iterates, strict=True):
+            operator, image, firsts = iterate.operator, iterate.image, batch.offsets[:-1]
+            if isinstance(operator, Flattened):
+                image = operator.original_ratios(image, iterate.x)
+            tops = 1.0 if self._options.norm == "max" else iterate.largest(batch.part.take(scores))
+            sums = self._problem.matrix_sums(batch, iterate.x, self._alpha, self._p, self._options.balance)
+            by_edges += float((tops * sums).sum())
+            total += float((tops * operator.units * np.add.reduceat(image, firsts)).sum())
+        share = by_edges / total if total else math.nan
+        return 1.0 if share > 1 - _ROUNDING else share
 
     def _note(self) -> str:
         if not self._batches and self._is_one_way:

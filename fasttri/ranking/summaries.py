@@ -10,7 +10,8 @@ from fasttri.graph import as_graph
 from fasttri.measures import average_clustering, closure, count_triangles, transitivity
 from fasttri.measures.coefficients import mean_over_nodes
 from fasttri.model.problem import Problem
-from fasttri.ranking.solve import Notice, Options, Solve
+from fasttri.ranking.options import Options
+from fasttri.ranking.solve import Notice, Solve
 
 
 def summary(g: Any, *, spectral: bool = True, memory_limit: float | str | None = None) -> dict[str, float]:

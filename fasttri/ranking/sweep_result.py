@@ -56,14 +56,20 @@ class SweepResult:
         return outcome
 
     def summary(self) -> pd.DataFrame:
-        """A row for each setting: tensor, alpha, p, eigenvalue (NaN if it failed), iterations, converged."""
+        """A row for each setting: tensor, alpha, p, eigenvalue (NaN if it failed), iterations, converged.
+
+        Under ``gamma="auto"`` a last column, gamma, has the value chosen.
+        """
         rows: list[tuple[float, int, bool]] = []
         for outcome in self._outcomes.values():
             if isinstance(outcome, Exception):
                 rows.append((math.nan, getattr(getattr(outcome, "result", None), "iterations", 0), False))
             else:
                 rows.append((outcome.eigenvalue, outcome.iterations, outcome.converged))
-        return self._table(rows, ["eigenvalue", "iterations", "converged"])
+        table = self._table(rows, ["eigenvalue", "iterations", "converged"])
+        if any(result._is_gamma_chosen for result in self._results()):
+            table["gamma"] = [getattr(outcome, "gamma", math.nan) for outcome in self._outcomes.values()]
+        return table
 
     def to_frame(self) -> pd.DataFrame:
         """Every ranking in one table: tensor, alpha, p, node, score, rank. A failed setting has no rows."""
@@ -119,11 +125,29 @@ class SweepResult:
             isinstance(outcome, Exception) or not outcome.converged for outcome in self._outcomes.values()
         )
         verdict = f"{failed} FAILED" if failed else "all converged"
-        return f"<SweepResult: {len(self._outcomes)} settings, {verdict}>"
+        remarks = "".join(f", {len(found)} {brief}" for brief, found in self._remarks().items())
+        return f"<SweepResult: {len(self._outcomes)} settings, {verdict}{remarks}>"
 
     def _repr_html_(self) -> str:
         more = ["The first 20 are shown; summary() has them all."] if len(self._outcomes) > 20 else []
-        return html.card(repr(self)[1:-1], more, self.summary().head(20))
+        return html.card(repr(self)[1:-1], [*self._sentences(), *more], self.summary().head(20))
+
+    def _results(self) -> list[CentralityResult]:
+        return [outcome for outcome in self._outcomes.values() if not isinstance(outcome, Exception)]
+
+    def _remarks(self) -> dict[str, list[str]]:
+        """Under each kind of remark, its full text for every setting that calls for it."""
+        remarks: dict[str, list[str]] = {}
+        for (tensor, alpha, p), outcome in self._outcomes.items():
+            for brief, text in {}.items() if isinstance(outcome, Exception) else outcome._remarks().items():
+                remarks.setdefault(brief, []).append(f"{tensor}, alpha {alpha:g}, p {p:g}: {text}")
+        return remarks
+
+    def _sentences(self) -> list[str]:
+        total = len(self._outcomes)
+        return [
+            f"In {len(found)} of {total} settings, first at {found[0]}" for found in self._remarks().values()
+        ]
 
     def _reference(self, reference: Any) -> CentralityResult:
         if isinstance(reference, CentralityResult):

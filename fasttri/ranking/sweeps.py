@@ -11,9 +11,10 @@ from fasttri.errors import ConvergenceError, warn
 from fasttri.graph import as_graph
 from fasttri.model.problem import Problem
 from fasttri.model.tensors import Tensor, TriangleTensor
+from fasttri.ranking.auto_gamma import solve
 from fasttri.ranking.continuation import Continuation
-from fasttri.ranking.result import CentralityResult
-from fasttri.ranking.solve import Notice, Options, Solve
+from fasttri.ranking.options import Options
+from fasttri.ranking.solve import Notice
 from fasttri.ranking.sweep_result import Outcome, Setting, SweepResult
 from fasttri.stores.spread import Workers
 
@@ -45,7 +46,7 @@ def sweep(
     client : dask.distributed.Client, optional
         Spread the settings over this cluster's workers. Each then holds the whole graph.
     **options
-        As for ``centrality``.
+        As for ``centrality``. ``gamma="auto"`` chooses for each setting, and ``summary()`` lists the choices.
 
     Returns
     -------
@@ -110,19 +111,15 @@ class _Job:
         for setting in settings:
             name, alpha, p = setting
             try:
-                solve = Solve(self._problems[name], alpha, p, self.options)
-                result = _warm_or_cold(solve, paths[name], alpha, p)
+                result, notices = solve(
+                    self._problems[name], alpha, p, self.options, paths[name].guess(alpha, p)
+                )
             except (ConvergenceError, ValueError) as error:
                 yield setting, error.with_traceback(None), []
             else:
-                yield setting, result, solve.notices
-
-
-def _warm_or_cold(solve: Solve, path: Continuation, alpha: float, p: float) -> CentralityResult:
-    result = solve.run_warm(path.guess(alpha, p))
-    if result.converged and result.eigenvalue > 0:
-        path.add(alpha, p, result.eigenvalue, result.scores)
-    return result
+                if result.converged and result.eigenvalue > 0:
+                    paths[name].add(alpha, p, result.eigenvalue, result.scores)
+                yield setting, result, notices
 
 
 def _on_cluster(job: _Job, settings: list[Setting], client: Any) -> Iterator[_Solved]:

@@ -14,8 +14,9 @@ from fasttri._util.progress import Progress
 from fasttri.errors import ConvergenceError, warn
 from fasttri.graph import Graph, as_graph
 from fasttri.model.problem import Problem
+from fasttri.ranking.auto_gamma import solve
+from fasttri.ranking.options import Options
 from fasttri.ranking.result import CentralityResult
-from fasttri.ranking.solve import Options, Solve
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,6 +40,8 @@ def track(graphs: Any, alpha: float = 0.5, p: float = 0.0, **options: Any) -> pd
     -------
     DataFrame
         period, node, score and rank: the periods in the order given, each with its best node first.
+        ``gamma="auto"`` chooses for each period, and adds the column gamma. ``attrs["remarks"]`` says in how
+        many periods the score is localized, or a term is idle.
 
     Raises
     ------
@@ -65,27 +68,37 @@ def track(graphs: Any, alpha: float = 0.5, p: float = 0.0, **options: Any) -> pd
     given = {name: options.pop(name) for name in _PROBLEM_OPTIONS if name in options}
     terms: dict[str, Any] = {"tensor": "binary", "matrix": "adjacency"} | given
     settings = Options.of("track", options, _PROBLEM_OPTIONS)
+    quiet, is_auto = dataclasses.replace(settings, progress=False), settings.gamma == "auto"
     frames, previous = [], None
     notices: dict[type[Warning], list[str]] = {}
+    remarks: dict[str, list[str]] = {}
     with Progress(settings.progress, "Tracking", " periods", len(periods)) as bar:
         for period, graph in periods.items():
             g = as_graph(graph)
-            solve = Solve(Problem(g, **terms), alpha, p, dataclasses.replace(settings, progress=False))
             try:
-                previous = solve.run_warm(_start(previous, g))
+                previous, said = solve(Problem(g, **terms), alpha, p, quiet, _start(previous, g))
             except ConvergenceError as error:
                 raise ConvergenceError(f"In the period {period}: {error}", error.result) from None
-            frames.append(previous.to_frame())
-            for message, category in solve.notices:
+            frames.append(
+                previous.to_frame().assign(gamma=previous.gamma) if is_auto else previous.to_frame()
+            )
+            for message, category in said:
                 notices.setdefault(category, []).append(f"{period}: {message}")
+            for brief, text in previous._remarks().items():
+                remarks.setdefault(brief, []).append(f"{period}: {text}")
             bar.advance()
     for category, messages in notices.items():
-        warn(f"In {len(messages):,} of {len(periods):,} periods, first in {messages[0]}", category)
+        warn(_once(messages, len(periods)), category)
     if not frames:
-        return pd.DataFrame(columns=["period", "node", "score", "rank"])
+        return pd.DataFrame(columns=["period", "node", "score", "rank", *["gamma"] * is_auto])
     table = pd.concat(frames, ignore_index=True)
     table.insert(0, "period", pd.Index(list(periods), tupleize_cols=False).repeat([len(f) for f in frames]))
+    table.attrs["remarks"] = [_once(messages, len(periods)) for messages in remarks.values()]
     return table
+
+
+def _once(messages: list[str], periods: int) -> str:
+    return f"In {len(messages):,} of {periods:,} periods, first in {messages[0]}"
 
 
 def _start(previous: CentralityResult | None, g: Graph) -> Array | None:

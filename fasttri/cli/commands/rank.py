@@ -6,12 +6,14 @@ import argparse
 from typing import Any
 
 import fasttri as ft
+from fasttri.cli.flags import with_flags
 from fasttri.cli.options import (
     ALPHA,
     TENSORS,
     P,
     add_solving,
     count,
+    labels_named,
 )
 from fasttri.cli.outcome import Outcome, columns_of
 from fasttri.cli.terminal import notice
@@ -24,6 +26,7 @@ def add_options(add: Any) -> None:
     add("--alpha", type=float, help=f"{ALPHA} (0.5)")
     add("--p", type=float, help=f"{P} (0, the geometric mean)")
     add("--tensor", help=f"{TENSORS} (binary)")
+    add("--explain", metavar="NODE", help="in place of the ranking, the shares of this node's score")
     add("--every", metavar="PERIOD", help="rank in each period: a number, or a pandas frequency such as MS")
     add("--time", metavar="COLUMN", help="with --every, the column of times (detected)")
     add("--cumulative", action="store_true", help="with --every, keep the edges of earlier periods")
@@ -31,16 +34,51 @@ def add_options(add: Any) -> None:
     add_solving(add)
 
 
-def run(g: ft.Graph | dict[Any, ft.Graph], k: int = 10, **options: Any) -> Outcome:
+def run(
+    g: ft.Graph | dict[Any, ft.Graph], k: int = 10, explain: str | None = None, **options: Any
+) -> Outcome:
     if isinstance(g, dict):
-        table = ft.track(g, **options)
-        leaders = table[table["score"] > 0].groupby("period", sort=False).head(k)
-        return Outcome(columns_of(leaders.astype({"period": str})), lambda: table)
+        if explain is not None:
+            raise ValueError("--explain is for one ranking, and --every gives several")
+        return _over_time(g, k, options)
+    # A mistyped node is refused before the solve.
+    asked = g._index.positions("--explain", labels_named(g, [] if explain is None else [explain]))
     result = ft.centrality(g, **options)
+    chosen = f"chose gamma {result.gamma:g}; " * (options.get("gamma") == "auto")
     notice(
-        f"eigenvalue {result.eigenvalue:.9g} after {result.iterations:,} iterations; "
+        f"{chosen}eigenvalue {result.eigenvalue:.9g} after {result.iterations:,} iterations; "
         f"the score is spread over about {result.effective_nodes:,.0f} nodes"
     )
-    if result.note:
-        notice(result.note)
-    return Outcome(columns_of(result.top(k)), result.to_frame)
+    for remark in filter(None, [result.note, *result._remarks().values()]):
+        notice(with_flags(remark))
+    if len(asked):
+        return _explained(g, result, asked[0], k, options.get("memory_limit"))
+    return Outcome(
+        columns_of(result.top(k)),
+        result.to_frame,
+        node_values=lambda: {"score": result, "rank": result._ranking[1]},
+    )
+
+
+def _over_time(graphs: dict[Any, ft.Graph], k: int, options: dict[str, Any]) -> Outcome:
+    table = ft.track(graphs, **options)
+    for remark in table.attrs.get("remarks", ()):
+        notice(with_flags(remark))
+    leaders = table[table["score"] > 0].groupby("period", sort=False).head(k)
+    return Outcome(columns_of(leaders.astype({"period": str})), lambda: table)
+
+
+def _explained(g: ft.Graph, result: ft.CentralityResult, at: int, k: int, memory_limit: Any) -> Outcome:
+    node = g.nodes.item(at)
+    table = ft.explain(g, result, node, memory_limit=memory_limit)
+    first = table.head(k)
+    held = first["by_edge"].sum() + first["by_triangles"].sum()
+    notice(
+        f"{node} scores {result.scores[at]:.6g}, at rank {result._ranking[1][at]:,}, and "
+        f"{table['by_triangles'].sum():.1%} of that comes by triangles"
+        + f"; the first {k:,} of {len(table):,} rows hold {held:.1%}"
+        * (k < len(table))
+    )
+    shown = dict(columns_of(first))
+    shown["neighbor"] = ["(teleportation)" if label is None else label for label in shown["neighbor"]]
+    return Outcome(shown, lambda: table)
