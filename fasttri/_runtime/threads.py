@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import itertools
 import math
 import numbers
@@ -14,6 +15,8 @@ from typing import Any
 import numba
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
+
+from fasttri._util.cgroups import cpu_quota
 
 _WORTH_THREADS_NS = 40_000
 _ROUND_NS = 1_000_000_000
@@ -32,7 +35,8 @@ class set_num_threads:
     Parameters
     ----------
     n : int
-        From 1 to Numba's maximum, ``NUMBA_NUM_THREADS``. The default is Numba's own count.
+        From 1 to Numba's maximum, ``NUMBA_NUM_THREADS``. The default is Numba's own count, within a
+        container's CPU quota.
 
     Examples
     --------
@@ -63,6 +67,24 @@ class set_num_threads:
         numba.set_num_threads(numba_threads)
 
 
+@functools.cache
+def _binding_quota() -> int | None:
+    """The cores of a CPU quota that Numba's default would exceed, as Numba sees only the machine's."""
+    most = numba.config.NUMBA_NUM_THREADS
+    if "NUMBA_NUM_THREADS" in os.environ or most != numba.config.NUMBA_DEFAULT_NUM_THREADS:
+        return None
+    cores = cpu_quota()
+    return cores if cores and cores < most else None
+
+
+def _rationed_threads() -> int | None:
+    """The quota's cores, unless there is none or the user has chosen a count."""
+    cores = _binding_quota()
+    if cores and not _chosen_threads and numba.get_num_threads() == numba.config.NUMBA_NUM_THREADS:
+        return cores
+    return None
+
+
 class Plan:
     """A number of tasks, and the workers that their estimated serial time in nanoseconds deserves.
 
@@ -73,7 +95,7 @@ class Plan:
         self.tasks = int(tasks)
         self.workers = 1
         if nanoseconds >= _WORTH_THREADS_NS and tasks > 1 and not _pool_lost_in_fork:
-            self.workers = min(self.tasks, _chosen_threads or numba.get_num_threads())
+            self.workers = min(self.tasks, _chosen_threads or _rationed_threads() or numba.get_num_threads())
         rounds = int(nanoseconds / (_ROUND_NS * self.workers)) + 1
         self._rounds = max(1, min(rounds, self.tasks // self.workers))
 
@@ -125,6 +147,13 @@ def thread_pool(workers: int) -> Iterator[bool]:
     lock = _pool_lock
     if workers == 1 or lock.locked():
         yield False
+    elif cores := _rationed_threads():
+        with lock:
+            numba.set_num_threads(cores)  # threads that are woken for nothing would spin the quota away
+            try:
+                yield True
+            finally:
+                numba.set_num_threads(numba.config.NUMBA_NUM_THREADS)
     else:
         with lock:
             yield True

@@ -2,30 +2,46 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 import numbers
 import os
 import re
-from pathlib import Path
+from collections.abc import Callable, Iterator
+from contextvars import ContextVar
+
+from fasttri._util import cgroups
 
 DEFAULT_SHARE = 0.4
 
-_CGROUP_ROOT = Path("/sys/fs/cgroup")
-_PROC = Path("/proc")
+_OVERRIDE = "FASTTRI_AVAILABLE_MEMORY"
 _SIZE = re.compile(r"\s*(\d+\.?\d*(?:e\d+)?|\.\d+)\s*(?:([kmgt])(i?))?b?\s*", re.IGNORECASE)
-_ASSUMED_BYTES = 8 * 10**9
+_own_part: ContextVar[Callable[[int], int]] = ContextVar("own_part", default=int)
 
 
 def available_bytes() -> int:
     """The memory that this process can still take, under the limits on it and on its container."""
-    return max(0, min([_machine_bytes(), *_container_bytes(), *_process_bytes()]))
+    room = parse_limit(os.environ.get(_OVERRIDE) or None, f"the environment variable {_OVERRIDE}")
+    if room is None:
+        room = min([_machine_bytes(), *cgroups.memory_rooms(), *_process_bytes()])
+    return max(0, _own_part.get()(room))
 
 
-def parse_limit(memory_limit: float | str | None) -> int | None:
+@contextlib.contextmanager
+def rationed(own_part: Callable[[int], int]) -> Iterator[None]:
+    """Let this thread count on only ``own_part(room)`` of the room that the system has."""
+    token = _own_part.set(own_part)
+    try:
+        yield
+    finally:
+        _own_part.reset(token)
+
+
+def parse_limit(memory_limit: float | str | None, name: str = "memory_limit") -> int | None:
     """A ``memory_limit`` argument in bytes; None stays None."""
     if memory_limit is None:
         return None
-    allowed = "memory_limit must be a number of bytes, at least 0, or text such as '8GB' or '512MiB'"
+    allowed = f"{name} must be a number of bytes, at least 0, or text such as '8GB' or '512MiB'"
     if isinstance(memory_limit, str):
         match = _SIZE.fullmatch(memory_limit)
         if match is None:
@@ -57,49 +73,20 @@ def require_room(size: int, what: str, alternative: str) -> None:
         )
 
 
-def _read(path: Path) -> str:
-    try:
-        return path.read_text()
-    except OSError:
-        return ""
-
-
 def _machine_bytes() -> int:
-    if match := re.search(r"MemAvailable:\s*(\d+) kB", _read(_PROC / "meminfo")):
+    # On Linux psutil gives this same figure, and importing it takes longer than a small solve.
+    if match := re.search(r"MemAvailable:\s*(\d+) kB", cgroups.read(cgroups.PROC / "meminfo")):
         return int(match[1]) * 1024
-    try:
-        return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") // 2
-    except (AttributeError, ValueError, OSError):
-        return _ASSUMED_BYTES
+    import psutil
+
+    return psutil.virtual_memory().available
 
 
 def _process_bytes() -> list[int]:
     """The room under ``ulimit -v`` and ``ulimit -d``, which batch systems set."""
-    limits, rooms = _read(_PROC / "self/limits"), []
+    limits, rooms = cgroups.read(cgroups.PROC / "self/limits"), []
     for limit_name, usage_name in (("address space", "VmSize"), ("data size", "VmData")):
         if limit := re.search(rf"Max {limit_name}\s+(\d+)", limits):
-            usage = re.search(rf"{usage_name}:\s*(\d+) kB", _read(_PROC / "self/status"))
+            usage = re.search(rf"{usage_name}:\s*(\d+) kB", cgroups.read(cgroups.PROC / "self/status"))
             rooms.append(int(limit[1]) - (int(usage[1]) * 1024 if usage else 0))
-    return rooms
-
-
-def _container_bytes() -> list[int]:
-    """The room under each limit on this process's control group and its ancestors."""
-    folders = {_CGROUP_ROOT, _CGROUP_ROOT / "memory"}
-    for controllers, group in re.findall(r"^\d+:([^:]*):/(.*)$", _read(_PROC / "self/cgroup"), re.MULTILINE):
-        if not controllers or "memory" in controllers.split(","):  # version 2 names none
-            root = _CGROUP_ROOT / "memory" if controllers else _CGROUP_ROOT
-            folders.update(root / part for part in (Path(group), *Path(group).parents))
-    rooms = []
-    for folder in folders:
-        for limit_file, usage_file in (
-            ("memory.max", "memory.current"),
-            ("memory.limit_in_bytes", "memory.usage_in_bytes"),
-        ):
-            limit = _read(folder / limit_file).strip()
-            if limit.isdigit():
-                # Usage counts cached files, which the kernel gives back on demand.
-                cached = re.findall(r"inactive_file (\d+)", _read(folder / "memory.stat"))
-                usage = int(_read(folder / usage_file) or 0) - int(cached[-1] if cached else 0)
-                rooms.append(int(limit) - usage)
     return rooms
