@@ -16,7 +16,7 @@ from fasttri.links.neighbors import NEIGHBOR_WEIGHTS, SharedNeighbors
 from fasttri.links.scorer import Scorer
 from fasttri.links.settings import Settings
 from fasttri.links.symmetric import ExactScorer, LocalScorer
-from fasttri.stores.cluster import check_client
+from fasttri.stores.dispatch import check_client
 
 #: Each method's options, besides ``progress``, ``memory_limit`` and ``client``.
 METHODS: dict[str, tuple[str, ...]] = {

@@ -1,16 +1,20 @@
-"""What one Dask worker keeps of a store, and how it answers a request."""
+"""What runs on a Dask worker: every task's limits, the values that it keeps, and its part of a store."""
 
 from __future__ import annotations
 
-import contextlib
-from collections.abc import Iterator
+import copy
+import functools
+import threading
+import weakref
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numba
 import numpy as np
 
 from fasttri._util.arrays import Array
-from fasttri._util.memory import DEFAULT_SHARE, available_bytes
+from fasttri._util.memory import DEFAULT_SHARE, available_bytes, rationed
 from fasttri.stores.entries import ONES, TriangleEntries
 from fasttri.stores.local import LocalStore
 from fasttri.stores.orientation import OrientedEdges
@@ -18,61 +22,109 @@ from fasttri.stores.orientation import OrientedEdges
 Ranges = list[tuple[int, int]]
 
 
-@contextlib.contextmanager
-def worker_threads() -> Iterator[None]:
-    """Keep to this worker's threads: workers that share a machine must not each take all of its cores."""
-    from distributed import get_worker
+@dataclass
+class Resident:
+    """A worker's copy of a value. It lives as long as Dask keeps it."""
 
-    threads = numba.get_num_threads()
-    numba.set_num_threads(min(get_worker().state.nthreads, threads))
+    token: str
+    value: Any
+
+
+_residents: weakref.WeakValueDictionary[tuple[str, str], Resident] = weakref.WeakValueDictionary()
+
+
+def settle(token: str, value: Any) -> Resident:
+    """Make this worker's copy. It is shallow, and keeps apart the workers that share a process."""
+    return _own(Resident(token, copy.copy(value)))
+
+
+def run(workers_on_host: int, function: Callable[..., Any], *arguments: Any) -> Any:
+    """Call a function within this worker's threads and memory, as others may share its machine."""
+    worker, threads = _worker(), numba.get_num_threads()
+    residents = [_own(item) if isinstance(item, Resident) else item for item in arguments]
+    numba.set_num_threads(min(worker.state.nthreads, threads))
     try:
-        yield
+        with rationed(functools.partial(_own_room, worker, workers_on_host)):
+            return function(*(item.value if isinstance(item, Resident) else item for item in residents))
     finally:
         numba.set_num_threads(threads)
 
 
+def task_states(dask_worker: Any) -> dict[Any, str]:
+    """Whether each of a worker's unfinished tasks is "queued" or "executing"."""
+    names = {"waiting": "queued", "ready": "queued", "executing": "executing"}
+    return {key: names[task.state] for key, task in dask_worker.state.tasks.items() if task.state in names}
+
+
+def _worker() -> Any:
+    from distributed import get_worker
+
+    return get_worker()
+
+
+def _own(resident: Resident) -> Resident:
+    """A task that Dask moved here brings another worker's copy, which must not build everything again."""
+    return _residents.setdefault((resident.token, _worker().address), resident)
+
+
+def _own_room(worker: Any, workers_on_host: int, system_room: int) -> int:
+    """The worker's part of its machine, or what is left of its Dask limit: none where Dask pauses it."""
+    import psutil
+
+    manager, room = worker.memory_manager, system_room // workers_on_host
+    if not manager.memory_limit:
+        return room
+    held = psutil.Process().memory_info().rss
+    return min(room, int(manager.memory_limit - held / (manager.memory_pause_fraction or 1)))
+
+
 class Request(NamedTuple):
-    """A call of one of ``LocalStore``'s methods. ``x`` is by rank. ``entries`` is sent only once."""
+    """A call of one of ``LocalStore``'s methods. ``x`` is by rank."""
 
     method: str
     x: Array | None = None
     p: float = 0.0
-    entries: TriangleEntries | None = None
 
 
 class Holding:
     """The graph, and the blocks of some shares. Dask may move or spill it, so a pickle has no blocks."""
 
-    def __init__(
-        self, edges: OrientedEdges, shares: list[Ranges], limit: int | None, workers_on_host: int
-    ) -> None:
-        self._edges, self._shares, self._limit, self._workers_on_host = edges, shares, limit, workers_on_host
-        self._entries = ONES
+    def __init__(self, edges: OrientedEdges, shares: list[Ranges], limit: int | None) -> None:
+        self._edges, self._shares, self._given_limit = edges, shares, limit
+        self._given_entries = self._entries = ONES
         self._stores: dict[int, LocalStore] = {}
+        self._lock = threading.Lock()
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {**self.__dict__, "_stores": {}}
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Holding, (self._edges, self._shares, self._given_limit)
 
-    def answer(self, numbers: list[int], request: Request) -> tuple[list[Any], int]:
-        """The result for each of these shares, and the bytes then held. Other shares are dropped."""
-        from distributed import get_worker
+    def answer(
+        self, homes: list[str], home: str, request: Request, entries: TriangleEntries
+    ) -> tuple[dict[int, Any], str, int]:
+        """The results of the shares whose home this is, the worker that found them, and the bytes it holds.
 
-        worker = get_worker()
-        if self._limit is None:
-            room = available_bytes() // self._workers_on_host
-            self._limit = int(DEFAULT_SHARE * min(room, worker.memory_manager.memory_limit or room))
-        if request.entries is not None:
-            self._entries = request.entries.for_kernels()
-        limit = self._limit // len(numbers)
-        self._stores = stores = {
-            number: self._stores[number].with_limit(limit)
-            if number in self._stores
-            else LocalStore(self._edges, limit, self._shares[number])
-            for number in numbers
-        }
-        with worker_threads():
-            results = [self._call(stores[number], request) for number in numbers]
-        return results, sum(store.nbytes for store in stores.values())
+        A worker that stands in for another keeps its own shares too, within the one limit.
+        """
+        address = _worker().address
+        with self._lock:
+            if entries is not self._given_entries:
+                self._given_entries, self._entries = entries, entries.for_kernels()
+            kept = [number for number, other in enumerate(homes) if other in (home, address)]
+            limit = self._limit // len(kept)
+            self._stores = stores = {
+                number: self._stores[number].with_limit(limit)
+                if number in self._stores
+                else LocalStore(self._edges, limit, self._shares[number])
+                for number in kept
+            }
+            results = {
+                number: self._call(stores[number], request) for number in kept if homes[number] == home
+            }
+            return results, address, sum(store.nbytes for store in stores.values())
+
+    @functools.cached_property
+    def _limit(self) -> int:
+        return int(DEFAULT_SHARE * available_bytes()) if self._given_limit is None else self._given_limit
 
     def _call(self, store: LocalStore, request: Request) -> Any:
         method = getattr(store, request.method)

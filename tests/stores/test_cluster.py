@@ -1,5 +1,6 @@
-"""A real Dask cluster of two worker processes on loopback."""
+"""Real Dask clusters on loopback. Most tests share one of two worker processes."""
 
+import contextlib
 import gc
 import io
 import logging
@@ -11,36 +12,57 @@ import time
 
 import numpy as np
 import pandas as pd
+import psutil
 import pytest
 
 import fasttri as ft
+from fasttri._util.memory import available_bytes
 from fasttri.cli import main, running
-from fasttri.stores import cluster
-from fasttri.stores.cluster_worker import Holding, Request
+from fasttri.links.diffusion import Diffusion
+from fasttri.stores import cluster, dispatch, spread
+from fasttri.stores.cluster_worker import Holding, Request, Resident
+from fasttri.stores.entries import TriangleEntries
 
+dask = pytest.importorskip("dask")
 distributed = pytest.importorskip("distributed")
 
 # Dask leaves the sockets of a killed worker, or of a refused connection, to the garbage collector.
 pytestmark = pytest.mark.filterwarnings("ignore::ResourceWarning")
 
 
-@pytest.fixture(scope="module")
-def pool():
-    settings = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": logging.CRITICAL}
+@contextlib.contextmanager
+def started(n_workers, **settings):
+    settings |= {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": logging.CRITICAL}
     # Even without a dashboard the scheduler serves HTTP, by default on a fixed port.
     settings["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
     with (
-        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **settings) as workers,
-        distributed.Client(workers, set_as_default=False) as client,
+        distributed.LocalCluster(
+            n_workers=n_workers, threads_per_worker=1, protocol="tcp", **settings
+        ) as made,
+        distributed.Client(made, set_as_default=False) as client,
     ):
         yield client
     gc.collect()
 
 
+@pytest.fixture(scope="module")
+def pool():
+    with started(2, memory_limit="4GB") as client:
+        yield client
+
+
 @pytest.fixture
 def client(pool):
-    pool.wait_for_workers(2, timeout=120)
+    pool.cluster.scale(2)
+    assert eventually(lambda: len(dispatch._running_now(pool)) == 2)
     return pool
+
+
+@pytest.fixture
+def empty():
+    """A cluster without workers. Any that it starts are threads of this process, which start quickly."""
+    with started(0, processes=False, memory_limit=None) as client:
+        yield client
 
 
 @pytest.fixture(scope="module")
@@ -52,17 +74,19 @@ def held(client):
     """The bytes of triangles on each worker, as the workers themselves see it."""
 
     def measure(dask_worker):
-        holdings = [item for item in dask_worker.data.values() if isinstance(item, Holding)]
+        values = {id(item): item.value for item in dask_worker.data.values() if isinstance(item, Resident)}
+        holdings = [value for value in values.values() if isinstance(value, Holding)]
         return sum(store.nbytes for holding in holdings for store in holding._stores.values())
 
     return list(client.run(measure).values())
 
 
 def eventually(condition):
-    for _ in range(600):
-        gc.collect()
+    for attempt in range(1200):
         if condition():
             return True
+        if attempt % 10 == 0:
+            gc.collect()
         time.sleep(0.1)
     return False
 
@@ -135,9 +159,10 @@ def test_the_graph_travels_once_and_triangles_never(client, g, monkeypatch):
     monkeypatch.setattr(client, "scatter", lambda items, **how: sent.extend(items) or scatter(items, **how))
     tensor = ft.TriangleTensor(g, "random_walk", client=client)
     ft.centrality(g, p=1, tensor=tensor)
-    assert [type(item) for item in sent] == [Holding, Holding]
-    holder = next(iter(tensor._store._holders.values()))
-    assert holder.nbytes > 0 and holder.holding.result()._stores == {}
+    assert [type(item) for item in sent] == [Holding, TriangleEntries]
+    assert tensor.nbytes > 0
+    for task in tensor._store._holdings._tasks.values():
+        assert task.future(False).result().value._stores == {}
 
 
 @pytest.mark.parametrize("limit", [0, 50_000])
@@ -160,6 +185,38 @@ def test_sweep(client, g):
 def test_link_prediction(client):
     remote, local = (ft.predict_links(ft.datasets.karate(), 5, client=where) for where in (client, None))
     np.testing.assert_allclose(remote.score, local.score, rtol=1e-6)
+
+
+def test_every_link_function_gives_the_local_result(client):
+    g = ft.datasets.rmat(7, seed=0)
+    found = ft.seeded_diffusion(g, g.nodes, client=client, memory_limit="1MB")
+    assert "_kept" not in vars(g)  # the triangles were found on the workers alone
+    np.testing.assert_allclose(found, ft.seeded_diffusion(g, g.nodes), rtol=1e-12)
+    pd.testing.assert_frame_equal(ft.predict_links(g, 20, client=client), ft.predict_links(g, 20))
+    pd.testing.assert_frame_equal(
+        ft.evaluate_links(g, trials=1, seed=0, client=client), ft.evaluate_links(g, trials=1, seed=0)
+    )
+
+
+def test_a_cluster_runs_the_local_form(client):
+    g = ft.datasets.rmat(9, seed=0)
+    expected = ft.suggest_links(g, None, 3, epsilon=1e-3)
+    pd.testing.assert_frame_equal(ft.suggest_links(g, None, 3, epsilon=1e-3, client=client), expected)
+
+
+def test_the_graph_is_sent_once_and_both_workers_diffuse(client, monkeypatch):
+    sent, reduce = [], Diffusion.__reduce__
+    monkeypatch.setattr(Diffusion, "__reduce__", lambda self: sent.append(self) or reduce(self))
+    before = client.run(lambda dask_worker: dask_worker.state.executed_count)
+    ft.similarity(ft.datasets.rmat(9, seed=0), client=client)
+    after = client.run(lambda dask_worker: dask_worker.state.executed_count)
+    assert len(sent) == 1
+    assert all(after[worker] > before[worker] for worker in before)
+
+
+def test_a_diffusion_s_error_reaches_the_caller(client):
+    with pytest.raises(ft.ConvergenceError, match="max_iter"):
+        ft.predict_links(ft.datasets.karate(), 1, max_iter=2, client=client)
 
 
 def test_the_command_line(client, capsys):
@@ -190,11 +247,50 @@ def test_a_closed_client_is_refused(client, g):
         tensor.contract(np.ones(g.n_nodes))
 
 
-def test_a_cluster_without_workers_is_refused(client, g, monkeypatch):
-    monkeypatch.setattr(client, "nthreads", dict)
-    monkeypatch.setattr(cluster, "_WAIT_FOR_WORKERS_SECONDS", 0)
-    with pytest.raises(ConnectionError, match="no workers"):
-        ft.TriangleTensor(g, client=client)
+def test_a_cluster_without_workers_is_refused(empty, g):
+    with dask.config.set({"distributed.scheduler.no-workers-timeout": "100ms"}):
+        for call in (ft.TriangleTensor, ft.sweep, ft.similarity):
+            with pytest.raises(ConnectionError, match="no workers"):
+                call(g, client=empty)
+    assert eventually(lambda: not empty.cluster.scheduler.tasks)
+
+
+@pytest.mark.parametrize("kind", [KeyError, OSError, TimeoutError, MemoryError])
+def test_an_error_that_looks_like_a_lost_worker_is_raised_as_itself(client, kind):
+    def fail(items):
+        raise kind("from the task")
+
+    with pytest.raises(kind, match="from the task") as caught:
+        list(spread.Workers(client, fail).map([1], 1))
+    assert caught.type is kind
+    del caught
+    assert eventually(lambda: not client.futures)
+
+
+def test_the_default_limit_counts_what_a_worker_holds(client, g):
+    def limits():
+        tensor = ft.TriangleTensor(g, client=client)
+        tensor.contract(np.ones(g.n_nodes))
+        copies = tensor._store._holdings._tasks.items()
+        calls = [dispatch.Call(client, home, [home], getattr, copy, "_limit") for home, copy in copies]
+        rooms = spread.Workers(client, lambda items: [available_bytes()]).map([0, 1], 1)
+        return np.array([[call.result() for call in calls], list(rooms)])
+
+    def hold(size, dask_worker):
+        dask_worker.ballast = np.ones(size, np.uint8)
+        os.environ["FASTTRI_AVAILABLE_MEMORY"] = "1TB"  # so that Dask's limit is the one that binds
+
+    try:
+        client.run(hold, 0)
+        before = limits()
+        client.run(hold, 200_000_000)
+        for_triangles, rooms = before - limits()
+    finally:
+        client.run(hold, 0)
+        client.run(lambda: os.environ.pop("FASTTRI_AVAILABLE_MEMORY"))
+    assert (before[0] < 0.4 * 4e9).all()
+    np.testing.assert_allclose(for_triangles, 0.5 * 200e6, rtol=0.3)
+    np.testing.assert_allclose(rooms, 200e6 / 0.8, rtol=0.3)
 
 
 def test_an_error_on_a_worker_reaches_the_caller(client, g):
@@ -231,14 +327,146 @@ def test_killing_a_worker_during_its_task_loses_nothing(client, g, monkeypatch):
     tensor, x = ft.TriangleTensor(g, client=client), np.linspace(1, 2, g.n_nodes)
     expected = tensor.contract(x)
     address, pid = min(client.run(os.getpid).items())
-    wait = cluster.ClusterStore._wait
+    watch, victims = dispatch.Call._watch, [pid]
 
-    def kill_then_wait(store, worker, future):
-        if worker == address:
-            os.kill(pid, signal.SIGKILL)
-        return wait(store, worker, future)
+    def kill_then_watch(call):
+        if victims:
+            os.kill(victims.pop(), signal.SIGKILL)
+        watch(call)
 
-    monkeypatch.setattr(cluster.ClusterStore, "_wait", kill_then_wait)
+    monkeypatch.setattr(dispatch.Call, "_watch", kill_then_watch)
     os.kill(pid, signal.SIGSTOP)  # so that it cannot finish first
     assert np.array_equal(tensor.contract(x), expected)
-    assert address not in tensor._store.nbytes_by_worker
+    assert not victims and address not in tensor._store.nbytes_by_worker
+
+
+@pytest.fixture(scope="module")
+def wide(g):
+    """A graph whose vectors are too large to travel inside a task: triangles hang from ``g``'s nodes."""
+    ends = g.n_nodes + np.arange(132_000).reshape(-1, 2)
+    anchors = np.random.default_rng(0).integers(g.n_nodes, size=len(ends)).repeat(2)
+    graph = ft.Graph.from_edges(np.concatenate([g.edges, ends, np.stack([anchors, ends.ravel()], axis=1)]))
+    assert 8 * graph.n_nodes > cluster._LARGEST_INLINE_BYTES
+    return graph
+
+
+@pytest.fixture(scope="module")
+def jobs(g, wide):
+    """A solve, a sweep and link prediction, each a function of the client, with its local answer."""
+    small, alphas = ft.datasets.rmat(8, seed=0), (0.2, 0.4, 0.6, 0.8)
+
+    def solve(client):
+        return ft.centrality(wide, p=1, tensor="random_walk", tol=1e-10, client=client).scores
+
+    def sweep(client):
+        swept = ft.sweep(g, alphas, tol=1e-10, client=client)
+        return [swept.result(alpha, 0).scores for alpha in alphas]
+
+    def predict(client):
+        return ft.predict_links(small, 20, client=client).to_numpy(float)
+
+    return [(job, job(None)) for job in (solve, sweep, predict)]
+
+
+def disturb(client, jobs, event, monkeypatch):
+    """Let one event strike all the jobs, each after it has chosen the worker for its third task.
+
+    Each job starts the next from that point, so that the slow event happens only once.
+    """
+    if not jobs:
+        return event()
+    (job, expected), calls = jobs[0], []
+
+    def call(*arguments):
+        if len(calls) == 2:
+            assert eventually(lambda: all(made.has_arrived for made in calls))
+            disturb(client, jobs[1:], event, monkeypatch)
+        calls.append(dispatch.Call(*arguments))
+        return calls[-1]
+
+    with monkeypatch.context() as patch:
+        patch.setattr(cluster, "Call", call)
+        patch.setattr(spread, "Call", call)
+        np.testing.assert_allclose(job(client), expected, rtol=1e-6, atol=1e-8)
+    assert len(calls) > 2
+
+
+def set_paused(client, workers, paused):
+    """Have Dask's own monitor pause or resume these workers, by moving its threshold."""
+
+    def move(dask_worker):
+        dask_worker.memory_manager.memory_pause_fraction = 1e-6 if paused else 0.8
+
+    client.run(move, workers=workers)
+    assert eventually(lambda: all((w in dispatch._running_now(client)) != paused for w in workers))
+
+
+def test_a_paused_worker_is_passed_over(client, jobs, monkeypatch):
+    victim = [min(client.nthreads())]
+    try:
+        disturb(client, jobs, lambda: set_paused(client, victim, True), monkeypatch)
+    finally:
+        set_paused(client, victim, False)
+
+
+def test_a_task_is_taken_from_a_worker_that_pauses_before_starting_it(client, g, monkeypatch):
+    tensor, x = ft.TriangleTensor(g, client=client), np.linspace(1, 2, g.n_nodes)
+    expected, victim, watch = tensor.contract(x), [min(client.nthreads())], dispatch.Call._watch
+
+    def pause_then_watch(call):
+        monkeypatch.undo()
+        assert eventually(lambda: any(client.processing(victim).values()))
+        set_paused(client, victim, True)
+        watch(call)
+
+    monkeypatch.setattr(dispatch.Call, "_watch", pause_then_watch)
+    # It starts no task from here on, but the scheduler hears of that only later.
+    client.run(lambda dask_worker: setattr(dask_worker.state, "running", False), workers=victim)
+    try:
+        assert np.array_equal(tensor.contract(x), expected)
+        assert np.array_equal(tensor.contract(x), expected)
+        assert eventually(lambda: sorted(held(client)) == [0, tensor.nbytes])
+    finally:
+        set_paused(client, victim, False)
+    assert np.array_equal(tensor.contract(x), expected)
+    assert len(tensor._store.nbytes_by_worker) == 2
+
+
+def test_a_cluster_that_stays_paused_is_named(client, g, monkeypatch):
+    monkeypatch.setattr(dispatch, "_WAIT_FOR_WORKERS_SECONDS", 0)
+    workers = list(client.nthreads())
+    try:
+        set_paused(client, workers, True)
+        with pytest.raises(ConnectionError, match="paused for lack of memory"):
+            ft.centrality(g, client=client)
+    finally:
+        set_paused(client, workers, False)
+
+
+def test_restarting_every_worker_that_holds_the_graph(client, jobs, monkeypatch):
+    def kill_all():
+        for pid in client.run(os.getpid).values():
+            psutil.Process(pid).kill()
+
+    disturb(client, jobs, kill_all, monkeypatch)
+    assert eventually(lambda: not client.cluster.scheduler.tasks and not client.futures)
+
+
+def test_scaling_down(client, jobs, wide, monkeypatch):
+    tensor, x = ft.TriangleTensor(wide, client=client), np.linspace(1, 2, wide.n_nodes)
+    expected = tensor.contract(x)
+
+    def scale_down():
+        client.cluster.scale(1)
+        assert eventually(lambda: len(client.nthreads()) == 1)
+
+    disturb(client, jobs, scale_down, monkeypatch)
+    assert np.array_equal(tensor.contract(x), expected)
+
+
+@pytest.mark.parametrize("number", range(3), ids=["solve", "sweep", "links"])
+def test_an_adaptive_cluster_starts_from_no_worker(empty, jobs, number):
+    job, expected = jobs[number]
+    empty.cluster.adapt(minimum=0, maximum=2, interval="100ms", wait_count=10)
+    assert not empty.nthreads()
+    np.testing.assert_allclose(job(empty), expected, rtol=1e-6, atol=1e-8)
