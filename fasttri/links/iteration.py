@@ -65,14 +65,16 @@ class Iteration:
         sizes = np.diff(self._offsets)
         y, moving = self._zeros(seeds.shape[1]), seeds.copy()
         y += np.repeat(1.0 / sizes, sizes)[:, None]
-        changes = np.ones(seeds.shape)
+        # A vector that is not moving keeps a change of 1, so that most steps need only the least change.
+        changes, before = np.ones((2, *seeds.shape))
         for _ in range(max_iter):
-            before = np.maximum(changes, FLOOR)
+            changes, before = before, changes
             diffuse.advance(self._image(y), self._offsets, moving, self._restart, FLOOR, y, changes)
-            if changes[moving >= 0].min() <= tol:
+            if changes.flat[changes.argmin()] <= tol:  # quicker than min on a few numbers
                 # The steps still to come add up to about change / (1 - rate).
-                rates = changes / before
-                moving[changes <= np.maximum(tol * (1 - rates), _strict(tol))] = -1
+                rates = changes / np.maximum(before, FLOOR)
+                settled = changes <= np.maximum(tol * (1 - rates), _strict(tol))
+                moving[settled], changes[settled], before[settled] = -1, 1.0, 1.0
                 if moving.max() < 0:
                     break
         y[y <= NEGLIGIBLE] = 0.0

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from fasttri._kernels.links.fetch import fetch_at_neighbours, fetch_row, fetch_rows_of_neighbours
 from fasttri._kernels.links.search import first_at_least
 from fasttri._runtime.jit import helper, kernel, parallel_kernel
 from fasttri._runtime.simd import bits_of, known_index, prefetch
@@ -17,6 +18,7 @@ CHUNK = 8192
 HIGH_END = 0xFFFFFFFF
 _LISTED = 1e-30  # a mass that counts for nothing, but is not 0
 _AHEAD = 4
+_ROWS_AHEAD = 12
 
 
 @helper
@@ -80,22 +82,29 @@ def propose(
         for row in range(cuts[task], cuts[task + 1]):
             seed, room = seeds[row], offsets[row + 1] - offsets[row]
             neighbours = indices[indptr[seed] : indptr[seed + 1]]
-            for middle in neighbours:
-                prefetch(indices, indptr[middle])
+            next_seed, seed_after = seeds[min(row + 1, len(seeds) - 1)], seeds[min(row + 2, len(seeds) - 1)]
+            fetch_at_neighbours(indptr, indices, seed_after, indptr, 1)
+            fetch_at_neighbours(indptr, indices, next_seed, shares, 1)
             reached[0], masses[seed] = seed, _LISTED
             barred = count = _spread(neighbours, _LISTED, masses, reached, 1)
             for middle in neighbours:
                 if shares[middle] > 0:
                     onward = indices[indptr[middle] : indptr[middle + 1]]
+                    for node in onward:
+                        prefetch(masses, node)
+                        prefetch(shares, node)
                     count = _spread(onward, shares[middle], masses, reached, count)
             within_two, leavers = count, 0
             for node in reached[1:within_two]:
                 share = masses[node] * shares[node]
                 leaving[known_index(leavers)], passed[known_index(leavers)] = node, share
                 leavers += share >= least_share
+            for node in leaving[:leavers]:
+                prefetch(indptr, node)
+            for node in leaving[: min(leavers, _ROWS_AHEAD)]:
+                fetch_row(indptr, indices, node)
             for place in range(leavers):
-                prefetch(indptr, leaving[place + 2 * _AHEAD])  # the list has spare entries
-                prefetch(indices, indptr[leaving[place + _AHEAD]])
+                fetch_row(indptr, indices, leaving[min(place + _ROWS_AHEAD, leavers - 1)])
                 node = leaving[place]
                 count = _spread(
                     indices[indptr[node] : indptr[node + 1]], passed[place], masses, reached, count
@@ -112,8 +121,10 @@ def propose(
 
             # A key is the mass's leading bits, and then the node reversed, so that ties stand in node order.
             size = least_key = 0
+            fetch_rows_of_neighbours(indptr, indices, next_seed)
             for node in reached[barred:count]:
                 key = (bits_of(np.float64(masses[node])) | HIGH_END) - node
+                masses[node] = 0
                 keys[known_index(size)] = key
                 size += key > least_key
                 if size > 3 * room:
@@ -124,7 +135,7 @@ def propose(
             sizes[row] = min(size, room)
             for rank in range(sizes[row]):
                 out[offsets[row] + rank] = HIGH_END - (keys[rank] & HIGH_END)
-            for node in reached[:count]:
+            for node in reached[:barred]:
                 masses[node] = 0
 
 

@@ -16,6 +16,7 @@ import math
 import numpy as np
 
 from fasttri._kernels.links.candidates import HIGH_END
+from fasttri._kernels.links.fetch import fetch_at_neighbours, fetch_row, fetch_rows_of_neighbours
 from fasttri._kernels.links.search import holds
 from fasttri._runtime.jit import helper, parallel_kernel
 from fasttri._runtime.simd import known_index, prefetch
@@ -23,6 +24,7 @@ from fasttri._runtime.task_queue import tasks
 from fasttri._util.arrays import Array
 
 CHUNK = 256
+_AHEAD = 6  # a pair's rows are asked for this many pairs early, and their places twice as many
 
 #: The columns of the output. Each of the last five features has one for the low end, then one for the high.
 CN, RA, RA_MAX, L3, P3, T2, LOOSE, TIGHT, CC_SUM = range(9)
@@ -46,6 +48,14 @@ def _group_start(keys: Array, shift: int, place: int) -> int:
 def _starts_group(keys: Array, shift: int, task: int) -> bool:
     last = min((task + 1) * CHUNK, len(keys)) - 1
     return task == 0 or ((keys[task * CHUNK - 1] ^ keys[last]) >> shift) & HIGH_END != 0
+
+
+@helper
+def _fetch_next_owners(indptr: Array, indices: Array, owner: int) -> None:
+    """Owners come in node order, and a large job leaves few nodes out."""
+    last_node = len(indptr) - 2
+    fetch_at_neighbours(indptr, indices, min(owner + 2, last_node), indptr, 1)
+    fetch_rows_of_neighbours(indptr, indices, min(owner + 1, last_node))
 
 
 @helper
@@ -78,18 +88,17 @@ def cosines_at_high_ends(
         while pair < end:
             low = keys[pair] >> 32
             first, last = known_index(indptr[low]), indptr[low + 1]
-            for entry in range(first, last):
-                prefetch(indices, indptr[indices[entry]])
+            _fetch_next_owners(indptr, indices, low)
             for entry in range(first, last):
                 if roots[entry] > 0:
                     for node in indices[indptr[indices[entry]] : indptr[indices[entry] + 1]]:
                         paths[node] += 1
             paths[low] = 0
             while pair < end and keys[pair] >> 32 == low:
-                prefetch(indptr, keys[min(pair + 4, end - 1)] & HIGH_END)
-                coming = indptr[keys[min(pair + 2, end - 1)] & HIGH_END]
-                prefetch(indices, coming)
-                prefetch(roots, coming)
+                prefetch(indptr, keys[min(pair + 2 * _AHEAD, len(keys) - 1)] & HIGH_END)
+                coming = keys[min(pair + _AHEAD, len(keys) - 1)] & HIGH_END
+                fetch_row(indptr, indices, coming)
+                fetch_row(indptr, roots, coming)
                 high = keys[pair] & HIGH_END
                 degree, edge = indptr[high + 1] - indptr[high], holds(indices, first, last, high)
                 greatest = squares = _ZERO
@@ -113,8 +122,7 @@ def cosines_at_high_ends(
 def _follow_paths(indptr: Array, indices: Array, roots: Array, owner: int, states: Array) -> None:
     """Sum the owner's two-step paths at their ends, and give each neighbour its rank in the row, from 1."""
     first, last = known_index(indptr[owner]), indptr[owner + 1]
-    for entry in range(first, last):
-        prefetch(indices, indptr[indices[entry]])
+    _fetch_next_owners(indptr, indices, owner)
     ranks = states.view(np.int32)
     for entry in range(first, last):
         middle, root = indices[entry], roots[entry]
@@ -198,12 +206,14 @@ def describe(
             before_row = indptr[high] - 1
             _follow_paths(indptr, indices, roots, high, states)
             while pair < end and keys[pair] & HIGH_END == high:
-                prefetch(indptr, keys[min(pair + 4, end - 1)] >> 32)
-                coming = keys[min(pair + 2, end - 1)] >> 32
+                prefetch(indptr, keys[min(pair + 2 * _AHEAD, len(keys) - 1)] >> 32)
+                coming = keys[min(pair + _AHEAD, len(keys) - 1)] >> 32
                 prefetch(totals, 3 * coming)
-                prefetch(indices, indptr[coming])
-                prefetch(roots, indptr[coming])
+                prefetch(totals, 3 * coming + 2)
+                fetch_row(indptr, indices, coming)
+                fetch_row(indptr, roots, coming)
                 prefetch(on_edges, indptr[coming])
+                fetch_at_neighbours(indptr, indices, keys[min(pair + 2, len(keys) - 1)] >> 32, states, STATE)
                 low, row = keys[pair] >> 32, out[pair]
                 degree, edge = totals[low, 0], 1.0 * (ranks[STATE * low + _RANK] > 0)
                 # If the pair is an edge, each neighbour of the low end has had one path through it.
