@@ -13,7 +13,7 @@ from fasttri.stores.orientation import OrientedEdges
 _UNIT_NS = 10  # listing an edge's losses takes about (level + 4) of these
 _WORTH_A_ROUND_NS = 200_000
 _ROUND_LOSSES = 2**18  # few enough to be still in the cache when they are applied
-_WORK_BETWEEN_INTERRUPTS = 2**27
+_WORK_BETWEEN_INTERRUPTS = 2**25
 
 
 def peeling_levels(edges: OrientedEdges, support: Array) -> Array:
