@@ -9,15 +9,11 @@ import numpy as np
 
 from fasttri._util import checks
 from fasttri._util.arrays import Array
-from fasttri._util.extras import require
 from fasttri.graph import Graph, as_graph
 from fasttri.plot import _canvas
+from fasttri.plot._layout import layout
 from fasttri.plot._values import in_order
 from fasttri.ranking.result import CentralityResult
-
-_MOST_TO_LAY_OUT = 3_000
-_MOST_TO_REFINE = 300
-_FITS_INSIDE = 3  # characters
 
 
 def graph(g: Any, scores: Any = None, *, k: int = 10, pos: Any = None, seed: int = 0, ax: Any = None) -> Any:
@@ -53,41 +49,31 @@ def graph(g: Any, scores: Any = None, *, k: int = 10, pos: Any = None, seed: int
     else:
         top = np.argsort(-values, kind="stable")[:k]
     top = top[values[top] > 0]
-    points = _layout(g, checks.whole("seed", seed)) if pos is None else _given_points(g, pos)
+    points = layout(g, checks.whole("seed", seed)) if pos is None else _given_points(g, pos)
     areas = (20 + 300 * values / (values.max(initial=0) or 1)) * min(1, 8 / np.sqrt(g.n_nodes or 1))
 
     ax = _canvas.axes(ax)
     from matplotlib.collections import LineCollection
 
-    ax.add_collection(LineCollection(list(points[g.edges]), colors="0.75", linewidths=0.6, zorder=1))
+    from fasttri.plot._labels import name_points
+
+    width = float(np.clip(10 / np.sqrt(g.n_edges or 1), 0.15, 0.6))
+    ax.add_collection(LineCollection(list(points[g.edges]), colors="0.75", linewidths=width, zorder=1))
     rest = np.setdiff1d(np.arange(g.n_nodes), top)
     for group, colour in ((rest, "#8fb0cf"), (top, "#ffb454")):
         ax.scatter(
             *points[group].T, s=areas[group], color=colour, edgecolors="white", linewidths=0.6, zorder=2
         )
-    for at in top:
-        label = _canvas.short(g.nodes[at])
-        lift = 0 if len(label) <= _FITS_INSIDE else np.sqrt(areas[at]) / 2 + 5
-        place = {"xytext": (0, lift), "textcoords": "offset points", "ha": "center", "va": "center_baseline"}
-        ax.annotate(label, points[at], size=8, **place, **_canvas.PLAIN)
+    name_points(
+        ax,
+        [_canvas.short(label) for label in g.nodes[top]],
+        points[top],
+        np.sqrt(areas[top]) / 2,
+        points[rest],
+    )
     ax.margins(0.07)
     ax.set_axis_off()
     return ax
-
-
-def _layout(g: Graph, seed: int) -> Array:
-    if g.n_nodes > _MOST_TO_LAY_OUT:
-        raise ValueError(
-            f"g has {g.n_nodes:,} nodes, and the layout takes at most {_MOST_TO_LAY_OUT:,}; "
-            "give pos, or draw a part of the graph"
-        )
-    nx = require("networkx", "plot", "Laying out a graph")
-    numbered = nx.empty_graph(g.n_nodes)
-    numbered.add_edges_from(g.edges.tolist())
-    layout = nx.spring_layout(numbered, seed=seed)
-    if 2 < g.n_nodes <= _MOST_TO_REFINE and nx.is_connected(numbered):
-        layout = nx.kamada_kawai_layout(numbered, pos=layout)  # springs alone pile the hubs on each other
-    return np.array([layout[at] for at in numbered]).reshape(-1, 2)
 
 
 def _given_points(g: Graph, pos: Any) -> Array:

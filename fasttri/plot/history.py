@@ -21,7 +21,7 @@ def convergence(result: CentralityResult, *, x: str = "iteration", ax: Any = Non
     x : {"iteration", "seconds"}
     ax : matplotlib Axes, optional
     **style
-        For ``Axes.plot``, such as ``label`` or ``color``.
+        For ``Axes.plot``, such as ``color``, or ``label``, which adds a legend.
 
     Returns
     -------
@@ -45,5 +45,8 @@ def convergence(result: CentralityResult, *, x: str = "iteration", ax: Any = Non
     ax.set_yscale("log")
     if x == "iteration":
         ax.locator_params(axis="x", integer=True)
+    if "label" in style:
+        named = [line for line in ax.lines if not line.get_label().startswith("_child")]
+        _canvas.legend(ax, named, [line.get_label() for line in named])
     _canvas.name_axes(ax, x, "relative width of the bracket")
     return ax

@@ -10,21 +10,30 @@ import numpy as np
 from fasttri._util import checks
 from fasttri.graph import as_graph
 from fasttri.plot import _canvas
-from fasttri.plot._values import in_order, labels_of
+from fasttri.plot._values import in_order, name_of, paired
 
 _MOST_POINTS = 5_000
 
 
 def scatter(
-    x: Any, y: Any, *, xlabel: str = "", ylabel: str = "", log: bool = False, mark: int = 0, ax: Any = None
+    x: Any,
+    y: Any,
+    *,
+    xlabel: str | None = "",
+    ylabel: str | None = "",
+    log: bool = False,
+    mark: int = 0,
+    ax: Any = None,
 ) -> Any:
     """Plot one measure against another: a point for each node, or above 5,000 nodes their density.
 
     Parameters
     ----------
     x, y : CentralityResult, array, Series or mapping from labels
-        If both carry labels they are matched by label; otherwise by position.
-    xlabel, ylabel : str
+        If both carry labels they are matched by label, and nodes that only one has are left out and
+        counted in a corner. Otherwise they are matched by position.
+    xlabel, ylabel : str or None
+        By default a result's settings or a Series' name. None leaves the axis unnamed.
     log : bool
         Use log scales. Nodes with a value of 0 or less are left out, and counted in a corner.
     mark : int
@@ -44,10 +53,7 @@ def scatter(
     ['1', '2']
     """
     log, mark = checks.flag("log", log), checks.whole("mark", mark)
-    nodes = labels_of(x) if labels_of(x) is not None else labels_of(y)
-    across, up = in_order("x", x, nodes), in_order("y", y, nodes)
-    if len(across) != len(up):
-        raise ValueError(f"x and y must have the same length, not {len(across):,} and {len(up):,}")
+    across, up, nodes, unmatched = paired(x, y)
     if mark and nodes is None:
         raise ValueError("mark needs labels: give x or y as a result, a Series or a mapping")
     shown = np.flatnonzero((across > 0) & (up > 0)) if log else np.arange(len(up))
@@ -64,13 +70,29 @@ def scatter(
         cells.set_linewidth(0.2)
         ax.figure.colorbar(cells, ax=ax, label="nodes")
     if mark and nodes is not None:
-        for at in shown[np.argsort(-up[shown], kind="stable")[:mark]]:
-            place = {"xytext": (-4, 0), "textcoords": "offset points", "ha": "right", "va": "center"}
-            ax.annotate(_canvas.short(nodes[at]), (across[at], up[at]), size=8, **place, **_canvas.PLAIN)
-    if len(shown) < len(up):
-        _canvas.footnote(ax, f"not shown: {len(up) - len(shown):,} at 0 or below")
-    _canvas.name_axes(ax, xlabel, ylabel)
+        from fasttri.plot._labels import name_points
+
+        top, points = shown[np.argsort(-up[shown], kind="stable")[:mark]], np.stack([across, up], axis=1)
+        ax.plot(
+            *points[top].T, "o", color="#ffb454", markersize=5, markeredgecolor="0.2", markeredgewidth=0.5
+        )
+        _make_headroom(ax, 0.025 * min(len(top), 8))
+        names = [_canvas.short(label) for label in nodes[top]]
+        name_points(ax, names, points[top], np.full(len(top), 2.5), points[shown])
+    left_out = {"at 0 or below": len(up) - len(shown), "in only one of the two": unmatched}
+    if any(left_out.values()):
+        counts = ", ".join(f"{count:,} {reason}" for reason, count in left_out.items() if count)
+        _canvas.footnote(ax, f"not shown: {counts}")
+    xlabel, ylabel = name_of(x, "x") if xlabel == "" else xlabel, name_of(y, "y") if ylabel == "" else ylabel
+    _canvas.name_axes(ax, xlabel or "", ylabel or "")
     return ax
+
+
+def _make_headroom(ax: Any, share: float) -> None:
+    """Room for the names of the highest points, which tend to crowd into a corner."""
+    ax.autoscale_view()
+    ax.update_datalim([(ax.transAxes + ax.transData.inverted()).transform((1, 0.95 + share))])
+    ax.autoscale_view()
 
 
 def against_degree(

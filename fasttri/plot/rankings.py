@@ -13,6 +13,8 @@ from fasttri.plot import _canvas
 from fasttri.plot.sweeps import SYMBOLS, held_at, summary_of, ticks_of
 
 _MOST_PERIOD_TICKS = 8
+_MARKERS = "osD^v"  # one for each round of the ten colours
+_MOST_ROOM = 0.34  # of the axes' width, for the names at each end
 
 
 class _Lines(NamedTuple):
@@ -32,7 +34,8 @@ def ranks(
     Parameters
     ----------
     sweep : SweepResult, or a table from ``track``
-        In a period in which a node scores 0, its line has a gap.
+        Up to ``k`` nodes that lead in other periods are followed too. Where a node scores 0, its line has
+        a gap.
     k : int
     alpha, p, tensor : optional
         For a sweep, hold these fixed, so that only one of the three varies. A failed setting leaves a gap.
@@ -55,16 +58,23 @@ def ranks(
     table, nodes, ticks, axis = _through_periods(sweep, k) if is_table else _through_settings(sweep, k, held)
 
     ax = _canvas.axes(ax)
-    colours = [ax.plot(row, "o-", markersize=4)[0].get_color() for row in table]
+    colours = [
+        ax.plot(row, marker=_MARKERS[at // 10 % len(_MARKERS)], markersize=4, linewidth=1.2)[0].get_color()
+        for at, row in enumerate(table)
+    ]
     _rank_axis(ax, k, np.nanmax(table, initial=1))
     names = [_canvas.short(label) for label in nodes]
     drawn = np.flatnonzero(~np.isnan(table).all(axis=0)).tolist()
+    unnamed, labels = np.ones(len(table), bool), []
     for end, side in ({drawn[0]: -1, drawn[-1]: 1} if drawn else {}).items():
-        _name_lines(ax, end, side, table[:, end], k, names, colours)
-    room = max(len(ticks) - 1, 1) * (0.06 + 0.018 * max(map(len, names), default=0))
+        rows = np.argsort(table[:, end], kind="stable")[: min(k, np.isfinite(table[:, end]).sum())]
+        labels += _name_ends(ax, end, side, table[:, end], rows, names, colours)
+        unnamed[rows] = False
+    _name_peaks(ax, table, np.flatnonzero(unnamed), names, colours)
+    room = max(len(ticks) - 1, 1) * _room_for(ax, labels)
     ax.set_xlim(-room, len(ticks) - 1 + room)
     step = -(-len(ticks) // _MOST_PERIOD_TICKS) if is_table else 1
-    slant = {"rotation": 30, "ha": "right"} if is_table and max(map(len, ticks)) > 5 else {}
+    slant = {"rotation": 30, "ha": "right"} if max(map(len, ticks)) > 5 else {}
     ax.set_xticks(range(0, len(ticks), step), ticks[::step], **slant, **_canvas.PLAIN)
     _canvas.name_axes(ax, axis, "rank")
     return ax
@@ -105,6 +115,13 @@ def _through_periods(table: Any, k: int) -> _Lines:
     if scored.empty:
         raise ValueError("the table has no ranking to plot: every score is 0")
     leaders = [scored["node"][scored["column"] == end][:k] for end in scored["column"].agg(["min", "max"])]
+    ends = {node for top in leaders for node in top}
+    winners = (
+        scored.drop_duplicates("column")["node"]
+        .value_counts(sort=False)
+        .sort_values(ascending=False, kind="stable")
+    )
+    leaders.append([node for node, wins in winners.items() if wins and node not in ends][:k])
     rows = {node: row for row, node in enumerate(dict.fromkeys(node for top in leaders for node in top))}
     followed = scored[scored["node"].isin(list(rows))]
     ranks = np.full((len(rows), len(periods)), np.nan)
@@ -122,14 +139,49 @@ def _rank_axis(ax: Any, k: int, worst: float) -> None:
         ticks.append(int(worst))
     ax.set_yticks(ticks, [f"{tick:,}" for tick in ticks])
     ax.set_yticks([], minor=True)
-    ax.set_ylim(max(worst * 1.15, k + 0.5), 0.4)
+    ax.set_ylim(max(worst * (1.15 if worst < 10 * k else 1.5), k + 0.5), 0.4)
 
 
-def _name_lines(
-    ax: Any, column: int, side: int, heights: Array, k: int, names: list[str], colours: list[Any]
-) -> None:
-    """Name the top k beside a column. Tied nodes take the free rows under their rank, after "="."""
+def _name_ends(
+    ax: Any, column: int, side: int, heights: Array, rows: Array, names: list[str], colours: list[Any]
+) -> list[Any]:
+    """Name these lines beside a column. Tied nodes take the free rows under their rank, after "="."""
     place = {"xytext": (7 * side, 0), "textcoords": "offset points", "ha": "left" if side > 0 else "right"}
-    for row, at in enumerate(np.argsort(heights, kind="stable")[: min(k, np.isfinite(heights).sum())], 1):
-        name = names[at] if heights[at] == row else f"= {names[at]}"
-        ax.annotate(name, (column, row), color=colours[at], size=8, va="center", **place, **_canvas.PLAIN)
+    look = {"size": 8, "va": "center", **_canvas.PLAIN}
+    return [
+        ax.annotate(
+            names[at] if heights[at] == row else f"= {names[at]}",
+            (column, row),
+            color=colours[at],
+            **place,
+            **look,
+        )
+        for row, at in enumerate(rows, 1)
+    ]
+
+
+def _name_peaks(ax: Any, table: Array, rows: Array, names: list[str], colours: list[Any]) -> None:
+    """Name the lines that lead at neither end, where each is highest."""
+    from fasttri.plot._labels import name_points
+
+    peaks = np.stack([np.nanargmin(table[rows], axis=1), np.nanmin(table[rows], axis=1)], axis=1)
+    dots = np.stack([np.nonzero(np.isfinite(table))[1], table[np.isfinite(table)]], axis=1)
+    name_points(
+        ax, [names[at] for at in rows], peaks, np.full(len(rows), 2.0), dots, [colours[at] for at in rows]
+    )
+
+
+def _room_for(ax: Any, labels: list[Any]) -> float:
+    """The margin for the names at each end, as a share of the span between. Shrink any that need too much."""
+    from matplotlib.textpath import text_to_path
+
+    measure = text_to_path.get_text_width_height_descent
+    widest = max(
+        (measure(text.get_text(), text.get_fontproperties(), False)[0] for text in labels), default=0
+    )
+    width, gaps = ax.bbox.width * 72 / ax.figure.dpi, 12
+    shrink = float(np.clip((_MOST_ROOM * width - gaps) / max(widest, 1), 0.6, 1))
+    for text in labels:
+        text.set_fontsize(shrink * text.get_fontsize())
+    share = min((shrink * widest + gaps) / width, _MOST_ROOM)
+    return share / (1 - 2 * share)

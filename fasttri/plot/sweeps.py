@@ -8,12 +8,13 @@ import numpy as np
 
 from fasttri._util import checks
 from fasttri.plot import _canvas
+from fasttri.plot._values import name_of
 from fasttri.ranking.sweep_result import SweepResult
 
 SYMBOLS = {"tensor": "tensor", "alpha": "α", "p": "p"}
 _COLOUR_BARS = {
-    "kendall_tau": "Kendall's τ with the reference",
-    "top_overlap": "share of the reference's top {k}",
+    "kendall_tau": "Kendall's τ with {reference}",
+    "top_overlap": "share of the top {k} of {reference}",
     "eigenvalue": "eigenvalue",
     "iterations": "iterations",
 }
@@ -60,13 +61,18 @@ def heatmap(
     grid = table.pivot(index="p", columns="alpha", values=value)
     cells = np.ma.masked_invalid(grid.to_numpy(float))
 
+    is_comparison = value in ("kendall_tau", "top_overlap")
+    compared = name_of(sweep._reference(reference), "") if is_comparison else ""
+
     ax = _canvas.axes(ax)
     image = ax.imshow(cells, origin="lower", aspect="auto", cmap="viridis")
-    ax.figure.colorbar(image, ax=ax, label=_COLOUR_BARS[value].format(k=k))
+    ax.figure.colorbar(image, ax=ax, label=_COLOUR_BARS[value].format(k=k, reference=compared))
     if cells.size <= _MOST_CELLS_WITH_NUMBERS:
         for (row, column), number in np.ma.ndenumerate(cells):
             colour = "black" if image.norm(number) > 0.6 else "white"
-            text = f"{number:,.0f}" if abs(number) >= 1000 else f"{number:.3g}"
+            text = (
+                f"{number:,.0f}" if abs(number) >= 1000 else f"{number:{'.2f' if is_comparison else '.3g'}}"
+            )
             ax.text(column, row, text, ha="center", va="center", size=8, color=colour)
     for axis, values in ((ax.xaxis, grid.columns), (ax.yaxis, grid.index)):
         step = -(-len(values) // 12)

@@ -164,7 +164,7 @@ def test_graphs_without_edges_render(ax, draw, n):
     [
         (lambda: plot.scatter([1, 2], [1]), "same length"),
         (lambda: plot.scatter([1, np.nan], [1, 2]), "x must be finite"),
-        (lambda: plot.scatter({"a": 1}, {"b": 1}), "y names 'b'"),
+        (lambda: plot.scatter({"a": 1}, {"b": 1}), "share no node.*y names 'b'"),
         (lambda: plot.scatter({"a": 1, "b": 1}, pd.Series([1, 2], ["a", "a"])), "each node once"),
         (lambda: plot.scatter([1], [1], mark=1), "mark needs labels"),
         (lambda: plot.scatter([1], [1], ax=[]), "ax must be"),
