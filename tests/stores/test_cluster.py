@@ -282,6 +282,7 @@ def test_the_default_limit_counts_what_a_worker_holds(client, g):
 
     try:
         client.run(hold, 0)
+        limits()  # loading the kernels takes memory too
         before = limits()
         client.run(hold, 200_000_000)
         for_triangles, rooms = before - limits()
