@@ -96,11 +96,17 @@ def warn_of(report: Report, verb: str) -> None:
     lost = {}
     if report.declared_directed and report.dropped_direction:
         lost["directed=True"] = f"the direction of {counted(report.dropped_direction, 'arc')}"
-    if report.unequal_weights:
+    is_counted = report.joined == "count"
+    if report.unequal_weights and not is_counted:
         lost["weight=True"] = counted(report.dropped_weights, "unequal weight")
     parts = [report.doubt] if report.doubt else []
     if lost:
         parts.append(f"dropped {' and '.join(lost.values())}; to keep them, {verb} with {', '.join(lost)}")
+    if report.unequal_weights and is_counted:
+        parts.append(
+            f"repeats='count' counted the rows and ignored their {report.dropped_weights:,} unequal values; "
+            f"if those are weights, not times, {verb} with weight=True in its place"
+        )
     if parts:
         warn(". Also ".join(parts), InputWarning)
 

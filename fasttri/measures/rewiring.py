@@ -27,6 +27,7 @@ def rewire(g: Any, *, seed: Any = None, swaps: int | None = None) -> Graph:
     turned round. As the swaps grow in number, every graph with these degrees becomes equally likely.
 
     The weights are dealt to the new edges at random, so a node keeps its degree but not its strength.
+    Two-way pairs of arcs are not kept, so a directed graph with many gains edges as a simple graph.
 
     Parameters
     ----------

@@ -78,14 +78,14 @@ def track(graphs: Any, alpha: float = 0.5, p: float = 0.0, **options: Any) -> pd
             try:
                 previous, said = solve(Problem(g, **terms), alpha, p, quiet, _start(previous, g))
             except ConvergenceError as error:
-                raise ConvergenceError(f"In the period {period}: {error}", error.result) from None
+                raise ConvergenceError(f"In the period {_named(period)}: {error}", error.result) from None
             frames.append(
                 previous.to_frame().assign(gamma=previous.gamma) if is_auto else previous.to_frame()
             )
             for message, category in said:
-                notices.setdefault(category, []).append(f"{period}: {message}")
+                notices.setdefault(category, []).append(f"{_named(period)}: {message}")
             for brief, text in previous._remarks().items():
-                remarks.setdefault(brief, []).append(f"{period}: {text}")
+                remarks.setdefault(brief, []).append(f"{_named(period)}: {text}")
             bar.advance()
     for category, messages in notices.items():
         warn(_once(messages, len(periods)), category)
@@ -95,6 +95,10 @@ def track(graphs: Any, alpha: float = 0.5, p: float = 0.0, **options: Any) -> pd
     table.insert(0, "period", pd.Index(list(periods), tupleize_cols=False).repeat([len(f) for f in frames]))
     table.attrs["remarks"] = [_once(messages, len(periods)) for messages in remarks.values()]
     return table
+
+
+def _named(period: Any) -> str:
+    return str(period).removesuffix(" 00:00:00")
 
 
 def _once(messages: list[str], periods: int) -> str:

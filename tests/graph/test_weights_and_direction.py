@@ -148,3 +148,11 @@ def test_a_graph_keeps_what_it_has_when_it_is_relabelled_or_directed():
 def test_bad_weights_and_arguments(call, message):
     with pytest.raises((ValueError, TypeError), match=message):
         call()
+
+
+def test_counting_rows_does_not_take_their_times_for_lost_weights(tmp_path):
+    path = tmp_path / "log.txt"
+    path.write_text("a b 1082040961\na b 1082155839\nb c 1082414391\n")
+    with pytest.warns(ft.InputWarning, match="3 unequal values; if those are weights, not times, read it"):
+        g = ft.read_graph(path, repeats="count")
+    assert g.adjacency[0, 1] == 2

@@ -73,3 +73,12 @@ def test_the_table_is_drawn_with_gaps():
     assert [tick.get_text() for tick in ax.get_xticklabels()] == ["2000", "2001", "2002"]
     with pytest.raises(ValueError, match="columns period, node"):
         ft.plot.ranks(pd.DataFrame({"node": [1]}))
+
+
+@pytest.mark.parametrize(
+    ("start", "name"), [("2004-04-01", "2004-04-01"), ("2004-04-01 06:00", "2004-04-01 06:00:00")]
+)
+def test_a_period_that_starts_at_midnight_is_named_by_its_date(start, name):
+    apart = ft.Graph.from_edges([(0, 1), (1, 2), (3, 4)])
+    with pytest.warns(ft.ComponentWarning, match=f"first in {name}: The graph"):
+        ft.track({pd.Timestamp(start): apart})
