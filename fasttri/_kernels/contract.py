@@ -1,7 +1,7 @@
 """Sum values over the triangles of one block: the contraction T_p(x), and its Jacobian.
 
-``layout`` describes the block and the sums. ``buffers`` has three rows of scratch for each worker, each with
-room for eight floats a member. Values must be finite, as a clear bit multiplies them by 0.
+``layout`` describes the block, and ``sums`` the output. ``buffers`` has three rows of scratch for each
+worker, with room for eight floats a member. Values must be finite, as a clear bit multiplies them by 0.
 """
 
 from __future__ import annotations
@@ -11,11 +11,18 @@ from fasttri._kernels.layout import (
     PIVOT,
     TRIANGLES,
     BlockArrays,
-    TaskSums,
-    clear_if_fresh,
     members_of,
     row_word,
     strip_start,
+)
+from fasttri._kernels.sums import (
+    TaskSums,
+    add_one,
+    add_two,
+    clear,
+    open_edge_sums,
+    open_node_sums,
+    prefetch_one,
 )
 from fasttri._runtime.jit import helper, parallel_kernel
 from fasttri._runtime.reductions import sum_at
@@ -37,7 +44,6 @@ from fasttri._runtime.simd import (
 from fasttri._runtime.task_queue import tasks
 from fasttri._util.arrays import Array
 
-REDUCTION_CHUNK = 2048
 _FITS_IN_CACHE = 2**18  # nodes; with fewer, prefetching costs more than it saves
 _LOOK_AHEAD = 32
 
@@ -67,25 +73,39 @@ def _multiply(bits: Array, start: int, size: int, values: Array, by_column: Arra
 
 
 @helper
-def _prefetch_members(members: Array, first: int, size: int, roots: Array, sums: Array) -> None:
+def _joined(by_column: Array, by_row: Array, member: int) -> float:
+    return by_column[member] + total(load_half(by_row, 4 * member))
+
+
+@helper
+def _prefetch_members(members: Array, first: int, size: int, roots: Array, out: TaskSums, task: int) -> None:
     for slot in range(first + _LOOK_AHEAD, min(first + size + _LOOK_AHEAD, len(members))):
         prefetch(roots, members[slot])
-        prefetch(sums, members[slot])
+        prefetch_one(out, out.log, task, members[slot])
 
 
 @helper
 def _add_few_products(
-    pivot: int, members: Array, first: int, size: int, bits: Array, start: int, roots: Array, sums: Array
+    pivot: int,
+    members: Array,
+    first: int,
+    size: int,
+    bits: Array,
+    start: int,
+    roots: Array,
+    out: TaskSums,
+    task: int,
 ) -> None:
     """A pivot of two or three members, which is most of them in a sparse graph, without vectors."""
     a, b, c = members[first], members[first + 1], members[known_index(first + size - 1)]
     ab, ac, bc = float((bits[start] >> 1) & 1), float(bits[start] >> 2), float(bits[start + 1] >> 2)
     at_a, at_b, at_c, at_pivot = roots[a], roots[b], roots[c], roots[pivot]
     before_c = ac * at_a + bc * at_b
-    sums[pivot] += ab * at_a * at_b + before_c * at_c
-    sums[a] += at_pivot * (ab * at_b + ac * at_c)
-    sums[b] += at_pivot * (ab * at_a + bc * at_c)
-    sums[c] += at_pivot * before_c
+    add_one(out, out.log, task, pivot, ab * at_a * at_b + before_c * at_c)
+    add_one(out, out.log, task, a, at_pivot * (ab * at_b + ac * at_c))
+    add_one(out, out.log, task, b, at_pivot * (ab * at_a + bc * at_c))
+    if size == 3:
+        add_one(out, out.log, task, c, at_pivot * before_c)
 
 
 @parallel_kernel
@@ -98,18 +118,18 @@ def sum_products(
     """
     table, members, _, bits, _ = block
     values, by_column, by_row = buffers[worker, 0], buffers[worker, 1], buffers[worker, 2]
+    clear(values)  # whole strips are read, past the last member
     far_apart = len(roots) > _FITS_IN_CACHE
     for task in tasks(queue):
-        clear_if_fresh(out, task)
-        sums = out.rows[task]
+        open_node_sums(out, out.log, block, task)
         for row in range(known_index(out.cuts[task]), out.cuts[task + 1]):
             pivot = table[row, PIVOT]
             first, size = members_of(table, row)
             if far_apart:
-                _prefetch_members(members, first, size, roots, sums)
+                _prefetch_members(members, first, size, roots, out, task)
             if size <= 3:
                 _add_few_products(
-                    pivot, members, first, size, bits, known_index(table[row, BITS]), roots, sums
+                    pivot, members, first, size, bits, known_index(table[row, BITS]), roots, out, task
                 )
                 continue
             for member in range(size):
@@ -118,9 +138,9 @@ def sum_products(
             at_pivot, pivot_root = 0.0, roots[pivot]
             for member in range(size):
                 at_pivot += by_column[member] * values[member]
-                joined = by_column[member] + total(load_half(by_row, 4 * member))
-                sums[members[first + member]] += pivot_root * joined
-            sums[pivot] += at_pivot
+                joined = _joined(by_column, by_row, member)
+                add_one(out, out.log, task, members[first + member], pivot_root * joined)
+            add_one(out, out.log, task, pivot, at_pivot)
 
 
 @parallel_kernel
@@ -130,18 +150,20 @@ def sum_opposite(
     """At each corner of each triangle, add the opposite edge's entry of ``on_edges``."""
     table, members, edges, bits, far_edges = block
     values, by_column, by_row = buffers[worker, 0], buffers[worker, 1], buffers[worker, 2]
+    clear(values)  # whole strips are read, past the last member
     for task in tasks(queue):
-        clear_if_fresh(out, task)
-        sums = out.rows[task]
+        open_node_sums(out, out.log, block, task)
         for row in range(known_index(out.cuts[task]), out.cuts[task + 1]):
             first, size = members_of(table, row)
             for member in range(size):
                 values[member] = on_edges[edges[first + member]]
             triangles = known_index(table[row, TRIANGLES]), known_index(table[row + 1, TRIANGLES])
-            sums[table[row, PIVOT]] += sum_at(on_edges, far_edges, triangles[0], triangles[1])
+            add_one(
+                out, out.log, task, table[row, PIVOT], sum_at(on_edges, far_edges, triangles[0], triangles[1])
+            )
             _multiply(bits, known_index(table[row, BITS]), size, values, by_column, by_row)
             for member in range(size):
-                sums[members[first + member]] += by_column[member] + total(load_half(by_row, 4 * member))
+                add_one(out, out.log, task, members[first + member], _joined(by_column, by_row, member))
 
 
 @parallel_kernel
@@ -155,8 +177,7 @@ def sum_shares(
     table, _, edges, bits, far_edges = block
     local_shares, receipts = buffers[worker, 0], buffers[worker, 1]
     for task in tasks(queue):
-        clear_if_fresh(out, task)
-        sums = out.rows[task]
+        open_edge_sums(out, out.log, block, task)
         for row in range(known_index(out.cuts[task]), out.cuts[task + 1]):
             first, size = members_of(table, row)
             for member in range(size):
@@ -172,26 +193,38 @@ def sum_shares(
                     while word:
                         b = known_index(2 * (column + lowest_bit(word)))
                         word &= word - 1
-                        far = 2 * known_index(far_edges[known_index(triangle)])
+                        far = known_index(far_edges[known_index(triangle)])
                         triangle += 1
-                        pivot_from_a += shares[far]
+                        pivot_from_a += shares[2 * far]
                         a_from_pivot += local_shares[b]
-                        receipts[b] += shares[far + 1]
+                        receipts[b] += shares[2 * far + 1]
                         receipts[b + 1] += pivot_share
-                        sums[far] += local_shares[b + 1]
-                        sums[far + 1] += a_share
-                side = 2 * known_index(edges[first + a])
-                sums[side] += pivot_from_a
-                sums[side + 1] += a_from_pivot
+                        add_two(out, out.log, task, far, local_shares[b + 1], a_share)
+                add_two(out, out.log, task, edges[first + a], pivot_from_a, a_from_pivot)
 
 
 @parallel_kernel
-def add_rows(worker: int, queue: Array, all_sums: Array, firsts: Array) -> None:
-    """Add the rows of a ``TaskSums``, in order, to the first, which must start at 0."""
-    result = all_sums[0]
+def sum_third_corners(
+    worker: int, queue: Array, block: BlockArrays, roots: Array, out: TaskSums, buffers: Array
+) -> None:
+    """The Jacobian's pass at p = 0: on each edge of each triangle, add ``roots`` at the third corner."""
+    table, members, edges, bits, far_edges = block
+    values, by_column, by_row = buffers[worker, 0], buffers[worker, 1], buffers[worker, 2]
+    clear(values)  # whole strips are read, past the last member
+    far_apart = len(out.rows[0]) > _FITS_IN_CACHE
     for task in tasks(queue):
-        end = min((task + 1) * REDUCTION_CHUNK, len(result))
-        for row in range(1, len(all_sums)):
-            sums = all_sums[row]
-            for index in range(known_index(max(task * REDUCTION_CHUNK, firsts[row])), end):
-                result[index] += sums[index]
+        open_edge_sums(out, out.log, block, task)
+        for row in range(known_index(out.cuts[task]), out.cuts[task + 1]):
+            first, size = members_of(table, row)
+            for member in range(size):
+                values[member] = roots[members[first + member]]
+            _multiply(bits, known_index(table[row, BITS]), size, values, by_column, by_row)
+            for member in range(size):
+                add_one(out, out.log, task, edges[first + member], _joined(by_column, by_row, member))
+            pivot_root = roots[table[row, PIVOT]]
+            for triangle in range(known_index(table[row, TRIANGLES]), known_index(table[row + 1, TRIANGLES])):
+                if far_apart:
+                    prefetch_one(
+                        out, out.log, task, far_edges[min(triangle + _LOOK_AHEAD, len(far_edges) - 1)]
+                    )
+                add_one(out, out.log, task, far_edges[triangle], pivot_root)

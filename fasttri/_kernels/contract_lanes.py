@@ -10,11 +10,10 @@ from fasttri._kernels.layout import (
     PIVOT,
     TRIANGLES,
     BlockArrays,
-    TaskSums,
-    clear_if_fresh,
     members_of,
     strip_start,
 )
+from fasttri._kernels.sums import TaskSums, add_lanes, open_node_sums
 from fasttri._runtime.jit import helper, parallel_kernel
 from fasttri._runtime.simd import LANES, add, known_index, load, shift_right, splat, store
 from fasttri._runtime.task_queue import tasks
@@ -77,8 +76,7 @@ def sum_opposite_lanes(
     table, members, edges, bits, far_edges = block
     lows, highs, at_members = buffers[worker, 0], buffers[worker, 1], buffers[worker, 2]
     for task in tasks(queue):
-        clear_if_fresh(out, task)
-        sums = out.rows[task]
+        open_node_sums(out, out.log, block, task)
         for row in range(known_index(out.cuts[task]), out.cuts[task + 1]):
             first, size = members_of(table, row)
             start = known_index(table[row, BITS])
@@ -94,11 +92,9 @@ def sum_opposite_lanes(
                     tile = (tile if rows <= strip else 0) | (_transposed(tile) if rows >= strip else 0)
                     _add_subsets(tile, lows, highs, at_members, 8 * LANES * rows)
             for member in range(size):
-                target = LANES * members[known_index(first + member)]
-                store(sums, target, add(load(sums, target), load(at_members, LANES * member)))
+                add_lanes(out, out.log, task, members[first + member], load(at_members, LANES * member))
             first, end = known_index(table[row, TRIANGLES]), known_index(table[row + 1, TRIANGLES])
-            target = LANES * table[row, PIVOT]
-            a, b, c, d = load(sums, target), splat(0.0), splat(0.0), splat(0.0)
+            a = b = c = d = splat(0.0)
             for quad in range((end - first) >> 2):
                 triangle = known_index(first + 4 * quad)
                 a = add(a, load(on_edges, LANES * far_edges[triangle]))
@@ -107,4 +103,4 @@ def sum_opposite_lanes(
                 d = add(d, load(on_edges, LANES * far_edges[triangle + 3]))
             for triangle in range(known_index(end - ((end - first) & 3)), end):
                 a = add(a, load(on_edges, LANES * far_edges[triangle]))
-            store(sums, target, add(add(a, b), add(c, d)))
+            add_lanes(out, out.log, task, table[row, PIVOT], add(add(a, b), add(c, d)))

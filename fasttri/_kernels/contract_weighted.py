@@ -12,11 +12,10 @@ from fasttri._kernels.layout import (
     PIVOT,
     TRIANGLES,
     BlockArrays,
-    TaskSums,
-    clear_if_fresh,
     members_of,
     row_word,
 )
+from fasttri._kernels.sums import TaskSums, add_one, add_two, open_edge_sums, open_node_sums
 from fasttri._runtime.jit import helper, parallel_kernel
 from fasttri._runtime.simd import known_index, lowest_bit, multiply_add
 from fasttri._runtime.task_queue import tasks
@@ -66,8 +65,7 @@ def sum_weighted_products(
     table, members, edges, bits, far_edges = block
     values, joined = buffers[worker, 0], buffers[worker, 1]
     for task in tasks(queue):
-        clear_if_fresh(out, task)
-        sums = out.rows[task]
+        open_node_sums(out, out.log, block, task)
         for row in range(known_index(out.cuts[task]), out.cuts[task + 1]):
             first, size = members_of(table, row)
             pivot, start, triangle = table[row, PIVOT], table[row, BITS], known_index(table[row, TRIANGLES])
@@ -87,8 +85,9 @@ def sum_weighted_products(
                         after_a = multiply_add(far, values[b], after_a)
                         joined[b] = multiply_add(far, at_a, joined[b])
                 at_pivot += after_a * at_a
-                sums[members[first + a]] += pivot_root * factors[edges[first + a]] * (joined[a] + after_a)
-            sums[pivot] += at_pivot
+                received = pivot_root * factors[edges[first + a]] * (joined[a] + after_a)
+                add_one(out, out.log, task, members[first + a], received)
+            add_one(out, out.log, task, pivot, at_pivot)
 
 
 @parallel_kernel
@@ -106,8 +105,7 @@ def sum_weighted_opposite(
     table, members, edges, bits, far_edges = block
     arcs, values, at_members = buffers[worker, 0], buffers[worker, 1], buffers[worker, 2]
     for task in tasks(queue):
-        clear_if_fresh(out, task)
-        sums = out.rows[task]
+        open_node_sums(out, out.log, block, task)
         for row in range(known_index(out.cuts[task]), out.cuts[task + 1]):
             first, size = members_of(table, row)
             _load_arcs(factors, edges, first, size, arcs)
@@ -126,8 +124,8 @@ def sum_weighted_opposite(
                         at_pivot += for_pivot * on_edges[far]
                         at_a += for_a * values[b]
                         at_members[b] += for_b * values[a]
-                sums[members[first + a]] += at_a
-            sums[table[row, PIVOT]] += at_pivot
+                add_one(out, out.log, task, members[first + a], at_a)
+            add_one(out, out.log, task, table[row, PIVOT], at_pivot)
 
 
 @parallel_kernel
@@ -143,16 +141,18 @@ def sum_weighted_shares(
 ) -> None:
     """``contract.sum_shares``, with each share times the entry of the corner that receives it."""
     table, _, edges, bits, far_edges = block
-    arcs = buffers[worker, 0]
+    arcs, receipts = buffers[worker, 0], buffers[worker, 1]
     for task in tasks(queue):
-        clear_if_fresh(out, task)
-        sums = out.rows[task]
+        open_edge_sums(out, out.log, block, task)
         for row in range(known_index(out.cuts[task]), out.cuts[task + 1]):
             first, size = members_of(table, row)
             _load_arcs(factors, edges, first, size, arcs)
+            for side in range(2 * size):
+                receipts[side] = 0.0
             triangle = known_index(table[row, TRIANGLES])
             for a in range(size):
                 ua = 2 * known_index(edges[first + a])
+                pivot_from_a, a_from_pivot = receipts[2 * a], receipts[2 * a + 1]
                 for column in range(a & -8, size, 64):
                     word = row_word(bits, table[row, BITS], size, a, column)
                     while word:
@@ -161,12 +161,12 @@ def sum_weighted_shares(
                         triangle += 1
                         for_pivot, for_a, for_b = _entries(shape, arcs, a, b, factors, far)
                         ub, ab = 2 * known_index(edges[first + b]), 2 * known_index(far)
-                        sums[ua] += for_pivot * shares[ab]
-                        sums[ub] += for_pivot * shares[ab + 1]
-                        sums[ua + 1] += for_a * shares[ub]
-                        sums[ab] += for_a * shares[ub + 1]
-                        sums[ub + 1] += for_b * shares[ua]
-                        sums[ab + 1] += for_b * shares[ua + 1]
+                        pivot_from_a += for_pivot * shares[ab]
+                        a_from_pivot += for_a * shares[ub]
+                        receipts[2 * b] += for_pivot * shares[ab + 1]
+                        receipts[2 * b + 1] += for_b * shares[ua]
+                        add_two(out, out.log, task, far, for_a * shares[ub + 1], for_b * shares[ua + 1])
+                add_two(out, out.log, task, edges[first + a], pivot_from_a, a_from_pivot)
 
 
 @parallel_kernel
@@ -175,13 +175,14 @@ def sum_entries_by_edge(
 ) -> None:
     """On each edge jk, the sum over i of the entries B_ijk, which the random-walk tensor divides by."""
     table, _, edges, bits, far_edges = block
-    arcs = buffers[worker, 0]
+    arcs, receipts = buffers[worker, 0], buffers[worker, 1]
     for task in tasks(queue):
-        clear_if_fresh(out, task)
-        sums = out.rows[task]
+        open_edge_sums(out, out.log, block, task)
         for row in range(known_index(out.cuts[task]), out.cuts[task + 1]):
             first, size = members_of(table, row)
             _load_arcs(factors, edges, first, size, arcs)
+            for member in range(size):
+                receipts[member] = 0.0
             triangle = known_index(table[row, TRIANGLES])
             for a in range(size):
                 for column in range(a & -8, size, 64):
@@ -191,6 +192,7 @@ def sum_entries_by_edge(
                         word &= word - 1
                         triangle += 1
                         for_pivot, for_a, for_b = _entries(shape, arcs, a, b, factors, far)
-                        sums[far] += for_pivot
-                        sums[edges[first + b]] += for_a
-                        sums[edges[first + a]] += for_b
+                        add_one(out, out.log, task, far, for_pivot)
+                        receipts[b] += for_a
+                        receipts[a] += for_b
+                add_one(out, out.log, task, edges[first + a], receipts[a])

@@ -9,18 +9,21 @@ bits, on which 64 candidates cost one popcount.
 - An array named ``all_...`` has a row of zeros for each worker. Marks and tallies go by rank;
   the three lists have room for a pivot's out-neighbours, and the three sets for a row of ``core``.
 
-Integer sums do not depend on order, so here each worker may keep its own.
+Integer sums do not depend on order. Each worker keeps its own, in ``all_counts``, for the ranks or edges from
+``private`` on, which are the busiest. The others are added atomically to ``shared``.
 """
 
 from __future__ import annotations
 
 from fasttri._runtime.jit import helper, kernel, parallel_kernel
+from fasttri._runtime.shared_memory import fetch_add
 from fasttri._runtime.simd import count_bits, known_index, lowest_bit, prefetch
-from fasttri._runtime.task_queue import tasks
+from fasttri._runtime.task_queue import span, tasks
 from fasttri._util.arrays import Array
 
 # A task takes every so-many-th run of pivots, so that all tasks cost about the same.
 RUN = 32
+CHUNK = 2048
 
 
 @kernel
@@ -84,6 +87,14 @@ def _common_bits(row: Array, places: Array, words: Array, first: int, end: int) 
     return common
 
 
+@helper
+def _credit(counts: Array, shared: Array, private: int, item: int, amount: int) -> None:
+    if item >= private:
+        counts[known_index(item - private)] += amount
+    elif amount:
+        fetch_add(shared, item, amount)
+
+
 @parallel_kernel
 def count_all(
     worker: int,
@@ -142,9 +153,11 @@ def count_at_nodes(
     all_tallies: Array,
     all_lists: Array,
     all_sets: Array,
+    shared: Array,
+    private: int,
     all_counts: Array,
 ) -> None:
-    """Add each rank's triangles to ``all_counts[worker]``. ``core`` is symmetric."""
+    """Count each rank's triangles. ``core`` is symmetric."""
     tallies, sets, words = all_tallies[worker], all_sets[worker], all_sets[worker, 0]
     outer, inner, places = all_lists[worker, 0], all_lists[worker, 1], all_lists[worker, 2]
     counts = all_counts[worker]
@@ -174,7 +187,7 @@ def count_at_nodes(
                         tallies[middle] += closed
                     for entry in range(first, end):
                         head = heads[entry]
-                        counts[head] += tallies[head] - 1
+                        _credit(counts, shared, private, head, tallies[head] - 1)
                         twice_found += tallies[head] - 1
                         tallies[head] = 0
                 if n_inner > 1:
@@ -183,16 +196,24 @@ def count_at_nodes(
                         closed = _common_bits(
                             core[known_index(inner[place] - base)], places, words, 0, n_words
                         )
-                        counts[inner[place]] += closed
+                        _credit(counts, shared, private, inner[place], closed)
                         twice_found += closed
-                counts[pivot] += twice_found >> 1
+                _credit(counts, shared, private, pivot, twice_found >> 1)
 
 
 @parallel_kernel
 def count_at_edges(
-    worker: int, queue: Array, cuts: Array, starts: Array, heads: Array, all_tallies: Array, all_counts: Array
+    worker: int,
+    queue: Array,
+    cuts: Array,
+    starts: Array,
+    heads: Array,
+    all_tallies: Array,
+    shared: Array,
+    private: int,
+    all_counts: Array,
 ) -> None:
-    """Add each edge's triangles, among those of the pivots in ``cuts``, to ``all_counts[worker]``.
+    """Count each edge's triangles, among those of the pivots in ``cuts``.
 
     Here rank r points to ``heads[starts[r]:starts[r + 1]]``, and an edge's number is its place in ``heads``.
     """
@@ -205,13 +226,30 @@ def count_at_edges(
             for edge in range(first, end - 1):
                 middle = heads[edge]
                 closed = 0
-                for far_edge in range(known_index(starts[middle]), known_index(starts[middle + 1])):
-                    top = heads[far_edge]
-                    hit = tallies[top] != 0
-                    tallies[top] += hit
-                    counts[far_edge] += hit
-                    closed += hit
+                far_edges = range(known_index(starts[middle]), known_index(starts[middle + 1]))
+                if starts[middle] >= private:
+                    for far_edge in far_edges:
+                        top = heads[far_edge]
+                        hit = tallies[top] != 0
+                        tallies[top] += hit
+                        counts[known_index(far_edge - private)] += hit
+                        closed += hit
+                else:
+                    for far_edge in far_edges:
+                        if tallies[heads[far_edge]]:
+                            tallies[heads[far_edge]] += 1
+                            fetch_add(shared, far_edge, 1)
+                            closed += 1
                 tallies[middle] += closed
             for edge in range(first, end):
-                counts[edge] += tallies[heads[edge]] - 1
+                _credit(counts, shared, private, edge, tallies[heads[edge]] - 1)
                 tallies[heads[edge]] = 0
+
+
+@parallel_kernel
+def add_private_counts(worker: int, queue: Array, all_counts: Array, out: Array) -> None:
+    """Add every worker's counts to ``out``. A task is CHUNK of them."""
+    for task in tasks(queue):
+        for row in range(len(all_counts)):
+            for item in span(task, CHUNK, len(out)):
+                out[item] += all_counts[row, item]

@@ -157,6 +157,31 @@ def lay_out(found: Array, first_pivot: int, next_row: Array, table: Array) -> No
         table[row + 1, TRIANGLES] = table[row, TRIANGLES] + own[TRIANGLES]
 
 
+@helper
+def _work_before(table: Array, row: int, per_triangle: float) -> int:
+    """About the nanoseconds that a pass spends on the rows before this one."""
+    per_pivot = 12 * row + 1.5 * table[row, MEMBERS] + 0.6 * table[row, BITS]
+    return int(per_pivot + per_triangle * table[row, TRIANGLES])
+
+
+@kernel
+def cut_table(table: Array, per_triangle: float, cuts: Array) -> int:
+    """Fill ``cuts`` with the rows that divide a pass's work equally, and return all of that work."""
+    last, runs = len(table) - 1, len(cuts) - 1
+    work, low = _work_before(table, last, per_triangle), 0
+    for run in range(runs):
+        high, target = last, work * run // runs
+        while low < high:
+            middle = (low + high) >> 1
+            if _work_before(table, middle, per_triangle) < target:
+                low = middle + 1
+            else:
+                high = middle
+        cuts[run] = low
+    cuts[runs] = last
+    return work
+
+
 @parallel_kernel
 def pack(
     worker: int,

@@ -31,23 +31,6 @@ class BlockArrays(NamedTuple):
     far_edges: Array  # uint32: the edge opposite the pivot in each triangle, row by row; empty if not needed
 
 
-class TaskSums(NamedTuple):
-    """Where a pass over a block adds its results. Each task has its own row, so threads share no sum."""
-
-    cuts: Array  # task t takes the table's rows from cuts[t] up to cuts[t + 1]
-    rows: Array  # (tasks, size) float64
-    firsts: Array  # task t reaches no entry of its row before firsts[t], and leaves those undefined
-    fresh: bool  # whether the rows are still to be cleared
-
-
-@helper
-def clear_if_fresh(sums: TaskSums, task: int) -> None:
-    if sums.fresh:
-        row = sums.rows[task]
-        for index in range(known_index(sums.firsts[task]), len(row)):
-            row[index] = 0.0
-
-
 @helper
 def members_of(table: Array, row: int) -> tuple[int, int]:
     """Where the members of the pivot in this row of the table start, and their number."""

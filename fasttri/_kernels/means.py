@@ -193,3 +193,25 @@ def lane_products(
             factor = splat(factors[edge] if len(factors) else 1.0)
             tail = multiply_add(factor, load(roots, LANES * tails[edge]), zero)
             store(out, LANES * edge, multiply_add(tail, load(roots, LANES * heads[edge]), zero))
+
+
+@parallel_kernel
+def product_shares(
+    worker: int,
+    queue: Array,
+    roots: Array,
+    starts: Array,
+    cuts: Array,
+    heads: Array,
+    thirds: Array,
+    out: Array,
+) -> None:
+    """The Jacobian at p = 0, from each edge's sum of ``roots`` over its triangles' third corners.
+
+    Task t takes the ranks from ``cuts[t]`` up to the next, whose edges begin at their ``starts``.
+    """
+    for task in tasks(queue):
+        for tail in range(known_index(cuts[task]), cuts[task + 1]):
+            for edge in range(known_index(starts[tail]), known_index(starts[tail + 1])):
+                half = 0.5 * thirds[edge]
+                out[2 * edge], out[2 * edge + 1] = half * roots[heads[edge]], half * roots[tail]

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from fasttri._runtime.jit import helper, kernel, parallel_kernel
 from fasttri._runtime.reductions import dot_at
-from fasttri._runtime.simd import known_index, prefetch
+from fasttri._runtime.simd import bits_of, known_index, prefetch
 from fasttri._runtime.task_queue import tasks
 from fasttri._util.arrays import Array
 
@@ -43,6 +43,42 @@ def _normalise(chain: Chain, state: int, end: int, leak: float) -> float:
     return total
 
 
+@kernel
+def order_states(
+    x: Array, is_state: Array, indptr: Array, bins: Array, rows: Array, states: Array, starts: Array
+) -> int:
+    """Number the marked entries from high x to low, by a counting sort on its bits. Return a bin's width.
+
+    ``rows`` gets each state's entry, ``states`` each entry's state or ABSORBED, and ``starts`` where each
+    state's moves may start, given its row of a CSR matrix. ``bins`` is (count + 1, 2) zeros, and gets the
+    states and the moves up to each bin's end.
+    """
+    top, lowest = bits_of(1.0), bits_of(1.0)
+    for entry in range(len(x)):
+        lowest = min(lowest, bits_of(x[entry]) if is_state[entry] else top)
+    shift = 0
+    while (top - lowest) >> shift >= len(bins) - 1:
+        shift += 1
+    for entry in range(len(x)):
+        if is_state[entry]:
+            following = known_index((top - bits_of(x[entry])) >> shift) + 1
+            bins[following, 0] += 1
+            bins[following, 1] += indptr[entry + 1] - indptr[entry]
+    for number in range(1, len(bins)):
+        bins[number, 0] += bins[number - 1, 0]
+        bins[number, 1] += bins[number - 1, 1]
+    for entry in range(len(x)):
+        states[entry] = ABSORBED
+        if is_state[entry]:
+            own = known_index((top - bits_of(x[entry])) >> shift)
+            state = known_index(bins[own, 0])
+            rows[state], states[entry], starts[state] = entry, state, bins[own, 1]
+            bins[own, 0] += 1
+            bins[own, 1] += indptr[entry + 1] - indptr[entry]
+    starts[len(rows)] = bins[len(bins) - 1, 1]
+    return 1 << shift
+
+
 @parallel_kernel
 def fill_chain(
     worker: int,
@@ -54,21 +90,22 @@ def fill_chain(
     row_totals: Array,
     rows: Array,
     states: Array,
+    leaks: Array,
     chain: Chain,
     totals: Array,
 ) -> None:
     """Make state i from row ``rows[i]`` of a CSR matrix, divided by that row's entry of ``row_totals``.
 
-    ``states`` gives each column's state, or ABSORBED. The chain comes with its starts, and with a first
-    leak for each state. ``totals`` gets what each equation was then divided by.
+    ``states`` gives each column's state, or ABSORBED. ``leaks`` has a first leak for each row, and the
+    chain comes with its starts. ``totals`` gets what each equation was then divided by.
     """
     for task in tasks(queue):
         for state in range(known_index(cuts[task]), cuts[task + 1]):
             ahead = indptr[rows[min(state + 4, len(rows) - 1)]]
             prefetch(indices, ahead)
             prefetch(data, ahead)
-            row, end, leak = rows[state], known_index(chain.starts[state]), chain.leak[state]
-            total = row_totals[row]
+            row, end = rows[state], known_index(chain.starts[state])
+            leak, total = leaks[row], max(row_totals[row], 5e-324)
             for entry in range(known_index(indptr[row]), indptr[row + 1]):
                 target, chance = states[indices[entry]], data[entry] / total
                 if target == ABSORBED:
@@ -79,17 +116,18 @@ def fill_chain(
             totals[state] = _normalise(chain, state, end, leak)
 
 
-@kernel
-def sweep(chain: Chain, b: Array, z: Array) -> None:
-    """One Gauss–Seidel sweep, in the order of the states."""
+@parallel_kernel
+def sweep(worker: int, queue: Array, cuts: Array, chain: Chain, b: Array, z: Array, out: Array) -> None:
+    """Solve each state's equation for it alone. With one task and z as ``out``, this is Gauss–Seidel."""
     starts, ends, targets, chances, _ = chain
-    for state in range(len(starts)):
-        z[state] = b[state] + dot_at(chances, z, targets, starts[state], ends[state])
+    for task in tasks(queue):
+        for state in range(known_index(cuts[task]), cuts[task + 1]):
+            out[state] = b[state] + dot_at(chances, z, targets, starts[state], ends[state])
 
 
 @parallel_kernel
-def apply(worker: int, queue: Array, cuts: Array, chain: Chain, z: Array, out: Array) -> None:
-    """The left side of each state's equation."""
+def apply(worker: int, queue: Array, cuts: Array, chain: Chain, z: Array, scales: Array, out: Array) -> None:
+    """The left side of each state's equation, times its scale unless ``scales`` is empty."""
     starts, ends, targets, chances, leak = chain
     for task in tasks(queue):
         for state in range(known_index(cuts[task]), cuts[task + 1]):
@@ -97,15 +135,16 @@ def apply(worker: int, queue: Array, cuts: Array, chain: Chain, z: Array, out: A
             total = leak[state] * own
             for entry in range(known_index(starts[state]), ends[state]):
                 total += chances[entry] * (own - z[targets[entry]])
-            out[state] = total
+            out[state] = total * scales[state] if len(scales) else total
 
 
 @kernel
-def aggregate(chain: Chain, eager: bool, groups: Array, roots: Array, weights: Array) -> int:
+def aggregate(chain: Chain, eager: bool, groups: Array, centres: Array, forwards: Array) -> int:
     """Gather the states into stars of strong moves, and count those.
 
     ``groups`` starts as ABSORBED, and stays so for a state that mostly leaks, which a sweep settles.
-    ``roots`` gets each group's centre. A member's weight estimates its visits for each to the centre.
+    ``centres`` gets the state that each joins, which for a star's own centre is itself, and ``forwards`` the
+    chance of that move.
     If ``eager``, a state may also join by way of a member, for when stars leave too many alone.
     """
     starts, ends, targets, chances, leak = chain
@@ -122,18 +161,38 @@ def aggregate(chain: Chain, eager: bool, groups: Array, roots: Array, weights: A
             target, chance = targets[entry], chances[entry]
             if chance >= _STRONG * strongest and leak[target] <= 0.5:
                 free = groups[target] == ABSORBED
-                merit = chance if free else 4 * chance if eager or roots[groups[target]] == target else 0.0
+                merit = chance if free else 4 * chance if eager or centres[target] == target else 0.0
                 if merit > best:
                     centre, best, forward = target, merit, chance
         if groups[centre] == ABSORBED:
-            groups[centre], roots[count], weights[centre] = count, centre, 1.0
+            groups[centre], centres[centre] = count, centre
             count += 1
-        if centre != state:
-            backward = 0.25 * forward  # for want of a move back, which would tell
-            for entry in range(known_index(starts[centre]), ends[centre]):
-                backward = chances[entry] if targets[entry] == state else backward
-            groups[state], weights[state] = groups[centre], weights[centre] * backward / forward
+        groups[state], centres[state], forwards[state] = groups[centre], centre, forward
     return count
+
+
+@kernel
+def weigh_members(chain: Chain, centres: Array, forwards: Array, is_joined: Array, weights: Array) -> None:
+    """Estimate each state's visits for each one to its star's centre, from the chances there and back.
+
+    ``centres`` is ABSORBED for a state in no star, and ``is_joined`` starts as False.
+    """
+    starts, ends, targets, chances, _ = chain
+    for state in range(len(starts)):
+        weights[state] = 0.25  # for want of a move back, which would tell
+        if centres[state] != ABSORBED and centres[state] != state:
+            is_joined[centres[state]] = True
+    for centre in range(len(starts)):
+        if is_joined[centre]:
+            for entry in range(known_index(starts[centre]), ends[centre]):
+                if centres[targets[entry]] == centre:
+                    weights[targets[entry]] = chances[entry] / forwards[targets[entry]]
+    for state in range(len(starts)):
+        centre = known_index(centres[state])
+        if centre in (ABSORBED, state):
+            weights[state] = 1.0
+        elif centres[centre] != centre:  # it joined by way of a member, which came earlier
+            weights[state] *= weights[centre]
 
 
 @kernel
@@ -167,14 +226,24 @@ def coarsen(
             weights[members[place]] /= total
 
 
-@kernel
-def restrict(chain: Chain, b: Array, z: Array, groups: Array, weights: Array, out: Array) -> None:
-    """Add each state's weighted residual to its group's entry of ``out``."""
+@parallel_kernel
+def weigh_residuals(
+    worker: int, queue: Array, cuts: Array, chain: Chain, b: Array, z: Array, weights: Array, out: Array
+) -> None:
+    """Each state's residual, times its weight."""
     starts, ends, targets, chances, _ = chain
-    for state in range(len(starts)):
-        if groups[state] != ABSORBED:
+    for task in tasks(queue):
+        for state in range(known_index(cuts[task]), cuts[task + 1]):
             residual = b[state] + dot_at(chances, z, targets, starts[state], ends[state]) - z[state]
-            out[groups[state]] += weights[state] * residual
+            out[state] = weights[state] * residual
+
+
+@kernel
+def restrict(values: Array, groups: Array, out: Array) -> None:
+    """Add each state's value to its group's entry of ``out``."""
+    for state in range(len(groups)):
+        if groups[state] != ABSORBED:
+            out[groups[state]] += values[state]
 
 
 @kernel

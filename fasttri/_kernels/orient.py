@@ -101,6 +101,9 @@ def locate_entries(
     for task in tasks(queue):
         for node in range(known_index(cuts[task]), cuts[task + 1]):
             for entry in range(known_index(indptr[node]), indptr[node + 1]):
+                ahead = rank[indices[min(entry + 8, len(indices) - 1)]]
+                prefetch(heads, starts[ahead])
+                prefetch(heads, (known_index(starts[ahead]) + starts[ahead + 1]) >> 1)
                 own_rank, other_rank = rank[node], rank[indices[entry]]
                 tail, head = min(own_rank, other_rank), max(own_rank, other_rank)
                 edge = known_index(starts[tail])
@@ -124,13 +127,17 @@ def copy_upward_values(
     starts: Array,
     heads: Array,
     out: Array,
-    all_by_rank: Array,
+    all_places: Array,
 ) -> None:
-    """Give each edge the value of its CSR entry in its tail's row. ``all_by_rank`` is scratch, n a worker."""
-    by_rank = all_by_rank[worker]
+    """Give each edge the value of its CSR entry in its tail's row. ``all_places`` is scratch, n a worker."""
+    places = all_places[worker]
     for task in tasks(queue):
         for node in range(known_index(cuts[task]), cuts[task + 1]):
+            tail = rank[node]
+            first = known_index(starts[tail])
+            for place in range(starts[tail + 1] - first):
+                places[heads[first + place]] = place
             for entry in range(known_index(indptr[node]), indptr[node + 1]):
-                by_rank[rank[indices[entry]]] = values[entry]
-            for edge in range(known_index(starts[rank[node]]), starts[rank[node] + 1]):
-                out[edge] = by_rank[heads[edge]]
+                head = rank[indices[entry]]
+                if head > tail:
+                    out[first + places[head]] = values[entry]

@@ -9,12 +9,15 @@ from fasttri._util.arrays import Array
 
 
 @kernel
-def search(indptr: Array, indices: Array, sources: Array, order: Array, depths: Array) -> int:
-    """List the nodes that the sources reach, nearest first, and count them. ``depths`` starts as -1."""
+def search(indptr: Array, indices: Array, sources: Array, order: Array, depths: Array, enough: int) -> int:
+    """List the nodes that the sources reach, nearest first, and count them. Stop once there are ``enough``.
+
+    ``depths`` starts as -1.
+    """
     for place in range(len(sources)):
         order[place], depths[sources[place]] = sources[place], 0
     done, found = 0, len(sources)
-    while done < found:
+    while done < found < enough:
         prefetch(indices, indptr[order[min(done + 8, found - 1)]])
         node = order[known_index(done)]
         done += 1

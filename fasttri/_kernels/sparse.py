@@ -13,6 +13,31 @@ from fasttri._runtime.task_queue import tasks
 from fasttri._util.arrays import Array
 
 CHUNK = 4096
+SIZES, _WINDOW = 32, 1024
+
+
+@parallel_kernel
+def order_by_size(
+    worker: int, queue: Array, cuts: Array, indptr: Array, order: Array, all_places: Array
+) -> None:
+    """Sort each run of _WINDOW rows by size, so that the processor can predict where loops over them end.
+
+    ``all_places`` has room for SIZES counts for each worker.
+    """
+    places = all_places[worker]
+    for task in tasks(queue):
+        for first in range(cuts[task], cuts[task + 1], _WINDOW):
+            rows, place = range(known_index(first), min(first + _WINDOW, cuts[task + 1])), first
+            for size in range(SIZES):
+                places[size] = 0
+            for row in rows:
+                places[known_index(min(indptr[row + 1] - indptr[row], SIZES - 1))] += 1
+            for size in range(SIZES):
+                place, places[size] = place + places[size], place
+            for row in rows:
+                size = known_index(min(indptr[row + 1] - indptr[row], SIZES - 1))
+                order[known_index(places[size])] = row
+                places[size] += 1
 
 
 @parallel_kernel
@@ -20,6 +45,7 @@ def add_product(
     worker: int,
     queue: Array,
     cuts: Array,
+    order: Array,
     indptr: Array,
     indices: Array,
     data: Array,
@@ -27,15 +53,15 @@ def add_product(
     scale: Array,
     out: Array,
 ) -> None:
-    """``out += scale * (A @ x)``. Empty ``data`` stands for ones."""
+    """``out += scale * (A @ x)``, with the rows in ``order``. Empty ``data`` stands for ones."""
     for task in tasks(queue):
-        rows = range(known_index(cuts[task]), cuts[task + 1])
+        rows = order[cuts[task] : cuts[task + 1]]
         if len(data):
             for row in rows:
-                out[row] += scale[row] * dot_at(data, x, indices, indptr[row], indptr[row + 1])
+                out[row] += scale[row] * dot_at(data, x, indices, indptr[row], indptr[known_index(row) + 1])
         else:
             for row in rows:
-                out[row] += scale[row] * sum_at(x, indices, indptr[row], indptr[row + 1])
+                out[row] += scale[row] * sum_at(x, indices, indptr[row], indptr[known_index(row) + 1])
 
 
 @parallel_kernel

@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 from numba import types
 from numba.core.imputils import RefType, iternext_impl
-from numba.extending import intrinsic, lower_builtin, models, register_model
+from numba.extending import intrinsic, lower_builtin, models, register_jitable, register_model
 from numpy.typing import NDArray
+
+from fasttri._runtime.simd import known_index
 
 _NEXT, _END, _FINISHED = range(3)
 
@@ -70,3 +72,9 @@ def mark_finished(typing: Any, queue: Any) -> Any:
         return _increment(builder, context.make_array(queue)(context, builder, args[0]).data, _FINISHED)
 
     return types.int64(queue), generate
+
+
+@register_jitable(forceinline=True, _nrt=False)
+def span(task: int, chunk: int, size: int) -> range:
+    """The task's items, when ``size`` of them are dealt out ``chunk`` at a time."""
+    return range(known_index(task * chunk), min((task + 1) * chunk, size))

@@ -96,11 +96,15 @@ class Plan:
         self.workers = 1
         if nanoseconds >= _WORTH_THREADS_NS and tasks > 1 and not _pool_lost_in_fork:
             self.workers = min(self.tasks, _chosen_threads or _rationed_threads() or numba.get_num_threads())
-        rounds = int(nanoseconds / (_ROUND_NS * self.workers)) + 1
-        self._rounds = max(1, min(rounds, self.tasks // self.workers))
+        self._rounds = 1
+        if nanoseconds >= _ROUND_NS:
+            rounds = int(nanoseconds / (_ROUND_NS * self.workers)) + 1
+            self._rounds = max(1, min(rounds, self.tasks // self.workers))
 
     def rounds(self) -> Iterator[tuple[int, int]]:
         """Ranges of tasks that take about a second each, so that Ctrl-C is heard between them."""
+        if self._rounds == 1:
+            return iter([(0, self.tasks)])
         return itertools.pairwise(self.tasks * k // self._rounds for k in range(self._rounds + 1))
 
     def scratch(self, size: int, dtype: DTypeLike, rows: int | None = None) -> NDArray[Any]:
@@ -118,6 +122,11 @@ def aligned(allocate: Callable[..., NDArray[Any]], shape: tuple[int, ...], dtype
     return flat[skip : skip + size].reshape(shape)
 
 
+def empty_lanes(shape: tuple[int, ...], lanes: int) -> NDArray[np.float64]:
+    """Floats that are aligned if they hold several ``lanes``. Otherwise that costs more than it gains."""
+    return aligned(np.empty, shape, np.float64) if lanes > 1 else np.empty(shape)
+
+
 def chunks(size: int, chunk: int, nanoseconds_each: float) -> Plan:
     """The plan for a loop over ``size`` like items, ``chunk`` to a task."""
     return Plan(-(-size // chunk), size * nanoseconds_each)
@@ -133,8 +142,8 @@ def equal_cuts(cumulative: NDArray[Any], parts: int) -> NDArray[np.int64]:
 
 
 def balanced(cumulative: NDArray[Any], nanoseconds: float) -> tuple[Plan, NDArray[np.int64]]:
-    """A plan of equal tasks of about a tenth of a millisecond, or more on large inputs, and their cuts."""
-    parts = int(min(nanoseconds / 100_000 + 2, 512 + nanoseconds / 50_000_000))
+    """A plan of equal tasks of about ten microseconds, or more on large inputs, and their cuts."""
+    parts = int(min(nanoseconds / 10_000 + 2, 512 + nanoseconds / 50_000_000))
     return Plan(parts, nanoseconds), equal_cuts(cumulative, parts)
 
 

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 from fasttri._util import checks
 from fasttri._util.progress import Progress
+from fasttri._util.seeds import generator
 from fasttri.links.arguments import undirected
 from fasttri.links.methods import METHODS, make_scorer
 from fasttri.links.metrics import Trial
 from fasttri.links.neighbors import NEIGHBOR_WEIGHTS
 from fasttri.links.scorer import EdgeSet, Scorer
-from fasttri.links.seeds import generator
 from fasttri.links.splits import held_out_count, later_edges, split
 
 if TYPE_CHECKING:

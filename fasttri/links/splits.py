@@ -10,10 +10,10 @@ import numpy as np
 
 from fasttri._util import checks
 from fasttri._util.arrays import Array
+from fasttri._util.seeds import generator
 from fasttri.graph import Graph
 from fasttri.links.arguments import pair_labels, undirected
 from fasttri.links.scorer import EdgeSet
-from fasttri.links.seeds import generator
 
 
 def split_edges(g: Any, fraction: float = 0.1, *, seed: Any = None) -> tuple[Graph, Array]:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from fasttri._runtime.threads import aligned
+from fasttri._kernels import vectors
+from fasttri._runtime.threads import aligned, chunks
 from fasttri._util.arrays import Array
 from fasttri.model.terms import Term
 from fasttri.solvers.jacobian import Jacobian
@@ -81,9 +82,14 @@ class Flattened:
         self.offsets, self._inner, self._gamma = inner.offsets, inner, gamma
         self.units, self.contraction = inner.units, 1 - gamma
         self.overshoots = inner.overshoots
+        self._of_twos = np.ldexp(1.0, np.arange(-1023, 1024)) ** gamma
 
     def __call__(self, x: Array) -> Array:
-        return self._inner(x) ** self._gamma * x.mean() ** (1 - self._gamma)
+        out, factor = np.empty(len(x)), x.mean() ** (1 - self._gamma)
+        vectors.raise_to(
+            chunks(len(x), vectors.CHUNK, 4), self._inner(x), self._gamma, self._of_twos, factor, out
+        )
+        return out
 
     def jacobian(self, x: Array, image: Array) -> Jacobian:
         inner_image = np.maximum(self._inner(x), 1e-305)

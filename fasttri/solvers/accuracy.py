@@ -112,7 +112,7 @@ def _well_anchored(iterate: Iterate, newton: Newton, frozen: Array, goal: float)
 def _errors_by_solving(iterate: Iterate, linearisation: Linearisation, goal: float) -> tuple[Array, Array]:
     """Each entry's error, and whether each segment's next step would be more than rounding noise."""
     residual, times = iterate.residuals, linearisation.times
-    widths = iterate.largest(np.abs(residual))
+    widths = iterate.largest_residuals
     changes, can_gain = times * iterate.per_entry(2 * widths + _ROUNDING), np.ones(len(widths), bool)
     if _as_errors(iterate, changes).max() > goal:
         delta, left = linearisation.step(residual, max(0.1 * goal / times.max(), 0.1 * _ROUNDING))

@@ -9,7 +9,7 @@ import numpy as np
 
 from fasttri._kernels import vectors
 from fasttri._runtime.threads import chunks
-from fasttri.solvers.basis import zero_rows
+from fasttri.solvers.basis import padded_rows
 from fasttri.solvers.iterate import Iterate
 
 DEPTH = 8
@@ -20,7 +20,8 @@ def mixed_steps(iterate: Iterate) -> Iterator[Iterate]:
     """Each step goes to the mix of the last few power steps whose mixed residual is least. One segment."""
     origin, n = iterate.x, len(iterate.x)
     plan = chunks(n, vectors.CHUNK, 5)
-    residuals, targets, [position] = zero_rows(DEPTH, n), zero_rows(DEPTH, n), zero_rows(1, n)
+    residuals, targets, [position] = padded_rows(DEPTH, n), padded_rows(DEPTH, n), padded_rows(1, n)
+    position[:] = 0
     products, proposal = np.zeros((DEPTH, DEPTH)), np.empty(n)
     for taken in itertools.count():
         slot, kept = taken % DEPTH, min(taken + 1, DEPTH)

@@ -9,9 +9,19 @@ from fasttri._runtime.threads import aligned, chunks
 from fasttri._util.arrays import Array
 
 
-def zero_rows(count: int, n: int) -> Array:
-    """Vectors of length n, padded with zeros to suit the kernels."""
-    return aligned(np.zeros, (count, -(-n // 16) * 16), np.float64)
+def padded_rows(count: int, n: int) -> Array:
+    """Room for vectors of length n, padded with zeros to suit the kernels."""
+    rows = aligned(np.empty, (count, -(-n // 16) * 16), np.float64)
+    rows[:, n:] = 0
+    return rows
+
+
+def largest(vector: Array) -> float:
+    """The largest entry in size, or NaN if there is one."""
+    plan = chunks(len(vector), vectors.CHUNK, 0.3)
+    by_chunk = np.zeros(plan.tasks + 1)
+    vectors.find_largest(plan, vector, by_chunk)
+    return float(by_chunk.max())
 
 
 def dots(rows: Array, vector: Array) -> Array:

@@ -8,9 +8,9 @@ from typing import Protocol
 
 import numpy as np
 
-from fasttri._kernels import vectors
 from fasttri._util.arrays import Array
 from fasttri.solvers.jacobian import Jacobian
+from fasttri.solvers.segments import Segments
 from fasttri.stores.csr import Csr
 
 
@@ -41,17 +41,19 @@ class Iterate:
     """
 
     def __init__(
-        self, operator: Operator, proposal: Array, tol: float, kept: tuple[Array, Array] | None = None
+        self, operator: Operator, proposal: Array, tol: float, kept: tuple[Iterate, Array] | None = None
     ) -> None:
-        """``kept`` is an earlier x, and a mask of the segments in which it stands in for the proposal."""
+        """``kept`` is an earlier iterate, and a mask of the segments in which it replaces the proposal."""
         self.operator, self.tol = operator, tol
-        offsets = operator.offsets
-        previous, frozen = kept or (np.ones(len(proposal)), np.zeros(len(offsets) - 1, bool))
-        self.x, bracket = np.empty(len(proposal)), np.empty((5, len(frozen)))
-        vectors.normalise(proposal, previous, offsets, frozen, self.x)
+        self.segments: Segments = kept[0].segments if kept else Segments(operator.offsets)
+        previous, frozen = (
+            (kept[0].x, kept[1]) if kept else (np.ones(len(proposal)), np.zeros(self.segments.count, bool))
+        )
+        self.x: Array = self.segments.normalised(proposal, previous, frozen)
         self.image = operator(self.x)
-        vectors.bracket(self.x, self.image, offsets, bracket)
-        self.lower, self.upper, self.ceiling, self.estimate, self.gaps = bracket
+        self.lower, self.upper, self.ceiling, self.estimate, self.gaps = self.segments.bracket(
+            self.x, self.image
+        )
         self.settled: Array = self.gaps <= tol
         #: The widest relative bracket. No power step increases it.
         self.gap = float(self.gaps.max())
@@ -63,25 +65,27 @@ class Iterate:
         return math.log1p(min(self.gap, 1e300))
 
     @cached_property
-    def resting(self) -> Array:
-        """A mask of the entries that are on the floor and would sink further, or that receive nothing."""
-        return ((self.x <= vectors.FLOOR) & (self.image < self.per_entry(self.estimate) * self.x)) | (
-            self.image == 0
-        )
+    def _logs(self) -> tuple[Array, Array, Array]:
+        return self.segments.residuals(self.x, self.image, self.estimate)
 
-    @cached_property
+    @property
     def residuals(self) -> Array:
         """log(F(x) / λx), with λ the segment's estimate; 0 for a resting entry."""
-        with np.errstate(all="ignore"):
-            ratios = np.fmin(self.image / (self.per_entry(self.estimate) * self.x), 1e300)
-        ratios[self.resting] = 1
-        return np.log(np.maximum(ratios, 1e-300, out=ratios), out=ratios)
+        return self._logs[0]
+
+    @property
+    def resting(self) -> Array:
+        """A mask of the entries that are on the floor and would sink further, or that receive nothing."""
+        return self._logs[1]
+
+    @property
+    def largest_residuals(self) -> Array:
+        """Each segment's largest residual, in size."""
+        return self._logs[2]
 
     def next(self, proposal: Array, frozen: Array | None = None) -> Iterate:
         """The iterate at this proposal. The frozen segments, by default those settled, stay as they are."""
-        return Iterate(
-            self.operator, proposal, self.tol, (self.x, self.settled if frozen is None else frozen)
-        )
+        return Iterate(self.operator, proposal, self.tol, (self, self.settled if frozen is None else frozen))
 
     def tops(self) -> Array:
         """The place of each segment's first largest entry."""

@@ -7,14 +7,15 @@ from collections.abc import Callable
 import numpy as np
 
 from fasttri._util.arrays import Array
-from fasttri.solvers.basis import add_combination, dots, zero_rows
+from fasttri.solvers.basis import add_combination, dots, largest, padded_rows
 
 _DIRECTIONS = 10
 
 
 def improve(
     apply: Callable[[Array, Array], object],
-    precondition: Callable[[Array], Array],
+    precondition: Callable[[Array, Array], object],
+    n: int,
     z: Array,
     residual: Array,
     goal: float,
@@ -22,17 +23,17 @@ def improve(
 ) -> float:
     """Update z and its residual in place until no entry of that exceeds ``goal``. Return its largest entry.
 
-    ``apply(v, out)`` multiplies by the matrix, and ``precondition`` by about its inverse.
+    Both are of length n, and padded. ``apply(v, out)`` multiplies by the matrix, and
+    ``precondition(v, out)`` by about its inverse.
     """
-    n, rows = len(z), min(most_steps, _DIRECTIONS)
-    directions, images, (change, rest) = zero_rows(rows, n), zero_rows(rows, n), zero_rows(2, n)
-    rest[:n], squares = residual, np.ones(rows)
+    rows = min(most_steps, _DIRECTIONS)
+    directions, images, squares = padded_rows(rows, n), padded_rows(rows, n), np.ones(rows)
     for step in range(most_steps):
-        if _largest(rest) <= goal:
+        if largest(residual) <= goal:
             break
         slot, kept = step % rows, min(step + 1, rows)
         direction, image = directions[slot], images[slot]
-        direction[:n] = precondition(rest[:n])
+        precondition(residual[:n], direction[:n])
         apply(direction[:n], image[:n])
         if step:
             overlaps = -dots(images[:kept], image) / squares[:kept]
@@ -42,13 +43,7 @@ def improve(
         squares[slot] = dots(images[slot : slot + 1], image)[0]
         if not 0 < squares[slot] < np.inf:
             break
-        length = dots(images[slot : slot + 1], rest) / squares[slot]
-        add_combination(length, directions[slot : slot + 1], change)
-        add_combination(-length, images[slot : slot + 1], rest)
-    z += change[:n]
-    residual[:] = rest[:n]
-    return _largest(rest)
-
-
-def _largest(values: Array) -> float:
-    return float(max(values.max(), -values.min()))
+        length = dots(images[slot : slot + 1], residual) / squares[slot]
+        add_combination(length, directions[slot : slot + 1], z)
+        add_combination(-length, images[slot : slot + 1], residual)
+    return largest(residual)

@@ -11,19 +11,24 @@ from functools import cached_property
 
 import numpy as np
 
-from fasttri._kernels import multilevel
+from fasttri._kernels import multilevel, newton
 from fasttri._kernels.multilevel import ABSORBED
-from fasttri._runtime.threads import balanced
-from fasttri._util.arrays import Array, offsets_of
+from fasttri._kernels.vectors import CHUNK
+from fasttri._runtime.threads import balanced, chunks
+from fasttri._util.arrays import Array
 from fasttri.solvers import krylov
+from fasttri.solvers.basis import padded_rows
 from fasttri.solvers.iterate import Iterate
 from fasttri.solvers.multilevel import FACTORS, SMALL, Level, empty_chain
+from fasttri.stores.csr import NO_DATA, Csr
 
 #: Less would be lost in rounding.
 LEAST_DISCOUNT = 1e-14
 _MOST_STEPS = 6, 25, 25  # at each effort
 _WALK_STEPS = 30
 _TINY = 5e-324
+_MOST_BINS = 8192
+_STAGE_BITS = 4 << 52  # a fall in x by a factor of 16
 
 
 class Linearisation:
@@ -43,44 +48,43 @@ class Linearisation:
         )
         jacobian = iterate.operator.jacobian(iterate.x, iterate.image)
         self.matrix = matrix = jacobian.sparse_part()
-        totals = np.maximum(jacobian.row_totals, _TINY)
-        is_state = ~(iterate.resting | iterate.per_entry(frozen))
+        offsets, totals = iterate.operator.offsets, jacobian.row_totals
+        is_state = ~(iterate.resting | iterate.per_entry(frozen)) if frozen.any() else ~iterate.resting
         is_state[anchors] = False
-        #: The entry behind each state. The chain drifts to higher scores, so sweeps go down from the top.
-        self.rows = rows = np.flatnonzero(is_state)
-        self.rows = rows = rows[_descending(iterate.x[rows])]
-        states = np.full(matrix.n, ABSORBED, np.uint32)
-        states[rows] = np.arange(len(rows), dtype=np.uint32)
-        offsets = iterate.operator.offsets
-        self._segments = slice(None) if len(frozen) == 1 else np.searchsorted(offsets, rows, "right") - 1
-
-        places = offsets_of(matrix.row_sizes[rows])
-        chain, self._scales = empty_chain(len(rows), places[-1]), np.empty(len(rows))
-        chain.starts[:], chain.leak[:] = places[:-1], discount[rows]
-        # The chain takes a move by an outer product for a leak, and the outer iteration corrects that.
-        self._outer = [
-            (column[rows] / totals[rows], column[anchors] / totals[anchors], row[rows])
-            for column, row in jacobian.outer_products
-        ]
-        for (column, _, _), (_, row) in zip(self._outer, jacobian.outer_products, strict=True):
-            chain.leak[:] += column * row.sum()
-        sources = matrix.indptr, matrix.indices, matrix.data, totals, rows, states
-        multilevel.fill_chain(
-            *balanced(places, 4 * places[-1] + 20 * len(rows)), *sources, chain, self._scales
+        #: The entry behind each state, and each entry's state.
+        self.rows, self._states, starts, stages = _ordered(iterate.x, is_state, matrix)
+        rows, states, n = self.rows, self._states, len(self.rows)
+        self._segments = (
+            np.zeros(n, np.uint32)
+            if len(frozen) == 1
+            else (np.searchsorted(offsets, rows, "right") - 1).astype(np.uint32)
         )
-        self._level = Level(chain, np.diff(offsets).max() <= SMALL)
+        self._plan = chunks(n, CHUNK, 0.6)
+
+        # The chain takes a move by an outer product for a leak, and the outer iteration corrects that.
+        outer = [(column / np.maximum(totals, _TINY), row) for column, row in jacobian.outer_products]
+        self._outer = [(column[rows], column[anchors], row[rows]) for column, row in outer]
+        leaks = sum((column * row.sum() for column, row in outer), discount)
+        chain, self._scales = empty_chain(starts[:-1], starts[-1]), np.empty(n)
+        sources = matrix.indptr, matrix.indices, matrix.data, totals, rows, states, leaks
+        multilevel.fill_chain(*balanced(starts, 4 * starts[-1] + 20 * n), *sources, chain, self._scales)
+        self._level = Level(chain, np.diff(offsets).max() <= SMALL, stages)
 
         entries = matrix.entries_of(anchors)
-        segments = np.repeat(np.arange(len(anchors)), matrix.row_sizes[anchors])
-        targets, shares = states[matrix.indices[entries]], matrix.data[entries] / totals[anchors][segments]
+        segments = np.repeat(np.arange(len(anchors)), matrix.indptr[anchors + 1] - matrix.indptr[anchors])
+        targets = states[matrix.indices[entries]]
+        shares = matrix.data[entries] / np.maximum(totals[anchors], _TINY)[segments]
         self._from_anchors = tuple(array[targets != ABSORBED] for array in (segments, targets, shares))
-        self._rough: dict[int, Array] = {}
+        self._rough: dict[int, tuple[Array, Array]] = {}
 
     def step(self, residual: Array, goal: float) -> tuple[Array, float]:
         """δ for each entry, and the largest residual that it leaves in the equations, at best ``goal``."""
-        b = np.append(residual[self.rows], np.where(self.frozen, 0.0, residual[self.anchors]))
-        z, left = self._solve(self._apply_with_growth, self._precondition_with_growth, b, goal)
-        return self._by_entry(z[: len(self.rows)]), left
+        n = len(self.rows)
+        [b] = padded_rows(1, size := n + len(self.anchors))
+        newton.pick(self._plan, residual, self.rows, b[:n])
+        b[n:size] = np.where(self.frozen, 0.0, residual[self.anchors])
+        z, left = self._solve(self._apply_with_growth, self._precondition_with_growth, size, b, goal)
+        return self._by_entry(z[:n]), left
 
     @cached_property
     def times(self) -> Array:
@@ -90,13 +94,15 @@ class Linearisation:
         """
         if not len(self.rows):
             return np.zeros(self.matrix.n)
-        z, left = self._solve(self._apply, self._precondition, np.ones(len(self.rows)), 0.3)
+        n = len(self.rows)
+        [b] = padded_rows(1, n)
+        b[:n] = 1
+        z, left = self._solve(self._apply, self._precondition, n, b, 0.3)
         # The inverse is nonnegative, so the residual bounds the relative error.
         if left < 0.9:
             return self._by_entry(np.abs(z) / (1 - left))
-        return self._by_entry(
-            np.where(self._rough_times < 0.1 * self._rough_times.max(), np.abs(z), 1 / LEAST_DISCOUNT)
-        )
+        rough, _ = self._rough_times
+        return self._by_entry(np.where(rough < 0.1 * rough.max(), np.abs(z), 1 / LEAST_DISCOUNT))
 
     def busiest(self) -> Array:
         """In each segment, the entry at which walks that do not end spend most of their time."""
@@ -110,7 +116,8 @@ class Linearisation:
     def _solve(
         self,
         apply: Callable[[Array, Array], object],
-        precondition: Callable[[Array], Array],
+        precondition: Callable[[Array, Array], object],
+        size: int,
         b: Array,
         goal: float,
     ) -> tuple[Array, float]:
@@ -118,26 +125,31 @@ class Linearisation:
         while True:
             is_last = self.effort == FACTORS or self._level.is_exact
             left = krylov.improve(
-                apply, precondition, z, b, goal, _MOST_STEPS[FACTORS if is_last else self.effort]
+                apply, precondition, size, z, b, goal, _MOST_STEPS[FACTORS if is_last else self.effort]
             )
             if left <= goal or is_last:
-                return z, left
+                return z[:size], left
             self.effort += 1
 
     def _apply(self, delta: Array, out: Array) -> None:
-        self._level.apply(delta, out)
-        out *= self._scales
+        self._level.apply(delta, out, self._scales)
         for column, _, row in self._outer:
             out -= column * (row * delta).sum()
 
-    def _precondition(self, b: Array) -> Array:
-        return self._level.cycle(b / self._scales, self.effort)
+    def _cycle(self, b: Array) -> Array:
+        scaled = np.empty(len(b))
+        newton.divide(self._plan, b, self._scales, scaled)
+        return self._level.cycle(scaled, self.effort)
+
+    def _precondition(self, b: Array, out: Array) -> None:
+        out[:] = self._cycle(b)
 
     @property
-    def _rough_times(self) -> Array:
-        """``times`` as the preconditioner sees them."""
+    def _rough_times(self) -> tuple[Array, Array]:
+        """``times`` as the preconditioner sees them, and the time from each anchor back to it."""
         if self.effort not in self._rough:
-            self._rough[self.effort] = self._precondition(np.ones(len(self.rows)))
+            times = self._cycle(np.ones(len(self.rows)))
+            self._rough[self.effort] = times, 1 + np.abs(self._at_anchors(times))
         return self._rough[self.effort]
 
     def _at_anchors(self, delta: Array) -> Array:
@@ -150,24 +162,26 @@ class Linearisation:
         """The unknowns are δ, then each segment's g. The equations are the states', then the anchors'."""
         n = len(self.rows)
         self._apply(z[:n], out[:n])
-        out[:n] += z[n:][self._segments]
+        newton.add_by_segment(self._plan, out[:n], z[n:], self._segments, NO_DATA, out[:n])
         out[n:] = z[n:] - self._at_anchors(z[:n])
 
-    def _precondition_with_growth(self, b: Array) -> Array:
+    def _precondition_with_growth(self, b: Array, out: Array) -> None:
         n = len(self.rows)
-        delta, times = self._precondition(b[:n]), self._rough_times
-        growth = (b[n:] + self._at_anchors(delta)) / (1 + np.abs(self._at_anchors(times)))
-        return np.append(delta - growth[self._segments] * times, growth)
+        delta, (times, return_times) = self._cycle(b[:n]), self._rough_times
+        out[n:] = growth = (b[n:] + self._at_anchors(delta)) / return_times
+        newton.add_by_segment(self._plan, delta, -growth, self._segments, times, out[:n])
 
     def _by_entry(self, by_state: Array) -> Array:
-        values = np.zeros(self.matrix.n)
-        values[self.rows] = by_state
+        values = np.empty(self.matrix.n)
+        newton.pick(chunks(len(values), CHUNK, 1), by_state, self._states, values)
         return values
 
 
-def _descending(x: Array) -> Array:
-    """An order from high to low that no sorting routine's choice among ties can change."""
-    # The leading 32 bits of a float, and below them the place.
-    keys = (~x.view(np.int64) >> 32 << 32) | np.arange(len(x))
-    keys.sort()
-    return keys & (2**32 - 1)
+def _ordered(x: Array, is_state: Array, matrix: Csr) -> tuple[Array, Array, Array, Array]:
+    """The results of ``order_states``, and stages. The chain drifts to higher scores, so sweeps go down."""
+    n = int(np.count_nonzero(is_state))
+    rows, states, starts = np.empty(n, np.uint32), np.empty(len(x), np.uint32), np.empty(n + 1, np.int64)
+    bins = np.zeros((min(_MOST_BINS, 4 * n + 1) + 1, 2), np.int64)
+    bits_to_a_bin = multilevel.order_states(x, is_state, matrix.indptr, bins, rows, states, starts)
+    step = max(_STAGE_BITS // bits_to_a_bin, 1)
+    return rows, states, starts, np.concatenate([[0], bins[step - 1 :: step, 0], [n]])

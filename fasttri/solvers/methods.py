@@ -9,7 +9,7 @@ from fasttri.solvers.anderson import mixed_steps
 from fasttri.solvers.iterate import Iterate
 from fasttri.solvers.multilevel import SMALL
 from fasttri.solvers.newton import Newton
-from fasttri.solvers.tail import by_hops
+from fasttri.solvers.tail import by_hops, is_small_world
 
 _MANY_HOPS = 30
 
@@ -47,7 +47,8 @@ def _has_far_to_go(iterate: Iterate) -> bool:
     """Whether the vector is still flat, on a graph many hops across. Mixing cannot help there."""
     if len(iterate.x) <= SMALL or iterate.operator.contraction > 0.05 or iterate.x.mean() < 1e-3:
         return False
-    return by_hops(iterate.operator.links(), iterate.tops())[1].max() > _MANY_HOPS
+    links, tops = iterate.operator.links(), iterate.tops()
+    return not is_small_world(links, tops) and by_hops(links, tops)[1].max() > _MANY_HOPS
 
 
 def _while_paying(

@@ -9,7 +9,7 @@ import numpy as np
 
 from fasttri._kernels import multilevel
 from fasttri._kernels.multilevel import ABSORBED, Chain
-from fasttri._runtime.threads import balanced
+from fasttri._runtime.threads import Plan, balanced
 from fasttri._util.arrays import Array, offsets_of
 
 #: Chains of up to this many states, or made of separate ones of up to this many, are factorised.
@@ -17,26 +17,29 @@ SMALL = 400
 #: How hard a cycle tries: by sweeps alone, with coarser levels, or factorising a far larger coarse level.
 SWEEPS, LEVELS, FACTORS = range(3)
 _MOST_MOVES_TO_FACTORISE = 150_000
+_LONG_STAGE = 12_000  # moves
+_NONE = np.empty(0)
 _PIVOT_ROOM = 4e-15  # keeps a pivot positive, where rounding would swallow the leak
 
 
-def empty_chain(states: int, moves: int) -> Chain:
-    starts, ends = np.empty((2, states), np.int64)
-    return Chain(starts, ends, np.empty(moves, np.uint32), np.empty(moves), np.empty(states))
+def empty_chain(starts: Array, moves: int) -> Chain:
+    return Chain(
+        starts, np.empty_like(starts), np.empty(moves, np.uint32), np.empty(moves), np.empty(len(starts))
+    )
 
 
 class Level:
     """A chain, and when a cycle needs it, a coarser one whose states are groups of its own."""
 
-    def __init__(self, chain: Chain, is_small: bool = False) -> None:
-        self.chain, self.n = chain, len(chain.starts)
+    def __init__(self, chain: Chain, is_small: bool = False, stages: Array = _NONE) -> None:
+        """``stages`` cuts the states into runs whose states depend little on each other."""
+        self.chain, self.n, self._stages = chain, len(chain.starts), stages
         self.is_exact = is_small or self.n <= SMALL
-        self._moves = int((chain.ends - chain.starts).sum())
-        self._plan = balanced(np.append(0, chain.ends), 2 * self._moves + 4 * self.n)
+        self._plan = self._plan_for(0, self.n)
 
-    def apply(self, z: Array, out: Array) -> Array:
-        """The left sides of the equations."""
-        multilevel.apply(*self._plan, self.chain, z, out)
+    def apply(self, z: Array, out: Array, scales: Array = _NONE) -> Array:
+        """The left sides of the equations, times the scales if there are any."""
+        multilevel.apply(*self._plan, self.chain, z, scales, out)
         return out
 
     def cycle(self, b: Array, effort: int) -> Array:
@@ -44,18 +47,49 @@ class Level:
         if self._is_factorised(effort):
             return self._factors.solve(b) if self.n else b.copy()
         z = np.zeros(self.n)
-        multilevel.sweep(self.chain, b, z)
+        self._sweep(b, z, effort)
         if effort > SWEEPS and self._coarser is not None:
             coarse, groups, weights = self._coarser
-            residual = np.zeros(coarse.n)
-            multilevel.restrict(self.chain, b, z, groups, weights, residual)
+            by_state, residual = np.empty(self.n), np.zeros(coarse.n)
+            multilevel.weigh_residuals(*self._plan, self.chain, b, z, weights, by_state)
+            multilevel.restrict(by_state, groups, residual)
             correction = coarse.cycle(residual, effort)
             # A second visit keeps the rate from falling with the number of levels. It must be cheap.
             if not coarse._is_factorised(effort) and coarse._moves < 0.45 * self._moves:
                 correction += coarse.cycle(residual - coarse.apply(correction, np.empty(coarse.n)), effort)
             multilevel.prolong(correction, groups, z)
-        multilevel.sweep(self.chain, b, z)
+        self._sweep(b, z, effort)
         return z
+
+    def _sweep(self, b: Array, z: Array, effort: int) -> None:
+        """Gauss–Seidel. When sweeps work alone, a long stage's states move at once, on many threads."""
+        done, moved = 0, np.empty(self.n)
+        for first, end, plan in self._long_stages if effort == SWEEPS else ():
+            if done < first:
+                multilevel.sweep(Plan(1, 0), np.array([done, first]), self.chain, b, z, z)
+            multilevel.sweep(*plan, self.chain, b, z, moved)
+            z[first:end], done = moved[first:end], end
+        multilevel.sweep(Plan(1, 0), np.array([done, self.n]), self.chain, b, z, z)
+
+    def _plan_for(self, first: int, end: int) -> tuple[Plan, Array]:
+        starts = self.chain.starts[first:end]
+        if end - first < 2:
+            return Plan(1, 0), np.array([first, end])
+        plan, cuts = balanced(starts, 2 * int(starts[-1] - starts[0]) + 4 * len(starts))
+        cuts[-1] += 1
+        return plan, cuts + first
+
+    @cached_property
+    def _long_stages(self) -> list[tuple[int, int, tuple[Plan, Array]]]:
+        if not len(self._stages):
+            return []
+        moves = np.diff(self.chain.starts[np.minimum(self._stages, self.n - 1)])
+        spans = (self._stages[stage : stage + 2].tolist() for stage in np.flatnonzero(moves >= _LONG_STAGE))
+        return [(first, end, self._plan_for(first, end)) for first, end in spans]
+
+    @cached_property
+    def _moves(self) -> int:
+        return int((self.chain.ends - self.chain.starts).sum())
 
     def _is_factorised(self, effort: int) -> bool:
         return self.is_exact or (effort == FACTORS and self._moves <= _MOST_MOVES_TO_FACTORISE)
@@ -64,15 +98,17 @@ class Level:
     def _coarser(self) -> tuple[Level, Array, Array] | None:
         """The next level, each state's group, and the weight of its equation there."""
         for eager in (False, True):
-            groups, weights = np.full(self.n, ABSORBED, np.uint32), np.zeros(self.n)
-            count = multilevel.aggregate(self.chain, eager, groups, np.empty(self.n, np.uint32), weights)
+            (groups, centres), forwards = np.full((2, self.n), ABSORBED, np.uint32), np.empty(self.n)
+            count = multilevel.aggregate(self.chain, eager, groups, centres, forwards)
             if count < 0.6 * self.n:
                 break
         if count > 0.9 * self.n:
             return None
+        weights = np.empty(self.n)
+        multilevel.weigh_members(self.chain, centres, forwards, np.zeros(self.n, bool), weights)
         firsts, members = np.zeros(count + 2, np.int64), np.empty(self.n, np.uint32)
         multilevel.list_members(groups, firsts, members)
-        coarse = empty_chain(count, self._moves)
+        coarse = empty_chain(np.empty(count, np.int64), self._moves)
         multilevel.coarsen(self.chain, groups, members, firsts, weights, coarse, np.full(count, -1))
         return Level(coarse), groups, weights
 

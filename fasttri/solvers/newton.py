@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import permutations
 
 import numpy as np
 
+from fasttri._kernels.newton import move
+from fasttri._kernels.vectors import CHUNK
+from fasttri._runtime.threads import chunks
 from fasttri._util.arrays import Array
 from fasttri.solvers.iterate import Iterate
 from fasttri.solvers.linearisation import LEAST_DISCOUNT, Linearisation
 from fasttri.solvers.multilevel import SMALL, SWEEPS
-from fasttri.solvers.tail import CLIFF, Tail, likely_slope
+from fasttri.solvers.tail import CLIFF, Tail, is_small_world, likely_slope
 from fasttri.solvers.tangent import Tangent
 
 _MOST_STEPS, _MOST_CONES, _MOST_LEAPS = 400, 8, 3
@@ -18,6 +22,7 @@ _FIRST_REACH, _LEAST_REACH, _MOST_REACH = 30.0, 0.3, 1e4
 _RESIDUAL_LEFT = 0.05  # by a step's equations; solving them better gains less than a new step
 _STILL_FRESH = 0.3  # how far an entry may have moved for the last linearisation to serve again
 _LEAP, _TANGENT_REACH = 30.0, 300.0
+_CLIFFS_IN_A_SMALL_WORLD = 5
 _PATIENCE, _LONG_STALL, _TANGENT_STEPS = 3, 30, 60
 
 
@@ -34,6 +39,8 @@ class Newton:
         self._reach, self._best = np.full(segments, reach), np.full(segments, np.inf)
         self._stalls = np.zeros(segments, int)
         self._by_tangents = False
+        #: Cliffs close by a hop a step. Where hops are few, that is quicker than giving them a slope.
+        self._cliffs_to_bear = 0
         self._last_step: Array | None = None
         self._last_x = iterate.x
         self._tail: Tail | None = None
@@ -47,7 +54,9 @@ class Newton:
 
     def steps(self, iterate: Iterate) -> Iterator[Iterate]:
         """Steps towards closing the bracket."""
-        if self._is_large and likely_slope(iterate):
+        if self._is_large and is_small_world(iterate.operator.links(), iterate.tops()):
+            self._cliffs_to_bear = _CLIFFS_IN_A_SMALL_WORLD
+        elif self._is_large and likely_slope(iterate):
             self._peaked = iterate
             yield (iterate := self._cone(iterate, int(iterate.x.argmax())))
         while self.may_go_on:
@@ -61,11 +70,11 @@ class Newton:
         if self._by_tangents:
             yield from _tangent_step(iterate, frozen)
             return
-        sizes = np.abs(iterate.residuals)
-        widths = iterate.largest(sizes)
+        widths = iterate.largest_residuals
         # With this discount no walk can gather much more than the reach, however long it is trapped.
-        sizes += iterate.per_entry(0.01 * np.minimum(widths, 1))
-        discount = np.clip(sizes / iterate.per_entry(self._reach), LEAST_DISCOUNT, 0.5)
+        discount = iterate.segments.discounts(
+            iterate.residuals, 0.01 * np.minimum(widths, 1), self._reach, LEAST_DISCOUNT
+        )
         width = widths[~frozen].max()
         delta, _ = self.near(iterate, frozen, discount).step(iterate.residuals, _RESIDUAL_LEFT * width)
         self._adapt_reach(iterate, widths, delta)
@@ -75,7 +84,9 @@ class Newton:
         if self._leaps_left and self._is_creeping(iterate, width, delta):
             self._leaps_left, delta = self._leaps_left - 1, delta * (_LEAP / delta.max())
         yield (iterate := iterate.next(_moved(iterate, delta), frozen))
-        if self._is_large and _has_cliffs(iterate)[0]:
+        has_cliffs = self._is_large and bool(_has_cliffs(iterate)[0])
+        self._cliffs_to_bear -= has_cliffs
+        if has_cliffs and self._cliffs_to_bear < 0:
             self._tail = self._tail or Tail(iterate.operator)
             yield (iterate := iterate.next(self._tail.without_cliffs(iterate), frozen))
         yield (iterate := iterate.power_step(frozen))
@@ -103,8 +114,10 @@ class Newton:
             or not np.array_equal(last.iterate.resting, iterate.resting)
         ):
             return False
-        moved = iterate.x / last.iterate.x
-        if not 1 - _STILL_FRESH < moved.min() <= moved.max() < 1 + _STILL_FRESH:
+        rise, fall = (
+            iterate.segments.bracket(a.x, b.x)[2, 0] for a, b in permutations((last.iterate, iterate))
+        )
+        if not (rise < 1 + _STILL_FRESH and 1 / fall > 1 - _STILL_FRESH):
             return False
         # A discount that ends few walks early is as good as a smaller one.
         return bool(last.discount.max() <= 2 * discount.max() or (last.discount * last.times).max() < 0.1)
@@ -113,17 +126,15 @@ class Newton:
         """Reach further, unless the last step is undone with nothing gained: that can go on for ever."""
         improved = widths < 0.7 * self._best
         self._stalls, self._best = np.where(improved, 0, self._stalls + 1), np.minimum(widths, self._best)
-        step, last = delta.clip(-1, 1), self._last_step
-        starts = iterate.operator.offsets[:-1]
-        swings = np.zeros(len(starts), bool)
+        last, agreement = self._last_step, iterate.segments.agreement
+        swings = np.zeros(len(widths), bool)
         if last is not None:
-            swings = np.add.reduceat(step * last, starts) < 0
+            swings = agreement(delta, last) < 0
             if self._is_large and self._stalls[0] >= _PATIENCE:  # the power step in between may undo it
-                kept = np.log(iterate.x / self._last_x).clip(-1, 1)
-                swings |= (kept * last).sum() < 0.3 * (last * last).sum()
+                swings |= agreement(np.log(iterate.x / self._last_x), last) < 0.3 * agreement(last, last)
         self._last_x = iterate.x
         factors = np.where(swings & ~improved, 0.25, np.where(_has_cliffs(iterate), 1.0, 2.0))
-        self._reach, self._last_step = np.clip(self._reach * factors, _LEAST_REACH, _MOST_REACH), step
+        self._reach, self._last_step = np.clip(self._reach * factors, _LEAST_REACH, _MOST_REACH), delta
         # A longer cycle escapes both tests. Growing again from the start tries every reach against it.
         if self._is_large and self._stalls[0] % _LONG_STALL == _LONG_STALL - 1:
             self._reach[0] = _LEAST_REACH
@@ -168,10 +179,6 @@ def _has_cliffs(iterate: Iterate) -> Array:
 
 
 def _moved(iterate: Iterate, delta: Array) -> Array:
-    if np.abs(delta).max() < 1:  # by way of logarithms, small scores would lose digits
-        moved = iterate.x + iterate.x * np.expm1(delta)
-    else:
-        logs = np.log(iterate.x) + np.nan_to_num(delta)
-        moved = np.exp(logs - iterate.per_entry(iterate.largest(logs)))
-    moved[iterate.resting] = 0
+    moved = np.empty(len(delta))
+    move(chunks(len(delta), CHUNK, 3), iterate.x, delta, iterate.resting, moved)
     return moved

@@ -19,6 +19,7 @@ from fasttri.stores.csr import Csr
 CLIFF = 100.0
 _HEAD = 100  # entries round a top that a cone leaves as they are
 _CONE_SWEEPS, _MOST_ROUND_TRIPS = 6, 4
+_GOOD_PART, _FEW_HOPS = 20, 5
 _STEEPEST = 4.0  # times the likely slope
 
 
@@ -71,9 +72,17 @@ class Tail:
 def by_hops(links: Csr, tops: Array) -> tuple[Array, Array]:
     """The entries in order of their hops from the nearest top, and those hops: -1 where no path leads."""
     order, hops = np.empty(links.n, np.uint32), np.full(links.n, -1, np.int32)
-    found = search.search(links.indptr, links.indices, tops, order, hops)
+    found = search.search(links.indptr, links.indices, tops, order, hops, links.n)
     order[found:] = np.flatnonzero(hops < 0)
     return order, hops
+
+
+def is_small_world(links: Csr, tops: Array) -> bool:
+    """Whether a good part of the graph lies within a few hops of the tops. That is quick to find out."""
+    order, hops = np.empty(links.n, np.uint32), np.full(links.n, -1, np.int32)
+    enough = len(tops) + links.n // _GOOD_PART
+    found = search.search(links.indptr, links.indices, tops, order, hops, enough)
+    return found >= enough and hops[order[found - 1]] <= _FEW_HOPS
 
 
 def likely_slope(iterate: Iterate) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 
 from fasttri._kernels import enumerate as enumeration
 from fasttri._kernels.layout import BITS, MEMBERS, PIVOT, TRIANGLES, WINDOW
-from fasttri._runtime.threads import Plan, balanced, equal_cuts
+from fasttri._runtime.threads import balanced, equal_cuts
 from fasttri._util.arrays import Array, offsets_of
 from fasttri.stores.orientation import OrientedEdges
 
@@ -30,21 +30,23 @@ class Block:
         enumeration.pack(plan, cuts, self.table, *sources, self.members, self.edges, tiles)
         self.bits = tiles.view(np.uint8)
         self.nbytes = sum(part.nbytes for part in (self.table, self.members, self.edges, self.bits))
-        self._tasks: dict[tuple[int, float], tuple[float, Array, Array]] = {}
+        #: How passes on many threads have been planned.
+        self.waves: dict[tuple, list] = {}
+        self._cuts: dict[tuple[int, float], tuple[float, Array, Array]] = {}
 
-    def tasks(self, count: int, nanoseconds_per_triangle: float) -> tuple[Plan, Array, Array]:
-        """Cut the table into ``count`` tasks of equal work, given what a pass spends on each triangle.
+    def cut(self, count: int, nanoseconds_per_triangle: float) -> tuple[float, Array, Array]:
+        """Cut the table into ``count`` runs of equal work, given what a pass spends on each triangle.
 
-        The last result is the lowest rank that each task can reach.
+        Return the nanoseconds of all, the cuts, and the lowest rank that each run can reach. The cuts for a
+        multiple of ``count`` include these.
         """
         key = count, nanoseconds_per_triangle
-        if key not in self._tasks:
-            work = self._work(nanoseconds_per_triangle)
-            cuts = equal_cuts(work, count)
+        if key not in self._cuts:
+            cuts = np.empty(count + 1, np.int64)
+            nanoseconds = enumeration.cut_table(self.table, nanoseconds_per_triangle, cuts)
             pivots = self.table[cuts[:-1], PIVOT].astype(np.int64)
-            self._tasks[key] = float(work[-1]), cuts, pivots - (pivots - self.first) % WINDOW
-        nanoseconds, cuts, firsts = self._tasks[key]
-        return Plan(count, nanoseconds), cuts, firsts
+            self._cuts[key] = nanoseconds, cuts, pivots - (pivots - self.first) % WINDOW
+        return self._cuts[key]
 
     def find_far_edges(self, graph: OrientedEdges) -> Array:
         """The number of the edge opposite the pivot, for each triangle."""
@@ -69,11 +71,6 @@ class Block:
         before = self.table[:, TRIANGLES]
         cuts = np.unique(equal_cuts(before, self.n_triangles // about + 1)).tolist()
         return [(slice(a, b + 1), int(before[b] - before[a])) for a, b in itertools.pairwise(cuts)]
-
-    def _work(self, nanoseconds_per_triangle: float) -> Array:
-        table = self.table
-        per_pivot = 12 * np.arange(len(table)) + 1.5 * table[:, MEMBERS] + 0.6 * table[:, BITS]
-        return (per_pivot + nanoseconds_per_triangle * table[:, TRIANGLES]).astype(np.int64)
 
 
 def _find(graph: OrientedEdges, first: int, end: int) -> tuple[Array, Array, Array]:

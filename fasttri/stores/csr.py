@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from fasttri._kernels import connect, sparse
-from fasttri._runtime.threads import Plan, balanced
+from fasttri._runtime.threads import Plan, balanced, chunks
 from fasttri._util.arrays import Array, frozen, offsets_of
 
 NO_DATA = np.empty(0)
+_ENTRIES_IN_CACHE = 2**21
 
 
 class Csr:
@@ -55,10 +56,20 @@ class Csr:
         nanoseconds, cuts = self._product_plan
         return Plan(len(cuts) - 1, nanoseconds), cuts
 
+    @cached_property
+    def _rows_by_size(self) -> Array:
+        if len(self.indices) > max(_ENTRIES_IN_CACHE, 16 * self.n):  # long rows are better read in one stream
+            return np.arange(self.n, dtype=np.uint32)
+        (plan, cuts), order = self.product_plan(), np.empty(self.n, np.uint32)
+        sparse.order_by_size(plan, cuts, self.indptr, order, plan.scratch(sparse.SIZES, np.int64))
+        return order
+
     def add_product(self, x: Array, scale: Array, out: Array, data: Array | None = None) -> None:
         """``out += scale * (self @ x)``, with other values if ``data`` is given."""
         data = self.data if data is None else data
-        sparse.add_product(*self.product_plan(), self.indptr, self.indices, data, x, scale, out)
+        sparse.add_product(
+            *self.product_plan(), self._rows_by_size, self.indptr, self.indices, data, x, scale, out
+        )
 
     def add_entries(self, values: Array, picks: Array, scale: Array, data: Array) -> None:
         """``data += values[picks]``, each times its row's scale."""
@@ -77,7 +88,7 @@ class Csr:
 
     def entries_of(self, rows: Array) -> Array:
         """The places of these rows' entries, row after row."""
-        offsets = offsets_of(self.row_sizes[rows])
+        offsets = offsets_of(self.indptr[rows + 1] - self.indptr[rows])
         return np.arange(offsets[-1]) + np.repeat(self.indptr[rows] - offsets[:-1], np.diff(offsets))
 
     def select(self, keep: Array) -> Csr:
@@ -87,9 +98,14 @@ class Csr:
     @cached_property
     def components(self) -> Array:
         """For a symmetric pattern, each row's connected component, numbered by first row."""
-        labels = np.arange(self.n)
+        labels, plan = np.empty(self.n, np.int64), chunks(self.n, connect.CHUNK, 6)
         if self.n:
-            connect.label_components(self.indptr, self.indices, int(self.row_sizes.argmax()), labels)
+            (parent, spare), counts = np.empty((2, self.n), np.uint32), np.empty(plan.tasks, np.int64)
+            connect.point_at_first(plan, self.indptr, self.indices, parent, spare)
+            connect.join_pairs(plan, spare, parent)
+            connect.join_the_rest(plan, self.indptr, self.indices, int(self.row_sizes.argmax()), parent)
+            connect.number_roots(plan, parent, spare, counts)
+            connect.label(plan, parent, spare, offsets_of(counts), labels)
         return frozen(labels)
 
     def to_scipy(self, data: Array | None = None) -> Any:

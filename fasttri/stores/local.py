@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import threading
 from collections.abc import Callable, Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,8 @@ from fasttri._kernels import contract
 from fasttri._kernels import contract_weighted as weighted
 from fasttri._kernels.contract_lanes import sum_opposite_lanes
 from fasttri._kernels.layout import BlockArrays
-from fasttri._runtime.threads import equal_cuts
+from fasttri._kernels.sums import TaskSums
+from fasttri._runtime.threads import Plan, aligned, equal_cuts
 from fasttri._util.arrays import Array
 from fasttri._util.memory import DEFAULT_SHARE, available_bytes
 from fasttri.stores.block import Block
@@ -29,7 +30,7 @@ from fasttri.stores.sum_rows import SumRows
 BLOCK_WORK = 2**25
 _LARGEST_BLOCK_WORK = 2**30  # its table counts in 32 bits
 _ALWAYS_FITS = 2**26
-_NO_FAR_EDGES = np.empty(0, np.uint32)
+_NO_FAR_EDGES, _NO_BUFFERS = np.empty(0, np.uint32), np.empty(0)
 
 
 def cut_pivots(edges: OrientedEdges, at_least: int = 1) -> list[tuple[int, int]]:
@@ -49,6 +50,7 @@ class LocalStore(Store):
         self._ranges = cut_pivots(edges) if pivot_ranges is None else pivot_ranges
         self._blocks: dict[int, Block] = {}
         self._far_edges: dict[int, Array] = {}
+        self._spare: dict[str, Array] = {}
         self._filled = False
         self._lock = threading.Lock()
 
@@ -93,7 +95,7 @@ class LocalStore(Store):
     def contract(self, x: Array, order: Array, p: float, entries: TriangleEntries) -> Array:
         mean, edges, arcs = PowerMean(x, order, p), self.edges, entries.arcs
         if mean.is_product and mean.lanes == 1 and not len(entries.opposite):
-            sums = SumRows(self._tasks, edges.n)
+            sums = SumRows(edges, self._groups)
             if arcs is None:
                 return self._pass(contract.sum_products, (mean.prepared,), sums, None)
             if arcs.shape[1] == 1:
@@ -102,15 +104,19 @@ class LocalStore(Store):
                 )
         on_edges = mean.along(edges.tails, edges.heads, entries.opposite)
         if mean.lanes > 1:
-            sums = SumRows(max(2, self._tasks // 2), edges.n, mean.lanes)
+            sums = SumRows(edges, max(2, self._groups // 2), mean.lanes)
             return self._pass(sum_opposite_lanes, (on_edges,), sums, 1.0).reshape(-1, mean.lanes)
-        sums = SumRows(self._tasks, edges.n)
+        sums = SumRows(edges, self._groups)
         if arcs is None:
             return self._pass(contract.sum_opposite, (on_edges,), sums, 0.5)
         return self._pass(weighted.sum_weighted_opposite, (on_edges, arcs, entries.shape), sums, 3.0)
 
     def differentiate(self, x: Array, order: Array, p: float, entries: TriangleEntries) -> Array:
-        shares = PowerMean(x, order, p).shares(self.edges.tails, self.edges.heads, entries.opposite)
+        mean, edges = PowerMean(x, order, p), self.edges
+        if mean.is_product and entries.arcs is None and not len(entries.opposite):
+            thirds = self._pass(contract.sum_third_corners, (mean.prepared,), self._edge_sums(1), 1.0)
+            return mean.product_shares(edges.starts, edges.heads, thirds)
+        shares = mean.shares(edges.tails, edges.heads, entries.opposite)
         sums = self._edge_sums(2)
         if entries.arcs is None:
             return self._pass(contract.sum_shares, (shares,), sums, 3.0)
@@ -124,16 +130,16 @@ class LocalStore(Store):
         return self.edges.count_at_edges(self._ranges)
 
     @cached_property
-    def _tasks(self) -> int:
-        """As many tasks as leave their rows of sums a small part of the work. The thread count has no say."""
+    def _groups(self) -> int:
+        """As many groups as leave their sums a small part of the work. The thread count has no say."""
         edges = self.edges
         return _power_of_two(min(edges.work[-1] / 128, 2 * edges.m) / (edges.n + 1), 4, 64)
 
     def _edge_sums(self, width: int) -> SumRows:
-        # Each task needs room for every edge, so only graphs rich in triangles get more than two.
+        # Each group needs room for every edge, so only graphs rich in triangles get more than two.
         edges = self.edges
-        tasks = _power_of_two(min(edges.work[-1] / (32 * edges.m + 1), 2**26 / (edges.m + 1)), 2, 16)
-        return SumRows(tasks, edges.m, width, first_items=edges.starts)
+        groups = _power_of_two(min(edges.work[-1] / (32 * edges.m + 1), 2**26 / (edges.m + 1)), 2, 16)
+        return SumRows(edges, groups, width, by_edge=True)
 
     def _pass(
         self,
@@ -143,15 +149,24 @@ class LocalStore(Store):
         nanoseconds_per_far_edge: float | None,
     ) -> Array:
         """Run a kernel over every block. A cost of None says that it reads no far edges."""
+        buffers = self._spare.pop(
+            "buffers", _NO_BUFFERS
+        )  # taken away, as another thread may be in a pass too
+
+        def run(arrays: BlockArrays, plan: Plan, out: TaskSums) -> None:
+            nonlocal buffers
+            if len(buffers) < plan.workers:
+                buffers = aligned(np.empty, (plan.workers, 3, 8 * self.edges.widest + 128), np.float64)
+            kernel(plan, arrays, *inputs, out, buffers)
+
         for number, block in enumerate(self.blocks()):
             far_edges = _NO_FAR_EDGES if nanoseconds_per_far_edge is None else self._far_edges.get(number)
             if far_edges is None:
                 far_edges = block.find_far_edges(self.edges)
                 self._keep(self._far_edges, number, far_edges)
-            plan, cuts, lowest_ranks = block.tasks(sums.tasks, nanoseconds_per_far_edge or 0.0)
             arrays = BlockArrays(block.table, block.members, block.edges, block.bits, far_edges)
-            buffers = plan.scratch(8 * self.edges.widest + 128, np.float64, rows=3)
-            kernel(plan, arrays, *inputs, sums.for_block(cuts, lowest_ranks), buffers)
+            sums.add(block, nanoseconds_per_far_edge or 0.0, partial(run, arrays))
+        self._spare["buffers"] = buffers
         return sums.total()
 
     def _keep(self, shelf: dict, number: int, item: Block | Array) -> None:

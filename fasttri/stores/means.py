@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from fasttri._kernels import means
-from fasttri._runtime.threads import aligned, chunks
+from fasttri._runtime.threads import balanced, chunks, empty_lanes
 from fasttri._util.arrays import Array
 
 _EXACT_FORMS = {
@@ -29,13 +29,13 @@ class PowerMean:
         self._form, self._scale = _choose_form(x.reshape(-1), p)
         #: Whether each mean is the product of two entries of ``prepared``.
         self.is_product = self._form == means.GEOMETRIC
-        self.prepared = aligned(np.empty, (len(order) * self.lanes,), np.float64)
+        self.prepared = empty_lanes((len(order) * self.lanes,), self.lanes)
         plan = chunks(len(self.prepared), means.CHUNK, 6 if self._form == means.POWERS else 2)
         means.prepare(plan, x.reshape(-1), order, self.lanes, self._form, p, self._scale, self.prepared)
 
     def along(self, tails: Array, heads: Array, factors: Array) -> Array:
         """The mean of each pair, times its factor unless ``factors`` is empty."""
-        out = aligned(np.empty, (len(tails) * self.lanes,), np.float64)
+        out = empty_lanes((len(tails) * self.lanes,), self.lanes)
         if self.is_product and self.lanes > 1:
             means.lane_products(chunks(len(tails), means.CHUNK, 3), self.prepared, tails, heads, factors, out)
             return out
@@ -63,6 +63,13 @@ class PowerMean:
         plan = chunks(len(tails), means.CHUNK, 5)
         buffers = plan.scratch(means.CHUNK, np.float64, rows=2)
         means.edge_shares(plan, logs, tails, heads, self.along(tails, heads, factors), self._p, out, buffers)
+        return out
+
+    def product_shares(self, starts: Array, heads: Array, thirds: Array) -> Array:
+        """For a product, the Jacobian by sides, from each edge's sum of ``prepared`` at the third corners."""
+        out = np.empty(2 * len(heads))
+        plan, cuts = balanced(starts, 2 * len(heads) + len(starts))
+        means.product_shares(plan, self.prepared, starts, cuts, heads, thirds, out)
         return out
 
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from fasttri._kernels import count, orient
-from fasttri._runtime.threads import Plan, balanced
+from fasttri._runtime.threads import Plan, balanced, chunks
 from fasttri._util.arrays import Array, frozen, offsets_of
 from fasttri.stores.csr import Csr
 
@@ -15,6 +15,20 @@ from fasttri.stores.csr import Csr
 def _core_size(n: int, m: int) -> int:
     """How many top ranks get rows of bits: a table of up to 2 MB, or of half a byte an edge if more."""
     return int(min(n, max(min(4096, (128 * m) ** 0.5), (4 * m) ** 0.5)))
+
+
+class _Counts:
+    """Room for a count on each of ``size`` items, which does not grow with the threads."""
+
+    def __init__(self, plan: Plan, size: int, dtype: type) -> None:
+        own = min(size, max(2 * size // plan.workers, 4096))
+        self.arrays: tuple[Array, int, Array] = np.zeros(size, dtype), size - own, plan.scratch(own, dtype)
+
+    def total(self) -> Array:
+        shared, private, all_counts = self.arrays
+        plan = chunks(len(shared) - private, count.CHUNK, len(all_counts) / 4)
+        count.add_private_counts(plan, all_counts, shared[private:])
+        return shared
 
 
 class UpwardRows:
@@ -43,17 +57,15 @@ class UpwardRows:
     def count_at_nodes(self) -> Array:
         """The triangles at each node, by position."""
         plan = self._counting_plan()
-        counts = plan.scratch(self.n, np.int64)
-        count.count_at_nodes(plan, *self._counting_arguments(plan, np.uint16, symmetric=True), counts)
-        for other in counts[1:]:
-            counts[0] += other
-        return counts[0].take(self.rank)
+        counts = _Counts(plan, self.n, np.int64)
+        count.count_at_nodes(plan, *self._counting_arguments(plan, np.uint16, symmetric=True), *counts.arrays)
+        return counts.total().take(self.rank)
 
     def _counting_plan(self) -> Plan:
         sample = self.spans[:: self.n // 4096 + 1].astype(np.int64)
         squares = np.square(sample[:, 1] - sample[:, 0]).sum() * (self.n // 4096 + 1)
         nanoseconds = 10 * self.m + squares
-        return Plan(min(-(-self.n // count.RUN), 127 + nanoseconds // 50_000_000), nanoseconds)
+        return Plan(min(-(-self.n // count.RUN), 511 + nanoseconds // 50_000_000), nanoseconds)
 
     def _counting_arguments(
         self, plan: Plan, mark_type: type, symmetric: bool
@@ -117,15 +129,15 @@ class OrientedEdges:
         else:
             plan, cuts = pattern.plan(3)
             sources = pattern.indptr, pattern.indices, frozen(values), self.rank, self.starts, self.heads
-            orient.copy_upward_values(plan, cuts, *sources, out.reshape(-1), plan.scratch(self.n, np.float64))
+            orient.copy_upward_values(plan, cuts, *sources, out.reshape(-1), plan.scratch(self.n, np.uint16))
         return out
 
     def count_at_edges(self, pivot_ranges: list[tuple[int, int]]) -> Array:
         """Each edge's triangles, among those found at these pivots."""
         widest_plan = Plan(self.n, self.work[-1])
-        tallies, counts = widest_plan.scratch(self.n, np.uint16), widest_plan.scratch(self.m, np.uint32)
+        tallies, counts = widest_plan.scratch(self.n, np.uint16), _Counts(widest_plan, self.m, np.uint32)
         for first, end in pivot_ranges:
             plan, cuts = self.plan(first, end)
             plan.workers = min(plan.workers, widest_plan.workers)
-            count.count_at_edges(plan, cuts, self.starts, self.heads, tallies, counts)
-        return counts[:, : self.m].sum(axis=0, dtype=np.uint32)
+            count.count_at_edges(plan, cuts, self.starts, self.heads, tallies, *counts.arrays)
+        return counts.total()

@@ -2,37 +2,106 @@
 
 from __future__ import annotations
 
+import itertools
+from collections.abc import Callable
+from typing import NamedTuple
+
 import numpy as np
 
-from fasttri._kernels import contract
-from fasttri._kernels.layout import TaskSums
-from fasttri._runtime.threads import aligned, chunks
+from fasttri._kernels import sums
+from fasttri._kernels.layout import MEMBERS, TRIANGLES
+from fasttri._kernels.sums import Log, TaskSums
+from fasttri._runtime.threads import Plan, chunks, empty_lanes
 from fasttri._util.arrays import Array
+from fasttri.stores.block import Block
+from fasttri.stores.orientation import OrientedEdges
+
+#: A log can double the work, so it needs more than this many threads for each group, and a pass this long.
+_THREADS_PER_GROUP, _WORTH_A_LOG_NS = 2, 400_000
+_TASKS_PER_THREAD, _LEAST_BUCKETS = 4, 16
+_LOG_BYTES_PER_EDGE, _LEAST_LOG_BYTES = 14, 2**21
+
+
+class _Wave(NamedTuple):
+    """The tasks that fill one log. The arrays are as ``_kernels.sums`` takes them."""
+
+    writing: Plan
+    replaying: Plan
+    cuts: Array
+    regions: Array
+    group_cuts: Array
+    records: int
+    buckets: int
 
 
 class SumRows:
-    """A row for each task, kept from block to block and added up in order.
+    """A row of sums for each group of pivots, kept from block to block. ``_kernels.sums`` explains them.
 
-    A row has ``width`` sums for each item. Items are ranks, unless ``first_items`` gives each rank's first.
+    A row has ``width`` sums for each rank or, if ``by_edge``, for each edge.
     """
 
-    def __init__(self, tasks: int, items: int, width: int = 1, first_items: Array | None = None) -> None:
-        self.tasks, self._width, self._first_items = tasks, width, first_items
-        self._rows = aligned(np.empty, (tasks, items * width), np.float64)
+    def __init__(self, edges: OrientedEdges, groups: int, width: int = 1, by_edge: bool = False) -> None:
+        self._edges, self._groups, self._width, self._by_edge = edges, groups, width, by_edge
+        self._rows = empty_lanes((groups, (edges.m if by_edge else edges.n) * width), width)
         self._firsts: Array | None = None
 
-    def for_block(self, cuts: Array, lowest_ranks: Array) -> TaskSums:
-        """The first block clears each row from the lowest rank that it reaches; later ones reach no lower."""
+    def add(self, block: Block, per_triangle: float, run: Callable[[Plan, TaskSums], None]) -> None:
+        """Have ``run`` call a kernel, of these nanoseconds ``per_triangle``, on all of the block."""
+        nanoseconds, cuts, lowest_ranks = block.cut(self._groups, per_triangle)
         fresh = self._firsts is None
-        if self._firsts is None:
-            items = lowest_ranks if self._first_items is None else self._first_items[lowest_ranks]
+        if self._firsts is None:  # later blocks reach no lower
+            items = self._edges.starts[lowest_ranks] if self._by_edge else lowest_ranks
             self._firsts = items * np.int64(self._width)
             self._firsts[0] = 0
-        return TaskSums(cuts, self._rows, self._firsts, fresh)
+        threads = Plan(len(block.table), nanoseconds).workers if nanoseconds >= _WORTH_A_LOG_NS else 1
+        if threads <= _THREADS_PER_GROUP * self._groups:
+            run(Plan(self._groups, nanoseconds), TaskSums(cuts, self._rows, self._firsts, fresh, None))
+            return
+        if fresh:
+            sums.clear_rows(self._plan_by_columns(), self._rows, self._firsts)
+        key = threads, per_triangle, self._groups, self._width, self._by_edge
+        if key not in block.waves:
+            block.waves[key] = self._waves(block, per_triangle, threads)
+        for wave in block.waves[key]:
+            starts, ends = np.empty((2, len(wave.regions), wave.buckets), np.uint32)
+            records = np.empty(wave.records, np.uint32), np.empty(wave.records * self._width)
+            out = TaskSums(
+                wave.cuts, self._rows, self._firsts, False, Log(wave.regions, starts, ends, *records)
+            )
+            run(wave.writing, out)
+            sums.replay(wave.replaying, out, wave.group_cuts, self._width)
+            del out, records
 
     def total(self) -> Array:
-        size = self._rows.shape[1]
         if self._firsts is None:
-            return np.zeros(size)
-        contract.add_rows(chunks(size, contract.REDUCTION_CHUNK, self.tasks / 8), self._rows, self._firsts)
+            return np.zeros(self._rows.shape[1])
+        sums.add_rows(self._plan_by_columns(), self._rows, self._firsts)
         return self._rows[0]
+
+    def _plan_by_columns(self) -> Plan:
+        return chunks(self._rows.shape[1], sums.CHUNK, self._groups / 8)
+
+    def _waves(self, block: Block, per_triangle: float, threads: int) -> list[_Wave]:
+        """As many as keep a log about as small as the graph."""
+        groups = self._groups
+        log_bytes = (4 + 8 * self._width) * int(self._records_before(block, len(block.table) - 1))
+        count = log_bytes // max(_LOG_BYTES_PER_EDGE * self._edges.m, _LEAST_LOG_BYTES) + 1
+        per_group = -(-_TASKS_PER_THREAD * threads * count // groups)
+        nanoseconds, cuts, _ = block.cut(per_group * groups, per_triangle)
+        before = self._records_before(block, cuts)
+        buckets = max(1 << (2 * threads // max(groups // count, 1) - 1).bit_length(), _LEAST_BUCKETS)
+        waves = []
+        for first, end in itertools.pairwise(per_group * groups * wave // count for wave in range(count + 1)):
+            records = int(before[end] - before[first])
+            plans = Plan(end - first, nanoseconds / count), Plan(groups * buckets, 2 * records)
+            regions, group_cuts = before[first:end] - before[first], per_group * np.arange(groups + 1) - first
+            waves.append(
+                _Wave(
+                    *plans, cuts[first : end + 1], regions, group_cuts.clip(0, end - first), records, buckets
+                )
+            )
+        return waves
+
+    def _records_before(self, block: Block, rows: Array | int) -> Array:
+        members = block.table[rows, MEMBERS].astype(np.int64)
+        return members + (block.table[rows, TRIANGLES] if self._by_edge else rows)

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from fasttri._util.arrays import Array, offsets_of
+from fasttri._util.seeds import generator
 from fasttri.graph import Graph
 from fasttri.links.learned.features import HUB_DEGREE, Pairs, Surroundings
 from fasttri.links.learned.training import Odds
 from fasttri.links.ranking import best_with_ties
 from fasttri.links.scorer import CHUNK_PAIRS, Entries, Scorer, levels, runs
-from fasttri.links.seeds import generator
 
 BLOCK_PAIRS = 40_000_000  # scored together, at about 28 bytes each; every block follows all paths afresh
 _MOST_NODES = 3000  # for ``all_pairs``

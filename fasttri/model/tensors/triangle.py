@@ -180,7 +180,9 @@ class TriangleTerm(Term):
         store.fill()
         self._store = store
         size = len(part.nodes)
-        self._order = np.full(store.edges.n, size, np.uint32)
+        # Other nodes must count as 0, unless they share no triangle with the part.
+        self._needs_zero = not part.closed and size < store.edges.n
+        self._order = np.full(store.edges.n, size if self._needs_zero else 0, np.uint32)
         self._order[self._rank] = np.arange(size, dtype=np.uint32)
 
     @property
@@ -207,4 +209,4 @@ class TriangleTerm(Term):
         return self._store.edges.sides(self.pattern, self._rank)
 
     def _padded(self, x: Array) -> Array:
-        return x if len(x) == len(self._order) else np.concatenate([x, np.zeros_like(x[:1])])
+        return np.concatenate([x, np.zeros_like(x[:1])]) if self._needs_zero else x
