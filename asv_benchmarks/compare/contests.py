@@ -18,9 +18,9 @@ from numpy.testing import assert_allclose
 
 import fasttri as ft
 from asv_benchmarks import graphs, suite
-from asv_benchmarks.compare import baseline, machine
+from asv_benchmarks.compare import baseline, machine, scaling
 from asv_benchmarks.compare.peers import Peer
-from asv_benchmarks.compare.targets import POWER_METHOD_GRAPHS, Scoreboard
+from asv_benchmarks.compare.targets import POWER_METHOD_GRAPHS, SCALING_GRAPHS, Scoreboard
 from asv_benchmarks.compare.timing import Timing, best, show
 
 GENERAL_P = 0.3
@@ -52,6 +52,7 @@ class Contests:
         "solve",
         "auto",
         "threads",
+        "scaling",
         "memory",
         "sweep",
     )
@@ -199,6 +200,17 @@ class Contests:
             np.testing.assert_array_equal(np.asarray(one.answer), np.asarray(many.answer))
             print(f"  threads: {work} {show(one.seconds)} on 1, {show(many.seconds)} on {self._threads}")
             self._record(f"threads: one / many, {work}", one.seconds / many.seconds)
+
+    def scaling(self) -> None:
+        if not (ratios := [ratio for ratio, names in SCALING_GRAPHS.items() if self._name in names]):
+            return
+        one, *many = scaling.forecasts(ft.centrality, self._fresh, [1, 16, 64]).values()
+        share = one[scaling.OUTSIDE] / one.total()
+        bounds = [one.total() / seconds.total() for seconds in many]
+        print(f"  scaling: {show(one.total())} on one thread, {share:.1%} of it outside parallel kernels")
+        print(f"  scaling: a speed-up of at most {bounds[0]:.1f} on 16 cores, and {bounds[1]:.1f} on 64")
+        print("  scaling: on 64,", ", ".join(f"{name} {show(time)}" for name, time in many[1].most_common(6)))
+        self._record(ratios[0], bounds[1])
 
     def memory(self) -> None:
         """What the graph and a tensor hold after use, against 6 bytes a triangle and 32 an edge."""

@@ -2,7 +2,7 @@
 
 The job runs as it would be planned for that many cores, but each task is run and timed on its own. A kernel
 call then counts for the time at which its last task would end, if each went in turn to the first free worker.
-All time outside the tasks counts in full.
+All time outside the tasks counts in full. The job repeats exactly, so each piece takes its best of a few runs.
 """
 
 from __future__ import annotations
@@ -14,21 +14,20 @@ from time import perf_counter
 from typing import Any, NamedTuple
 from unittest import mock
 
+import numpy as np
+
 import fasttri as ft
 from fasttri._runtime import threads
 from fasttri._runtime.jit import parallel_kernel
 from fasttri._runtime.task_queue import new_queue
 
+OUTSIDE = "outside kernels"
 
-class Forecast(NamedTuple):
-    """Seconds outside the tasks, and in each kernel once its tasks are shared out."""
 
-    outside: float
-    by_kernel: Counter[str]
-
-    @property
-    def seconds(self) -> float:
-        return self.outside + self.by_kernel.total()
+class _Piece(NamedTuple):
+    name: str
+    workers: int
+    durations: list[float]
 
 
 def last_finish(durations: list[float], workers: int) -> float:
@@ -38,13 +37,25 @@ def last_finish(durations: list[float], workers: int) -> float:
     return max(free_at)
 
 
-def forecast(job: Callable[[], object], cores: int) -> Forecast:
-    by_kernel: Counter[str] = Counter()
-    in_calls = 0.0
+def forecasts(
+    job: Callable[[Any], object], prepare: Callable[[], Any], cores: list[int], runs: int = 4
+) -> dict[int, Counter[str]]:
+    """For each number of cores, the seconds of ``job(prepare())`` in each kernel and ``OUTSIDE`` them."""
+    traces = [[_trace(job, prepare(), count) for count in cores] for _ in range(runs)]
+    results: dict[int, Counter[str]] = {count: Counter() for count in cores}
+    for count, repeats in zip(cores, zip(*traces, strict=True), strict=True):
+        for pieces in zip(*repeats, strict=True):
+            durations = np.min([piece.durations for piece in pieces], axis=0).tolist()
+            results[count][pieces[0].name] += last_finish(durations, pieces[0].workers)
+    return results
+
+
+def _trace(job: Callable[[Any], object], argument: Any, cores: int) -> list[_Piece]:
+    pieces: list[_Piece] = []
 
     def one_task_at_a_time(kernel: parallel_kernel, plan: threads.Plan, *arguments: Any) -> None:
-        nonlocal in_calls
-        began = perf_counter()
+        nonlocal resumed
+        pieces.append(_Piece(OUTSIDE, 1, [perf_counter() - resumed]))
 
         def timed(first: int, end: int) -> float:
             queue, start = new_queue(first, end), perf_counter()
@@ -52,21 +63,21 @@ def forecast(job: Callable[[], object], cores: int) -> Forecast:
             return perf_counter() - start
 
         if plan.workers == 1:
-            seconds = timed(0, plan.tasks)
+            pieces.append(_Piece(kernel._body.__name__, 1, [timed(0, plan.tasks)]))
         else:
             # The cost of a call is paid once, not by each task.
-            seconds = call = min(timed(0, 0) for _ in range(3))
-            for first, end in plan.rounds():
-                durations = [max(timed(task, task + 1) - call, 0) for task in range(first, end)]
-                seconds += last_finish(durations, plan.workers)
-        by_kernel[kernel._body.__name__] += seconds
-        in_calls += perf_counter() - began
+            empty = [timed(0, 0) for _ in range(4)]
+            durations = [max(timed(task, task + 1) - min(empty), 0) for task in range(plan.tasks)]
+            pieces.extend(
+                [_Piece(OUTSIDE, 1, empty[:1]), _Piece(kernel._body.__name__, plan.workers, durations)]
+            )
+        resumed = perf_counter()
 
     with (
         ft.set_num_threads(1),
         mock.patch.object(threads, "_chosen_threads", cores),
         mock.patch.object(parallel_kernel, "__call__", one_task_at_a_time),
     ):
-        began = perf_counter()
-        job()
-        return Forecast(perf_counter() - began - in_calls, by_kernel)
+        resumed = perf_counter()
+        job(argument)
+        return [*pieces, _Piece(OUTSIDE, 1, [perf_counter() - resumed])]

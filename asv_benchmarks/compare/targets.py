@@ -21,6 +21,10 @@ class Target(NamedTuple):
 
 #: On the others, the power method does not converge in any useful time.
 POWER_METHOD_GRAPHS = [*REAL, "rmat18", "teams"]
+SCALING_GRAPHS = {
+    "scaling: bound at 64 cores, by power steps": ["rmat18", "teams", "walmart-trips"],
+    "scaling: bound at 64 cores, by Newton steps": ["web-NotreDame", "tech-RL-caida"],
+}
 TARGETS = [
     Target("clustering: NetworKit turbo / ours", "mean", 6),
     Target("clustering: NetworKit turbo / ours", "worst", 3),
@@ -44,7 +48,9 @@ TARGETS = [
         Target(f"threads: one / many, {work}", "mean", 1.7, cases=len(GENERATED))
         for work in ("count", "clustering", "p=0", "general p")
     ),
-    Target("threads: one / many, solve", "mean", 1.7, cases=len(GENERATED)),
+    Target("threads: one / many, solve", "mean", 1.75, cases=len(GENERATED)),
+    Target("scaling: bound at 64 cores, by power steps", "worst", 24, cases=3),
+    Target("scaling: bound at 64 cores, by Newton steps", "worst", 12, cases=2),
     Target("memory: binary tensor / allowance", "worst", 1, at_most=True),
     Target("memory: all four tensors / allowance", "worst", 1, at_most=True),
     Target("auto: auto / power", "worst", 1.2, at_most=True),

@@ -19,13 +19,12 @@ from fasttri._kernels.sums import (
     TaskSums,
     add_one,
     add_two,
-    clear,
     open_edge_sums,
     open_node_sums,
     prefetch_one,
 )
 from fasttri._runtime.jit import helper, parallel_kernel
-from fasttri._runtime.reductions import sum_at
+from fasttri._runtime.reductions import clear, sum_at
 from fasttri._runtime.simd import (
     LANES,
     add,

@@ -18,6 +18,7 @@ from fasttri._kernels.layout import (
     strip_start,
 )
 from fasttri._runtime.jit import helper, kernel, parallel_kernel
+from fasttri._runtime.reductions import clear
 from fasttri._runtime.simd import count_bits, known_index, lowest_bit, prefetch, take_flags
 from fasttri._runtime.task_queue import tasks
 from fasttri._util.arrays import Array
@@ -41,6 +42,8 @@ def _fill_matrix(
         prefetch(heads, starts[head])
     for strip in range(strips):
         used[strip] = 0
+    for offset in range(8):  # the rows from the last member's on, which the loop below leaves out
+        bits[known_index(start + matrix_bytes(size) - 8 + offset)] = 0
     found = 0
     for row in range(size - 1):
         middle = heads[first + row]
@@ -93,13 +96,14 @@ def find_matrices(
     all_flags: Array,
     all_spares: Array,
 ) -> None:
-    """Enumerate the pivots in ``cuts``, into buffers with room for the worst case. ``bits`` is zeros.
+    """Enumerate the pivots in ``cuts``, into buffers with room for the worst case.
 
     A pivot's row of ``found`` gets its members, the start of its matrix and its triangles. Its members'
     edge numbers go to its own part of ``edges``.
     """
     places, new_place, spare = all_places[worker], all_new_places[worker], all_spares[worker]
     flags, used = all_flags[worker, 0], all_flags[worker, 1]
+    clear(places)
     for task in tasks(queue):
         start = bit_cuts[task]
         for pivot in range(known_index(cuts[task]), cuts[task + 1]):
@@ -231,6 +235,7 @@ def find_far_edges(
 ) -> None:
     """List the edge opposite the pivot in each triangle, in the order of the matrices' rows."""
     marks, hits = all_marks[worker], all_rows[worker]
+    clear(marks)
     for task in tasks(queue):
         for row in range(known_index(cuts[task]), cuts[task + 1]):
             first, end = known_index(table[row, MEMBERS]), known_index(table[row + 1, MEMBERS])

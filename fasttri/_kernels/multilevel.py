@@ -16,6 +16,7 @@ from fasttri._runtime.task_queue import tasks
 from fasttri._util.arrays import Array
 
 ABSORBED = 2**32 - 1  # in place of a state's number
+SIZES = 8
 _LEAST_CHANCE = 1e-30
 _STRONG = 0.4  # of a row's largest chance
 
@@ -43,6 +44,13 @@ def _normalise(chain: Chain, state: int, end: int, leak: float) -> float:
     return total
 
 
+@helper
+def _bin_of(x: Array, indptr: Array, entry: int, shift: int) -> int:
+    """Rows of one size go together, so that the processor can predict where loops over them end."""
+    size = min(indptr[entry + 1] - indptr[entry], SIZES - 1)
+    return known_index(((bits_of(1.0) - bits_of(x[entry])) >> shift) * SIZES + size)
+
+
 @kernel
 def order_states(
     x: Array, is_state: Array, indptr: Array, bins: Array, rows: Array, states: Array, starts: Array
@@ -50,18 +58,18 @@ def order_states(
     """Number the marked entries from high x to low, by a counting sort on its bits. Return a bin's width.
 
     ``rows`` gets each state's entry, ``states`` each entry's state or ABSORBED, and ``starts`` where each
-    state's moves may start, given its row of a CSR matrix. ``bins`` is (count + 1, 2) zeros, and gets the
+    state's moves may start, given its row of a CSR matrix. ``bins`` is (SIZES × count + 1, 2) zeros, and gets the
     states and the moves up to each bin's end.
     """
     top, lowest = bits_of(1.0), bits_of(1.0)
     for entry in range(len(x)):
         lowest = min(lowest, bits_of(x[entry]) if is_state[entry] else top)
     shift = 0
-    while (top - lowest) >> shift >= len(bins) - 1:
+    while (top - lowest) >> shift >= len(bins) // SIZES:
         shift += 1
     for entry in range(len(x)):
         if is_state[entry]:
-            following = known_index((top - bits_of(x[entry])) >> shift) + 1
+            following = _bin_of(x, indptr, entry, shift) + 1
             bins[following, 0] += 1
             bins[following, 1] += indptr[entry + 1] - indptr[entry]
     for number in range(1, len(bins)):
@@ -70,7 +78,7 @@ def order_states(
     for entry in range(len(x)):
         states[entry] = ABSORBED
         if is_state[entry]:
-            own = known_index((top - bits_of(x[entry])) >> shift)
+            own = _bin_of(x, indptr, entry, shift)
             state = known_index(bins[own, 0])
             rows[state], states[entry], starts[state] = entry, state, bins[own, 1]
             bins[own, 0] += 1

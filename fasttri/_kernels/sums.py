@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from fasttri._kernels.layout import MEMBERS, PIVOT, TRIANGLES, BlockArrays
 from fasttri._runtime.jit import helper, parallel_kernel
+from fasttri._runtime.reductions import clear
 from fasttri._runtime.simd import LANES, add, known_index, load, prefetch, store
 from fasttri._runtime.task_queue import tasks
 from fasttri._util.arrays import Array
@@ -43,12 +44,6 @@ class TaskSums(NamedTuple):
 def _bucket(item: int, counters: Array) -> int:
     """Runs of eight items take turns, so that hubs are spread and no two buckets share a cache line."""
     return known_index((item >> 3) & (len(counters) - 1))
-
-
-@helper
-def clear(values: Array) -> None:
-    for index in range(len(values)):
-        values[index] = 0
 
 
 @helper

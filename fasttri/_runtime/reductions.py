@@ -33,3 +33,9 @@ def dot_at(data: Array, values: Array, indices: Array, first: int, end: int) -> 
     if (end - first) & 1:
         a += data[end - 1] * values[indices[end - 1]]
     return a + b
+
+
+@helper
+def clear(sums: Array) -> None:
+    for index in range(len(sums)):
+        sums[index] = 0

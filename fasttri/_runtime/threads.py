@@ -107,11 +107,16 @@ class Plan:
             return iter([(0, self.tasks)])
         return itertools.pairwise(self.tasks * k // self._rounds for k in range(self._rounds + 1))
 
-    def scratch(self, size: int, dtype: DTypeLike, rows: int | None = None) -> NDArray[Any]:
-        """For each worker, a row or several ``rows`` of zeros: ``size`` and at least 64 more."""
+    def scratch(
+        self, size: int, dtype: DTypeLike, rows: int | None = None, *, zeros: bool = True
+    ) -> NDArray[Any]:
+        """For each worker, a row or several ``rows`` of ``size`` and at least 64 more.
+
+        Long rows are better cleared by their workers than made as ``zeros``.
+        """
         length = (size // _CACHE_LINE + 2) * _CACHE_LINE
         shape = (self.workers, length) if rows is None else (self.workers, rows, length)
-        return aligned(np.zeros, shape, dtype)
+        return aligned(np.zeros if zeros else np.empty, shape, dtype)
 
 
 def aligned(allocate: Callable[..., NDArray[Any]], shape: tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:

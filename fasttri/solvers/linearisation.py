@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from fasttri._kernels import multilevel, newton
-from fasttri._kernels.multilevel import ABSORBED
+from fasttri._kernels.multilevel import ABSORBED, SIZES
 from fasttri._kernels.vectors import CHUNK
 from fasttri._runtime.threads import balanced, chunks
 from fasttri._util.arrays import Array
@@ -27,7 +27,7 @@ LEAST_DISCOUNT = 1e-14
 _MOST_STEPS = 6, 25, 25  # at each effort
 _WALK_STEPS = 30
 _TINY = 5e-324
-_MOST_BINS = 8192
+_MOST_BINS = 2048
 _STAGE_BITS = 4 << 52  # a fall in x by a factor of 16
 
 
@@ -181,7 +181,7 @@ def _ordered(x: Array, is_state: Array, matrix: Csr) -> tuple[Array, Array, Arra
     """The results of ``order_states``, and stages. The chain drifts to higher scores, so sweeps go down."""
     n = int(np.count_nonzero(is_state))
     rows, states, starts = np.empty(n, np.uint32), np.empty(len(x), np.uint32), np.empty(n + 1, np.int64)
-    bins = np.zeros((min(_MOST_BINS, 4 * n + 1) + 1, 2), np.int64)
+    bins = np.zeros((SIZES * min(_MOST_BINS, n + 1) + 1, 2), np.int64)
     bits_to_a_bin = multilevel.order_states(x, is_state, matrix.indptr, bins, rows, states, starts)
-    step = max(_STAGE_BITS // bits_to_a_bin, 1)
+    step = SIZES * max(_STAGE_BITS // bits_to_a_bin, 1)
     return rows, states, starts, np.concatenate([[0], bins[step - 1 :: step, 0], [n]])

@@ -75,7 +75,7 @@ class Level:
         starts = self.chain.starts[first:end]
         if end - first < 2:
             return Plan(1, 0), np.array([first, end])
-        plan, cuts = balanced(starts, 2 * int(starts[-1] - starts[0]) + 4 * len(starts))
+        plan, cuts = balanced(starts, 3 * int(starts[-1] - starts[0]) + 8 * len(starts))
         cuts[-1] += 1
         return plan, cuts + first
 

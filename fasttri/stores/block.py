@@ -53,7 +53,7 @@ class Block:
         far_edges = np.empty(self.n_triangles, np.uint32)
         work = self.table[:, BITS] * np.int64(8) + self.table[:, MEMBERS] * np.int64(16)
         plan, cuts = balanced(work, work[-1])
-        buffers = plan.scratch(graph.n, np.uint8), plan.scratch(graph.widest, np.uint32)
+        buffers = plan.scratch(graph.n, np.uint8, zeros=False), plan.scratch(graph.widest, np.uint32)
         enumeration.find_far_edges(
             plan, cuts, self.table, self.members, graph.starts, graph.heads, far_edges, *buffers
         )
@@ -77,14 +77,14 @@ def _find(graph: OrientedEdges, first: int, end: int) -> tuple[Array, Array, Arr
     plan, cuts = graph.plan(first, end)
     # A matrix of d members takes at most (d + 7)(d + 15) / 16 bytes: under a 6th of the pivot's work.
     tile_cuts = offsets_of(np.diff(graph.work[cuts]) // 48 + 1)
-    tiles = np.zeros(tile_cuts[-1], np.uint64)
+    tiles = np.empty(tile_cuts[-1], np.uint64)
     found = np.empty((end - first, 4), np.uint32)
     edges = np.empty(int(graph.starts[end] - graph.starts[first]), np.uint32)
     enumeration.find_matrices(
         *(plan, cuts, 8 * tile_cuts, graph.starts, graph.heads, found, edges, tiles.view(np.uint8)),
-        plan.scratch(graph.n, np.uint16),
+        plan.scratch(graph.n, np.uint16, zeros=False),
         plan.scratch(graph.widest, np.uint16),
         plan.scratch(graph.widest, np.uint8, rows=2),
-        plan.scratch((graph.widest + 16) ** 2 // 16, np.uint8),
+        plan.scratch((graph.widest + 16) ** 2 // 16, np.uint8, zeros=False),
     )
     return found, edges, tiles

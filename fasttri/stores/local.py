@@ -26,7 +26,8 @@ from fasttri.stores.orientation import OrientedEdges
 from fasttri.stores.store import Store
 from fasttri.stores.sum_rows import SumRows
 
-# A block's work is at most this or twice the edges, so that one in passing takes O(m) memory.
+# A block's work is from one to four times this, by the edges, or twice the edges if that is more. So one in
+# passing takes O(m) memory, and yet each kernel call has enough work for many threads.
 BLOCK_WORK = 2**25
 _LARGEST_BLOCK_WORK = 2**30  # its table counts in 32 bits
 _ALWAYS_FITS = 2**26
@@ -35,7 +36,7 @@ _NO_FAR_EDGES, _NO_BUFFERS = np.empty(0, np.uint32), np.empty(0)
 
 def cut_pivots(edges: OrientedEdges, at_least: int = 1) -> list[tuple[int, int]]:
     """Ranges of pivots of equal work, one for each block."""
-    most_work = min(max(BLOCK_WORK, 2 * edges.m), _LARGEST_BLOCK_WORK)
+    most_work = min(max(BLOCK_WORK, min(64 * edges.m, 4 * BLOCK_WORK), 2 * edges.m), _LARGEST_BLOCK_WORK)
     cuts = equal_cuts(edges.work, max(at_least, int(edges.work[-1]) // most_work + 1))
     return [(first, end) for first, end in itertools.pairwise(cuts.tolist()) if first < end]
 

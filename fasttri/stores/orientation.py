@@ -129,7 +129,9 @@ class OrientedEdges:
         else:
             plan, cuts = pattern.plan(3)
             sources = pattern.indptr, pattern.indices, frozen(values), self.rank, self.starts, self.heads
-            orient.copy_upward_values(plan, cuts, *sources, out.reshape(-1), plan.scratch(self.n, np.uint16))
+            orient.copy_upward_values(
+                plan, cuts, *sources, out.reshape(-1), plan.scratch(self.n, np.uint16, zeros=False)
+            )
         return out
 
     def count_at_edges(self, pivot_ranges: list[tuple[int, int]]) -> Array:
