@@ -2,7 +2,7 @@
 
 The job runs as it would be planned for that many cores, but each task is run and timed on its own. A kernel
 call then counts for the time at which its last task would end, if each went in turn to the first free worker.
-All time outside the tasks counts in full. The job repeats exactly, so each piece takes its best of a few runs.
+All time outside the tasks counts in full. Each piece is taken at its best of several runs.
 """
 
 from __future__ import annotations

@@ -58,8 +58,8 @@ def order_states(
     """Number the marked entries from high x to low, by a counting sort on its bits. Return a bin's width.
 
     ``rows`` gets each state's entry, ``states`` each entry's state or ABSORBED, and ``starts`` where each
-    state's moves may start, given its row of a CSR matrix. ``bins`` is (SIZES × count + 1, 2) zeros, and gets the
-    states and the moves up to each bin's end.
+    state's moves may start, given its row of a CSR matrix. ``bins`` is (SIZES × count + 1, 2) zeros,
+    and gets the states and the moves up to each bin's end.
     """
     top, lowest = bits_of(1.0), bits_of(1.0)
     for entry in range(len(x)):

@@ -148,7 +148,7 @@ def equal_cuts(cumulative: NDArray[Any], parts: int) -> NDArray[np.int64]:
 
 def balanced(cumulative: NDArray[Any], nanoseconds: float) -> tuple[Plan, NDArray[np.int64]]:
     """A plan of equal tasks of about ten microseconds, or more on large inputs, and their cuts."""
-    parts = int(min(nanoseconds / 10_000 + 2, 512 + nanoseconds / 50_000_000))
+    parts = int(min(nanoseconds / 10_000 + 2, 383 + nanoseconds / 50_000_000))
     return Plan(parts, nanoseconds), equal_cuts(cumulative, parts)
 
 

@@ -14,7 +14,7 @@ from fasttri._util.arrays import Array
 from fasttri.solvers.iterate import Iterate
 from fasttri.solvers.linearisation import LEAST_DISCOUNT, Linearisation
 from fasttri.solvers.multilevel import SMALL, SWEEPS
-from fasttri.solvers.tail import CLIFF, Tail, is_small_world, likely_slope
+from fasttri.solvers.tail import CLIFF, Tail, is_small_world, likely_slope, likely_top
 from fasttri.solvers.tangent import Tangent
 
 _MOST_STEPS, _MOST_CONES, _MOST_LEAPS = 400, 8, 3
@@ -58,7 +58,7 @@ class Newton:
             self._cliffs_to_bear = _CLIFFS_IN_A_SMALL_WORLD
         elif self._is_large and likely_slope(iterate):
             self._peaked = iterate
-            yield (iterate := self._cone(iterate, int(iterate.x.argmax())))
+            yield (iterate := self._cone(iterate, likely_top(iterate)))
         while self.may_go_on:
             for iterate in self.step(iterate, iterate.settled):  # noqa: B020
                 yield iterate

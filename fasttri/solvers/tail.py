@@ -20,6 +20,7 @@ CLIFF = 100.0
 _HEAD = 100  # entries round a top that a cone leaves as they are
 _CONE_SWEEPS, _MOST_ROUND_TRIPS = 6, 4
 _GOOD_PART, _FEW_HOPS = 20, 5
+_MOST_PEAKS, _STEPS_AHEAD = 1000, 30
 _STEEPEST = 4.0  # times the likely slope
 
 
@@ -83,6 +84,19 @@ def is_small_world(links: Csr, tops: Array) -> bool:
     enough = len(tops) + links.n // _GOOD_PART
     found = search.search(links.indptr, links.indices, tops, order, hops, enough)
     return found >= enough and hops[order[found - 1]] <= _FEW_HOPS
+
+
+def likely_top(iterate: Iterate) -> int:
+    """The peak that would lead after many more power steps, if each went on growing as it does now."""
+    x, links = iterate.x, iterate.operator.links()
+    high = np.flatnonzero(x > 0.1)
+    high = high[np.argsort(-x[high], kind="stable")[:_MOST_PEAKS]]
+    owners = np.repeat(np.arange(len(high)), links.row_sizes[high])
+    peaks = high[
+        np.bincount(owners, x[links.indices[links.entries_of(high)]] > x[high][owners], len(high)) == 0
+    ]
+    growth = np.log(np.maximum(iterate.image[peaks] / x[peaks], FLOOR))
+    return int(peaks[(np.log(x[peaks]) + _STEPS_AHEAD * growth).argmax()])
 
 
 def likely_slope(iterate: Iterate) -> float:
