@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from fasttri._kernels import vectors
-from fasttri._runtime.threads import aligned, chunks
+from fasttri._runtime.threads import aligned
 from fasttri._util.arrays import Array
 from fasttri.model.terms import Term
+from fasttri.solvers.basis import power
 from fasttri.solvers.jacobian import Jacobian
 from fasttri.stores.csr import Csr
 
@@ -52,6 +52,16 @@ class Mixture:
             term.add_image(x, self._p, scale, out)
         return out
 
+    def of_ones(self, known: dict[Term, Array]) -> Array:
+        """F(1). No p changes a term's share of it, so ``known`` keeps each for the next setting."""
+        out = np.zeros(self.offsets[-1])
+        for term, scale in self._terms:
+            if term not in known:
+                known[term] = np.zeros(len(out))
+                term.add_image(np.ones(len(out)), 0.0, np.ones(len(out)), known[term])
+            out += scale * self._gain * known[term]
+        return out
+
     def in_lanes(self, x: Array) -> Array:
         """The image of each of the eight columns of x."""
         out, x = aligned(np.zeros, x.shape, np.float64), self._amplified(x)
@@ -82,14 +92,9 @@ class Flattened:
         self.offsets, self._inner, self._gamma = inner.offsets, inner, gamma
         self.units, self.contraction = inner.units, 1 - gamma
         self.overshoots = inner.overshoots
-        self._of_twos = np.ldexp(1.0, np.arange(-1023, 1024)) ** gamma
 
     def __call__(self, x: Array) -> Array:
-        out, factor = np.empty(len(x)), x.mean() ** (1 - self._gamma)
-        vectors.raise_to(
-            chunks(len(x), vectors.CHUNK, 4), self._inner(x), self._gamma, self._of_twos, factor, out
-        )
-        return out
+        return power(self._inner(x), self._gamma, x.mean() ** (1 - self._gamma))
 
     def jacobian(self, x: Array, image: Array) -> Jacobian:
         inner_image = np.maximum(self._inner(x), 1e-305)

@@ -25,6 +25,7 @@ class Part:
         self._matrices: dict[Csr, Csr] = {}
         #: The terms that have been cut down to this part, by name.
         self.terms: dict[str, Term] = {}
+        self.images_of_ones: dict[Term, Array] = {}
         if renamed is not None:
             self.renamed = renamed
 
@@ -48,7 +49,7 @@ class Part:
     def without_terms(self) -> Part:
         """A twin for a term to hold. A cycle of references would keep a large graph's arrays alive."""
         twin = copy.copy(self)
-        twin.terms = {}
+        twin.terms, twin.images_of_ones = {}, {}
         return twin
 
     def take(self, per_node: Array) -> Array:

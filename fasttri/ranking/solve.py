@@ -198,10 +198,10 @@ class Solve:
         if self._known_static_nodes is not None:
             return self._known_static_nodes
         figures = [np.empty(0)]
-        for mixture in self._mixtures:
+        for batch, mixture in zip(self._batches, self._mixtures, strict=True):
             image = self._static_images.pop(mixture, None)
             if image is None:
-                image = mixture(np.ones(mixture.offsets[-1]))
+                image = mixture.of_ones(batch.part.images_of_ones)
             figures.append(effective_by_segment(image, mixture.offsets))
         return np.concatenate(figures)
 

@@ -7,20 +7,21 @@ groups nearly tie. A cheap test rules such groups out on most graphs. On the oth
 
 from __future__ import annotations
 
+import math
 from collections.abc import Generator
 from typing import NamedTuple
 
 import numpy as np
 
 from fasttri._util.arrays import Array
+from fasttri.solvers.basis import power
 from fasttri.solvers.iterate import Iterate
 from fasttri.solvers.linearisation import LEAST_DISCOUNT, Linearisation
 from fasttri.solvers.newton import Newton
 
 _ROUNDING = 4e-16  # in a ratio F(x) / x
-_LEAST_DRIFT = 0.01
 _RAISE, _SELF_SUSTAINED = 1e12, 1e6
-_NUDGE = 0.5
+_NUDGE, _MOST_HEIGHT = 0.5, 8192
 _LINEAR = 0.05  # a change in log x beyond which the linearisation vouches for nothing
 _MOST_GROUPS, _NAMES_PER_GROUP = 4, 3
 
@@ -41,7 +42,7 @@ def refine(
         return iterate, Accuracy(residual.max() / iterate.operator.contraction)
     errors = np.full(len(residual), np.inf)
     if newton.linearisation is None:
-        errors = _errors_by_probing(iterate, goal, max(4, steps_so_far // 3))
+        errors = _errors_by_probing(iterate, goal, max(5, steps_so_far // 3))
     may_raise = True
     while errors.max() > goal:
         doubtful = errors > goal
@@ -68,30 +69,29 @@ def refine(
 def _errors_by_probing(iterate: Iterate, goal: float, most_steps: int) -> Array:
     """Each segment's error, from a few evaluations of F; infinite where they are not conclusive.
 
-    Under the flatter vector √x, an entry that lives on higher ones grows more slowly than λ, and a group that
-    sustains itself has entries that do not. Each of those suspects must soon feel a change in the top entry.
+    Give each entry the height h = H − log x, and the top 0. If k steps of the chain lose at least d of height
+    on average from every entry, it reaches the top within k h / d steps. Flattening x by a little of h,
+    and watching that die away under F, measures d. Low entries lose height by drifting to higher ones, and
+    high ones by a chance of the top. A group that sustains itself does neither.
     """
-    operator, x, tops = iterate.operator, iterate.x, iterate.tops()
-    eigenvalues = iterate.per_entry(iterate.estimate)
-    roots = np.sqrt(x)
-    keeps_up = operator(roots) >= (1 - _LEAST_DRIFT) * eigenvalues * roots
-    keeps_up[tops] = True
-    suspects = np.flatnonzero(keeps_up)
-    firsts = np.searchsorted(suspects, operator.offsets[:-1])
-    nudged, errors = x.copy(), np.full(len(tops), np.inf)
-    nudged[tops] = 1 - _NUDGE
+    operator, tops, residuals = iterate.operator, iterate.tops(), iterate.gaps + _ROUNDING
+    height = 2.0 ** round(math.log2(min(max(0.1 * goal / residuals.max(), 1), _MOST_HEIGHT)))
+    multiple, lowered = _NUDGE / height, math.exp(-_NUDGE)
+    start = probe = power(iterate.x, 1 - multiple)
+    errors = np.full(len(tops), np.inf)
     for steps in range(1, most_steps + 1):
+        probe[tops] = lowered
         with np.errstate(all="ignore"):
-            nudged = operator(nudged) / eigenvalues
-            nudged[tops] = 1 - _NUDGE
-            felt = np.minimum.reduceat(1 - nudged[suspects] / x[suspects], firsts) - steps * (
-                iterate.gaps + 1e-12
-            )
-            times = np.where(felt > 0, steps * _NUDGE / felt + 1 / _LEAST_DRIFT, np.inf)
-        errors = np.minimum(errors, (iterate.gaps + _ROUNDING) * times)
+            probe = operator(probe)
+            probe /= iterate.per_entry(iterate.estimate)
+            probe[tops] = 0
+            losses = (
+                -np.log(iterate.segments.bracket(start, probe)[2]) - steps * (residuals + 1e-12)
+            ) / multiple
+            errors = np.minimum(errors, np.where(losses > 0, residuals * steps * height / losses, np.inf))
         if errors.max() <= goal:
             break
-    return errors
+    return np.maximum(errors, residuals)
 
 
 def _well_anchored(iterate: Iterate, newton: Newton, frozen: Array, goal: float) -> Linearisation:

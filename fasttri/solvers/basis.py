@@ -1,6 +1,8 @@
-"""A few long vectors, with the products that the solvers take of them. No thread count changes those."""
+"""A few long vectors, and what the solvers compute from them. No thread count changes the results."""
 
 from __future__ import annotations
+
+import functools
 
 import numpy as np
 
@@ -35,3 +37,17 @@ def dots(rows: Array, vector: Array) -> Array:
 def add_combination(weights: Array, rows: Array, out: Array) -> None:
     """``out += weights @ rows``."""
     vectors.add_combination(chunks(len(out), vectors.CHUNK, 0.3 * len(rows)), weights, rows, out)
+
+
+def power(values: Array, exponent: float, factor: float = 1.0) -> Array:
+    """``factor * values ** exponent``, for an exponent from 0 to 1."""
+    out = np.empty(len(values))
+    vectors.raise_to(
+        chunks(len(out), vectors.CHUNK, 4), values, exponent, _powers_of_twos(exponent), factor, out
+    )
+    return out
+
+
+@functools.lru_cache(32)
+def _powers_of_twos(exponent: float) -> Array:
+    return np.ldexp(1.0, np.arange(-1023, 1024)) ** exponent

@@ -15,7 +15,7 @@ from fasttri._kernels import contract_weighted as weighted
 from fasttri._kernels.contract_lanes import sum_opposite_lanes
 from fasttri._kernels.layout import BlockArrays
 from fasttri._kernels.sums import TaskSums
-from fasttri._runtime.threads import Plan, aligned, equal_cuts
+from fasttri._runtime.threads import Plan, equal_cuts
 from fasttri._util.arrays import Array
 from fasttri._util.memory import DEFAULT_SHARE, available_bytes
 from fasttri.stores.block import Block
@@ -24,14 +24,14 @@ from fasttri.stores.entries import TriangleEntries
 from fasttri.stores.means import PowerMean
 from fasttri.stores.orientation import OrientedEdges
 from fasttri.stores.store import Store
-from fasttri.stores.sum_rows import SumRows
+from fasttri.stores.sum_rows import Room, SumRows
 
 # A block's work is from one to four times this, by the edges, or twice the edges if that is more. So one in
 # passing takes O(m) memory, and yet each kernel call has enough work for many threads.
 BLOCK_WORK = 2**25
 _LARGEST_BLOCK_WORK = 2**30  # its table counts in 32 bits
-_ALWAYS_FITS = 2**26
-_NO_FAR_EDGES, _NO_BUFFERS = np.empty(0, np.uint32), np.empty(0)
+_ALWAYS_FITS, _ROOM_TO_KEEP = 2**26, 2**23
+_NO_FAR_EDGES = np.empty(0, np.uint32)
 
 
 def cut_pivots(edges: OrientedEdges, at_least: int = 1) -> list[tuple[int, int]]:
@@ -51,7 +51,7 @@ class LocalStore(Store):
         self._ranges = cut_pivots(edges) if pivot_ranges is None else pivot_ranges
         self._blocks: dict[int, Block] = {}
         self._far_edges: dict[int, Array] = {}
-        self._spare: dict[str, Array] = {}
+        self._spare: dict[str, Room] = {}
         self._filled = False
         self._lock = threading.Lock()
 
@@ -150,14 +150,10 @@ class LocalStore(Store):
         nanoseconds_per_far_edge: float | None,
     ) -> Array:
         """Run a kernel over every block. A cost of None says that it reads no far edges."""
-        buffers = self._spare.pop(
-            "buffers", _NO_BUFFERS
-        )  # taken away, as another thread may be in a pass too
+        room = self._spare.pop("room", None) or Room()  # taken away, as another thread may be in a pass too
 
         def run(arrays: BlockArrays, plan: Plan, out: TaskSums) -> None:
-            nonlocal buffers
-            if len(buffers) < plan.workers:
-                buffers = aligned(np.empty, (plan.workers, 3, 8 * self.edges.widest + 128), np.float64)
+            buffers = room.take("buffers", (plan.workers, 3, 8 * self.edges.widest + 128))
             kernel(plan, arrays, *inputs, out, buffers)
 
         for number, block in enumerate(self.blocks()):
@@ -166,8 +162,9 @@ class LocalStore(Store):
                 far_edges = block.find_far_edges(self.edges)
                 self._keep(self._far_edges, number, far_edges)
             arrays = BlockArrays(block.table, block.members, block.edges, block.bits, far_edges)
-            sums.add(block, nanoseconds_per_far_edge or 0.0, partial(run, arrays))
-        self._spare["buffers"] = buffers
+            sums.add(block, nanoseconds_per_far_edge or 0.0, partial(run, arrays), room)
+        if room.nbytes <= _ROOM_TO_KEEP:
+            self._spare["room"] = room
         return sums.total()
 
     def _keep(self, shelf: dict, number: int, item: Block | Array) -> None:

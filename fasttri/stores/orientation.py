@@ -22,13 +22,17 @@ class _Counts:
 
     def __init__(self, plan: Plan, size: int, dtype: type) -> None:
         own = min(size, max(2 * size // plan.workers, 4096))
-        self.arrays: tuple[Array, int, Array] = np.zeros(size, dtype), size - own, plan.scratch(own, dtype)
+        private = plan.scratch(own, dtype)
+        # Where all counts are private, the first worker's can take the total.
+        self._first = int(own == size)
+        shared = private[0, :size] if self._first else np.zeros(size, dtype)
+        self.arrays: tuple[Array, int, Array] = shared, size - own, private
 
     def total(self) -> Array:
         shared, private, all_counts = self.arrays
         plan = chunks(len(shared) - private, count.CHUNK, len(all_counts) / 4)
-        count.add_private_counts(plan, all_counts, shared[private:])
-        return shared
+        count.add_private_counts(plan, all_counts[self._first :], shared[private:])
+        return shared.copy() if self._first and len(all_counts) > 1 else shared
 
 
 class UpwardRows:

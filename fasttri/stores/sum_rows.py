@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ import numpy as np
 from fasttri._kernels import sums
 from fasttri._kernels.layout import MEMBERS, TRIANGLES
 from fasttri._kernels.sums import Log, TaskSums
-from fasttri._runtime.threads import Plan, chunks, empty_lanes
+from fasttri._runtime.threads import Plan, aligned, chunks, empty_lanes
 from fasttri._util.arrays import Array
 from fasttri.stores.block import Block
 from fasttri.stores.orientation import OrientedEdges
@@ -20,6 +21,24 @@ from fasttri.stores.orientation import OrientedEdges
 _THREADS_PER_GROUP, _WORTH_A_LOG_NS = 2, 400_000
 _TASKS_PER_THREAD, _LEAST_BUCKETS = 4, 16
 _LOG_BYTES_PER_EDGE, _LEAST_LOG_BYTES = 14, 2**21
+
+
+class Room:
+    """Scratch arrays that are used again, as the system is slow to hand out fresh memory."""
+
+    def __init__(self) -> None:
+        self._arrays: dict[str, Array] = {}
+
+    @property
+    def nbytes(self) -> int:
+        return sum(array.nbytes for array in self._arrays.values())
+
+    def take(self, name: str, shape: tuple[int, ...], dtype: type = np.float64) -> Array:
+        size = math.prod(shape)
+        if name not in self._arrays or len(self._arrays[name]) < size:
+            self._arrays.pop(name, None)
+            self._arrays[name] = aligned(np.empty, (size,), dtype)
+        return self._arrays[name][:size].reshape(shape)
 
 
 class _Wave(NamedTuple):
@@ -45,7 +64,9 @@ class SumRows:
         self._rows = empty_lanes((groups, (edges.m if by_edge else edges.n) * width), width)
         self._firsts: Array | None = None
 
-    def add(self, block: Block, per_triangle: float, run: Callable[[Plan, TaskSums], None]) -> None:
+    def add(
+        self, block: Block, per_triangle: float, run: Callable[[Plan, TaskSums], None], room: Room
+    ) -> None:
         """Have ``run`` call a kernel, of these nanoseconds ``per_triangle``, on all of the block."""
         nanoseconds, cuts, lowest_ranks = block.cut(self._groups, per_triangle)
         fresh = self._firsts is None
@@ -63,14 +84,16 @@ class SumRows:
         if key not in block.waves:
             block.waves[key] = self._waves(block, per_triangle, threads)
         for wave in block.waves[key]:
-            starts, ends = np.empty((2, len(wave.regions), wave.buckets), np.uint32)
-            records = np.empty(wave.records, np.uint32), np.empty(wave.records * self._width)
+            starts, ends = room.take("buckets", (2, len(wave.regions), wave.buckets), np.uint32)
+            records = (
+                room.take("items", (wave.records,), np.uint32),
+                room.take("values", (wave.records * self._width,)),
+            )
             out = TaskSums(
                 wave.cuts, self._rows, self._firsts, False, Log(wave.regions, starts, ends, *records)
             )
             run(wave.writing, out)
             sums.replay(wave.replaying, out, wave.group_cuts, self._width)
-            del out, records
 
     def total(self) -> Array:
         if self._firsts is None:
