@@ -211,6 +211,12 @@ class Contests:
         print(f"  scaling: a speed-up of at most {bounds[0]:.1f} on 16 cores, and {bounds[1]:.1f} on 64")
         print("  scaling: on 64,", ", ".join(f"{name} {show(time)}" for name, time in many[1].most_common(6)))
         self._record(ratios[0], bounds[1])
+        for tensor in ("binary", "random_walk"):
+            solve = partial(ft.centrality, tensor=tensor)
+            *_, two, most = (
+                scaling.peak_allocated(solve, self._fresh(), cores) for cores in (64, 2, 64)
+            )  # the first compiles
+            self._record(f"scaling: memory at 64 threads / at 2, {tensor}", most / two)
 
     def memory(self) -> None:
         """What the graph and a tensor hold after use, against 6 bytes a triangle and 32 an edge."""

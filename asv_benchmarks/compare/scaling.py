@@ -7,9 +7,11 @@ All time outside the tasks counts in full. Each piece is taken at its best of se
 
 from __future__ import annotations
 
+import contextlib
 import heapq
+import tracemalloc
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from time import perf_counter
 from typing import Any, NamedTuple
 from unittest import mock
@@ -50,6 +52,30 @@ def forecasts(
     return results
 
 
+def peak_allocated(job: Callable[[Any], object], argument: Any, cores: int) -> int:
+    """The most bytes that the job holds at once, with scratch space for this many threads."""
+
+    def all_tasks(kernel: parallel_kernel, plan: threads.Plan, *arguments: Any) -> None:
+        kernel._serial(0, new_queue(0, plan.tasks), *arguments)
+
+    with _planned_for(cores, all_tasks):
+        tracemalloc.start()
+        job(argument)
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+    return peak
+
+
+@contextlib.contextmanager
+def _planned_for(cores: int, launch: Callable[..., None]) -> Iterator[None]:
+    with (
+        ft.set_num_threads(1),
+        mock.patch.object(threads, "_chosen_threads", cores),
+        mock.patch.object(parallel_kernel, "__call__", launch),
+    ):
+        yield
+
+
 def _trace(job: Callable[[Any], object], argument: Any, cores: int) -> list[_Piece]:
     pieces: list[_Piece] = []
 
@@ -73,11 +99,7 @@ def _trace(job: Callable[[Any], object], argument: Any, cores: int) -> list[_Pie
             )
         resumed = perf_counter()
 
-    with (
-        ft.set_num_threads(1),
-        mock.patch.object(threads, "_chosen_threads", cores),
-        mock.patch.object(parallel_kernel, "__call__", one_task_at_a_time),
-    ):
+    with _planned_for(cores, one_task_at_a_time):
         resumed = perf_counter()
         job(argument)
         return [*pieces, _Piece(OUTSIDE, 1, [perf_counter() - resumed])]

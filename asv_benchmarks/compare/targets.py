@@ -51,6 +51,10 @@ TARGETS = [
     Target("threads: one / many, solve", "mean", 1.75, cases=len(GENERATED)),
     Target("scaling: bound at 64 cores, by power steps", "worst", 24, cases=3),
     Target("scaling: bound at 64 cores, by Newton steps", "worst", 12, cases=2),
+    *(
+        Target(f"scaling: memory at 64 threads / at 2, {tensor}", "worst", 1.5, at_most=True, cases=5)
+        for tensor in ("binary", "random_walk")
+    ),
     Target("memory: binary tensor / allowance", "worst", 1, at_most=True),
     Target("memory: all four tensors / allowance", "worst", 1, at_most=True),
     Target("auto: auto / power", "worst", 1.2, at_most=True),

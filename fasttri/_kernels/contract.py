@@ -143,6 +143,38 @@ def sum_products(
 
 
 @parallel_kernel
+def sum_halves(
+    worker: int, queue: Array, block: BlockArrays, x: Array, out: TaskSums, buffers: Array
+) -> None:
+    """At each corner of each triangle, add half of x at each of the other two: the arithmetic mean."""
+    table, members, _, bits, _ = block
+    scratch, by_column, by_row = buffers[worker, 0], buffers[worker, 1], buffers[worker, 2]
+    clear(scratch)
+    third = len(scratch) // 24 * 8
+    halves, ones, triangles = scratch[:third], scratch[third:], scratch[2 * third :]
+    for member in range(third):
+        ones[member] = 1.0
+    for task in tasks(queue):
+        open_node_sums(out, out.log, block, task)
+        for row in range(known_index(out.cuts[task]), out.cuts[task + 1]):
+            first, size = members_of(table, row)
+            pivot, start = table[row, PIVOT], known_index(table[row, BITS])
+            _multiply(bits, start, size, ones, by_column, by_row)
+            at_pivot, pivot_half = 0.0, 0.5 * x[pivot]
+            for member in range(size):
+                halves[member], triangles[member] = (
+                    0.5 * x[members[first + member]],
+                    _joined(by_column, by_row, member),
+                )
+                at_pivot += halves[member] * triangles[member]
+            _multiply(bits, start, size, halves, by_column, by_row)
+            for member in range(size):
+                received = pivot_half * triangles[member] + _joined(by_column, by_row, member)
+                add_one(out, out.log, task, members[first + member], received)
+            add_one(out, out.log, task, pivot, at_pivot)
+
+
+@parallel_kernel
 def sum_opposite(
     worker: int, queue: Array, block: BlockArrays, on_edges: Array, out: TaskSums, buffers: Array
 ) -> None:

@@ -93,7 +93,8 @@ class Csr:
 
     def select(self, keep: Array) -> Csr:
         """The pattern of the entries marked in ``keep``."""
-        return Csr(offsets_of(keep)[self.indptr], self.indices[keep])
+        kept = np.flatnonzero(keep)
+        return Csr(np.searchsorted(kept, self.indptr), self.indices.take(kept))
 
     @cached_property
     def components(self) -> Array:

@@ -23,7 +23,7 @@ def contract(x, p):
 assert ft.count_triangles(g) == np.trace(A @ A @ A) / 6 == len(ft.list_triangles(g))
 assert np.array_equal(ft.triangles(g), (A @ A @ A).diagonal() / 2)
 assert np.array_equal(ft.edge_triangles(g), (A @ A)[tuple(g.edges.T)])
-for p in (0, 0.3):
+for p in (0, 0.3, 1):
     assert_allclose(ft.TriangleTensor(g).contract(x, p), contract(x, p))
     # Eight seeds share a pass in the lanes of the vector registers.
     options = {"tensor": "binary", "matrix": "adjacency", "balance": False}
@@ -34,7 +34,12 @@ for p in (0, 0.3):
 # The Jacobian is the derivative, also with weights and direction.
 W = A * np.random.default_rng(1).uniform(-1, 2, A.shape).clip(0)
 directed, weighted = ft.Graph(W, weight=True, directed=True), ft.Graph(W + W.T, weight=True)
-for graph, kind, p in ((g, "binary", 0.3), (directed, "random_walk", 0.3), (weighted, "binary", 0)):
+for graph, kind, p in (
+    (g, "binary", 0),
+    (g, "binary", 0.3),
+    (directed, "random_walk", 0.3),
+    (weighted, "binary", 0),
+):
     terms = Problem(graph, kind, "adjacency").weighted_terms(Part(np.arange(n), n), 0.5, p, False)
     F, v, product = Mixture(terms, p, np.array([0, n])), x[::-1].copy(), np.zeros(n)
     F.jacobian(x, F(x)).add_product(v, np.ones(n), product)

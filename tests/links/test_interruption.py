@@ -1,6 +1,7 @@
 """Link prediction under Ctrl-C."""
 
 import _thread
+import signal
 import threading
 
 import pandas as pd
@@ -10,7 +11,15 @@ import fasttri as ft
 from fasttri.links.iteration import Iteration
 
 
-def test_ctrl_c_is_heard_within_a_step_and_leaves_the_graph_usable(monkeypatch):
+@pytest.fixture
+def ctrl_c():
+    """A background job starts with Ctrl-C ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+def test_ctrl_c_is_heard_within_a_step_and_leaves_the_graph_usable(monkeypatch, ctrl_c):
     g, steps, image = ft.datasets.karate(), [], Iteration._image
     expected = ft.predict_links(ft.datasets.karate(), 3)
 

@@ -111,7 +111,7 @@ class TriangleTensor(Tensor):
 
     @property
     def nbytes(self) -> int:
-        """The bytes now stored for triangles. Weights, a p other than 0 or a Newton step add 4 for each."""
+        """The bytes now stored for triangles. Weights, most p, or a Newton step add 4 for each."""
         return self._store.nbytes
 
     def __repr__(self) -> str:
