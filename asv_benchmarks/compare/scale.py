@@ -1,6 +1,6 @@
-"""R-MAT at two scales: the count, the default centrality, and the same under a memory limit.
+"""R-MAT at several scales: the count, the default centrality, and the same under a memory limit.
 
-Run ``python -m asv_benchmarks.compare.scale [--scales 18 22]``. Each measurement has a process of its own,
+Run ``python -m asv_benchmarks.compare.scale [--scales 18 22 24]``. Each measurement has a process of its own,
 which opens the saved graph and warms up on a small one. Its peak memory includes Python and the graph.
 """
 
@@ -25,6 +25,7 @@ import numba
 import fasttri as ft
 
 WARM_UP_SCALE = 14  # large enough that every kernel runs on threads
+LARGEST_LIMITED_SCALE = 22  # beyond it, nearly all triangles would be found afresh in each pass
 
 
 def generate(scale: int, path: Path) -> tuple[int, int]:
@@ -76,7 +77,7 @@ def run_scale(scale: int, limit: str, path: Path, small: Path) -> dict[str, floa
     print(f"scale {scale}: {nodes:,} nodes, {edges:,} edges")
     costs, eigenvalues, triangles = {}, [], 0
     cases = ("count", count, None), ("centrality", solve, None), (f"centrality in {limit}", solve, limit)
-    for name, work, case_limit in cases:
+    for name, work, case_limit in cases[: 3 if scale <= LARGEST_LIMITED_SCALE else 2]:
         found = in_new_process(measure, work, case_limit, path, small)
         if work is count:
             triangles = found["triangles"]
@@ -92,14 +93,14 @@ def run_scale(scale: int, limit: str, path: Path, small: Path) -> dict[str, floa
             f"  {name:<20}{found['seconds']:9.3f} s {costs[name]:8.2f} ns/triangle, "
             f"peak {found['peak'] / 1e9:.2f} GB; {detail}"
         )
-    if not math.isclose(*eigenvalues, rel_tol=1e-7):
+    if not math.isclose(eigenvalues[0], eigenvalues[-1], rel_tol=1e-7):
         raise RuntimeError("the two solves disagree")
     return costs
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--scales", type=int, nargs="+", default=[18, 22])
+    parser.add_argument("--scales", type=int, nargs="+", default=[18, 22, 24])
     parser.add_argument("--memory-limit", default="1GB")
     options = parser.parse_args()
     sys.stdout.reconfigure(line_buffering=True)

@@ -3,6 +3,9 @@
 The graph is a CSR over ranks: rank r points to ``heads[starts[r]:starts[r + 1]]``, which ascend. An edge's
 number is its place in ``heads``. Task t takes the pivots, or rows of the table, from ``cuts[t]`` up to
 ``cuts[t + 1]``. An array named ``all_...`` has a row of scratch space for each worker.
+
+``core`` is (k, bytes) uint8. Bit b of row a says that rank n - k + a points to rank n - k + b. These ranks
+have long rows, and it is quicker to look a pivot's few members up in their bits than to walk their edges.
 """
 
 from __future__ import annotations
@@ -19,23 +22,67 @@ from fasttri._kernels.layout import (
 )
 from fasttri._runtime.jit import helper, kernel, parallel_kernel
 from fasttri._runtime.reductions import clear
-from fasttri._runtime.simd import count_bits, known_index, lowest_bit, prefetch, take_flags
-from fasttri._runtime.task_queue import tasks
+from fasttri._runtime.simd import count_bits, known_index, lowest_bit, prefetch, shift_right, take_flags
+from fasttri._runtime.task_queue import span, tasks
 from fasttri._util.arrays import Array
+
+CORE_CHUNK = 16
+LONG_ROW = 16  # edges; fewer are quicker to walk
+
+
+@parallel_kernel
+def fill_core_rows(worker: int, queue: Array, starts: Array, heads: Array, core: Array) -> None:
+    """Fill ``core``. A task is CORE_CHUNK rows."""
+    base = len(starts) - 1 - len(core)
+    for task in tasks(queue):
+        for tail in span(task, CORE_CHUNK, len(core)):
+            row = core[tail]
+            clear(row)
+            for edge in range(known_index(starts[base + tail]), known_index(starts[base + tail + 1])):
+                head = known_index(heads[edge] - base)
+                row[head >> 3] |= 1 << (head & 7)
+
+
+@helper
+def _locate_in_core(heads: Array, first: int, size: int, base: int, spots: Array, masks: Array) -> None:
+    """Find each member's byte of a core row. A strip's mask has a byte for each member, with its bit set."""
+    for strip in range((size + 7) >> 3):
+        mask = 0
+        for lane in range(8):
+            member = 8 * strip + lane
+            column = heads[first + member] - base if member < size else -1
+            spots[member] = max(column, 0) >> 3
+            mask |= (column >= 0) << (8 * lane + (column & 7))
+        masks[strip] = mask
+
+
+@helper
+def _look_up(core_row: Array, spots: Array, masks: Array, strip: int) -> int:
+    """The byte that says which of a strip's members are in this row of the core."""
+    word = 0
+    for lane in range(8):
+        word |= known_index(core_row[spots[8 * strip + lane]]) << (8 * lane)
+    # Carry each byte's one bit to its top, and then gather those eight by a multiplication.
+    tops = shift_right((word & masks[strip]) + 0x7F7F7F7F7F7F7F7F, 7) & 0x0101010101010101
+    return shift_right(tops * 0x0102040810204080, 56)
 
 
 @helper
 def _fill_matrix(
-    starts: Array, heads: Array, pivot: int, places: Array, flags: Array, used: Array, bits: Array, start: int
+    starts: Array, heads: Array, core: Array, pivot: int, scratch: tuple, bits: Array, start: int
 ) -> int:
     """Write the matrix over all out-neighbours, mark in ``used`` those in a triangle, and count triangles.
 
     ``places`` gives each rank 1 plus its place among the members, and 0 if it is none. Walking a member's
     edges sets ``flags[places[head]]`` without a branch: flag 0 takes the misses, and is never read.
     """
-    first = known_index(starts[pivot])
+    places, flags, used, spots, masks = scratch
+    first, base = known_index(starts[pivot]), len(starts) - 1 - len(core)
     size = starts[pivot + 1] - first
     strips = (size + 7) >> 3
+    long_row = LONG_ROW + (len(core) >> 7)  # a wider row of bits spans more cache lines
+    if heads[first + size - 2] >= base:
+        _locate_in_core(heads, first, size, base, spots, masks)
     for member in range(size):
         head = heads[first + member]
         places[head] = member + 1
@@ -47,11 +94,16 @@ def _fill_matrix(
     found = 0
     for row in range(size - 1):
         middle = heads[first + row]
-        for edge in range(known_index(starts[middle]), known_index(starts[middle + 1])):
-            flags[places[heads[edge]]] = 1
+        by_core = middle >= base and starts[middle + 1] - starts[middle] >= long_row
+        if not by_core:
+            for edge in range(known_index(starts[middle]), known_index(starts[middle + 1])):
+                flags[places[heads[edge]]] = 1
         found_before = found
         for strip in range(row >> 3, strips):
-            byte = take_flags(flags, 8 * strip + 1)
+            if by_core:
+                byte = _look_up(core[known_index(middle - base)], spots, masks, strip)
+            else:
+                byte = take_flags(flags, 8 * strip + 1)
             bits[known_index(start + strip_start(strip) + row)] = byte
             used[strip] |= byte
             found += count_bits(byte)
@@ -88,6 +140,7 @@ def find_matrices(
     bit_cuts: Array,
     starts: Array,
     heads: Array,
+    core: Array,
     found: Array,
     edges: Array,
     bits: Array,
@@ -95,6 +148,8 @@ def find_matrices(
     all_new_places: Array,
     all_flags: Array,
     all_spares: Array,
+    all_spots: Array,
+    all_masks: Array,
 ) -> None:
     """Enumerate the pivots in ``cuts``, into buffers with room for the worst case.
 
@@ -103,6 +158,7 @@ def find_matrices(
     """
     places, new_place, spare = all_places[worker], all_new_places[worker], all_spares[worker]
     flags, used = all_flags[worker, 0], all_flags[worker, 1]
+    scratch = places, flags, used, all_spots[worker], all_masks[worker]
     clear(places)
     for task in tasks(queue):
         start = bit_cuts[task]
@@ -113,7 +169,7 @@ def find_matrices(
             result[MEMBERS] = result[TRIANGLES] = 0
             if size < 2:
                 continue
-            result[TRIANGLES] = _fill_matrix(starts, heads, pivot, places, flags, used, bits, start)
+            result[TRIANGLES] = _fill_matrix(starts, heads, core, pivot, scratch, bits, start)
             if result[TRIANGLES] == 0:
                 continue
             kept = 0

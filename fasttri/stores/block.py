@@ -8,7 +8,7 @@ import numpy as np
 
 from fasttri._kernels import enumerate as enumeration
 from fasttri._kernels.layout import BITS, MEMBERS, PIVOT, TRIANGLES, WINDOW
-from fasttri._runtime.threads import balanced, equal_cuts
+from fasttri._runtime.threads import balanced, chunks, equal_cuts
 from fasttri._util.arrays import Array, offsets_of
 from fasttri.stores.orientation import OrientedEdges
 
@@ -73,6 +73,20 @@ class Block:
         return [(slice(a, b + 1), int(before[b] - before[a])) for a, b in itertools.pairwise(cuts)]
 
 
+def _core(graph: OrientedEdges, first: int, end: int) -> Array:
+    """Rows of bits for the top ranks: up to 4 bytes an edge, or none if these pivots would not repay them."""
+    size = int(min(graph.n, (32 * graph.m) ** 0.5, max(8192, (4 * graph.m) ** 0.5)))
+    edges = graph.m - int(graph.starts[graph.n - size])
+    if edges < enumeration.LONG_ROW * size or 4 * edges > graph.work[end] - graph.work[first]:
+        size = 0
+    core = np.empty((size, size // 8 + 1), np.uint8)
+    if size:
+        enumeration.fill_core_rows(
+            chunks(size, enumeration.CORE_CHUNK, 2 * edges / size), graph.starts, graph.heads, core
+        )
+    return core
+
+
 def _find(graph: OrientedEdges, first: int, end: int) -> tuple[Array, Array, Array]:
     plan, cuts = graph.plan(first, end)
     # A matrix of d members takes at most (d + 7)(d + 15) / 16 bytes: under a 6th of the pivot's work.
@@ -81,10 +95,22 @@ def _find(graph: OrientedEdges, first: int, end: int) -> tuple[Array, Array, Arr
     found = np.empty((end - first, 4), np.uint32)
     edges = np.empty(int(graph.starts[end] - graph.starts[first]), np.uint32)
     enumeration.find_matrices(
-        *(plan, cuts, 8 * tile_cuts, graph.starts, graph.heads, found, edges, tiles.view(np.uint8)),
+        *(
+            plan,
+            cuts,
+            8 * tile_cuts,
+            graph.starts,
+            graph.heads,
+            _core(graph, first, end),
+            found,
+            edges,
+            tiles.view(np.uint8),
+        ),
         plan.scratch(graph.n, np.uint16, zeros=False),
         plan.scratch(graph.widest, np.uint16),
         plan.scratch(graph.widest, np.uint8, rows=2),
         plan.scratch((graph.widest + 16) ** 2 // 16, np.uint8, zeros=False),
+        plan.scratch(graph.widest, np.uint32),
+        plan.scratch(graph.widest // 8, np.int64),
     )
     return found, edges, tiles
