@@ -15,10 +15,10 @@ from pathlib import Path
 from typing import Any, Concatenate, Generic, ParamSpec, TypeVar, cast
 
 import numpy as np
-from numba import config, njit, prange
+from numba import config, njit, prange, typeof
 from numba.extending import register_jitable
 
-from fasttri._runtime.parcel import unwrap, wrap
+from fasttri._runtime.parcel import PARCEL_BYTES, deliver, pack
 from fasttri._runtime.task_queue import finished_workers, mark_finished, new_queue
 from fasttri._runtime.threads import Plan, thread_pool
 from fasttri._util.arrays import Array
@@ -57,16 +57,26 @@ class parallel_kernel(Generic[Arguments]):
     def __init__(self, body: Callable[Concatenate[int, Array, Arguments], None]) -> None:
         self._body = body
         self.__doc__ = body.__doc__
+        #: For each combination of argument types, known by its opener, where the body's machine code lies.
+        self._addresses: dict[int, int] = {}
 
     @functools.cached_property
     def _serial(self) -> Any:
         return _compile(self._body, self._body)
 
     @functools.cached_property
-    def _parallel(self) -> Any:
-        # A global, because a closure's contents would enter the cache key and differ in each process.
-        scope = {**globals(), "_body": self._serial}
-        return _compile(types.FunctionType(_on_every_worker.__code__, scope), self._body, parallel=True)
+    def _packer(self) -> Any:
+        return _compile(types.FunctionType(_pack.__code__, globals()), self._body, "packer")
+
+    def _on_threads(self, workers: int, queue: Array, *args: Any) -> None:
+        parcel = np.empty(PARCEL_BYTES // 8, np.int64)
+        opener = self._packer(parcel, queue, *args)
+        if opener not in self._addresses:
+            kinds = tuple(map(typeof, (0, queue, *args)))
+            self._serial.compile(kinds)
+            build = self._serial.overloads[kinds]
+            self._addresses[opener] = build.library.get_pointer_to_function(build.fndesc.llvm_func_name)
+        _parallel_loop()(workers, queue, opener, self._addresses[opener], parcel)
 
     def __call__(self, plan: Plan, /, *args: Arguments.args, **kwargs: Arguments.kwargs) -> None:
         for first, end in plan.rounds():
@@ -78,27 +88,32 @@ class parallel_kernel(Generic[Arguments]):
                 if not granted:
                     self._serial(0, queue, *args)
                     continue
-                self._parallel(plan.workers, queue, *args)
-            # An exception inside prange can vanish, but it cannot reach the line that counts.
+                self._on_threads(plan.workers, queue, *args)
+            # An exception cannot leave prange, so each worker reports that it had none.
             if finished_workers(queue) != plan.workers:
                 raise RuntimeError(f"a worker thread failed in the kernel {self._body.__name__}")
 
 
-_body: Any = None
+def _pack(parcel: Array, *args: Any) -> int:
+    return pack(parcel, args)
 
 
-def _on_every_worker(workers: int, queue: Array, *args: Any) -> None:
-    parcel = wrap(args)
+def _on_every_worker(workers: int, queue: Array, opener: int, body: int, parcel: Array) -> None:
     for worker in prange(workers):
-        _body(np.int64(worker), queue, *unwrap(parcel))
-        mark_finished(queue)
+        if deliver(opener, body, np.int64(worker), parcel):
+            mark_finished(queue)
 
 
-def _compile(function: Any, named_after: Any, parallel: bool = False) -> Any:
+@functools.cache
+def _parallel_loop() -> Any:
+    return _compile(_on_every_worker, _on_every_worker, "parallel")
+
+
+def _compile(function: Any, named_after: Any, role: str = "serial") -> Any:
     # Numba's cache key leaves out the compile flags and the callees' files, so the name carries both.
-    variant = ("parallel" if parallel else "serial") + ("_checked" if config.BOUNDSCHECK else "")
+    variant = role + ("_checked" if config.BOUNDSCHECK else "")
     function.__qualname__ = f"{named_after.__name__}_{variant}_{_sources_digest()}"
-    options = {**_OPTIONS, "parallel": True, "_nrt": True} if parallel else _OPTIONS
+    options = {**_OPTIONS, "parallel": True, "_nrt": True} if role == "parallel" else _OPTIONS
     dispatcher = njit(nogil=True, **options)(function)
     # No folder may be writable, or a new Numba may have changed the private classes that the cache extends.
     with contextlib.suppress(Exception):

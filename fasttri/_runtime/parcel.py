@@ -1,49 +1,65 @@
-"""Carry a kernel's arguments into a ``prange`` loop, which cannot take a tuple that holds tuples."""
+"""Carry a call of any serial kernel into one ``prange`` loop that serves them all.
+
+A loop of its own for each kernel would compile that kernel's body three more times. So the arguments are
+packed into plain bytes, and the loop is given the address of a small function that unpacks them and calls.
+"""
 
 from __future__ import annotations
 
 from typing import Any
 
+from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, register_model
+from numba.extending import intrinsic
+
+#: Room for any kernel's arguments.
+PARCEL_BYTES = 4096
+
+_INT64 = ir.IntType(64)
+#: ``opener(kernel's address, worker, parcel)`` says whether the kernel ended without an exception.
+_OPENER = ir.FunctionType(_INT64, [_INT64, _INT64, cgutils.voidptr_t])
 
 
-class _Parcel(types.Type):
-    """A pointer to a value on the stack of the function that wrapped it."""
-
-    def __init__(self, contents: Any) -> None:
-        self.contents = contents
-        super().__init__(f"fasttri_parcel({contents})")
-
-    @property
-    def key(self) -> Any:
-        return self.contents
-
-
-@register_model(_Parcel)
-class _ParcelModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, parcel: _Parcel) -> None:
-        super().__init__(manager, parcel, manager.lookup(parcel.contents).get_value_type().as_pointer())
+def _bytes_of(context: Any, builder: Any, kind: Any, array: Any) -> Any:
+    return builder.bitcast(context.make_array(kind)(context, builder, array).data, cgutils.voidptr_t)
 
 
 @intrinsic
-def wrap(typing: Any, value: Any) -> Any:
-    """A parcel that lasts until the calling function returns. Its arrays must be the caller's arguments."""
+def pack(typing: Any, parcel: Any, arguments: Any) -> Any:
+    """Copy a tuple to ``parcel``, and return its opener's address. The caller keeps the arrays alive."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return cgutils.alloca_once_value(builder, args[0])
+        layout = args[1].type
+        if context.get_abi_sizeof(layout) > PARCEL_BYTES:
+            raise TypeError("a kernel's arguments do not fit in a parcel")
+        builder.store(
+            args[1],
+            builder.bitcast(_bytes_of(context, builder, parcel, args[0]), layout.as_pointer()),
+            align=8,
+        )
 
-    return _Parcel(value)(value), generate
+        opener = ir.Function(builder.module, _OPENER, builder.module.get_unique_name("fasttri_opener"))
+        opener.linkage = "internal"
+        inner, (address, worker, data) = ir.IRBuilder(opener.append_basic_block()), opener.args
+        values = cgutils.unpack_tuple(
+            inner, inner.load(inner.bitcast(data, layout.as_pointer()), align=8), len(arguments)
+        )
+        kinds, convention = (types.int64, *arguments), context.call_conv
+        kernel = inner.inttoptr(address, convention.get_function_type(types.none, kinds).as_pointer())
+        status, _ = convention.call_function(inner, kernel, types.none, kinds, [worker, *values])
+        inner.ret(inner.zext(status.is_ok, _INT64))
+        return builder.ptrtoint(opener, _INT64)
+
+    return types.int64(parcel, arguments), generate
 
 
 @intrinsic
-def unwrap(typing: Any, parcel: Any) -> Any:
-    """The value in a parcel."""
+def deliver(typing: Any, opener: Any, kernel: Any, worker: Any, parcel: Any) -> Any:
+    """Run a kernel on a parcel's arguments, as this worker. Return whether it ended without an exception."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        value = builder.load(args[0])
-        context.nrt.incref(builder, parcel.contents, value)
-        return value
+        function = builder.inttoptr(args[0], _OPENER.as_pointer())
+        return builder.call(function, [args[1], args[2], _bytes_of(context, builder, parcel, args[3])])
 
-    return parcel.contents(parcel), generate
+    return types.int64(types.int64, types.int64, types.int64, parcel), generate
