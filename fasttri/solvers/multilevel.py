@@ -14,9 +14,10 @@ from fasttri._util.arrays import Array, offsets_of
 
 #: Chains of up to this many states, or made of separate ones of up to this many, are factorised.
 SMALL = 400
-#: How hard a cycle tries: by sweeps alone, with coarser levels, or factorising a far larger coarse level.
+#: How hard a cycle tries: by sweeps alone, with coarser levels, or with a far larger exact level too.
 SWEEPS, LEVELS, FACTORS = range(3)
 _MOST_MOVES_TO_FACTORISE = 150_000
+_LAST_SWEEPS = 10
 _LONG_STAGE = 12_000  # moves
 _NONE = np.empty(0)
 _PIVOT_ROOM = 4e-15  # keeps a pivot positive, where rounding would swallow the leak
@@ -58,7 +59,9 @@ class Level:
             if not coarse._is_factorised(effort) and coarse._moves < 0.45 * self._moves:
                 correction += coarse.cycle(residual - coarse.apply(correction, np.empty(coarse.n)), effort)
             multilevel.prolong(correction, groups, z)
-        self._sweep(b, z, effort)
+        # A group that is all but closed gets a huge correction, whose seams take many sweeps to mend.
+        for _ in range(_LAST_SWEEPS if effort == FACTORS else 1):
+            self._sweep(b, z, effort)
         return z
 
     def _sweep(self, b: Array, z: Array, effort: int) -> None:

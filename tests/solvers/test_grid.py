@@ -20,6 +20,7 @@ BEYOND_THE_POWER_METHOD = [("clustering", 0.0, 0.0), ("closure", 0.0, -1.0), ("r
         ("facebook_combined.txt.gz", EVERY_SETTING[::9]),
         ("ca-HepPh.txt.gz", BEYOND_THE_POWER_METHOD),
         ("ca-AstroPh.txt.gz", BEYOND_THE_POWER_METHOD),
+        ("soc-Slashdot0902.txt.gz", [("clustering", 0.0, 2.0)]),  # two triangles tie, and one sinks slowly
         ("tech-RL-caida.edges.gz", [("clustering", 0.0, 0.0), ("binary", 0.5, 0.0)]),
     ],
 )
