@@ -22,7 +22,7 @@ _FIRST_REACH, _LEAST_REACH, _MOST_REACH = 30.0, 0.3, 1e4
 _RESIDUAL_LEFT = 0.05  # by a step's equations; solving them better gains less than a new step
 _STILL_FRESH = 0.3  # how far an entry may have moved for the last linearisation to serve again
 _LEAP, _TANGENT_REACH = 30.0, 300.0
-_CLIFFS_IN_A_SMALL_WORLD = 5
+_CLIFFS_IN_A_SMALL_WORLD, _ROUNDS_ON_A_LARGE_GRAPH = 5, 20
 _PATIENCE, _LONG_STALL, _TANGENT_STEPS = 3, 30, 60
 
 
@@ -68,7 +68,7 @@ class Newton:
         self._steps_left -= 1
         self._by_tangents |= iterate.operator.overshoots and self._stalls[~frozen].max() >= _PATIENCE
         if self._by_tangents:
-            yield from _tangent_step(iterate, frozen)
+            yield from _tangent_step(iterate, frozen, _ROUNDS_ON_A_LARGE_GRAPH if self._is_large else 1)
             return
         widths = iterate.largest_residuals
         # With this discount no walk can gather much more than the reach, however long it is trapped.
@@ -160,7 +160,7 @@ class Newton:
         return bool(rises and self._stalls.max() >= 4 and iterate.resting.any())
 
 
-def _tangent_step(iterate: Iterate, frozen: Array) -> Iterator[Iterate]:
+def _tangent_step(iterate: Iterate, frozen: Array, rounds: int) -> Iterator[Iterate]:
     """Move to the Perron vector of J(x). A concave map lies below its tangent, so this cannot overshoot."""
     tangent = Iterate(Tangent(iterate), iterate.x, max(min(0.03, iterate.gap) * min(iterate.gap, 1), 1e-15))
     newton = Newton(tangent, _TANGENT_REACH)
@@ -169,9 +169,11 @@ def _tangent_step(iterate: Iterate, frozen: Array) -> Iterator[Iterate]:
             break
         *_, tangent = newton.step(tangent, tangent.settled | frozen)
     yield (iterate := iterate.next(np.maximum(tangent.x, 1e-60 * iterate.x), frozen))
-    for _ in range(2):
-        yield (iterate := iterate.power_step(frozen))
-    yield iterate.averaged_step(frozen)
+    # That leaves every other dense spot lopsided, and so seeming to grow. Power steps mend them all at once.
+    for _ in range(rounds):
+        for _ in range(2):
+            yield (iterate := iterate.power_step(frozen))
+        yield (iterate := iterate.averaged_step(frozen))
 
 
 def _has_cliffs(iterate: Iterate) -> Array:
