@@ -7,7 +7,8 @@ from hypothesis import settings
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
 
-collect_ignore_glob = ["released/write_fixtures.py", "_kernels/exercise*.py"]  # scripts
+# Scripts, which must not run on import.
+collect_ignore_glob = ["released/write_fixtures.py", "_kernels/exercise*.py", "_kernels/on_many_threads.py"]
 
 
 @pytest.fixture(scope="session")
