@@ -253,3 +253,51 @@ def add_private_counts(worker: int, queue: Array, all_counts: Array, out: Array)
         for row in range(len(all_counts)):
             for item in span(task, CHUNK, len(out)):
                 out[item] += all_counts[row, item]
+
+
+@helper
+def _has_marked(indices: Array, first: int, end: int, marks: Array) -> bool:
+    for entry in range(known_index(first), end):  # noqa: SIM110
+        if marks[indices[entry]]:
+            return True
+    return False
+
+
+@parallel_kernel
+def mark_edges_in_triangles(
+    worker: int,
+    queue: Array,
+    cuts: Array,
+    indptr: Array,
+    indices: Array,
+    rank: Array,
+    out: Array,
+    all_marks: Array,
+) -> None:
+    """Mark both entries of each edge whose ends share a neighbour, in a symmetric CSR with sorted rows.
+
+    The end of higher ``rank`` searches the other's row, which is the shorter, and stops at the first.
+    ``out`` and each worker's row of ``all_marks`` start as zeros.
+    """
+    marks = all_marks[worker]
+    for task in tasks(queue):
+        for node in range(known_index(cuts[task]), cuts[task + 1]):
+            row = range(known_index(indptr[node]), indptr[node + 1])
+            for entry in row:
+                marks[indices[entry]] = 1
+                prefetch(indptr, indices[entry])
+                prefetch(rank, indices[entry])
+            for entry in row:
+                ahead = indptr[indices[min(entry + 6, len(indices) - 1)]]
+                prefetch(indices, ahead)
+                prefetch(out, ahead)
+                other = indices[entry]
+                mirror, size = known_index(indptr[other]), indptr[other + 1] - indptr[other]
+                if rank[other] < rank[node] and _has_marked(indices, mirror, mirror + size, marks):
+                    while size > 1:
+                        half = size >> 1
+                        mirror += half * (indices[known_index(mirror + half)] <= node)
+                        size -= half
+                    out[entry] = out[known_index(mirror)] = True
+            for entry in row:
+                marks[indices[entry]] = 0

@@ -11,6 +11,7 @@ have long rows, and it is quicker to look a pivot's few members up in their bits
 from __future__ import annotations
 
 from fasttri._kernels.layout import (
+    BATCH,
     BITS,
     MEMBERS,
     PIVOT,
@@ -237,7 +238,7 @@ def cut_table(table: Array, per_triangle: float, cuts: Array) -> int:
                 low = middle + 1
             else:
                 high = middle
-        cuts[run] = low
+        cuts[run] = low - low % BATCH
     cuts[runs] = last
     return work
 

@@ -16,7 +16,7 @@ from fasttri._runtime.task_queue import tasks
 from fasttri._util.arrays import Array
 
 ABSORBED = 2**32 - 1  # in place of a state's number
-SIZES = 8
+SIZES, SPARE = 8, 4
 _LEAST_CHANCE = 1e-30
 _STRONG = 0.4  # of a row's largest chance
 
@@ -203,73 +203,83 @@ def weigh_members(chain: Chain, centres: Array, forwards: Array, is_joined: Arra
             weights[state] *= weights[centre]
 
 
-@kernel
+@parallel_kernel
 def coarsen(
-    chain: Chain, groups: Array, members: Array, firsts: Array, weights: Array, coarse: Chain, slots: Array
+    worker: int,
+    queue: Array,
+    cuts: Array,
+    room: Array,
+    chain: Chain,
+    groups: Array,
+    members: Array,
+    firsts: Array,
+    weights: Array,
+    coarse: Chain,
+    all_slots: Array,
 ) -> None:
     """Add up the equations of each group, ``members[firsts[g]:firsts[g + 1]]``, with one unknown for it.
 
-    ``weights`` is divided as the coarse equation is. ``slots`` has -1 for each group.
+    Task t writes its moves from ``room[t]`` on, and needs SPARE more places than its members have moves.
+    ``weights`` is divided as the coarse equation is. ``all_slots`` has a zero for each group and one more.
     """
     starts, ends, targets, chances, leak = chain
-    end = 0
-    for group in range(len(coarse.starts)):
-        coarse.starts[group] = first = end
-        leaked = 0.0
-        for place in range(known_index(firsts[group]), firsts[group + 1]):
-            state = members[place]
-            weight = weights[state]
-            leaked += weight * leak[state]
-            for entry in range(known_index(starts[state]), ends[state]):
-                target, chance = groups[targets[entry]], weight * chances[entry]
-                if target == ABSORBED:
-                    leaked += chance
-                elif slots[target] >= first:
-                    coarse.chances[known_index(slots[target])] += chance
-                elif target != group:
-                    slots[target], coarse.targets[end], coarse.chances[end] = end, target, chance
-                    end += 1
-        total = _normalise(coarse, group, end, leaked)
-        for place in range(known_index(firsts[group]), firsts[group + 1]):
-            weights[members[place]] /= total
-
-
-@parallel_kernel
-def weigh_residuals(
-    worker: int, queue: Array, cuts: Array, chain: Chain, b: Array, z: Array, weights: Array, out: Array
-) -> None:
-    """Each state's residual, times its weight."""
-    starts, ends, targets, chances, _ = chain
+    # A slot is where the row in hand has its move to a group, if that is past the row's start.
+    slots, absorbed = all_slots[worker], len(coarse.starts)
     for task in tasks(queue):
-        for state in range(known_index(cuts[task]), cuts[task + 1]):
-            residual = b[state] + dot_at(chances, z, targets, starts[state], ends[state]) - z[state]
-            out[state] = weights[state] * residual
+        # To spare branches, leaks and moves within a group are added up like any others, in spare places.
+        end, slots[absorbed] = known_index(room[task] + 1), room[task + 1] - 1
+        for group in range(known_index(cuts[task]), cuts[task + 1]):
+            coarse.starts[group] = first = end
+            slots[group] = room[task + 1] - 2
+            coarse.chances[known_index(slots[group])] = coarse.chances[known_index(slots[absorbed])] = (
+                leaked
+            ) = 0.0
+            for place in range(known_index(firsts[group]), firsts[group + 1]):
+                state = members[place]
+                weight = weights[state]
+                leaked += weight * leak[state]
+                for entry in range(known_index(starts[state]), ends[state]):
+                    target = known_index(min(groups[targets[entry]], absorbed))
+                    is_new = slots[target] < first
+                    slot = known_index(end if is_new else slots[target])
+                    coarse.chances[end] = 0.0
+                    coarse.chances[slot] += weight * chances[entry]
+                    slots[target], coarse.targets[slot] = slot, target
+                    end = known_index(end + is_new)
+            slots[group] = 0
+            total = _normalise(coarse, group, end, leaked + coarse.chances[known_index(slots[absorbed])])
+            for place in range(known_index(firsts[group]), firsts[group + 1]):
+                weights[members[place]] /= total
 
 
 @kernel
-def restrict(values: Array, groups: Array, out: Array) -> None:
-    """Add each state's value to its group's entry of ``out``."""
+def restrict(values: Array, weights: Array, groups: Array, out: Array) -> None:
+    """Add each state's value, times its weight, to its group's entry of ``out``."""
     for state in range(len(groups)):
         if groups[state] != ABSORBED:
-            out[groups[state]] += values[state]
+            out[groups[state]] += weights[state] * values[state]
 
 
 @kernel
 def prolong(correction: Array, groups: Array, z: Array) -> None:
-    """Add each group's correction to its members."""
+    """Give each state its group's correction, or 0 if it is in none."""
     for state in range(len(groups)):
-        if groups[state] != ABSORBED:
-            z[state] += correction[groups[state]]
+        z[state] = correction[groups[state]] if groups[state] != ABSORBED else 0.0
 
 
 @kernel
-def list_members(groups: Array, firsts: Array, members: Array) -> None:
-    """Sort the states by group, as ``coarsen`` takes them. ``firsts`` is zeros, two more than the groups."""
-    for group in groups:
-        if group != ABSORBED:
-            firsts[group + 2] += 1
+def list_members(chain: Chain, groups: Array, firsts: Array, moves: Array, members: Array) -> None:
+    """Sort the states by group, as ``coarsen`` takes them, and count the moves before each group.
+
+    ``firsts`` and ``moves`` are zeros, two more than the groups.
+    """
+    for state in range(len(groups)):
+        if groups[state] != ABSORBED:
+            firsts[groups[state] + 2] += 1
+            moves[groups[state] + 1] += chain.ends[state] - chain.starts[state]
     for group in range(1, len(firsts)):
         firsts[group] += firsts[group - 1]
+        moves[group] += moves[group - 1]
     for state in range(len(groups)):
         if groups[state] != ABSORBED:
             members[known_index(firsts[groups[state] + 1])] = state

@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+import math
+
+from fasttri._kernels.vectors import FLOOR
+from fasttri._runtime.elementary import log
 from fasttri._runtime.jit import helper, kernel
 from fasttri._runtime.reductions import dot_at
 from fasttri._runtime.simd import known_index, prefetch
@@ -38,14 +42,21 @@ def _look_ahead(order: Array, place: int, indptr: Array, indices: Array, data: A
 
 @kernel
 def fill(
-    order: Array, indptr: Array, indices: Array, data: Array, scale: Array, most: Array, y: Array
+    order: Array, indptr: Array, indices: Array, data: Array, scale: Array, most: Array, gap: int, y: Array
 ) -> None:
-    """In this order, raise each entry of y to ``scale * (A @ y)``, but no higher than ``most``."""
+    """In this order, raise each entry of y to ``scale * (A @ y)``, but no higher than ``most``.
+
+    Stop after ``gap`` entries in a row that stay below the floor.
+    """
+    last_above = 0
     for place in range(len(order)):
         _look_ahead(order, place, indptr, indices, data)
         row = order[place]
         received = min(scale[row] * dot_at(data, y, indices, indptr[row], indptr[row + 1]), most[row])
-        y[row] = max(y[row], received)
+        if received > FLOOR:
+            y[row], last_above = max(y[row], received), place
+        elif place > last_above + gap:
+            break
 
 
 @kernel
@@ -66,3 +77,18 @@ def spread(
             y[row] = received
             raised += 1
     return raised
+
+
+@kernel
+def best_peak(indptr: Array, indices: Array, x: Array, image: Array, least: float, steps: int) -> int:
+    """Of the entries above ``least`` with no higher neighbour, the highest after ``steps`` of its growth."""
+    best, best_height = 0, -math.inf
+    for row in range(len(x)):
+        if x[row] > least:
+            height = log(x[row]) + steps * log(image[row] / x[row])
+            entry = known_index(indptr[row])
+            while height > best_height and entry < indptr[row + 1] and x[indices[entry]] <= x[row]:
+                entry += 1
+            if height > best_height and entry == indptr[row + 1]:
+                best, best_height = row, height
+    return best

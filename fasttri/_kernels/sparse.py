@@ -6,10 +6,10 @@
 
 from __future__ import annotations
 
-from fasttri._runtime.jit import parallel_kernel
-from fasttri._runtime.reductions import dot_at, sum_at
+from fasttri._runtime.jit import kernel, parallel_kernel
+from fasttri._runtime.reductions import dot_at, squares_at, sum_at
 from fasttri._runtime.simd import LANES, add, known_index, load, multiply_add, prefetch, splat, store
-from fasttri._runtime.task_queue import tasks
+from fasttri._runtime.task_queue import span, tasks
 from fasttri._util.arrays import Array
 
 CHUNK = 4096
@@ -62,6 +62,24 @@ def add_product(
         else:
             for row in rows:
                 out[row] += scale[row] * sum_at(x, indices, indptr[row], indptr[known_index(row) + 1])
+
+
+@parallel_kernel
+def add_squares(
+    worker: int,
+    queue: Array,
+    cuts: Array,
+    order: Array,
+    indptr: Array,
+    indices: Array,
+    roots: Array,
+    weight: float,
+    out: Array,
+) -> None:
+    """``out += weight * (A @ roots**2)`` for a matrix of ones, with the rows in ``order``."""
+    for task in tasks(queue):
+        for row in order[cuts[task] : cuts[task + 1]]:
+            out[row] += weight * squares_at(roots, indices, indptr[row], indptr[known_index(row) + 1])
 
 
 @parallel_kernel
@@ -123,8 +141,31 @@ def add_entries(
     """``data += values[picks]``, times the scale of each entry's row."""
     for task in tasks(queue):
         for row in range(known_index(cuts[task]), cuts[task + 1]):
-            for entry in range(known_index(indptr[row]), indptr[row + 1]):
+            for entry in range(known_index(indptr[row]), indptr[row + 1] if scale[row] else 0):
                 data[entry] += scale[row] * values[picks[entry]]
+
+
+@parallel_kernel
+def add_product_entries(
+    worker: int,
+    queue: Array,
+    cuts: Array,
+    indptr: Array,
+    indices: Array,
+    sides: Array,
+    thirds: Array,
+    roots: Array,
+    weight: float,
+    scale: Array,
+    data: Array,
+) -> None:
+    """Add the Jacobian of ``contract.sum_products``, from the sums of ``contract.sum_third_corners``."""
+    for task in tasks(queue):
+        for row in range(known_index(cuts[task]), cuts[task + 1]):
+            for entry in range(known_index(indptr[row]), indptr[row + 1] if scale[row] else 0):
+                prefetch(thirds, sides[min(entry + 16, len(sides) - 1)] >> 1)
+                root = roots[indices[entry]]
+                data[entry] += scale[row] * ((0.5 * thirds[sides[entry] >> 1] + weight * root) * root)
 
 
 @parallel_kernel
@@ -146,3 +187,60 @@ def copy_rows(
             shift = indptr[rows[row]] - new_indptr[row]
             for entry in range(known_index(new_indptr[row]), new_indptr[row + 1]):
                 new_indices[entry] = renamed[indices[known_index(entry + shift)]]
+
+
+@parallel_kernel
+def count_kept(worker: int, queue: Array, cuts: Array, keep: Array, indptr: Array, counts: Array) -> None:
+    """Count the entries that ``keep`` marks among each task's rows."""
+    for task in tasks(queue):
+        count = 0
+        for entry in range(known_index(indptr[cuts[task]]), indptr[cuts[task + 1]]):
+            count += keep[entry]
+        counts[task] = count
+
+
+@parallel_kernel
+def copy_kept(
+    worker: int,
+    queue: Array,
+    cuts: Array,
+    keep: Array,
+    indptr: Array,
+    indices: Array,
+    firsts: Array,
+    new_indptr: Array,
+    new_indices: Array,
+) -> None:
+    """Copy the entries that ``keep`` marks. Task t's go from ``firsts[t]`` on."""
+    for task in tasks(queue):
+        written, end = known_index(firsts[task]), firsts[task + 1]
+        for row in range(known_index(cuts[task]), cuts[task + 1]):
+            for entry in range(known_index(indptr[row]), indptr[row + 1]):
+                if written < end:  # all are written, to spare a branch, and a miss is overwritten
+                    new_indices[known_index(written)] = indices[entry]
+                written += keep[entry]
+            new_indptr[row + 1] = written
+
+
+@parallel_kernel
+def unmark(worker: int, queue: Array, places: Array, marks: Array) -> None:
+    """``marks[places] = False``."""
+    for task in tasks(queue):
+        for index in span(task, CHUNK, len(places)):
+            marks[places[index]] = False
+
+
+@kernel
+def mirror(indptr: Array, indices: Array, ends: Array, new_indices: Array) -> None:
+    """Make a pattern plus its transpose. ``ends`` is n + 2 zeros, and gets the row pointers first."""
+    for column in indices:
+        ends[column + 2] += 1
+    for row in range(len(indptr) - 1):
+        ends[row + 2] += ends[row + 1] + indptr[row + 1] - indptr[row]
+    for row in range(len(indptr) - 1):
+        for entry in range(known_index(indptr[row]), indptr[row + 1]):
+            column = indices[entry]
+            new_indices[known_index(ends[row + 1])] = column
+            ends[row + 1] += 1
+            new_indices[known_index(ends[column + 1])] = row
+            ends[column + 1] += 1

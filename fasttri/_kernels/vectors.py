@@ -55,7 +55,8 @@ def _sum(values: Array) -> float:
 
 
 @helper
-def _dot(row: Array, vector: Array, first: int, end: int) -> float:
+def dot(row: Array, vector: Array, first: int, end: int) -> float:
+    """The inner product over a range, rounded up to a multiple of 16."""
     even = odd = splat(0.0)
     for index in range(first, end, 2 * LANES):
         even = multiply_add(load(row, index), load(vector, index), even)
@@ -193,62 +194,12 @@ def residuals(
 
 
 @parallel_kernel
-def record_step(
-    worker: int,
-    queue: Array,
-    x: Array,
-    image: Array,
-    scale: float,
-    position: Array,
-    slot: int,
-    residuals: Array,
-    targets: Array,
-    products: Array,
-) -> None:
-    """Enter a power step in Anderson's history, whose rows are padded with zeros to a multiple of 16.
-
-    Row ``slot`` of ``residuals`` gets log(scale * image / x), and that of ``targets`` ``position`` plus it.
-    ``products[task]`` gets that residual's products with all the rows, over one chunk.
-    """
-    for task in tasks(queue):
-        first, end = task * CHUNK, (task + 1) * CHUNK
-        xs, images, here = x[first:end], image[first:end], position[first:end]
-        residual, target = residuals[slot][first:end], targets[slot][first:end]
-        for index in range(len(xs)):
-            residual[index] = log(scale * images[index] / xs[index])
-        for index in range(len(xs)):
-            target[index] = here[index] + residual[index]
-        for row in range(len(residuals)):
-            products[task, row] = _dot(residuals[row], residuals[slot], first, first + len(residual))
-
-
-@parallel_kernel
-def mix_steps(
-    worker: int, queue: Array, weights: Array, targets: Array, origin: Array, position: Array, out: Array
-) -> None:
-    """``position = weights @ targets``, both padded as above, and ``out = origin * exp(position)``."""
-    for task in tasks(queue):
-        first, end = task * CHUNK, min((task + 1) * CHUNK, len(position))
-        for index in range(first, end, 2 * LANES):
-            even = odd = splat(0.0)
-            for row in range(len(weights)):
-                weight, place = splat(weights[row]), row * len(position) + index
-                even = multiply_add(weight, load(targets, place), even)
-                odd = multiply_add(weight, load(targets, place + LANES), odd)
-            store(position, index, even)
-            store(position, index + LANES, odd)
-        origins, here, proposal = origin[first:end], position[first:end], out[first:end]
-        for index in range(len(origins)):
-            proposal[index] = origins[index] * exp(here[index])
-
-
-@parallel_kernel
 def partial_dots(worker: int, queue: Array, rows: Array, vector: Array, out: Array) -> None:
     """``out[task] = rows @ vector`` over one chunk. The length is a multiple of 16."""
     for task in tasks(queue):
         end = min((task + 1) * CHUNK, len(vector))
         for number in range(len(rows)):
-            out[task, number] = _dot(rows[number], vector, task * CHUNK, end)
+            out[task, number] = dot(rows[number], vector, task * CHUNK, end)
 
 
 @parallel_kernel

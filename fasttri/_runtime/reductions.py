@@ -36,6 +36,19 @@ def dot_at(data: Array, values: Array, indices: Array, first: int, end: int) -> 
 
 
 @helper
+def squares_at(values: Array, indices: Array, first: int, end: int) -> float:
+    """The sum of ``values[indices[first:end]] ** 2``."""
+    a = b = 0.0
+    for pair in range((end - first) >> 1):
+        index = known_index(first + 2 * pair)
+        a += values[indices[index]] ** 2
+        b += values[indices[index + 1]] ** 2
+    if (end - first) & 1:
+        a += values[indices[known_index(end - 1)]] ** 2
+    return a + b
+
+
+@helper
 def clear(sums: Array) -> None:
     for index in range(len(sums)):
         sums[index] = 0

@@ -31,10 +31,10 @@ class _VectorModel(models.PrimitiveModel):
         super().__init__(manager, vector, ir.VectorType(_DOUBLE, vector.width))
 
 
-_FULL, _HALF = _Vector(LANES), _Vector(LANES // 2)
+VECTOR, _HALF = _Vector(LANES), _Vector(LANES // 2)
 
 
-def _instruction(result: Any) -> Callable[[Callable[..., Any]], Any]:
+def instruction(result: Any) -> Callable[[Callable[..., Any]], Any]:
     """Turn ``emit(builder, *operands)`` into a function for kernels.
 
     An array arrives as a pointer to its data, and an integer as 64 bits. ``result`` is the
@@ -57,9 +57,11 @@ def _instruction(result: Any) -> Callable[[Callable[..., Any]], Any]:
             return (widened[0] if result is None else result)(*widened), generate
 
         by_operand_count = {
+            0: lambda typing: typed(),
             1: lambda typing, a: typed(a),
             2: lambda typing, a, b: typed(a, b),
             3: lambda typing, a, b, c: typed(a, b, c),
+            4: lambda typing, a, b, c, d: typed(a, b, c, d),
         }
         definition = by_operand_count[emit.__code__.co_argcount - 1]
         definition.__name__, definition.__doc__ = emit.__name__, emit.__doc__
@@ -68,12 +70,12 @@ def _instruction(result: Any) -> Callable[[Callable[..., Any]], Any]:
     return decorate
 
 
-def _call(builder: Any, name: str, result: Any, *operands: Any) -> Any:
+def call(builder: Any, name: str, result: Any, *operands: Any) -> Any:
     signature = ir.FunctionType(result, [operand.type for operand in operands])
     return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), operands)
 
 
-def _vector_at(builder: Any, data: Any, index: Any, element: Any, width: int) -> Any:
+def vector_at(builder: Any, data: Any, index: Any, element: Any, width: int) -> Any:
     return builder.bitcast(builder.gep(data, [index]), ir.VectorType(element, width).as_pointer())
 
 
@@ -81,7 +83,7 @@ def _pick(builder: Any, vector: Any, lanes: Any) -> Any:
     return builder.shuffle_vector(vector, vector, ir.Constant(ir.VectorType(_INT32, len(lanes)), list(lanes)))
 
 
-def _broadcast(builder: Any, value: Any) -> Any:
+def broadcast(builder: Any, value: Any) -> Any:
     single = builder.insert_element(ir.Constant(ir.VectorType(value.type, 1), None), value, _INT32(0))
     return _pick(builder, single, [0] * LANES)
 
@@ -93,46 +95,60 @@ def _halves(builder: Any, vector: Any) -> tuple[Any, Any]:
 
 def _multiply_add(builder: Any, a: Any, b: Any, c: Any) -> Any:
     suffix = f"v{a.type.count}f64" if isinstance(a.type, ir.VectorType) else "f64"
-    return _call(builder, f"llvm.fmuladd.{suffix}", a.type, a, b, c)
+    return call(builder, f"llvm.fmuladd.{suffix}", a.type, a, b, c)
 
 
-@_instruction(_FULL)
+@instruction(VECTOR)
 def load(builder: Any, data: Any, index: Any) -> Any:
-    """Eight floats from ``index`` on."""
-    return builder.load(_vector_at(builder, data, index, _DOUBLE, LANES), align=8)
+    """Eight floats from ``index`` on. Those of single precision are widened."""
+    element = data.type.pointee
+    values = builder.load(vector_at(builder, data, index, element, LANES), align=4)
+    return values if element == _DOUBLE else builder.fpext(values, ir.VectorType(_DOUBLE, LANES))
 
 
-@_instruction(_HALF)
+@instruction(_HALF)
 def load_half(builder: Any, data: Any, index: Any) -> Any:
     """Four floats from ``index`` on."""
-    return builder.load(_vector_at(builder, data, index, _DOUBLE, LANES // 2), align=8)
+    return builder.load(vector_at(builder, data, index, _DOUBLE, LANES // 2), align=8)
 
 
-@_instruction(types.void)
+@instruction(types.void)
 def store(builder: Any, data: Any, index: Any, vector: Any) -> None:
     """Write a vector from ``index`` on."""
-    builder.store(vector, _vector_at(builder, data, index, _DOUBLE, vector.type.count), align=8)
+    builder.store(vector, vector_at(builder, data, index, _DOUBLE, vector.type.count), align=8)
 
 
-@_instruction(_FULL)
+@instruction(VECTOR)
 def splat(builder: Any, value: Any) -> Any:
     """One float in every lane."""
-    return _broadcast(builder, value)
+    return broadcast(builder, value)
 
 
-@_instruction(None)
+@instruction(None)
 def add(builder: Any, a: Any, b: Any) -> Any:
     """``a + b`` in each lane."""
     return builder.fadd(a, b)
 
 
-@_instruction(None)
+@instruction(None)
 def multiply_add(builder: Any, a: Any, b: Any, c: Any) -> Any:
     """``a * b + c``, of vectors or floats, fused where the processor can."""
     return _multiply_add(builder, a, b, c)
 
 
-@_instruction(_HALF)
+@instruction(None)
+def multiply(builder: Any, a: Any, b: Any) -> Any:
+    """``a * b`` in each lane."""
+    return builder.fmul(a, b)
+
+
+@instruction(_HALF)
+def half_zeros(builder: Any) -> Any:
+    """Four zeros."""
+    return ir.VectorType(_DOUBLE, LANES // 2)(None)
+
+
+@instruction(_HALF)
 def fold_products(builder: Any, a: Any, b: Any, partial: Any) -> Any:
     """Add the eight products ``a * b`` into four partial sums."""
     for half_of_a, half_of_b in zip(_halves(builder, a), _halves(builder, b), strict=True):
@@ -140,7 +156,20 @@ def fold_products(builder: Any, a: Any, b: Any, partial: Any) -> Any:
     return partial
 
 
-@_instruction(types.float64)
+@instruction(_HALF)
+def four_totals(builder: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
+    """The totals of four vectors of four."""
+
+    def add_picks(first: Any, second: Any, *picks: list[int]) -> Any:
+        return builder.fadd(
+            *(builder.shuffle_vector(first, second, ir.VectorType(_INT32, 4)(lanes)) for lanes in picks)
+        )
+
+    pairs = (add_picks(*pair, [0, 4, 2, 6], [1, 5, 3, 7]) for pair in ((a, b), (c, d)))
+    return add_picks(*pairs, [0, 1, 4, 5], [2, 3, 6, 7])
+
+
+@instruction(types.float64)
 def total(builder: Any, vector: Any) -> Any:
     """The sum of the lanes, in a fixed order."""
     while vector.type.count > 1:
@@ -148,7 +177,7 @@ def total(builder: Any, vector: Any) -> Any:
     return builder.extract_element(vector, _INT32(0))
 
 
-@_instruction(_FULL)
+@instruction(VECTOR)
 def bits_as_lanes(builder: Any, byte: Any) -> Any:
     """1.0 in the lanes whose bit is set, else 0.0. A table beats a select without mask registers."""
     table = builder.module.globals.get("fasttri_bit_lanes")
@@ -161,62 +190,62 @@ def bits_as_lanes(builder: Any, byte: Any) -> Any:
     return builder.load(builder.gep(rows, [byte]), align=64)
 
 
-@_instruction(types.int64)
+@instruction(types.int64)
 def count_below(builder: Any, data: Any, index: Any, bound: Any) -> Any:
     """How many of the eight 32-bit integers from ``index`` on are below ``bound``."""
-    values = builder.load(_vector_at(builder, data, index, _INT32, LANES), align=4)
-    below = builder.icmp_signed("<", values, _broadcast(builder, builder.trunc(bound, _INT32)))
+    values = builder.load(vector_at(builder, data, index, _INT32, LANES), align=4)
+    below = builder.icmp_signed("<", values, broadcast(builder, builder.trunc(bound, _INT32)))
     return builder.ctpop(builder.zext(builder.bitcast(below, ir.IntType(LANES)), _INT64))
 
 
-@_instruction(types.int64)
+@instruction(types.int64)
 def take_flags(builder: Any, data: Any, index: Any) -> Any:
     """Pack the eight flag bytes from ``index`` on into bits, and clear them."""
-    pointer = _vector_at(builder, data, index, ir.IntType(8), LANES)
+    pointer = vector_at(builder, data, index, ir.IntType(8), LANES)
     flags = builder.load(pointer, align=1)
     zeros = ir.Constant(flags.type, None)
     builder.store(zeros, pointer, align=1)
     return builder.zext(builder.bitcast(builder.icmp_unsigned("!=", flags, zeros), ir.IntType(LANES)), _INT64)
 
 
-@_instruction(types.int64)
+@instruction(types.int64)
 def count_bits(builder: Any, word: Any) -> Any:
     """The number of set bits."""
     return builder.ctpop(word)
 
 
-@_instruction(types.int64)
+@instruction(types.int64)
 def lowest_bit(builder: Any, word: Any) -> Any:
     """The position of the lowest set bit of a word that is not 0."""
     return builder.cttz(word, ir.IntType(1)(1))
 
 
-@_instruction(types.int64)
+@instruction(types.int64)
 def shift_right(builder: Any, word: Any, places: Any) -> Any:
     """Shift zeros in from the left."""
     return builder.lshr(word, places)
 
 
-@_instruction(types.int64)
+@instruction(types.int64)
 def bits_of(builder: Any, value: Any) -> Any:
     """A float's bit pattern."""
     return builder.bitcast(value, _INT64)
 
 
-@_instruction(types.float64)
+@instruction(types.float64)
 def float_from(builder: Any, word: Any) -> Any:
     """The float with this bit pattern."""
     return builder.bitcast(word, _DOUBLE)
 
 
-@_instruction(types.int64)
+@instruction(types.int64)
 def known_index(builder: Any, index: Any) -> Any:
     """Promise that an index is not negative, which spares Numba's wrap-around test."""
     return builder.and_(index, _INT64(2**62 - 1))
 
 
-@_instruction(types.void)
+@instruction(types.void)
 def prefetch(builder: Any, data: Any, index: Any) -> None:
     """Start fetching an element into the cache. Any index is harmless."""
     address = builder.bitcast(builder.gep(data, [index]), cgutils.voidptr_t)
-    _call(builder, "llvm.prefetch.p0", ir.VoidType(), address, _INT32(0), _INT32(3), _INT32(1))
+    call(builder, "llvm.prefetch.p0", ir.VoidType(), address, _INT32(0), _INT32(3), _INT32(1))

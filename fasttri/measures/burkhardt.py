@@ -42,5 +42,5 @@ def triangle_centrality(g: Any) -> Array:
         return counts
     sums = counts.copy()
     g._pattern.add_product(counts, np.full(g.n_nodes, 3.0), sums)
-    g._triangles.edges_in_triangles(g._triangles.store()).add_product(counts, np.full(g.n_nodes, -2.0), sums)
+    g._triangles.edges_in_triangles.add_product(counts, np.full(g.n_nodes, -2.0), sums)
     return sums / counts.sum()

@@ -67,6 +67,9 @@ class Matrix(Term):
             landing, leaving = self.teleport
             out += scale * landing * (leaving * x).sum()
 
+    def is_ones_on(self, pattern: Csr) -> bool:
+        return self.links is pattern and self.column_factors is None and self.teleport is None
+
     def add_image_lanes(self, x: Array, p: float, scale: Array, out: Array) -> None:
         links = self._factored_links
         sparse.add_product_lanes(

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 
 from fasttri._runtime.threads import aligned
@@ -23,7 +25,7 @@ class Mixture:
         #: What each segment's eigenvalue is to be multiplied by.
         self.units: Array | float = 1.0
         self.contraction = terms[0][0].contraction if len(terms) == 1 else 0.0
-        self.overshoots = p < 0
+        self.overshoots, self.row_factors = p < 0, terms[0][0].row_factors
         self._gain = _GAIN if any(term.is_wide for term, _ in terms) else 1.0
         self._terms = [
             (term, np.full(offsets[-1], weight * term.row_factors / self._gain)) for term, weight in terms
@@ -48,9 +50,18 @@ class Mixture:
 
     def __call__(self, x: Array) -> Array:
         out, x = np.zeros(len(x)), self._amplified(x)
-        for term, scale in self._terms:
+        for term, scale in self._joined:
             term.add_image(x, self._p, scale, out)
         return out
+
+    @cached_property
+    def _joined(self) -> list[tuple[Term, Array]]:
+        """The terms, or one that stands for both."""
+        if len(self._terms) == 2 and not any(np.ndim(weight) for _, weight in self._weighted):
+            (matrix, by_matrix), (tensor, by_tensor) = self._weighted
+            if by_tensor and (both := tensor.joined_with(matrix, float(by_matrix / by_tensor), self._p)):
+                return [(both, self._terms[1][1])]
+        return self._terms
 
     def of_ones(self, known: dict[Term, Array]) -> Array:
         """F(1). No p changes a term's share of it, so ``known`` keeps each for the next setting."""
@@ -69,10 +80,10 @@ class Mixture:
             term.add_image_lanes(x, self._p, scale, out)
         return out
 
-    def jacobian(self, x: Array, image: Array) -> Jacobian:
+    def jacobian(self, x: Array, image: Array, needless: Array | None = None) -> Jacobian:
         jacobian, x = Jacobian(image), self._amplified(x)
-        for term, scale in self._terms:
-            term.add_jacobian(x, self._p, scale, jacobian)
+        for term, scale in self._joined:
+            term.add_jacobian(x, self._p, scale if needless is None else scale * ~needless, jacobian)
         return jacobian
 
     def links(self) -> Csr:
@@ -91,14 +102,14 @@ class Flattened:
     def __init__(self, inner: Mixture, gamma: float) -> None:
         self.offsets, self._inner, self._gamma = inner.offsets, inner, gamma
         self.units, self.contraction = inner.units, 1 - gamma
-        self.overshoots = inner.overshoots
+        self.overshoots, self.row_factors = inner.overshoots, inner.row_factors
 
     def __call__(self, x: Array) -> Array:
         return power(self._inner(x), self._gamma, x.mean() ** (1 - self._gamma))
 
-    def jacobian(self, x: Array, image: Array) -> Jacobian:
+    def jacobian(self, x: Array, image: Array, needless: Array | None = None) -> Jacobian:
         inner_image = np.maximum(self._inner(x), 1e-305)
-        jacobian = self._inner.jacobian(x, inner_image)
+        jacobian = self._inner.jacobian(x, inner_image, needless)
         jacobian.outer_products.append(((1 / self._gamma - 1) * inner_image, x / x.sum()))
         jacobian.row_totals = inner_image / self._gamma
         return jacobian

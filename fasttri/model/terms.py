@@ -90,6 +90,17 @@ class Term(Protocol):
     def add_image(self, x: Array, p: float, scale: Array, out: Array) -> None:
         """``out += scale * term(x)``."""
 
+    def is_ones_on(self, pattern: Csr) -> bool:
+        """Whether it is known to be the matrix with a 1 at each entry of this very pattern."""
+        return False
+
+    def joined_with(self, other: Term, weight: float, p: float) -> Term | None:
+        """This term plus ``weight`` times the other as one, if that is quicker than two.
+
+        It takes this one's ``scale`` and this p, and has no lanes.
+        """
+        return None
+
     def add_image_lanes(self, x: Array, p: float, scale: Array, out: Array) -> None:
         """``add_image`` for each of the eight columns of x and ``out``, which are C-contiguous."""
         for lane in range(x.shape[1]):

@@ -31,7 +31,7 @@ _USUAL_TOL, _FINEST_TOL = 1e-8, 1e-12
 _TIE = 1e-9
 #: At γ = 1, a figure this near the bar may be found again more accurately.
 _NEAR = 0.01
-_LEAST_START = 1e-8
+_LEAST_START = 1e-12
 # Errors of 4% in the scores move the figure by 16% at most, so a sketch this far short settles it.
 _SKETCH_TOL, _SKETCH_ERROR, _FAR_SHORT = 1e-5, 0.04, 0.7
 
@@ -130,11 +130,26 @@ def _verdict(iterate: Iterate, gamma: float, bar: float) -> bool | None:
     The image is within γ / (1 − γ) times the bracket's width of the limit, in Hilbert's metric, and the
     logarithm of (Σx)² / Σx² moves by at most twice that distance.
     """
-    doubt = 2 * iterate.width * gamma / (1 - gamma)
-    if not doubt < math.log(len(iterate.x)):
+    distance = iterate.width * gamma / (1 - gamma)
+    if not distance < math.log(len(iterate.x)):
         return None
     lead = math.log(effective_by_segment(iterate.image, iterate.operator.offsets)[0] / bar) + _TIE
-    return lead > 0 if abs(lead) > doubt else None
+    if abs(lead) > 2 * distance:
+        return lead > 0
+    return (
+        False
+        if -lead > distance / 2 and _most_spread(iterate.image, math.exp(distance)) < 0.99 * bar
+        else None
+    )
+
+
+def _most_spread(x: Array, factor: float) -> float:
+    """A bound on (Σy)² / Σy² where x ≤ y ≤ factor × x, which is close when a few entries hold most of x.
+
+    By Cauchy–Schwarz the high entries give Σy at most √(their number) times the norm, however they grow.
+    """
+    high = x[x > (x * x).sum() / x.sum() / factor]
+    return float(math.sqrt(len(high)) + factor * (x.sum() - high.sum()) / math.sqrt((high * high).sum())) ** 2
 
 
 def _meets_bar(result: CentralityResult) -> bool:

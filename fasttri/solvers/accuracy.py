@@ -21,7 +21,7 @@ from fasttri.solvers.newton import Newton
 
 _ROUNDING = 4e-16  # in a ratio F(x) / x
 _RAISE, _SELF_SUSTAINED = 1e12, 1e6
-_NUDGE, _MOST_HEIGHT = 0.5, 8192
+_NUDGE, _HEIGHT_PER_STEP, _MOST_HEIGHT = 0.5, 40, 8192
 _LINEAR = 0.05  # a change in log x beyond which the linearisation vouches for nothing
 _MOST_GROUPS, _NAMES_PER_GROUP = 4, 3
 
@@ -69,29 +69,41 @@ def refine(
 def _errors_by_probing(iterate: Iterate, goal: float, most_steps: int) -> Array:
     """Each segment's error, from a few evaluations of F; infinite where they are not conclusive.
 
-    Give each entry the height h = H − log x, and the top 0. If k steps of the chain lose at least d of height
-    on average from every entry, it reaches the top within k h / d steps. Flattening x by a little of h,
-    and watching that die away under F, measures d. Low entries lose height by drifting to higher ones, and
-    high ones by a chance of the top. A group that sustains itself does neither.
+    Give each entry the height h = H − log x, and an anchor 0. If k steps of the chain lose at least d of
+    height on average from every entry, it reaches the anchor within k h / d steps. Flattening x by a little
+    of h, and watching that die away under F, measures d. Low entries lose height by drifting to higher ones,
+    and high ones by a chance of the anchor. A group that sustains itself does neither.
     """
-    operator, tops, residuals = iterate.operator, iterate.tops(), iterate.gaps + _ROUNDING
-    height = 2.0 ** round(math.log2(min(max(0.1 * goal / residuals.max(), 1), _MOST_HEIGHT)))
-    multiple, lowered = _NUDGE / height, math.exp(-_NUDGE)
+    operator, residuals = iterate.operator, iterate.gaps + _ROUNDING
+    anchors, return_time = _likely_anchors(iterate)
+    # A greater height lets a rare anchor make up for any drift, but loosens the bound.
+    height = min(_HEIGHT_PER_STEP * return_time, max(goal / residuals.max(), 1), _MOST_HEIGHT)
+    height = 2.0 ** round(math.log2(height))
+    # Scores are relative to the highest entry, which has an error of its own unless it is the anchor.
+    bounds = np.where(iterate.x[anchors] == 1, 1, 2) * residuals * height
+    multiple, lowered = _NUDGE / height, math.exp(-_NUDGE) * iterate.x[anchors]
     start = probe = power(iterate.x, 1 - multiple)
-    errors = np.full(len(tops), np.inf)
+    errors = np.full(len(anchors), np.inf)
     for steps in range(1, most_steps + 1):
-        probe[tops] = lowered
+        probe[anchors] = lowered
         with np.errstate(all="ignore"):
             probe = operator(probe)
             probe /= iterate.per_entry(iterate.estimate)
-            probe[tops] = 0
-            losses = (
-                -np.log(iterate.segments.bracket(start, probe)[2]) - steps * (residuals + 1e-12)
-            ) / multiple
-            errors = np.minimum(errors, np.where(losses > 0, residuals * steps * height / losses, np.inf))
+            probe[anchors] = 0
+            ratios = iterate.segments.largest_ratios(start, probe)
+            losses = (-np.log(ratios) - steps * (residuals + 1e-12)) / multiple
+            errors = np.minimum(errors, np.where(losses > 0, bounds * steps / losses, np.inf))
         if errors.max() <= goal:
             break
     return np.maximum(errors, residuals)
+
+
+def _likely_anchors(iterate: Iterate) -> tuple[Array, float]:
+    """In each segment an entry that walks visit often, and about the most steps between two visits."""
+    tops, visits = iterate.tops(), iterate.x**2 / iterate.operator.row_factors
+    if len(tops) == 1 and visits.max() > 2 * visits[tops[0]]:
+        tops = np.array([visits.argmax()])
+    return tops, float((np.add.reduceat(visits, iterate.operator.offsets[:-1]) / visits[tops]).max())
 
 
 def _well_anchored(iterate: Iterate, newton: Newton, frozen: Array, goal: float) -> Linearisation:

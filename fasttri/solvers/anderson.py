@@ -7,31 +7,24 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fasttri._kernels import vectors
+from fasttri._kernels import mixing
+from fasttri._kernels.vectors import CHUNK
 from fasttri._runtime.threads import chunks
 from fasttri.solvers.basis import padded_rows
 from fasttri.solvers.iterate import Iterate
 
-DEPTH = 8
-_RIDGE = 1e-13 * np.eye(DEPTH)
+DEPTH = 20
 
 
 def mixed_steps(iterate: Iterate) -> Iterator[Iterate]:
     """Each step goes to the mix of the last few power steps whose mixed residual is least. One segment."""
-    origin, n = iterate.x, len(iterate.x)
-    plan = chunks(n, vectors.CHUNK, 5)
-    residuals, targets, [position] = padded_rows(DEPTH, n), padded_rows(DEPTH, n), padded_rows(1, n)
-    position[:] = 0
-    products, proposal = np.zeros((DEPTH, DEPTH)), np.empty(n)
+    n = len(iterate.x)
+    plan, [proposal] = chunks(n, CHUNK, 5), padded_rows(1, n)
+    history = padded_rows(DEPTH, n, np.float32), padded_rows(DEPTH, n, np.float32)
+    by_task, (products, factor) = np.empty((plan.tasks, DEPTH)), np.empty((2, DEPTH, DEPTH))
+    weights = np.empty(DEPTH)
     for taken in itertools.count():
-        slot, kept = taken % DEPTH, min(taken + 1, DEPTH)
-        by_chunk, scale = np.empty((plan.tasks, kept)), 1 / iterate.estimate[0]
-        vectors.record_step(
-            plan, iterate.x, iterate.image, scale, position, slot, residuals[:kept], targets, by_chunk
-        )
-        products[slot, :kept] = products[:kept, slot] = by_chunk.sum(axis=0)
-        inverse_lengths = 1 / (np.sqrt(products.diagonal()[:kept]) + 1e-100)
-        cosines = products[:kept, :kept] * inverse_lengths * inverse_lengths[:, None] + _RIDGE[:kept, :kept]
-        weights = np.linalg.solve(cosines, inverse_lengths) * inverse_lengths
-        vectors.mix_steps(plan, weights / weights.sum(), targets, origin, position, proposal)
-        yield (iterate := iterate.next(proposal))
+        mixing.record_step(plan, iterate.x, iterate.image, 1 / iterate.estimate[0], taken, *history, by_task)
+        mixing.choose_weights(by_task, taken, products, factor, weights)
+        mixing.mix_steps(plan, weights, taken, *history, iterate.x, proposal)
+        yield (iterate := iterate.next(proposal[:n]))

@@ -24,13 +24,16 @@ class Operator(Protocol):
     contraction: float
     #: Whether log F is not convex in log x, as for p < 0, so that a Newton step can overshoot.
     overshoots: bool
+    #: What the rows of a symmetric map were multiplied by to give this one, as far as is known.
+    row_factors: Array | float
 
     def __call__(self, x: Array) -> Array: ...
 
     def links(self) -> Csr:
         """A pattern in which row i lists the main entries that i receives from."""
 
-    def jacobian(self, x: Array, image: Array) -> Jacobian: ...
+    def jacobian(self, x: Array, image: Array, needless: Array | None = None) -> Jacobian:
+        """The rows that ``needless`` marks may be left as zeros."""
 
 
 class Iterate:

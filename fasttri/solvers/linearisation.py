@@ -46,7 +46,7 @@ class Linearisation:
             discount,
             effort,
         )
-        jacobian = iterate.operator.jacobian(iterate.x, iterate.image)
+        jacobian = iterate.operator.jacobian(iterate.x, iterate.image, iterate.resting)
         self.matrix = matrix = jacobian.sparse_part()
         offsets, totals = iterate.operator.offsets, jacobian.row_totals
         is_state = ~(iterate.resting | iterate.per_entry(frozen)) if frozen.any() else ~iterate.resting

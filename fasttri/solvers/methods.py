@@ -9,9 +9,12 @@ from fasttri.solvers.anderson import mixed_steps
 from fasttri.solvers.iterate import Iterate
 from fasttri.solvers.multilevel import SMALL
 from fasttri.solvers.newton import Newton
-from fasttri.solvers.tail import by_hops, is_small_world
+from fasttri.solvers.tail import by_hops, head_alone, is_small_world, likely_slope, typical
 
-_MANY_HOPS = 30
+_MANY_HOPS = 12
+_FEW_STEPS, _STEPS_BEFORE_MIXING, _STEPS_BEFORE_REFILL, _STEPS_BEFORE_CONE = 4, 6, 12, 18
+_CLEAR_LEAD, _LEAST_SLOPE = 1e3, 0.2
+_FILLED_WIDTH, _MOST_STEPS_TO_FILL = 30, 60
 
 
 def power_steps(iterate: Iterate, newton: Newton | None = None) -> Iterator[Iterate]:
@@ -26,29 +29,59 @@ def power_steps(iterate: Iterate, newton: Newton | None = None) -> Iterator[Iter
 
 def auto_steps(iterate: Iterate, newton: Newton) -> Iterator[Iterate]:
     """Power steps, then mixed power steps while those pay, then Newton steps."""
-    steps = power_steps(iterate)
     if len(iterate.settled) > 1:
-        iterate = yield from _while_paying(steps, iterate, window=16, patience=100)
+        iterate = yield from _while_paying(power_steps(iterate), iterate, window=16, patience=100)
     else:
-        for _ in range(6):
-            if iterate.width < 1:
-                break
-            yield (iterate := next(steps))
-        if not _has_far_to_go(iterate):
-            iterate = yield from _while_paying(mixed_steps(iterate), iterate, window=12, patience=100)
-            steps = power_steps(iterate)
-        # Newton's method starts from the highest peak, so give the peaks time to show their order.
-        for _ in range(12 if iterate.width > 0.1 else 0):
-            yield (iterate := next(steps))
+        iterate = yield from _without_jacobian(iterate)
     yield from newton.steps(iterate)
 
 
+def _without_jacobian(iterate: Iterate) -> Generator[Iterate, None, Iterate]:
+    """Steps on one segment, until Newton's would be quicker. Return the iterate to start those from."""
+    operator, steps = iterate.operator, power_steps(iterate)
+    can_sink = len(iterate.x) > SMALL and operator.contraction <= 0.05
+    may_refill = can_sink and not operator.overshoots  # for p < 0, an entry far below is slow to rise
+    taken, most, before = 0, _STEPS_BEFORE_REFILL if may_refill else _STEPS_BEFORE_MIXING, math.inf
+    # A bracket that is narrow but stays so is that of entries that sink slowly.
+    while taken < most and (iterate.width >= 1 or (may_refill and iterate.width > 0.7 * before)):
+        before, taken = iterate.width, taken + 1
+        yield (iterate := next(steps))
+        if may_refill and taken <= _FEW_STEPS and _stands_clear(iterate):
+            break
+    if not (can_sink and _has_far_to_go(iterate)):
+        if may_refill and taken and iterate.width > 0.1 and likely_slope(iterate) > _LEAST_SLOPE:
+            iterate = yield from _refilled(iterate)
+        iterate = yield from _while_paying(mixed_steps(iterate), iterate, window=12, patience=200)
+        steps, taken = power_steps(iterate), _STEPS_BEFORE_MIXING
+    # Newton's method starts from the highest peak, so give the peaks time to show their order.
+    for _ in range(taken, _STEPS_BEFORE_CONE if iterate.width > 0.1 else 0):
+        yield (iterate := next(steps))
+    return iterate
+
+
+def _stands_clear(iterate: Iterate) -> bool:
+    """Whether the top is so far ahead that it is unlikely to change."""
+    return bool(iterate.image.max() > _CLEAR_LEAD * typical(iterate.image))
+
+
+def _refilled(iterate: Iterate) -> Generator[Iterate, None, Iterate]:
+    """Put all but the top's surroundings far below, and take power steps until the score has spread again.
+
+    A dense spot that is too high sinks at a steady rate, for as many decades as it has to go, and mixing can
+    make nothing of that. One that is too low rises at once, and then settles at a rate that mixing speeds up.
+    """
+    yield (iterate := iterate.next(head_alone(iterate)))
+    for _ in range(_MOST_STEPS_TO_FILL):
+        if iterate.width < _FILLED_WIDTH:
+            break
+        yield (iterate := iterate.power_step())
+    return iterate
+
+
 def _has_far_to_go(iterate: Iterate) -> bool:
-    """Whether the vector is still flat, on a graph many hops across. Mixing cannot help there."""
-    if len(iterate.x) <= SMALL or iterate.operator.contraction > 0.05 or iterate.x.mean() < 1e-3:
-        return False
+    """Whether most entries are many hops from the top. Mixing cannot help there."""
     links, tops = iterate.operator.links(), iterate.tops()
-    return not is_small_world(links, tops) and by_hops(links, tops)[1].max() > _MANY_HOPS
+    return not is_small_world(links, tops) and typical(by_hops(links, tops)[1]) > _MANY_HOPS
 
 
 def _while_paying(

@@ -8,18 +8,19 @@ from typing import Any
 import numpy as np
 
 from fasttri._kernels import multilevel
-from fasttri._kernels.multilevel import ABSORBED, Chain
+from fasttri._kernels.multilevel import ABSORBED, SPARE, Chain
 from fasttri._runtime.threads import Plan, balanced
 from fasttri._util.arrays import Array, offsets_of
+from fasttri.stores.csr import NO_DATA
 
 #: Chains of up to this many states, or made of separate ones of up to this many, are factorised.
 SMALL = 400
 #: How hard a cycle tries: by sweeps alone, with coarser levels, or with a far larger exact level too.
 SWEEPS, LEVELS, FACTORS = range(3)
 _MOST_MOVES_TO_FACTORISE = 150_000
-_LAST_SWEEPS = 10
+_LAST_SWEEPS, _CHEAP_LEVEL = 10, 0.3
+_MOST_COARSENERS = 4  # threads, as each needs an array as long as the level
 _LONG_STAGE = 12_000  # moves
-_NONE = np.empty(0)
 _PIVOT_ROOM = 4e-15  # keeps a pivot positive, where rounding would swallow the leak
 
 
@@ -32,13 +33,13 @@ def empty_chain(starts: Array, moves: int) -> Chain:
 class Level:
     """A chain, and when a cycle needs it, a coarser one whose states are groups of its own."""
 
-    def __init__(self, chain: Chain, is_small: bool = False, stages: Array = _NONE) -> None:
+    def __init__(self, chain: Chain, is_small: bool = False, stages: Array = NO_DATA) -> None:
         """``stages`` cuts the states into runs whose states depend little on each other."""
         self.chain, self.n, self._stages = chain, len(chain.starts), stages
         self.is_exact = is_small or self.n <= SMALL
         self._plan = self._plan_for(0, self.n)
 
-    def apply(self, z: Array, out: Array, scales: Array = _NONE) -> Array:
+    def apply(self, z: Array, out: Array, scales: Array = NO_DATA) -> Array:
         """The left sides of the equations, times the scales if there are any."""
         multilevel.apply(*self._plan, self.chain, z, scales, out)
         return out
@@ -48,15 +49,16 @@ class Level:
         if self._is_factorised(effort):
             return self._factors.solve(b) if self.n else b.copy()
         z = np.zeros(self.n)
-        self._sweep(b, z, effort)
-        if effort > SWEEPS and self._coarser is not None:
+        if effort == SWEEPS or self._coarser is None:
+            self._sweep(b, z, effort)
+        else:
+            # A sweep before this would cost more than it saves.
             coarse, groups, weights = self._coarser
-            by_state, residual = np.empty(self.n), np.zeros(coarse.n)
-            multilevel.weigh_residuals(*self._plan, self.chain, b, z, weights, by_state)
-            multilevel.restrict(by_state, groups, residual)
+            residual = np.zeros(coarse.n)
+            multilevel.restrict(b, weights, groups, residual)
             correction = coarse.cycle(residual, effort)
             # A second visit keeps the rate from falling with the number of levels. It must be cheap.
-            if not coarse._is_factorised(effort) and coarse._moves < 0.45 * self._moves:
+            if not coarse._is_factorised(effort) and coarse._moves < _CHEAP_LEVEL * self._moves:
                 correction += coarse.cycle(residual - coarse.apply(correction, np.empty(coarse.n)), effort)
             multilevel.prolong(correction, groups, z)
         # A group that is all but closed gets a huge correction, whose seams take many sweeps to mend.
@@ -109,10 +111,14 @@ class Level:
             return None
         weights = np.empty(self.n)
         multilevel.weigh_members(self.chain, centres, forwards, np.zeros(self.n, bool), weights)
-        firsts, members = np.zeros(count + 2, np.int64), np.empty(self.n, np.uint32)
-        multilevel.list_members(groups, firsts, members)
-        coarse = empty_chain(np.empty(count, np.int64), self._moves)
-        multilevel.coarsen(self.chain, groups, members, firsts, weights, coarse, np.full(count, -1))
+        (firsts, moves), members = np.zeros((2, count + 2), np.int64), np.empty(self.n, np.uint32)
+        multilevel.list_members(self.chain, groups, firsts, moves, members)
+        plan, cuts = balanced(moves[:-1], 4 * moves[-1])
+        plan.workers = min(plan.workers, _MOST_COARSENERS)
+        room = moves[cuts] + SPARE * np.arange(len(cuts))
+        coarse = empty_chain(np.empty(count, np.int64), room[-1])
+        sources = cuts, room, self.chain, groups, members, firsts, weights
+        multilevel.coarsen(plan, *sources, coarse, plan.scratch(count, np.int64))
         return Level(coarse), groups, weights
 
     @cached_property

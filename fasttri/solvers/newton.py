@@ -115,7 +115,7 @@ class Newton:
         ):
             return False
         rise, fall = (
-            iterate.segments.bracket(a.x, b.x)[2, 0] for a, b in permutations((last.iterate, iterate))
+            iterate.segments.largest_ratios(a.x, b.x)[0] for a, b in permutations((last.iterate, iterate))
         )
         if not (rise < 1 + _STILL_FRESH and 1 / fall > 1 - _STILL_FRESH):
             return False

@@ -42,6 +42,11 @@ class Segments:
         vectors.close_brackets(self._pieces.firsts, by_piece, out)
         return out
 
+    def largest_ratios(self, x: Array, image: Array) -> Array:
+        """Each segment's largest ``image / x``."""
+        _, _, ceilings, _, _ = self.bracket(x, image)
+        return ceilings
+
     def residuals(self, x: Array, image: Array, estimates: Array) -> tuple[Array, Array, Array]:
         """log(image / λx), the mask of entries that rest, and each segment's largest residual in size."""
         logs, resting, sizes = np.empty(self.n), np.empty(self.n, bool), np.empty(len(self._pieces.segments))

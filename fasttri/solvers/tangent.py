@@ -14,6 +14,7 @@ class Tangent:
     """The Jacobian at the iterate, as an operator."""
 
     units: Array | float = 1.0
+    row_factors: Array | float = 1.0
     contraction, overshoots = 0.0, False
 
     def __init__(self, iterate: Iterate) -> None:
@@ -30,7 +31,7 @@ class Tangent:
     def links(self) -> Csr:
         return self._matrix.pattern
 
-    def jacobian(self, x: Array, image: Array) -> Jacobian:
+    def jacobian(self, x: Array, image: Array, needless: Array | None = None) -> Jacobian:
         jacobian, matrix, factors = Jacobian(image), self._matrix, x / self._base
         entries = jacobian.entries(matrix.pattern)
         entries += matrix.data * factors[matrix.indices] * np.repeat(self._scale, matrix.row_sizes)

@@ -71,6 +71,12 @@ class Csr:
             *self.product_plan(), self._rows_by_size, self.indptr, self.indices, data, x, scale, out
         )
 
+    def add_squares(self, roots: Array, weight: float, out: Array) -> None:
+        """``out += weight * (self.pattern @ roots**2)``."""
+        sparse.add_squares(
+            *self.product_plan(), self._rows_by_size, self.indptr, self.indices, roots, weight, out
+        )
+
     def add_entries(self, values: Array, picks: Array, scale: Array, data: Array) -> None:
         """``data += values[picks]``, each times its row's scale."""
         sparse.add_entries(*self.plan(2), self.indptr, values, frozen(picks), scale, data)
@@ -93,8 +99,19 @@ class Csr:
 
     def select(self, keep: Array) -> Csr:
         """The pattern of the entries marked in ``keep``."""
-        kept = np.flatnonzero(keep)
-        return Csr(np.searchsorted(kept, self.indptr), self.indices.take(kept))
+        (plan, cuts), keep = self.plan(1), frozen(keep.view())
+        counts = np.empty(plan.tasks, np.int64)
+        sparse.count_kept(plan, cuts, keep, self.indptr, counts)
+        firsts = offsets_of(counts)
+        indptr, indices = np.zeros(self.n + 1, np.int64), np.empty(firsts[-1], np.uint32)
+        sparse.copy_kept(plan, cuts, keep, self.indptr, self.indices, firsts, indptr, indices)
+        return Csr(indptr, indices)
+
+    def mirrored(self) -> Csr:
+        """This pattern and its transpose together. They must share no entry."""
+        ends, indices = np.zeros(self.n + 2, np.int64), np.empty(2 * len(self.indices), np.uint32)
+        sparse.mirror(self.indptr, self.indices, ends, indices)
+        return Csr(ends[:-1], indices)
 
     @cached_property
     def components(self) -> Array:

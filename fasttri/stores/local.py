@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from fasttri._kernels import contract
+from fasttri._kernels import contract, sparse
 from fasttri._kernels import contract_weighted as weighted
 from fasttri._kernels.contract_lanes import sum_opposite_lanes
-from fasttri._kernels.layout import BlockArrays
+from fasttri._kernels.layout import BATCH, BlockArrays
 from fasttri._kernels.sums import TaskSums
-from fasttri._runtime.threads import Plan, equal_cuts
+from fasttri._runtime.threads import Plan, chunks, equal_cuts
 from fasttri._util.arrays import Array
 from fasttri._util.memory import DEFAULT_SHARE, available_bytes
 from fasttri.stores.block import Block
@@ -31,6 +31,7 @@ from fasttri.stores.sum_rows import Room, SumRows
 BLOCK_WORK = 2**25
 _LARGEST_BLOCK_WORK = 2**30  # its table counts in 32 bits
 _ALWAYS_FITS, _ROOM_TO_KEEP = 2**26, 2**23
+_LEAST_MEMBERS = 0.2  # for each edge
 _NO_FAR_EDGES = np.empty(0, np.uint32)
 
 
@@ -98,7 +99,7 @@ class LocalStore(Store):
         if mean.is_product and mean.lanes == 1 and not len(entries.opposite):
             sums = SumRows(edges, self._groups)
             if arcs is None:
-                return self._pass(contract.sum_products, (mean.prepared,), sums, None)
+                return self._pass(contract.sum_products, (mean.prepared, 0.0), sums, None)
             if arcs.shape[1] == 1:
                 return self._pass(
                     weighted.sum_weighted_products, (mean.prepared, arcs.reshape(-1)), sums, 1.5
@@ -114,16 +115,42 @@ class LocalStore(Store):
             return self._pass(contract.sum_opposite, (on_edges,), sums, 0.5)
         return self._pass(weighted.sum_weighted_opposite, (on_edges, arcs, entries.shape), sums, 3.0)
 
+    @property
+    def has_few_loose_edges(self) -> bool:
+        """Whether ``contract_with_edges`` pays. An edge is loose unless it joins a pivot to a member."""
+        return self._members >= _LEAST_MEMBERS * self.edges.m
+
+    def contract_with_edges(self, x: Array, order: Array, weight: float) -> Array:
+        """``contract`` at p = 0 with entries of 1, plus ``weight * (A @ x)``."""
+        roots = PowerMean(x, order, 0.0).prepared
+        sums = self._pass(contract.sum_products, (roots, weight), SumRows(self.edges, self._groups), None)
+        self._loose_edges.add_squares(roots, weight, sums)
+        return sums
+
+    @cached_property
+    def _members(self) -> int:
+        return sum(len(block.members) for block in self.blocks())
+
+    @cached_property
+    def _loose_edges(self) -> Csr:
+        is_loose = np.ones(self.edges.m, bool)
+        for block in self.blocks():
+            sparse.unmark(chunks(len(block.edges), sparse.CHUNK, 1), block.edges, is_loose)
+        return Csr(self.edges.starts, self.edges.heads).select(is_loose).mirrored()
+
     def differentiate(self, x: Array, order: Array, p: float, entries: TriangleEntries) -> Array:
         mean, edges = PowerMean(x, order, p), self.edges
         if mean.is_product and entries.arcs is None and not len(entries.opposite):
-            thirds = self._pass(contract.sum_third_corners, (mean.prepared,), self._edge_sums(1), 1.0)
-            return mean.product_shares(edges.starts, edges.heads, thirds)
+            return mean.product_shares(edges.starts, edges.heads, self.sum_third_corners(mean))
         shares = mean.shares(edges.tails, edges.heads, entries.opposite)
         sums = self._edge_sums(2)
         if entries.arcs is None:
             return self._pass(contract.sum_shares, (shares,), sums, 3.0)
         return self._pass(weighted.sum_weighted_shares, (shares, entries.arcs, entries.shape), sums, 6.0)
+
+    def sum_third_corners(self, mean: PowerMean) -> Array:
+        """For a mean that is a product, each edge's sum of the factors at its triangles' third corners."""
+        return self._pass(contract.sum_third_corners, (mean.prepared,), self._edge_sums(1), 1.0)
 
     def sum_by_edge(self, entries: TriangleEntries) -> Array:
         inputs = entries.arcs, entries.shape
@@ -155,7 +182,7 @@ class LocalStore(Store):
         room = self._spare.pop("room", None) or Room()  # taken away, as another thread may be in a pass too
 
         def run(arrays: BlockArrays, plan: Plan, out: TaskSums) -> None:
-            buffers = room.take("buffers", (plan.workers, 3, 8 * self.edges.widest + 128))
+            buffers = room.take("buffers", (plan.workers, 3, BATCH * self.edges.widest + 128))
             kernel(plan, arrays, *inputs, out, buffers)
 
         for number, block in enumerate(self.blocks()):

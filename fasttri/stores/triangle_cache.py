@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from functools import cached_property
 
+import numpy as np
+
+from fasttri._kernels.count import mark_edges_in_triangles
 from fasttri._util.arrays import Array, frozen
 from fasttri.stores.csr import Csr
 from fasttri.stores.local import LocalStore
 from fasttri.stores.orientation import OrientedEdges, UpwardRows
-from fasttri.stores.store import Store
 
 
 class TriangleCache:
@@ -18,7 +20,6 @@ class TriangleCache:
         self._pattern = pattern
         self._at_nodes: Array | None = None
         self._store: LocalStore | None = None
-        self._edges_in_triangles: Csr | None = None
 
     @property
     def at_nodes(self) -> Array:
@@ -48,9 +49,10 @@ class TriangleCache:
         self._store = kept = kept.with_limit(limit) if kept else LocalStore(self.oriented, limit)
         return kept
 
-    def edges_in_triangles(self, store: Store) -> Csr:
-        """The pattern of the edges that lie in a triangle. ``store`` counts them, if that is still to do."""
-        if self._edges_in_triangles is None:
-            sides = store.edges.sides(self._pattern, store.edges.rank)
-            self._edges_in_triangles = self._pattern.select((store.edge_triangles > 0)[sides >> 1])
-        return self._edges_in_triangles
+    @cached_property
+    def edges_in_triangles(self) -> Csr:
+        """The pattern of the edges that lie in a triangle."""
+        pattern, (plan, cuts) = self._pattern, self._pattern.plan(10)
+        keep, marks = np.zeros(len(pattern.indices), bool), plan.scratch(pattern.n, np.uint8)
+        mark_edges_in_triangles(plan, cuts, pattern.indptr, pattern.indices, self.oriented.rank, keep, marks)
+        return pattern if keep.all() else pattern.select(keep)

@@ -47,8 +47,12 @@ def results():
     yield "rewire", ft.rewire(g, seed=1).edges
     for p in (0, 0.3, 1):
         yield f"contraction at {p}", ft.TriangleTensor(g).contract(x, p)
+    for graph, p in ((g, 0), (g, 0.3), (weighted, 0)):
+        tensor, store = ft.TriangleTensor(graph), graph._triangles.store()
+        yield f"Jacobian at {p}", store.differentiate(x, store.edges.order, p, tensor._entries)
     for name, graph, options in (
         ("default", sparse, {"gamma": 0.9}),
+        ("edges and triangles in one pass", g, {}),
         ("tailed", ft.Graph(tailed), {"alpha": 1}),
         ("ring", ft.Graph(ring), {}),
         ("spectral", g, {"alpha": 0, "tensor": "clustering"}),

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,7 +27,9 @@ from fasttri.model.tensors.base import Tensor
 from fasttri.model.terms import Part, Term
 from fasttri.solvers.jacobian import Jacobian
 from fasttri.stores.csr import Csr
-from fasttri.stores.entries import MOTIFS, TriangleEntries
+from fasttri.stores.entries import MOTIFS, ONES, TriangleEntries
+from fasttri.stores.local import LocalStore
+from fasttri.stores.means import PowerMean
 from fasttri.stores.store import Store
 
 
@@ -130,9 +133,7 @@ class TriangleTensor(Tensor):
         return replace(entries, opposite=np.divide(1.0, totals, out=np.zeros(len(totals)), where=totals > 0))
 
     def _links(self) -> Csr:
-        return (
-            self._directed_links if self._directed else self._graph._triangles.edges_in_triangles(self._store)
-        )
+        return self._directed_links if self._directed else self._graph._triangles.edges_in_triangles
 
     @cached_property
     def _directed_links(self) -> Csr:
@@ -151,9 +152,7 @@ class TriangleTensor(Tensor):
     def _on(self, part: Part, g: Graph | None = None) -> TriangleTerm:
         graph = self._graph
         whole = part.is_everything or not part.closed or (g is not None and g._pattern is graph._pattern)
-        return TriangleTerm(
-            self, part, graph._pattern if whole else graph._triangles.edges_in_triangles(self._store)
-        )
+        return TriangleTerm(self, part, graph._pattern if whole else graph._triangles.edges_in_triangles)
 
 
 def _rebuild_triangle_tensor(
@@ -184,14 +183,31 @@ class TriangleTerm(Term):
         self._needs_zero = not part.closed and size < store.edges.n
         self._order = np.full(store.edges.n, size if self._needs_zero else 0, np.uint32)
         self._order[self._rank] = np.arange(size, dtype=np.uint32)
+        #: The weight of the adjacency matrix, in a copy that has been joined with it.
+        self._edge_weight = 0.0
+        # Such copies share this, and it must not refer to the term, or a cycle would keep its arrays alive.
+        part, rank = self._part, self._rank
+        self._sides = cache(lambda: store.edges.sides(part.of(edges), rank))
 
     @property
     def pattern(self) -> Csr:
         return self._part.of(self._edges)
 
     def add_image(self, x: Array, p: float, scale: Array, out: Array) -> None:
-        sums = self._store.contract(self._padded(x), self._order, p, self._entries)
+        store, weight = self._store, self._edge_weight
+        if weight and isinstance(store, LocalStore):
+            sums = store.contract_with_edges(x, self._order, weight)
+        else:
+            sums = store.contract(self._padded(x), self._order, p, self._entries)
         sparse.add_picked(chunks(len(out), sparse.CHUNK, 1.5), sums, self._rank, scale, out)
+
+    def joined_with(self, other: Term, weight: float, p: float) -> Term | None:
+        store, is_uniform = self._plain_store(p), self._part.closed and np.ndim(self.row_factors) == 0
+        if store is None or not (is_uniform and other.is_ones_on(self.pattern) and store.has_few_loose_edges):
+            return None
+        joined = copy.copy(self)
+        joined._edge_weight = weight / float(self.row_factors)
+        return joined
 
     def add_image_lanes(self, x: Array, p: float, scale: Array, out: Array) -> None:
         if self._entries.arcs is not None:
@@ -201,12 +217,20 @@ class TriangleTerm(Term):
         sparse.add_picked_lanes(chunks(len(out), sparse.CHUNK, 4), sums, self._rank, scale, out)
 
     def add_jacobian(self, x: Array, p: float, scale: Array, jacobian: Jacobian) -> None:
-        receipts = self._store.differentiate(self._padded(x), self._order, p, self._entries)
-        self.pattern.add_entries(receipts, self._sides, scale, jacobian.entries(self.pattern))
+        pattern, entries, sides = self.pattern, jacobian.entries(self.pattern), self._sides()
+        if store := self._plain_store(p):
+            thirds = store.sum_third_corners(PowerMean(self._padded(x), self._order, p))
+            (plan, cuts), sources = pattern.plan(3), (pattern.indptr, pattern.indices, sides, thirds)
+            sparse.add_product_entries(plan, cuts, *sources, np.sqrt(x), self._edge_weight, scale, entries)
+        else:
+            receipts = self._store.differentiate(self._padded(x), self._order, p, self._entries)
+            pattern.add_entries(receipts, sides, scale, entries)
 
-    @cached_property
-    def _sides(self) -> Array:
-        return self._store.edges.sides(self.pattern, self._rank)
+    def _plain_store(self, p: float) -> LocalStore | None:
+        """The store, if it is in this process, each entry is 1 and each mean is geometric."""
+        return (
+            self._store if p == 0 and self._entries is ONES and isinstance(self._store, LocalStore) else None
+        )
 
     def _padded(self, x: Array) -> Array:
         return np.concatenate([x, np.zeros_like(x[:1])]) if self._needs_zero else x
