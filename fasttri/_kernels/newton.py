@@ -27,7 +27,7 @@ def discounts(
     least: float,
     out: Array,
 ) -> None:
-    """``(|residual| + floor) / reach``, held between ``least`` and ½. Those two go by segment."""
+    """``(|residual| + floor) / reach``, from ``least`` to ½. ``floors`` and ``reach`` go by segment."""
     for task in tasks(queue):
         for piece in pieces_of(pieces, task):
             floor, inverse = floors[pieces.segments[piece]], 1 / reach[pieces.segments[piece]]

@@ -81,7 +81,7 @@ class parallel_kernel(Generic[Arguments]):
     def __call__(self, plan: Plan, /, *args: Arguments.args, **kwargs: Arguments.kwargs) -> None:
         for first, end in plan.rounds():
             queue = new_queue(first, end)
-            if plan.workers == 1:
+            if plan.workers == 1:  # spares small kernels the cost of asking for the pool
                 self._serial(0, queue, *args)
                 continue
             with thread_pool(plan.workers) as granted:

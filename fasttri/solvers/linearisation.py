@@ -28,7 +28,7 @@ _MOST_STEPS = 6, 25, 25  # at each effort
 _WALK_STEPS = 30
 _TINY = 5e-324
 _MOST_BINS = 2048
-_STAGE_BITS = 4 << 52  # a fall in x by a factor of 16
+_STAGE_BITS = 4 << 52  # a float's exponent starts at bit 52, so this is a fall in x by a factor of 16
 
 
 class Linearisation:

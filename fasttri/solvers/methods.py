@@ -9,7 +9,7 @@ from fasttri.solvers.anderson import mixed_steps
 from fasttri.solvers.iterate import Iterate
 from fasttri.solvers.multilevel import SMALL
 from fasttri.solvers.newton import Newton
-from fasttri.solvers.tail import by_hops, head_alone, is_small_world, likely_slope, typical
+from fasttri.solvers.outlook import by_hops, head_alone, is_small_world, likely_slope, typical
 
 _MANY_HOPS = 12
 _FEW_STEPS, _STEPS_BEFORE_MIXING, _STEPS_BEFORE_REFILL, _STEPS_BEFORE_CONE = 4, 6, 12, 18

@@ -14,7 +14,8 @@ from fasttri._util.arrays import Array
 from fasttri.solvers.iterate import Iterate
 from fasttri.solvers.linearisation import LEAST_DISCOUNT, Linearisation
 from fasttri.solvers.multilevel import SMALL, SWEEPS
-from fasttri.solvers.tail import CLIFF, Tail, is_small_world, likely_slope, likely_top
+from fasttri.solvers.outlook import is_small_world, likely_slope, likely_top
+from fasttri.solvers.tail import CLIFF, Tail
 from fasttri.solvers.tangent import Tangent
 
 _MOST_STEPS, _MOST_CONES, _MOST_LEAPS = 400, 8, 3

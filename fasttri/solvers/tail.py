@@ -13,16 +13,12 @@ from fasttri._kernels import search
 from fasttri._kernels.vectors import FLOOR
 from fasttri._util.arrays import Array
 from fasttri.solvers.iterate import Iterate, Operator
-from fasttri.stores.csr import Csr
+from fasttri.solvers.outlook import by_hops, likely_slope, with_equals
 
 #: An entry lies at the foot of a cliff if it grows this many times as fast as λ.
 CLIFF = 100.0
-_FAR_BELOW = 1e-60
 _HEAD = 100  # entries round a top that a cone leaves as they are
 _CONE_SWEEPS, _MOST_ROUND_TRIPS = 6, 4
-_GOOD_PART, _FEW_HOPS = 20, 5
-_BEYOND_A_PLANE = 1500  # more entries than a mesh or a spatial graph has within a few hops
-_LEAST_PEAK, _STEPS_AHEAD = 0.1, 30
 _STEEPEST = 4.0  # times the likely slope
 
 
@@ -39,7 +35,7 @@ class Tail:
     def cone(self, iterate: Iterate, top: int) -> Array:
         """The iterate, cut down to about what the surroundings of this top alone would give each entry."""
         matrix, x = self._matrix, iterate.x / iterate.x[top]
-        tops = _with_equals(x, top)
+        tops = with_equals(x, top)
         self._order, hops = by_hops(matrix, tops)
         beyond = (hops - hops[self._order[min(_HEAD + 10 * len(tops), len(x) - 1)]] + 1).clip(0)
         swept, scale = np.where(beyond == 0, x, 0.0), self._scale * (iterate.x[top] / iterate.image[top])
@@ -70,60 +66,3 @@ class Tail:
             if not search.spread(order, *terms, wave):
                 break
         return np.maximum(wave, stepped)
-
-
-def by_hops(links: Csr, tops: Array) -> tuple[Array, Array]:
-    """The entries in order of their hops from the nearest top, and those hops: -1 where no path leads."""
-    order, hops = np.empty(links.n, np.uint32), np.full(links.n, -1, np.int32)
-    found = search.search(links.indptr, links.indices, tops, order, hops, links.n)
-    order[found:] = np.flatnonzero(hops < 0)
-    return order, hops
-
-
-def is_small_world(links: Csr, tops: Array) -> bool:
-    """Whether a good part of the graph lies within a few hops of the tops. That is quick to find out."""
-    order, hops = np.empty(links.n, np.uint32), np.full(links.n, -1, np.int32)
-    enough = len(tops) + max(links.n // _GOOD_PART, min(links.n // 3, _BEYOND_A_PLANE))
-    found = search.search(links.indptr, links.indices, tops, order, hops, enough)
-    return found >= enough and hops[order[found - 1]] <= _FEW_HOPS
-
-
-def likely_top(iterate: Iterate) -> int:
-    """The peak that would lead after many more power steps, if each went on growing as it does now."""
-    links = iterate.operator.links()
-    return search.best_peak(links.indptr, links.indices, iterate.x, iterate.image, _LEAST_PEAK, _STEPS_AHEAD)
-
-
-def likely_slope(iterate: Iterate) -> float:
-    """About how far log x will fall at each hop, from how much faster the top grows than most entries."""
-    top, sample = iterate.x.argmax(), _sample_of(iterate.x)
-    shortfall = iterate.image[top] / max(typical(iterate.image[sample] / iterate.x[sample]), FLOOR)
-    # Along a path whose own eigenvalue is λ / s, the vector falls by arccosh(s) at each hop.
-    return float(np.arccosh(shortfall)) if shortfall > 1.001 else 0.0
-
-
-def head_alone(iterate: Iterate) -> Array:
-    """The image on the likely top and its neighbours, and next to nothing elsewhere."""
-    links, x = iterate.operator.links(), iterate.x
-    tops = _with_equals(x, likely_top(iterate))
-    kept, start = (
-        np.append(tops, links.indices[links.entries_of(tops)]),
-        np.full(len(x), _FAR_BELOW * iterate.image[tops[0]]),
-    )
-    start[kept] = iterate.image[kept]
-    return start
-
-
-def typical(values: Array) -> float:
-    """About the median."""
-    sample = values[_sample_of(values)]
-    return float(np.partition(sample, len(sample) // 2)[len(sample) // 2])
-
-
-def _sample_of(values: Array) -> slice:
-    return slice(None, None, len(values) // 2000 + 1)
-
-
-def _with_equals(x: Array, top: int) -> Array:
-    """Peaks that are equal by symmetry all stay, as a sunken one would take long to come back."""
-    return np.flatnonzero((x > (1 - 1e-7) * x[top]) & (x < (1 + 1e-7) * x[top]))

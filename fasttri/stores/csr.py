@@ -99,7 +99,7 @@ class Csr:
 
     def select(self, keep: Array) -> Csr:
         """The pattern of the entries marked in ``keep``."""
-        (plan, cuts), keep = self.plan(1), frozen(keep.view())
+        (plan, cuts), keep = self.plan(1), frozen(keep)
         counts = np.empty(plan.tasks, np.int64)
         sparse.count_kept(plan, cuts, keep, self.indptr, counts)
         firsts = offsets_of(counts)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import threading
+from collections import deque
 from collections.abc import Callable, Iterator
 from functools import cached_property, partial
 from typing import Any
@@ -52,7 +53,7 @@ class LocalStore(Store):
         self._ranges = cut_pivots(edges) if pivot_ranges is None else pivot_ranges
         self._blocks: dict[int, Block] = {}
         self._far_edges: dict[int, Array] = {}
-        self._spare: dict[str, Room] = {}
+        self._spare: deque[Room] = deque(maxlen=1)
         self._filled = False
         self._lock = threading.Lock()
 
@@ -179,7 +180,10 @@ class LocalStore(Store):
         nanoseconds_per_far_edge: float | None,
     ) -> Array:
         """Run a kernel over every block. A cost of None says that it reads no far edges."""
-        room = self._spare.pop("room", None) or Room()  # taken away, as another thread may be in a pass too
+        try:
+            room = self._spare.pop()  # taken away, as another thread may be in a pass too
+        except IndexError:
+            room = Room()
 
         def run(arrays: BlockArrays, plan: Plan, out: TaskSums) -> None:
             buffers = room.take("buffers", (plan.workers, 3, BATCH * self.edges.widest + 128))
@@ -193,7 +197,7 @@ class LocalStore(Store):
             arrays = BlockArrays(block.table, block.members, block.edges, block.bits, far_edges)
             sums.add(block, nanoseconds_per_far_edge or 0.0, partial(run, arrays), room)
         if room.nbytes <= _ROOM_TO_KEEP:
-            self._spare["room"] = room
+            self._spare.append(room)
         return sums.total()
 
     def _keep(self, shelf: dict, number: int, item: Block | Array) -> None:

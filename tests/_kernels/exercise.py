@@ -31,6 +31,11 @@ for p in (0, 0.3, 1):
         step = 0.45 * (A @ y + contract(y, p)) / 2 + 0.55 * (np.arange(n) == seed)
         assert_allclose(y, step / step.sum(), rtol=1e-6)
 
+for alpha in (0, 0.3):
+    result = ft.centrality(g, alpha)
+    y = result.scores
+    assert_allclose(alpha * (A @ y) + (1 - alpha) * contract(y, 0), result.eigenvalue * y, rtol=2e-8)
+
 # The Jacobian is the derivative, also with weights and direction.
 W = A * np.random.default_rng(1).uniform(-1, 2, A.shape).clip(0)
 directed, weighted = ft.Graph(W, weight=True, directed=True), ft.Graph(W + W.T, weight=True)

@@ -129,3 +129,25 @@ def test_a_tensor_survives_pickling():
     assert np.array_equal(
         pickle.loads(pickle.dumps(T)).contract(np.arange(34), 2), T.contract(np.arange(34), 2)
     )
+
+
+@pytest.mark.filterwarnings("ignore::fasttri.ComponentWarning")
+@pytest.mark.parametrize("limit", [None, 0])
+@pytest.mark.parametrize("alpha", [1e-12, 0.3, 1 - 1e-12])
+def test_one_pass_for_edges_and_triangles_gives_the_sum_of_both(alpha, limit, monkeypatch):
+    monkeypatch.setattr(local, "BLOCK_WORK", 2**16)
+    g = ft.Graph.from_edges([*naive.lumpy_edges(1500), *naive.clique(range(2000, 2005))])
+    problem = Problem(g, "binary", "adjacency", memory_limit=limit)
+    [batch] = problem.select(alpha, 0, False, "largest").batches
+    F, A = problem.mixture(batch, alpha, 0, False), g.largest_component().adjacency
+    assert len(F._joined) == 1
+    for decades in (1, 290):
+        x = 10.0 ** np.random.default_rng(0).uniform(-decades, 0, A.shape[0])
+        image = alpha * (A @ x) + (1 - alpha) * naive.contract_sparse(A, "binary", x, 0)
+        assert_allclose(F(x), image, rtol=1e-13)
+        assert_allclose(F.jacobian(x, image).sparse_part().to_scipy().sum(axis=1), image, rtol=1e-13)
+
+
+@given(naive.glued_graphs() | naive.random_graphs)
+def test_the_edges_in_triangles_are_those_whose_ends_share_a_neighbour(A):
+    assert np.array_equal(ft.Graph(A)._triangles.edges_in_triangles.to_scipy().toarray(), A * (A @ A) > 0)

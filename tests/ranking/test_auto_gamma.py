@@ -153,6 +153,13 @@ def test_the_search_takes_under_three_times_the_passes(data_dir, monkeypatch):
     assert single < len(passes) - single < 3 * single
 
 
+@given(st.integers(0, 999), st.floats(1, 30), st.floats(0.1, 8))
+def test_the_bound_that_rules_a_gamma_out_holds(seed, factor, spread):
+    x = np.random.default_rng(seed).lognormal(0, spread, 200)
+    most_even = max(effective(np.clip(level, x, factor * x)) for level in np.r_[x, factor * x])
+    assert most_even <= auto_gamma._most_spread(x, factor) * (1 + 1e-12)
+
+
 def test_sweeps_and_tracks_choose_for_each_solve():
     alphas, graphs = [0.5, 1], [ft.Graph(LOLLIPOP), KARATE]
     summary = ft.sweep(KARATE, alphas, gamma="auto").summary()

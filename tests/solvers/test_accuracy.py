@@ -20,13 +20,16 @@ TWINS = ft.Graph.from_edges(clique(range(10)) + path(range(9, 41)) + clique(rang
 
 
 def exact_scores(A):
-    """The default centrality of a connected graph, by Newton's method on log x."""
-    n, triangles = len(A), np.argwhere(naive.tensor(A)).tolist()
+    """The default centrality of a connected graph, by Newton's method on log x.
+
+    An entry of A above 1 stands for that many like neighbours, which must be in no triangle.
+    """
+    n, triangles = len(A), np.argwhere(naive.tensor(np.minimum(A, 1))).tolist()
     with decimal.localcontext(prec=60):
         zero, one = decimal.Decimal(0), decimal.Decimal(1)
         x = np.full(n, one)
         for _ in range(300):
-            shares, roots = np.where(A > 0, x / 2, zero), [value.sqrt() for value in x]
+            shares, roots = A.astype(int).astype(object) * x / 2, [value.sqrt() for value in x]
             for i, j, k in triangles:
                 shares[i, j] += roots[j] * roots[k] / 2
             image = shares.sum(axis=1)
@@ -79,6 +82,22 @@ def test_no_result_is_both_wrong_and_unwarned(A, seed):
         except ft.ConvergenceError:
             assert options.get("method") == "power"
             continue
+        assert warned == (result.error > result.tol**0.5)
+        assert np.abs(result.scores - exact).max() <= result.error + 1e-15
+
+
+@settings(max_examples=10)
+@given(near_ties(), st.integers(0, 2))
+def test_nor_on_a_graph_large_enough_to_be_refilled_from_one_clique(A, place):
+    n, leaves = len(A), np.arange(len(A) + 8, len(A) + 408).reshape(8, -1)
+    edges = np.argwhere(A).tolist() + [(place, n + hub) for hub in range(8)]
+    edges += [(n + hub, leaf) for hub, own in enumerate(leaves) for leaf in own]
+    # The eight hubs are alike, and so are their leaves.
+    quotient = naive.dense([*np.argwhere(A), (place, n), (n, n + 1)])
+    quotient[place, n], quotient[n, n + 1] = leaves.shape
+    exact = np.repeat(exact_scores(quotient), [1] * n + [8, 400])
+    for options in ({}, {"tol": 1e-5}):
+        result, warned = solve(naive.dense(edges), **options)
         assert warned == (result.error > result.tol**0.5)
         assert np.abs(result.scores - exact).max() <= result.error + 1e-15
 
