@@ -21,14 +21,26 @@ from fasttri._kernels.layout import (
     row_word,
     strip_start,
 )
+from fasttri._runtime.avx512 import extract_bits, has_avx512
 from fasttri._runtime.jit import helper, kernel, parallel_kernel
 from fasttri._runtime.reductions import clear
-from fasttri._runtime.simd import count_bits, known_index, lowest_bit, prefetch, shift_right, take_flags
+from fasttri._runtime.simd import (
+    count_bits,
+    known_index,
+    load_word,
+    lowest_bit,
+    prefetch,
+    shift_right,
+    store_word,
+    take_flags,
+)
 from fasttri._runtime.task_queue import span, tasks
 from fasttri._util.arrays import Array
 
 CORE_CHUNK = 16
 LONG_ROW = 16  # edges; fewer are quicker to walk
+_MANY_MEMBERS, _FULL_WINDOW = 24, 2  # with fewer, in all or to a window, single look-ups are quicker
+_CROWD = 12  # ranks to a member
 
 
 @parallel_kernel
@@ -69,6 +81,48 @@ def _look_up(core_row: Array, spots: Array, masks: Array, strip: int) -> int:
 
 
 @helper
+def _is_crowded(heads: Array, end: int, base: int) -> bool:
+    """Whether the last few members lie close together in the core."""
+    lowest = heads[known_index(end - _MANY_MEMBERS)]
+    return lowest >= base and heads[known_index(end - 1)] - lowest < _CROWD * _MANY_MEMBERS
+
+
+@helper
+def _find_windows(heads: Array, first: int, size: int, base: int, spots: Array, windows: Array) -> int:
+    """Cover the members in the core with windows of seven bytes of a core row, and count those.
+
+    A window is three numbers: its first byte, a mask of its members' bits, and its first member.
+    ``spots`` gets each member's window.
+    """
+    count, start, mask = 0, -8, 0
+    for member in range(size):
+        column = heads[first + member] - base
+        if column >= 0:
+            is_new = column >> 3 >= start + 7
+            start, mask, count = (column >> 3 if is_new else start), (0 if is_new else mask), count + is_new
+            mask |= 1 << (column - 8 * start)
+            at = known_index(3 * count - 3)
+            windows[at], windows[at + 1], windows[at + 5] = start, mask, member + 1
+            spots[member] = count - 1
+        else:
+            windows[2] = member + 1
+    return count
+
+
+@helper
+def _extract(core_row: Array, windows: Array, first: int, end: int, out: Array) -> None:
+    """Pack the members' bits of this row of the core into ``out``, a window at a time."""
+    pending = 0
+    for window in range(known_index(first), end):
+        member, following = windows[3 * window + 2], windows[3 * window + 5]
+        pending |= extract_bits(load_word(core_row, windows[3 * window]), windows[3 * window + 1]) << (
+            member & 7
+        )
+        store_word(out, member >> 3, pending)
+        pending = shift_right(pending, (following & -8) - (member & -8))
+
+
+@helper
 def _fill_matrix(
     starts: Array, heads: Array, core: Array, pivot: int, scratch: tuple, bits: Array, start: int
 ) -> int:
@@ -77,12 +131,16 @@ def _fill_matrix(
     ``places`` gives each rank 1 plus its place among the members, and 0 if it is none. Walking a member's
     edges sets ``flags[places[head]]`` without a branch: flag 0 takes the misses, and is never read.
     """
-    places, flags, used, spots, masks = scratch
+    places, flags, used, spots, masks, windows, extracted = scratch
     first, base = known_index(starts[pivot]), len(starts) - 1 - len(core)
     size = starts[pivot + 1] - first
     strips = (size + 7) >> 3
     long_row = LONG_ROW + (len(core) >> 7)  # a wider row of bits spans more cache lines
-    if heads[first + size - 2] >= base:
+    n_windows = windows[2] = 0
+    if has_avx512() and size >= _MANY_MEMBERS and _is_crowded(heads, first + size, base):
+        n_windows = _find_windows(heads, first, size, base, spots, windows)
+        n_windows *= size - windows[2] >= _FULL_WINDOW * n_windows
+    if not n_windows and heads[first + size - 2] >= base:
         _locate_in_core(heads, first, size, base, spots, masks)
     for member in range(size):
         head = heads[first + member]
@@ -96,12 +154,16 @@ def _fill_matrix(
     for row in range(size - 1):
         middle = heads[first + row]
         by_core = middle >= base and starts[middle + 1] - starts[middle] >= long_row
-        if not by_core:
+        if by_core and n_windows:
+            _extract(core[known_index(middle - base)], windows, spots[row], n_windows, extracted)
+        elif not by_core:
             for edge in range(known_index(starts[middle]), known_index(starts[middle + 1])):
                 flags[places[heads[edge]]] = 1
         found_before = found
         for strip in range(row >> 3, strips):
-            if by_core:
+            if by_core and n_windows:
+                byte = known_index(extracted[known_index(strip)])
+            elif by_core:
                 byte = _look_up(core[known_index(middle - base)], spots, masks, strip)
             else:
                 byte = take_flags(flags, 8 * strip + 1)
@@ -151,6 +213,7 @@ def find_matrices(
     all_spares: Array,
     all_spots: Array,
     all_masks: Array,
+    all_windows: Array,
 ) -> None:
     """Enumerate the pivots in ``cuts``, into buffers with room for the worst case.
 
@@ -159,7 +222,15 @@ def find_matrices(
     """
     places, new_place, spare = all_places[worker], all_new_places[worker], all_spares[worker]
     flags, used = all_flags[worker, 0], all_flags[worker, 1]
-    scratch = places, flags, used, all_spots[worker], all_masks[worker]
+    scratch = (
+        places,
+        flags,
+        used,
+        all_spots[worker],
+        all_masks[worker],
+        all_windows[worker],
+        all_flags[worker, 2],
+    )
     clear(places)
     for task in tasks(queue):
         start = bit_cuts[task]

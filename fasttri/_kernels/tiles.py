@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from fasttri._kernels.layout import strip_start
+from fasttri._runtime.avx512 import TABLES, has_avx512, sums_by_column, sums_by_row
 from fasttri._runtime.jit import helper
 from fasttri._runtime.simd import (
     LANES,
@@ -16,12 +17,12 @@ from fasttri._runtime.simd import (
     known_index,
     load,
     load_half,
+    load_word,
     multiply,
     multiply_add,
     splat,
     store,
 )
-from fasttri._runtime.subset_sums import TABLES, has_quick_look_ups, load_tile, sums_by_column, sums_by_row
 from fasttri._util.arrays import Array
 
 
@@ -32,7 +33,7 @@ def sum_joined(bits: Array, start: int, size: int, values: Array, first: int, jo
     Whole strips are read and written, and the values must be finite. The second half of ``joined`` is
     scratch, and needs room for four floats a member.
     """
-    if has_quick_look_ups():
+    if has_avx512():
         _by_tables(bits, start, size, values, first, joined)
     else:
         _by_masks(bits, start, size, values, first, joined)
@@ -58,10 +59,10 @@ def _by_tables(bits: Array, start: int, size: int, values: Array, first: int, jo
         _tabulate(values, known_index(first + LANES * strip + 4), joined, own + TABLES // 2)
         down = splat(0.0)
         for band in range(strip):
-            word, tile = load_tile(bits, tile), tile + LANES
+            word, tile = load_word(bits, tile), tile + LANES
             down = add(down, sums_by_column(joined, tables + TABLES * band, word))
             store(joined, LANES * band, add(load(joined, LANES * band), sums_by_row(joined, own, word)))
-        word, tile = load_tile(bits, tile), tile + LANES
+        word, tile = load_word(bits, tile), tile + LANES
         down = add(down, sums_by_column(joined, own, word))
         store(joined, LANES * strip, add(down, sums_by_row(joined, own, word)))
 

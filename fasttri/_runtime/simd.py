@@ -209,6 +209,18 @@ def take_flags(builder: Any, data: Any, index: Any) -> Any:
 
 
 @instruction(types.int64)
+def load_word(builder: Any, data: Any, index: Any) -> Any:
+    """The eight bytes from ``index`` on."""
+    return builder.load(builder.bitcast(builder.gep(data, [index]), _INT64.as_pointer()), align=1)
+
+
+@instruction(types.void)
+def store_word(builder: Any, data: Any, index: Any, word: Any) -> None:
+    """Write eight bytes from ``index`` on."""
+    builder.store(word, builder.bitcast(builder.gep(data, [index]), _INT64.as_pointer()), align=1)
+
+
+@instruction(types.int64)
 def count_bits(builder: Any, word: Any) -> Any:
     """The number of set bits."""
     return builder.ctpop(word)

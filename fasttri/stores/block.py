@@ -79,7 +79,7 @@ def _core(graph: OrientedEdges, first: int, end: int) -> Array:
     edges = graph.m - int(graph.starts[graph.n - size])
     if edges < enumeration.LONG_ROW * size or 4 * edges > graph.work[end] - graph.work[first]:
         size = 0
-    core = np.empty((size, size // 8 + 1), np.uint8)
+    core = np.empty((size, size // 8 + 8), np.uint8)  # a word may be read at any member's byte
     if size:
         enumeration.fill_core_rows(
             chunks(size, enumeration.CORE_CHUNK, 2 * edges / size), graph.starts, graph.heads, core
@@ -108,9 +108,10 @@ def _find(graph: OrientedEdges, first: int, end: int) -> tuple[Array, Array, Arr
         ),
         plan.scratch(graph.n, np.uint16, zeros=False),
         plan.scratch(graph.widest, np.uint16),
-        plan.scratch(graph.widest, np.uint8, rows=2),
+        plan.scratch(graph.widest, np.uint8, rows=3),
         plan.scratch((graph.widest + 16) ** 2 // 16, np.uint8, zeros=False),
         plan.scratch(graph.widest, np.uint32),
         plan.scratch(graph.widest // 8, np.int64),
+        plan.scratch(3 * graph.widest, np.int64, zeros=False),
     )
     return found, edges, tiles

@@ -1,7 +1,7 @@
-"""Sums of the subsets of eight values that a tile of bits picks out, by look-ups in registers.
+"""Instructions for processors with AVX-512. Elsewhere they give 0, so ask ``has_avx512`` first.
 
-A tile is a 64-bit word, with a byte for each row. The tables are the 16 sums of the first four values'
-subsets, and then those of the last four. AVX-512 looks up eight entries in one instruction.
+A tile is a 64-bit word, with a byte for each row. Its tables are the 16 sums of the subsets of four values,
+and then those of four more.
 """
 
 from __future__ import annotations
@@ -24,34 +24,32 @@ _FLOATS = ir.VectorType(ir.DoubleType(), LANES)
 
 def _targets_avx512() -> bool:
     *_, features = cpu_target.target_context.codegen().magic_tuple()
-    return "+avx512f" in features.split(",")
+    return {"+avx512f", "+bmi2"} <= set(features.split(","))
 
 
 @instruction(types.boolean)
-def has_quick_look_ups(builder: Any) -> Any:
-    """Whether the processor has the instruction. This is a constant, so the other branch is compiled away."""
+def has_avx512(builder: Any) -> Any:
+    """A constant, so the other branch is compiled away."""
     return ir.IntType(1)(_targets_avx512())
 
 
 @instruction(types.int64)
-def load_tile(builder: Any, data: Any, index: Any) -> Any:
-    """The eight bytes from ``index`` on."""
-    return builder.load(builder.bitcast(builder.gep(data, [index]), _INT64.as_pointer()), align=1)
+def extract_bits(builder: Any, word: Any, mask: Any) -> Any:
+    """The word's bits under the mask, packed. Some processors without AVX-512 have this, but slow."""
+    if _targets_avx512():
+        return call(builder, "llvm.x86.bmi.pext.64", _INT64, word, mask)
+    return _INT64(0)
 
 
 def _look_up(builder: Any, tables: Any, index: Any, picks: Any) -> Any:
     """In each lane, the entry from ``index`` on that the pick's low four bits name."""
-    if _targets_avx512():
-        low, high = (
-            builder.load(vector_at(builder, tables, place, _FLOATS.element, LANES), align=8)
-            for place in (index, builder.add(index, _INT64(LANES)))
-        )
-        return call(builder, "llvm.x86.avx512.vpermi2var.pd.512", _FLOATS, low, picks, high)
-    entries = _FLOATS(None)
-    for lane in map(ir.IntType(32), range(LANES)):
-        place = builder.add(index, builder.and_(builder.extract_element(picks, lane), _INT64(15)))
-        entries = builder.insert_element(entries, builder.load(builder.gep(tables, [place])), lane)
-    return entries
+    if not _targets_avx512():
+        return _FLOATS(None)
+    low, high = (
+        builder.load(vector_at(builder, tables, place, _FLOATS.element, LANES), align=8)
+        for place in (index, builder.add(index, _INT64(LANES)))
+    )
+    return call(builder, "llvm.x86.avx512.vpermi2var.pd.512", _FLOATS, low, picks, high)
 
 
 def _sums(builder: Any, tables: Any, index: Any, low: Any, high: Any) -> Any:
