@@ -5,16 +5,26 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Generator, Iterator
 
+from fasttri._util.arrays import Array
 from fasttri.solvers.anderson import mixed_steps
 from fasttri.solvers.iterate import Iterate
 from fasttri.solvers.multilevel import SMALL
 from fasttri.solvers.newton import Newton
-from fasttri.solvers.outlook import by_hops, head_alone, is_small_world, likely_slope, typical
+from fasttri.solvers.outlook import (
+    alone,
+    by_hops,
+    is_small_world,
+    likely_rival,
+    likely_slope,
+    likely_top,
+    typical,
+    with_equals,
+)
 
-_MANY_HOPS = 12
+_MANY_HOPS, _MOST_RIVALS = 12, 2
 _FEW_STEPS, _STEPS_BEFORE_MIXING, _STEPS_BEFORE_REFILL, _STEPS_BEFORE_CONE = 4, 6, 12, 18
 _CLEAR_LEAD, _LEAST_SLOPE = 1e3, 0.2
-_FILLED_WIDTH, _MOST_STEPS_TO_FILL = 30, 60
+_FILLED_WIDTH, _MOST_STEPS_TO_FILL = 10, 60
 
 
 def power_steps(iterate: Iterate, newton: Newton | None = None) -> Iterator[Iterate]:
@@ -50,8 +60,9 @@ def _without_jacobian(iterate: Iterate) -> Generator[Iterate, None, Iterate]:
             break
     if not (can_sink and _has_far_to_go(iterate)):
         if may_refill and taken and iterate.width > 0.1 and likely_slope(iterate) > _LEAST_SLOPE:
-            iterate = yield from _refilled(iterate)
-        iterate = yield from _while_paying(mixed_steps(iterate), iterate, window=12, patience=200)
+            iterate = yield from _from_below(iterate)
+        else:
+            iterate = yield from _mixed(iterate)
         steps, taken = power_steps(iterate), _STEPS_BEFORE_MIXING
     # Newton's method starts from the highest peak, so give the peaks time to show their order.
     for _ in range(taken, _STEPS_BEFORE_CONE if iterate.width > 0.1 else 0):
@@ -64,18 +75,36 @@ def _stands_clear(iterate: Iterate) -> bool:
     return bool(iterate.image.max() > _CLEAR_LEAD * typical(iterate.image))
 
 
-def _refilled(iterate: Iterate) -> Generator[Iterate, None, Iterate]:
-    """Put all but the top's surroundings far below, and take power steps until the score has spread again.
+def _from_below(iterate: Iterate) -> Generator[Iterate, None, Iterate]:
+    """Mixed steps from the top's surroundings alone, or from those of a spot that turns out to be better.
 
     A dense spot that is too high sinks at a steady rate, for as many decades as it has to go, and mixing can
     make nothing of that. One that is too low rises at once, and then settles at a rate that mixing speeds up.
     """
-    yield (iterate := iterate.next(head_alone(iterate)))
+    filled = yield from _refilled(iterate, with_equals(iterate.x, likely_top(iterate)))
+    iterate = yield from _mixed(filled)
+    for _ in range(_MOST_RIVALS):
+        if (rival := likely_rival(iterate)) is None:
+            break
+        filled = yield from _refilled(iterate, rival)
+        if filled.estimate[0] <= iterate.estimate[0]:
+            break
+        iterate = yield from _mixed(filled)
+    return iterate
+
+
+def _refilled(iterate: Iterate, tops: Array) -> Generator[Iterate, None, Iterate]:
+    """Put all but these entries' surroundings far below, and step until the score has spread again."""
+    yield (iterate := iterate.next(alone(iterate, tops)))
     for _ in range(_MOST_STEPS_TO_FILL):
         if iterate.width < _FILLED_WIDTH:
             break
         yield (iterate := iterate.power_step())
     return iterate
+
+
+def _mixed(iterate: Iterate) -> Generator[Iterate, None, Iterate]:
+    return _while_paying(mixed_steps(iterate), iterate, window=12, patience=200)
 
 
 def _has_far_to_go(iterate: Iterate) -> bool:

@@ -13,6 +13,7 @@ from fasttri.stores.csr import Csr
 _GOOD_PART, _FEW_HOPS = 20, 5
 _BEYOND_A_PLANE = 1500  # more entries than a mesh or a spatial graph has within a few hops
 _LEAST_PEAK, _STEPS_AHEAD = 0.1, 30
+_CALM = 1.0  # a bracket's width beyond which residuals say little of growth
 _FAR_BELOW = 1e-60  # and yet not negligible, so that the bracket shows such entries to be wrong
 
 
@@ -46,15 +47,20 @@ def likely_slope(iterate: Iterate) -> float:
     return float(np.arccosh(shortfall)) if shortfall > 1.001 else 0.0
 
 
-def head_alone(iterate: Iterate) -> Array:
-    """The image on the likely top and its neighbours, and next to nothing elsewhere."""
-    links, x = iterate.operator.links(), iterate.x
-    tops = with_equals(x, likely_top(iterate))
-    kept, start = (
-        np.append(tops, links.indices[links.entries_of(tops)]),
-        np.full(len(x), _FAR_BELOW * iterate.image[tops[0]]),
-    )
-    start[kept] = iterate.image[kept]
+def likely_rival(iterate: Iterate) -> Array | None:
+    """Once steps have stalled, the entries far below the top that rise fastest, if there are such."""
+    residuals = iterate.residuals
+    if not iterate.width < _CALM or residuals.max() < 0.25 * iterate.width:
+        return None
+    rising = np.flatnonzero(residuals > 0.9 * residuals.max())
+    return rising if iterate.x[rising].max() < _LEAST_PEAK else None
+
+
+def alone(iterate: Iterate, tops: Array) -> Array:
+    """The image on these entries and their neighbours, and next to nothing elsewhere."""
+    links, highest = iterate.operator.links(), iterate.image[tops].max()
+    kept, start = np.append(tops, links.indices[links.entries_of(tops)]), np.full(links.n, _FAR_BELOW)
+    start[kept] = iterate.image[kept] / highest
     return start
 
 
