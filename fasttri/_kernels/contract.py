@@ -42,7 +42,7 @@ from fasttri._runtime.simd import (
 from fasttri._runtime.task_queue import tasks
 from fasttri._util.arrays import Array
 
-_FITS_IN_CACHE = 2**18  # edges; with fewer, prefetching costs more than it saves
+_FITS_IN_CACHE = 2**18  # sums; with fewer, prefetching costs more than it saves
 _LOOK_AHEAD = 32
 
 
@@ -86,6 +86,7 @@ def sum_products(
     table, members, _, bits, _ = block
     values, joined, received = buffers[worker, 0], buffers[worker, 1], buffers[worker, 2]
     clear(values)  # whole strips are read, past the last member
+    far_apart = 4 * len(roots) > _FITS_IN_CACHE
     for task in tasks(queue):
         open_node_sums(out, out.log, block, task)
         # One long loop over a batch's members waits far less on memory than a short one for each pivot.
@@ -95,7 +96,8 @@ def sum_products(
             slots = range(table[end, MEMBERS] - base)
             for slot in slots:
                 values[slot] = roots[members[base + slot]]
-                prefetch_one(out, out.log, task, members[base + slot])
+                if far_apart:
+                    prefetch_one(out, out.log, task, members[base + slot])
             for row in range(known_index(batch), end):
                 pivot, start = table[row, PIVOT], known_index(table[row, BITS])
                 first, size = members_of(table, row)

@@ -13,8 +13,6 @@ from fasttri._runtime.simd import LANES, count_below, known_index, prefetch
 from fasttri._runtime.task_queue import tasks
 from fasttri._util.arrays import Array
 
-_ABOVE_EVERY_RANK = 2**31 - 1
-
 
 @kernel
 def rank_by_degree(degree: Array, next_rank: Array, rank: Array) -> None:
@@ -68,21 +66,21 @@ def sort_rows(
     rows: Array,
 ) -> None:
     """Pack the rows in rank order, each sorted. An entry's place is the number of smaller entries."""
-    row = rows[worker]
+    row, places = rows[worker, 0], rows[worker, 1]
     for task in tasks(queue):
         for tail in range(known_index(cuts[task]), cuts[task + 1]):
             prefetch(unsorted, spans[min(tail + 8, len(spans) - 1), 0])
-            first = known_index(spans[tail, 0])
+            first, edge = known_index(spans[tail, 0]), known_index(starts[tail])
             size = spans[tail, 1] - first
+            source = unsorted[first:]
+            if first + size + 2 * LANES > len(unsorted):  # whole vectors are read
+                for place in range(size):
+                    row[place] = source[place]
+                source = row
+            for offset in range(0, size, 2 * LANES):
+                count_below(source, size, offset, places)
             for place in range(size):
-                row[place] = unsorted[first + place]
-            for place in range(LANES):
-                row[known_index(size + place)] = _ABOVE_EVERY_RANK
-            for place in range(size):
-                edge = known_index(starts[tail])
-                for offset in range(0, size, LANES):
-                    edge += count_below(row, offset, row[place])
-                heads[known_index(edge)] = row[place]
+                heads[edge + places[place]] = source[place]
 
 
 @parallel_kernel

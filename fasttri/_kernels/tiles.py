@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from fasttri._kernels.layout import strip_start
-from fasttri._runtime.avx512 import TABLES, has_avx512, sums_by_column, sums_by_row
+from fasttri._runtime.avx512 import columns_of, has_avx512, look_up, rows_of
 from fasttri._runtime.jit import helper
 from fasttri._runtime.simd import (
     LANES,
@@ -40,31 +40,44 @@ def sum_joined(bits: Array, start: int, size: int, values: Array, first: int, jo
 
 
 @helper
-def _tabulate(values: Array, first: int, tables: Array, at: int) -> None:
+def _subset_sums(values: Array, first: int) -> tuple[Any, Any]:
     """The sums of all 16 subsets of four values."""
     sums = multiply(bits_as_lanes(0b10101010), splat(values[first]))
     sums = multiply_add(bits_as_lanes(0b11001100), splat(values[first + 1]), sums)
     sums = multiply_add(bits_as_lanes(0b11110000), splat(values[first + 2]), sums)
-    store(tables, at, sums)
-    store(tables, at + LANES, add(sums, splat(values[first + 3])))
+    return sums, add(sums, splat(values[first + 3]))
+
+
+@helper
+def _across(tile: int, tables: tuple) -> Any:
+    a, b, c, d = tables
+    return add(look_up(a, b, rows_of(tile, 0)), look_up(c, d, rows_of(tile, 1)))
+
+
+@helper
+def _down(tile: int, tables: tuple) -> Any:
+    a, b, c, d = tables
+    return add(look_up(a, b, columns_of(tile, 0)), look_up(c, d, columns_of(tile, 1)))
 
 
 @helper
 def _by_tables(bits: Array, start: int, size: int, values: Array, first: int, joined: Array) -> None:
-    """Four bits at a time, by looking their sum up."""
-    tables, tile = len(joined) >> 1, start
+    """Four bits at a time, by looking their sum up. Each strip's tables are kept for the later strips."""
     for strip in range((size + 7) >> 3):
-        own = tables + TABLES * strip
-        _tabulate(values, known_index(first + LANES * strip), joined, own)
-        _tabulate(values, known_index(first + LANES * strip + 4), joined, own + TABLES // 2)
-        down = splat(0.0)
+        at = known_index(first + LANES * strip)
+        own = _subset_sums(values, at) + _subset_sums(values, at + 4)
+        down, at = splat(0.0), len(joined) >> 1
         for band in range(strip):
-            word, tile = load_word(bits, tile), tile + LANES
-            down = add(down, sums_by_column(joined, tables + TABLES * band, word))
-            store(joined, LANES * band, add(load(joined, LANES * band), sums_by_row(joined, own, word)))
-        word, tile = load_word(bits, tile), tile + LANES
-        down = add(down, sums_by_column(joined, own, word))
-        store(joined, LANES * strip, add(down, sums_by_row(joined, own, word)))
+            tables = load(joined, at), load(joined, at + 8), load(joined, at + 16), load(joined, at + 24)
+            tile, start, at = load_word(bits, start), start + LANES, at + 32
+            down = add(down, _down(tile, tables))
+            store(joined, LANES * band, add(load(joined, LANES * band), _across(tile, own)))
+        tile, start = load_word(bits, start), start + LANES
+        store(joined, LANES * strip, add(add(down, _down(tile, own)), _across(tile, own)))
+        store(joined, at, own[0])
+        store(joined, at + 8, own[1])
+        store(joined, at + 16, own[2])
+        store(joined, at + 24, own[3])
 
 
 @helper

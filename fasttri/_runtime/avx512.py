@@ -1,7 +1,6 @@
 """Instructions for processors with AVX-512. Elsewhere they give 0, so ask ``has_avx512`` first.
 
-A tile is a 64-bit word, with a byte for each row. Its tables are the 16 sums of the subsets of four values,
-and then those of four more.
+A tile is a 64-bit word, with a byte for each of eight rows.
 """
 
 from __future__ import annotations
@@ -12,10 +11,7 @@ from llvmlite import ir
 from numba import types
 from numba.core.registry import cpu_target
 
-from fasttri._runtime.simd import LANES, VECTOR, broadcast, call, instruction, vector_at
-
-#: The floats in the two tables.
-TABLES = 32
+from fasttri._runtime.simd import LANES, VECTOR, broadcast, call, instruction
 
 _INT64 = ir.IntType(64)
 _WORDS, _HALF_WORDS = ir.VectorType(_INT64, LANES), ir.VectorType(ir.IntType(32), 2 * LANES)
@@ -41,35 +37,30 @@ def extract_bits(builder: Any, word: Any, mask: Any) -> Any:
     return _INT64(0)
 
 
-def _look_up(builder: Any, tables: Any, index: Any, picks: Any) -> Any:
-    """In each lane, the entry from ``index`` on that the pick's low four bits name."""
-    if not _targets_avx512():
-        return _FLOATS(None)
-    low, high = (
-        builder.load(vector_at(builder, tables, place, _FLOATS.element, LANES), align=8)
-        for place in (index, builder.add(index, _INT64(LANES)))
-    )
-    return call(builder, "llvm.x86.avx512.vpermi2var.pd.512", _FLOATS, low, picks, high)
-
-
-def _sums(builder: Any, tables: Any, index: Any, low: Any, high: Any) -> Any:
-    second = builder.add(index, _INT64(TABLES // 2))
-    return builder.fadd(_look_up(builder, tables, index, low), _look_up(builder, tables, second, high))
+@instruction(VECTOR)
+def look_up(builder: Any, low: Any, high: Any, picks: Any) -> Any:
+    """In each lane, that one of the 16 floats which the low four bits of the pick name."""
+    if _targets_avx512():
+        return call(
+            builder, "llvm.x86.avx512.vpermi2var.pd.512", _FLOATS, low, builder.bitcast(picks, _WORDS), high
+        )
+    return _FLOATS(None)
 
 
 @instruction(VECTOR)
-def sums_by_row(builder: Any, tables: Any, index: Any, tile: Any) -> Any:
-    """For each row, the sum of the values in the columns where it has a bit."""
-    tiles = broadcast(builder, tile)
-    low, high = (builder.lshr(tiles, _WORDS(list(range(first, 64, 8)))) for first in (0, 4))
-    return _sums(builder, tables, index, low, high)
+def rows_of(builder: Any, tile: Any, half: Any) -> Any:
+    """Picks: each row's bits in the first four columns, or if ``half`` is 1, in the last four."""
+    rows = builder.zext(builder.bitcast(tile, ir.VectorType(ir.IntType(8), LANES)), _WORDS)
+    return builder.bitcast(builder.lshr(rows, broadcast(builder, builder.mul(half, _INT64(4)))), _FLOATS)
 
 
 @instruction(VECTOR)
-def sums_by_column(builder: Any, tables: Any, index: Any, tile: Any) -> Any:
-    """For each column, the sum of the values in the rows where it has a bit."""
+def columns_of(builder: Any, tile: Any, half: Any) -> Any:
+    """Picks: each column's bits in the first four rows, or if ``half`` is 1, in the last four."""
     columns = builder.bitcast(builder.lshr(broadcast(builder, tile), _WORDS(list(range(LANES)))), _HALF_WORDS)
     # The multiplication gathers the low bits of four bytes in bits 24 to 27.
     gathered = builder.mul(builder.and_(columns, _HALF_WORDS(0x01010101)), _HALF_WORDS(0x01020408))
-    low, high = (builder.lshr(builder.bitcast(gathered, _WORDS), _WORDS(shift)) for shift in (24, 56))
-    return _sums(builder, tables, index, low, high)
+    shift = builder.add(builder.mul(half, _INT64(32)), _INT64(24))
+    return builder.bitcast(
+        builder.lshr(builder.bitcast(gathered, _WORDS), broadcast(builder, shift)), _FLOATS
+    )

@@ -190,12 +190,17 @@ def bits_as_lanes(builder: Any, byte: Any) -> Any:
     return builder.load(builder.gep(rows, [byte]), align=64)
 
 
-@instruction(types.int64)
-def count_below(builder: Any, data: Any, index: Any, bound: Any) -> Any:
-    """How many of the eight 32-bit integers from ``index`` on are below ``bound``."""
-    values = builder.load(vector_at(builder, data, index, _INT32, LANES), align=4)
-    below = builder.icmp_signed("<", values, broadcast(builder, builder.trunc(bound, _INT32)))
-    return builder.ctpop(builder.zext(builder.bitcast(below, ir.IntType(LANES)), _INT64))
+@instruction(types.void)
+def count_below(builder: Any, data: Any, size: Any, index: Any, out: Any) -> None:
+    """For each of 16 integers of 32 bits, from ``index`` on, count the smaller among the first ``size``."""
+    kind = ir.VectorType(_INT32, 2 * LANES)
+    own = builder.load(vector_at(builder, data, index, _INT32, kind.count), align=4)
+    counts = cgutils.alloca_once_value(builder, kind(None))
+    with cgutils.for_range(builder, size) as loop:
+        other = builder.insert_element(kind(None), builder.load(builder.gep(data, [loop.index])), _INT32(0))
+        is_below = builder.icmp_signed("<", _pick(builder, other, [0] * kind.count), own)
+        builder.store(builder.sub(builder.load(counts), builder.sext(is_below, kind)), counts)
+    builder.store(builder.load(counts), vector_at(builder, out, index, _INT32, kind.count), align=4)
 
 
 @instruction(types.int64)

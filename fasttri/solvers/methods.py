@@ -13,15 +13,15 @@ from fasttri.solvers.newton import Newton
 from fasttri.solvers.outlook import (
     alone,
     by_hops,
+    is_overtaken,
     is_small_world,
     likely_rival,
     likely_slope,
-    likely_top,
+    likely_tops,
     typical,
-    with_equals,
 )
 
-_MANY_HOPS, _MOST_RIVALS = 12, 2
+_MANY_HOPS, _MOST_REFILLS = 12, 3
 _FEW_STEPS, _STEPS_BEFORE_MIXING, _STEPS_BEFORE_REFILL, _STEPS_BEFORE_CONE = 4, 6, 12, 18
 _CLEAR_LEAD, _LEAST_SLOPE = 1e3, 0.2
 _FILLED_WIDTH, _MOST_STEPS_TO_FILL = 10, 60
@@ -81,15 +81,18 @@ def _from_below(iterate: Iterate) -> Generator[Iterate, None, Iterate]:
     A dense spot that is too high sinks at a steady rate, for as many decades as it has to go, and mixing can
     make nothing of that. One that is too low rises at once, and then settles at a rate that mixing speeds up.
     """
-    filled = yield from _refilled(iterate, with_equals(iterate.x, likely_top(iterate)))
-    iterate = yield from _mixed(filled)
-    for _ in range(_MOST_RIVALS):
-        if (rival := likely_rival(iterate)) is None:
+    tops, to_beat = likely_tops(iterate), 0.0
+    for _ in range(_MOST_REFILLS):
+        filled = yield from _refilled(iterate, tops)
+        if filled.estimate[0] <= to_beat:
             break
-        filled = yield from _refilled(iterate, rival)
-        if filled.estimate[0] <= iterate.estimate[0]:
+        iterate = filled if is_overtaken(filled, tops) else (yield from _mixed(filled))
+        if is_overtaken(iterate, tops):
+            tops, to_beat = likely_tops(iterate), 0.0
+        elif (rival := likely_rival(iterate)) is not None:
+            tops, to_beat = rival, iterate.estimate[0]
+        else:
             break
-        iterate = yield from _mixed(filled)
     return iterate
 
 

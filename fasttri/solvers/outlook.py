@@ -13,6 +13,7 @@ from fasttri.stores.csr import Csr
 _GOOD_PART, _FEW_HOPS = 20, 5
 _BEYOND_A_PLANE = 1500  # more entries than a mesh or a spatial graph has within a few hops
 _LEAST_PEAK, _STEPS_AHEAD = 0.1, 30
+_OVERTAKEN = 0.01
 _CALM = 1.0  # a bracket's width beyond which residuals say little of growth
 _FAR_BELOW = 1e-60  # and yet not negligible, so that the bracket shows such entries to be wrong
 
@@ -37,6 +38,15 @@ def likely_top(iterate: Iterate) -> int:
     """The peak that would lead after many more power steps, if each went on growing as it does now."""
     links = iterate.operator.links()
     return search.best_peak(links.indptr, links.indices, iterate.x, iterate.image, _LEAST_PEAK, _STEPS_AHEAD)
+
+
+def likely_tops(iterate: Iterate) -> Array:
+    return with_equals(iterate.x, likely_top(iterate))
+
+
+def is_overtaken(iterate: Iterate, tops: Array) -> bool:
+    """Whether these entries have been left far behind."""
+    return bool(iterate.x[tops].max() < _OVERTAKEN)
 
 
 def likely_slope(iterate: Iterate) -> float:

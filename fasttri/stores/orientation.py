@@ -105,7 +105,7 @@ class OrientedEdges:
         self.work = offsets_of(sizes * (sizes + 63) >> 1)
         self.heads = np.empty(self.m, np.uint32)
         plan, cuts = balanced(self.work, self.work[-1] / 8)
-        buffers = plan.scratch(self.widest, np.uint32)
+        buffers = plan.scratch(self.widest, np.uint32, rows=2)
         orient.sort_rows(plan, cuts, rows.spans, rows.heads, self.starts, self.heads, buffers)
 
     @cached_property
