@@ -9,8 +9,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from fasttri._kernels.search import fetch_rows_ahead
 from fasttri._runtime.jit import helper, kernel, parallel_kernel
-from fasttri._runtime.reductions import dot_at
 from fasttri._runtime.simd import bits_of, known_index, prefetch
 from fasttri._runtime.task_queue import tasks
 from fasttri._util.arrays import Array
@@ -22,7 +22,10 @@ _STRONG = 0.4  # of a row's largest chance
 
 
 class Chain(NamedTuple):
-    """State i moves to ``targets[starts[i]:ends[i]]`` with the ``chances`` there, and never to itself."""
+    """State i moves to ``targets[starts[i]:ends[i]]`` with the ``chances`` there, and never to itself.
+
+    Moves of chance 0 pad each row to a multiple of four, so that the ends of loops are easier to predict.
+    """
 
     starts: Array  # int64
     ends: Array  # int64
@@ -32,9 +35,16 @@ class Chain(NamedTuple):
 
 
 @helper
+def _padded(size: int) -> int:
+    return (size + 3) & -4
+
+
+@helper
 def _normalise(chain: Chain, state: int, end: int, leak: float) -> float:
     """Close a state's row, and return the sum by which it was divided."""
     first, total = known_index(chain.starts[state]), leak
+    for entry in range(known_index(end), first + _padded(end - first)):
+        chain.targets[entry], chain.chances[entry] = state, 0.0
     for entry in range(first, end):
         total += chain.chances[entry]
     inverse = 1.0 / total
@@ -71,7 +81,7 @@ def order_states(
         if is_state[entry]:
             following = _bin_of(x, indptr, entry, shift) + 1
             bins[following, 0] += 1
-            bins[following, 1] += indptr[entry + 1] - indptr[entry]
+            bins[following, 1] += _padded(indptr[entry + 1] - indptr[entry])
     for number in range(1, len(bins)):
         bins[number, 0] += bins[number - 1, 0]
         bins[number, 1] += bins[number - 1, 1]
@@ -82,7 +92,7 @@ def order_states(
             state = known_index(bins[own, 0])
             rows[state], states[entry], starts[state] = entry, state, bins[own, 1]
             bins[own, 0] += 1
-            bins[own, 1] += indptr[entry + 1] - indptr[entry]
+            bins[own, 1] += _padded(indptr[entry + 1] - indptr[entry])
     starts[len(rows)] = bins[len(bins) - 1, 1]
     return 1 << shift
 
@@ -109,9 +119,9 @@ def fill_chain(
     """
     for task in tasks(queue):
         for state in range(known_index(cuts[task]), cuts[task + 1]):
-            ahead = indptr[rows[min(state + 4, len(rows) - 1)]]
-            prefetch(indices, ahead)
-            prefetch(data, ahead)
+            ahead = fetch_rows_ahead(rows, state, indptr, indices, data)
+            prefetch(leaks, ahead)
+            prefetch(row_totals, ahead)
             row, end = rows[state], known_index(chain.starts[state])
             leak, total = leaks[row], max(row_totals[row], 5e-324)
             for entry in range(known_index(indptr[row]), indptr[row + 1]):
@@ -130,7 +140,12 @@ def sweep(worker: int, queue: Array, cuts: Array, chain: Chain, b: Array, z: Arr
     starts, ends, targets, chances, _ = chain
     for task in tasks(queue):
         for state in range(known_index(cuts[task]), cuts[task + 1]):
-            out[state] = b[state] + dot_at(chances, z, targets, starts[state], ends[state])
+            even, odd = b[state], 0.0
+            for first in range(starts[state], ends[state], 4):
+                at = known_index(first)
+                even += chances[at] * z[targets[at]] + chances[at + 1] * z[targets[at + 1]]
+                odd += chances[at + 2] * z[targets[at + 2]] + chances[at + 3] * z[targets[at + 3]]
+            out[state] = even + odd
 
 
 @parallel_kernel
@@ -140,10 +155,13 @@ def apply(worker: int, queue: Array, cuts: Array, chain: Chain, z: Array, scales
     for task in tasks(queue):
         for state in range(known_index(cuts[task]), cuts[task + 1]):
             own = z[state]
-            total = leak[state] * own
-            for entry in range(known_index(starts[state]), ends[state]):
-                total += chances[entry] * (own - z[targets[entry]])
-            out[state] = total * scales[state] if len(scales) else total
+            even, odd = leak[state] * own, 0.0
+            for first in range(starts[state], ends[state], 4):
+                at = known_index(first)
+                even += chances[at] * (own - z[targets[at]]) + chances[at + 1] * (own - z[targets[at + 1]])
+                at = known_index(first + 2)
+                odd += chances[at] * (own - z[targets[at]]) + chances[at + 1] * (own - z[targets[at + 1]])
+            out[state] = (even + odd) * scales[state] if len(scales) else even + odd
 
 
 @kernel
@@ -219,7 +237,7 @@ def coarsen(
 ) -> None:
     """Add up the equations of each group, ``members[firsts[g]:firsts[g + 1]]``, with one unknown for it.
 
-    Task t writes its moves from ``room[t]`` on, and needs SPARE more places than its members have moves.
+    Task t writes its moves from ``room[t]`` on, and needs SPARE more places than its members have, padded.
     ``weights`` is divided as the coarse equation is. ``all_slots`` has a zero for each group and one more.
     """
     starts, ends, targets, chances, leak = chain
@@ -250,6 +268,7 @@ def coarsen(
             total = _normalise(coarse, group, end, leaked + coarse.chances[known_index(slots[absorbed])])
             for place in range(known_index(firsts[group]), firsts[group + 1]):
                 weights[members[place]] /= total
+            end = known_index(first + _padded(end - first))
 
 
 @kernel
@@ -269,14 +288,14 @@ def prolong(correction: Array, groups: Array, z: Array) -> None:
 
 @kernel
 def list_members(chain: Chain, groups: Array, firsts: Array, moves: Array, members: Array) -> None:
-    """Sort the states by group, as ``coarsen`` takes them, and count the moves before each group.
+    """Sort the states by group, as ``coarsen`` takes them, and count the padded moves before each.
 
     ``firsts`` and ``moves`` are zeros, two more than the groups.
     """
     for state in range(len(groups)):
         if groups[state] != ABSORBED:
             firsts[groups[state] + 2] += 1
-            moves[groups[state] + 1] += chain.ends[state] - chain.starts[state]
+            moves[groups[state] + 1] += _padded(chain.ends[state] - chain.starts[state])
     for group in range(1, len(firsts)):
         firsts[group] += firsts[group - 1]
         moves[group] += moves[group - 1]

@@ -22,6 +22,7 @@ def search(indptr: Array, indices: Array, sources: Array, order: Array, depths: 
         order[place], depths[sources[place]] = sources[place], 0
     done, found = 0, len(sources)
     while done < found < enough:
+        prefetch(indptr, order[min(done + 16, found - 1)])
         prefetch(indices, indptr[order[min(done + 8, found - 1)]])
         node = order[known_index(done)]
         done += 1
@@ -34,10 +35,17 @@ def search(indptr: Array, indices: Array, sources: Array, order: Array, depths: 
 
 
 @helper
-def _look_ahead(order: Array, place: int, indptr: Array, indices: Array, data: Array) -> None:
-    first = indptr[order[min(place + 6, len(order) - 1)]]
+def fetch_rows_ahead(order: Array, place: int, indptr: Array, indices: Array, data: Array) -> int:
+    """In a walk over a CSR's rows in this ``order``, start fetching later ones. Return the furthest."""
+    near, far = order[min(place + 6, len(order) - 1)], order[min(place + 14, len(order) - 1)]
+    prefetch(indptr, far)
+    first, last = indptr[near], indptr[known_index(near) + 1] - 1
     prefetch(indices, first)
+    prefetch(indices, last)
     prefetch(data, first)
+    prefetch(data, (first + last) >> 1)
+    prefetch(data, last)
+    return far
 
 
 @kernel
@@ -50,7 +58,9 @@ def fill(
     """
     last_above = 0
     for place in range(len(order)):
-        _look_ahead(order, place, indptr, indices, data)
+        ahead = fetch_rows_ahead(order, place, indptr, indices, data)
+        prefetch(scale, ahead)
+        prefetch(most, ahead)
         row = order[place]
         received = min(scale[row] * dot_at(data, y, indices, indptr[row], indptr[row + 1]), most[row])
         if received > FLOOR:
@@ -69,7 +79,7 @@ def spread(
     """
     raised = 0
     for place in range(len(order)):
-        _look_ahead(order, place, indptr, indices, data)
+        prefetch(scale, fetch_rows_ahead(order, place, indptr, indices, data))
         row, received = order[place], 0.0
         for entry in range(known_index(indptr[row]), indptr[row + 1]):
             received = max(received, min(scale[row] * data[entry], 1.0) * y[indices[entry]])

@@ -13,7 +13,7 @@ from fasttri._runtime.threads import chunks
 from fasttri._util.arrays import Array
 from fasttri.solvers.iterate import Iterate
 from fasttri.solvers.linearisation import LEAST_DISCOUNT, Linearisation
-from fasttri.solvers.multilevel import SMALL, SWEEPS
+from fasttri.solvers.multilevel import LEVELS, SMALL, SWEEPS
 from fasttri.solvers.outlook import is_small_world, likely_slope, likely_top
 from fasttri.solvers.tail import CLIFF, Tail
 from fasttri.solvers.tangent import Tangent
@@ -58,7 +58,7 @@ class Newton:
         if self._is_large and is_small_world(iterate.operator.links(), iterate.tops()):
             self._cliffs_to_bear = _CLIFFS_IN_A_SMALL_WORLD
         elif self._is_large and likely_slope(iterate):
-            self._peaked = iterate
+            self._peaked, self._effort = iterate, LEVELS  # sweeps alone seldom do over long distances
             yield (iterate := self._cone(iterate, likely_top(iterate)))
         while self.may_go_on:
             for iterate in self.step(iterate, iterate.settled):  # noqa: B020
