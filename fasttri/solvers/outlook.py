@@ -14,7 +14,7 @@ _GOOD_PART, _FEW_HOPS = 20, 5
 _BEYOND_A_PLANE = 1500  # more entries than a mesh or a spatial graph has within a few hops
 _LEAST_PEAK, _STEPS_AHEAD = 0.1, 30
 _OVERTAKEN = 0.01
-_CALM = 1.0  # a bracket's width beyond which residuals say little of growth
+_NOISE, _CALM = 1e-10, 1.0  # the bracket's widths between which residuals tell of growth
 _FAR_BELOW = 1e-60  # and yet not negligible, so that the bracket shows such entries to be wrong
 
 
@@ -60,7 +60,7 @@ def likely_slope(iterate: Iterate) -> float:
 def likely_rival(iterate: Iterate) -> Array | None:
     """Once steps have stalled, the entries far below the top that rise fastest, if there are such."""
     residuals = iterate.residuals
-    if not iterate.width < _CALM or residuals.max() < 0.25 * iterate.width:
+    if not _NOISE < iterate.width < _CALM or residuals.max() < 0.25 * iterate.width:
         return None
     rising = np.flatnonzero(residuals > 0.9 * residuals.max())
     return rising if iterate.x[rising].max() < _LEAST_PEAK else None
