@@ -53,6 +53,7 @@ def results():
     for name, graph, options in (
         ("default", sparse, {"gamma": 0.9}),
         ("edges and triangles in one pass", g, {}),
+        ("error solved for by sweeps", sparse, {"alpha": 1, "matrix": "random_walk", "tol": 1e-4}),
         ("tailed", ft.Graph(tailed), {"alpha": 1}),
         ("ring", ft.Graph(ring), {}),
         ("spectral", g, {"alpha": 0, "tensor": "clustering"}),
