@@ -21,7 +21,7 @@ from fasttri.solvers.tangent import Tangent
 _MOST_STEPS, _MOST_CONES, _MOST_LEAPS = 400, 8, 3
 _FIRST_REACH, _LEAST_REACH, _MOST_REACH = 30.0, 0.3, 1e4
 _RESIDUAL_LEFT = 0.05  # by a step's equations; solving them better gains less than a new step
-_STILL_FRESH = 0.3  # how far an entry may have moved for the last linearisation to serve again
+_STILL_FRESH = 0.12  # how far an entry may have moved for the last linearisation to serve again
 _LEAP, _TANGENT_REACH = 30.0, 300.0
 _CLIFFS_IN_A_SMALL_WORLD, _ROUNDS_ON_A_LARGE_GRAPH = 5, 20
 _PATIENCE, _LONG_STALL, _TANGENT_STEPS = 3, 30, 60

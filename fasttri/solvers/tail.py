@@ -18,7 +18,8 @@ from fasttri.solvers.outlook import by_hops, likely_slope, with_equals
 #: An entry lies at the foot of a cliff if it grows this many times as fast as λ.
 CLIFF = 100.0
 _HEAD = 100  # entries round a top that a cone leaves as they are
-_CONE_SWEEPS, _MOST_ROUND_TRIPS = 6, 4
+_LEAST_SWEEPS, _MOST_SWEEPS, _HOPS_PER_SWEEP = 6, 20, 12  # the error of too few grows with each hop
+_MOST_ROUND_TRIPS = 4
 _STEEPEST = 4.0  # times the likely slope
 
 
@@ -40,7 +41,7 @@ class Tail:
         beyond = (hops - hops[self._order[min(_HEAD + 10 * len(tops), len(x) - 1)]] + 1).clip(0)
         swept, scale = np.where(beyond == 0, x, 0.0), self._scale * (iterate.x[top] / iterate.image[top])
         gap = 2 * int(np.bincount(hops + 1).max())  # a whole ring round the top
-        for _ in range(_CONE_SWEEPS):
+        for _ in range(min(max(hops.max() // _HOPS_PER_SWEEP, _LEAST_SWEEPS), _MOST_SWEEPS)):
             search.fill(self._order, matrix.indptr, matrix.indices, matrix.data, scale, x, gap, swept)
         # A few sweeps make far too steep a cone where the vector falls gently.
         return np.maximum(swept, np.minimum(x, np.exp(-_STEEPEST * likely_slope(iterate) * beyond)))
