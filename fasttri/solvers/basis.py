@@ -11,9 +11,9 @@ from fasttri._runtime.threads import aligned, chunks
 from fasttri._util.arrays import Array
 
 
-def padded_rows(count: int, n: int, dtype: type = np.float64) -> Array:
+def padded_rows(count: int, n: int) -> Array:
     """Room for vectors of length n, padded with zeros to suit the kernels."""
-    rows = aligned(np.empty, (count, -(-n // 16) * 16), dtype)
+    rows = aligned(np.empty, (count, -(-n // 16) * 16), np.float64)
     rows[:, n:] = 0
     return rows
 

@@ -59,10 +59,10 @@ def _without_jacobian(iterate: Iterate) -> Generator[Iterate, None, Iterate]:
         if may_refill and taken <= _FEW_STEPS and _stands_clear(iterate):
             break
     if not (can_sink and _has_far_to_go(iterate)):
-        if may_refill and taken and iterate.width > 0.1 and likely_slope(iterate) > _LEAST_SLOPE:
-            iterate = yield from _from_below(iterate)
-        else:
-            iterate = yield from _mixed(iterate)
+        sinks = may_refill and taken and iterate.width > 0.1 and likely_slope(iterate) > _LEAST_SLOPE
+        stage = _from_below(iterate) if sinks else _mixed(iterate)
+        del iterate, steps  # or their vectors would add to the peak of memory
+        iterate = yield from stage
         steps, taken = power_steps(iterate), _STEPS_BEFORE_MIXING
     # Newton's method starts from the highest peak, so give the peaks time to show their order.
     for _ in range(taken, _STEPS_BEFORE_CONE if iterate.width > 0.1 else 0):
@@ -81,16 +81,19 @@ def _from_below(iterate: Iterate) -> Generator[Iterate, None, Iterate]:
     A dense spot that is too high sinks at a steady rate, for as many decades as it has to go, and mixing can
     make nothing of that. One that is too low rises at once, and then settles at a rate that mixing speeds up.
     """
-    tops, to_beat = likely_tops(iterate), 0.0
+    tops, leader = likely_tops(iterate), None
     for _ in range(_MOST_REFILLS):
-        filled = yield from _refilled(iterate, tops)
-        if filled.estimate[0] <= to_beat:
-            break
-        iterate = filled if is_overtaken(filled, tops) else (yield from _mixed(filled))
+        iterate = yield from _refilled(iterate, tops)
+        if leader is not None and iterate.estimate[0] <= leader.estimate[0]:
+            return leader
+        if not is_overtaken(iterate, tops):
+            stage = _mixed(iterate)
+            del iterate  # to free its memory
+            iterate = yield from stage
         if is_overtaken(iterate, tops):
-            tops, to_beat = likely_tops(iterate), 0.0
+            tops, leader = likely_tops(iterate), None
         elif (rival := likely_rival(iterate)) is not None:
-            tops, to_beat = rival, iterate.estimate[0]
+            tops, leader = rival, iterate
         else:
             break
     return iterate
