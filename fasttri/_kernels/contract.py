@@ -1,14 +1,14 @@
 """Sum values over the triangles of one block: the contraction T_p(x), and its Jacobian.
 
 ``layout`` describes the block, and ``sums`` the output. ``buffers`` has three rows of scratch for each
-worker, with room for a batch's members. Values must be finite, as a clear bit multiplies them by 0.
+worker, with room for a bundle's members. Values must be finite, as a clear bit multiplies them by 0.
 """
 
 from __future__ import annotations
 
 from fasttri._kernels.layout import (
-    BATCH,
     BITS,
+    BUNDLE,
     MEMBERS,
     PIVOT,
     TRIANGLES,
@@ -89,16 +89,16 @@ def sum_products(
     far_apart = 4 * len(roots) > _FITS_IN_CACHE
     for task in tasks(queue):
         open_node_sums(out, out.log, block, task)
-        # One long loop over a batch's members waits far less on memory than a short one for each pivot.
-        for batch in range(known_index(out.cuts[task]), out.cuts[task + 1], BATCH):
-            end = min(batch + BATCH, out.cuts[task + 1])
-            base = known_index(table[batch, MEMBERS])
+        # One long loop over a bundle's members waits far less on memory than a short one for each pivot.
+        for bundle in range(known_index(out.cuts[task]), out.cuts[task + 1], BUNDLE):
+            end = min(bundle + BUNDLE, out.cuts[task + 1])
+            base = known_index(table[bundle, MEMBERS])
             slots = range(table[end, MEMBERS] - base)
             for slot in slots:
                 values[slot] = roots[members[base + slot]]
                 if far_apart:
                     prefetch_one(out, out.log, task, members[base + slot])
-            for row in range(known_index(batch), end):
+            for row in range(known_index(bundle), end):
                 pivot, start = table[row, PIVOT], known_index(table[row, BITS])
                 first, size = members_of(table, row)
                 first = known_index(first - base)

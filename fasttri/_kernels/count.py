@@ -16,6 +16,7 @@ Integer sums do not depend on order. Each worker keeps its own, in ``all_counts`
 from __future__ import annotations
 
 from fasttri._runtime.jit import helper, kernel, parallel_kernel
+from fasttri._runtime.reductions import place_of
 from fasttri._runtime.shared_memory import fetch_add
 from fasttri._runtime.simd import count_bits, known_index, lowest_bit, prefetch
 from fasttri._runtime.task_queue import span, tasks
@@ -292,12 +293,8 @@ def mark_edges_in_triangles(
                 prefetch(indices, ahead)
                 prefetch(out, ahead)
                 other = indices[entry]
-                mirror, size = known_index(indptr[other]), indptr[other + 1] - indptr[other]
-                if rank[other] < rank[node] and _has_marked(indices, mirror, mirror + size, marks):
-                    while size > 1:
-                        half = size >> 1
-                        mirror += half * (indices[known_index(mirror + half)] <= node)
-                        size -= half
-                    out[entry] = out[known_index(mirror)] = True
+                first, end = known_index(indptr[other]), indptr[other + 1]
+                if rank[other] < rank[node] and _has_marked(indices, first, end, marks):
+                    out[entry] = out[place_of(node, indices, first, end - first)] = True
             for entry in row:
                 marks[indices[entry]] = 0

@@ -11,8 +11,8 @@ have long rows, and it is quicker to look a pivot's few members up in their bits
 from __future__ import annotations
 
 from fasttri._kernels.layout import (
-    BATCH,
     BITS,
+    BUNDLE,
     MEMBERS,
     PIVOT,
     TRIANGLES,
@@ -309,7 +309,7 @@ def cut_table(table: Array, per_triangle: float, cuts: Array) -> int:
                 low = middle + 1
             else:
                 high = middle
-        cuts[run] = low - low % BATCH
+        cuts[run] = low - low % BUNDLE
     cuts[runs] = last
     return work
 

@@ -19,8 +19,8 @@ from fasttri._util.arrays import Array
 PIVOT, MEMBERS, BITS, TRIANGLES = range(4)
 #: The table keeps runs of this many pivots in order, and sorts each run by size.
 WINDOW = 1024
-#: A pass may take this many rows at once. Tasks start at multiples of it, so no thread count moves a batch.
-BATCH = 16
+#: A pass may take this many rows at once. Tasks start at multiples, so no thread count moves a bundle.
+BUNDLE = 16
 
 
 class BlockArrays(NamedTuple):

@@ -249,9 +249,8 @@ def coarsen(
         for group in range(known_index(cuts[task]), cuts[task + 1]):
             coarse.starts[group] = first = end
             slots[group] = room[task + 1] - 2
-            coarse.chances[known_index(slots[group])] = coarse.chances[known_index(slots[absorbed])] = (
-                leaked
-            ) = 0.0
+            coarse.chances[known_index(slots[group])] = coarse.chances[known_index(slots[absorbed])] = 0.0
+            leaked = 0.0
             for place in range(known_index(firsts[group]), firsts[group + 1]):
                 state = members[place]
                 weight = weights[state]

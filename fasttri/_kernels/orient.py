@@ -9,6 +9,7 @@ place in ``heads``. Task t takes the rows from ``cuts[t]`` up to ``cuts[t + 1]``
 from __future__ import annotations
 
 from fasttri._runtime.jit import kernel, parallel_kernel
+from fasttri._runtime.reductions import place_of
 from fasttri._runtime.simd import LANES, count_below, known_index, prefetch
 from fasttri._runtime.task_queue import tasks
 from fasttri._util.arrays import Array
@@ -104,12 +105,8 @@ def locate_entries(
                 prefetch(heads, (known_index(starts[ahead]) + starts[ahead + 1]) >> 1)
                 own_rank, other_rank = rank[node], rank[indices[entry]]
                 tail, head = min(own_rank, other_rank), max(own_rank, other_rank)
-                edge = known_index(starts[tail])
-                size = starts[tail + 1] - edge
-                while size > 1:
-                    half = size >> 1
-                    edge += half * (heads[known_index(edge + half)] <= head)
-                    size -= half
+                first = known_index(starts[tail])
+                edge = place_of(head, heads, first, starts[tail + 1] - first)
                 sides[entry] = 2 * edge + (own_rank == head)
 
 

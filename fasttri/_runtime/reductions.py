@@ -49,6 +49,16 @@ def squares_at(values: Array, indices: Array, first: int, end: int) -> float:
 
 
 @helper
+def place_of(value: int, ascending: Array, first: int, size: int) -> int:
+    """Where the value is among the ``size`` entries from ``first`` on. It must be one of them."""
+    while size > 1:
+        half = size >> 1
+        first += half * (ascending[known_index(first + half)] <= value)
+        size -= half
+    return known_index(first)
+
+
+@helper
 def clear(sums: Array) -> None:
     for index in range(len(sums)):
         sums[index] = 0

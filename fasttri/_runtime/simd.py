@@ -75,7 +75,7 @@ def call(builder: Any, name: str, result: Any, *operands: Any) -> Any:
     return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), operands)
 
 
-def vector_at(builder: Any, data: Any, index: Any, element: Any, width: int) -> Any:
+def _vector_at(builder: Any, data: Any, index: Any, element: Any, width: int) -> Any:
     return builder.bitcast(builder.gep(data, [index]), ir.VectorType(element, width).as_pointer())
 
 
@@ -102,20 +102,20 @@ def _multiply_add(builder: Any, a: Any, b: Any, c: Any) -> Any:
 def load(builder: Any, data: Any, index: Any) -> Any:
     """Eight floats from ``index`` on. Those of single precision are widened."""
     element = data.type.pointee
-    values = builder.load(vector_at(builder, data, index, element, LANES), align=4)
+    values = builder.load(_vector_at(builder, data, index, element, LANES), align=4)
     return values if element == _DOUBLE else builder.fpext(values, ir.VectorType(_DOUBLE, LANES))
 
 
 @instruction(_HALF)
 def load_half(builder: Any, data: Any, index: Any) -> Any:
     """Four floats from ``index`` on."""
-    return builder.load(vector_at(builder, data, index, _DOUBLE, LANES // 2), align=8)
+    return builder.load(_vector_at(builder, data, index, _DOUBLE, LANES // 2), align=8)
 
 
 @instruction(types.void)
 def store(builder: Any, data: Any, index: Any, vector: Any) -> None:
     """Write a vector from ``index`` on."""
-    builder.store(vector, vector_at(builder, data, index, _DOUBLE, vector.type.count), align=8)
+    builder.store(vector, _vector_at(builder, data, index, _DOUBLE, vector.type.count), align=8)
 
 
 @instruction(VECTOR)
@@ -194,19 +194,19 @@ def bits_as_lanes(builder: Any, byte: Any) -> Any:
 def count_below(builder: Any, data: Any, size: Any, index: Any, out: Any) -> None:
     """For each of 16 integers of 32 bits, from ``index`` on, count the smaller among the first ``size``."""
     kind = ir.VectorType(_INT32, 2 * LANES)
-    own = builder.load(vector_at(builder, data, index, _INT32, kind.count), align=4)
+    own = builder.load(_vector_at(builder, data, index, _INT32, kind.count), align=4)
     counts = cgutils.alloca_once_value(builder, kind(None))
     with cgutils.for_range(builder, size) as loop:
         other = builder.insert_element(kind(None), builder.load(builder.gep(data, [loop.index])), _INT32(0))
         is_below = builder.icmp_signed("<", _pick(builder, other, [0] * kind.count), own)
         builder.store(builder.sub(builder.load(counts), builder.sext(is_below, kind)), counts)
-    builder.store(builder.load(counts), vector_at(builder, out, index, _INT32, kind.count), align=4)
+    builder.store(builder.load(counts), _vector_at(builder, out, index, _INT32, kind.count), align=4)
 
 
 @instruction(types.int64)
 def take_flags(builder: Any, data: Any, index: Any) -> Any:
     """Pack the eight flag bytes from ``index`` on into bits, and clear them."""
-    pointer = vector_at(builder, data, index, ir.IntType(8), LANES)
+    pointer = _vector_at(builder, data, index, ir.IntType(8), LANES)
     flags = builder.load(pointer, align=1)
     zeros = ir.Constant(flags.type, None)
     builder.store(zeros, pointer, align=1)

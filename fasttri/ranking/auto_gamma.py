@@ -136,11 +136,10 @@ def _verdict(iterate: Iterate, gamma: float, bar: float) -> bool | None:
     lead = math.log(effective_by_segment(iterate.image, iterate.operator.offsets)[0] / bar) + _TIE
     if abs(lead) > 2 * distance:
         return lead > 0
-    return (
-        False
-        if -lead > distance / 2 and _most_spread(iterate.image, math.exp(distance)) < 0.99 * bar
-        else None
-    )
+    may_fall_short = -lead > distance / 2  # otherwise the closer bound is not worth computing
+    if may_fall_short and _most_spread(iterate.image, math.exp(distance)) < 0.99 * bar:
+        return False
+    return None
 
 
 def _most_spread(x: Array, factor: float) -> float:

@@ -14,7 +14,7 @@ import numpy as np
 from fasttri._kernels import contract, sparse
 from fasttri._kernels import contract_weighted as weighted
 from fasttri._kernels.contract_lanes import sum_opposite_lanes
-from fasttri._kernels.layout import BATCH, BlockArrays
+from fasttri._kernels.layout import BUNDLE, BlockArrays
 from fasttri._kernels.sums import TaskSums
 from fasttri._runtime.threads import Plan, chunks, equal_cuts
 from fasttri._util.arrays import Array
@@ -186,7 +186,7 @@ class LocalStore(Store):
             room = Room()
 
         def run(arrays: BlockArrays, plan: Plan, out: TaskSums) -> None:
-            buffers = room.take("buffers", (plan.workers, 3, BATCH * self.edges.widest + 128))
+            buffers = room.take("buffers", (plan.workers, 3, BUNDLE * self.edges.widest + 128))
             kernel(plan, arrays, *inputs, out, buffers)
 
         for number, block in enumerate(self.blocks()):
