@@ -129,9 +129,9 @@ def _errors_by_solving(iterate: Iterate, linearisation: Linearisation, goal: flo
     if _as_errors(iterate, changes).max() > goal:
         delta, left = linearisation.step(residual, max(0.1 * goal / times.max(), 0.1 * _ROUNDING))
         changes = 2 * np.abs(delta) + times * (left + _ROUNDING)
-        can_gain = iterate.largest(
-            (np.abs(delta) > 2 * _ROUNDING * times) & (_as_errors(iterate, changes) > goal)
-        )
+        # Where the discount ends the walks, a residual below it says nothing about the tie.
+        noise = np.where(times * LEAST_DISCOUNT > 0.1, LEAST_DISCOUNT, 2 * _ROUNDING)
+        can_gain = iterate.largest((np.abs(delta) > noise * times) & (_as_errors(iterate, changes) > goal))
     # Walks that the discount ends would have gone on for any length of time.
     return np.where(times * LEAST_DISCOUNT > 0.1, 1.0, _as_errors(iterate, changes)), can_gain
 

@@ -22,6 +22,8 @@ _MOST_STEPS, _MOST_CONES, _MOST_LEAPS = 400, 8, 3
 _FIRST_REACH, _LEAST_REACH, _MOST_REACH = 30.0, 0.3, 1e4
 _RESIDUAL_LEFT = 0.05  # by a step's equations; solving them better gains less than a new step
 _STILL_FRESH = 0.12  # how far an entry may have moved for the last linearisation to serve again
+#: A bracket under _NARROW that one step widens _TORN times is mended by steps with this least discount.
+_NARROW, _TORN, _MENDING_DISCOUNT = 1e-6, 10.0, 1e-4
 _LEAP, _TANGENT_REACH = 30.0, 300.0
 _CLIFFS_IN_A_SMALL_WORLD, _ROUNDS_ON_A_LARGE_GRAPH = 5, 20
 _PATIENCE, _LONG_STALL, _TANGENT_STEPS = 3, 30, 60
@@ -92,7 +94,27 @@ class Newton:
             yield (iterate := iterate.next(self._tail.without_cliffs(iterate), frozen))
         yield (iterate := iterate.power_step(frozen))
         if self._stalls.any():
-            yield iterate.averaged_step(frozen)
+            yield (iterate := iterate.averaged_step(frozen))
+        torn = ~frozen & (widths < _NARROW) & (iterate.largest_residuals > _TORN * widths)
+        if torn.any():
+            yield from self._mend(iterate, torn)
+
+    def _mend(self, iterate: Iterate, torn: Array) -> Iterator[Iterate]:
+        """Close the bracket that a long move of a nearly tied group reopened in the valley beside it.
+
+        Ordinary steps would move the group again, if only by rounding. Short walks leave it where it is.
+        """
+        no_least, reach = np.zeros(len(torn)), np.full(len(torn), _FIRST_REACH)
+        while (torn := torn & ~iterate.settled).any() and self.may_go_on:
+            self._steps_left -= 1
+            widths, residuals = iterate.largest_residuals, iterate.residuals
+            discount = iterate.segments.discounts(residuals, no_least, reach, _MENDING_DISCOUNT)
+            delta, _ = self.near(iterate, ~torn, discount).step(
+                residuals, _RESIDUAL_LEFT * widths[torn].max()
+            )
+            yield (iterate := iterate.next(_moved(iterate, delta), ~torn))
+            yield (iterate := iterate.power_step(~torn))
+            torn &= iterate.largest_residuals < 0.5 * widths
 
     def near(
         self, iterate: Iterate, frozen: Array, discount: Array, anchors: Array | None = None

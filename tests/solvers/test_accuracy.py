@@ -146,6 +146,18 @@ def test_an_exact_tie_is_named(length):
     assert "ill-determined" in repr(result)
 
 
+@pytest.mark.parametrize(("cliques", "size", "length"), list(itertools.product((3, 4), (30, 40), (8, 11))))
+def test_a_tie_of_several_groups_ends_promptly_at_a_tight_tolerance(cliques, size, length):
+    edges = list(nx.karate_club_graph().edges)
+    for at in range(cliques):
+        first = 34 + at * (length + size) + length
+        edges += path([7 * at, *range(first - length, first + 1)]) + clique(range(first, first + size))
+    result, warned = solve(ft.Graph.from_edges(edges), alpha=0.1, p=0.5, tol=1e-14)
+    assert result.converged and warned and len(result.history) < 200
+    # A lone clique's eigenvalue, which its one path raises a little.
+    assert result.eigenvalue == pytest.approx((size - 1) * (0.1 + 0.9 * (size - 2)), rel=1e-6)
+
+
 def test_every_measure_on_the_solver_warns():
     chain = [edge for first in range(8, 38) for edge in clique(range(first, first + 3))]
     g = ft.Graph.from_edges(clique(range(10)) + chain + clique(range(38, 48)))
