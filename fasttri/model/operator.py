@@ -27,9 +27,14 @@ class Mixture:
         self.contraction = terms[0][0].contraction if len(terms) == 1 else 0.0
         self.overshoots, self.row_factors = p < 0, terms[0][0].row_factors
         self._gain = _GAIN if any(term.is_wide for term, _ in terms) else 1.0
-        self._terms = [
-            (term, np.full(offsets[-1], weight * term.row_factors / self._gain)) for term, weight in terms
-        ]
+
+    @cached_property
+    def _terms(self) -> list[tuple[Term, Array]]:
+        """Each term with its scale. Terms that are joined need only one, so these wait until asked for."""
+        return [(term, self._scale(term, weight)) for term, weight in self._weighted]
+
+    def _scale(self, term: Term, weight: Array | float) -> Array:
+        return np.full(self.offsets[-1], weight * term.row_factors / self._gain)
 
     def rescaled(self) -> Mixture:
         """This map in units that leave no eigenvalue tiny, lest λ times a small score underflow."""
@@ -57,10 +62,10 @@ class Mixture:
     @cached_property
     def _joined(self) -> list[tuple[Term, Array]]:
         """The terms, or one that stands for both."""
-        if len(self._terms) == 2 and not any(np.ndim(weight) for _, weight in self._weighted):
+        if len(self._weighted) == 2 and not any(np.ndim(weight) for _, weight in self._weighted):
             (matrix, by_matrix), (tensor, by_tensor) = self._weighted
             if by_tensor and (both := tensor.joined_with(matrix, float(by_matrix / by_tensor), self._p)):
-                return [(both, self._terms[1][1])]
+                return [(both, self._scale(tensor, by_tensor))]
         return self._terms
 
     def of_ones(self, known: dict[Term, Array]) -> Array:
@@ -87,7 +92,7 @@ class Mixture:
         return jacobian
 
     def links(self) -> Csr:
-        return self._terms[0][0].pattern
+        return self._weighted[0][0].pattern
 
     def _amplified(self, x: Array) -> Array:
         return x if self._gain == 1 else x * self._gain

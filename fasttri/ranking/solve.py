@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cached_property
 
@@ -103,11 +103,6 @@ class Solve:
         self, start: Array | None, after_step: Callable[[Run], None], goals: tuple[float, float] | None = None
     ) -> Run:
         """``goals`` are the bracket's width and the scores' error, if not those that tol asks for."""
-        if start is not None and start.any():
-            # The solvers need a positive vector, and would be slow to raise an entry from their floor.
-            start = np.maximum(start, start[start > 0].min())
-        else:
-            start = np.ones(self._problem.n)
         options = self._options
         tol, error = goals or (options.tol * options.gamma * (1 - options.tol), options.tol**0.5)
         unseen = set(self._operators) if options.gamma == 1 else set()
@@ -121,7 +116,7 @@ class Solve:
             return iterate.converged
 
         return perron(
-            zip(self._operators, (batch.part.take(start) for batch in self._batches), strict=True),
+            self._starts(start),
             tol,
             error=error if self.is_determined else None,
             is_enough=is_enough,
@@ -130,6 +125,13 @@ class Solve:
             progress=options.progress,
             after_step=after_step,
         )
+
+    def _starts(self, start: Array | None) -> Iterator[tuple[Operator, Array]]:
+        """Each operator and its start. They are yielded, so that none takes memory throughout the solve."""
+        # The solvers need a positive vector, and would be slow to raise an entry from their floor.
+        start = np.maximum(start, start[start > 0].min()) if start is not None and start.any() else None
+        for operator, batch in zip(self._operators, self._batches, strict=True):
+            yield operator, np.ones(len(batch.part.nodes)) if start is None else batch.part.take(start)
 
     def _brackets(self, iterate: Iterate) -> Array:
         """Three rows: each segment's lower bound, upper bound and eigenvalue."""
