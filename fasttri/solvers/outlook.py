@@ -28,8 +28,9 @@ def by_hops(links: Csr, tops: Array) -> tuple[Array, Array]:
 
 def is_small_world(links: Csr, tops: Array) -> bool:
     """Whether a good part of the graph lies within a few hops of the tops. That is quick to find out."""
-    order, hops = np.empty(links.n, np.uint32), np.full(links.n, -1, np.int32)
     enough = len(tops) + max(links.n // _GOOD_PART, min(links.n // 3, _BEYOND_A_PLANE))
+    links, tops = links.without_copying(tops)
+    order, hops = np.empty(links.n, np.uint32), np.full(links.n, -1, np.int32)
     found = search.search(links.indptr, links.indices, tops, order, hops, enough)
     return found >= enough and hops[order[found - 1]] <= _FEW_HOPS
 

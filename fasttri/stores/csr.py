@@ -86,11 +86,11 @@ class Csr:
 
         ``renamed`` gives each of them its new index. No entry may lead from them to another column.
         """
-        indptr = offsets_of(self.row_sizes[rows])
-        indices = np.empty(indptr[-1], np.uint32)
-        plan, cuts = balanced(indptr, 2 * len(indices) + 5 * len(rows))
-        sparse.copy_rows(plan, cuts, self.indptr, self.indices, rows, renamed, indptr, indices)
-        return Csr(indptr, indices)
+        return _Cut(self, rows, renamed)
+
+    def without_copying(self, rows: Array) -> tuple[Csr, Array]:
+        """A pattern at hand in which walks from these rows go as they do here, and the rows' places in it."""
+        return self, rows
 
     def entries_of(self, rows: Array) -> Array:
         """The places of these rows' entries, row after row."""
@@ -139,3 +139,21 @@ class Csr:
     @staticmethod
     def from_scipy(matrix: Any) -> Csr:
         return Csr(matrix.indptr, matrix.indices, matrix.data)
+
+
+class _Cut(Csr):
+    """Some components of a pattern. Many solves never read its indices, so those are copied on first use."""
+
+    def __init__(self, whole: Csr, rows: Array, renamed: Array) -> None:
+        self._whole, self._rows, self._renamed = whole, rows, renamed
+        self.indptr, self.data, self.n = frozen(offsets_of(whole.row_sizes[rows])), NO_DATA, len(rows)
+
+    @cached_property
+    def indices(self) -> Array:  # type: ignore[override]
+        whole, indptr, indices = self._whole, self.indptr, np.empty(self.indptr[-1], np.uint32)
+        plan, cuts = balanced(indptr, 2 * len(indices) + 5 * self.n)
+        sparse.copy_rows(plan, cuts, whole.indptr, whole.indices, self._rows, self._renamed, indptr, indices)
+        return frozen(indices)
+
+    def without_copying(self, rows: Array) -> tuple[Csr, Array]:
+        return (self, rows) if "indices" in vars(self) else self._whole.without_copying(self._rows[rows])
