@@ -1,4 +1,4 @@
-"""What was stored with the first release still opens, and what was written against it still runs."""
+"""What was stored with any release still opens, and what was written against it still runs."""
 
 import importlib
 import json
@@ -8,15 +8,12 @@ import sys
 from pathlib import Path
 
 import pytest
-from released import program
+from released import program, second_program
 
 import fasttri as ft
 
-FIXTURES = Path(__file__).parent / "fixtures"
-CONTENTS, RESULTS, COMMANDS, SIGNATURES, FLAGS = (
-    json.loads((FIXTURES / f"{name}.json").read_text())
-    for name in ("contents", "results", "commands", "signatures", "flags")
-)
+HERE = Path(__file__).parent
+RELEASES = {program: HERE / "fixtures", second_program: HERE / "second_fixtures"}
 OLD_IMPORTS = {
     "centralities": "centrality spectral_closure_coefficient spectral_clustering_coefficient",
     "coefficients": "average_clustering closure clustering count_triangles edge_triangles iter_triangles "
@@ -34,6 +31,20 @@ OLD_IMPORTS = {
 }
 
 
+def recorded(release, kind):
+    return json.loads((RELEASES[release] / f"{kind}.json").read_text())
+
+
+def each_recorded(kind, wanted=lambda name: True):
+    cases = [
+        pytest.param(release, name, released, id=f"{folder.name}-{name}")
+        for release, folder in RELEASES.items()
+        for name, released in recorded(release, kind).items()
+        if wanted(name)
+    ]
+    return pytest.mark.parametrize(("release", "name", "released"), cases)
+
+
 def assert_holds(found, released, tolerance):
     """Equal, but for rounding and for keys that a later release has added."""
     if isinstance(released, dict):
@@ -48,25 +59,27 @@ def assert_holds(found, released, tolerance):
         assert found == released
 
 
-@pytest.mark.parametrize("name", CONTENTS)
-def test_a_pickle_opens_whole_and_can_be_pickled_again(name):
-    item = pickle.loads((FIXTURES / f"{name}.pickle").read_bytes())
+@each_recorded("contents")
+def test_a_pickle_opens_whole_and_can_be_pickled_again(release, name, released):
+    item = pickle.loads((RELEASES[release] / f"{name}.pickle").read_bytes())
     tolerance = 1e-6 if name.endswith("tensor") else 1e-14  # a tensor is solved afresh
-    assert_holds(program.contents(item), CONTENTS[name], tolerance)
-    assert_holds(program.contents(pickle.loads(pickle.dumps(item))), CONTENTS[name], tolerance)
+    assert_holds(release.contents(item), released, tolerance)
+    assert_holds(release.contents(pickle.loads(pickle.dumps(item))), released, tolerance)
     assert repr(item)
     assert getattr(item, "_repr_html_", lambda: "no display")()
 
 
-def test_pickles_open_in_a_process_that_has_not_imported_fasttri():
+@pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.__name__)
+def test_pickles_open_in_a_process_that_has_not_imported_fasttri(release):
     script = "import pickle, sys; print(len([pickle.load(open(path, 'rb')) for path in sys.argv[1:]]))"
-    words = [sys.executable, "-c", script, *FIXTURES.glob("*.pickle")]
-    assert subprocess.run(words, capture_output=True, text=True).stdout == f"{len(CONTENTS)}\n"
+    words = [sys.executable, "-c", script, *RELEASES[release].glob("*.pickle")]
+    opened = subprocess.run(words, capture_output=True, text=True).stdout
+    assert opened == f"{len(recorded(release, 'contents'))}\n"
 
 
-@pytest.mark.parametrize("name", ["graph", "labelled_graph"])
-def test_a_saved_graph_opens_whole(name):
-    assert program.contents(ft.read_graph(FIXTURES / f"{name}.fasttri")) == CONTENTS[name]
+@each_recorded("contents", lambda name: name.endswith("graph") and name != "networkx_graph")
+def test_a_saved_graph_opens_whole(release, name, released):
+    assert_holds(release.contents(ft.read_graph(RELEASES[release] / f"{name}.fasttri")), released, 0)
 
 
 @pytest.mark.parametrize("module", OLD_IMPORTS)
@@ -77,9 +90,14 @@ def test_old_imports_give_the_same_objects(module):
     assert eval(f"fasttri.{module}", {"fasttri": ft}) is imported
 
 
-@pytest.mark.parametrize("name", SIGNATURES)
-def test_every_released_call_is_still_valid(name):
-    found, released = program.signatures()[name], SIGNATURES[name]
+@pytest.fixture(scope="module")
+def signatures():
+    return program.signatures()
+
+
+@each_recorded("signatures")
+def test_every_released_call_is_still_valid(signatures, release, name, released):
+    found = signatures[name]
     if released is None:
         return
     positional = [parameter for parameter in released if parameter[1].startswith("POSITIONAL")]
@@ -89,19 +107,20 @@ def test_every_released_call_is_still_valid(name):
     assert all(default is not None or kind.startswith("VAR") for _, kind, default in added)
 
 
-@pytest.mark.parametrize("command", FLAGS)
-def test_every_released_flag_remains(command):
-    assert set(program.flags(command)) >= set(FLAGS[command])
+@each_recorded("flags")
+def test_every_released_flag_remains(release, name, released):
+    assert set(release.flags(name)) >= set(released)
 
 
-def test_the_program_gives_the_released_results(tmp_path, monkeypatch):
+@pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.__name__)
+def test_the_program_gives_the_released_results(release, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    assert_holds(program.results(), RESULTS, 1e-6)
+    assert_holds(release.results(), recorded(release, "results"), 1e-6)
 
 
-@pytest.mark.parametrize("command", COMMANDS)
-def test_a_command_prints_the_released_table(command, tmp_path, monkeypatch):
+@each_recorded("commands")
+def test_a_command_prints_the_released_table(release, name, released, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    found = program.printed(command)
-    assert list(found[1]) == list(COMMANDS[command][1])
-    assert_holds(found, COMMANDS[command], 2e-5)  # six digits are printed
+    found = release.printed(name)
+    assert list(found[1]) == list(released[1])
+    assert_holds(found, released, 2e-5)  # six digits are printed

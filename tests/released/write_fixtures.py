@@ -1,24 +1,27 @@
-"""Record a release. The files in ``fixtures/`` came from commit 15f43ac, and are never written again.
+"""Record a release. Its files are never written again.
 
-With that commit's checkout on ``PYTHONPATH``, run ``python write_fixtures.py FOLDER``.
+| Program        | Folder          | Commit  |
+| program        | fixtures        | 15f43ac |
+| second_program | second_fixtures | e742190 |
+
+With that commit and this ``tests`` on ``PYTHONPATH``, run ``python write_fixtures.py PROGRAM FOLDER``.
 """
 
 import contextlib
+import importlib
 import json
 import pickle
 import sys
 import tempfile
 from pathlib import Path
 
-import program
-
-folder = Path(sys.argv[1]).resolve()
+program, folder = importlib.import_module(f"released.{sys.argv[1]}"), Path(sys.argv[2]).resolve()
 with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
     stored = program.stored_objects()
     for name, item in stored.items():
         (folder / f"{name}.pickle").write_bytes(pickle.dumps(item))
-    for name in ("graph", "labelled_graph"):
-        stored[name].save(folder / f"{name}.fasttri")
+        if hasattr(item, "save"):
+            item.save(folder / f"{name}.fasttri")
     records = {
         "contents": {name: program.contents(item) for name, item in stored.items()},
         "results": program.results(),
