@@ -9,10 +9,11 @@ from types import ModuleType
 from typing import Any
 
 MOVED = {
-    "fasttri._csr": "fasttri.stores.csr",
+    "fasttri._csr": "fasttri.sparse.csr",
     "fasttri.centralities": "fasttri.ranking.centralities",
     "fasttri.coefficients": "fasttri.measures",
     "fasttri.result": "fasttri.ranking.result",
+    "fasttri.stores.csr": "fasttri.sparse.csr",
     "fasttri.summaries": "fasttri.ranking.summaries",
     "fasttri.sweep_result": "fasttri.ranking.sweep_result",
     "fasttri.sweeps": "fasttri.ranking.sweeps",

@@ -16,7 +16,9 @@ LAYERS = [
     {"_runtime"},
     {"_kernels"},
     {"io"},
+    {"sparse"},
     {"stores"},
+    {"cluster"},
     {"graph"},
     {"measures", "datasets"},
     {"solvers"},
@@ -25,8 +27,9 @@ LAYERS = [
     {"plot", "cli", "nx_backend", "_moved", "__init__", "__main__"},
 ]
 DEPTH = {part: depth for depth, layer in enumerate(LAYERS) for part in layer}
-#: Stores know no files, and solvers see an operator, never a graph.
-STRANGERS = {"stores": {"io"}, "solvers": {"io", "graph", "measures", "datasets"}}
+#: Matrices and triangles know no files, and solvers see an operator, never a graph or its triangles.
+STRANGERS = {part: {"io"} for part in ("sparse", "stores", "cluster")}
+STRANGERS["solvers"] = {"io", "stores", "cluster", "graph", "measures", "datasets"}
 COMPILERS = {"njit", "jit", "vectorize", "guvectorize", "kernel", "parallel_kernel"}
 SOURCES = {path.relative_to(PACKAGE).as_posix(): path for path in sorted(PACKAGE.rglob("*.py"))}
 
@@ -38,6 +41,11 @@ def imported_names(tree):
         elif isinstance(node, ast.ImportFrom):
             assert node.level == 0, "imports are absolute"
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def fields_of_others(tree):
+    reads = (node for node in ast.walk(tree) if isinstance(node, ast.Attribute))
+    return {node.attr for node in reads if ast.unparse(node.value) != "self"}
 
 
 def part_of(source):
@@ -59,6 +67,15 @@ def faults(source, text):
         used = {name[-1] for name in names if name[0] == "numba" or name[-2:-1] == ["jit"]}
         used |= {node.attr for node in ast.walk(tree) if isinstance(node, ast.Attribute)}
         found += [f"uses {name} outside the kernels" for name in used & COMPILERS]
+    if part == "_kernels":  # the cache knows what a kernel inlines by the lines "from module import name"
+        modules = {".".join(name[:-1]) for name in names if name[:2] == ["fasttri", "_kernels"]}
+        found += [
+            f"imports all of {name}" for name in modules if name[8:].replace(".", "/") + ".py" not in SOURCES
+        ]
+    if part != "graph":
+        found += [
+            f"reads a Graph's {name}" for name in fields_of_others(tree) & {"_internals", "_data", "_twin"}
+        ]
     return found
 
 
@@ -75,6 +92,8 @@ def test_each_module_keeps_to_its_layer(source):
         ("io/new.py", "from fasttri.graph import Graph", "imports graph"),
         ("solvers/new.py", "def f():\n    import fasttri.graph", "imports graph"),
         ("model/new.py", "import fasttri as ft", "imports fasttri"),
+        ("model/new.py", "g._data.weights", "reads a Graph's _data"),
+        ("_kernels/new.py", "from fasttri._kernels import sums", "imports all of"),
         ("model/new.py", "import ctypes", "calls C through ctypes"),
         ("stores/new.py", "from fasttri._runtime.jit import parallel_kernel", "uses parallel_kernel"),
         ("cli/new.py", "from fasttri._runtime import jit\njit.parallel_kernel(f)", "uses parallel_kernel"),

@@ -23,6 +23,7 @@ from typing import Any
 import numba
 
 import fasttri as ft
+from fasttri.graph import internals
 
 WARM_UP_SCALE = 14  # large enough that every kernel runs on threads
 LARGEST_LIMITED_SCALE = 22  # beyond it, nearly all triangles would be found afresh in each pass
@@ -46,7 +47,7 @@ def solve(g: ft.Graph, limit: str | None) -> dict[str, Any]:
     return {
         "iterations": result.iterations,
         "eigenvalue": result.eigenvalue,
-        "stored": g._triangles.store().nbytes,
+        "stored": internals(g).triangles.store().nbytes,
     }
 
 

@@ -1,8 +1,17 @@
 """The immutable graph, how it is built, and its index of labels."""
 
-from fasttri.graph.graph import Graph, as_graph, largest_labels, read_graph
+from fasttri.graph.graph import Graph, as_graph, internals, largest_labels, read_graph
 from fasttri.graph.label_index import LabelIndex
 from fasttri.graph.snapshots import snapshots
 from fasttri.graph.writing import write_graph
 
-__all__ = ["Graph", "LabelIndex", "as_graph", "largest_labels", "read_graph", "snapshots", "write_graph"]
+__all__ = [
+    "Graph",
+    "LabelIndex",
+    "as_graph",
+    "internals",
+    "largest_labels",
+    "read_graph",
+    "snapshots",
+    "write_graph",
+]

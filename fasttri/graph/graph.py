@@ -13,13 +13,11 @@ from fasttri import io
 from fasttri._util import html
 from fasttri._util.arrays import Array, frozen
 from fasttri.graph.building import built, read, rebuild
-from fasttri.graph.label_index import LabelIndex
+from fasttri.graph.makeup import Internals
 from fasttri.graph.subgraphs import induced, node_mask
 from fasttri.io.groups import naming_memberships, with_membership_columns
 from fasttri.io.labels import given_nodes
 from fasttri.io.matrices import node_labels
-from fasttri.stores.csr import Csr
-from fasttri.stores.triangle_cache import TriangleCache
 
 
 class Graph:
@@ -49,12 +47,7 @@ class Graph:
     <Graph: 3 nodes, 3 edges>
     """
 
-    _data: io.GraphData
-    _pattern: Csr
-    _index: LabelIndex
-    _triangles: TriangleCache
-    #: What higher layers have worked out about this graph, under keys of their own. No pickle holds it.
-    _derived: dict[Any, Any]
+    _internals: Internals
 
     def __init__(
         self,
@@ -180,12 +173,12 @@ class Graph:
     @property
     def n_nodes(self) -> int:
         """The number of nodes."""
-        return self._pattern.n
+        return self._internals.pattern.n
 
     @property
     def n_edges(self) -> int:
         """The number of edges."""
-        return len(self._pattern.indices) // 2
+        return len(self._internals.pattern.indices) // 2
 
     @property
     def nodes(self) -> Array:
@@ -195,18 +188,18 @@ class Graph:
     @property
     def degree(self) -> Array:
         """Each node's number of neighbours."""
-        return self._pattern.row_sizes
+        return self._internals.pattern.row_sizes
 
     @cached_property
     def edges(self) -> Array:
         """An (m, 2) array of positions in ``nodes``, with u < v, sorted."""
-        rows, upper = self._upper_entries()
-        return frozen(np.stack([rows[upper], self._pattern.indices[upper]], axis=1, dtype=np.int64))
+        rows, upper = self._internals.upper_entries()
+        return frozen(np.stack([rows[upper], self._internals.pattern.indices[upper]], axis=1, dtype=np.int64))
 
     @property
     def adjacency(self) -> Any:
         """A new ``scipy.sparse.csr_array`` of floats, whose entry [u, v] is the weight of the arc u → v."""
-        matrix = self._pattern.to_scipy(self._data.weights)
+        matrix = self._internals.pattern.to_scipy(self._data.weights)
         if self.is_directed:
             matrix.eliminate_zeros()
         return matrix
@@ -227,13 +220,9 @@ class Graph:
         """
         if self._data.weights is None:
             return self
-        if "simple" not in self._derived:
-            twin = object.__new__(Graph)
-            shared = {"_pattern": self._pattern, "_index": self._index, "_triangles": self._triangles}
-            data = replace(self._data, weights=None, weighted=False, directed=False)
-            twin.__dict__.update(shared, _data=data, _derived={})
-            self._derived["simple"] = twin
-        return self._derived["simple"]
+        return self._internals.remember(
+            "simple", lambda: self._twin(replace(self._data, weights=None, weighted=False, directed=False))
+        )
 
     def largest_component(self) -> Graph:
         """The connected component with most nodes; of several, the first with most edges.
@@ -246,11 +235,13 @@ class Graph:
         >>> ft.Graph.from_edges([(1, 2), (2, 3), (8, 9)]).largest_component().nodes.tolist()
         [1, 2, 3]
         """
-        labels = self._pattern.components
+        labels = self._internals.pattern.components
         if labels.max(initial=0) == 0:
             return self
         inside = labels == largest_labels(np.bincount(labels), labels, self.degree)[0]
-        part = self._pattern.within(np.flatnonzero(inside), (np.cumsum(inside) - 1).astype(np.uint32))
+        part = self._internals.pattern.within(
+            np.flatnonzero(inside), (np.cumsum(inside) - 1).astype(np.uint32)
+        )
         indices, names = part.indices.view(np.int32), self.nodes[inside]
         weights = None if self._data.weights is None else self._data.weights[np.repeat(inside, self.degree)]
         return Graph(replace(self._data, indptr=part.indptr, indices=indices, labels=names, weights=weights))
@@ -270,7 +261,7 @@ class Graph:
         >>> g.subgraph([1, 2, 3]), g.subgraph(g.degree > 9)
         (<Graph: 3 nodes, 3 edges>, <Graph: 4 nodes, 3 edges>)
         """
-        return Graph(induced(self._data, node_mask(self._index, nodes)))
+        return Graph(induced(self._data, node_mask(self._internals.index, nodes)))
 
     def to_networkx(self) -> Any:
         """A new ``networkx.Graph``, or ``DiGraph`` if directed, with any weights as the attribute "weight".
@@ -298,10 +289,7 @@ class Graph:
         return self._data
 
     def __setstate__(self, data: io.GraphData) -> None:
-        pattern = Csr(data.indptr, data.indices)
-        parts = {"_data": data, "_pattern": pattern, "_index": LabelIndex(frozen(data.labels))}
-        for name, part in {**parts, "_triangles": TriangleCache(pattern), "_derived": {}}.items():
-            object.__setattr__(self, name, part)
+        self.__dict__["_internals"] = Internals.of(data)
 
     def __setattr__(self, name: str, value: Any) -> None:
         raise AttributeError("a Graph is immutable")
@@ -314,10 +302,20 @@ class Graph:
         shown = ", ".join(map(str, self.nodes[:8].tolist())) + (", …" if self.n_nodes > 8 else "")
         return html.card(repr(self)[1:-1], [f"Nodes: {shown}", str(self.report)])
 
-    def _upper_entries(self) -> tuple[Array, Array]:
-        """Each CSR entry's row, and whether the entry is above the diagonal."""
-        rows = np.repeat(np.arange(self.n_nodes, dtype=np.uint32), self.degree)
-        return rows, rows < self._pattern.indices
+    @property
+    def _data(self) -> io.GraphData:
+        return self._internals.data
+
+    def _twin(self, data: io.GraphData) -> Graph:
+        """A graph with these very nodes and edges, which shares this one's triangles."""
+        twin = object.__new__(Graph)
+        twin.__dict__["_internals"] = self._internals.with_same_edges(data)
+        return twin
+
+
+def internals(g: Graph) -> Internals:
+    """The way into a graph for code outside this folder."""
+    return g._internals
 
 
 def largest_labels(sizes: Array, labels: Array, degree: Array) -> Array:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fasttri._util.arrays import Array
-from fasttri.graph import Graph, as_graph
+from fasttri.graph import Graph, as_graph, internals
 from fasttri.measures.arcs import refuse_direction
 
 
@@ -19,11 +19,11 @@ def undirected(g: Any, purpose: str = "link prediction") -> Graph:
 
 
 def node_positions(name: str, labels: Any, g: Graph) -> Array:
-    return g._index.positions(name, labels if is_sequence(labels) else [labels])
+    return internals(g).index.positions(name, labels if is_sequence(labels) else [labels])
 
 
 def pair_positions(pairs: Any, g: Graph) -> tuple[Array, Array]:
-    positions = g._index.positions("pairs", pair_labels("pairs", pairs))
+    positions = internals(g).index.positions("pairs", pair_labels("pairs", pairs))
     return positions[0::2], positions[1::2]
 
 

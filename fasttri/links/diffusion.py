@@ -11,14 +11,14 @@ import numpy as np
 
 from fasttri._util.arrays import Array
 from fasttri._util.progress import Progress
-from fasttri.graph import Graph
+from fasttri.cluster.spread import Workers
+from fasttri.graph import Graph, internals
 from fasttri.links.iteration import Iteration
 from fasttri.links.layout import Job, Layout
 from fasttri.links.scorer import Entries
 from fasttri.links.settings import Settings
 from fasttri.model.problem import Problem, Terms
 from fasttri.model.terms import Part
-from fasttri.stores.spread import Workers
 
 _PLAIN_STEPS = 1000
 _JOBS_PER_TASK = 8
@@ -48,7 +48,7 @@ class Diffusion:
     def layout(self) -> Layout:
         settings = self._settings
         if settings.alpha > 0 and isinstance(settings.matrix, str) and isinstance(settings.tensor, str):
-            return Layout(self.graph._pattern.components)  # spares a cluster's client the triangles
+            return Layout(internals(self.graph).pattern.components)  # spares a cluster's client the triangles
         return Layout(self._problem.components(Terms.at(settings.alpha)).labels)
 
     def rows(self, seeds: Array, client: Any) -> Iterator[Entries]:

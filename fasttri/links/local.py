@@ -12,14 +12,14 @@ from fasttri._kernels.links import local
 from fasttri._runtime.threads import Plan
 from fasttri._util.arrays import Array
 from fasttri._util.progress import Progress
-from fasttri.graph import Graph
+from fasttri.cluster.spread import Workers
+from fasttri.graph import Graph, internals
 from fasttri.links.scorer import Entries, runs, spans
 from fasttri.links.settings import Settings
 from fasttri.measures.arcs import scaled_weights
 from fasttri.model.problem import Problem
 from fasttri.model.tensors import TENSOR_KINDS
 from fasttri.model.terms import Part
-from fasttri.stores.spread import Workers
 
 FIRST_ROOM = 2**14  # nodes for a seed. One that needs more starts again, with four times as many
 _LISTED_PER_NODE = 16
@@ -81,7 +81,7 @@ class LocalDiffusion:
         sizes, outcomes = np.empty((2, len(seeds)), np.int64)
         local.diffuse(
             plan,
-            *(g._pattern.indptr, g._pattern.indices, *self._operator),
+            *(internals(g).pattern.indptr, internals(g).pattern.indices, *self._operator),
             *(
                 TENSOR_KINDS[settings.tensor].by_edge_total,
                 settings.p,
@@ -112,9 +112,10 @@ class LocalDiffusion:
         """The kernel's weights, cube roots, senders and receivers. The graph keeps the latest."""
         g, settings = self.graph, self._settings
         key = settings.alpha, settings.p, settings.damping, settings.tensor, settings.matrix, settings.balance
-        kept = g._derived.get("local diffusion")
+        latest: list[Any] = internals(g).remember("local diffusion", lambda: [None])
+        kept = latest[0]
         if kept is None or kept[0] != key:
-            kept = g._derived["local diffusion"] = key, self._build_operator()
+            kept = latest[0] = key, self._build_operator()
         return kept[1]
 
     def _build_operator(self) -> tuple[Array, Array, Array, Array]:

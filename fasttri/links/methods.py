@@ -7,6 +7,7 @@ from typing import Any
 
 from fasttri._util import checks
 from fasttri._util.memory import parse_limit
+from fasttri.cluster.dispatch import check_client
 from fasttri.graph import Graph
 from fasttri.links.attachment import PreferentialAttachment
 from fasttri.links.diffusion import Diffusion
@@ -16,7 +17,6 @@ from fasttri.links.neighbors import NEIGHBOR_WEIGHTS, SharedNeighbors
 from fasttri.links.scorer import Scorer
 from fasttri.links.settings import Settings
 from fasttri.links.symmetric import ExactScorer, LocalScorer
-from fasttri.stores.dispatch import check_client
 
 #: Each method's options, besides ``progress``, ``memory_limit`` and ``client``.
 METHODS: dict[str, tuple[str, ...]] = {

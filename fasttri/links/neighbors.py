@@ -11,7 +11,7 @@ from fasttri._kernels.links import shared
 from fasttri._runtime.threads import chunks
 from fasttri._util.arrays import Array, offsets_of
 from fasttri._util.progress import Progress
-from fasttri.graph import Graph
+from fasttri.graph import Graph, internals
 from fasttri.links.crew import Crew
 from fasttri.links.scorer import Entries, Scorer, levels, runs, spans
 from fasttri.measures.arcs import two_step_paths
@@ -35,7 +35,8 @@ class SharedNeighbors(Scorer):
     def __init__(self, g: Graph, method: str, progress: bool | None) -> None:
         self.graph, self._method, self._progress = g, method, progress
         self._worth = NEIGHBOR_WEIGHTS[method](g.degree)
-        self._formula = g._pattern.indptr, g._pattern.indices, self._worth, method == "jaccard"
+        pattern = internals(g).pattern
+        self._formula = pattern.indptr, pattern.indices, self._worth, method == "jaccard"
 
     def pairs(self, sources: Array, targets: Array) -> Array:
         scores, degree = np.empty(len(sources)), self.graph.degree
@@ -50,7 +51,8 @@ class SharedNeighbors(Scorer):
 
     def rows(self, seeds: Array) -> Iterator[Entries]:
         g = self.graph
-        adjacency, weighted = g.adjacency, g._pattern.to_scipy(self._worth[g._pattern.indices])
+        pattern = internals(g).pattern
+        adjacency, weighted = g.adjacency, pattern.to_scipy(self._worth[pattern.indices])
         with Progress(self._progress, self._method, "node", len(seeds)) as progress:
             for first, end in runs(self._paths[seeds] + 1, CHUNK_WORK):
                 sums = (weighted[seeds[first:end]] @ adjacency).tocoo()
@@ -100,7 +102,8 @@ class _Classes:
     """
 
     def __init__(self, g: Graph, by_degree: bool) -> None:
-        n, indptr, indices = g.n_nodes, g._pattern.indptr, g._pattern.indices
+        pattern = internals(g).pattern
+        n, indptr, indices = g.n_nodes, pattern.indptr, pattern.indices
         hubs = np.flatnonzero(g.degree > HUB_DEGREE)
         rows = [indices[indptr[hub] : indptr[hub + 1]] for hub in hubs.tolist()]
         kinds, unused = g.degree.copy() if by_degree else np.zeros(n, np.int64), n
@@ -123,7 +126,7 @@ class _Classes:
         self.size = n + len(member_starts)
         #: The steps that a search from each node takes.
         self.work = np.zeros(n)
-        g._pattern.add_product(sizes + 1.0, np.ones(n), self.work)
+        pattern.add_product(sizes + 1.0, np.ones(n), self.work)
 
 
 class _Search:

@@ -7,7 +7,7 @@ import numpy as np
 from fasttri._kernels.links import rows
 from fasttri._runtime.threads import balanced
 from fasttri._util.arrays import Array, offsets_of
-from fasttri.graph import Graph
+from fasttri.graph import Graph, internals
 from fasttri.links.scorer import EdgeSet, Entries, Scorer, levels, spans
 
 
@@ -68,7 +68,7 @@ def best_for_each(scorer: Scorer, seeds: Array, k: int, min_score: float | None 
     offsets = offsets_of(lengths)
     links = Entries(np.repeat(seeds, lengths), np.empty(offsets[-1], np.int64), np.empty(offsets[-1]))
     plan, cuts = balanced(offsets, 5 * offsets[-1])
-    pattern, marks = g._pattern, plan.scratch(g.n_nodes, np.uint8)
+    pattern, marks = internals(g).pattern, plan.scratch(g.n_nodes, np.uint8)
     rows.lay_out(plan, cuts, pattern.indptr, pattern.indices, seeds, *found, offsets, *links[1:], marks)
     return links
 
@@ -85,7 +85,8 @@ def _best_in_rows(g: Graph, entries: Entries, k: int) -> tuple[Array, Array, Arr
     plan, cuts = balanced(starts, 2 * starts[-1] + 60 * offsets[-1])
     heaps = plan.scratch(room.max(initial=0), np.int64, rows=2)
     given = sources, starts, targets, entries.scores
-    rows.pick_best(plan, cuts, g._pattern.indptr, g._pattern.indices, *given, offsets, picked, counts, heaps)
+    pattern = internals(g).pattern
+    rows.pick_best(plan, cuts, pattern.indptr, pattern.indices, *given, offsets, picked, counts, heaps)
     return sources, counts, picked[spans(offsets[:-1], counts)]
 
 
@@ -97,7 +98,8 @@ def _with_equal_ties(ranked: Entries) -> Entries:
 
 def _unscored(g: Graph, source: int, taken: Array, count: int) -> Entries:
     """Up to ``count`` later non-neighbours that are not taken, with a score of 0."""
-    neighbours = g._pattern.indices[g._pattern.indptr[source] : g._pattern.indptr[source + 1]]
+    pattern = internals(g).pattern
+    neighbours = pattern.indices[pattern.indptr[source] : pattern.indptr[source + 1]]
     barred = np.concatenate([neighbours, taken])
     targets = np.arange(source + 1, min(source + 1 + count + len(barred), g.n_nodes))
     targets = targets[~np.isin(targets, barred)][:count]

@@ -11,7 +11,7 @@ import numpy as np
 from fasttri._util import checks
 from fasttri._util.arrays import Array
 from fasttri._util.seeds import generator
-from fasttri.graph import Graph
+from fasttri.graph import Graph, internals
 from fasttri.links.arguments import pair_labels, undirected
 from fasttri.links.scorer import EdgeSet
 
@@ -53,16 +53,16 @@ def held_out_count(g: Graph, fraction: float) -> int:
 
 def split(g: Graph, count: int, random: np.random.Generator) -> tuple[Graph, Array]:
     """The training graph, and the held-out edges by position."""
-    n, pattern = g.n_nodes, g._pattern
+    n, pattern, whole = g.n_nodes, internals(g).pattern, internals(g).data
     held_out = g.edges[np.sort(random.choice(g.n_edges, count, replace=False))]
     entries = np.repeat(np.arange(n) * n, g.degree) + pattern.indices
     kept = np.ones(len(entries), bool)
     for u, v in (held_out.T, held_out.T[::-1]):
         kept[np.searchsorted(entries, u * n + v)] = False
     train = pattern.select(kept)
-    weights = None if g._data.weights is None else g._data.weights[kept]
+    weights = None if whole.weights is None else whole.weights[kept]
     data = dataclasses.replace(
-        g._data, indptr=train.indptr, indices=train.indices.view(np.int32), weights=weights
+        whole, indptr=train.indptr, indices=train.indices.view(np.int32), weights=weights
     )
     return Graph(data), held_out
 
@@ -103,14 +103,14 @@ def _is_graph(test: Any) -> bool:
 def _edges_of_graph(g: Graph, test: Any) -> tuple[Array, int]:
     """The edges among the nodes of g, by position, and the number of others."""
     later = undirected(test, "the test of link prediction")
-    ends = g._index.find(later.nodes)[later.edges]
+    ends = internals(g).index.find(later.nodes)[later.edges]
     known = (ends >= 0).all(axis=1)
     return ends[known], int((~known).sum())
 
 
 def _edges_of_pairs(g: Graph, test: Any) -> tuple[Array, int]:
     labels = pair_labels("test", test)
-    ends = g._index.find(labels).reshape(-1, 2)
+    ends = internals(g).index.find(labels).reshape(-1, 2)
     known = (ends >= 0).all(axis=1)
     try:
         others = {frozenset(labels[2 * row : 2 * row + 2]) for row in np.flatnonzero(~known).tolist()}

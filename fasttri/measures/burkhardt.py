@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fasttri._util.arrays import Array
-from fasttri.graph import as_graph
+from fasttri.graph import as_graph, internals
 
 
 def triangle_centrality(g: Any) -> Array:
@@ -36,11 +36,11 @@ def triangle_centrality(g: Any) -> Array:
     >>> ft.triangle_centrality(ft.Graph.from_edges([(0, 1), (0, 2), (1, 2), (2, 3), (3, 4)]))
     array([1., 1., 1., 1., 0.])
     """
-    g = as_graph(g)
-    counts = g._triangles.at_nodes.astype(np.float64)
+    inner = internals(as_graph(g))
+    counts = inner.triangles.at_nodes.astype(np.float64)
     if not counts.any():
         return counts
     sums = counts.copy()
-    g._pattern.add_product(counts, np.full(g.n_nodes, 3.0), sums)
-    g._triangles.edges_in_triangles.add_product(counts, np.full(g.n_nodes, -2.0), sums)
+    inner.pattern.add_product(counts, np.full(len(counts), 3.0), sums)
+    inner.triangles.edges_in_triangles.add_product(counts, np.full(len(counts), -2.0), sums)
     return sums / counts.sum()

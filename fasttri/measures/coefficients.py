@@ -8,7 +8,7 @@ import numpy as np
 
 from fasttri._util import checks
 from fasttri._util.arrays import Array
-from fasttri.graph import Graph, as_graph
+from fasttri.graph import Graph, as_graph, internals
 from fasttri.measures.arcs import (
     LEAST_CHANCE,
     possible_triangles,
@@ -27,10 +27,10 @@ if TYPE_CHECKING:
 
 def _closed_share(g: Graph, motif: str, chances: Array) -> Array:
     """Twice the triangles at each node, weighted relative to the heaviest arc, over its chances of one."""
-    if g._data.weights is None:
-        closed = g._triangles.at_nodes
+    if internals(g).data.weights is None:
+        closed = internals(g).triangles.at_nodes
     else:
-        edges, entries = g._triangles.oriented, triangle_entries(g, motif)
+        edges, entries = internals(g).triangles.oriented, triangle_entries(g, motif)
         # One pass is all that is needed, so this store keeps nothing.
         closed = LocalStore(edges, 0).contract(np.ones(g.n_nodes), edges.order, 0.0, entries).take(edges.rank)
         closed /= scaled_weights(g).values.max(initial=0) or 1.0
@@ -39,11 +39,11 @@ def _closed_share(g: Graph, motif: str, chances: Array) -> Array:
 
 
 def _barrat(g: Graph) -> Array:
-    weights, store = scaled_weights(g).values, g._triangles.store()
-    on_edges = store.edge_triangles[store.edges.sides(g._pattern, store.edges.rank) >> 1]
+    weights, pattern, store = scaled_weights(g).values, internals(g).pattern, internals(g).triangles.store()
+    on_edges = store.edge_triangles[store.edges.sides(pattern, store.edges.rank) >> 1]
     ones, (closed, strength) = np.ones(g.n_nodes), np.zeros((2, g.n_nodes))
-    g._pattern.add_product(ones, ones, closed, weights * on_edges)
-    g._pattern.add_product(ones, ones, strength, weights.copy())
+    pattern.add_product(ones, ones, closed, weights * on_edges)
+    pattern.add_product(ones, ones, strength, weights.copy())
     return np.divide(closed, strength * (g.degree - 1), out=closed, where=g.degree > 1)
 
 
@@ -157,7 +157,7 @@ def transitivity(g: Any) -> float:
     0.2557
     """
     g = as_graph(g)
-    return 6 * g._triangles.total / max(int((g.degree * (g.degree - 1)).sum()), 1)
+    return 6 * internals(g).triangles.total / max(int((g.degree * (g.degree - 1)).sum()), 1)
 
 
 def node_table(g: Any) -> pd.DataFrame:

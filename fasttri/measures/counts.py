@@ -10,7 +10,7 @@ import numpy as np
 from fasttri._util import checks
 from fasttri._util.arrays import Array
 from fasttri._util.memory import require_room
-from fasttri.graph import Graph, as_graph
+from fasttri.graph import Graph, as_graph, internals
 
 
 def count_triangles(g: Any) -> int:
@@ -30,7 +30,7 @@ def count_triangles(g: Any) -> int:
     >>> ft.count_triangles(ft.datasets.karate())
     45
     """
-    return as_graph(g)._triangles.total
+    return internals(as_graph(g)).triangles.total
 
 
 def triangles(g: Any) -> Array:
@@ -50,7 +50,7 @@ def triangles(g: Any) -> Array:
     >>> ft.triangles(ft.datasets.karate())[:4]
     array([18, 12, 11, 10])
     """
-    return as_graph(g)._triangles.at_nodes.copy()
+    return internals(as_graph(g)).triangles.at_nodes.copy()
 
 
 def edge_triangles(g: Any) -> Array:
@@ -70,15 +70,8 @@ def edge_triangles(g: Any) -> Array:
     >>> ft.edge_triangles(ft.Graph.from_edges([(0, 1), (0, 2), (1, 2), (2, 3)]))
     array([1, 1, 1, 0])
     """
-    g = as_graph(g)
-    return in_edge_order(g, g._triangles.store().edge_triangles)
-
-
-def in_edge_order(g: Graph, counts: Array) -> Array:
-    """Counts that go by the oriented edges' numbers, as int64 in the order of ``g.edges``."""
-    edges = g._triangles.oriented
-    sides = edges.sides(g._pattern.select(g._upper_entries()[1]), edges.rank)
-    return counts[sides >> 1].astype(np.int64)
+    inner = internals(as_graph(g))
+    return inner.triangles.store().edge_triangles[inner.edge_numbers()].astype(np.int64)
 
 
 def list_triangles(g: Any) -> Array:
@@ -105,10 +98,10 @@ def list_triangles(g: Any) -> Array:
     array([[0, 1, 2]])
     """
     g = as_graph(g)
-    count = g._triangles.total
+    count = internals(g).triangles.total
     require_room(24 * count, f"A list of {count:,} triangles", "iter_triangles(g) yields them in chunks.")
     corners = np.empty((count, 3), np.int64)
-    store = g._triangles.store()
+    store = internals(g).triangles.store()
     written = 0
     for block in store.blocks():
         block.list_corners(store.edges, corners[written : written + block.n_triangles])
@@ -139,7 +132,7 @@ def iter_triangles(g: Any, *, chunk_size: int = 1_000_000) -> Iterator[Array]:
 
 
 def _chunks_of_triangles(g: Graph, chunk_size: int) -> Iterator[Array]:
-    store = g._triangles.store()
+    store = internals(g).triangles.store()
     for block in store.blocks():
         for rows, count in block.rows_by_triangles(max(chunk_size, 4096)):
             corners = np.empty((count, 3), np.int64)

@@ -13,7 +13,7 @@ from fasttri._util.arrays import Array
 from fasttri._util.progress import Progress
 from fasttri._util.seeds import generator
 from fasttri.errors import warn
-from fasttri.graph import Graph, as_graph
+from fasttri.graph import Graph, as_graph, internals
 from fasttri.graph.label_index import labels_and_values
 from fasttri.measures.rewiring import rewire
 
@@ -151,5 +151,5 @@ def _as_values(g: Graph, answer: Any) -> Array:
     if labelled is None:
         return given.astype(np.float64)
     values = np.full(g.n_nodes, np.nan)
-    values[g._index.distinct_positions("measure", labelled[0])] = given
+    values[internals(g).index.distinct_positions("measure", labelled[0])] = given
     return values

@@ -10,7 +10,7 @@ from fasttri._kernels import swap
 from fasttri._util import checks
 from fasttri._util.arrays import Array, offsets_of
 from fasttri._util.seeds import generator
-from fasttri.graph import Graph, as_graph
+from fasttri.graph import Graph, as_graph, internals
 from fasttri.graph.building import build
 from fasttri.io import Options
 from fasttri.io.edge_table import ARC, EDGE, from_positions
@@ -57,7 +57,7 @@ def rewire(g: Any, *, seed: Any = None, swaps: int | None = None) -> Graph:
     (True, False)
     """
     rng, g = generator(seed), as_graph(g)
-    sources, targets, weights = g._data.links()
+    sources, targets, weights = internals(g).data.links()
     if swaps is None:
         swaps = max(_SWAPS_PER_EDGE * len(sources), _LEAST_SWAPS)
     swaps = checks.whole("swaps", swaps)

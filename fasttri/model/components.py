@@ -12,7 +12,7 @@ from fasttri._util.arrays import Array, offsets_of
 from fasttri.graph import largest_labels
 from fasttri.model.flow import Flow, weak_labels
 from fasttri.model.terms import Part
-from fasttri.stores.csr import Csr
+from fasttri.sparse.csr import Csr
 
 #: Components up to this size share one operator.
 _SMALL = 400

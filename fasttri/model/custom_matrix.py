@@ -12,7 +12,7 @@ from fasttri.graph.label_index import LabelIndex, labels_of_axis
 from fasttri.io.labels import label_array
 from fasttri.measures.arcs import Scaled
 from fasttri.model.matrices import MATRIX_KINDS, Matrix
-from fasttri.stores.csr import Csr
+from fasttri.sparse.csr import Csr
 
 
 def frame_labels(matrix: Any) -> LabelIndex | None:

@@ -11,7 +11,7 @@ from fasttri._util.arrays import Array
 from fasttri.model.terms import Term
 from fasttri.solvers.basis import power
 from fasttri.solvers.jacobian import Jacobian
-from fasttri.stores.csr import Csr
+from fasttri.sparse.csr import Csr
 
 # Wide terms see their input times this. It lifts the smallest scores clear of underflow.
 _GAIN = 2.0**330

@@ -13,7 +13,7 @@ import numpy as np
 from fasttri._util import checks
 from fasttri._util.arrays import Array
 from fasttri._util.memory import parse_limit
-from fasttri.graph import Graph, LabelIndex, as_graph
+from fasttri.graph import Graph, LabelIndex, as_graph, internals
 from fasttri.measures.arcs import refuse_direction
 from fasttri.model.components import Batch, Components
 from fasttri.model.custom_matrix import custom_matrix, frame_labels
@@ -24,7 +24,7 @@ from fasttri.model.radii import Spectrum, matrix_radii, tensor_radii
 from fasttri.model.selection import Selection, select_components, select_downstream
 from fasttri.model.tensors import TENSOR_KINDS, Tensor, TriangleTensor
 from fasttri.model.terms import Part, Term
-from fasttri.stores.csr import Csr
+from fasttri.sparse.csr import Csr
 from fasttri.stores.entries import MOTIFS
 
 
@@ -79,7 +79,7 @@ class Problem:
         self._matrix: Matrix | None = None
         #: The graph whose arcs the matrix follows, unless the matrix is the user's own.
         self._matrix_graph = self.graph if isinstance(matrix, str) else None
-        index = frame_labels(matrix) if self.graph is None else self.graph._index
+        index = frame_labels(matrix) if self.graph is None else internals(self.graph).index
         if not isinstance(matrix, str):
             self._matrix = custom_matrix(matrix, index)
         elif self.graph is not None:
@@ -111,7 +111,7 @@ class Problem:
         """Whether eight vectors at once are worth it. Asking finds no triangles."""
         if isinstance(self._tensor, Tensor):
             return self._client is None and self._tensor._has_lanes
-        return self._client is None and self.graph is not None and self.graph._data.weights is None
+        return self._client is None and self.graph is not None and internals(self.graph).data.weights is None
 
     @cached_property
     def tensor(self) -> Tensor:
@@ -184,7 +184,7 @@ class Problem:
         if (
             self._matrix_kind == "adjacency"
             and g is not None
-            and g._data.weights is None
+            and internals(g).data.weights is None
             and batch.part.closed
         ):
             return np.add.reduceat(weight * x * batch.part.take(g.degree), firsts)  # spares a product
@@ -205,7 +205,7 @@ class Problem:
         if isinstance(self._tensor, TriangleTensor):
             recipe |= {"tensor": self._tensor.kind, "motif": self._tensor.motif}
             if self.graph is None or not _have_same_arcs(self._tensor._graph, self.graph):
-                recipe["tensor_data"] = self._tensor._graph._data
+                recipe["tensor_data"] = internals(self._tensor._graph).data
         if self._matrix_kind is None:
             links = self.matrix.links
             recipe["matrix_entries"] = links.indptr, links.indices, links.data, self.matrix.magnitude
@@ -278,9 +278,10 @@ class Problem:
 def _aligned(tensor: TriangleTensor, g: Graph) -> TriangleTensor:
     """The tensor with its nodes matched to the graph's by label."""
     own = tensor._graph
-    if own.n_nodes != g.n_nodes or own._index is g._index or np.array_equal(own.nodes, g.nodes):
+    index = internals(own).index
+    if own.n_nodes != g.n_nodes or index is internals(g).index or np.array_equal(own.nodes, g.nodes):
         return tensor
-    places = own._index.find(g.nodes)
+    places = index.find(g.nodes)
     if places.min() < 0:
         if any(np.array_equal(graph.nodes, np.arange(g.n_nodes)) for graph in (own, g)):
             return tensor  # one came from a bare matrix, and so has only positions
@@ -301,7 +302,7 @@ def reordered(g: Graph, places: Array) -> Graph:
 
 
 def _have_same_arcs(first: Graph, second: Graph) -> bool:
-    return first._data is second._data or all(
-        np.array_equal(getattr(first._data, name), getattr(second._data, name))
+    return internals(first).data is internals(second).data or all(
+        np.array_equal(getattr(internals(first).data, name), getattr(internals(second).data, name))
         for name in ("directed", "indptr", "indices", "weights")
     )

@@ -10,7 +10,7 @@ import numpy as np
 
 from fasttri._util.arrays import Array, offsets_of
 from fasttri.solvers.jacobian import Jacobian
-from fasttri.stores.csr import Csr
+from fasttri.sparse.csr import Csr
 
 
 class Part:

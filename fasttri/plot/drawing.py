@@ -9,7 +9,7 @@ import numpy as np
 
 from fasttri._util import checks
 from fasttri._util.arrays import Array
-from fasttri.graph import Graph, as_graph
+from fasttri.graph import Graph, as_graph, internals
 from fasttri.plot import _canvas
 from fasttri.plot._layout import layout
 from fasttri.plot._values import in_order
@@ -45,7 +45,7 @@ def graph(g: Any, scores: Any = None, *, k: int = 10, pos: Any = None, seed: int
     g, k = as_graph(g), checks.whole("k", k)
     values = checks.nonnegative("scores", in_order("scores", g.degree if scores is None else scores, g.nodes))
     if isinstance(scores, CentralityResult):  # its own order, so that ties fall as in its tables
-        top = g._index.positions("scores", scores.top(k).node)
+        top = internals(g).index.positions("scores", scores.top(k).node)
     else:
         top = np.argsort(-values, kind="stable")[:k]
     top = top[values[top] > 0]

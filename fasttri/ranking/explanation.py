@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fasttri._util.arrays import Array
-from fasttri.graph import Graph, LabelIndex, as_graph
+from fasttri.graph import Graph, LabelIndex, as_graph, internals
 from fasttri.model.components import Batch
 from fasttri.model.operator import Mixture
 from fasttri.model.problem import Problem, reordered
@@ -110,7 +110,7 @@ def _matched(g: Any, result: CentralityResult, n_edges: int | None) -> Graph | N
         )
     if np.array_equal(g.nodes, result.nodes):
         return g
-    places = g._index.find(result.nodes)
+    places = internals(g).index.find(result.nodes)
     if places.min() < 0:
         raise ValueError(f"{_OTHER_GRAPH}, which lacks the node {result.nodes.item(places.argmin())!r}")
     return reordered(g, places)

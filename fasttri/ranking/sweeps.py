@@ -7,6 +7,7 @@ from typing import Any
 
 from fasttri._util import checks
 from fasttri._util.progress import Progress
+from fasttri.cluster.spread import Workers
 from fasttri.errors import ConvergenceError, warn
 from fasttri.graph import as_graph
 from fasttri.model.problem import Problem
@@ -16,7 +17,6 @@ from fasttri.ranking.continuation import Continuation
 from fasttri.ranking.options import Options
 from fasttri.ranking.solve import Notice
 from fasttri.ranking.sweep_result import Outcome, Setting, SweepResult
-from fasttri.stores.spread import Workers
 
 _PROBLEM_OPTIONS = ("motif", "matrix", "damping", "personalization", "memory_limit")
 _Solved = tuple[Setting, Outcome, list[Notice]]

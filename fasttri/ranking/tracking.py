@@ -12,7 +12,7 @@ from fasttri._util import checks
 from fasttri._util.arrays import Array
 from fasttri._util.progress import Progress
 from fasttri.errors import ConvergenceError, warn
-from fasttri.graph import Graph, as_graph
+from fasttri.graph import Graph, as_graph, internals
 from fasttri.model.problem import Problem
 from fasttri.ranking.auto_gamma import solve
 from fasttri.ranking.options import Options
@@ -108,6 +108,6 @@ def _once(messages: list[str], periods: int) -> str:
 def _start(previous: CentralityResult | None, g: Graph) -> Array | None:
     if previous is None or not previous.scores.any():
         return None
-    start, places = np.zeros(g.n_nodes), g._index.find(previous.nodes)
+    start, places = np.zeros(g.n_nodes), internals(g).index.find(previous.nodes)
     start[places[places >= 0]] = previous.scores[places >= 0] / previous.scores.max()
     return np.maximum(start, _LEAST_START)

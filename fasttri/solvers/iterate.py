@@ -11,7 +11,7 @@ import numpy as np
 from fasttri._util.arrays import Array
 from fasttri.solvers.jacobian import Jacobian
 from fasttri.solvers.segments import Segments
-from fasttri.stores.csr import Csr
+from fasttri.sparse.csr import Csr
 
 
 class Operator(Protocol):

@@ -20,7 +20,7 @@ from fasttri.solvers import krylov
 from fasttri.solvers.basis import padded_rows
 from fasttri.solvers.iterate import Iterate
 from fasttri.solvers.multilevel import FACTORS, SMALL, Level, empty_chain
-from fasttri.stores.csr import NO_DATA, Csr
+from fasttri.sparse.csr import NO_DATA, Csr
 
 #: Less would be lost in rounding.
 LEAST_DISCOUNT = 1e-14

@@ -11,7 +11,7 @@ from fasttri._kernels import multilevel
 from fasttri._kernels.multilevel import ABSORBED, SPARE, Chain
 from fasttri._runtime.threads import Plan, balanced
 from fasttri._util.arrays import Array, offsets_of
-from fasttri.stores.csr import NO_DATA
+from fasttri.sparse.csr import NO_DATA
 
 #: Chains of up to this many states, or made of separate ones of up to this many, are factorised.
 SMALL = 400

@@ -8,7 +8,7 @@ from fasttri._kernels import search
 from fasttri._kernels.vectors import FLOOR
 from fasttri._util.arrays import Array
 from fasttri.solvers.iterate import Iterate
-from fasttri.stores.csr import Csr
+from fasttri.sparse.csr import Csr
 
 _GOOD_PART, _FEW_HOPS = 20, 5
 _BEYOND_A_PLANE = 1500  # more entries than a mesh or a spatial graph has within a few hops

@@ -7,7 +7,7 @@ import numpy as np
 from fasttri._util.arrays import Array
 from fasttri.solvers.iterate import Iterate
 from fasttri.solvers.jacobian import Jacobian
-from fasttri.stores.csr import Csr
+from fasttri.sparse.csr import Csr
 
 
 class Tangent:

@@ -1,1 +1,1 @@
-"""A graph's triangles, as blocks of pivots: stored, recomputed in each pass, or on Dask workers."""
+"""A graph's triangles, as blocks of pivots that are kept or found afresh in each pass."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from fasttri._kernels import contract_weighted
 from fasttri._util.arrays import Array
-from fasttri.stores.csr import Csr
+from fasttri.sparse.csr import Csr
 from fasttri.stores.orientation import OrientedEdges
 
 MOTIFS = ("total", "cycle", "middleman", "in", "out")

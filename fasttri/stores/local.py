@@ -19,12 +19,12 @@ from fasttri._kernels.sums import TaskSums
 from fasttri._runtime.threads import Plan, chunks, equal_cuts
 from fasttri._util.arrays import Array
 from fasttri._util.memory import DEFAULT_SHARE, available_bytes
+from fasttri.sparse.csr import Csr
 from fasttri.stores.block import Block
-from fasttri.stores.csr import Csr
 from fasttri.stores.entries import TriangleEntries
 from fasttri.stores.means import PowerMean
 from fasttri.stores.orientation import OrientedEdges
-from fasttri.stores.store import Store
+from fasttri.stores.store import PlainPasses, Store
 from fasttri.stores.sum_rows import Room, SumRows
 
 # A block's work is from one to four times this, by the edges, or twice the edges if that is more. So one in
@@ -45,6 +45,8 @@ def cut_pivots(edges: OrientedEdges, at_least: int = 1) -> list[tuple[int, int]]
 
 class LocalStore(Store):
     """The triangles of ``pivot_ranges``, by default all. ``limit`` is in bytes, or None for the default."""
+
+    has_lanes = True
 
     def __init__(
         self, edges: OrientedEdges, limit: int | None, pivot_ranges: list[tuple[int, int]] | None = None
@@ -117,12 +119,14 @@ class LocalStore(Store):
         return self._pass(weighted.sum_weighted_opposite, (on_edges, arcs, entries.shape), sums, 3.0)
 
     @property
+    def plain_passes(self) -> PlainPasses:
+        return self
+
+    @property
     def has_few_loose_edges(self) -> bool:
-        """Whether ``contract_with_edges`` pays. An edge is loose unless it joins a pivot to a member."""
         return self._members >= _LEAST_MEMBERS * self.edges.m
 
     def contract_with_edges(self, x: Array, order: Array, weight: float) -> Array:
-        """``contract`` at p = 0 with entries of 1, plus ``weight * (A @ x)``."""
         roots = PowerMean(x, order, 0.0).prepared
         sums = self._pass(contract.sum_products, (roots, weight), SumRows(self.edges, self._groups), None)
         self._loose_edges.add_squares(roots, weight, sums)
@@ -142,15 +146,17 @@ class LocalStore(Store):
     def differentiate(self, x: Array, order: Array, p: float, entries: TriangleEntries) -> Array:
         mean, edges = PowerMean(x, order, p), self.edges
         if mean.is_product and entries.arcs is None and not len(entries.opposite):
-            return mean.product_shares(edges.starts, edges.heads, self.sum_third_corners(mean))
+            return mean.product_shares(edges.starts, edges.heads, self._sum_third_corners(mean))
         shares = mean.shares(edges.tails, edges.heads, entries.opposite)
         sums = self._edge_sums(2)
         if entries.arcs is None:
             return self._pass(contract.sum_shares, (shares,), sums, 3.0)
         return self._pass(weighted.sum_weighted_shares, (shares, entries.arcs, entries.shape), sums, 6.0)
 
-    def sum_third_corners(self, mean: PowerMean) -> Array:
-        """For a mean that is a product, each edge's sum of the factors at its triangles' third corners."""
+    def sum_third_corners(self, x: Array, order: Array) -> Array:
+        return self._sum_third_corners(PowerMean(x, order, 0.0))
+
+    def _sum_third_corners(self, mean: PowerMean) -> Array:
         return self._pass(contract.sum_third_corners, (mean.prepared,), self._edge_sums(1), 1.0)
 
     def sum_by_edge(self, entries: TriangleEntries) -> Array:

@@ -9,7 +9,7 @@ import numpy as np
 from fasttri._kernels import count, orient
 from fasttri._runtime.threads import Plan, balanced, chunks
 from fasttri._util.arrays import Array, frozen, offsets_of
-from fasttri.stores.csr import Csr
+from fasttri.sparse.csr import Csr
 
 
 def _core_size(n: int, m: int) -> int:

@@ -4,11 +4,26 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from functools import cached_property
+from typing import Protocol
 
 from fasttri._util.arrays import Array
-from fasttri.stores.csr import Csr
+from fasttri.sparse.csr import Csr
 from fasttri.stores.entries import TriangleEntries
 from fasttri.stores.orientation import OrientedEdges
+
+
+class PlainPasses(Protocol):
+    """Quicker passes for p = 0 and entries of 1."""
+
+    @property
+    def has_few_loose_edges(self) -> bool:
+        """Whether ``contract_with_edges`` pays. An edge is loose unless it joins a pivot to a member."""
+
+    def contract_with_edges(self, x: Array, order: Array, weight: float) -> Array:
+        """``Store.contract``, plus ``weight * (A @ x)``."""
+
+    def sum_third_corners(self, x: Array, order: Array) -> Array:
+        """For each edge, the sum of √x at its triangles' third corners."""
 
 
 class Store(ABC):
@@ -18,6 +33,13 @@ class Store(ABC):
     """
 
     edges: OrientedEdges
+    #: Whether a pass with eight vectors costs much less than eight passes.
+    has_lanes = False
+
+    @property
+    def plain_passes(self) -> PlainPasses | None:
+        """None if this store does not offer them."""
+        return None
 
     @property
     @abstractmethod

@@ -8,7 +8,7 @@ import numpy as np
 
 from fasttri._kernels.count import mark_edges_in_triangles
 from fasttri._util.arrays import Array, frozen
-from fasttri.stores.csr import Csr
+from fasttri.sparse.csr import Csr
 from fasttri.stores.local import LocalStore
 from fasttri.stores.orientation import OrientedEdges, UpwardRows
 

@@ -14,6 +14,7 @@ import fasttri as ft
 from fasttri import _kernels
 from fasttri._kernels.sums import TaskSums
 from fasttri._runtime import jit, threads
+from fasttri.graph import internals
 from fasttri.links import neighbors
 from fasttri.links.learned import features
 from fasttri.measures import peeling
@@ -48,7 +49,7 @@ def results():
     for p in (0, 0.3, 1):
         yield f"contraction at {p}", ft.TriangleTensor(g).contract(x, p)
     for graph, p in ((g, 0), (g, 0.3), (weighted, 0)):
-        tensor, store = ft.TriangleTensor(graph), graph._triangles.store()
+        tensor, store = ft.TriangleTensor(graph), internals(graph).triangles.store()
         yield f"Jacobian at {p}", store.differentiate(x, store.edges.order, p, tensor._entries)
     for name, graph, options in (
         ("default", sparse, {"gamma": 0.9}),

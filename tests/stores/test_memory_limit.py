@@ -5,6 +5,7 @@ import pytest
 
 import fasttri as ft
 from fasttri._util import memory
+from fasttri.graph import internals
 from fasttri.stores import local
 
 
@@ -18,7 +19,7 @@ def new_graph(monkeypatch):
 def full_size(g):
     tensor = ft.TriangleTensor(g)
     tensor.contract(np.ones(g.n_nodes), 1)
-    assert len(list(g._triangles.store().blocks())) > 8
+    assert len(list(internals(g).triangles.store().blocks())) > 8
     return tensor.nbytes
 
 
@@ -29,7 +30,7 @@ def test_contractions_are_right_under_any_limit(new_graph, share):
     tensor = ft.TriangleTensor(g, memory_limit=limit)
     for p, means in ((0, np.sqrt(np.outer(x, x))), (np.inf, np.maximum.outer(x, x))):
         np.testing.assert_allclose(tensor.contract(x, p), ((a @ (a * means)) * a).sum(axis=1), rtol=1e-12)
-        assert tensor.nbytes == g._triangles.store().nbytes <= limit
+        assert tensor.nbytes == internals(g).triangles.store().nbytes <= limit
     assert tensor.nbytes >= limit / 2
 
 
@@ -40,27 +41,27 @@ def test_solves_agree_under_any_limit(new_graph, limit, tensor, alpha, p):
     limited = ft.centrality(g, alpha, p, tensor=tensor, components="each", memory_limit=limit)
     free = ft.centrality(new_graph(), alpha, p, tensor=tensor, components="each")
     np.testing.assert_allclose(limited.scores, free.scores, atol=1e-7)
-    assert g._triangles.store().nbytes <= memory.parse_limit(limit)
+    assert internals(g).triangles.store().nbytes <= memory.parse_limit(limit)
 
 
 def test_sweeps_and_links_obey_the_limit(new_graph):
     g, free = new_graph(), new_graph()
     found, expected = ft.sweep(g, [0.5], [1], memory_limit=0), ft.sweep(free, [0.5], [1])
     np.testing.assert_allclose(found.result(0.5, 1).scores, expected.result(0.5, 1).scores, atol=1e-7)
-    assert g._triangles.store().nbytes == 0
+    assert internals(g).triangles.store().nbytes == 0
     g, seeds = new_graph(), g.nodes[:9]
     found, expected = ft.seeded_diffusion(g, seeds, memory_limit=0), ft.seeded_diffusion(free, seeds)
     np.testing.assert_allclose(found, expected, atol=1e-7)
-    assert g._triangles.store().nbytes == 0
+    assert internals(g).triangles.store().nbytes == 0
 
 
 def test_a_limit_shrinks_what_the_graph_already_keeps(new_graph):
     g = new_graph()
     size, listed = full_size(g), ft.list_triangles(g)
     ft.centrality(g, memory_limit=size // 4)
-    assert 0 < g._triangles.store().nbytes <= size // 4
+    assert 0 < internals(g).triangles.store().nbytes <= size // 4
     assert np.array_equal(ft.list_triangles(g), listed)
-    assert g._triangles.store().nbytes <= size // 4
+    assert internals(g).triangles.store().nbytes <= size // 4
     assert full_size(g) == size
 
 

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from fasttri._util.arrays import Array, offsets_of
 from fasttri._util.seeds import generator
-from fasttri.graph import Graph
+from fasttri.graph import Graph, internals
 from fasttri.links.learned.features import HUB_DEGREE, Pairs, Surroundings
 from fasttri.links.learned.training import Odds
 from fasttri.links.ranking import best_with_ties
@@ -95,13 +95,9 @@ class LearnedScorer(Scorer):
 
     @cached_property
     def _surroundings(self) -> Surroundings:
-        if "surroundings" not in self.graph._derived:
-            self.graph._derived["surroundings"] = Surroundings(self.graph)
-        return self.graph._derived["surroundings"]
+        return internals(self.graph).remember("surroundings", lambda: Surroundings(self.graph))
 
     @cached_property
     def _odds(self) -> Odds:
-        kept = self.graph._derived if self._key else {}
-        if self._key not in kept:
-            kept[self._key] = Odds(self._surroundings, self._random)
-        return kept[self._key]
+        fit = partial(Odds, self._surroundings, self._random)
+        return internals(self.graph).remember(self._key, fit) if self._key else fit()

@@ -12,7 +12,7 @@ from fasttri._util import checks
 from fasttri._util.arrays import Array
 from fasttri.graph import Graph
 from fasttri.model.terms import Part, Term
-from fasttri.stores.csr import Csr
+from fasttri.sparse.csr import Csr
 
 
 class Tensor(ABC):

@@ -14,7 +14,7 @@ from fasttri.measures.arcs import Scaled
 from fasttri.model.tensors.base import Tensor
 from fasttri.model.terms import Part, Term
 from fasttri.solvers.jacobian import Jacobian
-from fasttri.stores.csr import Csr
+from fasttri.sparse.csr import Csr
 from fasttri.stores.means import PowerMean
 
 

@@ -15,7 +15,7 @@ from fasttri._runtime.threads import chunks
 from fasttri._util import checks
 from fasttri._util.arrays import Array
 from fasttri._util.memory import parse_limit
-from fasttri.graph import Graph, as_graph
+from fasttri.graph import Graph, as_graph, internals
 from fasttri.measures.arcs import (
     LEAST_CHANCE,
     possible_triangles,
@@ -26,11 +26,9 @@ from fasttri.measures.arcs import (
 from fasttri.model.tensors.base import Tensor
 from fasttri.model.terms import Part, Term
 from fasttri.solvers.jacobian import Jacobian
-from fasttri.stores.csr import Csr
+from fasttri.sparse.csr import Csr
 from fasttri.stores.entries import MOTIFS, ONES, TriangleEntries
-from fasttri.stores.local import LocalStore
-from fasttri.stores.means import PowerMean
-from fasttri.stores.store import Store
+from fasttri.stores.store import PlainPasses, Store
 
 
 class _Kind(NamedTuple):
@@ -101,16 +99,16 @@ class TriangleTensor(Tensor):
             self._magnitude = 1 / float(weights.max(initial=0) or 1)
         elif not by_edge_total:
             self._magnitude = magnitude
-        self._store: Store = g._triangles.limited_store(self._limit)
+        self._store: Store = internals(g).triangles.limited_store(self._limit)
         if client is not None:
-            from fasttri.stores.cluster import ClusterStore
+            from fasttri.cluster.store import ClusterStore
 
-            self._store = ClusterStore(g._triangles.oriented, self._limit, client)
+            self._store = ClusterStore(internals(g).triangles.oriented, self._limit, client)
         self._store.fill()
 
     @property
     def _has_lanes(self) -> bool:
-        return self._client is None and self._graph._data.weights is None
+        return self._store.has_lanes and internals(self._graph).data.weights is None
 
     @property
     def nbytes(self) -> int:
@@ -133,26 +131,31 @@ class TriangleTensor(Tensor):
         return replace(entries, opposite=np.divide(1.0, totals, out=np.zeros(len(totals)), where=totals > 0))
 
     def _links(self) -> Csr:
-        return self._directed_links if self._directed else self._graph._triangles.edges_in_triangles
+        return self._directed_links if self._directed else internals(self._graph).triangles.edges_in_triangles
 
     @cached_property
     def _directed_links(self) -> Csr:
-        edges, pattern = self._store.edges, self._graph._pattern
+        edges, pattern = self._store.edges, internals(self._graph).pattern
         receipts = self._store.differentiate(np.ones(self.n), edges.order, 1.0, self._entries)
         return pattern.select((receipts > 0)[edges.sides(pattern, edges.rank)])
 
     def _memo(self) -> dict[Any, Any]:
-        return self._graph._derived.setdefault(("tensor", self.kind, self.motif), {})
+        return internals(self._graph).remember(("tensor", self.kind, self.motif), dict)
 
     def _follows(self, g: Graph | None) -> bool:
-        if g is None or g._pattern is not self._graph._pattern:
+        if g is None or not self._shares_edges_with(g):
             return False
-        return not g.is_directed or (g._data is self._graph._data and self.motif == "in")
+        return not g.is_directed or (
+            internals(g).data.weights is internals(self._graph).data.weights and self.motif == "in"
+        )
+
+    def _shares_edges_with(self, g: Graph | None) -> bool:
+        return g is not None and internals(g).pattern is internals(self._graph).pattern
 
     def _on(self, part: Part, g: Graph | None = None) -> TriangleTerm:
-        graph = self._graph
-        whole = part.is_everything or not part.closed or (g is not None and g._pattern is graph._pattern)
-        return TriangleTerm(self, part, graph._pattern if whole else graph._triangles.edges_in_triangles)
+        inner = internals(self._graph)
+        whole = part.is_everything or not part.closed or self._shares_edges_with(g)
+        return TriangleTerm(self, part, inner.pattern if whole else inner.triangles.edges_in_triangles)
 
 
 def _rebuild_triangle_tensor(
@@ -194,16 +197,15 @@ class TriangleTerm(Term):
         return self._part.of(self._edges)
 
     def add_image(self, x: Array, p: float, scale: Array, out: Array) -> None:
-        store, weight = self._store, self._edge_weight
-        if weight and isinstance(store, LocalStore):
-            sums = store.contract_with_edges(x, self._order, weight)
+        if self._edge_weight and (passes := self._plain_passes(p)):
+            sums = passes.contract_with_edges(x, self._order, self._edge_weight)
         else:
-            sums = store.contract(self._padded(x), self._order, p, self._entries)
+            sums = self._store.contract(self._padded(x), self._order, p, self._entries)
         sparse.add_picked(chunks(len(out), sparse.CHUNK, 1.5), sums, self._rank, scale, out)
 
     def joined_with(self, other: Term, weight: float, p: float) -> Term | None:
-        store, is_uniform = self._plain_store(p), self._part.closed and np.ndim(self.row_factors) == 0
-        if store is None or not (is_uniform and other.is_ones_on(self.pattern) and store.has_few_loose_edges):
+        passes, is_uniform = self._plain_passes(p), self._part.closed and np.ndim(self.row_factors) == 0
+        if not (passes and is_uniform and other.is_ones_on(self.pattern) and passes.has_few_loose_edges):
             return None
         joined = copy.copy(self)
         joined._edge_weight = weight / float(self.row_factors)
@@ -218,19 +220,16 @@ class TriangleTerm(Term):
 
     def add_jacobian(self, x: Array, p: float, scale: Array, jacobian: Jacobian) -> None:
         pattern, entries, sides = self.pattern, jacobian.entries(self.pattern), self._sides()
-        if store := self._plain_store(p):
-            thirds = store.sum_third_corners(PowerMean(self._padded(x), self._order, p))
+        if passes := self._plain_passes(p):
+            thirds = passes.sum_third_corners(self._padded(x), self._order)
             (plan, cuts), sources = pattern.plan(3), (pattern.indptr, pattern.indices, sides, thirds)
             sparse.add_product_entries(plan, cuts, *sources, np.sqrt(x), self._edge_weight, scale, entries)
         else:
             receipts = self._store.differentiate(self._padded(x), self._order, p, self._entries)
             pattern.add_entries(receipts, sides, scale, entries)
 
-    def _plain_store(self, p: float) -> LocalStore | None:
-        """The store, if it is in this process, each entry is 1 and each mean is geometric."""
-        return (
-            self._store if p == 0 and self._entries is ONES and isinstance(self._store, LocalStore) else None
-        )
+    def _plain_passes(self, p: float) -> PlainPasses | None:
+        return self._store.plain_passes if p == 0 and self._entries is ONES else None
 
     def _padded(self, x: Array) -> Array:
         return np.concatenate([x, np.zeros_like(x[:1])]) if self._needs_zero else x

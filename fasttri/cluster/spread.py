@@ -6,7 +6,7 @@ from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
-from fasttri.stores.dispatch import Call, Copies, count_workers, running_workers
+from fasttri.cluster.dispatch import Call, Copies, count_workers, running_workers
 
 Work = Callable[[list[Any]], Iterable[Any]]
 

@@ -14,7 +14,7 @@ import uuid
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from fasttri.stores import cluster_worker
+from fasttri.cluster import resident
 
 _WAIT_FOR_WORKERS_SECONDS = 60.0
 _WAIT_SETTING = "distributed.scheduler.no-workers-timeout"
@@ -101,7 +101,7 @@ class Copies:
     def on(self, worker: str) -> Task:
         # A key for each worker, because Dask's memory manager drops the spare copies of one key.
         if worker not in self._tasks:
-            self._tasks[worker] = Task(self._client, worker, cluster_worker.settle, self._token, self._sent)
+            self._tasks[worker] = Task(self._client, worker, resident.settle, self._token, self._sent)
         return self._tasks[worker]
 
     def keep_only(self, workers: list[str]) -> None:
@@ -121,7 +121,7 @@ class Call(Task):
         *arguments: Any,
     ) -> None:
         on_host = sum(_host(other) == _host(worker) for other in workers) if worker else 1
-        super().__init__(client, worker, cluster_worker.run, on_host, function, *arguments)
+        super().__init__(client, worker, resident.run, on_host, function, *arguments)
         self._start(in_doubt=False)
 
     @property
@@ -181,9 +181,7 @@ class Call(Task):
         while not concurrent.futures.wait([self._arrival], _POLL_SECONDS).done:
             running, states = _running_now(client), {}
             if paused := sorted(set(client.nthreads()) - set(running)):
-                for held in client.run(
-                    cluster_worker.task_states, workers=paused, on_error="ignore"
-                ).values():
+                for held in client.run(resident.task_states, workers=paused, on_error="ignore").values():
                     states.update(held)
             stuck = [future for future in self.lineage() if states.get(future.key) == "queued"]
             if running and stuck:

@@ -6,7 +6,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from fasttri.solvers.outlook import is_small_world
-from fasttri.stores.csr import Csr
+from fasttri.sparse.csr import Csr
 
 
 @pytest.mark.parametrize("seed", range(5))

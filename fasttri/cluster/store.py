@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 
 from fasttri._util.arrays import Array
-from fasttri.stores.cluster_worker import Holding, Ranges, Request
-from fasttri.stores.csr import Csr
-from fasttri.stores.dispatch import Call, Copies, Sent, count_workers, running_workers
+from fasttri.cluster.dispatch import Call, Copies, Sent, count_workers, running_workers
+from fasttri.cluster.resident import Holding, Ranges, Request
+from fasttri.sparse.csr import Csr
 from fasttri.stores.entries import ONES, TriangleEntries
 from fasttri.stores.local import BLOCK_WORK, LocalStore, cut_pivots
 from fasttri.stores.orientation import OrientedEdges

@@ -1,0 +1,54 @@
+"""What a ``Graph`` is made of: all that the rest of the package may use beside its public names."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from fasttri._util.arrays import Array, frozen
+from fasttri.graph.label_index import LabelIndex
+from fasttri.io import GraphData
+from fasttri.sparse.csr import Csr
+from fasttri.stores.triangle_cache import TriangleCache
+
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True, eq=False)
+class Internals:
+    """A graph's arrays, and what has been worked out from them. A pickle holds only ``data``."""
+
+    data: GraphData
+    #: The edges of the simple graph, each in both of its rows.
+    pattern: Csr
+    index: LabelIndex
+    triangles: TriangleCache
+    _remembered: dict[Hashable, Any] = field(default_factory=dict, init=False)
+
+    @staticmethod
+    def of(data: GraphData) -> Internals:
+        pattern = Csr(data.indptr, data.indices)
+        return Internals(data, pattern, LabelIndex(frozen(data.labels)), TriangleCache(pattern))
+
+    def with_same_edges(self, data: GraphData) -> Internals:
+        """Those of a graph with these very nodes and edges, which shares this one's triangles."""
+        return replace(self, data=data)
+
+    def remember(self, key: Hashable, find: Callable[[], Value]) -> Value:
+        """What ``find`` gave the first time that this graph was asked for ``key``."""
+        if key not in self._remembered:
+            self._remembered[key] = find()
+        return self._remembered[key]
+
+    def upper_entries(self) -> tuple[Array, Array]:
+        """Each entry's row in ``pattern``, and whether it is above the diagonal, as ``g.edges`` are."""
+        rows = np.repeat(np.arange(self.pattern.n, dtype=np.uint32), self.pattern.row_sizes)
+        return rows, rows < self.pattern.indices
+
+    def edge_numbers(self) -> Array:
+        """For each of ``g.edges``, the number under which the triangle kernels know it."""
+        oriented = self.triangles.oriented
+        return oriented.sides(self.pattern.select(self.upper_entries()[1]), oriented.rank) >> 1

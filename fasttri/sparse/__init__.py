@@ -1,0 +1,1 @@
+"""Sparse matrices, in the form that the kernels take."""
