@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import re
 import types
 import zlib
 from collections.abc import Callable
@@ -28,6 +29,8 @@ Result = TypeVar("Result")
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_PACKAGE = Path(__file__).parents[1]
+_IMPORT = re.compile(r"^from (fasttri\._kernels\.[\w.]+) import", re.MULTILINE)
 
 
 def helper(function: Function) -> Function:
@@ -112,7 +115,7 @@ def _parallel_loop() -> Any:
 def _compile(function: Any, named_after: Any, role: str = "serial") -> Any:
     # Numba's cache key leaves out the compile flags and the callees' files, so the name carries both.
     variant = role + ("_checked" if config.BOUNDSCHECK else "")
-    function.__qualname__ = f"{named_after.__name__}_{variant}_{_sources_digest()}"
+    function.__qualname__ = f"{named_after.__name__}_{variant}_{_sources_digest(named_after.__module__)}"
     options = {**_OPTIONS, "parallel": True, "_nrt": True} if role == "parallel" else _OPTIONS
     dispatcher = njit(nogil=True, **options)(function)
     # No folder may be writable, or a new Numba may have changed the private classes that the cache extends.
@@ -124,8 +127,14 @@ def _compile(function: Any, named_after: Any, role: str = "serial") -> Any:
 
 
 @functools.cache
-def _sources_digest() -> str:
-    package = Path(__file__).parents[1]
-    paths = [path for folder in ("_runtime", "_kernels") for path in sorted((package / folder).rglob("*.py"))]
-    sources = b"".join(path.read_bytes() for path in paths)
-    return f"{zlib.crc32(sources):08x}"
+def _sources_digest(module: str) -> str:
+    """A checksum of all that a kernel in this module may inline: the runtime, and the kernels it imports."""
+    sources = [path.read_bytes() for path in sorted((_PACKAGE / "_runtime").glob("*.py"))]
+    modules = [module]
+    for name in modules:
+        if name.startswith("fasttri._kernels."):
+            sources.append(_PACKAGE.parent.joinpath(*name.split(".")).with_suffix(".py").read_bytes())
+            modules += [other for other in _IMPORT.findall(sources[-1].decode()) if other not in modules]
+        else:  # a kernel from outside the package may use any of ours
+            sources += [path.read_bytes() for path in sorted((_PACKAGE / "_kernels").rglob("*.py"))]
+    return f"{zlib.crc32(b''.join(sources)):08x}"
