@@ -17,6 +17,7 @@ from fasttri.links.iteration import Iteration
 from fasttri.links.layout import Job, Layout
 from fasttri.links.scorer import Entries
 from fasttri.links.settings import Settings
+from fasttri.model.equation import Equation
 from fasttri.model.problem import Problem, Terms
 from fasttri.model.terms import Part
 
@@ -94,7 +95,8 @@ class Diffusion:
         key, settings = (int(part.nodes[0]), len(part.nodes)), self._settings
         with self._lock:  # a worker's threads share this object
             if key not in self._iterations:
-                terms = self._problem.weighted_terms(part, settings.alpha, settings.p, settings.balance)
+                equation = Equation(self._problem, settings.alpha, settings.p, settings.balance)
+                terms = equation.weighted_terms(part)
                 self._iterations[key] = Iteration(terms, offsets, settings.p, settings.damping)
             return self._iterations[key]
 

@@ -17,6 +17,7 @@ from fasttri.graph import Graph, internals
 from fasttri.links.scorer import Entries, runs, spans
 from fasttri.links.settings import Settings
 from fasttri.measures.arcs import scaled_weights
+from fasttri.model.equation import Equation
 from fasttri.model.problem import Problem
 from fasttri.model.tensors import TENSOR_KINDS
 from fasttri.model.terms import Part
@@ -124,7 +125,7 @@ class LocalDiffusion:
             g, settings.tensor, settings.matrix, memory_limit=self._limit, progress=self._progress
         )
         everything = Part(np.arange(g.n_nodes), g.n_nodes)
-        terms = problem.weighted_terms(everything, settings.alpha, settings.p, settings.balance)
+        terms = Equation(problem, settings.alpha, settings.p, settings.balance).weighted_terms(everything)
         senders, *receivers = (
             np.full(g.n_nodes, settings.damping * weight * term.row_factors) for term, weight in terms
         )

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,13 +14,11 @@ from fasttri._util.arrays import Array
 from fasttri._util.memory import parse_limit
 from fasttri.graph import Graph, LabelIndex, as_graph, internals
 from fasttri.measures.arcs import refuse_direction
-from fasttri.model.components import Batch, Components
+from fasttri.model.components import Components
 from fasttri.model.custom_matrix import custom_matrix, frame_labels
-from fasttri.model.flow import Flow
 from fasttri.model.matrices import Matrix, graph_matrix
-from fasttri.model.operator import Mixture
-from fasttri.model.radii import Spectrum, matrix_radii, tensor_radii
-from fasttri.model.selection import Selection, select_components, select_downstream
+from fasttri.model.radii import matrix_radii, tensor_radii
+from fasttri.model.selection import Selection, select_components
 from fasttri.model.tensors import TENSOR_KINDS, Tensor, TriangleTensor
 from fasttri.model.terms import Part, Term
 from fasttri.sparse.csr import Csr
@@ -61,7 +58,7 @@ class Problem:
             checks.choice("motif", motif, MOTIFS)
             if isinstance(tensor, Tensor) and getattr(tensor, "motif", None) != motif:
                 raise ValueError("motif applies only to a named tensor; give it to TriangleTensor instead")
-        self._motif, self._progress = motif, progress
+        self._motif, self.progress = motif, progress
         damping = checks.fraction("damping", damping, one=False)
         if personalization is not None and not (isinstance(matrix, str) and matrix == "pagerank"):
             raise ValueError("personalization applies only to matrix='pagerank'")
@@ -132,64 +129,33 @@ class Problem:
     def components(self, terms: Terms) -> Components:
         if terms not in self._components:
             linking = [(self.matrix.pattern, self.matrix.directed)] if terms.matrix else []
-            if self._tensor_adds_links(terms):
+            if self.tensor_adds_links(terms):
                 linking.append((self.tensor._links(), self.tensor._directed))
             patterns, directed = zip(*linking, strict=True)
             landing = self.matrix.landing if terms.matrix else None
             self._components[terms] = Components(list(patterns), any(directed), landing)
         return self._components[terms]
 
-    def select(self, alpha: float, p: float, balance: bool, which: str) -> Selection:
-        """The nodes to solve on: the "largest" components, of "each", or the "whole" graph as one."""
-        terms = Terms.at(alpha)
-        components = self.components(terms)
-        if components.flow is not None:
-            spectrum = Spectrum(
-                components,
-                lambda part: self.weighted_terms(part, alpha, p, balance),
-                p,
-                p <= 0 and self._tensor_adds_links(terms),
-                self._progress,
-            )
-            return select_downstream(components, components.flow, spectrum, which)
+    def whole_components(self, terms: Terms, which: str) -> Selection:
+        """The nodes to solve on, where every component is strongly connected."""
         if (terms, which) not in self._selections:
-            self._selections[terms, which] = select_components(components, which)
+            self._selections[terms, which] = select_components(self.components(terms), which)
         return self._selections[terms, which]
 
-    def weighted_terms(
-        self, part: Part, alpha: float, p: float, balance: bool
-    ) -> list[tuple[Term, Array | float]]:
-        """The terms on a part, the matrix first, each with its weight."""
-        terms = Terms.at(alpha)
-        weighted: list[tuple[Term, Array | float]] = []
-        if terms.matrix:
-            scale = part.take(self._balancing(terms, None)) if balance else self.matrix.magnitude
-            weighted.append((self._term_on(part, "matrix", self.matrix.on), alpha * scale))
-        if terms.tensor:
-            scale = part.take(self._balancing(terms, p)) if balance else self.tensor._magnitude
-            g = self._matrix_graph if terms.matrix else None
-            weighted.append(
-                (self._term_on(part, "tensor", lambda part: self.tensor._on(part, g)), (1 - alpha) * scale)
-            )
-        return weighted
+    def matrix_on(self, part: Part) -> Term:
+        return self._term_on(part, "matrix", self.matrix.on)
 
-    def mixture(self, batch: Batch, alpha: float, p: float, balance: bool) -> Mixture:
-        """The map F on a batch."""
-        return Mixture(self.weighted_terms(batch.part, alpha, p, balance), p, batch.offsets).rescaled()
+    def tensor_on(self, part: Part, terms: Terms) -> Term:
+        g = self._matrix_graph if terms.matrix else None
+        return self._term_on(part, "tensor", lambda part: self.tensor._on(part, g))
 
-    def matrix_sums(self, batch: Batch, x: Array, alpha: float, p: float, balance: bool) -> Array:
-        """The sum of α M x over each segment of a batch."""
-        term, weight = self.weighted_terms(batch.part, alpha, p, balance)[0]
-        g, firsts = self.graph, batch.offsets[:-1]
-        if (
-            self._matrix_kind == "adjacency"
-            and g is not None
-            and internals(g).data.weights is None
-            and batch.part.closed
-        ):
-            return np.add.reduceat(weight * x * batch.part.take(g.degree), firsts)  # spares a product
-        alone = Mixture([(term, weight)], p, batch.offsets).rescaled()
-        return alone.units * np.add.reduceat(alone(x), firsts)
+    @property
+    def known_column_sums(self) -> Array | None:
+        """The degrees, if the matrix is a simple graph's adjacency matrix."""
+        g = self.graph
+        if self._matrix_kind == "adjacency" and g is not None and internals(g).data.weights is None:
+            return g.degree
+        return None
 
     @cached_property
     def recipe(self) -> dict[str, Any]:
@@ -230,24 +196,7 @@ class Problem:
             g, tensor, matrix, recipe["damping"], recipe.get("personalization"), memory_limit, motif=motif
         )
 
-    def is_unique(self, alpha: float, p: float) -> bool:
-        """Whether the theorem gives each component exactly one eigenvector."""
-        terms = Terms.at(alpha)
-        if not self._tensor_adds_links(terms) or 0 < p < math.inf:
-            return True
-        components = self.components(terms)
-        if p == 0 and components.flow is None:
-            return True
-        # The mean can ignore an entry, so the matrix alone must connect the nodes.
-        if alpha == 0:
-            return False
-        if self.matrix.teleport is not None:
-            return True
-        pattern = self.matrix.pattern
-        pieces = Flow([pattern]).labels if self.matrix.directed else pattern.components
-        return pieces.max(initial=-1) + 1 == len(components.sizes)
-
-    def _tensor_adds_links(self, terms: Terms) -> bool:
+    def tensor_adds_links(self, terms: Terms) -> bool:
         return terms.tensor and not (terms.matrix and self.tensor._follows(self._matrix_graph))
 
     def _term_on(self, part: Part, name: str, make: Callable[[Part], Term]) -> Term:
@@ -256,7 +205,7 @@ class Problem:
             part.terms[name] = make(part)
         return part.terms[name]
 
-    def _balancing(self, terms: Terms, p: float | None) -> Array:
+    def balancing(self, terms: Terms, p: float | None) -> Array:
         """1 over the spectral radius on each node's component: the tensor's at p, or the matrix's.
 
         A term with radius 0 keeps its own magnitude.
@@ -264,9 +213,9 @@ class Problem:
         if (terms, p) not in self._scales:
             labels = self.components(terms).labels
             if p is None:
-                by_node, magnitude = matrix_radii(self.matrix, self._progress), self.matrix.magnitude
+                by_node, magnitude = matrix_radii(self.matrix, self.progress), self.matrix.magnitude
             else:
-                by_node, magnitude = tensor_radii(self.tensor, p, self._progress), self.tensor._magnitude
+                by_node, magnitude = tensor_radii(self.tensor, p, self.progress), self.tensor._magnitude
             radii = np.zeros(labels.max() + 1)
             np.maximum.at(radii, labels, by_node)
             self._scales[terms, p] = np.divide(1, radii, out=np.full(len(radii), magnitude), where=radii > 0)[

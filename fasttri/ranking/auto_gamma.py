@@ -16,8 +16,8 @@ import numpy as np
 from fasttri._util.arrays import Array
 from fasttri.errors import ConvergenceError
 from fasttri.model.components import Batch
+from fasttri.model.equation import Equation
 from fasttri.model.operator import Flattened, Mixture
-from fasttri.model.problem import Problem
 from fasttri.ranking.options import Options
 from fasttri.ranking.result import CentralityResult
 from fasttri.ranking.solve import Notice, Solve
@@ -38,18 +38,18 @@ _SKETCH_TOL, _SKETCH_ERROR, _FAR_SHORT = 1e-5, 0.04, 0.7
 Solved = tuple[CentralityResult, list[Notice]]
 
 
-def solve(problem: Problem, alpha: float, p: float, options: Options, guess: Array | None = None) -> Solved:
+def solve(equation: Equation, options: Options, guess: Array | None = None) -> Solved:
     """The result at the given γ or the chosen one, and its warnings. A ``guess`` serves only a given γ."""
     if options.gamma != "auto":
-        job = Solve(problem, alpha, p, options)
+        job = Solve(equation, options)
         return job.run_warm(guess), job.notices
-    result, notices = _Search(problem, alpha, p, options).run()
+    result, notices = _Search(equation, options).run()
     return replace(result, _is_gamma_chosen=True), notices
 
 
 class _Search:
-    def __init__(self, problem: Problem, alpha: float, p: float, options: Options) -> None:
-        self._problem, self._alpha, self._p, self._options = problem, alpha, p, options
+    def __init__(self, equation: Equation, options: Options) -> None:
+        self._equation, self._options = equation, options
         self._sketch: CentralityResult | None = None
 
     def run(self) -> Solved:
@@ -65,7 +65,7 @@ class _Search:
         return replace(result, note=f"{result.note} {note}".strip()), notices
 
     def _job(self, static_nodes: Array | None = None, **changes: Any) -> Solve:
-        return Solve(self._problem, self._alpha, self._p, replace(self._options, **changes), static_nodes)
+        return Solve(self._equation, replace(self._options, **changes), static_nodes)
 
     def _at_one(self) -> Solved | None:
         """The solve at γ = 1, unless it falls short."""
@@ -88,16 +88,15 @@ class _Search:
         return result, job.notices
 
     def _below_one(self) -> Solved:
-        problem, balance = self._problem, self._options.balance
-        [batch] = problem.select(self._alpha, self._p, balance, "whole").batches
-        mixture = problem.mixture(batch, self._alpha, self._p, balance)
+        [batch] = self._equation.select("whole").batches
+        mixture = self._equation.mixture(batch)
         x, bar = self._start_and_bar(batch, mixture)
         for gamma in _BELOW_ONE:
             x = x ** (gamma / (gamma + 0.1))  # the last image, as this γ would have made it
             x, verdict = (x, True) if gamma == _BELOW_ONE[-1] else self._try(mixture, gamma, x, float(bar[0]))
             if verdict is False:
                 continue
-            start, job = np.zeros(problem.n), self._job(bar, gamma=gamma)
+            start, job = np.zeros(batch.part.n), self._job(bar, gamma=gamma)
             start[batch.part.nodes] = x
             result = job.run_warm(start)
             if verdict or not result.converged or _meets_bar(result):

@@ -7,6 +7,7 @@ from typing import Any
 
 from fasttri._util import checks
 from fasttri.errors import warn
+from fasttri.model.equation import Equation
 from fasttri.model.problem import Problem
 from fasttri.ranking.auto_gamma import solve
 from fasttri.ranking.options import Options, State
@@ -125,7 +126,7 @@ def centrality(
     alpha, p = checks.fraction("alpha", alpha), checks.real("p", p)
     options = Options(balance, gamma, components, norm, method, x0, tol, max_iter, verify, callback, progress)
     problem = Problem(g, tensor, matrix, damping, personalization, memory_limit, client, motif, progress)
-    result, notices = solve(problem, alpha, p, options)
+    result, notices = solve(Equation(problem, alpha, p, options.balance), options)
     for notice in notices:
         warn(*notice)
     return result

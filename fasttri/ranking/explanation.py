@@ -9,6 +9,7 @@ import numpy as np
 from fasttri._util.arrays import Array
 from fasttri.graph import Graph, LabelIndex, as_graph, internals
 from fasttri.model.components import Batch
+from fasttri.model.equation import Equation
 from fasttri.model.operator import Mixture
 from fasttri.model.problem import Problem, reordered
 from fasttri.ranking.result import CentralityResult, rank_scores
@@ -78,7 +79,7 @@ def explain(
     whole = Batch.of(np.arange(problem.n), problem.n, closed=True)
     terms = [
         Mixture([term], p, whole.offsets).rescaled()
-        for term in problem.weighted_terms(whole.part, alpha, p, balance)
+        for term in Equation(problem, alpha, p, balance).weighted_terms(whole.part)
     ]
     # A component that was solved on its own took nothing from the others.
     inside = result.component == result.component[at]

@@ -14,8 +14,8 @@ import numpy as np
 from fasttri._kernels.vectors import NEGLIGIBLE
 from fasttri._util.arrays import Array
 from fasttri.errors import ComponentWarning, ConvergenceError, IllDeterminedWarning
+from fasttri.model.equation import Equation
 from fasttri.model.operator import Flattened, Mixture
-from fasttri.model.problem import Problem, Terms
 from fasttri.ranking.coverage import left_out
 from fasttri.ranking.options import Options, State
 from fasttri.ranking.result import CentralityResult
@@ -30,24 +30,23 @@ _ROUNDING = 1e-13
 class Solve:
     """The eigenproblem at one α, p and γ. Warnings gather in ``notices``, for the caller to give."""
 
-    def __init__(
-        self, problem: Problem, alpha: float, p: float, options: Options, static_nodes: Array | None = None
-    ) -> None:
+    def __init__(self, equation: Equation, options: Options, static_nodes: Array | None = None) -> None:
         """``static_nodes`` is the effective nodes of F(1) on each solved component, if that is known."""
         self._known_static_nodes = static_nodes
         self._started = time.perf_counter()
-        self._problem, self._alpha, self._p, self._options = problem, alpha, p, options
+        self._equation, self._problem, self._options = equation, equation.problem, options
         self.notices: list[Notice] = []
-        self._x0 = None if options.x0 is None else problem.index.per_node("x0", options.x0)
-        terms = Terms.at(alpha)
+        self._x0 = None if options.x0 is None else self._problem.index.per_node("x0", options.x0)
         which = "whole" if options.gamma < 1 else "each" if options.components == "each" else "largest"
-        self._batches, self._tied = problem.select(alpha, p, options.balance, which)
-        self._is_one_way = problem.components(terms).flow is not None
+        self._batches, self._tied = equation.select(which)
+        self._is_one_way = equation.components.flow is not None
         if which == "largest" and self._batches:
-            message = left_out(problem.components(terms), terms, self._batches, options.components == "raise")
+            message = left_out(
+                equation.components, equation.terms, self._batches, options.components == "raise"
+            )
             self.notices += [(message, ComponentWarning)] if message else []
         #: Whether every start leads to the same answer.
-        self.is_determined = options.gamma < 1 or not self._batches or problem.is_unique(alpha, p)
+        self.is_determined = options.gamma < 1 or not self._batches or equation.is_unique
         self.is_determined &= not (self._tied and self._is_one_way)
         self._static_images: dict[Operator, Array] = {}
 
@@ -89,10 +88,7 @@ class Solve:
 
     @cached_property
     def _mixtures(self) -> list[Mixture]:
-        return [
-            self._problem.mixture(batch, self._alpha, self._p, self._options.balance)
-            for batch in self._batches
-        ]
+        return [self._equation.mixture(batch) for batch in self._batches]
 
     @cached_property
     def _operators(self) -> list[Mixture | Flattened]:
@@ -188,9 +184,9 @@ class Solve:
             _history=history,
             _static_nodes=self._static_nodes,
             _settings={
-                "alpha": self._alpha,
-                "p": self._p,
-                "balance": self._options.balance,
+                "alpha": self._equation.alpha,
+                "p": self._equation.p,
+                "balance": self._equation.balance,
                 "terms": self._problem.recipe,
             },
         )
@@ -211,31 +207,32 @@ class Solve:
         """The matrix term's share of Σ F(x)."""
         if not iterates:
             return math.nan
-        if self._alpha in (0, 1):
-            return self._alpha
+        if self._equation.alpha in (0, 1):
+            return self._equation.alpha
         by_edges = total = 0.0
         for batch, iterate in zip(self._batches, iterates, strict=True):
             operator, image, firsts = iterate.operator, iterate.image, batch.offsets[:-1]
             if isinstance(operator, Flattened):
                 image = operator.original_ratios(image, iterate.x)
             tops = 1.0 if self._options.norm == "max" else iterate.largest(batch.part.take(scores))
-            sums = self._problem.matrix_sums(batch, iterate.x, self._alpha, self._p, self._options.balance)
+            sums = self._equation.matrix_sums(batch, iterate.x)
             by_edges += float((tops * sums).sum())
             total += float((tops * operator.units * np.add.reduceat(image, firsts)).sum())
         share = by_edges / total if total else math.nan
         return 1.0 if share > 1 - _ROUNDING else share
 
     def _note(self) -> str:
+        alpha, p = self._equation.alpha, self._equation.p
         if not self._batches and self._is_one_way:
             return "Every score is 0, because no cycle sustains any. matrix='pagerank' scores every node."
         if self._tied and self._is_one_way:
             return "Several strong components tie, so other vectors are equally valid."
         if not self._batches:
-            return f"Every score is 0, because the graph has no {'edges' if self._alpha else 'triangles'}."
+            return f"Every score is 0, because the graph has no {'edges' if alpha else 'triangles'}."
         if self._tied:
             return "Several components tie for largest, and each was solved on its own."
         if not self.is_determined:
-            return f"At alpha={self._alpha:g} and p={self._p:g}, other vectors may have the same eigenvalue."
+            return f"At alpha={alpha:g} and p={p:g}, other vectors may have the same eigenvalue."
         return ""
 
     def _why_unconverged(self, run: Run) -> str:
@@ -258,8 +255,8 @@ class Solve:
         else:
             cure = "Raise tol" if run.gap < 1e-6 else "Try gamma=0.9, a larger alpha, or a p nearer 0"
         return (
-            f"No convergence at alpha={self._alpha:g}, p={self._p:g}: after {run.iterations:,} iterations "
-            f"{fault}. {cure}."
+            f"No convergence at alpha={self._equation.alpha:g}, p={self._equation.p:g}: "
+            f"after {run.iterations:,} iterations {fault}. {cure}."
         )
 
     def _verified(self, result: CentralityResult) -> CentralityResult:

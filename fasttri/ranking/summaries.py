@@ -9,6 +9,7 @@ from fasttri.errors import warn
 from fasttri.graph import as_graph
 from fasttri.measures import average_clustering, closure, count_triangles, transitivity
 from fasttri.measures.coefficients import mean_over_nodes
+from fasttri.model.equation import Equation
 from fasttri.model.problem import Problem
 from fasttri.ranking.options import Options
 from fasttri.ranking.solve import Notice, Solve
@@ -53,7 +54,8 @@ def summary(g: Any, *, spectral: bool = True, memory_limit: float | str | None =
     for kind, mean in static.items():
         row[kind] = mean
         if checks.flag("spectral", spectral):
-            solve = Solve(Problem(g, kind, "adjacency", memory_limit=memory_limit), 0.0, 0.0, Options())
+            problem = Problem(g, kind, "adjacency", memory_limit=memory_limit)
+            solve = Solve(Equation(problem, 0.0, 0.0), Options())
             row[f"spectral_{kind}"] = mean_over_nodes(solve.run().scores)
             notices += solve.notices
     for notice in dict.fromkeys(notices):

@@ -10,6 +10,7 @@ from fasttri._util.progress import Progress
 from fasttri.cluster.spread import Workers
 from fasttri.errors import ConvergenceError, warn
 from fasttri.graph import as_graph
+from fasttri.model.equation import Equation
 from fasttri.model.problem import Problem
 from fasttri.model.tensors import Tensor, TriangleTensor
 from fasttri.ranking.auto_gamma import solve
@@ -110,10 +111,9 @@ class _Job:
         paths = {name: Continuation() for name in self._problems}
         for setting in settings:
             name, alpha, p = setting
+            equation = Equation(self._problems[name], alpha, p, self.options.balance)
             try:
-                result, notices = solve(
-                    self._problems[name], alpha, p, self.options, paths[name].guess(alpha, p)
-                )
+                result, notices = solve(equation, self.options, paths[name].guess(alpha, p))
             except (ConvergenceError, ValueError) as error:
                 yield setting, error.with_traceback(None), []
             else:

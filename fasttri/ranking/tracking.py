@@ -13,6 +13,7 @@ from fasttri._util.arrays import Array
 from fasttri._util.progress import Progress
 from fasttri.errors import ConvergenceError, warn
 from fasttri.graph import Graph, as_graph, internals
+from fasttri.model.equation import Equation
 from fasttri.model.problem import Problem
 from fasttri.ranking.auto_gamma import solve
 from fasttri.ranking.options import Options
@@ -75,8 +76,9 @@ def track(graphs: Any, alpha: float = 0.5, p: float = 0.0, **options: Any) -> pd
     with Progress(settings.progress, "Tracking", " periods", len(periods)) as bar:
         for period, graph in periods.items():
             g = as_graph(graph)
+            equation = Equation(Problem(g, **terms), alpha, p, settings.balance)
             try:
-                previous, said = solve(Problem(g, **terms), alpha, p, quiet, _start(previous, g))
+                previous, said = solve(equation, quiet, _start(previous, g))
             except ConvergenceError as error:
                 raise ConvergenceError(f"In the period {_named(period)}: {error}", error.result) from None
             frames.append(

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.testing import assert_allclose
 
 import fasttri as ft
+from fasttri.model.equation import Equation
 from fasttri.model.operator import Mixture
 from fasttri.model.problem import Problem
 from fasttri.model.terms import Part
@@ -45,7 +46,7 @@ for graph, kind, p in (
     (directed, "random_walk", 0.3),
     (weighted, "binary", 0),
 ):
-    terms = Problem(graph, kind, "adjacency").weighted_terms(Part(np.arange(n), n), 0.5, p, False)
+    terms = Equation(Problem(graph, kind, "adjacency"), 0.5, p).weighted_terms(Part(np.arange(n), n))
     F, v, product = Mixture(terms, p, np.array([0, n])), x[::-1].copy(), np.zeros(n)
     F.jacobian(x, F(x)).add_product(v, np.ones(n), product)
     assert_allclose(product, (F(x * (1 + 1e-6 * v)) - F(x * (1 - 1e-6 * v))) / 2e-6, rtol=1e-6)

@@ -10,8 +10,8 @@ from numpy.testing import assert_allclose
 
 import fasttri as ft
 from fasttri.graph import internals
+from fasttri.model.equation import Equation
 from fasttri.model.problem import Problem
-from fasttri.ranking.solve import Options, Solve
 from fasttri.stores import local
 
 kinds, exponents = st.sampled_from(naive.KINDS), st.sampled_from(naive.P_CLASSES)
@@ -77,7 +77,8 @@ def test_ones_give_the_static_coefficients(A, p):
 
 def scaled_jacobian(g, kind, matrix, p, x):
     """F, and a function that multiplies by J(x) diag(x)."""
-    (F,) = Solve(Problem(g, kind, matrix), 0.3, p, Options())._operators
+    equation = Equation(Problem(g, kind, matrix), 0.3, p)
+    (F,) = map(equation.mixture, equation.select("largest").batches)
     jacobian = F.jacobian(x, F(x))
 
     def times(v):
@@ -138,9 +139,9 @@ def test_a_tensor_survives_pickling():
 def test_one_pass_for_edges_and_triangles_gives_the_sum_of_both(alpha, limit, monkeypatch):
     monkeypatch.setattr(local, "BLOCK_WORK", 2**16)
     g = ft.Graph.from_edges([*naive.lumpy_edges(1500), *naive.clique(range(2000, 2005))])
-    problem = Problem(g, "binary", "adjacency", memory_limit=limit)
-    [batch] = problem.select(alpha, 0, False, "largest").batches
-    F, A = problem.mixture(batch, alpha, 0, False), g.largest_component().adjacency
+    equation = Equation(Problem(g, "binary", "adjacency", memory_limit=limit), alpha, 0)
+    [batch] = equation.select("largest").batches
+    F, A = equation.mixture(batch), g.largest_component().adjacency
     assert len(F._joined) == 1
     for decades in (1, 290):
         x = 10.0 ** np.random.default_rng(0).uniform(-decades, 0, A.shape[0])

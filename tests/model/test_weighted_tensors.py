@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import fasttri as ft
+from fasttri.model.equation import Equation
 from fasttri.model.operator import Mixture
 from fasttri.model.problem import Problem
 from fasttri.model.terms import Part
@@ -41,7 +42,9 @@ def test_the_jacobian_is_the_derivative(directed, kind, motif):
     x, v = np.random.default_rng(6).uniform(0.1, 1, (2, 25))
     for p, matrix in zip((-2, 0, 0.3, np.inf), [*naive.MATRICES, "adjacency"], strict=True):
         problem = Problem(ft.Graph(W, weight=True, directed=directed), kind, matrix, motif=motif)
-        ours = Mixture(problem.weighted_terms(Part(np.arange(25), 25), 0.3, p, False), p, np.array([0, 25]))
+        ours = Mixture(
+            Equation(problem, 0.3, p).weighted_terms(Part(np.arange(25), 25)), p, np.array([0, 25])
+        )
         F = naive.operator(naive.matrix(W.T, matrix), naive.arc_tensor(W, kind, motif), 0.3, p)
         product = np.zeros(25)
         ours.jacobian(x, ours(x)).add_product(v, np.ones(25), product)

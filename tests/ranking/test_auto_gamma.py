@@ -101,10 +101,12 @@ def test_a_regular_graph_meets_the_bar_exactly():
     assert ft.centrality(naive.dense(naive.path([*range(49), 0])), gamma="auto").gamma == 1
 
 
-def test_the_last_gamma_is_taken_if_none_meets_the_bar(monkeypatch):
-    monkeypatch.setattr(auto_gamma, "_BELOW_ONE", (0.999, 0.99))
-    result = ft.centrality(LOLLIPOP, gamma="auto")
-    assert result.gamma == 0.99
+def test_the_last_gamma_is_taken_if_none_meets_the_bar():
+    # Nearly all receive alike, so F(1) is flat. But they receive from node 1, which gets next to nothing.
+    M = np.zeros((100, 100))
+    M[0, 0], M[1, 0], M[0, 1:], M[2:, 1] = 1, 1e-40, 1e-40, 1
+    result = ft.centrality(None, 1, matrix=M, gamma="auto")
+    assert result.gamma == 0.3
     assert "localized (try a smaller gamma)" in repr(result)
 
 

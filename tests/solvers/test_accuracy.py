@@ -122,15 +122,16 @@ def test_sweeps_tracks_and_other_components_get_the_same_care():
         assert scores[27] == pytest.approx(2.86954622e-10, rel=1e-3)
 
 
-@pytest.mark.parametrize("seed", range(2))
-def test_two_equal_papers_in_a_collaboration_graph(data_dir, seed):
+@pytest.mark.parametrize(("seed", "size", "ties"), [(0, 100, True), (1, 100, True), (0, 12, False)])
+def test_two_equal_papers_in_a_collaboration_graph(data_dir, seed, size, ties):
     g = ft.read_graph(data_dir / "real/CA-GrQc.txt").largest_component()
     n, random = g.n_nodes, np.random.default_rng(seed)
-    papers = [*clique(range(n, n + 100)), *clique(range(n + 100, n + 200))]
-    edges = [*g.edges.tolist(), *papers, (n, random.integers(n)), (n + 100, random.integers(n))]
+    papers = [*clique(range(n, n + size)), *clique(range(n + size, n + 2 * size))]
+    edges = [*g.edges.tolist(), *papers, (n, random.integers(n)), (n + size, random.integers(n))]
     (result, warned), (other, _) = (
-        solve(ft.Graph.from_edges(edges), x0=x0) for x0 in (None, random.random(n + 200))
+        solve(ft.Graph.from_edges(edges), x0=x0) for x0 in (None, random.random(n + 2 * size))
     )
+    assert warned == ties
     assert warned or np.abs(result.scores - other.scores).max() <= result.error + other.error <= 2e-4
 
 
