@@ -14,7 +14,6 @@ from fasttri._kernels.layout import (
     TRIANGLES,
     BlockArrays,
     members_of,
-    row_word,
 )
 from fasttri._kernels.sums import (
     TaskSums,
@@ -25,14 +24,14 @@ from fasttri._kernels.sums import (
     prefetch_one,
 )
 from fasttri._kernels.tiles import sum_joined
-from fasttri._runtime.jit import helper, parallel_kernel
+from fasttri._kernels.visit import triangles_by_member
+from fasttri._runtime.jit import helper, prange_kernel
 from fasttri._runtime.reductions import clear, sum_at
 from fasttri._runtime.simd import (
     LANES,
     bits_as_lanes,
     known_index,
     load,
-    lowest_bit,
     multiply,
     multiply_add,
     splat,
@@ -74,7 +73,7 @@ def _products(
     return total(at_pivot)
 
 
-@parallel_kernel
+@prange_kernel
 def sum_products(
     worker: int, queue: Array, block: BlockArrays, roots: Array, weight: float, out: TaskSums, buffers: Array
 ) -> None:
@@ -112,7 +111,7 @@ def sum_products(
                 add_one(out, out.log, task, members[base + slot], received[slot])
 
 
-@parallel_kernel
+@prange_kernel
 def sum_halves(
     worker: int, queue: Array, block: BlockArrays, x: Array, out: TaskSums, buffers: Array
 ) -> None:
@@ -139,7 +138,7 @@ def sum_halves(
             add_one(out, out.log, task, pivot, at_pivot)
 
 
-@parallel_kernel
+@prange_kernel
 def sum_opposite(
     worker: int, queue: Array, block: BlockArrays, on_edges: Array, out: TaskSums, buffers: Array
 ) -> None:
@@ -162,7 +161,7 @@ def sum_opposite(
                 add_one(out, out.log, task, members[first + member], joined[member])
 
 
-@parallel_kernel
+@prange_kernel
 def sum_shares(
     worker: int, queue: Array, block: BlockArrays, shares: Array, out: TaskSums, buffers: Array
 ) -> None:
@@ -170,7 +169,7 @@ def sum_shares(
 
     ``shares`` and the sums have two entries for edge e: its tail's at 2e, and its head's at 2e + 1.
     """
-    table, _, edges, bits, far_edges = block
+    table, edges = block.table, block.edges
     local_shares, receipts = buffers[worker, 0], buffers[worker, 1]
     for task in tasks(queue):
         open_edge_sums(out, out.log, block, task)
@@ -180,26 +179,21 @@ def sum_shares(
                 side = 2 * known_index(edges[first + member])
                 local_shares[2 * member], local_shares[2 * member + 1] = shares[side], shares[side + 1]
                 receipts[2 * member] = receipts[2 * member + 1] = 0.0
-            triangle = known_index(table[row, TRIANGLES])
+            triangles = triangles_by_member(block, row)
             for a in range(size):
                 pivot_share, a_share = local_shares[2 * a], local_shares[2 * a + 1]
                 pivot_from_a, a_from_pivot = receipts[2 * a], receipts[2 * a + 1]
-                for column in range(a & -8, size, 64):
-                    word = row_word(bits, known_index(table[row, BITS]), size, a, column)
-                    while word:
-                        b = known_index(2 * (column + lowest_bit(word)))
-                        word &= word - 1
-                        far = known_index(far_edges[known_index(triangle)])
-                        triangle += 1
-                        pivot_from_a += shares[2 * far]
-                        a_from_pivot += local_shares[b]
-                        receipts[b] += shares[2 * far + 1]
-                        receipts[b + 1] += pivot_share
-                        add_two(out, out.log, task, far, local_shares[b + 1], a_share)
+                for t in triangles:
+                    b, far = known_index(2 * t.b), known_index(2 * t.vw)
+                    pivot_from_a += shares[far]
+                    a_from_pivot += local_shares[b]
+                    receipts[b] += shares[far + 1]
+                    receipts[b + 1] += pivot_share
+                    add_two(out, out.log, task, t.vw, local_shares[b + 1], a_share)
                 add_two(out, out.log, task, edges[first + a], pivot_from_a, a_from_pivot)
 
 
-@parallel_kernel
+@prange_kernel
 def sum_third_corners(
     worker: int, queue: Array, block: BlockArrays, roots: Array, out: TaskSums, buffers: Array
 ) -> None:

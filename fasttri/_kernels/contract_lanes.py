@@ -14,7 +14,7 @@ from fasttri._kernels.layout import (
     strip_start,
 )
 from fasttri._kernels.sums import TaskSums, add_lanes, open_node_sums
-from fasttri._runtime.jit import helper, parallel_kernel
+from fasttri._runtime.jit import helper, prange_kernel
 from fasttri._runtime.simd import LANES, add, known_index, load, shift_right, splat, store
 from fasttri._runtime.task_queue import tasks
 from fasttri._util.arrays import Array
@@ -65,7 +65,7 @@ def _add_subsets(tile: int, lows: Array, highs: Array, at_members: Array, start:
         store(at_members, start + LANES * row, add(load(at_members, start + LANES * row), add(low, high)))
 
 
-@parallel_kernel
+@prange_kernel
 def sum_opposite_lanes(
     worker: int, queue: Array, block: BlockArrays, on_edges: Array, out: TaskSums, buffers: Array
 ) -> None:

@@ -7,17 +7,11 @@ triangle is visited as its pivot u, two members a < b, and the far edge ab.
 
 from __future__ import annotations
 
-from fasttri._kernels.layout import (
-    BITS,
-    PIVOT,
-    TRIANGLES,
-    BlockArrays,
-    members_of,
-    row_word,
-)
+from fasttri._kernels.layout import PIVOT, BlockArrays, members_of
 from fasttri._kernels.sums import TaskSums, add_one, add_two, open_edge_sums, open_node_sums
-from fasttri._runtime.jit import helper, parallel_kernel
-from fasttri._runtime.simd import known_index, lowest_bit, multiply_add
+from fasttri._kernels.visit import Triangle, triangles_by_member
+from fasttri._runtime.jit import helper, prange_kernel
+from fasttri._runtime.simd import known_index, multiply_add
 from fasttri._runtime.task_queue import tasks
 from fasttri._util.arrays import Array
 
@@ -46,10 +40,10 @@ def _load_arcs(factors: Array, edges: Array, first: int, size: int, arcs: Array)
 
 
 @helper
-def _entries(shape: int, arcs: Array, a: int, b: int, factors: Array, far: int) -> tuple[float, float, float]:
+def _entries(shape: int, arcs: Array, factors: Array, t: Triangle) -> tuple[float, float, float]:
     """A triangle's entries for the pivot, for a and for b."""
-    ua, au, ub, bu = arcs[2 * a], arcs[2 * a + 1], arcs[2 * b], arcs[2 * b + 1]
-    ab, ba = factors[far, 0], factors[far, known_index(factors.shape[1] - 1)]
+    ua, au, ub, bu = arcs[2 * t.a], arcs[2 * t.a + 1], arcs[2 * t.b], arcs[2 * t.b + 1]
+    ab, ba = factors[t.vw, 0], factors[t.vw, known_index(factors.shape[1] - 1)]
     return (
         _entry(shape, ua, au, ub, bu, ab, ba),
         _entry(shape, au, ua, ab, ba, ub, bu),
@@ -57,40 +51,35 @@ def _entries(shape: int, arcs: Array, a: int, b: int, factors: Array, far: int) 
     )
 
 
-@parallel_kernel
+@prange_kernel
 def sum_weighted_products(
     worker: int, queue: Array, block: BlockArrays, roots: Array, factors: Array, out: TaskSums, buffers: Array
 ) -> None:
     """``contract.sum_products``, with each product times the triangle's three ``factors``. These are 1-D."""
-    table, members, edges, bits, far_edges = block
+    table, members, edges, _, _ = block
     values, joined = buffers[worker, 0], buffers[worker, 1]
     for task in tasks(queue):
         open_node_sums(out, out.log, block, task)
         for row in range(known_index(out.cuts[task]), out.cuts[task + 1]):
             first, size = members_of(table, row)
-            pivot, start, triangle = table[row, PIVOT], table[row, BITS], known_index(table[row, TRIANGLES])
+            pivot, triangles = table[row, PIVOT], triangles_by_member(block, row)
             for member in range(size):
                 values[member] = factors[edges[first + member]] * roots[members[first + member]]
                 joined[member] = 0.0
             at_pivot, pivot_root = 0.0, roots[pivot]
             for a in range(size):
                 after_a, at_a = 0.0, values[a]
-                for column in range(a & -8, size, 64):
-                    word = row_word(bits, start, size, a, column)
-                    while word:
-                        b = known_index(column + lowest_bit(word))
-                        word &= word - 1
-                        far = factors[far_edges[known_index(triangle)]]
-                        triangle += 1
-                        after_a = multiply_add(far, values[b], after_a)
-                        joined[b] = multiply_add(far, at_a, joined[b])
+                for t in triangles:
+                    far = factors[t.vw]
+                    after_a = multiply_add(far, values[t.b], after_a)
+                    joined[t.b] = multiply_add(far, at_a, joined[t.b])
                 at_pivot += after_a * at_a
                 received = pivot_root * factors[edges[first + a]] * (joined[a] + after_a)
                 add_one(out, out.log, task, members[first + a], received)
             add_one(out, out.log, task, pivot, at_pivot)
 
 
-@parallel_kernel
+@prange_kernel
 def sum_weighted_opposite(
     worker: int,
     queue: Array,
@@ -102,7 +91,7 @@ def sum_weighted_opposite(
     buffers: Array,
 ) -> None:
     """``contract.sum_opposite``, with each value times the corner's entry."""
-    table, members, edges, bits, far_edges = block
+    table, members, edges, _, _ = block
     arcs, values, at_members = buffers[worker, 0], buffers[worker, 1], buffers[worker, 2]
     for task in tasks(queue):
         open_node_sums(out, out.log, block, task)
@@ -111,24 +100,19 @@ def sum_weighted_opposite(
             _load_arcs(factors, edges, first, size, arcs)
             for member in range(size):
                 values[member], at_members[member] = on_edges[edges[first + member]], 0.0
-            at_pivot, triangle = 0.0, known_index(table[row, TRIANGLES])
+            at_pivot, triangles = 0.0, triangles_by_member(block, row)
             for a in range(size):
                 at_a = at_members[a]
-                for column in range(a & -8, size, 64):
-                    word = row_word(bits, table[row, BITS], size, a, column)
-                    while word:
-                        b, far = known_index(column + lowest_bit(word)), far_edges[known_index(triangle)]
-                        word &= word - 1
-                        triangle += 1
-                        for_pivot, for_a, for_b = _entries(shape, arcs, a, b, factors, far)
-                        at_pivot += for_pivot * on_edges[far]
-                        at_a += for_a * values[b]
-                        at_members[b] += for_b * values[a]
+                for t in triangles:
+                    for_pivot, for_a, for_b = _entries(shape, arcs, factors, t)
+                    at_pivot += for_pivot * on_edges[t.vw]
+                    at_a += for_a * values[t.b]
+                    at_members[t.b] += for_b * values[a]
                 add_one(out, out.log, task, members[first + a], at_a)
             add_one(out, out.log, task, table[row, PIVOT], at_pivot)
 
 
-@parallel_kernel
+@prange_kernel
 def sum_weighted_shares(
     worker: int,
     queue: Array,
@@ -140,7 +124,7 @@ def sum_weighted_shares(
     buffers: Array,
 ) -> None:
     """``contract.sum_shares``, with each share times the entry of the corner that receives it."""
-    table, _, edges, bits, far_edges = block
+    table, edges = block.table, block.edges
     arcs, receipts = buffers[worker, 0], buffers[worker, 1]
     for task in tasks(queue):
         open_edge_sums(out, out.log, block, task)
@@ -149,32 +133,27 @@ def sum_weighted_shares(
             _load_arcs(factors, edges, first, size, arcs)
             for side in range(2 * size):
                 receipts[side] = 0.0
-            triangle = known_index(table[row, TRIANGLES])
+            triangles = triangles_by_member(block, row)
             for a in range(size):
                 ua = 2 * known_index(edges[first + a])
                 pivot_from_a, a_from_pivot = receipts[2 * a], receipts[2 * a + 1]
-                for column in range(a & -8, size, 64):
-                    word = row_word(bits, table[row, BITS], size, a, column)
-                    while word:
-                        b, far = known_index(column + lowest_bit(word)), far_edges[known_index(triangle)]
-                        word &= word - 1
-                        triangle += 1
-                        for_pivot, for_a, for_b = _entries(shape, arcs, a, b, factors, far)
-                        ub, ab = 2 * known_index(edges[first + b]), 2 * known_index(far)
-                        pivot_from_a += for_pivot * shares[ab]
-                        a_from_pivot += for_a * shares[ub]
-                        receipts[2 * b] += for_pivot * shares[ab + 1]
-                        receipts[2 * b + 1] += for_b * shares[ua]
-                        add_two(out, out.log, task, far, for_a * shares[ub + 1], for_b * shares[ua + 1])
+                for t in triangles:
+                    for_pivot, for_a, for_b = _entries(shape, arcs, factors, t)
+                    ub, ab = 2 * known_index(t.uw), 2 * t.vw
+                    pivot_from_a += for_pivot * shares[ab]
+                    a_from_pivot += for_a * shares[ub]
+                    receipts[2 * t.b] += for_pivot * shares[ab + 1]
+                    receipts[2 * t.b + 1] += for_b * shares[ua]
+                    add_two(out, out.log, task, t.vw, for_a * shares[ub + 1], for_b * shares[ua + 1])
                 add_two(out, out.log, task, edges[first + a], pivot_from_a, a_from_pivot)
 
 
-@parallel_kernel
+@prange_kernel
 def sum_entries_by_edge(
     worker: int, queue: Array, block: BlockArrays, factors: Array, shape: int, out: TaskSums, buffers: Array
 ) -> None:
     """On each edge jk, the sum over i of the entries B_ijk, which the random-walk tensor divides by."""
-    table, _, edges, bits, far_edges = block
+    table, edges = block.table, block.edges
     arcs, receipts = buffers[worker, 0], buffers[worker, 1]
     for task in tasks(queue):
         open_edge_sums(out, out.log, block, task)
@@ -183,16 +162,11 @@ def sum_entries_by_edge(
             _load_arcs(factors, edges, first, size, arcs)
             for member in range(size):
                 receipts[member] = 0.0
-            triangle = known_index(table[row, TRIANGLES])
+            triangles = triangles_by_member(block, row)
             for a in range(size):
-                for column in range(a & -8, size, 64):
-                    word = row_word(bits, table[row, BITS], size, a, column)
-                    while word:
-                        b, far = known_index(column + lowest_bit(word)), far_edges[known_index(triangle)]
-                        word &= word - 1
-                        triangle += 1
-                        for_pivot, for_a, for_b = _entries(shape, arcs, a, b, factors, far)
-                        add_one(out, out.log, task, far, for_pivot)
-                        receipts[b] += for_a
-                        receipts[a] += for_b
+                for t in triangles:
+                    for_pivot, for_a, for_b = _entries(shape, arcs, factors, t)
+                    add_one(out, out.log, task, t.vw, for_pivot)
+                    receipts[t.b] += for_a
+                    receipts[a] += for_b
                 add_one(out, out.log, task, edges[first + a], receipts[a])

@@ -5,7 +5,7 @@ that their own edges reach. The highest ranks, the core, have most of the triang
 bits, on which 64 candidates cost one popcount.
 
 - Rank r points to ``heads[spans[r, 0]:spans[r, 1]]``, in any order.
-- ``core`` is (k, k // 64 + 1) int64. Bit b of row a joins the ranks n - k + a and n - k + b.
+- ``core`` is as ``top_ranks`` describes.
 - An array named ``all_...`` has a row of zeros for each worker. Marks and tallies go by rank;
   the three lists have room for a pivot's out-neighbours, and the three sets for a row of ``core``.
 
@@ -15,7 +15,7 @@ Integer sums do not depend on order. Each worker keeps its own, in ``all_counts`
 
 from __future__ import annotations
 
-from fasttri._runtime.jit import helper, kernel, parallel_kernel
+from fasttri._runtime.jit import helper, parallel_kernel, prange_kernel
 from fasttri._runtime.reductions import place_of
 from fasttri._runtime.shared_memory import fetch_add
 from fasttri._runtime.simd import count_bits, known_index, lowest_bit, prefetch
@@ -25,18 +25,6 @@ from fasttri._util.arrays import Array
 # A task takes every so-many-th run of pivots, so that all tasks cost about the same.
 RUN = 32
 CHUNK = 2048
-
-
-@kernel
-def fill_core(spans: Array, heads: Array, core: Array, symmetric: bool) -> None:
-    """Set the bits of the edges among the last ``len(core)`` ranks."""
-    base = len(spans) - len(core)
-    for tail in range(len(core)):
-        for entry in range(known_index(spans[base + tail, 0]), known_index(spans[base + tail, 1])):
-            head = known_index(heads[entry] - base)
-            core[tail, head >> 6] |= 1 << (head & 63)
-            if symmetric:
-                core[head, tail >> 6] |= 1 << (tail & 63)
 
 
 @helper
@@ -96,7 +84,7 @@ def _credit(counts: Array, shared: Array, private: int, item: int, amount: int) 
         fetch_add(shared, item, amount)
 
 
-@parallel_kernel
+@prange_kernel
 def count_all(
     worker: int,
     queue: Array,
@@ -143,7 +131,7 @@ def count_all(
     totals[worker, 0] += found
 
 
-@parallel_kernel
+@prange_kernel
 def count_at_nodes(
     worker: int,
     queue: Array,
@@ -202,7 +190,7 @@ def count_at_nodes(
                 _credit(counts, shared, private, pivot, twice_found >> 1)
 
 
-@parallel_kernel
+@prange_kernel
 def count_at_edges(
     worker: int,
     queue: Array,

@@ -4,7 +4,7 @@ The graph is a CSR over ranks: rank r points to ``heads[starts[r]:starts[r + 1]]
 number is its place in ``heads``. Task t takes the pivots, or rows of the table, from ``cuts[t]`` up to
 ``cuts[t + 1]``. An array named ``all_...`` has a row of scratch space for each worker.
 
-``core`` is (k, bytes) uint8. Bit b of row a says that rank n - k + a points to rank n - k + b. These ranks
+``core`` is the table of ``top_ranks``, viewed as (k, bytes) uint8, with each edge once. These ranks
 have long rows, and it is quicker to look a pivot's few members up in their bits than to walk their edges.
 """
 
@@ -18,11 +18,10 @@ from fasttri._kernels.layout import (
     TRIANGLES,
     WINDOW,
     matrix_bytes,
-    row_word,
     strip_start,
 )
 from fasttri._runtime.avx512 import extract_bits, has_avx512
-from fasttri._runtime.jit import helper, kernel, parallel_kernel
+from fasttri._runtime.jit import helper, kernel, parallel_kernel, prange_kernel
 from fasttri._runtime.reductions import clear
 from fasttri._runtime.simd import (
     count_bits,
@@ -34,26 +33,12 @@ from fasttri._runtime.simd import (
     store_word,
     take_flags,
 )
-from fasttri._runtime.task_queue import span, tasks
+from fasttri._runtime.task_queue import tasks
 from fasttri._util.arrays import Array
 
-CORE_CHUNK = 16
 LONG_ROW = 16  # edges; fewer are quicker to walk
 _MANY_MEMBERS, _FULL_WINDOW = 24, 2  # with fewer, in all or to a window, single look-ups are quicker
 _CROWD = 12  # ranks to a member
-
-
-@parallel_kernel
-def fill_core_rows(worker: int, queue: Array, starts: Array, heads: Array, core: Array) -> None:
-    """Fill ``core``. A task is CORE_CHUNK rows."""
-    base = len(starts) - 1 - len(core)
-    for task in tasks(queue):
-        for tail in span(task, CORE_CHUNK, len(core)):
-            row = core[tail]
-            clear(row)
-            for edge in range(known_index(starts[base + tail]), known_index(starts[base + tail + 1])):
-                head = known_index(heads[edge] - base)
-                row[head >> 3] |= 1 << (head & 7)
 
 
 @helper
@@ -195,7 +180,7 @@ def _drop_unused(bits: Array, start: int, size: int, kept: int, new_place: Array
                 bits[known_index(start + strip_start(column >> 3) + row)] |= 1 << (column & 7)
 
 
-@parallel_kernel
+@prange_kernel
 def find_matrices(
     worker: int,
     queue: Array,
@@ -348,7 +333,7 @@ def pack(
                 tiles[tile] = loose_tiles[known_index(tile + shift)]
 
 
-@parallel_kernel
+@prange_kernel
 def find_far_edges(
     worker: int,
     queue: Array,
@@ -393,38 +378,3 @@ def _list_marked(heads: Array, first: int, end: int, marks: Array, listed: Array
         listed[known_index(written)] = edge
         written += marks[heads[edge]]
     return written
-
-
-@parallel_kernel
-def list_corners(
-    worker: int,
-    queue: Array,
-    cuts: Array,
-    table: Array,
-    members: Array,
-    bits: Array,
-    order: Array,
-    corners: Array,
-) -> None:
-    """Write each triangle's three positions, ascending. ``order`` gives each rank's position."""
-    for task in tasks(queue):
-        for row in range(known_index(cuts[task]), cuts[task + 1]):
-            first = known_index(table[row, MEMBERS])
-            size = table[row + 1, MEMBERS] - first
-            triangle = known_index(table[row, TRIANGLES])
-            pivot = order[table[row, PIVOT]]
-            for a in range(size - 1):
-                middle = order[members[first + a]]
-                low, high = min(pivot, middle), max(pivot, middle)
-                for column in range(a & -8, size, 64):
-                    word = row_word(bits, known_index(table[row, BITS]), size, a, column)
-                    while word:
-                        top = order[members[known_index(first + column + lowest_bit(word))]]
-                        word &= word - 1
-                        corner = corners[known_index(triangle)]
-                        corner[0], corner[1], corner[2] = (
-                            min(low, top),
-                            max(low, min(high, top)),
-                            max(high, top),
-                        )
-                        triangle += 1

@@ -9,7 +9,7 @@ are all that reach above the diagonal there. Bit c of a byte stands for column 8
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from fasttri._runtime.jit import helper
 from fasttri._runtime.simd import known_index
@@ -30,7 +30,7 @@ class BlockArrays(NamedTuple):
     members: Array  # uint32: each member's rank, ascending for each pivot
     edges: Array  # uint32: the number of the edge from the pivot to each member
     bits: Array  # uint8: the matrices
-    far_edges: Array  # uint32: the edge opposite the pivot in each triangle, row by row; empty if not needed
+    far_edges: Any  # uint32: the edge opposite the pivot in each triangle, row by row; None if not needed
 
 
 @helper
@@ -50,12 +50,3 @@ def strip_start(strip: int) -> int:
 def matrix_bytes(size: int) -> int:
     """The number of bytes in the matrix of ``size`` members."""
     return strip_start((size + 7) >> 3)
-
-
-@helper
-def row_word(bits: Array, start: int, size: int, row: int, column: int) -> int:
-    """Up to 64 bits of a row, from ``column`` on: a multiple of 8, no less than ``row`` rounded down."""
-    word = 0
-    for strip in range(column >> 3, min((column >> 3) + 8, (size + 7) >> 3)):
-        word |= known_index(bits[known_index(start + strip_start(strip) + row)]) << (8 * strip - column)
-    return word

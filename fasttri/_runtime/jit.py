@@ -15,14 +15,17 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Concatenate, Generic, ParamSpec, TypeVar, cast
 
+import numba
 import numpy as np
 from numba import config, njit, prange, typeof
 from numba.extending import register_jitable
 
 from fasttri._runtime.parcel import PARCEL_BYTES, deliver, pack
+from fasttri._runtime.reference import reference_to, value_at
 from fasttri._runtime.task_queue import finished_workers, mark_finished, new_queue
 from fasttri._runtime.threads import Plan, thread_pool
 from fasttri._util.arrays import Array
+from fasttri.errors import warn
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -31,6 +34,10 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _PACKAGE = Path(__file__).parents[1]
 _IMPORT = re.compile(r"^from (fasttri\._kernels\.[\w.]+) import", re.MULTILINE)
+
+
+class CompilerDisabledError(RuntimeError):
+    """The kernels use instructions that have no meaning in plain Python."""
 
 
 def helper(function: Function) -> Function:
@@ -52,9 +59,11 @@ def kernel(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]
 class parallel_kernel(Generic[Arguments]):
     """Mark a kernel ``body(worker, queue, ...)`` that Python calls as ``body(plan, ...)``.
 
-    Each of the plan's workers runs the body under ``@njit(parallel=True)`` and draws task numbers
-    with ``for task in tasks(queue)``, so uneven tasks balance themselves. For results to repeat bit for bit,
-    floating-point output must belong to a task, never to a worker.
+    Each of the plan's workers runs the body and draws task numbers with ``for task in tasks(queue)``, so
+    uneven tasks balance themselves. For results to repeat bit for bit, floating-point output must belong to
+    a task, never to a worker. A plan of one worker calls the plain body, and compiles nothing more.
+
+    These kernels share one parallel loop, which calls them by address. See ``prange_kernel`` for the others.
     """
 
     def __init__(self, body: Callable[Concatenate[int, Array, Arguments], None]) -> None:
@@ -62,6 +71,35 @@ class parallel_kernel(Generic[Arguments]):
         self.__doc__ = body.__doc__
         #: For each combination of argument types, known by its opener, where the body's machine code lies.
         self._addresses: dict[int, int] = {}
+
+    def __call__(self, plan: Plan, /, *args: Arguments.args, **kwargs: Arguments.kwargs) -> None:
+        for first, end in plan.rounds():
+            queue = new_queue(first, end)
+            if plan.workers == 1 or not self._ran_on_threads(plan.workers, queue, args):
+                self._serial(0, queue, *args)
+
+    def _ran_on_threads(self, workers: int, queue: Array, args: tuple[Any, ...]) -> bool:
+        with thread_pool(workers) as granted:
+            if not granted or not self._can_launch():
+                return False
+            self._launch(workers, queue, *args)
+        # An exception cannot leave prange, so each worker reports that it had none.
+        if finished_workers(queue) != workers:
+            raise RuntimeError(f"a worker thread failed in the kernel {self._body.__name__}")
+        return True
+
+    def _can_launch(self) -> bool:
+        return _calls_by_address_work()
+
+    def _launch(self, workers: int, queue: Array, *args: Any) -> None:
+        parcel = np.empty(PARCEL_BYTES // 8, np.int64)
+        opener = self._packer(parcel, queue, *args)
+        if opener not in self._addresses:
+            kinds = tuple(map(typeof, (0, queue, *args)))
+            self._serial.compile(kinds)
+            build = self._serial.overloads[kinds]
+            self._addresses[opener] = build.library.get_pointer_to_function(build.fndesc.llvm_func_name)
+        _shared_loop()(workers, queue, opener, self._addresses[opener], parcel)
 
     @functools.cached_property
     def _serial(self) -> Any:
@@ -71,48 +109,83 @@ class parallel_kernel(Generic[Arguments]):
     def _packer(self) -> Any:
         return _compile(types.FunctionType(_pack.__code__, globals()), self._body, "packer")
 
-    def _on_threads(self, workers: int, queue: Array, *args: Any) -> None:
-        parcel = np.empty(PARCEL_BYTES // 8, np.int64)
-        opener = self._packer(parcel, queue, *args)
-        if opener not in self._addresses:
-            kinds = tuple(map(typeof, (0, queue, *args)))
-            self._serial.compile(kinds)
-            build = self._serial.overloads[kinds]
-            self._addresses[opener] = build.library.get_pointer_to_function(build.fndesc.llvm_func_name)
-        _parallel_loop()(workers, queue, opener, self._addresses[opener], parcel)
 
-    def __call__(self, plan: Plan, /, *args: Arguments.args, **kwargs: Arguments.kwargs) -> None:
-        for first, end in plan.rounds():
-            queue = new_queue(first, end)
-            if plan.workers == 1:  # spares small kernels the cost of asking for the pool
-                self._serial(0, queue, *args)
-                continue
-            with thread_pool(plan.workers) as granted:
-                if not granted:
-                    self._serial(0, queue, *args)
-                    continue
-                self._on_threads(plan.workers, queue, *args)
-            # An exception cannot leave prange, so each worker reports that it had none.
-            if finished_workers(queue) != plan.workers:
-                raise RuntimeError(f"a worker thread failed in the kernel {self._body.__name__}")
+class prange_kernel(parallel_kernel[Arguments]):
+    """A ``parallel_kernel`` that is an ``@njit(parallel=True)`` function of its own.
+
+    It relies on no calling convention, but takes longer to compile. It is for the kernels that find triangles
+    and sum over them.
+    """
+
+    def _can_launch(self) -> bool:
+        return True
+
+    def _launch(self, workers: int, queue: Array, *args: Any) -> None:
+        self._parallel(workers, queue, args)
+
+    @functools.cached_property
+    def _parallel(self) -> Any:
+        loop = types.FunctionType(_own_loop.__code__, {**globals(), "_body": self._serial})
+        return _compile(loop, self._body, "parallel")
+
+
+_body: Any = None  # each copy of ``_own_loop`` sees its kernel under this name
+
+
+def _own_loop(workers: int, queue: Array, args: tuple[Any, ...]) -> None:
+    shared = reference_to(args)
+    for worker in prange(workers):
+        _body(np.int64(worker), queue, *value_at(shared))
+        mark_finished(queue)
 
 
 def _pack(parcel: Array, *args: Any) -> int:
     return pack(parcel, args)
 
 
-def _on_every_worker(workers: int, queue: Array, opener: int, body: int, parcel: Array) -> None:
+def _by_address(workers: int, queue: Array, opener: int, body: int, parcel: Array) -> None:
     for worker in prange(workers):
         if deliver(opener, body, np.int64(worker), parcel):
             mark_finished(queue)
 
 
 @functools.cache
-def _parallel_loop() -> Any:
-    return _compile(_on_every_worker, _on_every_worker, "parallel")
+def _shared_loop() -> Any:
+    return _compile(_by_address, _by_address, "parallel")
+
+
+@parallel_kernel
+def _echo(worker: int, queue: Array, flag: bool, real: float, nested: Any, whole: int, out: Array) -> None:
+    """Write back an argument of each kind that kernels take. The last worker then fails."""
+    _, (array, small) = nested
+    out[worker, 0], out[worker, 1], out[worker, 2] = flag, real, whole
+    out[worker, 3], out[worker, 4] = array[len(array) - 1], small
+    if worker == len(out) - 1:
+        raise ValueError
+
+
+@functools.cache
+def _calls_by_address_work() -> bool:
+    """Try the shared loop once, as it relies on a calling convention that any Numba may change."""
+    queue, out = new_queue(0, 0), np.zeros((2, 5))
+    nested = None, (np.arange(4, dtype=np.uint32), np.uint8(7))
+    with contextlib.suppress(Exception):
+        _echo._launch(2, queue, True, 0.5, nested, -(2**40), out)
+        if finished_workers(queue) == 1 and (out == [1, 0.5, -(2**40), 3, 7]).all():
+            return True
+    warn(
+        f"fasttri's launcher failed its self-test under Numba {numba.__version__}, so the smaller kernels "
+        "run on one thread. Results are the same; for the speed, upgrade fasttri or use an older Numba",
+        RuntimeWarning,
+    )
+    return False
 
 
 def _compile(function: Any, named_after: Any, role: str = "serial") -> Any:
+    if config.DISABLE_JIT:
+        raise CompilerDisabledError(
+            "fasttri needs Numba's compiler, which NUMBA_DISABLE_JIT turns off; unset it"
+        )
     # Numba's cache key leaves out the compile flags and the callees' files, so the name carries both.
     variant = role + ("_checked" if config.BOUNDSCHECK else "")
     function.__qualname__ = f"{named_after.__name__}_{variant}_{_sources_digest(named_after.__module__)}"
@@ -135,6 +208,6 @@ def _sources_digest(module: str) -> str:
         if name.startswith("fasttri._kernels."):
             sources.append(_PACKAGE.parent.joinpath(*name.split(".")).with_suffix(".py").read_bytes())
             modules += [other for other in _IMPORT.findall(sources[-1].decode()) if other not in modules]
-        else:  # a kernel from outside the package may use any of ours
+        elif name != __name__:  # a kernel from outside the package may use any of ours
             sources += [path.read_bytes() for path in sorted((_PACKAGE / "_kernels").rglob("*.py"))]
     return f"{zlib.crc32(b''.join(sources)):08x}"

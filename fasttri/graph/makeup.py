@@ -52,3 +52,9 @@ class Internals:
         """For each of ``g.edges``, the number under which the triangle kernels know it."""
         oriented = self.triangles.oriented
         return oriented.sides(self.pattern.select(self.upper_entries()[1]), oriented.rank) >> 1
+
+    def by_edge_number(self, values: Array) -> Array:
+        """Values in the order of ``g.edges``, put in the order of ``edge_numbers``."""
+        moved = np.empty_like(values)
+        moved[self.edge_numbers()] = values
+        return moved

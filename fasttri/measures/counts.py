@@ -7,10 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from fasttri._kernels.listing import list_triples
 from fasttri._util import checks
 from fasttri._util.arrays import Array
 from fasttri._util.memory import require_room
-from fasttri.graph import Graph, as_graph, internals
+from fasttri.graph import as_graph, internals
+from fasttri.graph.makeup import Internals
 
 
 def count_triangles(g: Any) -> int:
@@ -74,17 +76,20 @@ def edge_triangles(g: Any) -> Array:
     return inner.triangles.store().edge_triangles[inner.edge_numbers()].astype(np.int64)
 
 
-def list_triangles(g: Any) -> Array:
+def list_triangles(g: Any, *, edges: bool = False) -> Array:
     """List every triangle once.
 
     Parameters
     ----------
     g : Graph, anything ``Graph()`` takes, or a path
+    edges : bool
+        Whether to give each triangle's edges in place of its nodes.
 
     Returns
     -------
     (T, 3) int64 array
-        Positions in ``g.nodes``, ascending within each row. The rows' order is fixed but not sorted.
+        Positions in ``g.nodes``, or in ``g.edges``, ascending within each row. So the nodes a, b, c have the
+        edges ab, ac, bc. The rows' order is not sorted, but is fixed, and the same for nodes and edges.
 
     Raises
     ------
@@ -94,22 +99,21 @@ def list_triangles(g: Any) -> Array:
     Examples
     --------
     >>> import fasttri as ft
-    >>> ft.list_triangles(ft.Graph.from_edges([(0, 1), (0, 2), (1, 2), (2, 3)]))
-    array([[0, 1, 2]])
+    >>> g = ft.Graph.from_edges([(0, 1), (0, 2), (0, 3), (1, 2)])
+    >>> ft.list_triangles(g), ft.list_triangles(g, edges=True)
+    (array([[0, 1, 2]]), array([[0, 1, 3]]))
     """
-    g = as_graph(g)
-    count = internals(g).triangles.total
+    edges, inner = checks.flag("edges", edges), internals(as_graph(g))
+    count = inner.triangles.total
     require_room(24 * count, f"A list of {count:,} triangles", "iter_triangles(g) yields them in chunks.")
-    corners = np.empty((count, 3), np.int64)
-    store = internals(g).triangles.store()
-    written = 0
-    for block in store.blocks():
-        block.list_corners(store.edges, corners[written : written + block.n_triangles])
-        written += block.n_triangles
-    return corners
+    triples, positions, written = np.empty((count, 3), np.int64), _positions(inner, edges), 0
+    for visit in inner.triangles.store().visits(far_edges=edges):
+        list_triples(*visit, positions, triples[written:].reshape(-1))
+        written += visit.n_triangles
+    return triples
 
 
-def iter_triangles(g: Any, *, chunk_size: int = 1_000_000) -> Iterator[Array]:
+def iter_triangles(g: Any, *, chunk_size: int = 1_000_000, edges: bool = False) -> Iterator[Array]:
     """Yield the rows of ``list_triangles`` in chunks.
 
     Parameters
@@ -117,6 +121,8 @@ def iter_triangles(g: Any, *, chunk_size: int = 1_000_000) -> Iterator[Array]:
     g : Graph, anything ``Graph()`` takes, or a path
     chunk_size : int
         The most triangles in a chunk.
+    edges : bool
+        As in ``list_triangles``.
 
     Yields
     ------
@@ -128,14 +134,20 @@ def iter_triangles(g: Any, *, chunk_size: int = 1_000_000) -> Iterator[Array]:
     >>> sum(len(chunk) for chunk in ft.iter_triangles(ft.datasets.karate(), chunk_size=10))
     45
     """
-    return _chunks_of_triangles(as_graph(g), checks.whole("chunk_size", chunk_size, 1))
+    chunk_size, edges = checks.whole("chunk_size", chunk_size, 1), checks.flag("edges", edges)
+    return _chunks_of_triangles(internals(as_graph(g)), chunk_size, edges)
 
 
-def _chunks_of_triangles(g: Graph, chunk_size: int) -> Iterator[Array]:
-    store = internals(g).triangles.store()
-    for block in store.blocks():
-        for rows, count in block.rows_by_triangles(max(chunk_size, 4096)):
-            corners = np.empty((count, 3), np.int64)
-            block.list_corners(store.edges, corners, rows)
-            for first in range(0, count, chunk_size):
-                yield corners[first : first + chunk_size]
+def _chunks_of_triangles(inner: Internals, chunk_size: int, edges: bool) -> Iterator[Array]:
+    positions = _positions(inner, edges)
+    for visit in inner.triangles.store().visits(far_edges=edges, about=max(chunk_size, 4096)):
+        triples = np.empty((visit.n_triangles, 3), np.int64)
+        list_triples(*visit, positions, triples.reshape(-1))
+        for first in range(0, len(triples), chunk_size):
+            yield triples[first : first + chunk_size]
+
+
+def _positions(inner: Internals, edges: bool) -> Array:
+    """Each rank's position in ``g.nodes``, or each numbered edge's in ``g.edges``."""
+    oriented = inner.triangles.oriented
+    return inner.by_edge_number(np.arange(oriented.m, dtype=np.uint32)) if edges else oriented.order

@@ -3,14 +3,31 @@
 from __future__ import annotations
 
 import itertools
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from fasttri._kernels import enumerate as enumeration
-from fasttri._kernels.layout import BITS, MEMBERS, PIVOT, TRIANGLES, WINDOW
-from fasttri._runtime.threads import balanced, chunks, equal_cuts
+from fasttri._kernels.layout import BITS, MEMBERS, PIVOT, TRIANGLES, WINDOW, BlockArrays
+from fasttri._runtime.threads import Plan, balanced, equal_cuts
 from fasttri._util.arrays import Array, offsets_of
-from fasttri.stores.orientation import OrientedEdges
+from fasttri.stores.orientation import OrientedEdges, core_bits, core_size
+
+_VISIT_NS = 5  # for each triangle
+
+
+class Visit(NamedTuple):
+    """A visiting kernel's first arguments. Task t takes the table's rows from ``cuts[t]`` up to the next."""
+
+    plan: Plan
+    cuts: Array
+    block: BlockArrays
+
+    @property
+    def n_triangles(self) -> int:
+        first, end = self.block.table[self.cuts[[0, -1]], TRIANGLES].tolist()
+        return end - first
 
 
 class Block:
@@ -59,32 +76,24 @@ class Block:
         )
         return far_edges
 
-    def list_corners(self, graph: OrientedEdges, out: Array, rows: slice = slice(None)) -> None:
-        """Write the triangles of these rows of the table to ``out``, as ascending positions."""
-        table = self.table[rows].copy()
-        table[:, TRIANGLES] -= table[0, TRIANGLES]
-        plan, cuts = balanced(table[:, TRIANGLES], 5 * len(out))
-        enumeration.list_corners(plan, cuts, table, self.members, self.bits, graph.order, out)
+    def visits(self, far_edges: Array | None, about: int | None = None) -> Iterator[Visit]:
+        """All of the block, or runs of its pivots with ``about`` this many triangles each."""
+        arrays, before = self.arrays(far_edges), self.table[:, TRIANGLES]
+        runs = equal_cuts(before, 1 if about is None else self.n_triangles // about + 1)
+        for first, end in itertools.pairwise(np.unique(runs).tolist()):
+            plan, cuts = balanced(before[first : end + 1], _VISIT_NS * int(before[end] - before[first]))
+            yield Visit(plan, cuts + first, arrays)
 
-    def rows_by_triangles(self, about: int) -> list[tuple[slice, int]]:
-        """Runs of rows with ``about`` this many triangles each, and their exact numbers."""
-        before = self.table[:, TRIANGLES]
-        cuts = np.unique(equal_cuts(before, self.n_triangles // about + 1)).tolist()
-        return [(slice(a, b + 1), int(before[b] - before[a])) for a, b in itertools.pairwise(cuts)]
+    def arrays(self, far_edges: Array | None) -> BlockArrays:
+        return BlockArrays(self.table, self.members, self.edges, self.bits, far_edges)
 
 
 def _core(graph: OrientedEdges, first: int, end: int) -> Array:
-    """Rows of bits for the top ranks: up to 4 bytes an edge, or none if these pivots would not repay them."""
-    size = int(min(graph.n, (32 * graph.m) ** 0.5, max(8192, (4 * graph.m) ** 0.5)))
+    """Rows of bits for the top ranks, as bytes, or none if these pivots would not repay them."""
+    size = core_size(graph.n, graph.m, bits_per_edge=32, most=8192)
     edges = graph.m - int(graph.starts[graph.n - size])
-    if edges < enumeration.LONG_ROW * size or 4 * edges > graph.work[end] - graph.work[first]:
-        size = 0
-    core = np.empty((size, size // 8 + 8), np.uint8)  # a word may be read at any member's byte
-    if size:
-        enumeration.fill_core_rows(
-            chunks(size, enumeration.CORE_CHUNK, 2 * edges / size), graph.starts, graph.heads, core
-        )
-    return core
+    repays = edges >= enumeration.LONG_ROW * size and 4 * edges <= graph.work[end] - graph.work[first]
+    return core_bits(size if repays else 0, graph.starts, graph.heads).view(np.uint8)
 
 
 def _find(graph: OrientedEdges, first: int, end: int) -> tuple[Array, Array, Array]:

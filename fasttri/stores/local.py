@@ -20,7 +20,7 @@ from fasttri._runtime.threads import Plan, chunks, equal_cuts
 from fasttri._util.arrays import Array
 from fasttri._util.memory import DEFAULT_SHARE, available_bytes
 from fasttri.sparse.csr import Csr
-from fasttri.stores.block import Block
+from fasttri.stores.block import Block, Visit
 from fasttri.stores.entries import TriangleEntries
 from fasttri.stores.means import PowerMean
 from fasttri.stores.orientation import OrientedEdges
@@ -33,7 +33,6 @@ BLOCK_WORK = 2**25
 _LARGEST_BLOCK_WORK = 2**30  # its table counts in 32 bits
 _ALWAYS_FITS, _ROOM_TO_KEEP = 2**26, 2**23
 _LEAST_MEMBERS = 0.2  # for each edge
-_NO_FAR_EDGES = np.empty(0, np.uint32)
 
 
 def cut_pivots(edges: OrientedEdges, at_least: int = 1) -> list[tuple[int, int]]:
@@ -96,6 +95,11 @@ class LocalStore(Store):
                 block = Block(self.edges, first, end)
                 self._keep(self._blocks, number, block)
             yield block
+
+    def visits(self, far_edges: bool = True, about: int | None = None) -> Iterator[Visit]:
+        """Every triangle once: a block at a time, or ``about`` this many."""
+        for number, block in enumerate(self.blocks()):
+            yield from block.visits(self._far_edges_of(number, block) if far_edges else None, about)
 
     def contract(self, x: Array, order: Array, p: float, entries: TriangleEntries) -> Array:
         mean, edges, arcs = PowerMean(x, order, p), self.edges, entries.arcs
@@ -196,15 +200,19 @@ class LocalStore(Store):
             kernel(plan, arrays, *inputs, out, buffers)
 
         for number, block in enumerate(self.blocks()):
-            far_edges = _NO_FAR_EDGES if nanoseconds_per_far_edge is None else self._far_edges.get(number)
-            if far_edges is None:
-                far_edges = block.find_far_edges(self.edges)
-                self._keep(self._far_edges, number, far_edges)
-            arrays = BlockArrays(block.table, block.members, block.edges, block.bits, far_edges)
+            reads_far_edges = nanoseconds_per_far_edge is not None
+            arrays = block.arrays(self._far_edges_of(number, block) if reads_far_edges else None)
             sums.add(block, nanoseconds_per_far_edge or 0.0, partial(run, arrays), room)
         if room.nbytes <= _ROOM_TO_KEEP:
             self._spare.append(room)
         return sums.total()
+
+    def _far_edges_of(self, number: int, block: Block) -> Array:
+        far_edges = self._far_edges.get(number)
+        if far_edges is None:
+            far_edges = block.find_far_edges(self.edges)
+            self._keep(self._far_edges, number, far_edges)
+        return far_edges
 
     def _keep(self, shelf: dict, number: int, item: Block | Array) -> None:
         with self._lock:

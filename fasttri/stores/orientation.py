@@ -6,15 +6,24 @@ from functools import cached_property
 
 import numpy as np
 
-from fasttri._kernels import count, orient
+from fasttri._kernels import count, orient, top_ranks
 from fasttri._runtime.threads import Plan, balanced, chunks
 from fasttri._util.arrays import Array, frozen, offsets_of
 from fasttri.sparse.csr import Csr
 
 
-def _core_size(n: int, m: int) -> int:
-    """How many top ranks get rows of bits: a table of up to 2 MB, or of half a byte an edge if more."""
-    return int(min(n, max(min(4096, (128 * m) ** 0.5), (4 * m) ** 0.5)))
+def core_size(n: int, m: int, bits_per_edge: int, most: int) -> int:
+    """How many top ranks get rows of bits: up to ``most``, or more while that takes half a byte an edge."""
+    return int(min(n, max(min(most, (bits_per_edge * m) ** 0.5), (4 * m) ** 0.5)))
+
+
+def core_bits(size: int, bounds: Array, heads: Array, symmetric: bool = False) -> Array:
+    """The table of ``_kernels.top_ranks``. ``bounds`` is a CSR's row starts, or each row's start and end."""
+    core = np.zeros((size, size // 64 + 2), np.int64)  # a word may be read from any byte that is in use
+    if size:
+        plan = chunks(size, top_ranks.CHUNK, 0 if symmetric else min(len(heads) / size, size / 8))
+        top_ranks.fill_core(plan, bounds.reshape(-1), bounds.ndim, heads, symmetric, core)
+    return core
 
 
 class _Counts:
@@ -74,9 +83,8 @@ class UpwardRows:
     def _counting_arguments(
         self, plan: Plan, mark_type: type, symmetric: bool
     ) -> tuple[int, Array, Array, Array, Array, Array, Array]:
-        size = _core_size(self.n, self.m)
-        core = np.zeros((size, size // 64 + 1), np.int64)
-        count.fill_core(self.spans, self.heads, core, symmetric)
+        size = core_size(self.n, self.m, bits_per_edge=128, most=4096)
+        core = core_bits(size, self.spans, self.heads, symmetric)
         marks, lists = plan.scratch(self.n, mark_type), plan.scratch(self.widest, np.uint32, rows=3)
         return (
             plan.tasks,

@@ -24,6 +24,9 @@ def contract(x, p):
 assert ft.count_triangles(g) == np.trace(A @ A @ A) / 6 == len(ft.list_triangles(g))
 assert np.array_equal(ft.triangles(g), (A @ A @ A).diagonal() / 2)
 assert np.array_equal(ft.edge_triangles(g), (A @ A)[tuple(g.edges.T)])
+assert np.array_equal(
+    g.edges[ft.list_triangles(g, edges=True)], ft.list_triangles(g)[:, [[0, 1], [0, 2], [1, 2]]]
+)
 for p in (0, 0.3, 1):
     assert_allclose(ft.TriangleTensor(g).contract(x, p), contract(x, p))
     # Eight seeds share a pass in the lanes of the vector registers.

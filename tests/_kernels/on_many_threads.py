@@ -43,7 +43,7 @@ def results():
     yield "count", ft.count_triangles(g)
     yield "triangles", (ft.triangles(g), ft.triangles(sparse))
     yield "edges", ft.edge_triangles(g)
-    yield "list", ft.list_triangles(g)
+    yield "list", (ft.list_triangles(g), ft.list_triangles(g, edges=True))
     yield "trussness", ft.trussness(g)
     yield "rewire", ft.rewire(g, seed=1).edges
     for p in (0, 0.3, 1):

@@ -21,6 +21,8 @@ def test_counts_and_coefficients_match_their_definitions(A):
     assert ft.triangles(g).tolist() == (closed / 2).tolist()
     assert ft.edge_triangles(g).tolist() == (A @ A)[tuple(g.edges.T)].tolist()
     assert sorted(map(tuple, ft.list_triangles(g).tolist())) == listed
+    sides = g.edges[ft.list_triangles(g, edges=True)].tolist()
+    assert sides == [[[a, b], [a, c], [b, c]] for a, b, c in ft.list_triangles(g).tolist()]
     np.testing.assert_allclose(ft.clustering(g), clustering)
     np.testing.assert_allclose(ft.closure(g), closed / np.maximum(A @ d - d, 1))
     assert ft.average_clustering(g) == pytest.approx(clustering.mean())
@@ -46,6 +48,9 @@ def test_counts_with_wide_pivots_and_many_blocks(n, block_work, monkeypatch):
     chunks = list(ft.iter_triangles(g, chunk_size=50_000))
     assert max(map(len, chunks)) <= 50_000
     assert np.array_equal(np.concatenate(chunks), listed)
+    by_edge = ft.list_triangles(g, edges=True)
+    assert np.array_equal(g.edges[by_edge], listed[:, [[0, 1], [0, 2], [1, 2]]])
+    assert np.array_equal(np.concatenate(list(ft.iter_triangles(g, chunk_size=50_000, edges=True))), by_edge)
 
 
 def test_counts_are_exact_past_2_to_the_31():
@@ -75,6 +80,7 @@ def test_graphs_without_edges(n):
     g = ft.Graph(np.zeros((n, n)))
     assert ft.summary(g) == dict.fromkeys(ft.summary(ft.datasets.karate()), 0) | {"nodes": n}
     assert (ft.list_triangles(g).shape, ft.edge_triangles(g).shape) == ((0, 3), (0,))
+    assert ft.list_triangles(g, edges=True).shape == (0, 3)
     assert ft.node_table(g).to_numpy().tolist() == [[0] * 4] * n
 
 
