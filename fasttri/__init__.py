@@ -38,9 +38,11 @@ if _typing.TYPE_CHECKING:
         k_truss,
         list_triangles,
         node_table,
+        reciprocity,
         rewire,
         significance,
         transitivity,
+        triad_census,
         triangle_centrality,
         triangles,
         trussness,
@@ -68,7 +70,7 @@ _NAMES = {
     "ranking.centralities": "centrality spectral_closure_coefficient spectral_clustering_coefficient",
     "measures": "average_clustering closure clustering count_triangles edge_triangles iter_triangles "
     "k_truss list_triangles node_table rewire significance transitivity triangle_centrality triangles "
-    "trussness",
+    "trussness reciprocity triad_census",
     "errors": "ComponentWarning ConvergenceError GraphFormatError IllDeterminedWarning "
     "InputTooLargeError InputWarning",
     "graph": "Graph read_graph snapshots write_graph",

@@ -8,23 +8,21 @@ bits, on which 64 candidates cost one popcount.
 - ``core`` is as ``top_ranks`` describes.
 - An array named ``all_...`` has a row of zeros for each worker. Marks and tallies go by rank;
   the three lists have room for a pivot's out-neighbours, and the three sets for a row of ``core``.
-
-Integer sums do not depend on order. Each worker keeps its own, in ``all_counts``, for the ranks or edges from
-``private`` on, which are the busiest. The others are added atomically to ``shared``.
+- ``shared``, ``private`` and ``all_counts`` are as ``tally`` describes.
 """
 
 from __future__ import annotations
 
+from fasttri._kernels.tally import credit
 from fasttri._runtime.jit import helper, parallel_kernel, prange_kernel
 from fasttri._runtime.reductions import place_of
 from fasttri._runtime.shared_memory import fetch_add
 from fasttri._runtime.simd import count_bits, known_index, lowest_bit, prefetch
-from fasttri._runtime.task_queue import span, tasks
+from fasttri._runtime.task_queue import tasks
 from fasttri._util.arrays import Array
 
 # A task takes every so-many-th run of pivots, so that all tasks cost about the same.
 RUN = 32
-CHUNK = 2048
 
 
 @helper
@@ -74,14 +72,6 @@ def _common_bits(row: Array, places: Array, words: Array, first: int, end: int) 
     for word in range(known_index(first), end):
         common += count_bits(row[places[word]] & words[word])
     return common
-
-
-@helper
-def _credit(counts: Array, shared: Array, private: int, item: int, amount: int) -> None:
-    if item >= private:
-        counts[known_index(item - private)] += amount
-    elif amount:
-        fetch_add(shared, item, amount)
 
 
 @prange_kernel
@@ -176,7 +166,7 @@ def count_at_nodes(
                         tallies[middle] += closed
                     for entry in range(first, end):
                         head = heads[entry]
-                        _credit(counts, shared, private, head, tallies[head] - 1)
+                        credit(counts, shared, private, head, tallies[head] - 1)
                         twice_found += tallies[head] - 1
                         tallies[head] = 0
                 if n_inner > 1:
@@ -185,9 +175,9 @@ def count_at_nodes(
                         closed = _common_bits(
                             core[known_index(inner[place] - base)], places, words, 0, n_words
                         )
-                        _credit(counts, shared, private, inner[place], closed)
+                        credit(counts, shared, private, inner[place], closed)
                         twice_found += closed
-                _credit(counts, shared, private, pivot, twice_found >> 1)
+                credit(counts, shared, private, pivot, twice_found >> 1)
 
 
 @prange_kernel
@@ -231,17 +221,8 @@ def count_at_edges(
                             closed += 1
                 tallies[middle] += closed
             for edge in range(first, end):
-                _credit(counts, shared, private, edge, tallies[heads[edge]] - 1)
+                credit(counts, shared, private, edge, tallies[heads[edge]] - 1)
                 tallies[heads[edge]] = 0
-
-
-@parallel_kernel
-def add_private_counts(worker: int, queue: Array, all_counts: Array, out: Array) -> None:
-    """Add every worker's counts to ``out``. A task is CHUNK of them."""
-    for task in tasks(queue):
-        for row in range(len(all_counts)):
-            for item in span(task, CHUNK, len(out)):
-                out[item] += all_counts[row, item]
 
 
 @helper

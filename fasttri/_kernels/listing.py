@@ -28,7 +28,7 @@ def list_triples(
     They are the ``names`` of its edges if the block has its far edges, and otherwise of its ranks.
     """
     for task in tasks(queue):
-        at = 3 * known_index(block.table[cuts[task], TRIANGLES] - block.table[cuts[0], TRIANGLES])
+        at = 3 * known_index(block.table[cuts[task], TRIANGLES])
         for row in range(known_index(cuts[task]), cuts[task + 1]):
             for t in triangles_at(block, row):
                 x, y, z = _named(t, names, block.far_edges)

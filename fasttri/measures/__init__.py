@@ -5,6 +5,7 @@ from fasttri.measures.coefficients import average_clustering, closure, clusterin
 from fasttri.measures.counts import count_triangles, edge_triangles, iter_triangles, list_triangles, triangles
 from fasttri.measures.null_model import significance
 from fasttri.measures.rewiring import rewire
+from fasttri.measures.triads import reciprocity, triad_census
 from fasttri.measures.trusses import k_truss, trussness
 
 __all__ = [
@@ -17,9 +18,11 @@ __all__ = [
     "k_truss",
     "list_triangles",
     "node_table",
+    "reciprocity",
     "rewire",
     "significance",
     "transitivity",
+    "triad_census",
     "triangle_centrality",
     "triangles",
     "trussness",

@@ -18,6 +18,8 @@ from fasttri.measures.arcs import (
     two_step_paths,
 )
 from fasttri.measures.counts import triangles
+from fasttri.measures.tables import by_label
+from fasttri.measures.triads import directed_transitivity
 from fasttri.stores.entries import MOTIFS
 from fasttri.stores.local import LocalStore
 
@@ -137,18 +139,22 @@ def average_clustering(g: Any, *, motif: str = "total", form: str = "onnela") ->
     return mean_over_nodes(clustering(g, motif=motif, form=form))
 
 
-def transitivity(g: Any) -> float:
+def transitivity(g: Any, *, directed: bool = False) -> float:
     """The share of two-edge paths that are closed, also called the global clustering coefficient.
 
-    Weights and direction play no part.
+    Weights play no part, and nor does direction unless asked for.
 
     Parameters
     ----------
     g : Graph, anything ``Graph()`` takes, or a path
+    directed : bool
+        True gives the share of paths i → j → k, with i ≠ k, that have the arc i → k, as R's statnet does.
+        NetworkX's ``transitivity`` of a directed graph is another figure: it divides by pairs of successors.
 
     Returns
     -------
     float
+        0 if there is no such path.
 
     Examples
     --------
@@ -156,7 +162,9 @@ def transitivity(g: Any) -> float:
     >>> round(ft.transitivity(ft.datasets.karate()), 4)
     0.2557
     """
-    g = as_graph(g)
+    directed, g = checks.flag("directed", directed), as_graph(g)
+    if directed and g.is_directed:
+        return directed_transitivity(g)
     return 6 * internals(g).triangles.total / max(int((g.degree * (g.degree - 1)).sum()), 1)
 
 
@@ -179,14 +187,12 @@ def node_table(g: Any) -> pd.DataFrame:
     node
     1         16         18        0.15    0.679
     """
-    import pandas as pd
-
     g = as_graph(g)
     columns = {
-        "degree": g.degree,
+        "degree": g.degree.copy(),
         "triangles": triangles(g),
         "clustering": clustering(g),
     }
     if not g.is_directed:
         columns["closure"] = closure(g)
-    return pd.DataFrame(columns, index=pd.Index(g.nodes.copy(), name="node", tupleize_cols=False))
+    return by_label(g, columns)

@@ -26,8 +26,7 @@ class Visit(NamedTuple):
 
     @property
     def n_triangles(self) -> int:
-        first, end = self.block.table[self.cuts[[0, -1]], TRIANGLES].tolist()
-        return end - first
+        return int(self.block.table[-1, TRIANGLES])
 
 
 class Block:
@@ -65,24 +64,28 @@ class Block:
             self._cuts[key] = nanoseconds, cuts, pivots - (pivots - self.first) % WINDOW
         return self._cuts[key]
 
-    def find_far_edges(self, graph: OrientedEdges) -> Array:
-        """The number of the edge opposite the pivot, for each triangle."""
-        far_edges = np.empty(self.n_triangles, np.uint32)
-        work = self.table[:, BITS] * np.int64(8) + self.table[:, MEMBERS] * np.int64(16)
-        plan, cuts = balanced(work, work[-1])
+    def find_far_edges(self, graph: OrientedEdges, table: Array | None = None) -> Array:
+        """The number of the edge opposite the pivot, for each triangle, or for those of a visit's table."""
+        table = self.table if table is None else table
+        far_edges = np.empty(table[-1, TRIANGLES], np.uint32)
+        work = table[:, BITS] * np.int64(8) + table[:, MEMBERS] * np.int64(16)
+        plan, cuts = balanced(work, work[-1] - work[0])
         buffers = plan.scratch(graph.n, np.uint8, zeros=False), plan.scratch(graph.widest, np.uint32)
         enumeration.find_far_edges(
-            plan, cuts, self.table, self.members, graph.starts, graph.heads, far_edges, *buffers
+            plan, cuts, table, self.members, graph.starts, graph.heads, far_edges, *buffers
         )
         return far_edges
 
-    def visits(self, far_edges: Array | None, about: int | None = None) -> Iterator[Visit]:
-        """All of the block, or runs of its pivots with ``about`` this many triangles each."""
-        arrays, before = self.arrays(far_edges), self.table[:, TRIANGLES]
-        runs = equal_cuts(before, 1 if about is None else self.n_triangles // about + 1)
+    def visits(self, graph: OrientedEdges, far_edges: bool, about: int) -> Iterator[Visit]:
+        """Runs of pivots with ``about`` this many triangles each, as blocks that number theirs from 0."""
+        runs = equal_cuts(self.table[:, TRIANGLES], self.n_triangles // about + 1)
         for first, end in itertools.pairwise(np.unique(runs).tolist()):
-            plan, cuts = balanced(before[first : end + 1], _VISIT_NS * int(before[end] - before[first]))
-            yield Visit(plan, cuts + first, arrays)
+            table = self.table[first : end + 1].copy()
+            table[:, TRIANGLES] -= table[0, TRIANGLES]
+            arrays = self.arrays(self.find_far_edges(graph, table) if far_edges else None)._replace(
+                table=table
+            )
+            yield Visit(*balanced(table[:, TRIANGLES], _VISIT_NS * int(table[-1, TRIANGLES])), arrays)
 
     def arrays(self, far_edges: Array | None) -> BlockArrays:
         return BlockArrays(self.table, self.members, self.edges, self.bits, far_edges)

@@ -32,6 +32,7 @@ from fasttri.stores.sum_rows import Room, SumRows
 BLOCK_WORK = 2**25
 _LARGEST_BLOCK_WORK = 2**30  # its table counts in 32 bits
 _ALWAYS_FITS, _ROOM_TO_KEEP = 2**26, 2**23
+_LEAST_VISIT = 2**21  # triangles
 _LEAST_MEMBERS = 0.2  # for each edge
 
 
@@ -87,19 +88,22 @@ class LocalStore(Store):
                     break
         self._filled = True
 
-    def blocks(self) -> Iterator[Block]:
-        """Every block in turn, whether kept or not."""
+    def blocks(self, keep: bool = True) -> Iterator[Block]:
+        """Every block in turn. One that had to be found is kept if it fits, unless ``keep`` is false."""
         for number, (first, end) in enumerate(self._ranges):
             block = self._blocks.get(number)
             if block is None:
                 block = Block(self.edges, first, end)
-                self._keep(self._blocks, number, block)
+                if keep:
+                    self._keep(self._blocks, number, block)
             yield block
 
-    def visits(self, far_edges: bool = True, about: int | None = None) -> Iterator[Visit]:
-        """Every triangle once: a block at a time, or ``about`` this many."""
-        for number, block in enumerate(self.blocks()):
-            yield from block.visits(self._far_edges_of(number, block) if far_edges else None, about)
+    def visits(
+        self, *, far_edges: bool = True, keep: bool = True, about: int | None = None
+    ) -> Iterator[Visit]:
+        """Every triangle once, ``about`` so many at a time. By default their far edges take O(m) memory."""
+        for block in self.blocks(keep):
+            yield from block.visits(self.edges, far_edges, about or max(2 * self.edges.m, _LEAST_VISIT))
 
     def contract(self, x: Array, order: Array, p: float, entries: TriangleEntries) -> Array:
         mean, edges, arcs = PowerMean(x, order, p), self.edges, entries.arcs

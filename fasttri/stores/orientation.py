@@ -10,6 +10,7 @@ from fasttri._kernels import count, orient, top_ranks
 from fasttri._runtime.threads import Plan, balanced, chunks
 from fasttri._util.arrays import Array, frozen, offsets_of
 from fasttri.sparse.csr import Csr
+from fasttri.stores.tally import Tally
 
 
 def core_size(n: int, m: int, bits_per_edge: int, most: int) -> int:
@@ -24,24 +25,6 @@ def core_bits(size: int, bounds: Array, heads: Array, symmetric: bool = False) -
         plan = chunks(size, top_ranks.CHUNK, 0 if symmetric else min(len(heads) / size, size / 8))
         top_ranks.fill_core(plan, bounds.reshape(-1), bounds.ndim, heads, symmetric, core)
     return core
-
-
-class _Counts:
-    """Room for a count on each of ``size`` items, which does not grow with the threads."""
-
-    def __init__(self, plan: Plan, size: int, dtype: type) -> None:
-        own = min(size, max(2 * size // plan.workers, 4096))
-        private = plan.scratch(own, dtype)
-        # Where all counts are private, the first worker's can take the total.
-        self._first = int(own == size)
-        shared = private[0, :size] if self._first else np.zeros(size, dtype)
-        self.arrays: tuple[Array, int, Array] = shared, size - own, private
-
-    def total(self) -> Array:
-        shared, private, all_counts = self.arrays
-        plan = chunks(len(shared) - private, count.CHUNK, len(all_counts) / 4)
-        count.add_private_counts(plan, all_counts[self._first :], shared[private:])
-        return shared.copy() if self._first and len(all_counts) > 1 else shared
 
 
 class UpwardRows:
@@ -70,7 +53,7 @@ class UpwardRows:
     def count_at_nodes(self) -> Array:
         """The triangles at each node, by position."""
         plan = self._counting_plan()
-        counts = _Counts(plan, self.n, np.int64)
+        counts = Tally(plan, self.n, np.int64)
         count.count_at_nodes(plan, *self._counting_arguments(plan, np.uint16, symmetric=True), *counts.arrays)
         return counts.total().take(self.rank)
 
@@ -149,7 +132,7 @@ class OrientedEdges:
     def count_at_edges(self, pivot_ranges: list[tuple[int, int]]) -> Array:
         """Each edge's triangles, among those found at these pivots."""
         widest_plan = Plan(self.n, self.work[-1])
-        tallies, counts = widest_plan.scratch(self.n, np.uint16), _Counts(widest_plan, self.m, np.uint32)
+        tallies, counts = widest_plan.scratch(self.n, np.uint16), Tally(widest_plan, self.m, np.uint32)
         for first, end in pivot_ranges:
             plan, cuts = self.plan(first, end)
             plan.workers = min(plan.workers, widest_plan.workers)
