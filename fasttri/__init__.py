@@ -32,7 +32,9 @@ if _typing.TYPE_CHECKING:
         average_clustering,
         closure,
         clustering,
+        core_number,
         count_triangles,
+        edge_table,
         edge_triangles,
         iter_triangles,
         k_truss,
@@ -68,9 +70,9 @@ _moved.forward_old_paths()
 _SUBPACKAGES = ("datasets", "plot")
 _NAMES = {
     "ranking.centralities": "centrality spectral_closure_coefficient spectral_clustering_coefficient",
-    "measures": "average_clustering closure clustering count_triangles edge_triangles iter_triangles "
-    "k_truss list_triangles node_table rewire significance transitivity triangle_centrality triangles "
-    "trussness reciprocity triad_census",
+    "measures": "average_clustering closure clustering core_number count_triangles edge_table "
+    "edge_triangles iter_triangles k_truss list_triangles node_table reciprocity rewire "
+    "significance transitivity triad_census triangle_centrality triangles trussness",
     "errors": "ComponentWarning ConvergenceError GraphFormatError IllDeterminedWarning "
     "InputTooLargeError InputWarning",
     "graph": "Graph read_graph snapshots write_graph",

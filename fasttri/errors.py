@@ -5,13 +5,55 @@ from __future__ import annotations
 import os
 import sys
 import warnings
-from typing import Any
+from collections.abc import Callable
+from typing import Any, Self
 
 _PACKAGE_FOLDER = os.path.dirname(__file__) + os.sep
 
 
-class GraphFormatError(ValueError):
-    """A file cannot be read as a graph. The message names the file, the line and the cure."""
+class InputError(ValueError):
+    """A fault in a file or an object, in parts. ``GraphFormatError`` is its public kind."""
+
+    def __init__(
+        self,
+        problem: Any = "",
+        *more: Any,
+        file: str | None = None,
+        line: int | None = None,
+        cure: str | None = None,
+    ) -> None:
+        self.problem, self.file, self.line, self.cure = str(problem), file, line, cure
+        super().__init__(self.worded() if file or line or cure else problem, *more)
+
+    def worded(self, spell: Callable[[str], str] = str) -> str:
+        """The message. ``spell`` may respell the arguments that the problem and the cure name."""
+        place = ", ".join(filter(None, (self.file, None if self.line is None else f"line {self.line}")))
+        cure = "" if not self.cure else (". " if self.cure[0].isupper() else "; ") + self.cure
+        return f"{place}: " * bool(place) + spell(self.problem + cure)
+
+    @classmethod
+    def of(cls, error: Exception, **fields: Any) -> Self:
+        """The same fault with more fields. Those that it has already stay."""
+        if not isinstance(error, InputError):
+            return cls(str(error), **fields)
+        known = {name: getattr(error, name) for name in ("file", "line", "cure")}
+        return cls(
+            error.problem, **fields | {name: value for name, value in known.items() if value is not None}
+        )
+
+
+class GraphFormatError(InputError):
+    """A file cannot be read as a graph. The message names the file, the line and the cure.
+
+    Attributes
+    ----------
+    problem : str
+        What is wrong.
+    file, cure : str or None
+        The file's name, and what to do.
+    line : int or None
+        Counted from 1.
+    """
 
 
 class InputTooLargeError(GraphFormatError, MemoryError):

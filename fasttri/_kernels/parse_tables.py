@@ -13,8 +13,9 @@ from fasttri._runtime.simd import known_index, prefetch, shift_right
 from fasttri._util.arrays import Array
 
 IRREGULAR = -1
-#: What a column holds: anything or nothing, anything, plain integers, or text whose spans are wanted.
-OPTIONAL, SKIPPED, INTEGERS, SPANS = range(4)
+#: What a column holds: anything or nothing, anything, plain integers, text whose spans are wanted, or
+#: such text with gaps.
+OPTIONAL, SKIPPED, INTEGERS, SPANS, OPTIONAL_SPANS = range(5)
 LENGTH_BITS = 16
 LARGEST_POWER = 270  # of ten; beyond it, the parts of a product could overflow or underflow
 
@@ -58,7 +59,9 @@ def cut_rows(text: Array, offset: int, delimiter: int, roles: Array, cells: Arra
                 return IRREGULAR
             else:
                 at, start, end = _cell(text, at, delimiter)
-                if end - start > _LONGEST or (end == start and (role != OPTIONAL or delimiter == _SPACE)):
+                if end - start > _LONGEST or (
+                    end == start and (OPTIONAL < role < OPTIONAL_SPANS or delimiter == _SPACE)
+                ):
                     return IRREGULAR
                 value = (offset + start) << LENGTH_BITS | (end - start)
             if at == IRREGULAR:

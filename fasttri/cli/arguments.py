@@ -33,8 +33,8 @@ def parse(words: list[str] | None) -> dict[str, Any]:
         command.add_argument("graph", metavar="GRAPH", help="a file, - for standard input, or karate")
         module.add_options(command.add_argument)
         reading.add_options(command.add_argument_group("reading").add_argument)
-        _add_output(command.add_argument_group("output").add_argument, graphs=name == "rank")
-        _add_resources(command.add_argument_group("resources").add_argument, cluster=name != "stats")
+        _add_output(command.add_argument_group("output").add_argument, graphs=name in ("rank", "edges"))
+        _add_resources(command.add_argument_group("resources").add_argument, name)
     return vars(parser.parse_args(words))
 
 
@@ -49,8 +49,10 @@ def _add_output(add: Any, graphs: bool) -> None:
     )
 
 
-def _add_resources(add: Any, cluster: bool) -> None:
+def _add_resources(add: Any, command: str) -> None:
     add("--threads", type=int, metavar="N", help="how many threads to use (all)")
+    if command == "edges":
+        return
     add("--memory-limit", "--memory_limit", metavar="SIZE", help="the most to store for triangles, as in 8GB")
-    if cluster:
+    if command != "stats":
         add("--scheduler", metavar="ADDRESS", help="work on the Dask cluster with this scheduler")

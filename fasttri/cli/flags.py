@@ -8,22 +8,24 @@ import shlex
 _READING = (
     "format|source|target|delimiter|header|weight|directed|repeats|missing|decimal|normalize|max_size|mmap"
 )
-_OTHERS = "time|every|dayfirst|components|gamma|method|balance|steps"
+_OTHERS = "keep|sign|on|time|every|dayfirst|components|gamma|method|balance|steps"
 _ARGUMENT_IN_MESSAGE = re.compile(
-    rf"(?<= )(?P<name>{_READING}|{_OTHERS})="
+    # A label or a cell is always quoted, and is left as it is.
+    r"""(?P<quoted>(?<!\w)(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")(?!\w))|"""
+    rf"(?<![^ ])(?P<name>{_READING}|{_OTHERS})="
     r"""(?:\[?(?P<quote>['"])(?P<text>[^'"]*)(?P=quote)\]?|(?P<word>True|False|[\d.]*\d))?"""
     rf"(?=[ ,;.)]|$)(?P<comma>,(?= (?:{_READING})=))?|(?<![^ ])(?P<bare>max_iter|memory_limit)(?![^ .,])"
 )
-_FROM_GROUPS = re.compile(r"use Graph\.from_groups with group=(.+), member=")
 
 
 def with_flags(message: str) -> str:
     """A message of the library's, with the arguments that it recommends spelled as flags."""
-    message = _FROM_GROUPS.sub(r"give format='groups', source=\1, target=", message)
     return _ARGUMENT_IN_MESSAGE.sub(_as_flag, message)
 
 
 def _as_flag(match: re.Match[str]) -> str:
+    if match["quoted"]:
+        return match["quoted"]
     name = (match["name"] or match["bare"]).replace("_", "-")
     value = match["word"] if match["text"] is None else shlex.quote(match["text"])
     if value is None:  # a list of arguments keeps its commas, but flags to be typed together do not

@@ -6,6 +6,7 @@ import argparse
 from typing import Any
 
 import fasttri as ft
+from fasttri.cli.options import Joined, names
 from fasttri.cli.terminal import notice
 from fasttri.io import FORMATS
 from fasttri.io.options import REPEATS
@@ -24,6 +25,11 @@ OPTIONS = (
     "normalize",
     "max_size",
     "mmap",
+    "keep",
+    "sign",
+    "roster",
+    "node_data",
+    "on",
 )
 
 
@@ -62,16 +68,64 @@ def add_options(add: Any) -> None:
         help="with --format groups, leave out larger groups",
     )
     add("--mmap", action="store_true", help="map a saved graph into memory, in place of reading it")
+    add(
+        "--keep",
+        nargs="*",
+        type=names,
+        action=Joined,
+        metavar="NAME",
+        help="keep these other columns or attributes, or all",
+    )
+    add(
+        "--sign",
+        nargs="?",
+        const=True,
+        metavar="COLUMN",
+        help="give each edge a sign: its weight's, or this column's",
+    )
+    add("--roster", metavar="FILE", help="a list of all nodes, with those that have no edge")
+    add(
+        "--node-data",
+        "--node_data",
+        metavar="FILE",
+        help="a table with a row for each node, shown beside the results",
+    )
+    add("--on", metavar="COLUMN", help="the column of labels in --node-data (one such as id, or the first)")
 
 
-def read(name: str, reader_options: dict[str, Any]) -> ft.Graph:
+def read_periods(name: str, given: dict[str, Any]) -> dict[Any, ft.Graph]:
+    options, node_table = _arguments(given)
+    if "every" not in options:
+        raise ValueError("--time, --cumulative and --dayfirst need --every, the length of a period")
+    graphs = ft.snapshots(name, **options)
+    if first := next(
+        iter(graphs.items()), None
+    ):  # all have the same nodes, and tables show the first's columns
+        graphs[first[0]] = first[1].with_node_data(**node_table)
+    nodes = max((g.n_nodes for g in graphs.values()), default=0)
+    notice(f"{'standard input' if name == '-' else name}: {nodes:,} nodes in {len(graphs):,} periods")
+    return graphs
+
+
+def _arguments(given: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The arguments of the reader, and those of ``with_node_data``."""
+    options = {"nodes" if name == "roster" else name: value for name, value in given.items()}
+    if "keep" in options:
+        options["keep"] = options["keep"] or True
+    if "on" in options and "node_data" not in options:
+        raise ValueError("--on names a column of --node-data, which is not given")
+    return options, {"table": options.pop("node_data", None), "on": options.pop("on", None)}
+
+
+def read(name: str, given: dict[str, Any]) -> ft.Graph:
+    reader_options, node_table = _arguments(given)
     if name != "karate":
         g = ft.read_graph(name, **reader_options)
         report = str(g.report)
     elif reader_options:
-        flag = next(iter(reader_options)).replace("_", "-")
+        flag = next(iter(reader_options)).replace("_", "-").replace("nodes", "roster")
         raise ValueError(f"--{flag} is for files, and karate is built in; try ./karate")
     else:
         g, report = ft.datasets.karate(), "built in"
     notice(f"{'standard input' if name == '-' else name}: {g.n_nodes:,} nodes, {g.n_edges:,} edges; {report}")
-    return g
+    return g.with_node_data(**node_table) if node_table["table"] else g

@@ -9,9 +9,10 @@ import sys
 import warnings
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
+from dataclasses import replace
 from typing import Any
 
-from numba.core import event
+from numba.core import config, event
 
 import fasttri as ft
 from fasttri._util.extras import require
@@ -21,7 +22,10 @@ from fasttri.cli.commands import COMMANDS
 from fasttri.cli.flags import with_flags
 from fasttri.cli.outcome import Outcome
 from fasttri.cli.terminal import notice
+from fasttri.errors import InputError
+from fasttri.graph import internals
 from fasttri.io import check_graph_path, check_output_path, write_table
+from fasttri.io.values import renamed
 
 _NOT_CONVERGED, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
 _CONNECT_SECONDS = 10
@@ -64,7 +68,7 @@ def main(argv: list[str] | None = None) -> int:
         message = _explanation(error)
         if message is None:
             raise
-        notice(f"error: {with_flags(message)}")
+        notice(f"error: {message}")
         return _NOT_CONVERGED if isinstance(error, ft.ConvergenceError) else _BAD_INPUT
 
 
@@ -81,48 +85,46 @@ def _run(
     parse_limit(options.get("memory_limit"))
     if output is not None:
         ranks_nodes_once = command == "rank" and not options.keys() & {"explain", *_TIME_OPTIONS}
-        _check_output(output, graph, ranks_nodes_once)
+        inputs = {
+            "the graph itself": graph,
+            "the roster": options.get("roster"),
+            "the node table": options.get("node_data"),
+        }
+        _check_output(output, inputs, ranks_nodes_once or command == "edges")
     with contextlib.ExitStack() as stack:
         if threads is not None:
-            try:
-                stack.enter_context(ft.set_num_threads(threads))
-            except ValueError as error:
-                raise ValueError("--threads" + str(error).removeprefix("n")) from None
+            if not 1 <= threads <= (most := config.NUMBA_NUM_THREADS):
+                raise ValueError(
+                    f"--threads must be from 1 to {most} (NUMBA_NUM_THREADS sets that maximum), not {threads}"
+                )
+            stack.enter_context(ft.set_num_threads(threads))
         if scheduler is not None:
             options["client"] = stack.enter_context(_connected(scheduler))
         how = {name: options.pop(name) for name in (*reading.OPTIONS, *_TIME_OPTIONS) if name in options}
-        g = _read_periods(graph, **how) if how.keys() & _TIME_OPTIONS else reading.read(graph, how)
+        g = reading.read_periods(graph, how) if how.keys() & _TIME_OPTIONS else reading.read(graph, how)
         outcome = COMMANDS[command].run(g, **options)
     _deliver(g, outcome, output, escape_formulas)
     return 0 if outcome.converged else _NOT_CONVERGED
-
-
-def _read_periods(name: str, every: str | None = None, **options: Any) -> dict[Any, ft.Graph]:
-    if every is None:
-        raise ValueError("--time, --cumulative and --dayfirst need --every, the length of a period")
-    graphs = ft.snapshots(name, every, **options)
-    nodes = max((g.n_nodes for g in graphs.values()), default=0)
-    notice(f"{'standard input' if name == '-' else name}: {nodes:,} nodes in {len(graphs):,} periods")
-    return graphs
 
 
 def _is_graph_file(output: str) -> bool:
     return os.path.splitext(output)[1].lower() in (".gexf", ".graphml")
 
 
-def _check_output(output: str, graph: str, may_be_graph: bool) -> None:
+def _check_output(output: str, inputs: dict[str, Any], may_be_graph: bool) -> None:
     if not _is_graph_file(output):
         check_output_path(output)
     elif may_be_graph:
         check_graph_path(output)
     else:
         raise ValueError(
-            f"cannot write {output}: only rank writes a graph, and not with --every or --explain; "
+            f"cannot write {output}: only edges and rank write a graph, and not with --every or --explain; "
             "end the name in .csv, .json or .parquet"
         )
-    with contextlib.suppress(OSError):  # one of them does not exist
-        if output != "-" and os.path.samefile(os.path.expanduser(output), os.path.expanduser(graph)):
-            raise ValueError(f"-o {output} would overwrite the graph itself; name another file")
+    for role, path in inputs.items():
+        with contextlib.suppress(OSError):  # one of them does not exist
+            if path and output != "-" and os.path.samefile(*map(os.path.expanduser, (output, path))):
+                raise ValueError(f"-o {output} would overwrite {role}; name another file")
 
 
 def _deliver(g: Any, outcome: Outcome, output: str | None, escape_formulas: bool) -> None:
@@ -131,9 +133,7 @@ def _deliver(g: Any, outcome: Outcome, output: str | None, escape_formulas: bool
             write_table(terminal.safe_for_standard_output(outcome.all_rows()), "-")
         return
     if output is not None and _is_graph_file(output):
-        values = outcome.node_values()
-        ft.write_graph(g, output, **values)
-        notice(f"wrote the graph to {output}, with each node's {' and '.join(values)}")
+        _write_graph(g, output, outcome.node_values(), outcome.edge_values())
     elif output is not None:
         rows = outcome.all_rows()
         escaped = write_table(rows, output, escape_formulas=escape_formulas)
@@ -144,6 +144,19 @@ def _deliver(g: Any, outcome: Outcome, output: str | None, escape_formulas: bool
                 "formula; --no-escape-formulas turns this off"
             )
     terminal.print_table(outcome.shown)
+
+
+def _write_graph(g: ft.Graph, output: str, of_nodes: dict[str, Any], of_edges: dict[str, Any]) -> None:
+    # As in the tables, the graph's own columns make way for the results.
+    data = internals(g).data
+    data = replace(
+        data,
+        node_columns=renamed(data.node_columns, of_nodes),
+        edge_columns=renamed(data.edge_columns, of_edges),
+    )
+    ft.write_graph(ft.Graph(data).with_edge_data(**of_edges), output, **of_nodes)
+    kind = "node" if of_nodes else "edge"
+    notice(f"wrote the graph to {output}, with each {kind}'s {' and '.join(of_nodes or of_edges)}")
 
 
 @contextlib.contextmanager
@@ -166,7 +179,8 @@ def _connected(address: str) -> Iterator[Any]:
 
 def _explanation(error: BaseException) -> str | None:
     """One line for a failure that the user can mend, or None for a fault of ours."""
-    text = " ".join(str(error).split("\n")).strip()
+    text = error.worded(with_flags) if isinstance(error, InputError) else with_flags(str(error))
+    text = " ".join(text.split("\n")).strip()
     if isinstance(error, OSError) and error.filename is not None:
         return f"{error.filename}: {error.strerror}"
     if isinstance(error, MemoryError):

@@ -11,6 +11,8 @@ import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, TextIO
 
+from fasttri.io.labels import is_missing
+
 Columns = Mapping[str, Sequence[Any]]
 
 _LABEL_COLUMNS = ("node", "neighbor", "source", "target")
@@ -33,20 +35,22 @@ def print_table(columns: Columns) -> None:
     """Print aligned columns: text to the left, numbers to the right."""
     padded = []
     for name, values in columns.items():
-        cells = [name, *(_cell(value, name in _LABEL_COLUMNS) for value in values)]
-        width = max(map(_width, cells))
         is_text = any(isinstance(value, str) for value in values)
+        cells = [printable(name), *(_cell(value, name in _LABEL_COLUMNS) for value in values)]
+        width = max(map(_width, cells))
         gaps = [" " * (width - _width(cell)) for cell in cells]
         padded.append([cell + gap if is_text else gap + cell for cell, gap in zip(cells, gaps, strict=True)])
     _write_line(sys.stdout, "\n".join("  ".join(row).rstrip() for row in zip(*padded, strict=True)))
 
 
 def safe_for_standard_output(frame: Any) -> Any:
-    """The frame itself for a pipe or file, and with printable labels for a terminal."""
+    """The frame itself for a pipe or file, and with printable text for a terminal."""
     if not sys.stdout.isatty():
         return frame
-    labelled = [name for name in _LABEL_COLUMNS if name in frame]
-    return frame.assign(**{name: [printable(str(label)) for label in frame[name]] for name in labelled})
+    frame = frame.copy()
+    for name in (name for name, kind in frame.dtypes.items() if kind.kind == "O"):
+        frame[name] = [None if is_missing(value) else printable(str(value)) for value in frame[name]]
+    return frame.rename(columns=printable)
 
 
 @contextlib.contextmanager
@@ -79,6 +83,9 @@ def _write_line(stream: TextIO | None, text: str) -> None:
 
 
 def _cell(value: Any, is_label: bool) -> str:
+    # NaN among numbers may be a result, such as a correlation that is undefined.
+    if not is_label and is_missing(value) and not isinstance(value, float):
+        return ""
     return f"{value:.6g}" if isinstance(value, float) and not is_label else printable(str(value))
 
 

@@ -120,8 +120,10 @@ def load(
         raise
     except (GraphFormatError, zipfile.BadZipFile) as error:
         path.unlink(missing_ok=True)
+        problem = getattr(error, "problem", error)
         raise GraphFormatError(
-            f"The download of {name} is not that graph, and was discarded; call load again to retry. {error}"
+            f"The download of {name} is not that graph ({problem}), and was discarded",
+            cure="call load again to retry",
         ) from error
 
 
@@ -138,8 +140,10 @@ def _read_checked(path: Path, source: _Source, directed: bool) -> Graph:
     g = read_graph(path, directed=directed)
     if (g.n_nodes, g.n_edges) != (source.n_nodes, source.n_edges):
         raise GraphFormatError(
-            f"{path} has {g.n_nodes:,} nodes and {g.n_edges:,} edges, not {source.n_nodes:,} and "
-            f"{source.n_edges:,}. Replace it, or open it as it is with read_graph"
+            f"it has {g.n_nodes:,} nodes and {g.n_edges:,} edges, not {source.n_nodes:,} and "
+            f"{source.n_edges:,}",
+            cure="Replace it, or open it as it is with read_graph",
+            file=str(path),
         )
     return g
 

@@ -8,21 +8,30 @@ from typing import Any
 
 import numpy as np
 
-from fasttri.errors import InputWarning, warn
+from fasttri._util.arrays import Array
+from fasttri.errors import InputError, InputWarning, warn
+from fasttri.graph.edge_values import with_edge_values, with_signs_apart
 from fasttri.graph.rows import simple_rows, weighted_rows
+from fasttri.graph.subgraphs import rearranged
 from fasttri.io import EdgeTable, GraphData, Options, reading
+from fasttri.io.columns import find_column, kept_columns
 from fasttri.io.edge_table import ARC, ARC_UNLESS_MIRRORED, EDGE, Tally
-from fasttri.io.graph_data import Report, counted
+from fasttri.io.graph_data import Column, Report, counted
+from fasttri.io.keeping import as_signs, check_kept
+from fasttri.io.labels import given_nodes
 from fasttri.io.limits import check_node_count
-from fasttri.io.weights import NO_WEIGHTS, check_unnamed, check_weights
+from fasttri.io.node_tables import read_roster, with_roster
+from fasttri.io.weights import check_unnamed, check_weights
 
 
-def read(path: str | os.PathLike[str], options: Options) -> GraphData:
+def read(path: str | os.PathLike[str], options: Options, roster: Any = None) -> GraphData:
     """The graph in a file, with its warning. A saved graph has given that already."""
+    if roster is not None and not isinstance(roster, str | os.PathLike):
+        roster = given_nodes(roster)  # a fault in it is not the file's
     with reading(path, options) as table:
         if isinstance(table, GraphData):
-            return rebuild(table, options)
-        data, _ = build(table, options)
+            return rebuild(table if roster is None else _among(table, roster, options), options)
+        data, _ = build(table if roster is None else with_roster(table, roster, options), options)
     warn_of(data.report, "read it")
     return data
 
@@ -40,6 +49,9 @@ def build(table: EdgeTable, options: Options, may_mirror: bool = True) -> tuple[
     Such a table has no repeats, unless ``may_mirror`` is false.
     """
     check_node_count(len(table.labels), bytes_each=0)
+    check_kept(table.offered, options)
+    if options.sign is not None:
+        table = with_signs_apart(table, options)
     one_kind = table.direction if isinstance(table.direction, int) else None
     directed = options.directed and one_kind != EDGE
     found: dict[str, Any] = {}
@@ -69,9 +81,14 @@ def build(table: EdgeTable, options: Options, may_mirror: bool = True) -> tuple[
     if isinstance(table.weights, Tally):
         found |= {"dropped_weights": table.weights.size, "unequal_weights": table.weights.unequal}
     report = replace(table.report, self_loops=rows.loops, **found)
+    if (groups := table.groups) is not None and table.locate is not None and len(groups):
+        groups = groups.renumbered(table.locate(groups.members.astype(np.int64)))
+    arrays = rows.indptr, rows.indices, table.labels
     data = GraphData(
-        rows.indptr, rows.indices, table.labels, report, rows.weights, options.weighted, directed
+        *arrays, report, rows.weights, options.weighted, directed, table.node_columns, groups=groups
     )
+    if table.edge_columns or table.signs is not None:
+        data = with_edge_values(data, table)
     return both_ways_directed(data) if options.directed else data, rows.mirrored
 
 
@@ -82,13 +99,50 @@ def both_ways_directed(data: GraphData) -> GraphData:
 
 
 def rebuild(data: GraphData, options: Options) -> GraphData:
-    """A graph that is built already. It keeps its weights and direction, asked for or not."""
+    """A graph that is built already. It keeps all that it carries, but for columns that ``keep`` omits."""
     check_unnamed(options)
     if options.weight is not None and not data.weighted:
-        raise ValueError(NO_WEIGHTS.partition(", or")[0])
+        raise InputError("it holds no weights", cure="leave out weight=")
     if options.repeats == "count":
-        raise ValueError("repeats='count' needs the rows that the graph was built from; read those instead")
+        raise InputError(
+            "repeats='count' needs the rows that the graph was built from", cure="read those instead"
+        )
+    if options.sign is not None and not (options.sign is True and data.signs is not None):
+        data = replace(data, signs=_signs_in(data, options))
+    if isinstance(options.keep, tuple):
+        check_kept((list(data.node_columns), list(data.edge_columns)), options)
+        data = replace(
+            data,
+            node_columns=_chosen(data.node_columns, options),
+            edge_columns=_chosen(data.edge_columns, options),
+        )
     return both_ways_directed(data) if options.directed else data
+
+
+def _chosen(columns: dict[str, Column], options: Options) -> dict[str, Column]:
+    names = list(columns)
+    return {names[at]: columns[names[at]] for at in kept_columns(names, options, ())}
+
+
+def _signs_in(data: GraphData, options: Options) -> Array:
+    """The signs in one of a built graph's columns."""
+    names, wanted = list(data.edge_columns), "sign" if options.sign is True else options.sign
+    if (at := find_column(names, wanted)) is None:
+        if options.sign == "sign" and data.signs is not None:
+            return data.signs
+        cure = f"give sign= as one of {names}" if names else "give sign= where its edges are first read"
+        raise InputError(f"the graph has no signs in an edge column {wanted!r}", cure=cure)
+    values = as_signs(data.edge_columns[names[at]].tolist(), options)
+    if not np.isfinite(values).all():
+        raise InputError(f"a sign in {wanted!r} is missing or is no number", cure="give each edge one")
+    return np.sign(values).astype(np.int8)
+
+
+def _among(data: GraphData, roster: Any, options: Options) -> GraphData:
+    """A saved graph among the nodes of a roster."""
+    listed = read_roster(roster, data.labels, options)
+    data = rearranged(data, listed.places, listed.labels)
+    return replace(data, node_columns=data.node_columns | listed.columns)
 
 
 def warn_of(report: Report, verb: str) -> None:

@@ -13,15 +13,17 @@ from fasttri import io
 from fasttri._util import html
 from fasttri._util.arrays import Array, frozen
 from fasttri.graph.building import built, read, rebuild
+from fasttri.graph.given_values import edge_column, node_column, table_columns, updated
 from fasttri.graph.makeup import Internals
-from fasttri.graph.subgraphs import induced, node_mask
-from fasttri.io.groups import naming_memberships, with_membership_columns
+from fasttri.graph.subgraphs import induced, node_mask, part_of
+from fasttri.io.groups import with_membership_columns
 from fasttri.io.labels import given_nodes
 from fasttri.io.matrices import node_labels
+from fasttri.io.values import frame_of
 
 
 class Graph:
-    """An immutable graph with labelled nodes, which keeps weights and direction only if asked to.
+    """An immutable graph with labelled nodes, which keeps weights, direction and attributes only if asked to.
 
     What is dropped, self-loops always among it, is counted in ``report``. ``edges``, ``n_edges``, ``degree``
     and the triangles always describe ``simple()``.
@@ -39,6 +41,12 @@ class Graph:
         Whether to keep each edge's direction. An edge that is declared undirected becomes two arcs.
     repeats : {"sum", "max", "min", "mean", "count"}
         How the weights of an edge's rows are joined. "count" needs no ``weight``.
+    keep : True or list of str, optional
+        The input's other attributes or columns, or those named, for ``node_data`` and ``edge_data``. An edge
+        whose rows disagree gets a missing value. A ``Graph`` keeps all of its own by default.
+    sign : True, str or int, optional
+        The attribute or column that gives ``signs``. True takes one called "sign", or else the weights. An
+        edge has the sign of the sum of its rows, and each row's weight is taken by its size.
 
     Examples
     --------
@@ -57,13 +65,15 @@ class Graph:
         weight: Any = None,
         directed: bool = False,
         repeats: str = "sum",
+        keep: Any = None,
+        sign: Any = None,
     ) -> None:
         if isinstance(data, str | os.PathLike):
             raise TypeError(
                 f"data must be a matrix, a graph or a frame; for a file, use read_graph({data!r})"
             )
         if not isinstance(data, io.GraphData):
-            options = io.Options(weight=weight, directed=directed, repeats=repeats)
+            options = io.Options(weight=weight, directed=directed, repeats=repeats, keep=keep, sign=sign)
             if isinstance(data, Graph):
                 labels = data._data.labels if nodes is None else node_labels(given_nodes(nodes), data.n_nodes)
                 data = rebuild(replace(data._data, labels=labels), options)
@@ -83,6 +93,8 @@ class Graph:
         directed: bool = False,
         repeats: str = "sum",
         missing: Any = (),
+        keep: Any = None,
+        sign: Any = None,
     ) -> Graph:
         """Build a graph from its edges.
 
@@ -94,7 +106,7 @@ class Graph:
             The whole node set and its order. An endpoint outside it is an error.
         source, target : optional
             The frame's endpoint columns, if they do not have the usual names.
-        weight, directed, repeats
+        weight, directed, repeats, keep, sign
             As in ``Graph``. ``weight`` may also be an array with a weight for each row.
         missing : list, optional
             Labels that are no node. Their rows, and those with a gap, are dropped and counted.
@@ -113,7 +125,15 @@ class Graph:
                [0. , 0. ]])
         """
         options = io.Options(
-            None, source, target, weight=weight, directed=directed, repeats=repeats, missing=missing
+            None,
+            source,
+            target,
+            weight=weight,
+            directed=directed,
+            repeats=repeats,
+            missing=missing,
+            keep=keep,
+            sign=sign,
         )
         return cls(built(io.from_edges(edges, nodes, options), options))
 
@@ -143,6 +163,7 @@ class Graph:
         Returns
         -------
         Graph
+            It remembers them as ``groups``.
 
         References
         ----------
@@ -154,11 +175,12 @@ class Graph:
         >>> ft.Graph.from_groups([["Ada", "Bo", "Cy"], ["Ada", "Bo"]], weight="newman").adjacency.toarray()[0]
         array([0. , 1.5, 0.5])
         """
-        options = io.Options("groups", group, member, weight=weight, max_size=max_size)
-        with naming_memberships():
-            if isinstance(groups, str | os.PathLike):
-                return cls(read(groups, with_membership_columns(options)))
-            return cls(built(io.from_groups(groups, options), options))
+        options = io.Options(
+            "groups", group, member, weight=weight, max_size=max_size, end_names=("group", "member")
+        )
+        if isinstance(groups, str | os.PathLike):
+            return cls(read(groups, with_membership_columns(options)))
+        return cls(built(io.from_groups(groups, options), options))
 
     @property
     def is_weighted(self) -> bool:
@@ -209,8 +231,103 @@ class Graph:
         """How the input was understood, and what was dropped."""
         return self._data.report
 
+    @property
+    def node_data(self) -> Any:
+        """A new pandas frame of the nodes' columns, by label. Changing it leaves the graph as it is."""
+        import pandas as pd
+
+        return frame_of(
+            self._data.node_columns, pd.Index(self.nodes.copy(), name="node", tupleize_cols=False)
+        )
+
+    @property
+    def edge_data(self) -> Any:
+        """A new pandas frame of the edges' columns, in the order of ``edges``."""
+        return frame_of(self._data.edge_columns, range(self.n_edges))
+
+    @cached_property
+    def signs(self) -> Array | None:
+        """+1, -1 or 0 for each of ``edges``; None unless the graph was made with ``sign``."""
+        return None if self._data.signs is None else frozen(self._data.signs.astype(np.int64))
+
+    @property
+    def groups(self) -> Any:
+        """A new sparse 0/1 array, groups by nodes, whose pairs are the edges; None unless built from groups.
+
+        The groups are in the input's order, or a table's in that of their names. Those that are empty or
+        above ``max_size`` are left out.
+        """
+        return None if self._data.groups is None else self._data.groups.to_scipy(self.n_nodes)
+
+    def with_node_data(self, table: Any = None, *, on: Any = None, **columns: Any) -> Graph:
+        """The same graph with more node columns, which replace any namesakes. The two share their triangles.
+
+        Parameters
+        ----------
+        table : data frame or path, optional
+            A row for each node, matched by label. Nodes that it lacks get missing values, and rows of other
+            labels are left out. A file is text, xlsx or Parquet, with a header.
+        on : str or int, optional
+            The table's column of labels. By default, a frame's index, a column with a usual name such as
+            "id", or a file's first column.
+        **columns : array in the order of ``nodes``, result, Series, mapping or None
+            All but an array are matched by label. None drops a column.
+
+        Raises
+        ------
+        ValueError
+            If a label is repeated, no label is a node, or an array has the wrong length.
+
+        Warns
+        -----
+        InputWarning
+            If a node gets no value though a label nearly matches it, as 007 does 7.
+
+        Examples
+        --------
+        >>> import fasttri as ft
+        >>> g = ft.Graph.from_edges([("a", "b"), ("b", "c")])
+        >>> g.with_node_data(age={"a": 31, "c": 27}).node_data["age"].tolist()
+        [31, <NA>, 27]
+        """
+        if table is None and on is not None:
+            raise TypeError("on names a column of table, and there is no table")
+        index, new = self._internals.index, self._data.node_columns
+        if table is not None:
+            new = new | table_columns(index, table, on)
+        changes = {
+            name: None if one is None else node_column(index, name, one) for name, one in columns.items()
+        }
+        return self._twin(replace(self._data, node_columns=updated(new, changes)))
+
+    def with_edge_data(self, /, **columns: Any) -> Graph:
+        """The same graph with more edge columns, which replace any namesakes. The two share their triangles.
+
+        Parameters
+        ----------
+        **columns : array in the order of ``edges``, Series, mapping or None
+            A mapping is keyed by pairs of labels, in either order, and may leave edges out. So is a Series,
+            unless its index numbers the edges, as ``edge_table``'s does. None drops a column. A column called
+            weight or sign is only a column.
+
+        Examples
+        --------
+        >>> import fasttri as ft
+        >>> g = ft.Graph.from_edges([("a", "b"), ("b", "c")])
+        >>> g.with_edge_data(km=[2.5, 4], since={("c", "b"): 2019}).edge_data
+            km  since
+        0  2.5   <NA>
+        1  4.0   2019
+        """
+        index = self._internals.index
+        changes = {
+            name: None if one is None else edge_column(index, self.edges, name, one)
+            for name, one in columns.items()
+        }
+        return self._twin(replace(self._data, edge_columns=updated(self._data.edge_columns, changes)))
+
     def simple(self) -> Graph:
-        """The unweighted, undirected graph with the same edges. The two share their triangles.
+        """The unweighted, undirected graph with the same edges and columns. The two share their triangles.
 
         Examples
         --------
@@ -220,14 +337,12 @@ class Graph:
         """
         if self._data.weights is None:
             return self
-        return self._internals.remember(
-            "simple", lambda: self._twin(replace(self._data, weights=None, weighted=False, directed=False))
-        )
+        return self._internals.remember("simple", lambda: self._twin(self._data.simple()))
 
     def largest_component(self) -> Graph:
         """The connected component with most nodes; of several, the first with most edges.
 
-        It keeps its weights and direction, which play no part in finding it.
+        It keeps its weights, direction, signs, columns and groups, which play no part in finding it.
 
         Examples
         --------
@@ -242,12 +357,10 @@ class Graph:
         part = self._internals.pattern.within(
             np.flatnonzero(inside), (np.cumsum(inside) - 1).astype(np.uint32)
         )
-        indices, names = part.indices.view(np.int32), self.nodes[inside]
-        weights = None if self._data.weights is None else self._data.weights[np.repeat(inside, self.degree)]
-        return Graph(replace(self._data, indptr=part.indptr, indices=indices, labels=names, weights=weights))
+        return Graph(part_of(self._data, part.indptr, part.indices.view(np.int32), inside, None, True))
 
     def subgraph(self, nodes: Any) -> Graph:
-        """Some nodes, in this graph's order, and every edge between them with its weight and direction.
+        """Some nodes, in this graph's order, and every edge between them, with all that they carry.
 
         Parameters
         ----------
@@ -264,7 +377,9 @@ class Graph:
         return Graph(induced(self._data, node_mask(self._internals.index, nodes)))
 
     def to_networkx(self) -> Any:
-        """A new ``networkx.Graph``, or ``DiGraph`` if directed, with any weights as the attribute "weight".
+        """A new ``networkx.Graph``, or ``DiGraph`` if directed.
+
+        Any weights, signs and columns are attributes: "weight", "sign" and their own names.
 
         Examples
         --------
@@ -273,6 +388,19 @@ class Graph:
         {'weight': 2.5}
         """
         return io.to_networkx(self._data)
+
+    def to_igraph(self) -> Any:
+        """A new ``igraph.Graph`` with the nodes in this order, and attributes as in ``to_networkx``.
+
+        The labels are the attribute "name". A missing value is None.
+
+        Examples
+        --------
+        >>> import fasttri as ft
+        >>> ft.Graph.from_edges([("a", "b", 2.5)], weight=True).to_igraph().es["weight"]
+        [2.5]
+        """
+        return io.to_igraph(self._data)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the graph, atomically, in the binary format that ``read_graph`` opens quickly.
@@ -296,11 +424,14 @@ class Graph:
 
     def __repr__(self) -> str:
         kinds = ", weighted" * self.is_weighted + ", directed" * self.is_directed
+        kinds += ", signed" * (self._data.signs is not None)
         return f"<Graph: {self.n_nodes:,} nodes, {self.n_edges:,} edges{kinds}>"
 
     def _repr_html_(self) -> str:
         shown = ", ".join(map(str, self.nodes[:8].tolist())) + (", …" if self.n_nodes > 8 else "")
-        return html.card(repr(self)[1:-1], [f"Nodes: {shown}", str(self.report)])
+        sides = {"Node": self._data.node_columns, "Edge": self._data.edge_columns}
+        columns = [f"{side} columns: {', '.join(names)}" for side, names in sides.items() if names]
+        return html.card(repr(self)[1:-1], [f"Nodes: {shown}", *columns, str(self.report)])
 
     @property
     def _data(self) -> io.GraphData:
@@ -343,6 +474,9 @@ def read_graph(
     normalize: bool | None = None,
     max_size: int | None = None,
     mmap: bool = False,
+    keep: Any = None,
+    sign: Any = None,
+    nodes: Any = None,
 ) -> Graph:
     """Read a graph from a file, working out its format. ``report`` says how it was understood.
 
@@ -358,7 +492,7 @@ def read_graph(
         What separates a table's columns.
     header : bool, optional
         Whether a table's first row names its columns.
-    weight, directed, repeats
+    weight, directed, repeats, keep, sign
         As in ``Graph``. For ``format="groups"``, ``weight`` and ``max_size`` are as in ``Graph.from_groups``.
     missing : list of str, optional
         Spellings, such as "NA", that are no node. Their rows are dropped and counted.
@@ -368,6 +502,9 @@ def read_graph(
         Whether labels that differ only in spelling, such as 2 and 2.0, are one node.
     mmap : bool
         Whether to map a saved graph into memory. Its file must then stay as it is while the graph is in use.
+    nodes : sequence of labels, or path, optional
+        A roster: the whole node set and its order, so that those with no edge are nodes too. ``keep`` also
+        takes the other columns of its file.
 
     Returns
     -------
@@ -392,9 +529,19 @@ def read_graph(
     """
     table_options = format, source, target, delimiter, header
     options = io.Options(
-        *table_options, weight, directed, repeats, missing, decimal, normalize, max_size, mmap
+        *table_options,
+        weight,
+        directed,
+        repeats,
+        missing,
+        decimal,
+        normalize,
+        max_size,
+        mmap,
+        keep=keep,
+        sign=sign,
     )
-    return Graph(read(path, options))
+    return Graph(read(path, options, nodes))
 
 
 def as_graph(g: Any) -> Graph:

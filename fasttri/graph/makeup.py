@@ -27,6 +27,7 @@ class Internals:
     index: LabelIndex
     triangles: TriangleCache
     _remembered: dict[Hashable, Any] = field(default_factory=dict, init=False)
+    _of_edges: dict[Hashable, Any] = field(default_factory=dict, init=False)
 
     @staticmethod
     def of(data: GraphData) -> Internals:
@@ -35,13 +36,19 @@ class Internals:
 
     def with_same_edges(self, data: GraphData) -> Internals:
         """Those of a graph with these very nodes and edges, which shares this one's triangles."""
-        return replace(self, data=data)
+        twin = replace(self, data=data)
+        object.__setattr__(twin, "_of_edges", self._of_edges)
+        return twin
 
-    def remember(self, key: Hashable, find: Callable[[], Value]) -> Value:
-        """What ``find`` gave the first time that this graph was asked for ``key``."""
-        if key not in self._remembered:
-            self._remembered[key] = find()
-        return self._remembered[key]
+    def remember(self, key: Hashable, find: Callable[[], Value], shared: bool = False) -> Value:
+        """What ``find`` gave the first time that this graph was asked for ``key``.
+
+        What depends on the edges alone may be ``shared`` with the graphs that share this one's triangles.
+        """
+        memory = self._of_edges if shared else self._remembered
+        if key not in memory:
+            memory[key] = find()
+        return memory[key]
 
     def upper_entries(self) -> tuple[Array, Array]:
         """Each entry's row in ``pattern``, and whether it is above the diagonal, as ``g.edges`` are."""

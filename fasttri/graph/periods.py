@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from fasttri._util.arrays import Array
+from fasttri.errors import InputError
 from fasttri.io import EdgeTable
 from fasttri.io.labels import is_plain_integer
 from fasttri.io.weights import as_number
@@ -95,8 +96,8 @@ def _by_number(times: Array, step: Any) -> tuple[list[Any], Array]:
 
 def _check_count(periods: float) -> None:
     if periods > MOST_PERIODS:
-        raise ValueError(
-            f"the times span {periods:,.0f} periods, and the limit is {MOST_PERIODS:,}; raise every="
+        raise InputError(
+            f"the times span {periods:,.0f} periods, and the limit is {MOST_PERIODS:,}", cure="raise every="
         )
 
 
@@ -104,11 +105,15 @@ def _check_unix_seconds(times: Array, by_days: bool) -> None:
     low, high = times.min(), times.max()
     cure = "give a number for every="
     if max(-low, high) > _LATEST_UNIX_SECOND:
-        raise ValueError(f"a time such as {high} is too large for Unix seconds; convert them, or {cure}")
+        raise InputError(
+            f"a time such as {high} is too large for Unix seconds", cure=f"convert them, or {cure}"
+        )
     if by_days and 0 <= low <= high < _DAY:
-        raise ValueError(f"the times look like years or a spreadsheet's days, not Unix seconds; {cure}")
+        raise InputError("the times look like years or a spreadsheet's days, not Unix seconds", cure=cure)
     if 15000101 <= low <= high <= 22001231 and (times // 100 % 100 <= 12).all() and (times % 100 <= 31).all():
-        raise ValueError(f"a time such as {low} looks like a date, not Unix seconds; write it as 2020-01-31")
+        raise InputError(
+            f"a time such as {low} looks like a date, not Unix seconds", cure="write it as 2020-01-31"
+        )
 
 
 def _times(table: EdgeTable, dayfirst: bool | None) -> Any:

@@ -10,6 +10,7 @@ import numpy as np
 from fasttri._kernels import build_csr
 from fasttri._runtime.threads import Plan
 from fasttri._util.arrays import Array
+from fasttri.errors import InputError
 from fasttri.io import EdgeTable
 from fasttri.io.labels import CHUNK, outside_nodes, sorted_distinct
 from fasttri.io.limits import INDEX_LIMIT
@@ -81,11 +82,23 @@ def weighted_rows(
     keys, values = _checked(arcs[:m]), values[:m]
     downward = downward[:m] if directed else values
     if max(values.max(initial=0), downward.max(initial=0)) == np.inf:
-        raise ValueError(
-            "the weights of a repeated edge add up to infinity; scale them, or give repeats='max'"
+        raise InputError(
+            "the weights of a repeated edge add up to infinity", cure="scale them, or give repeats='max'"
         )
     indptr, indices, entries = _filled(keys, values, downward, len(table.labels))
     return Rows(indptr, indices, entries, loops, links, distinct, zeros - loops, mirrored)
+
+
+def rows_by_edge(table: EdgeTable) -> tuple[Array, Array]:
+    """The rows that are neither loops nor of weight 0, sorted by edge, and the number of each one's edge."""
+    node_bits, keys = len(table.labels).bit_length(), np.empty(len(table), np.int64)
+    for rows, low, high, _ in _ordered_ends(table):
+        keys[rows] = np.where(low == high, 0, low << node_bits | high)
+    if isinstance(table.weights, np.ndarray):
+        keys[table.weights == 0] = 0
+    unwanted = len(keys) - np.count_nonzero(keys)
+    order = _sort_stably(keys, 2 * node_bits)[unwanted:]
+    return order, np.cumsum(np.diff(keys[unwanted:], prepend=0) != 0) - 1
 
 
 def _ordered_ends(table: EdgeTable) -> Iterator[tuple[slice, Array, Array, Array]]:

@@ -16,9 +16,21 @@ from fasttri.graph.building import build, warn_of
 from fasttri.graph.graph import Graph, read_graph
 from fasttri.graph.periods import checked_step, periods_of
 from fasttri.io.limits import check_room
+from fasttri.io.node_tables import with_roster
 from fasttri.io.objects import frame_library
 
-_FRAME_OPTIONS = ("nodes", "source", "target", "weight", "directed", "repeats", "missing", "decimal")
+_FRAME_OPTIONS = (
+    "nodes",
+    "source",
+    "target",
+    "weight",
+    "directed",
+    "repeats",
+    "missing",
+    "decimal",
+    "keep",
+    "sign",
+)
 
 
 def snapshots(
@@ -76,6 +88,8 @@ def snapshots(
         if is_file
         else contextlib.nullcontext(io.from_edges(events, nodes, options)) as table
     ):
+        if is_file and nodes is not None:
+            table = with_roster(table, nodes, options)
         # The whole table shows what is dropped, and whether it lists every edge both ways.
         whole, mirrored = build(table, options)
         starts, period = periods_of(table, step, dayfirst) if len(table) else ([], np.empty(0, np.int64))
@@ -85,6 +99,7 @@ def snapshots(
         )
         edges = np.minimum(ends[1:] if cumulative else np.diff(ends), len(whole.indices) // 2).sum()
         size = 8 * len(starts) * len(table.labels) + int(edges) * (8 if whole.weights is None else 24)
+        size += int(edges) * 9 * len(whole.edge_columns)
         check_room(size, f"{len(starts):,} snapshots", "Raise every=")
         graphs = {
             start: Graph(

@@ -1,4 +1,4 @@
-"""Parts of a graph, which keep its labels, their order, its weights and its direction."""
+"""Graphs made from another: its parts, or its nodes in a new order. They keep all that it carries."""
 
 from __future__ import annotations
 
@@ -34,15 +34,60 @@ def node_mask(index: LabelIndex, nodes: Any) -> Array:
 
 def induced(data: GraphData, inside: Array) -> GraphData:
     """The nodes marked in ``inside``, and every edge between them."""
-    return restricted(data, inside, np.repeat(inside, np.diff(data.indptr)) & inside[data.indices])
+    return restricted(data, inside, np.repeat(inside, np.diff(data.indptr)) & inside[data.indices], True)
 
 
-def restricted(data: GraphData, inside: Array, kept: Array) -> GraphData:
+def restricted(data: GraphData, inside: Array, kept: Array, is_induced: bool = False) -> GraphData:
     """The nodes marked in ``inside`` and the entries marked in ``kept``, which must join only those."""
     indptr = offsets_of(kept)[data.indptr[np.append(inside, True)]]
     indices = (np.cumsum(inside) - 1).astype(np.int32)[data.indices[kept]]
+    return part_of(data, indptr, indices, inside, kept, is_induced)
+
+
+def part_of(
+    data: GraphData, indptr: Array, indices: Array, inside: Array, kept: Array | None, is_induced: bool
+) -> GraphData:
+    """As ``restricted``, where the rows are known. ``kept`` is None if the nodes keep every entry."""
+    if kept is None and (data.weights is not None or data.has_edge_values):
+        kept = np.repeat(inside, np.diff(data.indptr))
     weights = None if data.weights is None else data.weights[kept]
-    return replace(data, indptr=indptr, indices=indices, labels=data.labels[inside], weights=weights)
+    labels = data.labels if inside.all() else data.labels[inside]
+    part = GraphData(indptr, indices, labels, data.report, weights, data.weighted, data.directed)
+    if not data.carries_values:
+        return part
+    edges = np.flatnonzero(kept[data.entry_rows() < data.indices]) if kept is not None else None
+    return carried(data, part, np.flatnonzero(inside), edges, is_induced)
+
+
+def rearranged(data: GraphData, places: Array, labels: Array) -> GraphData:
+    """The graph with each node at its place among ``labels``. The other labels are nodes with no edge."""
+    rows, columns = places[data.entry_rows()], places[data.indices]
+    order = np.argsort(rows << 32 | columns)
+    indptr, indices = offsets_of(np.bincount(rows, minlength=len(labels))), columns[order].astype(np.int32)
+    weights = None if data.weights is None else data.weights[order]
+    nodes = np.full(len(labels), -1)
+    nodes[places] = np.arange(len(places))
+    edges = data.entry_edges()[order[(rows < columns)[order]]] if data.has_edge_values else None
+    new = GraphData(indptr, indices, labels, data.report, weights, data.weighted, data.directed)
+    return carried(data, new, nodes, edges, True)
+
+
+def carried(old: GraphData, new: GraphData, nodes: Array, edges: Array | None, is_induced: bool) -> GraphData:
+    """``new`` with the columns, signs and groups of ``old``.
+
+    ``nodes`` and ``edges`` give the old number of each new one, or -1 for an added node. ``edges`` is None
+    if they have moved, which drops their values. The groups stay if ``is_induced`` says that ``new`` has
+    exactly the old edges among its nodes.
+    """
+    found: dict[str, Any] = {"node_columns": {name: one.at(nodes) for name, one in old.node_columns.items()}}
+    if edges is not None:
+        found["edge_columns"] = {name: column.at(edges) for name, column in old.edge_columns.items()}
+        found["signs"] = None if old.signs is None else old.signs[edges]
+    if is_induced and old.groups is not None:
+        places = np.full(len(old.labels), -1)
+        places[nodes[nodes >= 0]] = np.flatnonzero(nodes >= 0)
+        found["groups"] = old.groups.renumbered(places[old.groups.members])
+    return replace(new, **found)
 
 
 def _is_mask(values: Any) -> bool:

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Set
 from typing import Any
 
 import numpy as np
 
 from fasttri import io
 from fasttri._util.arrays import Array
+from fasttri.graph.given_values import check_listed
 from fasttri.graph.graph import as_graph, internals
 from fasttri.graph.label_index import LabelIndex, labels_and_values
 
@@ -17,7 +17,8 @@ from fasttri.graph.label_index import LabelIndex, labels_and_values
 def write_graph(g: Any, path: str | os.PathLike[str], **node_values: Any) -> None:
     """Write a graph for Gephi, NetworkX, igraph or a spreadsheet, with values as node attributes.
 
-    Weights and direction are kept, and floats read back exactly. The file is replaced atomically.
+    Weights, direction, signs and columns are kept, and floats read back exactly. For edge values, see
+    ``Graph.with_edge_data``. The file is replaced atomically.
 
     Parameters
     ----------
@@ -27,7 +28,7 @@ def write_graph(g: Any, path: str | os.PathLike[str], **node_values: Any) -> Non
         ``.json`` or ``.parquet``. A table gives a value ``x`` as the columns ``source_x`` and ``target_x``.
     **node_values : array in the order of ``g.nodes``, result, Series or mapping
         Numbers, Booleans or text. All but an array are matched by label. They may leave nodes out, which
-        then get no value, or cover a larger graph, but not both.
+        then get no value, or cover a larger graph, but not both. One replaces a node column of its name.
 
     Raises
     ------
@@ -37,7 +38,8 @@ def write_graph(g: Any, path: str | os.PathLike[str], **node_values: Any) -> Non
     Warns
     -----
     UserWarning
-        If a table leaves out nodes that have no edge, or marks text that a spreadsheet would run.
+        If a table leaves out nodes that have no edge, or marks text that a spreadsheet would run, or if a
+        column is renamed because the format needs its name.
 
     References
     ----------
@@ -65,7 +67,11 @@ def _in_node_order(index: LabelIndex, name: str, values: Any) -> Array:
         if len(column) != n:
             raise ValueError(f"{name} must have a value for each of the {n:,} nodes, not {len(column):,}")
         return column
-    labels, column = labelled[0], _as_column(name, labelled[1])
+    # As an array, a Series of integers with gaps would be floats.
+    labels, column = (
+        labelled[0],
+        _as_column(name, values.to_list() if getattr(values, "hasnans", False) else labelled[1]),
+    )
     # The values of a larger graph will do. Strangers beside gaps are more likely the wrong labels.
     known = index.find(labels) >= 0
     if np.count_nonzero(known) >= n:
@@ -77,11 +83,7 @@ def _in_node_order(index: LabelIndex, name: str, values: Any) -> Array:
 
 
 def _as_column(name: str, values: Any) -> Array:
-    if isinstance(values, str | bytes | Set) or not isinstance(values, Iterable):
-        allowed = "an array with a value for each node, a result, a Series or a mapping"
-        raise TypeError(f"{name} must be {allowed}, not {type(values).__name__}")
-    if (dimensions := getattr(values, "ndim", 1)) != 1:
-        raise ValueError(f"{name} must be 1-D, not {dimensions}-D; give each column its own name")
+    check_listed(name, values, "node")
     if isinstance(values, np.ma.MaskedArray):
         values = values.tolist()
     if isinstance(values, np.ndarray) and values.dtype.kind in "biuf":

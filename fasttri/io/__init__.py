@@ -1,7 +1,13 @@
 """Files and foreign objects to one ``EdgeTable``, and graphs and tables to files. Nothing knows ``Graph``."""
 
 from fasttri.io.edge_table import EdgeTable
-from fasttri.io.export import check_graph_path, export_graph, to_networkx, warn_of_foreign_extension
+from fasttri.io.export import (
+    check_graph_path,
+    export_graph,
+    to_igraph,
+    to_networkx,
+    warn_of_foreign_extension,
+)
 from fasttri.io.files import reading
 from fasttri.io.format_table import FORMATS
 from fasttri.io.graph_data import GraphData, Report
@@ -24,6 +30,7 @@ __all__ = [
     "from_object",
     "reading",
     "save_graph",
+    "to_igraph",
     "to_networkx",
     "warn_of_foreign_extension",
     "write_table",

@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterator
 from pathlib import PurePath
 from typing import IO, Any
 
+from fasttri.errors import InputError
 from fasttri.io.content import ZIP, read_bounded
 from fasttri.io.limits import check_room
 
@@ -50,7 +51,7 @@ def unpack(file: IO[bytes], name: str, size: int = 0) -> tuple[bytes, str]:
                 content, name = _only_graph([item.name for item in tar if item.isfile()], tar.extractfile)
         else:
             return content, name
-    raise ValueError("it is compressed many times over; unpack it first")
+    raise InputError("it is compressed many times over", cure="unpack it first")
 
 
 def _only_graph(names: list[str], open_member: Callable[[str], Any]) -> tuple[bytes, str]:
@@ -66,7 +67,9 @@ def _only_graph(names: list[str], open_member: Callable[[str], Any]) -> tuple[by
     if 1 < len(left) <= _MOST_MEMBERS_OPENED:
         left = [name for name in left if not is_prose(name)]
     if len(left) != 1:
-        raise ValueError(f"the archive holds {len(names)} files, {names[:5]}; unpack it and name the graph's")
+        raise InputError(
+            f"the archive holds {len(names)} files, {names[:5]}", cure="unpack it and name the graph's"
+        )
     with open_member(left[0]) as member:
         return read_bounded(member), PurePath(left[0]).name
 
@@ -94,6 +97,6 @@ def _intact() -> Iterator[None]:
         zipfile.BadZipFile,
         tarfile.TarError,
     ) as error:
-        raise ValueError(
-            f"the compressed data is cut short or damaged ({error}); download it again"
+        raise InputError(
+            f"the compressed data is cut short or damaged ({error})", cure="download it again"
         ) from None

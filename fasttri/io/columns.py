@@ -1,17 +1,18 @@
-"""Which columns of a table hold the endpoints, the weights, the direction and the times."""
+"""Which columns of a table hold the endpoints, the weights, the signs, the direction and the times."""
 
 from __future__ import annotations
 
 import numbers
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from fasttri.errors import InputError
 from fasttri.io.edge_table import EdgeTable
 from fasttri.io.options import Options
-from fasttri.io.weights import NO_WEIGHTS
+from fasttri.io.weights import no_weights
 
 _STARTS = ("source", "src", "from", "start", "origin", "sender", "citing", "follower")
 _ENDS: tuple[str, ...] = ("target", "tgt", "trg", "dst", "dest", "destination", "to", "end", "sink")
@@ -54,6 +55,13 @@ class Columns(NamedTuple):
     direction: int | None
     time: int | None
     guessed: bool
+    sign: int | None = None  # None also where the weights are kept, and give the signs
+    kept: tuple[int, ...] = ()
+
+    @property
+    def carried(self) -> tuple[int, ...]:
+        """The kept columns and that of the signs."""
+        return self.kept if self.sign is None or self.sign in self.kept else (*self.kept, self.sign)
 
 
 def _spellings(words: Sequence[str]) -> list[str]:
@@ -94,57 +102,101 @@ def check_endpoint_arguments(source: Any, target: Any) -> None:
 def choose_columns(names: Sequence[Any] | None, numeric: Sequence[bool], options: Options) -> Columns:
     """The parts of the columns. ``numeric`` says of each if it holds numbers; ``names`` is the header."""
     width = len(numeric)
-    weight, time = (
+    weight, time, sign = (
         None if wanted is None or wanted is True else _given_column(names, width, wanted, argument)
         for argument, wanted in (
             ("weight", None if options.has_weight_array else options.weight),
             ("time", options.time),
+            ("sign", options.sign),
         )
     )
+    if options.sign is True and names is not None:
+        sign = _other_column(names, (), ("sign",))
+    weights_sign = options.sign is True and sign is None and not options.has_weight_array
+    wants_weights = options.weight is True or weights_sign
     if options.time is True and names is not None:
         time = _other_column(names, named_endpoints(names, weak=True) or (), _TIMES)
-    free = [at for at in range(max(width, 2)) if at not in (weight, time)]
+    free = [at for at in range(max(width, 2)) if at not in (weight, time, sign)]
     ends, guessed = _endpoints(names, width, free, options)
     if weight in ends or time in ends or (weight is not None and weight == time):
         raise ValueError("source=, target=, weight= and time= must be different columns")
+    if sign in ends:
+        raise InputError("the signs' column is also an endpoint", cure="check sign=, source= and target=")
     rest = [at for at in free if at not in ends]
     if options.time is True and time is None:
         if names is not None or not rest or width > 4:
-            raise ValueError(f"cannot tell which of {_listed(names, width)} holds the times; give time=")
+            raise InputError(
+                f"cannot tell which of {_listed(names, width)} holds the times", cure="give time="
+            )
         time = rest.pop()
     if weight is None and names is not None:
         weight = _other_column(names, (*ends, time), _WEIGHTS)
-    elif weight is None and ends == (0, 1) and 2 in rest and (numeric[2] or options.weight is True):
+    elif weight is None and ends == (0, 1) and 2 in rest and (numeric[2] or wants_weights):
         weight = 2
-    if weight is None and options.weight is True:
+    if weight is None and wants_weights:
         numbers = [
             at
             for at in rest
             if numeric[at] and (_plain(names[at]) not in _NO_WEIGHTS if names else at > max(ends))
         ]
+        numbers = numbers or [at for at in (sign,) if at is not None]
         if len(numbers) != 1:
-            several = f"cannot tell which of {_listed(names, width)} holds the weights; name it with weight="
-            raise ValueError(several if rest else NO_WEIGHTS)
+            what = "weight" if options.weight is True else "sign"
+            if not rest:
+                raise (
+                    no_weights()
+                    if what == "weight"
+                    else InputError("it holds no signs", cure="leave out sign=")
+                )
+            several = f"cannot tell which of {_listed(names, width)} holds the {what}s"
+            raise InputError(several, cure=f"name it with {what}=")
         weight = numbers[0]
-    direction = None if names is None else _other_column(names, (*ends, weight, time), ("type",))  # Gephi's
-    return Columns(ends, weight, direction, time, guessed)
+    sign = weight if weights_sign else sign
+    is_weighed = options.weight is not None and not options.has_weight_array
+    used = (*ends, time, sign, weight if is_weighed else None)
+    direction = None if names is None else _other_column(names, (*used, weight), ("type",))  # Gephi's
+    spelled = column_names(names, width) if options.keep else []
+    if names is not None and str(names[0]) in ("", "Unnamed: 0"):
+        used += (0,)
+    kept = kept_columns(spelled, options, used)
+    if is_weighed and sign == weight:
+        sign = None
+    elif not is_weighed and weight in (sign, *kept):
+        weight = None  # so it is not counted as dropped
+    return Columns(ends, weight, direction, time, guessed, sign, kept)
+
+
+def column_names(names: Sequence[Any] | None, width: int) -> list[str]:
+    """A name for each column: the header's, or else its position."""
+    return [str(names[at] if names and at < len(names) and names[at] != "" else at) for at in range(width)]
+
+
+def kept_columns(names: Sequence[str], options: Options, used: Collection[Any]) -> tuple[int, ...]:
+    """The columns that ``keep`` names, or for True those that are not ``used``."""
+    if options.keep is True:
+        return tuple(
+            at for at, name in enumerate(names) if at not in used and not name.startswith("__index_level_")
+        )
+    found = (find_column(names, name) for name in options.kept_names)
+    return tuple(dict.fromkeys(at for at in found if at is not None))
 
 
 def ignored_columns(
     names: Sequence[Any] | None, filled: Sequence[bool], chosen: Columns, table: EdgeTable
 ) -> tuple[str, ...]:
     """The columns that hold something and that the report does not otherwise account for."""
-    used = [*chosen.ends, chosen.time]
+    used = [*chosen.ends, chosen.time, chosen.sign, *chosen.kept]
     used += [chosen.weight] * (table.weights is not None) + [chosen.direction] * bool(np.any(table.direction))
-    unused = (at for at, holds in enumerate(filled) if holds and at not in used)
-    return tuple(str(names[at] if names and at < len(names) and names[at] != "" else at) for at in unused)
+    spelled = column_names(names, len(filled))
+    return tuple(spelled[at] for at, holds in enumerate(filled) if holds and at not in used)
 
 
 def _given_endpoints(names: Sequence[Any] | None, width: int, options: Options) -> tuple[int, int]:
     """The columns that ``source`` and ``target`` name."""
-    source, target = (_given_column(names, width, getattr(options, end), end) for end in ("source", "target"))
+    wanted = zip((options.source, options.target), options.end_names, strict=True)
+    source, target = (_given_column(names, width, column, argument) for column, argument in wanted)
     if source == target:
-        raise ValueError("source and target must be different columns")
+        raise ValueError(f"{' and '.join(options.end_names)} must be different columns")
     return source, target
 
 
@@ -157,7 +209,9 @@ def _endpoints(
     plain = [_plain(name) for name in names or ()]
     if names is not None and (found := named_endpoints(names, weak=True)):
         if any(plain.count(plain[column]) > 1 for column in found):
-            raise ValueError("two columns have the same endpoint name; give source= and target= as positions")
+            raise InputError(
+                "two columns have the same endpoint name", cure="give source= and target= as positions"
+            )
         return found, False
     if len(free) < 2 or (names is not None and width < 2):
         raise ValueError(f"a table of edges needs two endpoint columns, and this has {min(len(free), width)}")
@@ -169,8 +223,8 @@ def _endpoints(
         or {"source", "target", "from", "to"} & set(plain[2:])
         or (len(plain) > 2 and plain[0] in ("id", "index", "edgeid", "date", "time", "timestamp", "year"))
     ):
-        raise ValueError(
-            f"cannot tell which of {_listed(names, width)} are the endpoints; give source= and target="
+        raise InputError(
+            f"cannot tell which of {_listed(names, width)} are the endpoints", cure="give source= and target="
         )
     return (free[0], free[1]), True
 
@@ -200,9 +254,10 @@ def _given_column(names: Sequence[Any] | None, width: int, wanted: Any, argument
     if column is None:
         column = as_position(wanted)
     if column is None and names is None:
-        raise ValueError(
-            f"no header row holds the column {argument}={wanted!r}; check it, or give a position from 0"
-        )
+        cure = "check it, or give a position from 0"
+        if argument in ("group", "member"):
+            cure += '. For a file with one group a line, use read_graph with format="groups"'
+        raise InputError(f"no header row holds the column {argument}={wanted!r}", cure=cure)
     if column is None or not 0 <= column < width:
         raise ValueError(
             f"{argument}={wanted!r} must be one of {_listed(names, width)}, or a position from 0"

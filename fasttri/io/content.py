@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from typing import IO
 
 from fasttri._util.memory import available_bytes, format_bytes
-from fasttri.errors import InputTooLargeError
+from fasttri.errors import InputError, InputTooLargeError
 
 LONGEST_LINE = 32 << 20
 MARKUP = re.compile(rb"\s*<(\?xml|!--|!DOCTYPE|(\w+:)?(graphml|gexf|html)\b)", re.IGNORECASE)
@@ -29,11 +29,11 @@ _BYTE_ORDER_MARKS = (
 _BLOCK = 1 << 20
 
 
-class LineError(ValueError):
+class LineError(InputError):
     """A fault at a known line. ``reading`` adds the file's name."""
 
-    def __init__(self, line: int, message: str) -> None:
-        super().__init__(f"line {line}: {message}")
+    def __init__(self, line: int, problem: str, cure: str | None = None) -> None:
+        super().__init__(problem, line=line, cure=cure)
 
 
 def is_workbook(content: bytes) -> bool:
@@ -48,11 +48,14 @@ def as_utf8(content: bytes) -> tuple[bytes, str]:
         try:
             content = content.decode(encoding).encode()
         except UnicodeDecodeError:
-            raise ValueError(f"it is cut short or is not {encoding} text; save it again as UTF-8") from None
+            raise InputError(
+                f"it is cut short or is not {encoding} text", cure="save it again as UTF-8"
+            ) from None
     if b"\x00" in content:
         raise LineError(
             line_at(content, content.index(b"\x00")),
-            "it holds binary data of no known graph format; export the graph as an edge list",
+            "it holds binary data of no known graph format",
+            "export the graph as an edge list",
         )
     if content.isascii():
         return content, encoding or "utf-8"
@@ -91,7 +94,7 @@ def _from_windows_1252(content: bytes, first_fault: int) -> bytes:
         with contextlib.suppress(UnicodeDecodeError):
             return content.decode("cp1252").encode()
     raise LineError(
-        line_at(content, first_fault), "the text is not all UTF-8, UTF-16 or Windows-1252; save it as UTF-8"
+        line_at(content, first_fault), "the text is not all UTF-8, UTF-16 or Windows-1252", "save it as UTF-8"
     )
 
 
@@ -122,7 +125,8 @@ def read_bounded(file: IO[bytes], size: int = 0) -> bytes:
             if done + min(at + _BLOCK, len(block)) - line_start > LONGEST_LINE:
                 raise LineError(
                     line_at(content.getvalue(), line_start),
-                    f"the line is longer than {LONGEST_LINE >> 20} MiB; write one edge or row a line",
+                    f"the line is longer than {LONGEST_LINE >> 20} MiB",
+                    "write one edge or row a line",
                 )
         done = content.seek(0, io.SEEK_END)
         room = _room_for(done, "over ", room)
@@ -138,6 +142,7 @@ def _room_for(size: int, at_least: str, room: int | None = None) -> int | None:
     if size > (room := room or available_bytes()) / 2:
         raise InputTooLargeError(
             f"its content, {at_least}{format_bytes(size)}, is too large for the {format_bytes(room)} of free "
-            "memory. Free some memory, or read a part of it"
+            "memory",
+            cure="Free some memory, or read a part of it",
         )
     return room

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from fasttri._util.arrays import Array
-from fasttri.io.content import LineError
-from fasttri.io.graph_data import Report
+from fasttri.errors import InputError
+from fasttri.io.graph_data import Column, Groups, Report
 from fasttri.io.labels import Locate, distinct_integers, integer_locator, positions_in, sorted_order
 
 #: What the input says of a row's direction. Some collections call a list directed although it holds every
@@ -45,6 +45,14 @@ class EdgeTable:
         As the input spells them, if they were asked for.
     line_of : callable or None
         From a row to its line in the file.
+    signs : (rows,) floats or None
+        Unchecked, as the weights are. None if the weights are to give any signs.
+    node_columns, edge_columns : dict
+        What ``keep`` asked for, in the order of ``labels`` and of the rows.
+    offered : tuple of tuples
+        The names among which ``keep`` chose.
+    groups : Groups or None
+        The groups of which the rows are the pairs. Their members are spelled as ``first`` is.
     """
 
     first: Array
@@ -57,6 +65,11 @@ class EdgeTable:
     is_matrix: bool = False
     times: Any = None
     line_of: Callable[[int], int] | None = None
+    signs: Array | None = None
+    node_columns: dict[str, Column] = field(default_factory=dict)
+    edge_columns: dict[str, Column] = field(default_factory=dict)
+    offered: tuple[tuple[str, ...], ...] = ()
+    groups: Groups | None = None
 
     def __len__(self) -> int:
         return len(self.first)
@@ -71,22 +84,24 @@ class EdgeTable:
         return (u, v) if self.locate is None or not len(u) else (self.locate(u), self.locate(v))
 
     def take(self, rows: Array) -> EdgeTable:
-        """The rows with these numbers, among the same nodes."""
+        """The rows with these numbers, among the same nodes. They are no longer the pairs of any groups."""
         columns = {
             name: column[rows]
-            for name in ("first", "second", "weights", "direction", "times")
+            for name in ("first", "second", "weights", "direction", "times", "signs")
             if hasattr(column := getattr(self, name), "dtype")
         }
+        columns["edge_columns"] = {name: column.at(rows) for name, column in self.edge_columns.items()}
         line_of = self.line_of
-        return replace(self, **columns, line_of=line_of and (lambda row: line_of(int(rows[row]))))
+        return replace(
+            self, **columns, groups=None, line_of=line_of and (lambda row: line_of(int(rows[row])))
+        )
 
-    def fault(self, row: int, what: str, problem: str) -> ValueError:
-        """The error for one row's weight or time."""
+    def fault(self, row: int, what: str, problem: str, cure: str | None = None) -> InputError:
+        """The error for one row's weight, sign or time."""
         u, v = (self.labels.item(end[0]) for end in self.positions([row]))
-        if self.line_of:
-            return LineError(self.line_of(row), f"the {what} of the edge ({u!r}, {v!r}) {problem}")
-        place = "" if self.is_matrix else f", in row {row},"
-        return ValueError(f"the {what} of the edge ({u!r}, {v!r}){place} {problem}")
+        line = self.line_of(row) if self.line_of else None
+        place = "" if self.is_matrix or self.line_of else f", in row {row},"
+        return InputError(f"the {what} of the edge ({u!r}, {v!r}){place} {problem}", line=line, cure=cure)
 
 
 def from_positions(first: Any, second: Any, labels: Array, format: str, **fields: Any) -> EdgeTable:

@@ -9,7 +9,7 @@ import io
 import mmap
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import IO, Any
 
@@ -17,9 +17,9 @@ from fasttri._util.memory import available_bytes, format_bytes
 from fasttri.errors import GraphFormatError, InputTooLargeError
 from fasttri.io.archives import unpack
 from fasttri.io.columns import check_endpoint_arguments
-from fasttri.io.content import LineError, as_utf8
+from fasttri.io.content import as_utf8
 from fasttri.io.edge_table import EdgeTable
-from fasttri.io.format_table import BINARY, TEXT, Format, check_arguments, detect, named_format
+from fasttri.io.format_table import BINARY, TEXT, checked_arguments, detect, named_format
 from fasttri.io.graph_data import GraphData
 from fasttri.io.limits import check_room
 from fasttri.io.options import Options
@@ -40,27 +40,36 @@ def reading(path: str | os.PathLike[str], options: Options) -> Iterator[Any]:
     if options.format is not None:
         options = replace(options, format=named_format(options.format).name)
     name, size = "standard input" if path == "-" else os.fsdecode(path), [0]
-    try:
+    with naming(name, size):
         if path == "-":
             stream = getattr(sys.stdin, "buffer", None) or io.BytesIO(sys.stdin.read().encode())
             found = _read(stream, "", options, size)
         else:
-            with _open(name) as file:
+            with open_file(name) as file:
                 found = _read(file, name, options, size)
         yield found
+
+
+@contextlib.contextmanager
+def naming(name: str, size: Sequence[int] = (0,)) -> Iterator[None]:
+    """Give a fault in the block this file's name. ``size`` holds the length of its content, once known."""
+    try:
+        yield
     except ValueError as error:
         kind = InputTooLargeError if isinstance(error, MemoryError) else GraphFormatError
-        raise kind(f"{name}{',' if isinstance(error, LineError) else ':'} {error}") from None
+        raise kind.of(error, file=name) from None
     except MemoryError as error:
         error.__traceback__ = None  # which holds all that was read
         content = f"its {format_bytes(size[0])} of content" if size[0] else "it"
         raise InputTooLargeError(
-            f"{name}: {content} does not fit in the {format_bytes(available_bytes())} of free memory. "
-            "Free some memory, or read a part of it"
+            f"{content} does not fit in the {format_bytes(available_bytes())} of free memory",
+            file=name,
+            cure="Free some memory, or read a part of it",
         ) from None
 
 
-def _open(name: str) -> IO[bytes]:
+def open_file(name: str) -> IO[bytes]:
+    """The file for reading, or an error that says what to check."""
     path = os.path.expanduser(name)
     if os.path.isdir(path):
         raise IsADirectoryError(errno.EISDIR, "this is a folder; name the graph's file in it", name)
@@ -94,7 +103,9 @@ def _read(file: IO[bytes], name: str, options: Options, size: list[int]) -> Edge
         format = named_format("edgelist")
     elif format.read is read_text_table:
         options = replace(options, format=format.name)
-    _check(format, options)
+    options = checked_arguments(format, options)
+    if "target" in format.arguments and format.name != "groups":
+        check_endpoint_arguments(options.source, options.target)
     if format.kind != TEXT:
         return format.read(content, options)
     del content
@@ -103,15 +114,9 @@ def _read(file: IO[bytes], name: str, options: Options, size: list[int]) -> Edge
 
 
 def _read_saved(file: IO[bytes], options: Options) -> GraphData:
-    check_arguments(named_format("fasttri"), options)
+    checked_arguments(named_format("fasttri"), options)
     if options.mmap:
         return load_graph(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ), options)
     size = os.fstat(file.fileno()).st_size
     check_room(size, "its arrays", "Give mmap=True to leave them on the disk")
     return load_graph(file.read(size), options)
-
-
-def _check(format: Format, options: Options) -> None:
-    check_arguments(format, options)
-    if "target" in format.arguments and format.name != "groups":
-        check_endpoint_arguments(options.source, options.target)

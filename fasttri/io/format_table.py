@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import PurePath
 from typing import NamedTuple
 
+from fasttri.errors import InputError
 from fasttri.io import content as magic
 from fasttri.io import saved
 from fasttri.io.edge_table import EdgeTable
@@ -59,8 +61,9 @@ def _starts(pattern: bytes | re.Pattern[bytes]) -> Callable[[bytes], object]:
     return re.compile(pattern).match
 
 
+_NAMED = "weight keep sign"
 _CELLS = "delimiter header"
-_COLUMNS = "source target weight missing decimal time"
+_COLUMNS = "source target weight missing decimal time keep sign"
 _TABLE = f"{_CELLS} {_COLUMNS} normalize"
 
 FORMAT_TABLE = (
@@ -77,18 +80,20 @@ FORMAT_TABLE = (
         ".mtx",
         _starts(rb"(?i)\s*%+ ?MatrixMarket"),
     ),
-    Format("konect", konect.read_konect, "delimiter weight decimal time", "", _starts(konect.BANNER)),
+    Format(
+        "konect", konect.read_konect, "delimiter weight decimal time keep sign", "", _starts(konect.BANNER)
+    ),
     Format("metis", metis.read_metis, "weight", ".graph .metis"),
-    Format("pajek net", pajek.read_pajek, "weight", "", pajek.is_pajek),
-    Format("graphml", xml_graphs.read_xml_graph, "weight", "", _starts(magic.MARKUP), SELF_ENCODED),
-    Format("gexf", xml_graphs.read_xml_graph, kind=SELF_ENCODED),  # their reader tells the two apart
-    Format("gml", gml.read_gml, "weight", ".gml", _starts(magic.GML)),
+    Format("pajek net", pajek.read_pajek, "weight keep", "", pajek.is_pajek),
+    Format("graphml", xml_graphs.read_xml_graph, _NAMED, "", _starts(magic.MARKUP), SELF_ENCODED),
+    Format("gexf", xml_graphs.read_xml_graph, _NAMED, kind=SELF_ENCODED),  # their reader tells the two apart
+    Format("gml", gml.read_gml, _NAMED, ".gml", _starts(magic.GML)),
     Format("dimacs pace", dimacs.read_dimacs, "weight", "", _starts(dimacs.START)),
-    Format("json nodelink", node_link.read_node_link, "weight", "", _starts(magic.JSON)),
+    Format("json nodelink", node_link.read_node_link, _NAMED, "", _starts(magic.JSON)),
     Format("dl ucinet", ucinet.read_dl, "weight source", "", _starts(ucinet.START)),
-    Format("sif", sif.read_sif, "missing", ".sif", confirm=sif.is_sif),
+    Format("sif", sif.read_sif, "missing keep sign", ".sif", confirm=sif.is_sif),
     Format("lgl", lgl.read_lgl, "weight", ".lgl", confirm=lgl.is_lgl),
-    Format("tgf", tgf.read_tgf, "weight", ".tgf", _starts(tgf.START), confirm=tgf.DIVIDER.search),
+    Format("tgf", tgf.read_tgf, "weight keep", ".tgf", _starts(tgf.START), confirm=tgf.DIVIDER.search),
     Format(
         "xlsx",
         spreadsheets.read_workbook,
@@ -115,7 +120,7 @@ FORMAT_TABLE = (
         arrays.is_binary,
     ),
     Format("parquet", spreadsheets.read_parquet, _COLUMNS, ".parquet", _starts(magic.PARQUET), BINARY),
-    Format("fasttri", saved.load_graph, "weight mmap", ".fasttri", _starts(saved.MAGIC), BINARY),
+    Format("fasttri", saved.load_graph, f"{_NAMED} mmap", ".fasttri", _starts(saved.MAGIC), BINARY),
 )
 FORMATS = tuple(format.name for format in FORMAT_TABLE)
 
@@ -154,10 +159,17 @@ def detect(content: bytes, name: str, binary: bool, is_table: bool = False) -> F
     return next((format for format in named if not format.confirm or format.confirm(content)), None)
 
 
-def check_arguments(format: Format, options: Options) -> None:
-    """Refuse an argument that this format would ignore."""
+def checked_arguments(format: Format, options: Options) -> Options:
+    """The options for a format's reader. An argument that it would ignore is refused."""
+    taken = format.arguments.split()
+    if "keep" not in taken:  # it has no columns, though a roster may
+        options = replace(options, keep=None)
+    if "sign" not in taken and "weight" in taken and format.name != "groups":
+        options = options.weighing_signs()
     for argument in (*_TABLE.split(), "max_size", "mmap"):
-        if options.given(argument) and argument not in format.arguments.split():
-            raise ValueError(
-                f"{argument}= does not apply to the format {format.name}; leave it out, or check format="
+        if options.given(argument) and argument not in taken:
+            raise InputError(
+                f"{argument}= does not apply to the format {format.name}",
+                cure="leave it out, or check format=",
             )
+    return options

@@ -8,13 +8,16 @@ from typing import Any
 import numpy as np
 
 from fasttri._util.arrays import Array
-from fasttri.io.columns import choose_columns, ignored_columns, named_endpoints
+from fasttri.errors import InputError
+from fasttri.io.columns import choose_columns, column_names, ignored_columns, named_endpoints
 from fasttri.io.doubt import DOUBT_ROWS, Evidence, doubt_of
 from fasttri.io.edge_table import EdgeTable, directions_of
+from fasttri.io.keeping import as_signs, with_table_columns
 from fasttri.io.labels import given_nodes
 from fasttri.io.matrices import from_dense
 from fasttri.io.options import Options
 from fasttri.io.pairs import from_columns
+from fasttri.io.values import column_of
 
 
 def from_frame(frame: Any, format: str, nodes: Array | None, options: Options) -> EdgeTable:
@@ -22,13 +25,12 @@ def from_frame(frame: Any, format: str, nodes: Array | None, options: Options) -
     names = list(frame.columns)
     if hasattr(frame, "iloc") and len(frame) == len(names):
         if list(frame.index) == names:
-            return from_dense(
-                frame.to_numpy(), format, given_nodes(names) if nodes is None else nodes, options
-            )
+            labels = given_nodes(names) if nodes is None else nodes
+            return from_dense(frame.to_numpy(), format, labels, options.weighing_signs())
         if set(map(str, frame.index)) == set(map(str, names)):
-            raise ValueError(
-                "the frame's index and columns name the same nodes in another order or type; "
-                "make them equal for a matrix, or use Graph.from_edges for a table of edges"
+            raise InputError(
+                "the frame's index and columns name the same nodes in another order or type",
+                cure="make them equal for a matrix, or use Graph.from_edges for a table of edges",
             )
     if len(names) >= 3 and len(names) - len(frame) in (0, 1) and not named_endpoints(names, weak=True):
         unlabelled = len(names) == len(frame) and all(
@@ -36,9 +38,9 @@ def from_frame(frame: Any, format: str, nodes: Array | None, options: Options) -
             for column in (_column(frame, at) for at in range(len(names)))
         )
         if unlabelled or list(map(str, _column(frame, 0))) == list(map(str, names[1:])):
-            raise ValueError(
-                "the frame looks like a matrix, but its index does not equal its columns; "
-                "pass its numbers as an array with nodes=, or use Graph.from_edges for a table of edges"
+            raise InputError(
+                "the frame looks like a matrix, but its index does not equal its columns",
+                cure="pass its numbers as an array with nodes=, or use Graph.from_edges for a table of edges",
             )
     return from_edge_frame(frame, format, nodes, options)
 
@@ -58,8 +60,15 @@ def from_edge_frame(frame: Any, format: str, nodes: Array | None, options: Optio
         fields["direction"] = directions_of(_column(frame, chosen.direction))
     if chosen.time is not None:
         fields["times"] = frame.iloc[:, chosen.time].array if is_pandas else _column(frame, chosen.time)
+    if chosen.sign is not None:
+        fields["signs"] = as_signs(_column(frame, chosen.sign), options)
+    kept = {at: column_of(frame.iloc[:, at] if is_pandas else frame.to_series(at)) for at in chosen.kept}
+    # Under their positions for now, so that they lose the rows that the table does.
+    fields["edge_columns"] = {str(at): column for at, column in kept.items()}
     first, second = (_column(frame, end) for end in chosen.ends)
     table = from_columns(first, second, format, nodes, options, **fields)
+    kept = {int(at): column for at, column in table.edge_columns.items()}
+    table = with_table_columns(table, column_names(names, len(names)), kept, options)
     if options.has_weight_array:
         chosen = chosen._replace(weight=None)
     sample = frame.head(DOUBT_ROWS if chosen.guessed or len(names) == 3 else 0)
@@ -67,6 +76,7 @@ def from_edge_frame(frame: Any, format: str, nodes: Array | None, options: Optio
     return table.reported(
         columns=tuple(str(names[end]) for end in chosen.ends),
         weight=None if options.weight is None or chosen.weight is None else str(names[chosen.weight]),
+        sign=None if chosen.sign is None else str(names[chosen.sign]),
         ignored_columns=ignored_columns(names, [True] * len(names), chosen, table),
         doubt=doubt_of(Evidence(table, cells, list(map(str, names)), chosen, options)),
     )

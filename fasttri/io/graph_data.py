@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from fasttri._util.arrays import Array
+from fasttri._util.arrays import Array, offsets_of
 
 _COLUMNS_SHOWN = 12
 _DELIMITER_NAMES = {" ": "whitespace", "\t": "tab", ",": "comma", ";": "semicolon"}
@@ -50,6 +50,10 @@ class Report:
         groups above ``max_size``.
     doubt : str or None
         Why a guessed reading is unlikely, and its cure: the third cause of an ``InputWarning``.
+    sign : str or None
+        The column or attribute that gave the signs.
+    conflicts : int
+        Kept values that are missing because an edge's rows disagreed, summed over the columns.
     """
 
     format: str
@@ -72,6 +76,8 @@ class Report:
     removed_edges: int = 0
     large_groups: int = 0
     doubt: str | None = None
+    sign: str | None = None
+    conflicts: int = 0
 
     def __str__(self) -> str:
         read = [self.format]
@@ -87,6 +93,8 @@ class Report:
             read.append("endpoints " + " and ".join(map(repr, self.columns)))
         if self.weight is not None:
             read.append(f"weights {self.weight!r}")
+        if self.sign is not None:
+            read.append(f"signs {self.sign!r}")
         dropped = [
             phrase.format(counted(count, noun))
             for phrase, count, noun in (
@@ -98,6 +106,7 @@ class Report:
                 ("{} with a missing endpoint", self.missing_rows, "row"),
                 ("{}", self.removed_edges, "removed edge"),
                 ("{}", self.large_groups, "large group"),
+                ("{} on which an edge's rows disagree", self.conflicts, "value"),
             )
             if count
         ]
@@ -113,13 +122,92 @@ class Report:
         return "; ".join(parts)
 
 
+class _ReadOnly:
+    """Makes a dataclass's arrays read-only, also after a pickle."""
+
+    def __post_init__(self) -> None:
+        for value in vars(self).values():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+
+    def __setstate__(self, fields: dict[str, Any]) -> None:
+        self.__dict__.update(fields)
+        self.__post_init__()
+
+
 @dataclass(frozen=True, eq=False)
-class GraphData:
+class Column(_ReadOnly):
+    """A value for each node or edge: bool, int64, float64, NumPy's times, or Python's objects.
+
+    Where ``present`` is false, ``values`` holds False, 0, NaN, NaT or None.
+    """
+
+    values: Array
+    present: Array
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def at(self, rows: Array) -> Column:
+        """The values in these rows, and a gap for each -1."""
+        if rows.min(initial=0) >= 0:
+            return Column(self.values[rows], self.present[rows])
+        gap = np.array([0 if self.values.dtype.kind in "bi" else None], self.values.dtype)
+        return Column(np.concatenate([self.values, gap])[rows], np.append(self.present, False)[rows])
+
+    def tolist(self) -> list[Any]:
+        """Python's values, with None for a gap."""
+        values = self.values
+        if values.dtype.kind in "mM" and np.datetime_data(values.dtype)[0] == "ns":
+            values = values.astype(values.dtype.char + "8[us]")  # nanoseconds would come as integers
+        return (
+            values if self.present.all() else np.where(self.present, values.astype(object), None)
+        ).tolist()
+
+
+@dataclass(frozen=True, eq=False)
+class Groups(_ReadOnly):
+    """The groups whose pairs are a graph's edges, in CSR form: int64 pointers, and int32 members that ascend.
+
+    No group is empty. ``weighting`` is None, "count" or "newman". With "newman", ``full_sizes`` holds each
+    group's size before any subgraph was taken, so that its pairs still add 1 / (that size − 1) to a weight.
+    """
+
+    indptr: Array
+    members: Array
+    weighting: str | None = None
+    full_sizes: Array | None = None
+
+    def __len__(self) -> int:
+        return len(self.indptr) - 1
+
+    def renumbered(self, members: Array) -> Groups:
+        """The groups with this node in place of each member, or without that member for -1."""
+        groups = np.repeat(np.arange(len(self)), np.diff(self.indptr))
+        keys = (groups << 32 | members)[members >= 0]
+        keys.sort()
+        sizes = np.bincount(keys >> 32, minlength=len(self))
+        full_sizes = None if self.full_sizes is None else self.full_sizes[sizes > 0]
+        return Groups(offsets_of(sizes[sizes > 0]), keys.astype(np.int32), self.weighting, full_sizes)
+
+    def to_scipy(self, n: int) -> Any:
+        """A new sparse 0/1 array, of groups by ``n`` nodes."""
+        import scipy.sparse
+
+        parts = np.ones(len(self.members), np.int64), self.members.copy(), self.indptr.copy()
+        return scipy.sparse.csr_array(parts, shape=(len(self), n))
+
+
+@dataclass(frozen=True, eq=False)
+class GraphData(_ReadOnly):
     """A graph in CSR form, with sorted rows. It owns its arrays, which are read-only.
 
     ``indptr`` and ``indices`` are always the simple, symmetric pattern. ``weights`` is None unless the graph
     is weighted or directed. Its entry in row u and column v is the weight of the arc u → v: finite, 1 if the
     graph is unweighted, and 0 only where a directed graph has just v → u.
+
+    ``edge_columns`` and the int8 ``signs`` follow the entries above the diagonal, as ``g.edges`` does. Make a
+    graph with other nodes or edges through ``graph.subgraphs``, so that they and the groups keep in step.
     """
 
     indptr: Array
@@ -129,18 +217,57 @@ class GraphData:
     weights: Array | None = None
     weighted: bool = False
     directed: bool = False
+    node_columns: dict[str, Column] = field(default_factory=dict)
+    edge_columns: dict[str, Column] = field(default_factory=dict)
+    signs: Array | None = None
+    groups: Groups | None = None
 
     def __post_init__(self) -> None:
         expected = len(self.indices) if self.weighted or self.directed else None
         if expected != (None if self.weights is None else len(self.weights)):
             raise ValueError("a weighted or directed graph, and no other, has a weight for each entry")
-        for array in (self.indptr, self.indices, self.labels, self.weights):
-            if array is not None:
-                array.flags.writeable = False
+        of_edges: list[Any] = [*self.edge_columns.values(), *[self.signs] * (self.signs is not None)]
+        if any(2 * len(column) != len(self.indices) for column in of_edges) or any(
+            len(column) != len(self.labels) for column in self.node_columns.values()
+        ):
+            raise ValueError("a column has a value for each node, or for each edge")
+        super().__post_init__()
+
+    @property
+    def has_edge_values(self) -> bool:
+        """Whether there are signs or edge columns."""
+        return bool(self.edge_columns) or self.signs is not None
+
+    @property
+    def carries_values(self) -> bool:
+        """Whether there are any columns, signs or groups."""
+        return bool(self.node_columns) or self.has_edge_values or self.groups is not None
+
+    def simple(self) -> GraphData:
+        """The same edges and values, without weights and direction."""
+        groups = None if self.groups is None else Groups(self.groups.indptr, self.groups.members)
+        return replace(self, weights=None, weighted=False, directed=False, groups=groups)
+
+    def entry_rows(self) -> Array:
+        """The row of each entry."""
+        return np.repeat(np.arange(len(self.labels), dtype=np.int32), np.diff(self.indptr))
+
+    def entry_edges(self) -> Array:
+        """The number of each entry's edge."""
+        upper = self.entry_rows() < self.indices
+        numbers = np.cumsum(upper) - 1
+        numbers[~upper] = np.argsort(self.indices[upper], kind="stable")
+        return numbers
+
+    def link_edges(self) -> Array:
+        """The number of the edge of each of ``links``."""
+        if self.directed and self.weights is not None:
+            return self.entry_edges()[self.weights > 0]
+        return np.arange(len(self.indices) // 2)
 
     def links(self) -> tuple[Array, Array, Array | None]:
         """The sources, the targets and any weights of the arcs, or of each edge once if undirected."""
-        rows = np.repeat(np.arange(len(self.labels), dtype=np.int32), np.diff(self.indptr))
+        rows = self.entry_rows()
         if self.weights is None:
             kept = rows < self.indices
             return rows[kept], self.indices[kept], None
@@ -148,8 +275,7 @@ class GraphData:
         return rows[kept], self.indices[kept], self.weights[kept] if self.weighted else None
 
     def __setstate__(self, fields: dict[str, Any]) -> None:
-        self.__dict__.update(fields)
-        self.__post_init__()
+        super().__setstate__({"node_columns": {}, "edge_columns": {}} | fields)  # which older pickles lack
 
 
 def counted(count: int, noun: str) -> str:

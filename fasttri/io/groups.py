@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-import contextlib
-import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from fasttri._util.arrays import Array, offsets_of
+from fasttri.errors import InputError
 from fasttri.io.edge_table import EDGE, EdgeTable, from_positions, in_label_order
+from fasttri.io.graph_data import Groups
 from fasttri.io.labels import is_missing, label_array, labels_from_text, sorted_distinct
 from fasttri.io.limits import check_room
 from fasttri.io.options import Options
@@ -37,7 +37,9 @@ def from_member_lists(groups: Iterable[Any], options: Options, nodes: Array | No
     group_of = np.repeat(np.arange(len(sizes)), sizes).astype(np.int64)
     for label, at in code.items():
         if is_missing(label):
-            raise ValueError(f"group {group_of[members.index(at)]} has a missing member; fill or drop it")
+            raise InputError(
+                f"group {group_of[members.index(at)]} has a missing member", cure="fill or drop it"
+            )
     table = project(group_of, np.array(members, np.int64), np.fromiter(code, object, len(code)), options)
     return in_label_order(table, label_array(code), nodes)
 
@@ -48,18 +50,6 @@ def with_membership_columns(options: Options) -> Options:
     return replace(
         options, source="group" if group is None else group, target="member" if member is None else member
     )
-
-
-@contextlib.contextmanager
-def naming_memberships() -> Iterator[None]:
-    """Reword an error about the columns, which ``from_groups`` calls group and member."""
-    try:
-        yield
-    except ValueError as error:
-        message = re.sub(r"\btarget(?==| must)", "member", re.sub(r"\bsource(?==| and)", "group", str(error)))
-        if "no header row" in message:
-            message += '. For a file with one group a line, use read_graph with format="groups"'
-        raise type(error)(message) from None
 
 
 def from_memberships(table: EdgeTable, options: Options) -> EdgeTable:
@@ -102,5 +92,15 @@ def project(groups: Array, members: Array, labels: Array, options: Options) -> E
             done += later.size
         if weights is not None and options.weight == "newman":
             weights[first:done] = 1 / (size - 1)
-    table = from_positions(ends[0], ends[1], labels, "groups", weights=weights, direction=EDGE)
+    weighting = None if not options.weighted else "count"
+    if options.weight == "newman" and options.repeats != "count":
+        weighting = "newman"
+    sizes = sizes[sizes > 0]
+    kept = Groups(
+        offsets_of(sizes),
+        members[~large[keys >> 32]] if large.any() else members,
+        weighting,
+        sizes.astype(np.int32) if weighting == "newman" else None,
+    )
+    table = from_positions(ends[0], ends[1], labels, "groups", weights=weights, direction=EDGE, groups=kept)
     return table.reported(large_groups=int(large.sum()))

@@ -1,4 +1,4 @@
-"""Labels of any ordinary type as JSON, and back, without pickle."""
+"""Labels and values of any ordinary type as JSON, and back, without pickle."""
 
 from __future__ import annotations
 
@@ -18,11 +18,20 @@ from fasttri._util.arrays import Array
 _TAGGED: dict[type, tuple[str, Callable[[Any], Any], Callable[[Any], Any]]] = {
     tuple: ("tuple", lambda label: [_encode(part) for part in label], tuple),
     frozenset: ("frozenset", lambda label: sorted(map(_encode, label), key=repr), frozenset),
+    list: ("list", lambda value: [_encode(part) for part in value], list),
+    set: ("set", lambda value: sorted(map(_encode, value), key=repr), set),
+    dict: ("dict", lambda value: [[_encode(key), _encode(value[key])] for key in value], dict),
     float: ("float", float.hex, float.fromhex),
     complex: ("complex", repr, complex),
     bytes: ("bytes", bytes.hex, bytes.fromhex),
     datetime.date: ("date", datetime.date.isoformat, datetime.date.fromisoformat),
     datetime.datetime: ("datetime", datetime.datetime.isoformat, datetime.datetime.fromisoformat),
+    datetime.time: ("time", datetime.time.isoformat, datetime.time.fromisoformat),
+    datetime.timedelta: (
+        "timedelta",
+        lambda span: [span.days, span.seconds, span.microseconds],
+        lambda parts: datetime.timedelta(*parts),
+    ),
     decimal.Decimal: ("decimal", str, decimal.Decimal),
     fractions.Fraction: (
         "fraction",

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from fasttri._util.arrays import Array
+from fasttri.errors import InputError
 from fasttri.io.edge_table import EdgeTable, from_positions
 from fasttri.io.labels import sorted_distinct
 from fasttri.io.limits import BYTES_PER_ENTRY, check_node_count, check_room
@@ -73,7 +74,9 @@ def from_entries(
     if values.dtype.kind in "fc" and np.isnan(values).any():
         at = np.argmax(np.isnan(values))
         row, column = labels[[rows[at], columns[at]]].tolist()
-        raise ValueError(f"the matrix holds NaN in row {row!r}, column {column!r}; write 0 for no edge")
+        raise InputError(
+            f"the matrix holds NaN in row {row!r}, column {column!r}", cure="write 0 for no edge"
+        )
     table = from_positions(rows, columns, labels, format, is_matrix=True, line_of=line_of)
     if not values.all():
         table, values = table.take(np.flatnonzero(values)), values[values != 0]
@@ -108,5 +111,5 @@ def _sums(cell: Array, values: Array) -> Array:
     with np.errstate(invalid="ignore", over="ignore"):
         np.add.at(sums, cell, values)
     if np.isnan(sums).any():
-        raise ValueError("repeated entries of the matrix add up to NaN; write 0 for no edge")
+        raise InputError("repeated entries of the matrix add up to NaN", cure="write 0 for no edge")
     return sums

@@ -10,15 +10,17 @@ from typing import Any
 import numpy as np
 
 from fasttri._util.arrays import Array
-from fasttri.io.columns import check_endpoint_arguments, choose_columns
+from fasttri.io.columns import check_endpoint_arguments, choose_columns, column_names
 from fasttri.io.edge_table import ARC, EDGE, EdgeTable, from_positions
 from fasttri.io.frames import from_edge_frame, from_frame
 from fasttri.io.groups import from_member_lists, from_memberships, with_membership_columns
+from fasttri.io.keeping import as_signs, with_attributes
 from fasttri.io.labels import given_nodes, is_missing, label_array, positions_in
 from fasttri.io.matrices import from_dense, from_sparse
 from fasttri.io.options import Options
 from fasttri.io.pairs import from_columns, from_rows
-from fasttri.io.weights import NO_WEIGHTS, with_attribute, with_own_weights, with_weights
+from fasttri.io.values import column_of
+from fasttri.io.weights import no_weights, with_attribute, with_own_weights, with_weights
 
 _ACCEPTED = (
     "data must be a SciPy sparse matrix, a square array, a NetworkX, igraph or NetworKit graph, "
@@ -34,13 +36,13 @@ def from_object(data: Any, nodes: Any, options: Options) -> EdgeTable:
     if options.has_weight_array:
         raise TypeError("weight may be an array only for a list of edges; give True or a name")
     if _is_sparse(data):
-        return from_sparse(data, "sparse matrix", labels, options)
+        return from_sparse(data, "sparse matrix", labels, options.weighing_signs())
     if _is(data, "networkx", "Graph"):
         return _from_networkx(data, labels, options)
     if _is(data, "igraph", "Graph"):
         return _from_igraph(data, labels, options)
     if _is(data, "networkit", "Graph"):
-        return _from_networkit(data, labels, options)
+        return _from_networkit(data, labels, options.weighing_signs())
     if isinstance(data, np.ma.MaskedArray):
         data = data.filled(0)
     if isinstance(data, list | tuple):
@@ -49,7 +51,7 @@ def from_object(data: Any, nodes: Any, options: Options) -> EdgeTable:
         data = np.array(data) if data else np.empty((0, 0))
     if not hasattr(data, "__array__"):
         raise TypeError(_ACCEPTED.format(type(data).__name__))
-    return from_dense(np.asarray(data), "matrix", labels, options)
+    return from_dense(np.asarray(data), "matrix", labels, options.weighing_signs())
 
 
 def from_edges(edges: Any, nodes: Any, options: Options) -> EdgeTable:
@@ -97,6 +99,7 @@ def frame_library(data: Any) -> str | None:
 def _from_array(edges: Array, nodes: Array | None, options: Options) -> EdgeTable:
     in_column = options.weight is not None and not options.has_weight_array
     widths = (2, 3) if options.weight is True else edges.shape[1:] if in_column else (2,)
+    widths = edges.shape[1:] if options.carries else widths
     if edges.ndim != 2 or (options.source is None and edges.shape[1] not in widths):
         cure = "transpose it, pick two columns with source= and target=, or give weight="
         raise ValueError(f"edges must have shape (m, 2), not {edges.shape}; {cure}")
@@ -106,17 +109,30 @@ def _from_array(edges: Array, nodes: Array | None, options: Options) -> EdgeTabl
     chosen = choose_columns(None, [True] * edges.shape[1], options)
     weights = edges[:, chosen.weight] if in_column else None
     first, second = (edges[:, end] for end in chosen.ends)
-    return from_columns(first, second, "edges", nodes, options, weights=weights)
+    return from_columns(
+        first,
+        second,
+        "edges",
+        nodes,
+        options,
+        weights=weights,
+        signs=None if chosen.sign is None else as_signs(edges[:, chosen.sign], options),
+        edge_columns={str(at): column_of(edges[:, at]) for at in chosen.kept},
+        offered=(tuple(column_names(None, edges.shape[1])),),
+    )
 
 
 def _from_networkx(graph: Any, nodes: Array | None, options: Options) -> EdgeTable:
     position = {node: at for at, node in enumerate(graph)}
-    ends, values = [], []
-    for u, v, value in graph.edges(data=options.weight is not None or "weight", default=1):
+    ends, values, is_named = [], [], options.weight is not None or options.carries
+    for u, v, value in graph.edges(data=is_named or "weight", default=1):
         ends += [position[u], position[v]]
         values.append(value)
     table = _with_own_nodes(graph.is_directed(), ends, label_array(graph), "networkx", nodes)
-    return (with_weights if options.weight is None else with_attribute)(table, values, options)
+    if not is_named:
+        return with_weights(table, values, options)
+    own = dict(graph.nodes(data=True)) if options.keep else {}
+    return with_attributes(table, _records_of(table, own), values, options)
 
 
 def _from_igraph(graph: Any, nodes: Array | None, options: Options) -> EdgeTable:
@@ -124,12 +140,22 @@ def _from_igraph(graph: Any, nodes: Array | None, options: Options) -> EdgeTable
     if any(is_missing(name) or name == "" for name in names) or len(set(names)) != graph.vcount():
         names = range(graph.vcount())
     table = _with_own_nodes(graph.is_directed(), graph.get_edgelist(), label_array(names), "igraph", nodes)
+    if options.carries:
+        records = [vertex.attributes() for vertex in graph.vs]
+        if not isinstance(names, range) and "name" not in options.kept_names:
+            records = [{key: record[key] for key in record if key != "name"} for record in records]
+        own = _records_of(table, dict(zip(names, records, strict=True)))
+        return with_attributes(table, own, [edge.attributes() for edge in graph.es], options)
     name = "weight" if options.weight is None or options.weight is True else options.weight
     if name in graph.es.attributes():
         return with_weights(table, graph.es[name], options)
     if options.weight is None:
         return table
     return with_attribute(table, [edge.attributes() for edge in graph.es], options)
+
+
+def _records_of(table: EdgeTable, by_label: Mapping[Any, Any]) -> list[Any]:
+    return [by_label.get(label, {}) for label in table.labels.tolist()] if by_label else []
 
 
 def _from_networkit(graph: Any, nodes: Array | None, options: Options) -> EdgeTable:
@@ -141,7 +167,7 @@ def _from_networkit(graph: Any, nodes: Array | None, options: Options) -> EdgeTa
     if graph.isWeighted():
         return with_own_weights(table, rows["weight"].copy(), options)
     if options.weight is not None and len(table):
-        raise ValueError(NO_WEIGHTS)
+        raise no_weights()
     return table
 
 

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import numbers
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from fasttri._util import checks
+from fasttri.errors import InputError
 
 REPEATS = ("sum", "max", "min", "mean", "count")
 
@@ -22,6 +23,7 @@ class Options:
     """The arguments of ``read_graph`` and its kin, checked. None leaves a choice to the reader.
 
     ``time`` asks for a column of times: by name, by position, or as True for the one that looks like it.
+    ``end_names`` is what the caller's arguments for ``source`` and ``target`` are called, for the errors.
     """
 
     format: str | None = None
@@ -38,6 +40,9 @@ class Options:
     max_size: int | None = None
     mmap: bool = False
     time: Any = None
+    keep: Any = None
+    sign: Any = None
+    end_names: tuple[str, str] = ("source", "target")
 
     def __post_init__(self) -> None:
         plain = {"delimiter": _delimiter(self.delimiter), "missing": _spellings(self.missing)}
@@ -50,6 +55,11 @@ class Options:
             self.weight is None or isinstance(self.weight, numbers.Integral | Iterable)
         ):
             raise TypeError(f"weight must be True, a name, a position or an array, not {self.weight!r:.60}")
+        plain["keep"] = _kept(self.keep)
+        if isinstance(self.sign, bool | np.bool_):
+            plain["sign"] = bool(self.sign) or None
+        elif not (self.sign is None or isinstance(self.sign, str | numbers.Integral)):
+            raise TypeError(f"sign must be True, a name or a position, not {self.sign!r:.60}")
         checks.choice("repeats", self.repeats, REPEATS)
         if self.decimal is not None:
             checks.choice("decimal", self.decimal, (".", ","))
@@ -67,10 +77,38 @@ class Options:
         """Whether ``weight`` holds the weights themselves."""
         return isinstance(self.weight, Iterable) and not isinstance(self.weight, str)
 
+    @property
+    def carries(self) -> bool:
+        """Whether the graph will have signs, or may have columns."""
+        return bool(self.keep) or self.sign is not None
+
+    @property
+    def kept_names(self) -> tuple[str, ...]:
+        """The names that ``keep`` lists."""
+        return self.keep if isinstance(self.keep, tuple) else ()
+
+    def weighing_signs(self) -> Options:
+        """The options for a reader whose only values are weights, which must then give the signs."""
+        if self.sign is None:
+            return self
+        if self.sign is not True and self.sign != "weight":
+            raise InputError(f"sign={self.sign!r} does not apply here", cure="give sign=True")
+        return replace(self, sign=None, weight=True if self.weight is None else self.weight)
+
     def given(self, name: str) -> bool:
         """Whether the user gave this argument."""
         value = getattr(self, name)
         return bool(value) if name in ("missing", "mmap") else value is not None
+
+
+def _kept(keep: Any) -> Any:
+    """None, True, or a tuple of names."""
+    if keep is None or isinstance(keep, bool | np.bool_):
+        return keep if keep is None else bool(keep) or ()
+    names = list(keep) if isinstance(keep, Iterable) and not isinstance(keep, str | bytes) else [keep]
+    if not all(isinstance(name, str | numbers.Integral) and not isinstance(name, bool) for name in names):
+        raise TypeError(f"keep must be True or a list of names, not {keep!r:.60}")
+    return tuple(dict.fromkeys(map(str, names)))
 
 
 def _delimiter(delimiter: Any) -> Any:

@@ -10,9 +10,10 @@ import numpy as np
 
 from fasttri._util.arrays import Array
 from fasttri.io.edge_table import EdgeTable, from_integers, from_positions, in_label_order, without_labels
+from fasttri.io.keeping import as_signs, with_attributes, with_columns
 from fasttri.io.labels import fits_int64, is_missing, label_array
 from fasttri.io.options import Options
-from fasttri.io.weights import with_attribute, with_weights
+from fasttri.io.weights import with_weights
 
 
 def from_columns(
@@ -31,21 +32,39 @@ def from_columns(
 
 def from_rows(rows: Iterable[Any], nodes: Array | None, options: Options) -> EdgeTable:
     """The table of an iterable of label pairs, or of longer rows that hold a weight or attributes."""
-    if options.weight is None or options.has_weight_array:
+    if (options.weight is None or options.has_weight_array) and not options.carries:
         return _cleared(_with_columns(_coded(rows, "edges"), options), nodes, options)
     rows = [tuple(row) if isinstance(row, tuple | list | np.ndarray) else (row,) for row in rows]
     table = _coded((row[:2] for row in rows), "edges")
-    at = 2 if options.weight is True or isinstance(options.weight, str) else int(options.weight)
-    if at < 2 or (rows and all(len(row) <= at for row in rows)):
-        raise ValueError(
-            f"the rows of edges hold no weight for weight={options.weight!r}; give it as an array"
-        )
-    values = [row[at] if at < len(row) else None for row in rows]
-    if all(row and isinstance(row[-1], Mapping) for row in rows):
-        return _cleared(with_attribute(table, [row[-1] for row in rows], options), nodes, options)
-    if isinstance(options.weight, str) and options.weight != "weight":
-        raise ValueError(f"the rows of edges have no names for weight={options.weight!r}; give weight=True")
-    return _cleared(with_weights(table, values, options), nodes, options)
+    if all(len(row) > 2 and isinstance(row[-1], Mapping) for row in rows):
+        named = replace(options, weight=None) if options.has_weight_array else options
+        table = with_attributes(table, [], [row[-1] for row in rows], named)
+        return _cleared(_with_columns(table, options), nodes, options)
+    used, weights = set(), None
+    if options.weight is not None and not options.has_weight_array:
+        used.add(at := _place_in(rows, "weight", options.weight))
+        weights = _entries(rows, at)
+    if options.sign is not None and not (options.sign is True and options.weight is not None):
+        used.add(at := _place_in(rows, "sign", options.sign))
+        table = replace(table, signs=as_signs(_entries(rows, at), options))
+    records = [dict(enumerate(row[2:], 2)) for row in rows] if options.keep else []
+    table = with_columns(table, [], records, options, used)
+    return _cleared(_with_columns(table, options, weights), nodes, options)
+
+
+def _place_in(rows: list[tuple[Any, ...]], argument: str, wanted: Any) -> int:
+    """Which entry of each row holds the weight or the sign."""
+    at = 2 if wanted is True or isinstance(wanted, str) else int(wanted)
+    if at < 2 or all(len(row) <= at for row in rows):
+        cure = "give it as an array" if argument == "weight" else "put it third in each row"
+        raise ValueError(f"the rows of edges hold no {argument} for {argument}={wanted!r}; {cure}")
+    if isinstance(wanted, str) and wanted not in ("weight", argument):
+        raise ValueError(f"the rows of edges have no names for {argument}={wanted!r}; give {argument}=True")
+    return at
+
+
+def _entries(rows: list[tuple[Any, ...]], at: int) -> list[Any]:
+    return [row[at] if at < len(row) else None for row in rows]
 
 
 def _with_columns(table: EdgeTable, options: Options, weights: Any = None, **columns: Any) -> EdgeTable:

@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from fasttri._kernels.build_csr import match_mirrors
+from fasttri._kernels.check_groups import project_to_rows
 from fasttri._runtime.threads import Plan
-from fasttri._util.arrays import Array
+from fasttri._util.arrays import Array, offsets_of
 from fasttri.io.graph_data import GraphData
 
 WORTH_A_KERNEL = 500_000  # edges; NumPy handles fewer before a kernel has loaded
@@ -28,6 +29,30 @@ def is_clean_csr(indptr: Array, indices: Array) -> bool:
     cells = rows << 32 | columns
     ordered = (cells[1:] > cells[:-1]).all() and (rows != columns).all()
     return bool(ordered and np.array_equal(cells, np.sort(columns << 32 | rows)))
+
+
+def are_clean_groups(data: GraphData) -> bool:
+    """Whether any groups are as ``Groups`` describes them, and join exactly the pairs of a clean pattern."""
+    if (groups := data.groups) is None:
+        return True
+    n, members, sizes = len(data.labels), groups.members, np.diff(groups.indptr)
+    if groups.indptr[:1].tolist() != [0] or groups.indptr[-1] != len(members) or groups.indptr.min() < 0:
+        return False
+    if sizes.min(initial=1) < 1 or members.min(initial=0) < 0 or members.max(initial=-1) >= n:
+        return False
+    full = sizes if groups.full_sizes is None else groups.full_sizes
+    if len(full) != len(sizes) or (full < sizes).any():
+        return False
+    owners = np.repeat(np.arange(len(sizes)), sizes)
+    if ((members[1:] <= members[:-1]) & (owners[1:] == owners[:-1])).any():
+        return False
+    of_nodes = (
+        offsets_of(np.bincount(members, minlength=n)),
+        np.sort(members.astype(np.int64) << 32 | owners).astype(np.int32),
+    )
+    patterns, marks = ((data.indptr, data.indices), (groups.indptr, members), of_nodes), np.full(n, -1)
+    rounds = Plan(n, float((sizes * (sizes + 4.0)).sum())).rounds()
+    return all(project_to_rows(*patterns, marks, first, end) for first, end in rounds)
 
 
 def are_clean_weights(data: GraphData) -> bool:

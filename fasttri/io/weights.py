@@ -10,10 +10,9 @@ from typing import Any
 import numpy as np
 
 from fasttri._util.arrays import Array
+from fasttri.errors import InputError
 from fasttri.io.edge_table import EdgeTable, Tally
 from fasttri.io.options import Options
-
-NO_WEIGHTS = "it holds no weights; leave out weight=, or give repeats='count' to count each edge's rows"
 
 _MAY_BE_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 # Thousands that cannot be taken for decimals: set off by spaces, or by one mark with the other after them.
@@ -25,6 +24,12 @@ _GROUPED = {
     ".": re.compile(r"[0-9]{1,3}(,[0-9]{3})+(\.[0-9]*)?"),
     ",": re.compile(r"[0-9]{1,3}(\.[0-9]{3})+(,[0-9]*)?"),
 }
+
+
+def no_weights() -> InputError:
+    """The error for an input that lacks the weights that were asked for."""
+    cure = "leave out weight= and sign=, or give repeats='count' to count each edge's rows"
+    return InputError("it holds no weights", cure=cure)
 
 
 def as_number(value: Any, decimal: str | None = None) -> float:
@@ -55,14 +60,14 @@ def with_weights(table: EdgeTable, values: Array | Sequence[Any], options: Optio
     if options.weight is None:
         return replace(table, weights=tally(values))
     if isinstance(values, np.ndarray) and values.dtype.kind in "cmM":
-        raise ValueError(
-            f"weights must be real numbers, not {values.dtype}; convert them, or leave out weight="
+        raise InputError(
+            f"weights must be real numbers, not {values.dtype}", cure="convert them, or leave out weight="
         )
     if isinstance(values, np.ndarray) and values.dtype.kind in "biuf":
         return replace(table, weights=np.asarray(values, np.float64))
     if options.decimal is None and (row := ambiguous_row(values, options.delimiter)) is not None:
         cure = "give decimal=',' or decimal='.', or write it without a mark for thousands"
-        raise table.fault(row, "weight", f"is {values[row]!r}, which may have decimals or thousands; {cure}")
+        raise table.fault(row, "weight", f"is {values[row]!r}, which may have decimals or thousands", cure)
     return replace(
         table, weights=np.array([as_number(value, options.decimal) for value in values], np.float64)
     )
@@ -77,7 +82,7 @@ def with_own_weights(table: EdgeTable, values: Array | Sequence[Any], options: O
 def check_unnamed(options: Options) -> None:
     """Refuse a ``weight`` that chooses, where there is nothing to choose from."""
     if options.has_weight_array or not (options.weight is True or options.weight in (None, "weight")):
-        raise ValueError(f"weight={options.weight!r:.40} does not apply here; give weight=True")
+        raise InputError(f"weight={options.weight!r:.40} does not apply here", cure="give weight=True")
 
 
 def with_attribute(
@@ -96,7 +101,7 @@ def with_attribute(
     found += [name for one in wanted for name in names if str(name).casefold() == str(one).casefold()]
     if edges and not found:
         cure = f"give weight= as one of {names[:20]}" if names else "leave out weight="
-        raise ValueError(f"no edge has the attribute {wanted[0]!r}; {cure}")
+        raise InputError(f"no edge has the attribute {wanted[0]!r}", cure=cure)
     table = with_weights(table, [edge.get(found[0], default) for edge in edges], options)
     return table.reported(weight=str(found[0])) if found else table
 
@@ -126,11 +131,12 @@ def check_weights(table: EdgeTable) -> Array:
     weights = table.weights
     if not isinstance(weights, np.ndarray):
         if len(table):
-            raise ValueError(NO_WEIGHTS)
+            raise no_weights()
         return np.empty(0)
     if weights.min(initial=0) >= 0 and weights.max(initial=0) < np.inf:
         return weights
     row = int(np.argmin((weights >= 0) & (weights < np.inf)))
     problem = "missing or is no number" if np.isnan(weights[row]) else "infinite" if weights[row] > 0 else ""
     cure = "write a finite number, at least 0 (0 is no edge), or leave out weight="
-    raise table.fault(row, "weight", f"is {problem or f'negative ({weights[row]:g})'}; {cure}")
+    cure += "" if problem else ". For a signed graph, give sign=True"
+    raise table.fault(row, "weight", f"is {problem or f'negative ({weights[row]:g})'}", cure)

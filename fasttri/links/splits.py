@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 import os
 from typing import Any, NamedTuple
 
@@ -12,6 +11,7 @@ from fasttri._util import checks
 from fasttri._util.arrays import Array
 from fasttri._util.seeds import generator
 from fasttri.graph import Graph, internals
+from fasttri.graph.subgraphs import part_of
 from fasttri.links.arguments import pair_labels, undirected
 from fasttri.links.scorer import EdgeSet
 
@@ -29,7 +29,7 @@ def split_edges(g: Any, fraction: float = 0.1, *, seed: Any = None) -> tuple[Gra
     Returns
     -------
     train : Graph
-        The other edges, with their weights, on the same nodes in the same order.
+        The other edges, with their weights, signs and columns, on the same nodes in the same order.
     held_out : (h, 2) array of labels
 
     Examples
@@ -60,10 +60,7 @@ def split(g: Graph, count: int, random: np.random.Generator) -> tuple[Graph, Arr
     for u, v in (held_out.T, held_out.T[::-1]):
         kept[np.searchsorted(entries, u * n + v)] = False
     train = pattern.select(kept)
-    weights = None if whole.weights is None else whole.weights[kept]
-    data = dataclasses.replace(
-        whole, indptr=train.indptr, indices=train.indices.view(np.int32), weights=weights
-    )
+    data = part_of(whole, train.indptr, train.indices.view(np.int32), np.ones(n, bool), kept, False)
     return Graph(data), held_out
 
 

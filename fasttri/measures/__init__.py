@@ -2,7 +2,9 @@
 
 from fasttri.measures.burkhardt import triangle_centrality
 from fasttri.measures.coefficients import average_clustering, closure, clustering, node_table, transitivity
+from fasttri.measures.cores import core_number
 from fasttri.measures.counts import count_triangles, edge_triangles, iter_triangles, list_triangles, triangles
+from fasttri.measures.edges import edge_table
 from fasttri.measures.null_model import significance
 from fasttri.measures.rewiring import rewire
 from fasttri.measures.triads import reciprocity, triad_census
@@ -12,7 +14,9 @@ __all__ = [
     "average_clustering",
     "closure",
     "clustering",
+    "core_number",
     "count_triangles",
+    "edge_table",
     "edge_triangles",
     "iter_triangles",
     "k_truss",

@@ -12,6 +12,7 @@ from fasttri._util.arrays import Array, offsets_of
 from fasttri._util.seeds import generator
 from fasttri.graph import Graph, as_graph, internals
 from fasttri.graph.building import build
+from fasttri.graph.subgraphs import carried
 from fasttri.io import Options
 from fasttri.io.edge_table import ARC, EDGE, from_positions
 
@@ -41,7 +42,8 @@ def rewire(g: Any, *, seed: Any = None, swaps: int | None = None) -> Graph:
     Returns
     -------
     Graph
-        With the same nodes in the same order.
+        With the same nodes in the same order, and their columns. Edge columns, signs and groups stay only
+        with ``swaps=0``.
 
     References
     ----------
@@ -72,7 +74,11 @@ def rewire(g: Any, *, seed: Any = None, swaps: int | None = None) -> Graph:
     weights = None if weights is None else rng.permutation(weights)
     direction = ARC if directed else EDGE
     table = from_positions(ends[:, 0], ends[:, 1], g.nodes, "rewired", weights=weights, direction=direction)
-    return Graph(build(table, Options(weight=g.is_weighted or None, directed=directed))[0])
+    old, new = internals(g).data, build(table, Options(weight=g.is_weighted or None, directed=directed))[0]
+    if old.carries_values:
+        moved = swaps > 0
+        new = carried(old, new, np.arange(g.n_nodes), None if moved else np.arange(g.n_edges), not moved)
+    return Graph(new)
 
 
 def _shuffled(ends: Array, n: int, directed: bool, swaps: int, rng: np.random.Generator) -> Array:

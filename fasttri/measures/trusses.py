@@ -44,8 +44,9 @@ def trussness(g: Any) -> Array:
 def k_truss(g: Any, k: int) -> Graph:
     """The largest subgraph in which every edge lies in at least k − 2 triangles.
 
-    Nodes that are left with no edge are dropped, as in NetworkX. The edges keep their weights and direction,
-    which play no part in choosing them. A ``Graph`` keeps its peeling, so further values of ``k`` are cheap.
+    Nodes that are left with no edge are dropped, as in NetworkX. Weights, direction, signs and columns stay,
+    and play no part in choosing the edges; groups do not stay.
+    A ``Graph`` keeps its peeling, so further values of ``k`` are cheap.
 
     Parameters
     ----------
@@ -78,6 +79,6 @@ def k_truss(g: Any, k: int) -> Graph:
 def _levels(g: Graph) -> Array:
     """Trussness less 2, by the oriented edges' numbers."""
     store = internals(g).triangles.store()
-    return internals(g.simple()).remember(
-        "truss levels", lambda: frozen(peeling_levels(store.edges, store.edge_triangles))
+    return internals(g).remember(
+        "truss levels", lambda: frozen(peeling_levels(store.edges, store.edge_triangles)), shared=True
     )

@@ -13,6 +13,7 @@ from fasttri._util import checks
 from fasttri._util.arrays import Array
 from fasttri._util.memory import parse_limit
 from fasttri.graph import Graph, LabelIndex, as_graph, internals
+from fasttri.graph.subgraphs import rearranged
 from fasttri.measures.arcs import refuse_direction
 from fasttri.model.components import Components
 from fasttri.model.custom_matrix import custom_matrix, frame_labels
@@ -246,8 +247,7 @@ def _aligned(tensor: TriangleTensor, g: Graph) -> TriangleTensor:
 
 def reordered(g: Graph, places: Array) -> Graph:
     """The same graph, with the nodes now at these places first, second and so on."""
-    matrix = g.adjacency[places][:, places]
-    return Graph(matrix, nodes=g.nodes[places], weight=g.is_weighted or None, directed=g.is_directed)
+    return Graph(rearranged(internals(g).data, np.argsort(places), g.nodes[places]))
 
 
 def _have_same_arcs(first: Graph, second: Graph) -> bool:

@@ -10,13 +10,25 @@ import numpy as np
 from fasttri._util import checks
 from fasttri._util.arrays import Array
 from fasttri.graph import Graph, as_graph, internals
+from fasttri.graph.given_values import node_column
+from fasttri.io.graph_data import Column
 from fasttri.plot import _canvas
+from fasttri.plot._colours import colours_of
 from fasttri.plot._layout import layout
-from fasttri.plot._values import in_order
+from fasttri.plot._values import in_order, name_of
 from fasttri.ranking.result import CentralityResult
 
 
-def graph(g: Any, scores: Any = None, *, k: int = 10, pos: Any = None, seed: int = 0, ax: Any = None) -> Any:
+def graph(
+    g: Any,
+    scores: Any = None,
+    *,
+    k: int = 10,
+    color: Any = None,
+    pos: Any = None,
+    seed: int = 0,
+    ax: Any = None,
+) -> Any:
     """Draw a graph, with its ``k`` best nodes coloured and labelled. A node's area grows with its score.
 
     Parameters
@@ -25,6 +37,9 @@ def graph(g: Any, scores: Any = None, *, k: int = 10, pos: Any = None, seed: int
     scores : CentralityResult, array, Series or mapping from labels, optional
         Nonnegative; by default the degrees. A node that scores 0 is never marked.
     k : int
+    color : str, array, Series or mapping, optional
+        The name of a node column, or such values, by which to colour every node. Text, Booleans and up to six
+        distinct integers get a legend, and other numbers a colour bar. A node without a value is hollow.
     pos : (n, 2) array, or mapping from labels to (x, y), optional
         By default NetworkX lays the graph out, for up to 3,000 nodes.
     seed : int
@@ -49,6 +64,7 @@ def graph(g: Any, scores: Any = None, *, k: int = 10, pos: Any = None, seed: int
     else:
         top = np.argsort(-values, kind="stable")[:k]
     top = top[values[top] > 0]
+    column = None if color is None else _column_for(g, color)
     points = layout(g, checks.whole("seed", seed)) if pos is None else _given_points(g, pos)
     areas = (20 + 300 * values / (values.max(initial=0) or 1)) * min(1, 8 / np.sqrt(g.n_nodes or 1))
 
@@ -60,9 +76,15 @@ def graph(g: Any, scores: Any = None, *, k: int = 10, pos: Any = None, seed: int
     width = float(np.clip(10 / np.sqrt(g.n_edges or 1), 0.15, 0.6))
     ax.add_collection(LineCollection(list(points[g.edges]), colors="0.75", linewidths=width, zorder=1))
     rest = np.setdiff1d(np.arange(g.n_nodes), top)
-    for group, colour in ((rest, "#8fb0cf"), (top, "#ffb454")):
+    colours = (
+        None
+        if column is None
+        else colours_of(ax, color if isinstance(color, str) else name_of(color, "value"), column)
+    )
+    for group, plain, rim in ((rest, "#8fb0cf", "0.55"), (top, "#ffb454", "black")):
+        fill, rim = (plain, "white") if colours is None else (colours[group], rim)
         ax.scatter(
-            *points[group].T, s=areas[group], color=colour, edgecolors="white", linewidths=0.6, zorder=2
+            *points[group].T, s=areas[group], facecolors=fill, edgecolors=rim, linewidths=0.6, zorder=2
         )
     name_points(
         ax,
@@ -74,6 +96,15 @@ def graph(g: Any, scores: Any = None, *, k: int = 10, pos: Any = None, seed: int
     ax.margins(0.07)
     ax.set_axis_off()
     return ax
+
+
+def _column_for(g: Graph, color: Any) -> Column:
+    if not isinstance(color, str):
+        return node_column(internals(g).index, "color", color)
+    if color not in (columns := internals(g).data.node_columns):
+        cure = f"give one of {list(columns)}" if columns else "add it with keep= or with_node_data"
+        raise ValueError(f"color names {color!r}, which is not a node column; {cure}")
+    return columns[color]
 
 
 def _given_points(g: Graph, pos: Any) -> Array:

@@ -3,6 +3,7 @@
 import datetime
 import decimal
 import fractions
+import json
 import mmap
 import shutil
 import struct
@@ -19,6 +20,7 @@ from fasttri.io import GraphData, Report, save_graph, validation
 
 VERSION_1 = Path(__file__).parent / "fixtures" / "version1.fasttri"
 VERSION_2 = VERSION_1.with_name("version2.fasttri")
+VERSION_3 = VERSION_1.with_name("version3.fasttri")
 
 
 def from_edges(edges, nodes=None):
@@ -133,7 +135,9 @@ def test_unsavable_labels_leave_the_old_file(tmp_path):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 
-@pytest.mark.parametrize("fixture", [VERSION_1, VERSION_2], ids=["1", "2"])
+@pytest.mark.parametrize(
+    "fixture", [VERSION_1, VERSION_2, pytest.param(VERSION_3, marks=pytest.mark.slow)], ids=["1", "2", "3"]
+)
 def test_every_flipped_byte_and_every_cut_is_refused(tmp_path, fixture):
     content = fixture.read_bytes()
     for at in range(len(content)):
@@ -148,8 +152,8 @@ def test_every_flipped_byte_and_every_cut_is_refused(tmp_path, fixture):
 
 def test_a_newer_version_is_refused(tmp_path):
     content = VERSION_1.read_bytes()
-    (tmp_path / "g").write_bytes(content[:8] + b"\x03" + content[9:])
-    with pytest.raises(GraphFormatError, match=r"version 3.*upgrade"):
+    (tmp_path / "g").write_bytes(content[:8] + b"\x04" + content[9:])
+    with pytest.raises(GraphFormatError, match=r"version 4.*upgrade"):
         read_file(tmp_path / "g")
 
 
@@ -182,3 +186,69 @@ def test_validation_matches_the_definition(monkeypatch, threshold):
         assert validation.is_clean_csr(indptr, indices) == clean
         verdicts.add(bool(clean))
     assert verdicts == {True, False}
+
+
+def test_version_3_stays_readable_and_is_written_as_it_was(tmp_path):
+    g = ft.read_graph(VERSION_3)
+    assert g.to_networkx().nodes["a"] == {"big": 2**53 + 1, "text": "007", "day": datetime.date(2020, 1, 2)}
+    assert g.to_networkx().edges["a", "c"] == {"weight": 0.5, "sign": -1, "km": 0.1, "open": False}
+    assert (g.signs.tolist(), g.groups.toarray().tolist()) == ([1, -1, 0, 1], [[1, 1, 1, 0], [0, 0, 1, 1]])
+    g.save(tmp_path / "g")
+    assert (tmp_path / "g").read_bytes() == VERSION_3.read_bytes()
+
+
+def test_the_appendix_has_the_documented_layout():
+    content = VERSION_3.read_bytes()
+    n, m, _, labels, report, _ = struct.unpack_from("<6Q", content, 16)
+    at, blocks = 64 + 8 * (n + 1) + 24 * m + labels + report, []
+    while at < len(content):
+        (size,) = struct.unpack_from("<Q", content, at := at + -at % 8)
+        blocks.append(content[at + 8 : (at := at + 8 + size)])
+    assert json.loads(blocks[0])["edges"] == [["km", "float64"], ["open", "bool"]]
+    assert (blocks[1], struct.unpack("<4q", blocks[2])) == (b"\1\0\1\1", (2**53 + 1, 0, 3, 4))
+    assert struct.unpack("<4b3q5i2i", b"".join(blocks[-4:])) == (1, -1, 0, 1, 0, 3, 5, 0, 1, 2, 2, 3, 3, 2)
+
+
+@pytest.mark.parametrize(
+    ("sound", "unsound"),
+    [
+        (b'"int64"', b'"int32"'),
+        (b'"int64"', b' "bool"'),
+        (b'"text"', b' "big"'),
+        (b'"text"', b"123456"),
+        (b'"signs": true', b'"signs": null'),
+        (b'"weighting": "newman"', b'"weighting": "oldman"'),
+        (b'"007",', b"null ,"),
+        (b'"007",', b"1,2,3,"),
+        (b"\4" + bytes(7) + b"\1\0\1\1", b"\4" + bytes(7) + b"\2\0\1\1"),
+        (b"\1\xff\0\1", b"\1\x80\0\1"),
+        (struct.pack("<4q", 24, 0, 3, 5), struct.pack("<4q", 24, 0, 6, 5)),
+        (struct.pack("<4q", 24, 0, 3, 5), struct.pack("<4q", 2**62, 0, 3, 5)),
+        *(
+            (struct.pack("<5i", 0, 1, 2, 2, 3), struct.pack("<5i", *members))
+            for members in (
+                (0, 1, 2, 2, 4),
+                (-1, 1, 2, 2, 3),
+                (1, 0, 2, 2, 3),
+                (0, 1, 2, 1, 3),
+                (0, 1, 2, 1, 2),
+            )
+        ),
+        (struct.pack("<q2i", 8, 3, 2), struct.pack("<q2i", 8, 3, 1)),
+        (struct.pack("<q2i", 8, 3, 2), struct.pack("<q3i", 8, 3, 2, 0)),
+    ],
+)
+def test_an_unsound_appendix_is_refused_despite_a_good_checksum(tmp_path, sound, unsound):
+    before, found, after = VERSION_3.read_bytes().rpartition(sound)
+    assert found
+    content = before + unsound + after
+    (tmp_path / "g").write_bytes(content[:12] + struct.pack("<I", zlib.crc32(content[16:])) + content[16:])
+    with pytest.raises(GraphFormatError, match="damaged: its columns"):
+        read_file(tmp_path / "g")
+
+
+@pytest.mark.parametrize("name", ["graph", "weighted_graph", "directed_graph"])
+def test_a_graph_without_columns_is_written_byte_for_byte_as_released(tmp_path, name):
+    released = Path(__file__).parents[1] / "released" / "second_fixtures" / f"{name}.fasttri"
+    ft.read_graph(released).save(tmp_path / "g")
+    assert (tmp_path / "g").read_bytes() == released.read_bytes()

@@ -15,7 +15,7 @@ from fasttri.cli.options import (
     count,
     labels_named,
 )
-from fasttri.cli.outcome import Outcome, columns_of
+from fasttri.cli.outcome import Outcome, columns_of, with_node_columns
 from fasttri.cli.terminal import notice
 from fasttri.graph import internals
 
@@ -55,8 +55,8 @@ def run(
     if len(asked):
         return _explained(g, result, asked[0], k, options.get("memory_limit"))
     return Outcome(
-        columns_of(result.top(k)),
-        result.to_frame,
+        columns_of(with_node_columns(result.top(k), g)),
+        lambda: with_node_columns(result.to_frame(), g),
         node_values=lambda: {"score": result, "rank": result._ranking[1]},
     )
 
@@ -65,6 +65,7 @@ def _over_time(graphs: dict[Any, ft.Graph], k: int, options: dict[str, Any]) -> 
     table = ft.track(graphs, **options)
     for remark in table.attrs.get("remarks", ()):
         notice(with_flags(remark))
+    table = with_node_columns(table, next(iter(graphs.values()))) if graphs else table
     leaders = table[table["score"] > 0].groupby("period", sort=False).head(k)
     return Outcome(columns_of(leaders.astype({"period": str})), lambda: table)
 

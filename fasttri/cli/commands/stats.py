@@ -10,7 +10,7 @@ import fasttri as ft
 from fasttri.cli.options import (
     count,
 )
-from fasttri.cli.outcome import Outcome, columns_of
+from fasttri.cli.outcome import Outcome, columns_of, with_node_columns
 
 PURPOSE = "count triangles, and give clustering and closure coefficients"
 
@@ -28,6 +28,7 @@ def run(g: ft.Graph, k: int = 10, spectral: bool = False, per_node: bool = False
             table["spectral_clustering"] = ft.spectral_clustering_coefficient(g, **options).scores
         if spectral and not g.is_directed:
             table["spectral_closure"] = ft.spectral_closure_coefficient(g, **options).scores
+        table = with_node_columns(table, g)
         leaders = np.argsort(-table["triangles"].to_numpy(), kind="stable")[:k]
         return Outcome(columns_of(table.iloc[leaders]), lambda: table)
     row = ft.summary(g, spectral=spectral, **options)

@@ -191,9 +191,12 @@ def two_kinds(seen: Evidence) -> str | None:
     if not all(end.integers for end in seen.ends) or not np.minimum(*seen.uses).any():
         return None
     member, group = seen.ends[:: 1 if kinds[0] < kinds[1] else -1]
+    cure = f"use Graph.from_groups with group={group}, member={member}"
+    if seen.in_cells or seen.table.report.format == "parquet":
+        cure = f"give format='groups', source={group}, target={member}"
     return (
         f"took {group} and {member} as one kind of node, so equal numbers in the two were merged; "
-        f"to join those that share a group, use Graph.from_groups with group={group}, member={member}"
+        f"to join those that share a group, {cure}"
     )
 
 

@@ -124,6 +124,8 @@ class Evidence:
         used = (
             *self.chosen.ends,
             self.chosen.time,
+            self.chosen.sign,
+            *(self.chosen.kept if self.options.kept_names else ()),
             None if self.options.weight is None else self.chosen.weight,
         )
         return [column for column in self.columns[:12] if column.at not in used]

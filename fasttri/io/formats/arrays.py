@@ -9,6 +9,7 @@ import numpy as np
 
 from fasttri._util.arrays import Array
 from fasttri._util.extras import require
+from fasttri.errors import InputError
 from fasttri.io.content import HDF5, NPY
 from fasttri.io.edge_table import EdgeTable
 from fasttri.io.formats.library_errors import parsing
@@ -49,7 +50,9 @@ def read_numpy(content: bytes, options: Options) -> EdgeTable:
                     (data, indices, indptr), shape=tuple(shape)
                 )
     if not found:
-        raise ValueError("it holds only pickled objects, which are never loaded; use scipy.sparse.save_npz")
+        raise InputError(
+            "it holds only pickled objects, which are never loaded", cure="use scipy.sparse.save_npz"
+        )
     return _graph_among(found, "npz", options)
 
 
@@ -147,9 +150,11 @@ def _choose(tables: dict[str, Any]) -> str:
     main = [name for name in tables if name == "Problem.A"]
     candidates = main or usual or edges or square or (list(tables) if len(tables) == 1 else [])
     if not candidates:
-        raise ValueError(f"it holds no square matrix among {list(tables)}; save the adjacency matrix as A")
+        raise InputError(
+            f"it holds no square matrix among {list(tables)}", cure="save the adjacency matrix as A"
+        )
     if len(candidates) > 1:
-        raise ValueError(f"it holds several square matrices, {candidates}; name one with source=")
+        raise InputError(f"it holds several square matrices, {candidates}", cure="name one with source=")
     return candidates[0]
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 from dataclasses import replace
 
-from fasttri.errors import InputTooLargeError
+from fasttri.errors import InputError
 from fasttri.io.content import LineError
 from fasttri.io.edge_table import EdgeTable
 from fasttri.io.labels import is_plain_integer
@@ -19,7 +19,7 @@ def whole_numbers(line: int, words: list[str], meaning: str) -> list[int]:
     """Words as integers from 0 that fit int64."""
     for word in words:
         if not (word.isascii() and word.isdigit() and len(word) <= 18):
-            raise LineError(line, f"expected {meaning}, not {word[:40]!r}; mend the line, or check format=")
+            raise LineError(line, f"expected {meaning}, not {word[:40]!r}", "mend the line, or check format=")
     return list(map(int, words))
 
 
@@ -28,7 +28,7 @@ def node_numbers(line: int, words: list[str], n: int) -> list[int]:
     numbers = whole_numbers(line, words, "a node number")
     if numbers and not 1 <= min(numbers) <= max(numbers) <= n:
         stranger = min(numbers) if min(numbers) < 1 else max(numbers)
-        raise LineError(line, f"node {stranger} is outside the declared 1 to {n}; mend it or the count")
+        raise LineError(line, f"node {stranger} is outside the declared 1 to {n}", "mend it or the count")
     return numbers
 
 
@@ -36,17 +36,16 @@ def declared_nodes(line: int, n: int, bytes_each: int = BYTES_PER_NODE) -> int:
     """A declared number of nodes, refused if it is too large."""
     try:
         check_node_count(n, bytes_each)
-    except InputTooLargeError as error:
-        raise InputTooLargeError(f"line {line}: {error}") from None
-    except ValueError as error:
-        raise LineError(line, str(error)) from None
+    except InputError as error:
+        raise error.of(error, line=line) from None
     return n
 
 
 def wrong_count(line: int, what: str, declared: int, found: int) -> LineError:
     """The error for a declared count that the file does not bear out."""
-    cause = "it is cut short; download it again" if found < declared else "mend the count, or check format="
-    return LineError(line, f"the file declares {declared:,} {what} and holds {found:,}: {cause}")
+    cut = ": it is cut short" * (found < declared)
+    cure = "download it again" if cut else "mend the count, or check format="
+    return LineError(line, f"the file declares {declared:,} {what} and holds {found:,}{cut}", cure)
 
 
 def read_numbered_edges(text: bytes, options: Options, rule: str) -> EdgeTable:
@@ -58,7 +57,7 @@ def read_numbered_edges(text: bytes, options: Options, rule: str) -> EdgeTable:
         line = next(
             line for line, cells in text_rows(text, delimiter) if not all(map(is_plain_integer, cells[:2]))
         )
-        raise LineError(line, f'{rule}; mend the row, or give format="edgelist"')
+        raise LineError(line, rule, 'mend the row, or give format="edgelist"')
     first, second = (table.labels[end] for end in table.positions())
     return replace(table, first=first, second=second)
 

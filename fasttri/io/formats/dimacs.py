@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from fasttri.errors import InputError
 from fasttri.io.content import LineError, line_at, with_line_feeds
 from fasttri.io.edge_table import ARC_UNLESS_MIRRORED, EDGE, EdgeTable, from_positions
 from fasttri.io.formats.counts import declared_nodes, line_of_row, read_numbered_edges, wrong_count
@@ -22,10 +23,10 @@ def read_dimacs(text: bytes, options: Options) -> EdgeTable:
     """The edges or arcs. Lines that describe nodes are skipped."""
     text = with_line_feeds(text)
     if (problem := re.search(rb"(?m)^[ \t]*" + _PROBLEM, text)) is None:
-        raise ValueError('it has no line such as "p edge 4 6"; check format=')
+        raise InputError('it has no line such as "p edge 4 6"', cure="check format=")
     if problem[1] == b"min" and options.weight is True:
-        raise ValueError(
-            "its arcs have bounds and a cost; give weight=3 for the capacity or weight=4 for the cost"
+        raise InputError(
+            "its arcs have bounds and a cost", cure="give weight=3 for the capacity or weight=4 for the cost"
         )
     line, m = line_at(text, problem.start()), int(problem[3])
     n = declared_nodes(line, int(problem[2]))
@@ -39,7 +40,7 @@ def read_dimacs(text: bytes, options: Options) -> EdgeTable:
         )
     ):
         raise LineError(
-            line_of_row(text, outside[0]), f"a node is outside the declared 1 to {n}; mend it or the count"
+            line_of_row(text, outside[0]), f"a node is outside the declared 1 to {n}", "mend it or the count"
         )
     if m not in (len(rows), 2 * len(rows), len(rows) / 2):  # some count each edge at both ends, or list it so
         raise wrong_count(line, "edges", m, len(rows))

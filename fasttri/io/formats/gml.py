@@ -7,12 +7,13 @@ import re
 import numpy as np
 
 from fasttri._util.extras import require
-from fasttri.io.content import GML, LineError, with_line_feeds
+from fasttri.errors import InputError
+from fasttri.io.content import GML, with_line_feeds
 from fasttri.io.edge_table import ARC, EDGE, EdgeTable, from_positions
+from fasttri.io.keeping import with_attributes
 from fasttri.io.labels import names_or_ids
 from fasttri.io.limits import check_room
 from fasttri.io.options import Options
-from fasttri.io.weights import with_attribute
 
 # What other programs write and NetworkX refuses or misreads: keys that start with "_", exponents without a
 # decimal point, and bare NaN or Inf.
@@ -30,25 +31,29 @@ def read_gml(text: bytes, options: Options) -> EdgeTable:
     networkx = require("networkx", "formats", "Reading GML")
     opening = GML.match(text)
     if opening is None:
-        raise ValueError('it does not open with "graph ["; check format=')
+        raise InputError('it does not open with "graph ["', cure="check format=")
     check_room(len(text) * _BYTES_PER_BYTE, "its objects")
     source = with_line_feeds(text[: opening.end()] + b" multigraph 1 " + text[opening.end() :]).decode()
     lines = _LOOSE.sub(_tightened, source).split("\n")
-    if options.weight is not None:  # NetworkX reorders the edges, so each takes its line along
+    if (
+        options.weight is not None or options.sign is not None
+    ):  # NetworkX reorders the edges, so each takes its line along
         lines = [_with_line(line, number) for number, line in enumerate(lines, 1)]
     try:
         graph = networkx.parse_gml(lines, label=None)
     except (networkx.NetworkXError, TypeError, AttributeError, IndexError, RecursionError) as error:
-        message = f"it is cut short or is not valid GML ({str(error)[:200]}); download or export it again"
+        message = f"it is cut short or is not valid GML ({str(error)[:200]})"
         place = re.search(r"at \((\d+), \d+\)", str(error))
-        raise LineError(int(place[1]), message) if place else ValueError(message) from None
+        raise InputError(
+            message, line=int(place[1]) if place else None, cure="download or export it again"
+        ) from None
     names = [str(fields.get("label", fields.get("name", ""))).strip() for _, fields in graph.nodes(data=True)]
     position = {node: at for at, node in enumerate(graph)}
     edges = list(graph.edges(data=True))
     ends = np.array([(position[u], position[v]) for u, v, _ in edges], np.int64).reshape(-1, 2)
     ids = [str(node) for node in graph]
     if len(set(ids)) < len(ids):
-        raise ValueError("an id occurs both as a number and as text; give each node its own id")
+        raise InputError("an id occurs both as a number and as text", cure="give each node its own id")
     places = [fields.pop(_LINE, None) for _, _, fields in edges]
     table = from_positions(
         ends[:, 0],
@@ -58,7 +63,11 @@ def read_gml(text: bytes, options: Options) -> EdgeTable:
         direction=ARC if graph.is_directed() else EDGE,
         line_of=places.__getitem__ if all(type(place) is int for place in places) else None,
     )
-    return with_attribute(table, [fields for _, _, fields in edges], options)
+    nodes = [fields for _, fields in graph.nodes(data=True)] if options.keep else []
+    if options.keep is True and list(map(str, table.labels.tolist())) == names:
+        for fields in nodes:
+            fields.pop("label" if "label" in fields else "name", None)
+    return with_attributes(table, nodes, [fields for _, _, fields in edges], options)
 
 
 def _tightened(match: re.Match[str]) -> str:

@@ -17,7 +17,7 @@ def read_groups(
     """The pairs within the groups. ``source`` and ``target`` may name the columns of group and member."""
     if options.source is None and options.target is None:
         return read_table(content, options)
-    columns = replace(options, format="edgelist", weight=None)
+    columns = replace(options, format="edgelist", weight=None, keep=None)
     if options.source is None or options.target is None:
         raise ValueError("give the columns of both the group and the member")
     return from_memberships(read_table(content, columns), options)

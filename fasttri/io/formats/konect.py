@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from fasttri._util.arrays import Array
+from fasttri.errors import InputError
 from fasttri.io.edge_table import ARC, EDGE, EdgeTable, from_integers, from_positions
 from fasttri.io.formats.counts import declared_nodes, read_numbered_edges, wrong_count
 from fasttri.io.labels import distinct_integers
@@ -31,9 +32,9 @@ def read_konect(text: bytes, options: Options) -> EdgeTable:
     )
     dynamic = values == b"dynamic" and len(first_row := next(text_rows(text, delimiter), (0, []))[1]) > 2
     if dynamic:
-        if options.weight is not None or options.time is not None:
-            raise ValueError(
-                'its rows add and remove edges; give format="edgelist" to read them as they stand'
+        if options.weight is not None or options.time is not None or options.carries:
+            raise InputError(
+                "its rows add and remove edges", cure='give format="edgelist" to read them as they stand'
             )
         options = replace(options, weight=2, time=_TIME_COLUMN if len(first_row) > _TIME_COLUMN else None)
     rows = read_numbered_edges(text, options, "KONECT's ids are integers")
@@ -53,7 +54,11 @@ def read_konect(text: bytes, options: Options) -> EdgeTable:
         nodes = _side(rows.first, rows.second, declared_nodes(2, n_left))
         table = from_integers(rows.first, rows.second, "konect", nodes)
     direction = ARC if kind == b"asym" else EDGE
-    table = replace(table, weights=rows.weights, times=rows.times, line_of=rows.line_of, direction=direction)
+    of_rows = {
+        name: getattr(rows, name)
+        for name in ("weights", "times", "line_of", "signs", "edge_columns", "offered")
+    }
+    table = replace(table, **of_rows, direction=direction)
     return _remaining(table) if dynamic else table
 
 
@@ -61,7 +66,7 @@ def _remaining(events: EdgeTable) -> EdgeTable:
     """The last event of each edge, unless it is -1, which removes the edge."""
     signs = np.asarray(events.weights)
     if not (np.abs(signs) == 1).all():
-        raise events.fault(int(np.argmin(np.abs(signs) == 1)), "sign", "must be +1 or -1; mend the row")
+        raise events.fault(int(np.argmin(np.abs(signs) == 1)), "sign", "must be +1 or -1", "mend the row")
     u, v = events.positions()
     if events.direction == EDGE:
         u, v = np.minimum(u, v), np.maximum(u, v)

@@ -31,7 +31,7 @@ def read_lgl(text: bytes, options: Options) -> EdgeTable:
             continue
         if len(words) > 2 or words == ["#"] or (node is None and words[0] != "#"):
             raise LineError(
-                number, 'expected "# name", or a neighbour and its weight; mend it, or check format='
+                number, 'expected "# name", or a neighbour and its weight', "mend it, or check format="
             )
         if words[0] == "#":
             node = code.setdefault(words[1], len(code))

@@ -5,6 +5,8 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Iterator
 
+from fasttri.errors import InputError
+
 
 @contextlib.contextmanager
 def parsing(kind: str) -> Iterator[None]:
@@ -15,6 +17,6 @@ def parsing(kind: str) -> Iterator[None]:
         raise
     except Exception as error:
         reason = " ".join(str(error).split())[:200] or type(error).__name__
-        raise ValueError(
-            f"it is cut short, damaged or not {kind} ({reason}); download or save it again"
+        raise InputError(
+            f"it is cut short, damaged or not {kind} ({reason})", cure="download or save it again"
         ) from None

@@ -14,12 +14,13 @@ from dataclasses import replace
 import numpy as np
 
 from fasttri._util.arrays import Array
+from fasttri.errors import InputError
 from fasttri.io.content import LineError, numbered_lines
 from fasttri.io.edge_table import EDGE, EdgeTable
 from fasttri.io.formats.counts import declared_nodes, node_numbers, whole_numbers, wrong_count
 from fasttri.io.matrices import from_entries
 from fasttri.io.options import Options
-from fasttri.io.weights import NO_WEIGHTS
+from fasttri.io.weights import no_weights
 
 _SYMMETRIES = {"symmetric", "skew-symmetric", "hermitian"}
 _FORTRAN_EXPONENT = re.compile(rb"[dD](?<=[0-9.].)(?=[+-]?[0-9])")
@@ -38,11 +39,14 @@ def read_matrix_market(text: bytes, options: Options) -> EdgeTable:
     line, words = next(rows, (1, []))
     sizes = whole_numbers(line, words, "the matrix's size")
     if len(sizes) != (2 if "array" in banner else 3):
-        raise LineError(line, 'expected the rows, columns and entries; for bare edges give format="edgelist"')
+        raise LineError(
+            line, "expected the rows, columns and entries", 'for bare edges give format="edgelist"'
+        )
     if sizes[0] != sizes[1]:
         raise LineError(
             line,
-            f"the matrix is {sizes[0]} by {sizes[1]}, but must be square; save two-mode data as KONECT's bip",
+            f"the matrix is {sizes[0]} by {sizes[1]}, but must be square",
+            "save two-mode data as KONECT's bip",
         )
     n = declared_nodes(line, sizes[0])
     symmetric, n_parts = bool(banner & _SYMMETRIES), 2 if "complex" in banner else 1
@@ -57,9 +61,9 @@ def read_matrix_market(text: bytes, options: Options) -> EdgeTable:
     parts = entries["value"]
     values = np.ones(len(row), bool) if n_parts == 0 else parts[:, 0] if n_parts == 1 else np.hypot(*parts.T)
     if options.weight is not None and len(row) and (n_parts != 1 or "skew-symmetric" in banner):
-        raise ValueError(
-            NO_WEIGHTS if n_parts == 0 else "its entries are complex or negative; leave out weight="
-        )
+        if n_parts == 0:
+            raise no_weights()
+        raise InputError("its entries are complex or skew-symmetric", cure="leave out weight= and sign=")
 
     def line_of(entry: int) -> int:
         return next(itertools.islice(_rows(text), entry + 1, None))[0]
@@ -109,12 +113,12 @@ def _first_fault(text: bytes, n: int, n_indices: int, n_parts: int) -> ValueErro
     for line, words in itertools.islice(_rows(text), 1, None):
         node_numbers(line, words[:n_indices], n)
         if len(words) < n_indices + n_parts:
-            return LineError(line, "the entry is incomplete; if the file is cut short, download it again")
+            return LineError(line, "the entry is incomplete", "if the file is cut short, download it again")
         for word in words[n_indices : n_indices + n_parts]:
             try:
                 sound = not np.isnan(float(word))
             except ValueError:
                 sound = False
             if not sound:
-                return LineError(line, f"{word[:40]!r} is NaN or no number; write 0 for no edge")
-    return ValueError("its entries are not plain numbers; save it again")
+                return LineError(line, f"{word[:40]!r} is NaN or no number", "write 0 for no edge")
+    return InputError("its entries are not plain numbers", cure="save it again")

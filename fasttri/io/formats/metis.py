@@ -21,7 +21,9 @@ def read_metis(text: bytes, options: Options) -> EdgeTable:
     counts = whole_numbers(top, words, "the counts of nodes and edges")
     n, m, code, n_node_weights = (counts + [0] * 4)[:4]
     if not 2 <= len(counts) <= 4 or code not in (0, 1, 10, 11, 100, 101, 110, 111):
-        raise LineError(top, 'expected METIS\'s "nodes edges [fmt [ncon]]"; mend the line, or check format=')
+        raise LineError(
+            top, 'expected METIS\'s "nodes edges [fmt [ncon]]"', "mend the line, or check format="
+        )
     declared_nodes(top, n)
     skipped = code // 100 + (code // 10 % 10) * (n_node_weights or 1)
     step = 1 + code % 10
@@ -30,11 +32,13 @@ def read_metis(text: bytes, options: Options) -> EdgeTable:
         if len(degrees) == n:
             if words:
                 raise LineError(
-                    line, f"more rows than the {n:,} declared nodes; mend the count, or check format="
+                    line, f"more rows than the {n:,} declared nodes", "mend the count, or check format="
                 )
             continue
         if words and (len(words) < skipped or (len(words) - skipped) % step):
-            raise LineError(line, f"the row lacks a weight that fmt {code:03} calls for; mend the row or fmt")
+            raise LineError(
+                line, f"the row lacks a weight that fmt {code:03} calls for", "mend the row or fmt"
+            )
         row = node_numbers(line, words[skipped::step], n)
         degrees.append(len(row))
         places.append(line)
@@ -52,7 +56,9 @@ def read_metis(text: bytes, options: Options) -> EdgeTable:
     if not np.array_equal(
         np.sort((rows << 32 | columns)[upward]), np.sort((columns << 32 | rows)[rows > columns])
     ):
-        raise LineError(top, "METIS lists each edge at both its ends, and this file does not; check format=")
+        raise LineError(
+            top, "METIS lists each edge at both its ends, and this file does not", "check format="
+        )
     # With weights, both listings of an edge stay, until they are checked.
     kept = rows <= columns if options.weight is None or step == 1 else slice(None)
     first, labels = rows[kept], np.arange(1, n + 1, dtype=np.int64)
@@ -66,5 +72,5 @@ def read_metis(text: bytes, options: Options) -> EdgeTable:
     check_weights(table)
     up, down = np.lexsort((values, columns, rows)), np.lexsort((values, rows, columns))
     if len(unequal := np.flatnonzero(values[up] != values[down])):
-        raise table.fault(up[unequal[0]], "weight", "differs at its other end; make the two equal")
+        raise table.fault(up[unequal[0]], "weight", "differs at its other end", "make the two equal")
     return table.take(np.flatnonzero(rows <= columns))

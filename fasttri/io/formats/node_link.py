@@ -8,16 +8,18 @@ from __future__ import annotations
 import json
 from typing import Any
 
+from fasttri.errors import InputError
 from fasttri.io.content import LineError
 from fasttri.io.edge_table import ARC, EDGE, UNSTATED, EdgeTable, from_positions
+from fasttri.io.keeping import with_attributes
 from fasttri.io.labels import label_array
 from fasttri.io.limits import check_room
 from fasttri.io.options import Options
-from fasttri.io.weights import with_attribute
 
 _NOT_NODE_LINK = "it is JSON, but not a list of nodes and one of links that each have a source and a target"
 _CURE = "load it yourself and pass its pairs to Graph.from_edges"
 _BYTES_PER_BYTE = 8
+_NAMINGS = ("id", "key", "name", "label")
 
 
 def read_node_link(text: bytes, options: Options) -> EdgeTable:
@@ -31,14 +33,18 @@ def read_node_link(text: bytes, options: Options) -> EdgeTable:
         ends = [_hashable(link.pop(key)) for link in links for key in keys]
         labels, position = _nodes(nodes, set(ends))
     except json.JSONDecodeError as error:
-        message = f"it is cut short or is not valid JSON ({error.msg}); download or export it again"
-        raise LineError(error.lineno, message) from None
+        message = f"it is cut short or is not valid JSON ({error.msg})"
+        raise LineError(error.lineno, message, "download or export it again") from None
     except (KeyError, TypeError, AttributeError, RecursionError):
-        raise ValueError(f"{_NOT_NODE_LINK}; {_CURE}") from None
+        raise InputError(_NOT_NODE_LINK, cure=_CURE) from None
     places = [position[end] for end in ends]
     direction = ARC if graph.get("directed") is True else EDGE if graph.get("directed") is False else UNSTATED
     table = from_positions(places[::2], places[1::2], label_array(labels), "json", direction=direction)
-    return with_attribute(table, links, options)
+    if options.keep is True:
+        naming = (key for key in _NAMINGS if [_hashable(node.get(key)) for node in nodes] == labels)
+        key = next(naming, None)
+        nodes = [{name: node[name] for name in node if name != key} for node in nodes]
+    return with_attributes(table, nodes, links, options)
 
 
 def _records(items: Any) -> list[dict[str, Any]]:
@@ -56,7 +62,7 @@ def _records(items: Any) -> list[dict[str, Any]]:
 
 def _nodes(nodes: list[dict[str, Any]], ends: set[Any]) -> tuple[list[Any], dict[Any, int]]:
     """The labels, and the position of the node that each endpoint means."""
-    namings = [[_hashable(node.get(key)) for node in nodes] for key in ("id", "key", "name", "label")]
+    namings = [[_hashable(node.get(key)) for node in nodes] for key in _NAMINGS]
     namings = [names for names in namings if len(set(names) - {None}) == len(nodes)]
     for names in namings:
         if ends <= set(names):
@@ -65,9 +71,10 @@ def _nodes(nodes: list[dict[str, Any]], ends: set[Any]) -> tuple[list[Any], dict
     if ends <= set(places) and not any(type(node.get("id")) is int for node in nodes):
         return (namings or [places])[0], dict(enumerate(places))
     if not namings:
-        raise ValueError("its nodes lack ids, or two have the same; give each its own")
-    raise ValueError(
-        f"a link names {min(ends - set(namings[0]), key=repr)!r:.40}, which is no node; add it to the nodes"
+        raise InputError("its nodes lack ids, or two have the same", cure="give each its own")
+    raise InputError(
+        f"a link names {min(ends - set(namings[0]), key=repr)!r:.40}, which is no node",
+        cure="add it to the nodes",
     )
 
 

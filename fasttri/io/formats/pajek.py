@@ -7,9 +7,12 @@ from array import array
 
 import numpy as np
 
+from fasttri.errors import InputError
 from fasttri.io.content import LineError, numbered_lines
 from fasttri.io.edge_table import ARC, EDGE, UNSTATED, EdgeTable, from_positions
 from fasttri.io.formats.counts import declared_nodes, node_numbers, whole_numbers, wrong_count
+from fasttri.io.formats.pajek_attributes import PajekAttributes
+from fasttri.io.keeping import with_cells
 from fasttri.io.labels import labels_from_text
 from fasttri.io.matrices import from_entries
 from fasttri.io.options import Options
@@ -51,16 +54,21 @@ def read_pajek(text: bytes, options: Options) -> EdgeTable:
     """The graph of a ``.net`` file, or of a project file with one network."""
     network: _Network | None = None
     section, awaits_count = "", False
+    attributes = PajekAttributes() if options.keep else None
     for number, line in numbered_lines(text):
         words = line.split()
         if not words or words[0][0] in "%#":
             continue
         if words[0][0] != "*":
             if not section or section in _OTHER_OBJECTS:
+                if attributes:
+                    attributes.add_values(words)
                 continue
             if network is None:
-                raise LineError(number, "expected *Vertices; mend the line, or check format=")
+                raise LineError(number, "expected *Vertices", "mend the line, or check format=")
             network.add_row(section, number, line, words)
+            if attributes:
+                attributes.add_row(section, line, len(network.weights))
             continue
         keyword = words[0].lower().partition(":")[0]
         if keyword == "*vertices" and awaits_count:  # a partition or vector gives its length so
@@ -69,17 +77,22 @@ def read_pajek(text: bytes, options: Options) -> EdgeTable:
         section, awaits_count = keyword, keyword in _OTHER_OBJECTS
         if network is not None:
             network.end_matrix()
+        if attributes:
+            attributes.start_section(section, line, len(network.weights) if network else 0)
         if section == "*vertices":
             if network is not None:
-                raise LineError(number, "a second network starts here; save each in a file of its own")
+                raise LineError(number, "a second network starts here", "save each in a file of its own")
             network = _Network(number, words[1:3])
         elif section == "*matrix" and network is not None:
             network.matrix_line = number
         elif section not in ("*network", "*edges", "*arcs", "*edgeslist", "*arcslist", *_OTHER_OBJECTS):
-            raise LineError(number, f"unexpected section {words[0][:40]!r}; remove it, or check format=")
+            raise LineError(number, f"unexpected section {words[0][:40]!r}", "remove it, or check format=")
     if network is None:
-        raise ValueError("it has no *Vertices line; check format=")
-    return network.edges(options)
+        raise InputError("it has no *Vertices line", cure="check format=")
+    table = network.edges(options)
+    if attributes is None:
+        return table
+    return with_cells(table, *attributes.records(table, network.names), options)
 
 
 class _Network:
@@ -106,12 +119,12 @@ class _Network:
         if section == "*matrix":
             values = list(map(as_number, words))
             if np.isnan(values).any():
-                raise LineError(number, "the matrix holds NaN or text; write 0 for no edge")
+                raise LineError(number, "the matrix holds NaN or text", "write 0 for no edge")
             self.matrix.extend(values)
             self.matrix_lines.extend([number] * len(values))
         elif section in ("*edges", "*arcs"):
             if len(words) < 2:
-                raise LineError(number, "the row lacks an endpoint; complete or remove it")
+                raise LineError(number, "the row lacks an endpoint", "complete or remove it")
             u, v = node_numbers(number, words[:2], self.n)
             # A weight may be left out before the attributes, which each start with a key such as "c".
             weight = (
@@ -123,7 +136,7 @@ class _Network:
             for v in others:
                 self._add(ARC if section == "*arcslist" else EDGE, u, v, 1, number)
         else:
-            raise LineError(number, "the row belongs to no section; put *Edges or *Arcs above it")
+            raise LineError(number, "the row belongs to no section", "put *Edges or *Arcs above it")
 
     def end_matrix(self) -> None:
         if not self.matrix_line:

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from fasttri.io.columns import named_endpoints
 from fasttri.io.content import LineError
 from fasttri.io.edge_table import EdgeTable
+from fasttri.io.keeping import with_attributes
 from fasttri.io.options import Options
 from fasttri.io.tables.cells import NUMBER, text_rows
 from fasttri.io.tables.layout import SAMPLE_ROWS
@@ -28,18 +29,24 @@ def is_sif(text: bytes) -> bool:
 
 
 def read_sif(text: bytes, options: Options) -> EdgeTable:
-    """The edges of all relations together."""
+    """The edges of all relations together. Each edge's own is its attribute "relation"."""
+    relations: list[dict[str, str]] = []
 
     def lists() -> Iterator[list[str]]:
         for line, cells in _rows(text):
             if len(cells) == 2:
                 raise LineError(
-                    line, "expected a node, a relation and its partners; complete or remove the row"
+                    line, "expected a node, a relation and its partners", "complete or remove the row"
                 )
             if [cell.upper() for cell in cells[:2]] != ["PARTICIPANT_A", "INTERACTION_TYPE"]:
+                if options.carries and len(cells) > 2 and cells[0] not in options.missing:
+                    relations.extend(
+                        [{"relation": cells[1]}] * sum(end not in options.missing for end in cells[2:])
+                    )
                 yield [cells[0], *cells[2:]]
 
-    return from_lists(lists(), "sif", options).reported(ignored_columns=("relation",))
+    table = with_attributes(from_lists(lists(), "sif", options), [], relations, options)
+    return table if table.edge_columns or table.report.sign else table.reported(ignored_columns=("relation",))
 
 
 def _rows(text: bytes) -> Iterator[tuple[int, list[str]]]:

@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from fasttri._util.extras import require
+from fasttri.errors import InputError
 from fasttri.io.edge_table import EdgeTable
 from fasttri.io.formats.library_errors import parsing
 from fasttri.io.frames import from_edge_frame
@@ -22,13 +23,18 @@ _OTHER_SHEETS = re.compile(
 )
 
 
-def read_parquet(content: bytes, options: Options) -> EdgeTable:
-    """The edges of a Parquet table of edges, whose labels keep their stored type."""
+def parquet_frame(content: bytes) -> Any:
+    """A Parquet file as a pandas frame, in which integers with gaps stay exact."""
     parquet = require("pyarrow.parquet", "formats", "Reading Parquet")
     arrow = require("pyarrow", "formats", "Reading Parquet")
     with parsing("a Parquet file"):
         table = parquet.ParquetFile(arrow.BufferReader(content)).read(use_threads=False)
-        frame = table.to_pandas(integer_object_nulls=True, ignore_metadata=True, use_threads=False)
+        return table.to_pandas(integer_object_nulls=True, ignore_metadata=True, use_threads=False)
+
+
+def read_parquet(content: bytes, options: Options) -> EdgeTable:
+    """The edges of a Parquet table of edges, whose labels keep their stored type."""
+    frame = parquet_frame(content)
     if options.format == "groups":
         raise ValueError("name the columns of its groups and members, as from_groups' group= and member=")
     try:
@@ -37,8 +43,8 @@ def read_parquet(content: bytes, options: Options) -> EdgeTable:
         raise ValueError(str(error)) from None
 
 
-def read_workbook(content: bytes, options: Options) -> EdgeTable:
-    """The edges on a workbook's only sheet, or on the only one with endpoint columns or a table."""
+def sheets_of(content: bytes) -> dict[str, list[Row]]:
+    """The rows of each of a workbook's sheets that has any, by its title."""
     require("defusedxml", "formats", "Reading xlsx")  # with it, openpyxl expands no entities
     openpyxl = require("openpyxl", "formats", "Reading xlsx")
     with parsing("an xlsx workbook"), warnings.catch_warnings():
@@ -46,6 +52,12 @@ def read_workbook(content: bytes, options: Options) -> EdgeTable:
         workbook = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
         sheets = {sheet.title: rows for sheet in workbook.worksheets if (rows := _rows(sheet))}
         workbook.close()
+    return sheets
+
+
+def read_workbook(content: bytes, options: Options) -> EdgeTable:
+    """The edges on a workbook's only sheet, or on the only one with endpoint columns or a table."""
+    sheets = sheets_of(content)
     candidates = list(sheets.values())
     if len(candidates) > 1:
         candidates = [
@@ -54,9 +66,9 @@ def read_workbook(content: bytes, options: Options) -> EdgeTable:
             if any(names_endpoints(row.cells, options.source, options.target) for row in rows[:HEADER_DEPTH])
         ] or [rows for title, rows in sheets.items() if _is_table(title, rows)]
         if len(candidates) != 1:
-            raise ValueError(
-                f"cannot tell which of the sheets {list(sheets)} holds the edges; "
-                "name columns that only one has with source= and target=, or save that sheet alone"
+            raise InputError(
+                f"cannot tell which of the sheets {list(sheets)} holds the edges",
+                cure="name columns that only one has with source= and target=, or save that sheet alone",
             )
     options = replace(options, format=None) if options.format == "xlsx" else options
     rows = candidates[0] if candidates else []

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from fasttri._util.arrays import Array
+from fasttri.errors import InputError
 from fasttri.io.columns import as_position
 from fasttri.io.content import LineError, with_line_feeds
 from fasttri.io.edge_table import EDGE, UNSTATED, EdgeTable, from_positions
@@ -37,13 +38,13 @@ def read_dl(text: bytes, options: Options) -> EdgeTable:
     """The ties of the only matrix, or of the one that ``source`` names."""
     heading, *data = re.split(r"(?i)\bdata\s*:", with_line_feeds(text).decode(), maxsplit=1)
     if not data:
-        raise ValueError('it has no "data:" line; it is cut short, or check format=')
+        raise InputError('it has no "data:" line', cure="it is cut short, or check format=")
     settings, labels, embedded = _heading(heading)
     layout = _LAYOUTS.get(settings.get("format", "fm"), settings.get("format"))
     counts = [settings.get(name, settings.get("n", "")) for name in ("nr", "nc")] + [settings.get("nm", "1")]
     if not all(count.isascii() and count.isdigit() for count in counts) or layout not in _LAYOUTS.values():
         raise LineError(
-            1, f"expected n= and a format among {sorted(set(_LAYOUTS.values()))}; mend the heading"
+            1, f"expected n= and a format among {sorted(set(_LAYOUTS.values()))}", "mend the heading"
         )
     n_rows, n_columns, n_matrices = map(int, counts)
     declared_nodes(1, n_rows + n_columns, BYTES_PER_NAMED_NODE)
@@ -76,7 +77,7 @@ def read_dl(text: bytes, options: Options) -> EdgeTable:
     numbers = np.array(list(map(as_number, values)))
     if np.isnan(numbers).any():
         raise LineError(
-            places[np.argmax(np.isnan(numbers))], "a value is NaN or no number; write 0 for no tie"
+            places[np.argmax(np.isnan(numbers))], "a value is NaN or no number", "write 0 for no tie"
         )
     if "list" in str(layout):
         table = from_positions(first, second, nodes, "dl", line_of=places.__getitem__).take(
@@ -100,7 +101,9 @@ class _Side:
             return node_numbers(line, [word], self.n)[0] - 1
         if word.casefold() not in self._position:
             if len(self.names) == self.n:
-                raise LineError(line, f"{word[:40]!r} is beyond the {self.n:,} declared nodes; mend it or n=")
+                raise LineError(
+                    line, f"{word[:40]!r} is beyond the {self.n:,} declared nodes", "mend it or n="
+                )
             self._position[word.casefold()] = len(self.names)
             self.names.append(word)
         return self._position[word.casefold()]
@@ -141,8 +144,9 @@ def _chosen_matrix(names: list[str], count: int, source: object) -> int:
         else as_position(source)
     )
     if which is None or not 0 <= which < count:
-        raise ValueError(
-            f"it holds {count} matrices, {names or 'unnamed'}; name one with source=, or its place from 0"
+        raise InputError(
+            f"it holds {count} matrices, {names or 'unnamed'}",
+            cure="name one with source=, or its place from 0",
         )
     return which
 
@@ -171,7 +175,7 @@ def _in_matrix(
 ) -> Ties:
     rows, columns = sides
     if rows.n != columns.n and (no_diagonal or layout != "fullmatrix"):
-        raise LineError(1, "a matrix that is not square has no halves or diagonal; mend the heading")
+        raise LineError(1, "a matrix that is not square has no halves or diagonal", "mend the heading")
     words = [(line, word) for line, some in lines for word in some]
     cells = rows.n * columns.n if layout == "fullmatrix" else rows.n * (rows.n + 1) // 2
     size = cells - rows.n * no_diagonal + sum(side.n for side in sides if side.embedded)

@@ -14,11 +14,15 @@ from typing import Any
 import numpy as np
 
 from fasttri._util.extras import require
+from fasttri.errors import InputError
 from fasttri.io.content import LineError, as_utf8, line_at
 from fasttri.io.edge_table import ARC, EDGE, EdgeTable, from_positions
+from fasttri.io.formats.xml_attributes import XmlAttributes
+from fasttri.io.keeping import with_attributes
 from fasttri.io.labels import names_or_ids
 from fasttri.io.options import Options
-from fasttri.io.weights import with_attribute, with_weights
+from fasttri.io.weights import with_weights
+from fasttri.io.xml_output import IDS_ARE_LABELS
 
 _EDGE_TAG = re.compile(rb"<!--.*?-->|<(\w+:)?(edge)[\s/>]", re.DOTALL)
 _STRUCTURE = ("id", "source", "target", "directed")
@@ -29,7 +33,9 @@ def read_xml_graph(content: bytes, options: Options) -> EdgeTable:
     events = _events(content)
     _, format, _ = next(events)
     if format not in ("graphml", "gexf"):
-        raise ValueError(f"it is an XML or web page (<{format}>), not GraphML or GEXF; download the raw file")
+        raise InputError(
+            f"it is an XML or web page (<{format}>), not GraphML or GEXF", cure="download the raw file"
+        )
     key_names: dict[str, str] = {}
     edge_keys: dict[str, str] = {}  # GEXF numbers its edges' attributes apart from its nodes'
     defaults: dict[str, str] = {}
@@ -37,7 +43,11 @@ def read_xml_graph(content: bytes, options: Options) -> EdgeTable:
     edges: list[Any] = []
     ends, directions, graphs = [], [], 0
     directed: list[bool] = []  # the default of each open graph
+    attributes = XmlAttributes(options) if options.carries else None
+    by_id = False
     for event, tag, element in events:
+        if attributes and event == "end" and (directed or tag == "key"):
+            attributes.add(tag, element)
         if tag == "graph" and event == "start":
             graphs += not directed
             directed.append(element.get("edgedefault", element.get("defaultedgetype")) == "directed")
@@ -54,11 +64,13 @@ def read_xml_graph(content: bytes, options: Options) -> EdgeTable:
                 ).lower()
                 if attribute.findtext("{*}default"):
                     defaults[name] = attribute.findtext("{*}default")
+        elif tag == "desc" and event == "end":
+            by_id |= element.text == IDS_ARE_LABELS
         elif tag == "hyperedge" or graphs > 1:
-            raise ValueError("it holds hyperedges or several graphs; export one graph of plain edges")
+            raise InputError("it holds hyperedges or several graphs", cure="export one graph of plain edges")
         elif tag == "node" and directed and event == "start":
             if (node := _required(element, "id")) in nodes:
-                raise ValueError(f"two nodes have the id {node!r}; give each its own")
+                raise InputError(f"two nodes have the id {node!r}", cure="give each its own")
             nodes[node] = {}
         elif tag == "node" and directed:
             fields = _fields(element, key_names)
@@ -67,7 +79,7 @@ def read_xml_graph(content: bytes, options: Options) -> EdgeTable:
         elif tag == "edge" and directed and event == "end":
             ends += [_required(element, "source"), _required(element, "target")]
             fields = _fields(element, key_names)
-            if options.weight is None:
+            if options.weight is None or attributes:
                 edges.append(fields.get("weight", 1))
             else:
                 edges.append(defaults | _attribute_values(element, edge_keys, options.weight) | fields)
@@ -77,19 +89,25 @@ def read_xml_graph(content: bytes, options: Options) -> EdgeTable:
             )
             element.clear()
     if not graphs:
-        raise ValueError("it holds no <graph> element; export it again")
+        raise InputError("it holds no <graph> element", cure="export it again")
     position = {node: at for at, node in enumerate(nodes)}
     places = np.array([position.setdefault(end, len(position)) for end in ends], np.int64)
     field = "name" if any("name" in fields for fields in nodes.values()) and format == "graphml" else "label"
     # Spaces around a name are layout, unless the id has them too.
     names = [node if held.get(field) == node else held.get(field, "").strip() for node, held in nodes.items()]
-    labels = names_or_ids(names, list(position))
+    labels = names_or_ids([] if by_id else names, list(position))
     direction = np.array(directions, np.int8) if ARC in directions else EDGE
     table = from_positions(places[::2], places[1::2], labels, format, direction=direction)
-    if options.weight is None:
+    if options.weight is None and not attributes:
         return with_weights(table, edges, options)
     table = replace(table, line_of=lambda row: _line_of_edge(content, row))
-    return with_attribute(table, edges, options, default=1 if format == "gexf" else None)
+    records = [attributes.nodes.get(node, {}) for node in position] if attributes else []
+    # A name that only repeats the id, or GEXF's label, is no attribute beside the label.
+    spare = list(map(str, labels.tolist())) if format == "gexf" else list(position)
+    if options.keep is True and field == ("label" if format == "gexf" else "name") and names == spare:
+        records = [{name: record[name] for name in record if name != field} for record in records]
+    edges = attributes.edges if attributes else edges
+    return with_attributes(table, records, edges, options, default=1 if format == "gexf" else None)
 
 
 def _attribute_values(edge: Any, names: dict[str, str], wanted: Any) -> dict[str, str]:
@@ -100,7 +118,9 @@ def _attribute_values(edge: Any, names: dict[str, str], wanted: Any) -> dict[str
         if (name := names.get(key, key)) in values and name == (
             "weight" if wanted is True else str(wanted).lower()
         ):
-            raise ValueError(f"an edge's {name!r} changes over time; export one period, or leave out weight=")
+            raise InputError(
+                f"an edge's {name!r} changes over time", cure="export one period, or leave out weight="
+            )
         values[name] = value.get("value")
     return values
 
@@ -118,12 +138,14 @@ def _events(content: bytes) -> Iterator[tuple[str, str, Any]]:
         for event, element in tree.iterparse(io.BytesIO(content.lstrip(b" \t\r\n")), ("start", "end")):
             yield event, element.tag.rpartition("}")[2], element
     except refusal:
-        raise ValueError("it declares XML entities, which are never expanded; remove its DOCTYPE") from None
+        raise InputError(
+            "it declares XML entities, which are never expanded", cure="remove its DOCTYPE"
+        ) from None
     except tree.ParseError as error:
-        message = f"it is cut short or is not valid XML ({error}); download or export it again"
-        raise LineError(error.position[0], message) from None
+        message = f"it is cut short or is not valid XML ({error})"
+        raise LineError(error.position[0], message, "download or export it again") from None
     except LookupError as error:
-        raise LineError(1, f"{error}; save it as UTF-8") from None
+        raise LineError(1, f"{error}", "save it as UTF-8") from None
 
 
 def _fields(element: Any, key_names: dict[str, str]) -> dict[str, str]:
@@ -138,5 +160,5 @@ def _fields(element: Any, key_names: dict[str, str]) -> dict[str, str]:
 
 def _required(element: Any, attribute: str) -> str:
     if element.get(attribute) is None:
-        raise ValueError(f"a node or edge lacks its {attribute!r}; export the graph again")
+        raise InputError(f"a node or edge lacks its {attribute!r}", cure="export the graph again")
     return element.get(attribute)

@@ -50,7 +50,7 @@ def text_rows(text: bytes, delimiter: str) -> Iterator[tuple[int, list[str]]]:
             continue
         cells = split_line(number, line, delimiter, (line for _, line in lines))
         if len(line) > _LONGEST_CELL and max(map(len, cells), default=0) > _LONGEST_CELL:
-            raise LineError(number, f"a cell is longer than {_LONGEST_CELL:,} characters; check delimiter=")
+            raise LineError(number, f"a cell is longer than {_LONGEST_CELL:,} characters", "check delimiter=")
         if any(cells) and (among_data or not re.fullmatch(r"sep=.\s*", line)):
             among_data = True
             yield number, cells
@@ -64,7 +64,7 @@ def split_line(number: int, line: str, delimiter: str, following: Iterator[str] 
         words = _WORD.findall(line)
         if any(bare.startswith('"') for _, bare in words):
             raise LineError(
-                number, "a quote is not closed at the end of its cell; mend it, or give delimiter="
+                number, "a quote is not closed at the end of its cell", "mend it, or give delimiter="
             )
         return [(bare or quoted.replace('""', '"')).strip() for quoted, bare in words]
     if '"' not in line:
@@ -83,7 +83,7 @@ def split_line(number: int, line: str, delimiter: str, following: Iterator[str] 
         cells = next(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True))
     except csv.Error:
         raise LineError(
-            number, 'a quote is not closed at the end of its cell; close it, and write a quote inside as ""'
+            number, "a quote is not closed at the end of its cell", 'close it, and write a quote inside as ""'
         ) from None
     return [cell.strip() for cell in cells]
 

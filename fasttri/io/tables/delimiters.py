@@ -61,9 +61,9 @@ def _most_likely(lines: list[str], first_line: int) -> str:
         if all(INTEGER.fullmatch(word) for line in body for word in line.split()[:2]):
             return WHITESPACE
         if all(NUMBER.fullmatch(line.split()[-1]) for line in body):
-            raise LineError(first_line, f"cells may be separated by {mark!r} or by spaces; give delimiter=")
+            raise LineError(first_line, f"cells may be separated by {mark!r} or by spaces", "give delimiter=")
     if mark == ";" and held[","] == held[";"] and not _commas_are_within_cells(body):
-        raise LineError(first_line, "cells may be separated by ';' or by ','; give delimiter=")
+        raise LineError(first_line, "cells may be separated by ';' or by ','", "give delimiter=")
     return mark
 
 

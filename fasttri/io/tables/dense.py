@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from fasttri._util.arrays import Array
+from fasttri.errors import InputError
 from fasttri.io.columns import named_endpoints
 from fasttri.io.content import LineError
 from fasttri.io.edge_table import EDGE, EdgeTable
@@ -57,7 +58,7 @@ def is_matrix(sample: list[Row], complete: bool) -> bool:
     mostly_zeros = (values == 0).mean() >= 0.4 or bool(np.isin(values, (0, 1)).all())
     if not (len(values) == n if complete else len(values) < n):
         if not small and mostly_zeros and np.isin(values[:, :2], (0, 1)).mean() > 0.9:
-            raise LineError(rows[0].line, f"this looks like a matrix, but is not square; {_TWO_MODES}")
+            raise LineError(rows[0].line, "this looks like a matrix, but is not square", _TWO_MODES)
         return False
     square = values[:, : len(values)]
     if n < 3 or np.isin(values, (0, 1)).all():
@@ -68,7 +69,7 @@ def is_matrix(sample: list[Row], complete: bool) -> bool:
             return True
     elif small and not fractional:
         return False
-    raise LineError(rows[0].line, f"a square table of numbers may be a matrix or a list of edges; {_EITHER}")
+    raise LineError(rows[0].line, "a square table of numbers may be a matrix or a list of edges", _EITHER)
 
 
 def read_matrix(
@@ -79,7 +80,7 @@ def read_matrix(
     if not top:
         raise ValueError("it holds no rows")
     if unused := [name for name in ("missing", "normalize") if options.given(name)]:
-        raise ValueError(f"{unused[0]}= does not apply to a matrix; leave it out, or check format=")
+        raise InputError(f"{unused[0]}= does not apply to a matrix", cure="leave it out, or check format=")
     head, header, two_modes = top[0].cells, options.header, options.format == "biadjacency"
     width = max(filled_width(row.cells) for row in top)
     if header is None:
@@ -97,7 +98,7 @@ def read_matrix(
     for line, cells in itertools.islice(rows, len(sample) - len(body), None):
         if filled_width(cells) > width or len(cells) < width:
             raise LineError(
-                line, f"the row has {len(cells)} cells, and the matrix needs {width}; complete it"
+                line, f"the row has {len(cells)} cells, and the matrix needs {width}", "complete it"
             )
         numbers = _numbers(line, cells[named_rows:width], options)
         lines.append(line)
@@ -124,7 +125,7 @@ def read_matrix(
         if named_rows and names is not None:
             if sorted(names) != sorted(row_names):
                 raise LineError(
-                    top[0].line, 'the rows and columns name different nodes; give format="biadjacency"'
+                    top[0].line, "the rows and columns name different nodes", 'give format="biadjacency"'
                 )
             row_of = {name: at for at, name in enumerate(row_names)}
             column = np.array([row_of[name] for name in names])[column]
@@ -185,5 +186,5 @@ def _numbers(line: int, cells: list[str], options: Options) -> Array:
         numbers = np.array([as_number(cell or 0, options.decimal) for cell in cells])
     if np.isnan(numbers).any():
         cell = cells[np.argmax(np.isnan(numbers))]
-        raise LineError(line, f"{cell[:40]!r} is NaN or no number; write 0 for no edge")
+        raise LineError(line, f"{cell[:40]!r} is NaN or no number", "write 0 for no edge")
     return numbers

@@ -6,7 +6,7 @@ import ast
 import re
 from array import array
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from fasttri.io.edge_table import UNSTATED, Tally, directions_of
 from fasttri.io.options import Options
 from fasttri.io.tables.cells import INTEGER, NUMBER, WHITESPACE, filled_width
 from fasttri.io.tables.layout import Layout
+from fasttri.io.values import distinct_cells
 from fasttri.io.weights import as_number, tally
 
 _FORMAT_CURE = (
@@ -29,7 +30,8 @@ _FORMAT_CURE = (
 class EdgeRows:
     """A table's columns. The endpoints are positions in ``texts``, or the integer labels if that is None.
 
-    ``weights`` is a list if they are still to be turned into numbers.
+    ``weights`` is a list if they are still to be turned into numbers. ``cells`` holds, for the column of
+    signs and each that is kept, its distinct texts and the number of each row's.
     """
 
     first: Array
@@ -38,20 +40,25 @@ class EdgeRows:
     weights: Array | list[Any] | Tally | None = None
     direction: int | Array = UNSTATED
     times: Array | None = None
+    cells: dict[int, tuple[list[str], Array]] = field(default_factory=dict)
 
 
 def read_rows(rows: Iterable[tuple[int, list[str]]], layout: Layout, options: Options) -> EdgeRows:
     """Any table's edges."""
     if layout.first is None:
-        return EdgeRows(np.empty(0, np.int64), np.empty(0, np.int64), [], times=np.empty(0))
+        none = np.empty(0, np.int64)
+        return EdgeRows(
+            none, none, [], times=np.empty(0), cells={at: ([], none) for at in layout.columns.carried}
+        )
     first_line, first_cells = layout.first
-    (source, target), weight, direction, time, _ = layout.columns
+    (source, target), weight, direction, time, *_ = layout.columns
     width, needed = len(first_cells), max(source, target) + 1
     regular = bool(first_cells[-1]) and (layout.names is None or len(layout.names) == width)
     code: dict[str, int] = {}
     codes, dropped, repeated_headers = array("q"), array("d"), []
     to_drop, weight = (weight, None) if options.weight is None else (None, weight)
-    kept: dict[int | None, list[Any]] = {at: [] for at in (weight, direction, time) if at is not None}
+    wanted = (weight, direction, time, *layout.columns.carried)
+    kept: dict[int | None, list[Any]] = {at: [] for at in wanted if at is not None}
     for line, cells in rows:
         if line < first_line:
             continue
@@ -59,7 +66,7 @@ def read_rows(rows: Iterable[tuple[int, list[str]]], layout: Layout, options: Op
             if "" not in options.missing:
                 cure = ', or format="adjlist" for an adjacency list' if layout.names is None else ""
                 raise LineError(
-                    line, f"the row lacks an endpoint; complete it, or give missing=[''] to skip it{cure}"
+                    line, "the row lacks an endpoint", f"complete it, or give missing=[''] to skip it{cure}"
                 )
             cells += [""] * (needed - len(cells))
         elif not (regular and len(cells) == width and cells[-1]):
@@ -84,11 +91,14 @@ def read_rows(rows: Iterable[tuple[int, list[str]]], layout: Layout, options: Op
         uses = np.isin(ends, [code[layout.names[source]], code[layout.names[target]]]).sum()
         if uses == 2 * len(repeated_headers):
             raise LineError(
-                repeated_headers[0], "the header occurs again, as in joined files; remove this row"
+                repeated_headers[0], "the header occurs again, as in joined files", "remove this row"
             )
     weights, found = kept.get(weight), tally(np.frombuffer(dropped))
     if weights and weights[0].startswith("{"):
-        weights = [_attribute(cell, options.weight) for cell in weights]
+        name = (
+            options.weight if isinstance(options.weight, str) and not options.weight.isdigit() else "weight"
+        )
+        weights = [(dictionary_in(cell) or {}).get(name) for cell in weights]
     return EdgeRows(
         ends[::2],
         ends[1::2],
@@ -96,21 +106,21 @@ def read_rows(rows: Iterable[tuple[int, list[str]]], layout: Layout, options: Op
         (found and Tally(len(dropped), found.unequal)) if weights is None else weights,
         UNSTATED if direction is None else directions_of(kept[direction]),
         None if time is None else np.array(kept[time], object),
+        {at: distinct_cells(kept[at]) for at in layout.columns.carried},
     )
 
 
-def _attribute(cell: str, name: Any) -> Any:
-    """A value in the dictionary that NetworkX writes after an edge."""
+def dictionary_in(cell: str) -> dict[Any, Any] | None:
+    """The attributes that NetworkX writes after an edge; None if they cannot be read."""
     try:
-        plain = re.sub(r"np\.\w+\(([^()]*)\)", r"\1", cell)
-        return ast.literal_eval(plain).get(name if isinstance(name, str) and not name.isdigit() else "weight")
+        return dict(ast.literal_eval(re.sub(r"np\.\w+\(([^()]*)\)", r"\1", cell or "{}")).items())
     except (ValueError, SyntaxError, TypeError, AttributeError, RecursionError):
         return None
 
 
 def _refuse_a_cut_number(line: int, cells: list[str], weight: int) -> None:
     if re.fullmatch(r"[0-9]+,[0-9]+", spelled := ",".join(cells[weight : weight + 2])):
-        raise LineError(line, f"the weight may be {spelled}, cut at its comma; quote it, or write a point")
+        raise LineError(line, f"the weight may be {spelled}, cut at its comma", "quote it, or write a point")
 
 
 def _check_shape(line: int, cells: list[str], first: list[str], layout: Layout, options: Options) -> None:
@@ -120,7 +130,7 @@ def _check_shape(line: int, cells: list[str], first: list[str], layout: Layout, 
     named_width = len(layout.names or ())
     ragged = width != first_width and max(width, first_width) > named_width
     if ragged and all(map(INTEGER.fullmatch, cells[:width] + first[:first_width])):
-        raise LineError(line, f"rows of integers differ in length ({width}, {first_width}); {_FORMAT_CURE}")
+        raise LineError(line, f"rows of integers differ in length ({width}, {first_width})", _FORMAT_CURE)
     in_front = max(layout.columns.ends) == 1
     if layout.names is None:
         if len(cells) == len(first):
@@ -134,7 +144,7 @@ def _check_shape(line: int, cells: list[str], first: list[str], layout: Layout, 
     if not (in_front and (extras_are_values or all(map(INTEGER.fullmatch, cells[:2] + first[:2])))):
         raise LineError(
             line,
-            f"the row has {len(cells)} cells, where {named_width or len(first)} were expected; "
+            f"the row has {len(cells)} cells, where {named_width or len(first)} were expected",
             f"quote labels that hold the delimiter, check delimiter= and header=, or {_FORMAT_CURE}",
         )
 

@@ -13,7 +13,15 @@ from fractions import Fraction
 import numpy as np
 
 from fasttri._kernels import parse_tables
-from fasttri._kernels.parse_tables import INTEGERS, IRREGULAR, LENGTH_BITS, OPTIONAL, SKIPPED, SPANS
+from fasttri._kernels.parse_tables import (
+    INTEGERS,
+    IRREGULAR,
+    LENGTH_BITS,
+    OPTIONAL,
+    OPTIONAL_SPANS,
+    SKIPPED,
+    SPANS,
+)
 from fasttri._util.arrays import Array
 from fasttri.io.edge_table import Tally, directions_of
 from fasttri.io.labels import CHUNK, is_plain_integer
@@ -36,10 +44,14 @@ def read_regular_rows(text: bytes, n_lines: int, layout: Layout, options: Option
     if layout.first is None or len(text) < WORTH_A_KERNEL_BYTES or str(options.delimiter) not in " \t,;|":
         return None
     cells, ends = layout.first.cells, layout.columns.ends
-    wanted = [column for column in (*ends, *layout.columns[1:4]) if column is not None]
+    wanted = [
+        column for column in (*ends, *layout.columns[1:4], *layout.columns.carried) if column is not None
+    ]
     if len(layout.names or cells) != len(cells) or max(wanted) >= len(cells):
         return None
-    integers = not options.missing and all(is_plain_integer(cells[end]) for end in ends)
+    integers = not options.missing and all(
+        is_plain_integer(cells[end]) and end not in layout.columns.kept for end in ends
+    )
     for as_integers in (True, False)[not integers :]:
         try:
             return _read(text, n_lines, layout, options, as_integers)
@@ -54,6 +66,8 @@ def _read(text: bytes, n_lines: int, layout: Layout, options: Options, as_intege
     start = next(itertools.islice(_LINE_END.finditer(text), line - 2, None)).end() if line > 1 else 0
     roles = np.full(len(first), OPTIONAL, np.int8)
     roles[-1] = OPTIONAL if layout.names else SKIPPED  # without a header, a gap there may be a ragged row
+    for at in chosen.carried:
+        roles[at] = OPTIONAL_SPANS if roles[at] == OPTIONAL else SPANS
     roles[[column for column in chosen[1:4] if column is not None]] = SPANS
     roles[list(chosen.ends)] = INTEGERS if as_integers else SPANS
     whole = np.frombuffer(text, np.uint8)
@@ -61,9 +75,11 @@ def _read(text: bytes, n_lines: int, layout: Layout, options: Options, as_intege
     labels, kinds, times = _Labels(whole), _Labels(whole), _Labels(whole)
     weights = _Weights(whole, n_lines, options)
     kind_codes, time_codes = [], []
+    carried = {at: (_Labels(whole), [np.empty(0, np.int64)]) for at in chosen.carried}
     cells = np.empty((np.count_nonzero(roles >= INTEGERS), 0), np.int64)
+    shortest_row = 2 * len(cells) - np.count_nonzero(roles == OPTIONAL_SPANS)
     for offset, piece in _whole_lines(text, start):
-        if cells.shape[1] < (room := len(piece) // (2 * len(cells)) + 1):
+        if cells.shape[1] < (room := len(piece) // shortest_row + 1):
             cells = np.empty((len(cells), room + room // 8), np.int64)
         rows = parse_tables.cut_rows(piece, offset, ord(options.delimiter), roles, cells)
         if rows == IRREGULAR or count + rows > n_lines:
@@ -81,13 +97,16 @@ def _read(text: bytes, n_lines: int, layout: Layout, options: Options, as_intege
             kind_codes.append(kinds.codes_of(column[chosen.direction]).astype(np.int32))
         if chosen.time is not None:
             time_codes.append(times.codes_of(column[chosen.time]))
+        for at, (distinct, codes) in carried.items():
+            codes.append(distinct.codes_of(column[at]))
         count += rows
     if not as_integers:
         labels.sort_roughly(ends[:, :count])
     texts = None if as_integers else labels.texts()
     if texts and layout.names and all(layout.names[end] in texts for end in chosen.ends):
         raise _Irregular  # the header may occur again
-    edges = EdgeRows(ends[0, :count], ends[1, :count], texts, weights.result(count))
+    coded = {at: (distinct.texts(), np.concatenate(codes)) for at, (distinct, codes) in carried.items()}
+    edges = EdgeRows(ends[0, :count], ends[1, :count], texts, weights.result(count), cells=coded)
     if kind_codes:
         edges = replace(edges, direction=directions_of(kinds.texts())[np.concatenate(kind_codes)])
     if time_codes:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from fasttri.errors import InputError
 from fasttri.io.columns import Columns, as_position, choose_columns, find_column, named_endpoints
 from fasttri.io.content import LineError
 from fasttri.io.options import Options
@@ -78,12 +79,14 @@ def find_layout(sample: list[Row], comment: list[str], spelled: list[str], optio
         elif None in positions:
             raise LineError(
                 body[0].line,
-                "rows have one cell more than the header, so the first may be a row number; "
+                "rows have one cell more than the header, so the first may be a row number",
                 "give source=1, target=2 if it is, and source=0, target=1 if not",
             )
     cells = first.cells if first else []
-    if names is None and len(cells) == 3 and cells[2].startswith("{") and isinstance(options.weight, str):
-        options = replace(options, weight=2)  # it names an entry of NetworkX's dictionaries
+    if names is None and holds_dictionaries(cells):  # in which the arguments name entries
+        if options.carries:
+            return Layout(first, None, Columns((0, 1), None, None, None, False, None, (2,)), titles, None)
+        options = replace(options, weight=2) if isinstance(options.weight, str) else options
     if names is None and first is None:
         return Layout(None, None, Columns((0, 1), None, None, None, False), titles, None)
     # A row that is too short is the row reader's to refuse.
@@ -93,8 +96,13 @@ def find_layout(sample: list[Row], comment: list[str], spelled: list[str], optio
     try:
         columns = choose_columns(names and names + [""] * (width - len(names)), numeric, options)
     except ValueError as error:
-        raise LineError(sample[at or 0].line, str(error)) from None
+        raise InputError.of(error, line=sample[at or 0].line) from None
     return Layout(first, names, columns, titles, confirm)
+
+
+def holds_dictionaries(cells: list[str]) -> bool:
+    """Whether a row is an edge and its attributes, as NetworkX writes them."""
+    return len(cells) == 3 and cells[2].startswith("{")
 
 
 def _leading_titles(sample: list[Row]) -> int:
@@ -119,17 +127,27 @@ def _find_header(sample: list[Row], top: int, options: Options) -> tuple[int | N
             if options.header:
                 return top, None
             raise LineError(
-                row.line, "this looks like a header, but edges stand above it; remove it or give header=False"
+                row.line,
+                "this looks like a header, but edges stand above it",
+                "remove it or give header=False",
             )
         return at, None
     if any(name is not None and as_position(name) is None for name in (options.source, options.target)):
         return None, None
     if wanted := [
-        name for name in (options.weight, options.time) if isinstance(name, str) and not name.isdigit()
+        name
+        for name in (options.weight, options.time, options.sign)
+        if isinstance(name, str) and not name.isdigit()
     ]:
         for at, row in enumerate(sample[:HEADER_DEPTH]):
             if all(find_column(row.cells, name) is not None for name in wanted):
                 return at, None
+    for at, row in enumerate(sample[top:HEADER_DEPTH], top):
+        wanted = [
+            name for name in (*options.kept_names, *["sign"] * (options.sign is True)) if not name.isdigit()
+        ]
+        if any(find_column(row.cells[2:], name) is not None for name in wanted):
+            return at, None
     if options.missing:  # a gap among integers says nothing of the header
         sample = [
             Row(line, ["0" if cell in options.missing and cell else cell for cell in cells])
@@ -166,7 +184,9 @@ def _guess_header(sample: list[Row], top: int, options: Options) -> tuple[int | 
             if len(texts) <= 1 or options.header:
                 return start - 1, lambda labels: all(map(INTEGER.fullmatch, labels))
             if not any(_looks_like_an_edge(row, sample) for row in texts):
-                raise LineError(above.line, "the text rows down to here may be titles or edges; give header=")
+                raise LineError(
+                    above.line, "the text rows down to here may be titles or edges", "give header="
+                )
     # Text labels. A title of several words is wider than the rows, and names none of their nodes.
     for at in range(top, min(len(sample) - 1, HEADER_DEPTH)):
         names, body = sample[at].cells, sample[at + 1 :]
@@ -246,5 +266,7 @@ def _positions(options: Options) -> tuple[int, int]:
     source, target = as_position(options.source), as_position(options.target)
     if source is not None and target is not None and min(source, target) >= 0:
         return source, target
-    first, second, *_ = (at for at in range(4) if at not in map(as_position, (options.weight, options.time)))
+    first, second, *_ = (
+        at for at in range(5) if at not in map(as_position, (options.weight, options.time, options.sign))
+    )
     return first, second

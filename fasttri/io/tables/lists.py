@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from fasttri.errors import InputError
 from fasttri.io.content import LineError
 from fasttri.io.edge_table import EdgeTable, from_codes, in_label_order
 from fasttri.io.groups import project
@@ -38,9 +39,9 @@ def _read_adjacency_list(rows: Rows, options: Options) -> EdgeTable:
     def lists() -> Iterator[list[str]]:
         for line, cells in _body(rows, options):
             if not (name := cells[0].removesuffix(":")):
-                raise LineError(line, "the row lacks its node; complete or remove it")
+                raise LineError(line, "the row lacks its node", "complete or remove it")
             if any(cell.startswith("{") for cell in cells[1:]):
-                raise LineError(line, "a multi-line adjacency list is not read; save it as an edge list")
+                raise LineError(line, "a multi-line adjacency list is not read", "save it as an edge list")
             yield [name, *filter(None, cells[1 + (cells[1:2] == [":"]) :])]
 
     return from_lists(lists(), "adjlist", options).reported(header=bool(options.header))
@@ -62,7 +63,9 @@ def _read_groups(rows: Rows, options: Options) -> EdgeTable:
 def _read_edge_index(rows: Rows, options: Options) -> EdgeTable:
     found = [cells[: filled_width(cells)] for _, cells in itertools.islice(_body(rows, options), 3)]
     if len(found) != 2 or len(found[0]) != len(found[1]) or not all(found[0] + found[1]):
-        raise ValueError("an edge_index has two full rows of equal length; mend them, or check format=")
+        raise InputError(
+            "an edge_index has two full rows of equal length", cure="mend them, or check format="
+        )
     table = from_lists(map(list, zip(*found, strict=True)), "edge_index", options)
     return table.reported(header=bool(options.header))
 

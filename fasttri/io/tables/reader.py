@@ -10,7 +10,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from fasttri.io.columns import ignored_columns
+from fasttri.errors import InputError
+from fasttri.io.columns import column_names, ignored_columns
 from fasttri.io.content import LineError, count_lines, numbered_lines
 from fasttri.io.doubt import DOUBT_ROWS, Evidence, doubt_of
 from fasttri.io.edge_table import (
@@ -22,16 +23,18 @@ from fasttri.io.edge_table import (
     in_label_order,
     without_labels,
 )
+from fasttri.io.keeping import as_signs, with_attributes, with_table_columns
 from fasttri.io.labels import is_plain_integer, labels_from_text, normal_spelling
 from fasttri.io.limits import check_room
 from fasttri.io.options import Options
 from fasttri.io.tables.cells import Row, leading_comments, split_line, text_rows
 from fasttri.io.tables.delimiters import find_delimiter
 from fasttri.io.tables.dense import is_matrix, read_matrix
-from fasttri.io.tables.edge_rows import read_rows
+from fasttri.io.tables.edge_rows import EdgeRows, dictionary_in, read_rows
 from fasttri.io.tables.fast_rows import read_regular_rows
-from fasttri.io.tables.layout import SAMPLE_ROWS, Layout, find_layout
+from fasttri.io.tables.layout import SAMPLE_ROWS, Layout, find_layout, holds_dictionaries
 from fasttri.io.tables.lists import LIST_READERS
+from fasttri.io.values import column_of_texts
 from fasttri.io.weights import with_weights
 
 Rows = Callable[[], Iterator[tuple[int, list[str]]]]
@@ -56,10 +59,10 @@ def read_table(rows: Rows, options: Options, text: bytes = b"") -> EdgeTable:
     sample, complete = _sample(rows, SAMPLE_ROWS)
     undecided = options.format is None and options.source is None and options.time is None
     if options.format in ("matrix", "biadjacency") or (undecided and is_matrix(sample, complete)):
-        return read_matrix(sample, complete, rows(), options)
+        return read_matrix(sample, complete, rows(), options.weighing_signs())
     comments = leading_comments(text)
     if not sample and not comments and options.format is None:
-        raise ValueError('it is empty; if an empty graph is meant, give format="edgelist"')
+        raise InputError("it is empty", cure='if an empty graph is meant, give format="edgelist"')
     layout, table = read_edges(rows, options, text)
     if undecided and options.header is None and layout.names is None:
         _refuse_a_row_of_counts(layout, len(table), len(table.labels))
@@ -104,7 +107,7 @@ def read_edges(rows: Rows, options: Options, text: bytes) -> tuple[Layout, EdgeT
     else:
         table = from_positions(edges.first, edges.second, np.array(edges.texts, object), "edgelist")
     table = replace(table, direction=edges.direction, times=edges.times)
-    if layout.first and (options.weight is not None or options.time is not None):
+    if layout.first and (options.weight is not None or options.time is not None or options.carries):
         table = replace(table, line_of=functools.partial(_line_of, rows, layout.first.line))
     if isinstance(edges.weights, list):
         table = with_weights(table, edges.weights, options)
@@ -112,7 +115,31 @@ def read_edges(rows: Rows, options: Options, text: bytes) -> tuple[Layout, EdgeT
         table = replace(table, weights=edges.weights)
     if options.weight is not None and (column := layout.columns.weight) is not None and layout.names:
         table = table.reported(weight="".join(layout.names[column : column + 1]) or None)
+    if options.carries:
+        table = _with_carried(table, edges, layout, options)
     return layout, table if edges.texts is None else _with_clean_labels(table, options)
+
+
+def _with_carried(table: EdgeTable, edges: EdgeRows, layout: Layout, options: Options) -> EdgeTable:
+    """The table with its signs and the columns to keep."""
+    first, chosen = layout.first.cells if layout.first else [], layout.columns
+    if layout.names is None and holds_dictionaries(first):
+        texts, codes = edges.cells[2]
+        distinct = list(map(dictionary_in, texts))
+        if None in distinct:
+            row = int(np.argmax(codes == distinct.index(None)))
+            raise table.fault(row, "dictionary", "cannot be read", "write only text and numbers in it")
+        return with_attributes(table, [], [distinct[code] or {} for code in codes.tolist()], options)
+    names = column_names(layout.names, max(len(first), len(layout.names or ())))
+    if chosen.sign is not None:
+        texts, codes = edges.cells[chosen.sign]
+        table = replace(table, signs=as_signs(texts, options)[codes])
+        table = table.reported(sign=names[chosen.sign] if layout.names else None)
+    columns = {
+        at: column_of_texts(edges.cells[at][0], options.delimiter, options.decimal).at(edges.cells[at][1])
+        for at in chosen.kept
+    }
+    return with_table_columns(table, names, columns, options)
 
 
 def _with_clean_labels(table: EdgeTable, options: Options) -> EdgeTable:
@@ -167,7 +194,8 @@ def _refuse_a_row_of_counts(layout: Layout, n_rows: int, n_nodes: int) -> None:
         if as_pair or (len(cells) == 3 and cells[0] == cells[1]):
             raise LineError(
                 line,
-                "this may be an edge or the graph's counts; header=True skips it, header=False keeps it",
+                "this may be an edge or the graph's counts",
+                "header=True skips it, header=False keeps it",
             )
 
 
@@ -175,7 +203,7 @@ def _check_snap_counts(comments: list[str], n_rows: int) -> None:
     for counts in filter(None, map(_SNAP_COUNTS.match, comments)):
         # Some of SNAP's undirected lists count each edge twice.
         if n_rows < int(counts[2]) != 2 * n_rows:
-            raise ValueError(
-                f"it declares {int(counts[2]):,} edges and holds {n_rows:,}, so it is cut short; "
-                'download it again, or give format="edgelist" to read what is there'
+            raise InputError(
+                f"it declares {int(counts[2]):,} edges and holds {n_rows:,}, so it is cut short",
+                cure='download it again, or give format="edgelist" to read what is there',
             )
