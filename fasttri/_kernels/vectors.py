@@ -121,15 +121,15 @@ def bracket(worker: int, queue: Array, pieces: Pieces, x: Array, image: Array, o
         for piece in pieces_of(pieces, task):
             here = slice_of(pieces, piece)
             xs, images = x[here], image[here]
-            lower, upper, ceiling = _INFINITY_BITS, 0, 0
+            lower, bottom, ceiling = _INFINITY_BITS, _INFINITY_BITS, 0
             for index in range(len(xs)):
                 ratio, counts = bits_of(images[index] / xs[index]), xs[index] > NEGLIGIBLE
                 lower = min(lower, ratio if counts else _INFINITY_BITS)
-                upper = max(upper, ratio if counts else 0)
+                bottom = min(bottom, ratio)
                 ceiling = max(ceiling, ratio)
             out[piece, 0], out[piece, 1], out[piece, 2] = (
                 float_from(lower),
-                float_from(upper),
+                float_from(bottom),
                 float_from(ceiling),
             )
             out[piece, 3], out[piece, 4] = _sum(images), _sum(xs)
@@ -139,20 +139,20 @@ def bracket(worker: int, queue: Array, pieces: Pieces, x: Array, image: Array, o
 def close_brackets(firsts: Array, by_piece: Array, out: Array) -> None:
     """Fill a column of ``out`` for each segment.
 
-    Its rows are the least and the greatest image / x among the entries that are not negligible, the greatest
+    Its rows are the least image / x among the entries that are not negligible, the least and the greatest
     among all, the ratio of the sums, and the relative gap between the first and the third.
     """
     for segment in range(len(firsts) - 1):
-        lower, upper, ceiling, images, xs = np.inf, 0, 0, 0.0, 0.0
+        lower, bottom, ceiling, images, xs = np.inf, np.inf, 0, 0.0, 0.0
         for piece in range(known_index(firsts[segment]), firsts[segment + 1]):
             own = by_piece[piece]
-            lower, upper, ceiling = (
+            lower, bottom, ceiling = (
                 min(lower, own[0]),
-                max(upper, bits_of(own[1])),
+                min(bottom, own[1]),
                 max(ceiling, bits_of(own[2])),
             )
             images, xs = images + own[3], xs + own[4]
-        out[0, segment], out[1, segment], out[2, segment] = lower, float_from(upper), float_from(ceiling)
+        out[0, segment], out[1, segment], out[2, segment] = lower, bottom, float_from(ceiling)
         out[3, segment] = images / xs
         gap = 0.0 if float_from(ceiling) == lower else (float_from(ceiling) - lower) / lower
         out[4, segment] = gap if out[3, segment] < np.inf else np.inf

@@ -11,7 +11,7 @@ from fasttri._kernels.vectors import FLOOR, NEGLIGIBLE
 from fasttri._runtime.threads import aligned
 from fasttri._util.arrays import Array
 from fasttri.model.operator import Mixture
-from fasttri.model.terms import Term
+from fasttri.model.terms import Listing, Term
 from fasttri.solvers.jacobian import Jacobian
 from fasttri.solvers.perron import perron
 
@@ -28,11 +28,15 @@ class _Restart(Term):
 
     row_factors: Array | float = 1.0
 
-    def __init__(self, seed: int) -> None:
-        self._seed = seed
+    def __init__(self, seed: int, size: int) -> None:
+        self._seed, self._size = seed, size
 
     def add_image(self, x: Array, p: float, scale: Array, out: Array) -> None:
         out[self._seed] += scale[self._seed] * x.sum()
+
+    def listing(self) -> Listing:
+        outer = (np.arange(self._size) == self._seed) * 1.0, np.ones(self._size)
+        return Listing(np.empty((3, 0), np.int64), np.empty(0), outer)
 
     def add_jacobian(self, x: Array, p: float, scale: Array, jacobian: Jacobian) -> None:
         jacobian.outer_products.append((scale * (np.arange(len(x)) == self._seed), x))
@@ -82,7 +86,9 @@ class Iteration:
 
     def solve(self, seed: int, start: Array, tol: float, max_iter: int) -> Array | None:
         """One slow seed's limit on a lone component, as an eigenvector, or None if that fails too."""
-        operator = Mixture([*self._terms, (_Restart(seed), self._restart)], self._p, self._offsets)
+        operator = Mixture(
+            [*self._terms, (_Restart(seed, len(start)), self._restart)], self._p, self._offsets
+        )
         # The solver bounds the residual, which a slow rate magnifies in the vector.
         run = perron([(operator, start)], _strict(tol), max_iter=max_iter)
         if not run.converged:

@@ -14,7 +14,8 @@ from fasttri.stores.entries import ONES, TriangleEntries
 #: The fewest chances of a triangle that a node with any can have, under the motif "total".
 LEAST_CHANCE = 0.5
 _ORDINARY = 1e15  # numbers within this factor of 1 need no care
-_MOST_BITS_ABOVE_ONE = 333  # about 1e100
+_VAST = 1e101  # once centred, larger numbers can overflow or underflow in a product with a score
+_MOST_DECADES = 400  # from the least number to the largest, so that sums of the centred numbers are safe
 
 
 class Scaled(NamedTuple):
@@ -25,6 +26,10 @@ class Scaled(NamedTuple):
     #: Whether the numbers were far from 1.
     is_wide: bool
 
+    @property
+    def is_vast(self) -> bool:
+        return self.is_wide and self.values.max() > _VAST
+
     @staticmethod
     def of(numbers: Array) -> Scaled:
         """Centre extreme numbers on 1, by a power of 2 so that no digit is lost."""
@@ -34,8 +39,13 @@ class Scaled(NamedTuple):
         )
         if lowest > 1 / _ORDINARY and highest < _ORDINARY:
             return Scaled(numbers, 1.0, False)
+        if math.log10(highest) - math.log10(lowest) > _MOST_DECADES:
+            raise ValueError(
+                f"The weights run from {lowest:.3g} to {highest:.3g}, and may differ by a factor of at most "
+                f"1e{_MOST_DECADES}. Drop the lightest, or use a root or a logarithm of each."
+            )
         low, high = math.frexp(lowest)[1] - 1, math.frexp(highest)[1] - 1
-        exponent = max((low + high) // 2, high - _MOST_BITS_ABOVE_ONE)
+        exponent = (low + high) // 2
         return Scaled(np.ldexp(numbers, -exponent), math.ldexp(1.0, exponent), True)
 
 

@@ -80,7 +80,11 @@ def custom_matrix(matrix: Any, nodes: LabelIndex | None) -> Matrix:
     links = coo_array((entries.data.astype(np.float64), entries.coords), shape=entries.shape).tocsr()
     checks.nonnegative("matrix", links.data)
     links.eliminate_zeros()
-    values, magnitude, is_wide = Scaled.of(links.data)
+    values, magnitude, is_wide = scaled = Scaled.of(links.data)
     return Matrix(
-        Csr(links.indptr, links.indices, values), directed=True, magnitude=magnitude, is_wide=is_wide
+        Csr(links.indptr, links.indices, values),
+        directed=True,
+        magnitude=magnitude,
+        is_wide=is_wide,
+        is_vast=scaled.is_vast,
     )

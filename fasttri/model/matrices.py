@@ -13,7 +13,7 @@ from fasttri._util import checks
 from fasttri._util.arrays import Array
 from fasttri.graph import Graph, internals
 from fasttri.measures.arcs import scaled_weights
-from fasttri.model.terms import Part, Term
+from fasttri.model.terms import Listing, Part, Term
 from fasttri.solvers.jacobian import Jacobian
 from fasttri.sparse.csr import Csr
 
@@ -34,6 +34,7 @@ class Matrix(Term):
     #: The entries are to be multiplied by this.
     magnitude: float = 1.0
     is_wide: bool = False
+    is_vast: bool = False
     row_factors: Array | float = 1.0
 
     @property
@@ -66,6 +67,14 @@ class Matrix(Term):
         if self.teleport is not None:
             landing, leaving = self.teleport
             out += scale * landing * (leaving * x).sum()
+
+    def listing(self) -> Listing:
+        links = self.links
+        logs = np.log(links.data) if links.has_values else np.zeros(len(links.indices))
+        if self.column_factors is not None:
+            logs += np.log(self.column_factors)[links.indices]
+        rows = np.repeat(np.arange(self.n), links.row_sizes)
+        return Listing(np.array([rows, links.indices, links.indices]), logs, self.teleport)
 
     def is_ones_on(self, pattern: Csr) -> bool:
         return self.links is pattern and self.column_factors is None and self.teleport is None
@@ -106,7 +115,7 @@ class Matrix(Term):
 def graph_matrix(g: Graph, kind: str, damping: float = 0.85, personalization: Any = None) -> Matrix:
     """One of the matrices that have a name. Score flows along the arcs."""
     checks.choice("matrix", kind, MATRIX_KINDS)
-    weights, magnitude, is_wide = scaled_weights(g)
+    weights, magnitude, is_wide = scaled = scaled_weights(g)
     links = internals(g).pattern
     if g.is_directed:
         inward = links.to_scipy(weights).T.tocsr()
@@ -114,10 +123,11 @@ def graph_matrix(g: Graph, kind: str, damping: float = 0.85, personalization: An
         links, weights = Csr(inward.indptr, inward.indices), inward.data
     if g.is_weighted:
         links = links.with_values(weights.copy())
+    plain = Matrix(links, directed=g.is_directed, is_wide=is_wide, is_vast=scaled.is_vast)
     if kind == "adjacency":
-        return Matrix(links, directed=g.is_directed, magnitude=magnitude, is_wide=is_wide)
+        return replace(plain, magnitude=magnitude)
     sent = g.degree if links is internals(g).pattern else np.bincount(links.indices, weights, g.n_nodes)
-    walk = Matrix(links, 1.0 / np.where(sent > 0, sent, 1), directed=g.is_directed, is_wide=is_wide)
+    walk = replace(plain, column_factors=1.0 / np.where(sent > 0, sent, 1))
     if kind == "random_walk":
         return replace(walk, stochastic=not g.is_directed)
     landing = np.ones(g.n_nodes)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -10,7 +11,9 @@ from fasttri._runtime.threads import aligned
 from fasttri._util.arrays import Array
 from fasttri.model.terms import Term
 from fasttri.solvers.basis import power
+from fasttri.solvers.entries import Entries
 from fasttri.solvers.jacobian import Jacobian
+from fasttri.solvers.settings import LEAST_IMAGE
 from fasttri.sparse.csr import Csr
 
 # Wide terms see their input times this. It lifts the smallest scores clear of underflow.
@@ -21,7 +24,9 @@ class Mixture:
     """A weighted sum of terms. A weight is one number, or one for each node."""
 
     def __init__(self, terms: list[tuple[Term, Array | float]], p: float, offsets: Array) -> None:
-        self.offsets, self._p, self._weighted = offsets, p, terms
+        self.offsets, self._p = offsets, p
+        #: The terms with their weights in ``units``, and with those that were given.
+        self._weighted = self._given = terms
         #: What each segment's eigenvalue is to be multiplied by.
         self.units: Array | float = 1.0
         self.contraction = terms[0][0].contraction if len(terms) == 1 else 0.0
@@ -40,18 +45,41 @@ class Mixture:
         """This map in units that leave no eigenvalue tiny, lest λ times a small score underflow."""
         if self._gain == 1:
             return self
-        heaviest = max(float(np.max(weight)) for _, weight in self._weighted)
-        lighter = Mixture(
-            [(term, weight / heaviest) for term, weight in self._weighted], self._p, self.offsets
-        )
-        row_sums = np.maximum.reduceat(lighter(np.ones(self.offsets[-1])), self.offsets[:-1])
-        units = np.where(row_sums > 0, np.minimum(row_sums, 1.0), 1.0)
-        by_node = np.repeat(units, np.diff(self.offsets))
-        mixture = Mixture(
-            [(term, weight / by_node) for term, weight in lighter._weighted], self._p, self.offsets
-        )
-        mixture.units = heaviest * units
+        ones, firsts, sizes = np.ones(self.offsets[-1]), self.offsets[:-1], np.diff(self.offsets)
+        weights, row_sums = [], np.zeros(len(ones))
+        for term, weight in self._given:
+            own = np.zeros(len(ones))
+            term.add_image(ones, self._p, ones * term.row_factors, own)
+            weights.append(np.where(own > 0, weight, 0.0))  # a term that gives nothing must not set the units
+            with np.errstate(over="ignore"):
+                row_sums += weight * own
+        heaviest, largest = (np.maximum.reduceat(a, firsts) for a in (np.max(weights, axis=0), row_sums))
+        units = np.where(largest > 0, np.minimum(heaviest, largest), 1.0)
+        by_node = np.repeat(units, sizes)
+        terms = [(term, weight / by_node) for (term, _), weight in zip(self._given, weights, strict=True)]
+        mixture = Mixture(terms, self._p, self.offsets)
+        mixture.units, mixture._given = units, self._given
         return mixture
+
+    def resolves(self, x: Array, eigenvalues: Array, gamma: float = 1.0) -> bool:
+        least = eigenvalues.min() * x.min() ** (1 / gamma)
+        if self._gain == 1:
+            return bool(least > LEAST_IMAGE)
+        for (term, scale), (_, weight) in zip(self._terms, self._weighted, strict=True):
+            is_lost = (scale < 1e-300) & (weight > 0)
+            if term.is_vast or is_lost.any() or not least > LEAST_IMAGE * max(scale.max(), 1):
+                return False
+        return True
+
+    def entries(self) -> Entries:
+        n, triples, weights, outer = int(self.offsets[-1]), [], [], None
+        for term, weight in self._given:
+            listing, by_row = term.listing(), np.log(np.full(n, weight)) + np.log(term.row_factors)
+            triples.append(listing.triples)
+            weights.append(listing.log_values + by_row.take(listing.triples[0], mode="clip"))
+            if listing.outer is not None:
+                outer = np.log(listing.outer[0]) + by_row, np.log(listing.outer[1])
+        return Entries.of(n, np.hstack(triples), np.concatenate(weights), self._p, outer)
 
     def __call__(self, x: Array) -> Array:
         out, x = np.zeros(len(x)), self._amplified(x)
@@ -121,6 +149,12 @@ class Flattened:
 
     def links(self) -> Csr:
         return self._inner.links()
+
+    def resolves(self, x: Array, eigenvalues: Array) -> bool:
+        return self._inner.resolves(x, self.original_ratios(eigenvalues, x), self._gamma)
+
+    def entries(self) -> Entries:
+        return replace(self._inner.entries(), gamma=self._gamma)
 
     def original_ratios(self, ratios: Array, x: Array) -> Array:
         """Turn values of G(x) / x into values of F(x) / x^(1/γ)."""

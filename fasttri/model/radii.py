@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -53,11 +54,14 @@ class Spectrum:
         """The most of the marked nodes that can all keep a positive score while the others have none."""
         if not self.needs_pairs:
             return nodes
-        whole = Batch.of(np.arange(len(nodes)), len(nodes), closed=True)
-        operator = self._operator(whole)
-        while not np.array_equal(nodes, fed := nodes & (operator(nodes.astype(float)) > 0)):
+        terms = self._terms_on(Part(np.arange(len(nodes)), len(nodes)))
+        while True:
+            received, ones = np.zeros(len(nodes)), np.ones(len(nodes))
+            for term, _ in terms:  # without the weights, which could underflow
+                term.add_image(nodes.astype(float), self._p, ones, received)
+            if np.array_equal(nodes, fed := nodes & (received > 0)):
+                return nodes
             nodes = fed
-        return nodes
 
     def _operator(self, batch: Batch) -> Mixture:
         return Mixture(self._terms_on(batch.part), self._p, batch.offsets).rescaled()
@@ -66,24 +70,27 @@ class Spectrum:
         radii = np.zeros(self._components.n)
         for batch in batches:
             operator = self._operator(batch)
+            is_enough = partial(_fixes_the_radius, not self._components.directed and self._p >= 0)
             for tol in _TOLERANCES:
                 run = perron(
                     [(operator, np.ones(batch.offsets[-1]))],
                     tol,
-                    is_enough=_fixes_the_radius,
+                    is_enough=is_enough,
                     progress=self._progress,
                 )
-                if _fixes_the_radius(run.iterates[0]):
+                if is_enough(run.iterates[0]):
                     break
             else:
                 raise ConvergenceError("A spectral radius did not converge. Use balance=False, or gamma=0.9.")
             [iterate] = run.iterates
-            radii[batch.part.nodes] = iterate.per_entry(iterate.estimate * operator.units)
+            radii[batch.part.nodes] = iterate.per_entry(iterate.estimate * iterate.units)
         return radii
 
 
-def _fixes_the_radius(iterate: Iterate) -> bool:
-    """Whether no entry grows faster than the weighted mean. Small entries may still be falling."""
+def _fixes_the_radius(is_symmetric: bool, iterate: Iterate) -> bool:
+    """Under symmetry, low entries count for little, so it is enough that none outgrows the weighted mean."""
+    if iterate.converged or iterate.is_extended or not is_symmetric:
+        return iterate.converged
     return bool((iterate.settled | (iterate.ceiling <= iterate.estimate * (1 + iterate.tol))).all())
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 from functools import cached_property
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -72,6 +72,16 @@ class Part:
         return pattern.with_values(matrix.data[entries[inside]]) if matrix.has_values else pattern
 
 
+class Listing(NamedTuple):
+    """A term entry by entry, without its row factors. A node outside the part has the place n."""
+
+    #: Three rows: the node that receives, and the two whose mean it receives.
+    triples: Array
+    log_values: Array
+    #: A column and a row, whose product is added.
+    outer: tuple[Array, Array] | None = None
+
+
 class Term(Protocol):
     """A matrix or a tensor on one part, as a map that is homogeneous and keeps order."""
 
@@ -79,6 +89,8 @@ class Term(Protocol):
     row_factors: Array | float
     #: Whether its entries are so far from 1 that a product with a small score could underflow.
     is_wide: bool = False
+    #: Whether they are so far apart that only logarithms are safe.
+    is_vast: bool = False
     #: If known, the share by which a power step on this term alone shrinks an error.
     contraction: float = 0.0
 
@@ -89,6 +101,9 @@ class Term(Protocol):
 
     def add_image(self, x: Array, p: float, scale: Array, out: Array) -> None:
         """``out += scale * term(x)``."""
+
+    def listing(self) -> Listing:
+        """Its entries, for scores that span more than a double holds."""
 
     def is_ones_on(self, pattern: Csr) -> bool:
         """Whether it is known to be the matrix with a 1 at each entry of this very pattern."""

@@ -16,6 +16,9 @@ from fasttri.ranking import spread
 if TYPE_CHECKING:
     import pandas as pd
 
+#: A row of ``history``. An older pickle's rows lack the phase.
+Step = tuple[int, float, float, float, str]
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CentralityResult:
@@ -69,7 +72,7 @@ class CentralityResult:
     eigenvalues: Array
     note: str
     tol: float
-    _history: list[tuple[int, float, float, float]] = field(default_factory=list)
+    _history: list[Step] = field(default_factory=list)
     error: float = math.nan
     # An older pickle lacks the fields below, and finds these defaults on the class.
     gamma: float = math.nan
@@ -96,11 +99,16 @@ class CentralityResult:
 
     @property
     def history(self) -> pd.DataFrame:
-        """The bracket after each iteration: a table of iteration, lower, upper and seconds."""
+        """The bracket after each step: a table of iteration, lower, upper, seconds and phase.
+
+        The phase is "start", "accelerate", "newton" or "certify"; it is empty in an older release's pickle.
+        """
         import pandas as pd
 
-        columns = {"iteration": np.int64, "lower": float, "upper": float, "seconds": float}
-        return pd.DataFrame(self._history, columns=list(columns)).astype(columns)
+        columns = {"iteration": np.int64, "lower": float, "upper": float, "seconds": float, "phase": str}
+        return pd.DataFrame([(*step, "")[:5] for step in self._history], columns=list(columns)).astype(
+            columns
+        )
 
     def top(self, k: int = 10) -> pd.DataFrame:
         """The ``k`` best nodes, as a table of node, score and rank. Scores within ``tol`` share a rank."""

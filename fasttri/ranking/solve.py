@@ -18,9 +18,9 @@ from fasttri.model.equation import Equation
 from fasttri.model.operator import Flattened, Mixture
 from fasttri.ranking.coverage import left_out
 from fasttri.ranking.options import Options, State
-from fasttri.ranking.result import CentralityResult
+from fasttri.ranking.result import CentralityResult, Step
 from fasttri.ranking.spread import effective_by_segment
-from fasttri.solvers.iterate import Iterate, Operator
+from fasttri.solvers.iterate import Iterate, Listable, Operator
 from fasttri.solvers.perron import DEFAULT_MAX_ITER, Run, perron
 
 Notice = tuple[str, type[Warning]]
@@ -53,11 +53,11 @@ class Solve:
     def run(self, start: Array | None = None) -> CentralityResult:
         """Solve from ``start``, or else from x0. Raise unless it converges or the callback stops it."""
         options = self._options
-        history: list[tuple[int, float, float, float]] = []
+        history: list[Step] = []
 
         def after_step(run: Run) -> None:
             lower, upper, _ = self._leading_bracket(run.iterates)
-            history.append((run.iterations, lower, upper, time.perf_counter() - self._started))
+            history.append((run.iterations, lower, upper, time.perf_counter() - self._started, run.phase))
             if options.callback is not None:
                 iterates = list(run.iterates)
                 options.callback(State(run.iterations, lower, upper, lambda: self._scores(iterates)))
@@ -122,7 +122,7 @@ class Solve:
             after_step=after_step,
         )
 
-    def _starts(self, start: Array | None) -> Iterator[tuple[Operator, Array]]:
+    def _starts(self, start: Array | None) -> Iterator[tuple[Listable, Array]]:
         """Each operator and its start. They are yielded, so that none takes memory throughout the solve."""
         # The solvers need a positive vector, and would be slow to raise an entry from their floor.
         start = np.maximum(start, start[start > 0].min()) if start is not None and start.any() else None
@@ -131,11 +131,12 @@ class Solve:
 
     def _brackets(self, iterate: Iterate) -> Array:
         """Three rows: each segment's lower bound, upper bound and eigenvalue."""
-        eigenvalues = np.minimum(np.maximum(iterate.estimate, iterate.lower), iterate.upper)
-        bracket = np.array([iterate.lower, iterate.upper, eigenvalues])
-        if isinstance(iterate.operator, Flattened):
-            bracket = iterate.operator.original_ratios(bracket, iterate.x)
-        return bracket * iterate.operator.units
+        eigenvalues = np.minimum(np.maximum(iterate.estimate, iterate.lower), iterate.ceiling)
+        bracket = np.array([iterate.lower, iterate.ceiling, eigenvalues])
+        with np.errstate(over="ignore"):  # an early upper bound
+            if isinstance(iterate.operator, Flattened):
+                bracket = iterate.operator.original_ratios(bracket, iterate.x)
+            return bracket * iterate.units
 
     def _leading_bracket(self, iterates: list[Iterate]) -> tuple[float, float, float]:
         leading = (0.0, 0.0, 0.0)
@@ -156,7 +157,7 @@ class Solve:
             scores[batch.part.nodes] = x
         return scores
 
-    def _result(self, run: Run, history: list[tuple[int, float, float, float]]) -> CentralityResult:
+    def _result(self, run: Run, history: list[Step]) -> CentralityResult:
         component = np.full(self._problem.n, -1)
         eigenvalues = [np.empty(0)]
         solved = 0
@@ -217,7 +218,7 @@ class Solve:
             tops = 1.0 if self._options.norm == "max" else iterate.largest(batch.part.take(scores))
             sums = self._equation.matrix_sums(batch, iterate.x)
             by_edges += float((tops * sums).sum())
-            total += float((tops * operator.units * np.add.reduceat(image, firsts)).sum())
+            total += float((tops * iterate.units * np.add.reduceat(image, firsts)).sum())
         share = by_edges / total if total else math.nan
         return 1.0 if share > 1 - _ROUNDING else share
 
@@ -244,11 +245,11 @@ class Solve:
             fault = f"the eigenvalue's bracket is {width:.1e} wide, and tol is {options.tol:g}"
         elif run.converged:
             fault = "the eigenvalue's bracket has closed, but groups that nearly tie are still moving"
-        elif any((iterate.upper > iterate.lower * (1 + iterate.tol)).any() for iterate in run.iterates):
-            fault = "the largest eigenvalue's bracket has closed, but another component's has not"
         else:
-            fault = "the eigenvalue's bracket has closed, but scores below 1e-250 are still growing"
-        if options.method == "power":
+            fault = "the largest eigenvalue's bracket has closed, but another component's has not"
+        if any(iterate.is_extended and not iterate.converged for iterate in run.iterates):
+            fault = f"the scores span more than double precision holds, and {fault}"
+        if options.method == "power" and out_of_steps:
             cure = "Use method='auto', or raise max_iter"
         elif out_of_steps:
             cure = "Raise max_iter or tol"

@@ -16,8 +16,9 @@ import numpy as np
 from fasttri._util.arrays import Array
 from fasttri.solvers.basis import power
 from fasttri.solvers.iterate import Iterate
-from fasttri.solvers.linearisation import LEAST_DISCOUNT, Linearisation
+from fasttri.solvers.linearisation import Linearisation
 from fasttri.solvers.newton import Newton
+from fasttri.solvers.settings import LEAST_DISCOUNT
 
 _ROUNDING = 4e-16  # in a ratio F(x) / x
 _RAISE, _SELF_SUSTAINED = 1e12, 1e6

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from functools import cached_property
 from typing import Protocol
@@ -9,6 +10,8 @@ from typing import Protocol
 import numpy as np
 
 from fasttri._util.arrays import Array
+from fasttri.solvers import settings
+from fasttri.solvers.entries import Entries
 from fasttri.solvers.jacobian import Jacobian
 from fasttri.solvers.segments import Segments
 from fasttri.sparse.csr import Csr
@@ -18,7 +21,7 @@ class Operator(Protocol):
     """A map that acts on each segment of a vector separately. ``offsets`` marks the segments."""
 
     offsets: Array
-    #: What each segment's eigenvalue is to be multiplied by. The solvers take no notice of it.
+    #: What each segment's eigenvalue is to be multiplied by.
     units: Array | float
     #: If known, the share by which a power step is sure to shrink an error; otherwise 0.
     contraction: float
@@ -27,40 +30,62 @@ class Operator(Protocol):
     #: What the rows of a symmetric map were multiplied by to give this one, as far as is known.
     row_factors: Array | float
 
-    def __call__(self, x: Array) -> Array: ...
+    def __call__(self, x: Array, /) -> Array: ...
 
     def links(self) -> Csr:
         """A pattern in which row i lists the main entries that i receives from."""
 
-    def jacobian(self, x: Array, image: Array, needless: Array | None = None) -> Jacobian:
+    def jacobian(self, x: Array, image: Array, needless: Array | None = None, /) -> Jacobian:
         """The rows that ``needless`` marks may be left as zeros."""
+
+
+class Listable(Operator, Protocol):
+    """An operator that can also be written out in logarithms."""
+
+    def resolves(self, x: Array, eigenvalues: Array) -> bool:
+        """Whether its arithmetic stays in range at this x, so that no growing entry can go unseen."""
+
+    def entries(self) -> Entries:
+        """The same map in logarithms, in absolute units."""
 
 
 class Iterate:
     """A positive vector with maximum 1 in each segment, its image, and each segment's bracket.
 
-    ``lower`` and ``upper`` are the extreme ratios image / x over the entries that are not negligible.
-    ``ceiling`` is the largest ratio of all, so it bounds every eigenvalue with a nonnegative vector.
+    ``bottom`` and ``ceiling`` are the extreme ratios image / x, which bracket the eigenvalue (Collatz 1942,
+    Wielandt 1950). ``lower`` leaves out the negligible entries, so it holds only if the rest do not
+    lean on those.
     """
+
+    #: Whether it was found with a scale for each node.
+    is_extended = False
 
     def __init__(
         self, operator: Operator, proposal: Array, tol: float, kept: tuple[Iterate, Array] | None = None
     ) -> None:
         """``kept`` is an earlier iterate, and a mask of the segments in which it replaces the proposal."""
-        self.operator, self.tol = operator, tol
+        self.operator, self.tol, self.units = operator, tol, operator.units
+        #: The phase that took this step. Later steps inherit it.
+        self.phase: str = kept[0].phase if kept else settings.START
         self.segments: Segments = kept[0].segments if kept else Segments(operator.offsets)
         previous, frozen = (
             (kept[0].x, kept[1]) if kept else (np.ones(len(proposal)), np.zeros(self.segments.count, bool))
         )
         self.x: Array = self.segments.normalised(proposal, previous, frozen)
         self.image = operator(self.x)
-        self.lower, self.upper, self.ceiling, self.estimate, self.gaps = self.segments.bracket(
+        self.lower, self.bottom, self.ceiling, self.estimate, self.gaps = self.segments.bracket(
             self.x, self.image
         )
-        self.settled: Array = self.gaps <= tol
+        self.settled: Array = self.gaps <= self.tol
         #: The widest relative bracket. No power step increases it.
         self.gap = float(self.gaps.max())
-        self.converged = self.gap <= tol
+        self.converged = self.gap <= self.tol
+
+    def unsupported(self) -> Iterate:
+        """This iterate as unconverged, with a lower bound that holds whatever the floor does."""
+        other = copy.copy(self)
+        other.lower, other.converged = self.bottom, False
+        return other
 
     @property
     def width(self) -> float:

@@ -19,11 +19,11 @@ from fasttri._util.arrays import Array
 from fasttri.solvers import krylov
 from fasttri.solvers.basis import padded_rows
 from fasttri.solvers.iterate import Iterate
-from fasttri.solvers.multilevel import FACTORS, SMALL, Level, empty_chain
+from fasttri.solvers.multilevel import FACTORS, SMALL, SWEEPS, Level, empty_chain
+from fasttri.solvers.outlook import is_unfed
+from fasttri.solvers.settings import LEAST_DISCOUNT
 from fasttri.sparse.csr import NO_DATA, Csr
 
-#: Less would be lost in rounding.
-LEAST_DISCOUNT = 1e-14
 _MOST_STEPS = 6, 25, 25  # at each effort
 _WALK_STEPS = 30
 _TINY = 5e-324
@@ -31,44 +31,93 @@ _MOST_BINS = 2048
 _STAGE_BITS = 4 << 52  # a float's exponent starts at bit 52, so this is a fall in x by a factor of 16
 
 
-class Linearisation:
-    """The equations at one iterate, for the segments that are not ``frozen``.
+class Walk:
+    """The chain whose moves are the rows of a matrix over their ``totals``. It ends on leaving the states.
 
-    A step from entry i also ends the chain with the chance ``discount[i]``, which holds δ back.
     ``effort`` is the least that has sufficed so far, and rises when a solve is too slow.
     """
 
+    def __init__(
+        self,
+        matrix: Csr,
+        totals: Array,
+        x: Array,
+        is_state: Array,
+        leaks: Array,
+        effort: int = SWEEPS,
+        is_small: bool = False,
+    ) -> None:
+        """A step from entry i also ends it with the chance ``leaks[i]``."""
+        self.matrix, self.totals, self.effort = matrix, totals, effort
+        #: The entry behind each state, and each entry's state.
+        self.rows, self._states, starts, stages = _ordered(x, is_state, matrix)
+        n = len(self.rows)
+        self._plan = chunks(n, CHUNK, 0.6)
+        chain, self._scales = empty_chain(starts[:-1], starts[-1]), np.empty(n)
+        sources = matrix.indptr, matrix.indices, matrix.data, totals, self.rows, self._states, leaks
+        multilevel.fill_chain(*balanced(starts, 4 * starts[-1] + 20 * n), *sources, chain, self._scales)
+        self._level = Level(chain, is_small, stages)
+
+    def solve(self, gains: Array | float, goal: float) -> tuple[Array, float]:
+        """What a walk from each state gains in all, and the largest residual left, at best ``goal``."""
+        [b] = padded_rows(1, n := len(self.rows))
+        b[:n] = gains
+        return self._solve(self._apply, self._precondition, n, b, goal)
+
+    def _solve(
+        self,
+        apply: Callable[[Array, Array], object],
+        precondition: Callable[[Array, Array], object],
+        size: int,
+        b: Array,
+        goal: float,
+    ) -> tuple[Array, float]:
+        z = np.zeros(len(b))
+        while True:
+            is_last = self.effort == FACTORS or self._level.is_exact
+            left = krylov.improve(
+                apply, precondition, size, z, b, goal, _MOST_STEPS[FACTORS if is_last else self.effort]
+            )
+            if left <= goal or is_last:
+                return z[:size], left
+            self.effort += 1
+
+    def _apply(self, delta: Array, out: Array) -> None:
+        self._level.apply(delta, out, self._scales)
+
+    def _cycle(self, b: Array) -> Array:
+        scaled = np.empty(len(b))
+        newton.divide(self._plan, b, self._scales, scaled)
+        return self._level.cycle(scaled, self.effort)
+
+    def _precondition(self, b: Array, out: Array) -> None:
+        out[:] = self._cycle(b)
+
+
+class Linearisation(Walk):
+    """The equations at one iterate, for the segments that are not ``frozen``.
+
+    A step from entry i also ends the chain with the chance ``discount[i]``, which holds δ back.
+    """
+
     def __init__(self, iterate: Iterate, frozen: Array, anchors: Array, discount: Array, effort: int) -> None:
-        self.iterate, self.frozen, self.anchors, self.discount, self.effort = (
-            iterate,
-            frozen,
-            anchors,
-            discount,
-            effort,
-        )
+        self.iterate, self.frozen, self.anchors, self.discount = iterate, frozen, anchors, discount
         jacobian = iterate.operator.jacobian(iterate.x, iterate.image, iterate.resting)
-        self.matrix = matrix = jacobian.sparse_part()
-        offsets, totals = iterate.operator.offsets, jacobian.row_totals
+        matrix, offsets, totals = jacobian.sparse_part(), iterate.operator.offsets, jacobian.row_totals
         is_state = ~(iterate.resting | iterate.per_entry(frozen)) if frozen.any() else ~iterate.resting
         is_state[anchors] = False
-        #: The entry behind each state, and each entry's state.
-        self.rows, self._states, starts, stages = _ordered(iterate.x, is_state, matrix)
-        rows, states, n = self.rows, self._states, len(self.rows)
+        # The chain takes a move by an outer product for a leak, and the outer iteration corrects that.
+        outer = [(column / np.maximum(totals, _TINY), row) for column, row in jacobian.outer_products]
+        leaks = sum((column * row.sum() for column, row in outer), discount)
+        super().__init__(matrix, totals, iterate.x, is_state, leaks, effort, np.diff(offsets).max() <= SMALL)
+        rows, states = self.rows, self._states
+        self._outer = [(column[rows], column[anchors], row[rows]) for column, row in outer]
+        self.has_outer_products = bool(outer)
         self._segments = (
-            np.zeros(n, np.uint32)
+            np.zeros(len(rows), np.uint32)
             if len(frozen) == 1
             else (np.searchsorted(offsets, rows, "right") - 1).astype(np.uint32)
         )
-        self._plan = chunks(n, CHUNK, 0.6)
-
-        # The chain takes a move by an outer product for a leak, and the outer iteration corrects that.
-        outer = [(column / np.maximum(totals, _TINY), row) for column, row in jacobian.outer_products]
-        self._outer = [(column[rows], column[anchors], row[rows]) for column, row in outer]
-        leaks = sum((column * row.sum() for column, row in outer), discount)
-        chain, self._scales = empty_chain(starts[:-1], starts[-1]), np.empty(n)
-        sources = matrix.indptr, matrix.indices, matrix.data, totals, rows, states, leaks
-        multilevel.fill_chain(*balanced(starts, 4 * starts[-1] + 20 * n), *sources, chain, self._scales)
-        self._level = Level(chain, np.diff(offsets).max() <= SMALL, stages)
 
         entries = matrix.entries_of(anchors)
         segments = np.repeat(np.arange(len(anchors)), matrix.indptr[anchors + 1] - matrix.indptr[anchors])
@@ -94,10 +143,7 @@ class Linearisation:
         """
         if not len(self.rows):
             return np.zeros(self.matrix.n)
-        n = len(self.rows)
-        [b] = padded_rows(1, n)
-        b[:n] = 1
-        z, left = self._solve(self._apply, self._precondition, n, b, 0.3)
+        z, left = self.solve(1.0, 0.3)
         # The inverse is nonnegative, so the residual bounds the relative error.
         if left < 0.9:
             return self._by_entry(np.abs(z) / (1 - left))
@@ -110,39 +156,16 @@ class Linearisation:
         for _ in range(_WALK_STEPS):
             visits += onward @ (visits / np.maximum(self.iterate.image, 1e-280))
             visits[self.anchors] = 0
+        if not self.has_outer_products:  # walks that are slow to leave a strong component still leave it
+            onward.eliminate_zeros()
+            visits[~is_unfed(Csr.from_scipy(onward.T.tocsr()))[0] | self.iterate.resting] *= 1e-30
         best = np.flatnonzero(visits == self.iterate.per_entry(self.iterate.largest(visits)))
         return best[np.searchsorted(best, self.iterate.operator.offsets[:-1])]
 
-    def _solve(
-        self,
-        apply: Callable[[Array, Array], object],
-        precondition: Callable[[Array, Array], object],
-        size: int,
-        b: Array,
-        goal: float,
-    ) -> tuple[Array, float]:
-        z = np.zeros(len(b))
-        while True:
-            is_last = self.effort == FACTORS or self._level.is_exact
-            left = krylov.improve(
-                apply, precondition, size, z, b, goal, _MOST_STEPS[FACTORS if is_last else self.effort]
-            )
-            if left <= goal or is_last:
-                return z[:size], left
-            self.effort += 1
-
     def _apply(self, delta: Array, out: Array) -> None:
-        self._level.apply(delta, out, self._scales)
+        super()._apply(delta, out)
         for column, _, row in self._outer:
             out -= column * (row * delta).sum()
-
-    def _cycle(self, b: Array) -> Array:
-        scaled = np.empty(len(b))
-        newton.divide(self._plan, b, self._scales, scaled)
-        return self._level.cycle(scaled, self.effort)
-
-    def _precondition(self, b: Array, out: Array) -> None:
-        out[:] = self._cycle(b)
 
     @property
     def _rough_times(self) -> tuple[Array, Array]:

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Generator, Iterator
 
 from fasttri._util.arrays import Array
+from fasttri.solvers import settings
 from fasttri.solvers.anderson import mixed_steps
 from fasttri.solvers.iterate import Iterate
 from fasttri.solvers.multilevel import SMALL
@@ -43,6 +44,7 @@ def auto_steps(iterate: Iterate, newton: Newton) -> Iterator[Iterate]:
         iterate = yield from _while_paying(power_steps(iterate), iterate, window=16, patience=100)
     else:
         iterate = yield from _without_jacobian(iterate)
+    iterate.phase = settings.NEWTON
     yield from newton.steps(iterate)
 
 
@@ -110,6 +112,7 @@ def _refilled(iterate: Iterate, tops: Array) -> Generator[Iterate, None, Iterate
 
 
 def _mixed(iterate: Iterate) -> Generator[Iterate, None, Iterate]:
+    iterate.phase = settings.ACCELERATE
     return _while_paying(mixed_steps(iterate), iterate, window=12, patience=200)
 
 

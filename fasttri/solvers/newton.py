@@ -12,9 +12,10 @@ from fasttri._kernels.vectors import CHUNK
 from fasttri._runtime.threads import chunks
 from fasttri._util.arrays import Array
 from fasttri.solvers.iterate import Iterate
-from fasttri.solvers.linearisation import LEAST_DISCOUNT, Linearisation
+from fasttri.solvers.linearisation import Linearisation
 from fasttri.solvers.multilevel import LEVELS, SMALL, SWEEPS
 from fasttri.solvers.outlook import is_small_world, likely_slope, likely_top
+from fasttri.solvers.settings import LEAST_DISCOUNT
 from fasttri.solvers.tail import CLIFF, Tail
 from fasttri.solvers.tangent import Tangent
 
@@ -32,16 +33,18 @@ _PATIENCE, _LONG_STALL, _TANGENT_STEPS = 3, 30, 60
 class Newton:
     """The steps for one operator. It keeps the last linearisation, and learns how far to trust one."""
 
-    def __init__(self, iterate: Iterate, reach: float = _FIRST_REACH) -> None:
+    def __init__(self, iterate: Iterate, reach: float = _FIRST_REACH, steps: int = _MOST_STEPS) -> None:
         segments = len(iterate.gaps)
         self.linearisation: Linearisation | None = None
         self._effort, self._is_large = SWEEPS, segments == 1 and len(iterate.x) > SMALL
-        self._steps_left, self._leaps_left = _MOST_STEPS, _MOST_LEAPS
+        self.steps_left, self._leaps_left = steps, _MOST_LEAPS
         #: In each segment: about the most that a step may change log x by, the least residual so far, and
         #: the steps since that last fell.
         self._reach, self._best = np.full(segments, reach), np.full(segments, np.inf)
         self._stalls = np.zeros(segments, int)
-        self._by_tangents = False
+        self._by_tangents, self._narrowest = False, np.inf
+        #: On a large graph, the tangent steps since the bracket last halved.
+        self.idle_steps = 0
         #: Cliffs close by a hop a step. Where hops are few, that is quicker than giving them a slope.
         self._cliffs_to_bear = 0
         self._last_step: Array | None = None
@@ -53,7 +56,7 @@ class Newton:
 
     @property
     def may_go_on(self) -> bool:
-        return self._steps_left > 0
+        return self.steps_left > 0
 
     def steps(self, iterate: Iterate) -> Iterator[Iterate]:
         """Steps towards closing the bracket."""
@@ -68,9 +71,12 @@ class Newton:
 
     def step(self, iterate: Iterate, frozen: Array) -> Iterator[Iterate]:
         """A Newton step, and then a power step, which cheaply mends the entries that overshot."""
-        self._steps_left -= 1
+        self.steps_left -= 1
         self._by_tangents |= iterate.operator.overshoots and self._stalls[~frozen].max() >= _PATIENCE
         if self._by_tangents:
+            if iterate.width < 0.5 * self._narrowest:
+                self._narrowest, self.idle_steps = iterate.width, 0
+            self.idle_steps += self._is_large
             yield from _tangent_step(iterate, frozen, _ROUNDS_ON_A_LARGE_GRAPH if self._is_large else 1)
             return
         widths = iterate.largest_residuals
@@ -106,7 +112,7 @@ class Newton:
         """
         no_least, reach = np.zeros(len(torn)), np.full(len(torn), _FIRST_REACH)
         while (torn := torn & ~iterate.settled).any() and self.may_go_on:
-            self._steps_left -= 1
+            self.steps_left -= 1
             widths, residuals = iterate.largest_residuals, iterate.residuals
             discount = iterate.segments.discounts(residuals, no_least, reach, _MENDING_DISCOUNT)
             delta, _ = self.near(iterate, ~torn, discount).step(
@@ -130,17 +136,14 @@ class Newton:
         self.linearisation = Linearisation(iterate, frozen, anchors, discount, self._effort)
         return self.linearisation
 
+    def still_near(self, iterate: Iterate) -> Linearisation | None:
+        """The last linearisation, if it is about that of this iterate. Otherwise its memory is freed."""
+        if self.linearisation is not None and not (self._is_large and _is_fresh(self.linearisation, iterate)):
+            self.linearisation = None
+        return self.linearisation
+
     def _serves(self, last: Linearisation, iterate: Iterate, frozen: Array, discount: Array) -> bool:
-        if (
-            not self._is_large
-            or self._stalls.any()
-            or not np.array_equal(last.iterate.resting, iterate.resting)
-        ):
-            return False
-        rise, fall = (
-            iterate.segments.largest_ratios(a.x, b.x)[0] for a, b in permutations((last.iterate, iterate))
-        )
-        if not (rise < 1 + _STILL_FRESH and 1 / fall > 1 - _STILL_FRESH):
+        if not self._is_large or self._stalls.any() or not _is_fresh(last, iterate):
             return False
         # A discount that ends few walks early is as good as a smaller one.
         return bool(last.discount.max() <= 2 * discount.max() or (last.discount * last.times).max() < 0.1)
@@ -197,6 +200,15 @@ def _tangent_step(iterate: Iterate, frozen: Array, rounds: int) -> Iterator[Iter
         for _ in range(2):
             yield (iterate := iterate.power_step(frozen))
         yield (iterate := iterate.averaged_step(frozen))
+
+
+def _is_fresh(last: Linearisation, iterate: Iterate) -> bool:
+    if not np.array_equal(last.iterate.resting, iterate.resting):
+        return False
+    rise, fall = (
+        iterate.segments.largest_ratios(a.x, b.x)[0] for a, b in permutations((last.iterate, iterate))
+    )
+    return bool(rise < 1 + _STILL_FRESH and 1 / fall > 1 - _STILL_FRESH)
 
 
 def _has_cliffs(iterate: Iterate) -> Array:

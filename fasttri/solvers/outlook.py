@@ -26,6 +26,18 @@ def by_hops(links: Csr, tops: Array) -> tuple[Array, Array]:
     return order, hops
 
 
+def is_unfed(links: Csr) -> tuple[Array, Array]:
+    """A mask of the strong components that receive from no other, and each entry's strong component."""
+    from scipy.sparse.csgraph import connected_components
+
+    matrix = links.to_scipy()
+    matrix.sum_duplicates()
+    count, pieces = connected_components(matrix, connection="strong")
+    receivers, is_fed = np.repeat(pieces, links.row_sizes), np.zeros(count, bool)
+    is_fed[receivers[receivers != pieces[links.indices]]] = True
+    return ~is_fed[pieces], pieces
+
+
 def is_small_world(links: Csr, tops: Array) -> bool:
     """Whether a good part of the graph lies within a few hops of the tops. That is quick to find out."""
     enough = len(tops) + max(links.n // _GOOD_PART, min(links.n // 3, _BEYOND_A_PLANE))

@@ -4,13 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
 from fasttri._util.arrays import Array
 from fasttri._util.progress import Progress
+from fasttri.solvers import settings
 from fasttri.solvers.accuracy import Accuracy, refine
-from fasttri.solvers.iterate import Iterate, Operator
+from fasttri.solvers.extended import in_extended_range
+from fasttri.solvers.floor import leans_on_floor
+from fasttri.solvers.iterate import Iterate, Listable
 from fasttri.solvers.methods import METHODS
 from fasttri.solvers.newton import Newton
 
@@ -26,6 +30,8 @@ class Run:
     iterations: int = 0
     #: Whether ``after_step`` ended it.
     stopped: bool = False
+    #: The phase that took the last step, of the first operator that moved.
+    phase: str = settings.START
 
     @property
     def converged(self) -> bool:
@@ -43,7 +49,7 @@ class Run:
 
 
 def perron(
-    starts: Iterable[tuple[Operator, Array]],
+    starts: Iterable[tuple[Listable, Array]],
     tol: float,
     *,
     error: float | None = None,
@@ -59,38 +65,86 @@ def perron(
     accurate or can be made no more so. The run also ends when the method gives up, after ``max_iter`` steps,
     or when ``after_step`` raises ``StopIteration``.
     """
-    iterates = [Iterate(operator, start, tol) for operator, start in starts]
-    run = Run(iterates, [Accuracy(np.nan)] * len(iterates))
+    with np.errstate(all="ignore"):  # what leaves the range shows in the brackets
+        iterates = [Iterate(operator, start, tol) for operator, start in starts]
+    run, unchecked = Run(iterates, [Accuracy(np.nan)] * len(iterates)), set(range(len(iterates)))
 
     def steps(at: int) -> Iterator[Iterate]:
         newton = Newton(iterates[at])
         stream = METHODS[method](iterates[at], newton)
-        while not is_enough(iterates[at]):
+        while not is_enough(iterates[at]) and _is_in_range(iterates[at]):
             if (iterate := next(stream, None)) is None:
-                return
+                break
             yield iterate
-        del stream  # with its history, before the check needs memory
-        if error is not None:
-            iterates[at], run.accuracies[at] = yield from refine(iterates[at], newton, error, run.iterations)
+            if newton.idle_steps > settings.IDLE_STEPS:
+                if leans_on_floor(iterate):
+                    return
+                newton.idle_steps = 0
+        del stream  # with its history, before the checks need memory
+        iterates[at].phase, accuracy = settings.CERTIFY, Accuracy(np.nan)
+        if error is not None and iterates[at].converged and _is_resolved(iterates[at]):
+            iterates[at], accuracy = yield from refine(iterates[at], newton, error, run.iterations)
+        if not _is_sound(iterates[at], newton):
+            del newton
+            iterates[at] = _doubted(iterates[at])
+            iterates[at], accuracy = (yield from in_extended_range(iterates[at], error)) or (
+                iterates[at],
+                Accuracy(np.nan),
+            )
+        run.accuracies[at] = accuracy
+        unchecked.remove(at)
 
     streams = {at: steps(at) for at in range(len(iterates))}
     with Progress(progress, "Solving", " steps") as bar:
         while streams and not run.stopped:
             # After the last step allowed, only the checks of those that have converged are left to run.
             is_last = run.iterations == max_iter
-            stepped = {
-                at: next(streams[at], None) for at in streams if not is_last or is_enough(iterates[at])
-            }
+            with np.errstate(all="ignore"):
+                stepped = {
+                    at: next(streams[at], None) for at in streams if not is_last or is_enough(iterates[at])
+                }
             moved = {at: iterate for at, iterate in stepped.items() if iterate is not None}
             if is_last or not moved:
                 break
             streams = {at: streams[at] for at in moved}
             for at in moved:
                 iterates[at] = moved[at]
-            run.iterations += 1
+            run.iterations, run.phase = run.iterations + 1, iterates[min(moved)].phase
             bar.advance(status=f"bracket {run.gap:.0e}")
             try:
                 after_step(run)
             except StopIteration:
                 run.stopped = True
+    with np.errstate(all="ignore"):
+        for at in unchecked:
+            if not iterates[at].is_extended and not _is_sound(iterates[at]):
+                iterates[at] = _doubted(iterates[at])
     return run
+
+
+def _is_in_range(iterate: Iterate) -> bool:
+    """A quick test, for every step, that the arithmetic has not broken down."""
+    return all(1e-15 < estimate < np.inf for estimate in _extremes(iterate.estimate)) or (
+        iterate.estimate.max() < np.inf and iterate.estimate.min() * iterate.x.min() > settings.LEAST_IMAGE
+    )
+
+
+def _extremes(values: Array) -> list[float]:
+    return values.tolist() if len(values) == 1 else [values.min(), values.max()]
+
+
+def _is_resolved(iterate: Iterate) -> bool:
+    return _is_in_range(iterate) and cast(Listable, iterate.operator).resolves(iterate.x, iterate.estimate)
+
+
+def _is_sound(iterate: Iterate, newton: Newton | None = None) -> bool:
+    """Whether its brackets mean what they say."""
+    return _is_resolved(iterate) and not leans_on_floor(iterate, newton)
+
+
+def _doubted(iterate: Iterate) -> Iterate:
+    doubted = iterate.unsupported()
+    doubted.is_extended = True
+    if not _is_resolved(iterate):
+        doubted.lower, doubted.ceiling = np.zeros_like(iterate.lower), np.full_like(iterate.lower, np.inf)
+    return doubted

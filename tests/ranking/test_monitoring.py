@@ -16,7 +16,7 @@ def test_every_bracket_holds_the_eigenvalue_and_belongs_to_its_scores(method):
     states = []
     r = ft.centrality(KARATE, method=method, callback=states.append)
     history = r.history
-    assert list(history) == ["iteration", "lower", "upper", "seconds"]
+    assert list(history) == ["iteration", "lower", "upper", "seconds", "phase"]
     assert history.iteration.tolist() == [s.iteration for s in states] == list(range(1, r.iterations + 1))
     assert history.seconds.is_monotonic_increasing
     assert history.lower.max() <= naive.eigenpair(F, 34)[0] <= history.upper.min()

@@ -12,7 +12,7 @@ from fasttri._util.arrays import Array, offsets_of
 from fasttri.graph import Graph
 from fasttri.measures.arcs import Scaled
 from fasttri.model.tensors.base import Tensor
-from fasttri.model.terms import Part, Term
+from fasttri.model.terms import Listing, Part, Term
 from fasttri.solvers.jacobian import Jacobian
 from fasttri.sparse.csr import Csr
 from fasttri.stores.means import PowerMean
@@ -107,7 +107,7 @@ class _SparseTerm(Term):
     row_factors: Array | float = 1.0
 
     def __init__(self, pairs: Csr, values: Scaled) -> None:
-        self.is_wide = values.is_wide
+        self.is_wide, self.is_vast = values.is_wide, len(values.values) > 0 and values.is_vast
         self._rows = np.repeat(np.arange(pairs.n), pairs.row_sizes // 2)
         self._pairs = pairs.indices[0::2].copy(), pairs.indices[1::2].copy(), values.values
         self._order = np.arange(pairs.n + 1, dtype=np.uint32)
@@ -125,6 +125,10 @@ class _SparseTerm(Term):
         shares = self._mean(x, p).shares(*self._pairs)[self._inside]
         entries = jacobian.entries(self._pattern)
         entries += np.repeat(scale, self._pattern.row_sizes) * shares
+
+    def listing(self) -> Listing:
+        firsts, seconds, values = self._pairs
+        return Listing(np.array([self._rows, firsts, seconds]), np.log(values))
 
     def _mean(self, x: Array, p: float) -> PowerMean:
         return PowerMean(np.append(x, 0.0), self._order, p)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,7 +24,8 @@ from fasttri.measures.arcs import (
     two_step_paths,
 )
 from fasttri.model.tensors.base import Tensor
-from fasttri.model.terms import Part, Term
+from fasttri.model.tensors.listing import triangle_listing
+from fasttri.model.terms import Listing, Part, Term
 from fasttri.solvers.jacobian import Jacobian
 from fasttri.sparse.csr import Csr
 from fasttri.stores.entries import MOTIFS, ONES, TriangleEntries
@@ -170,7 +171,8 @@ class TriangleTerm(Term):
     def __init__(self, tensor: TriangleTensor, part: Part, edges: Csr) -> None:
         factors, store, self._entries = tensor._row_factors, tensor._store, tensor._entries
         self.row_factors = part.take(factors) if isinstance(factors, np.ndarray) else factors
-        self.is_wide = tensor._is_wide
+        self.is_wide, self.is_vast = tensor._is_wide, scaled_weights(tensor._graph).is_vast
+        self._list = partial(triangle_listing, tensor._graph, tensor.motif, self._entries.opposite)
         self._part, self._edges = part.without_terms(), edges
         self._rank = part.take(store.edges.rank)
         # A large part uses the graph's own triangles, with zeros elsewhere. A small one finds its own.
@@ -227,6 +229,10 @@ class TriangleTerm(Term):
         else:
             receipts = self._store.differentiate(self._padded(x), self._order, p, self._entries)
             pattern.add_entries(receipts, sides, scale, entries)
+
+    def listing(self) -> Listing:
+        triples, logs = self._list()
+        return Listing(self._part.places(triples), logs)
 
     def _plain_passes(self, p: float) -> PlainPasses | None:
         return self._store.plain_passes if p == 0 and self._entries is ONES else None
