@@ -16,14 +16,19 @@ from .work import Job, TimedAndWeighed
 
 class Read(TimedAndWeighed):
     param_names = ("file",)
-    params = (["integers", "names", "saved", "weights dropped", "weights kept"],)
+    params = (["integers", "names", "saved", "weights dropped", "weights kept", "columns kept"],)
 
     def prepare(self, file: str) -> Job:
         self.folder = tempfile.TemporaryDirectory()
+        if file == "columns kept" and not hasattr(ft.Graph, "edge_data"):
+            raise NotImplementedError  # asv then skips it
         g = medium("rmat")
         path = Path(self.folder.name) / ("graph.fasttri" if file == "saved" else "graph.txt")
         if file == "saved":
             g.save(path)
+        elif file == "columns kept":
+            rows = (f"{u},{v},{'ab'[u % 2]},{2000 + v % 25}\n" for u, v in g.edges.tolist())
+            path.write_text("source,target,kind,year\n" + "".join(rows))
         elif file.startswith("weights"):
             weights = np.random.default_rng(0).random(g.n_edges).round(6).tolist()
             path.write_text(
@@ -35,7 +40,7 @@ class Read(TimedAndWeighed):
         if file == "weights kept" and not hasattr(ft.Graph, "is_weighted"):
             raise NotImplementedError  # asv then skips it
         warnings.simplefilter("ignore", ft.InputWarning)
-        options = {"weight": True} if file == "weights kept" else {}
+        options = {"weights kept": {"weight": True}, "columns kept": {"keep": True}}.get(file, {})
         return lambda: ft.read_graph(path, **options)
 
     def teardown(self, file: str) -> None:

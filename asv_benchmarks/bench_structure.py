@@ -28,3 +28,14 @@ class Rewire(Timed):
             raise NotImplementedError
         g = weighted(medium("rmat"), directed=True) if arcs == "directed" else medium("rmat")
         return lambda: ft.rewire(g, seed=0, swaps=1_000_000)
+
+
+class CoreNumber(Timed):
+    param_names = ("graph",)
+    params = (["rmat"],)
+
+    def prepare(self, graph: str) -> Job:
+        if not hasattr(ft, "core_number"):
+            raise NotImplementedError
+        g = medium(graph)
+        return lambda: ft.core_number(g)
