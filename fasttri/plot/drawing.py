@@ -70,6 +70,7 @@ def graph(
 
     ax = _canvas.axes(ax)
     from matplotlib.collections import LineCollection
+    from matplotlib.patheffects import withStroke
 
     from fasttri.plot._labels import name_points
 
@@ -86,6 +87,7 @@ def graph(
         ax.scatter(
             *points[group].T, s=areas[group], facecolors=fill, edgecolors=rim, linewidths=0.6, zorder=2
         )
+    earlier = len(ax.texts)
     name_points(
         ax,
         [_canvas.short(label) for label in g.nodes[top]],
@@ -93,6 +95,8 @@ def graph(
         np.sqrt(areas[top]) / 2,
         points[rest],
     )
+    for text in ax.texts[earlier:] if column is not None else ():  # a node may now be dark
+        text.set_path_effects([withStroke(linewidth=2, foreground="white")])
     ax.margins(0.07)
     ax.set_axis_off()
     return ax
