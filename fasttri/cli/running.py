@@ -93,9 +93,10 @@ def _run(
         _check_output(output, inputs, ranks_nodes_once or command == "edges")
     with contextlib.ExitStack() as stack:
         if threads is not None:
-            if not 1 <= threads <= (most := config.NUMBA_NUM_THREADS):
+            most = config.NUMBA_NUM_THREADS
+            if not 1 <= threads <= most:
                 raise ValueError(
-                    f"--threads must be from 1 to {most} (NUMBA_NUM_THREADS sets that maximum), not {threads}"
+                    f"--threads must be from 1 to {most} (NUMBA_NUM_THREADS sets that), not {threads}"
                 )
             stack.enter_context(ft.set_num_threads(threads))
         if scheduler is not None:

@@ -128,22 +128,34 @@ def _label_column(index: LabelIndex, names: list[Any], series: list[Any]) -> int
     is_text = index.labels.dtype == object
     wanted = [at for at, name in enumerate(names) if is_text or is_label_name(name)]
     holding = [at for at in wanted if (index.find(series[at].to_list()) >= 0).any()]
+    # A column such as "label" that repeats its values holds classes.
     usual = [at for at in holding if is_label_name(names[at])]
-    if len(usual) == 1 or not holding:
-        return next(iter(usual), None)
+    usual = [at for at in usual if len(set(series[at].to_list())) == len(series[at])] or usual
+    if not holding:
+        return None
+    if len(usual) == 1:
+        labels = series[usual[0]].to_list()
+        if _covers(index, labels) or not _covers(index, np.arange(len(labels))):
+            return usual[0]
+    likeliest = names[(usual or holding)[0]]
     raise ValueError(
-        f"the table's index is only row numbers; name its column of labels: on={names[holding[0]]!r}"
+        f"cannot tell if the labels are the table's row numbers or its column {likeliest!r}; "
+        f"give on={likeliest!r} for the column, or name the index with rename_axis('node')"
     )
+
+
+def _covers(index: LabelIndex, labels: Any) -> bool:
+    """Whether the labels are all nodes, or hold all of them."""
+    found = index.find(labels)
+    return len(np.unique(found[found >= 0])) in (len(found), len(index.labels))
 
 
 def _rows_by_axis(index: LabelIndex, name: str, axis: Any, size: int) -> Array:
     n = len(index.labels)
     if axis is not None and not _is_unlabelled(axis):
         return _rows_by_label(index, name, labels_of_axis(axis))
-    positions = index.find(np.arange(size))
-    matched = int(np.count_nonzero(positions >= 0))
-    if axis is not None and matched in (size, n):
-        return _rows_of_nodes(index, name, range(size), positions)
+    if axis is not None and _covers(index, np.arange(size)):
+        return _rows_of_nodes(index, name, range(size), index.find(np.arange(size)))
     raise ValueError(
         f"{name} has {size:,} rows that are numbered from 0, and the graph {n:,} nodes with labels such as "
         f"{index.labels[:1].tolist()}; index it by label, name its column of labels with on=, "

@@ -153,11 +153,11 @@ def choose_columns(names: Sequence[Any] | None, numeric: Sequence[bool], options
         weight = numbers[0]
     sign = weight if weights_sign else sign
     is_weighed = options.weight is not None and not options.has_weight_array
-    used = (*ends, time, sign, weight if is_weighed else None)
+    used = [*ends, time, sign, weight if is_weighed else None]
     direction = None if names is None else _other_column(names, (*used, weight), ("type",))  # Gephi's
     spelled = column_names(names, width) if options.keep else []
     if names is not None and str(names[0]) in ("", "Unnamed: 0"):
-        used += (0,)
+        used.append(0)
     kept = kept_columns(spelled, options, used)
     if is_weighed and sign == weight:
         sign = None

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import os
 import re
 from collections import Counter
@@ -89,10 +88,16 @@ def to_networkx(data: GraphData) -> Any:
     networkx = require("networkx", "formats", "Making a NetworkX graph")
     graph = networkx.DiGraph() if data.directed else networkx.Graph()
     labels, (sources, targets, weights) = data.labels.tolist(), data.links()
-    graph.add_nodes_from(zip(labels, _records(data.node_columns), strict=False))
+    graph.add_nodes_from(
+        zip(labels, _records(data.node_columns), strict=True) if data.node_columns else labels
+    )
     ends = data.labels[sources].tolist(), data.labels[targets].tolist()
-    records = [_records(_link_columns(data, weights, ()))] * (data.has_edge_values or data.weighted)
-    graph.add_edges_from(zip(*ends, *records, strict=False))
+    if data.has_edge_values:
+        graph.add_edges_from(zip(*ends, _records(_link_columns(data, weights, ())), strict=True))
+    elif weights is None:
+        graph.add_edges_from(zip(*ends, strict=True))
+    else:
+        graph.add_weighted_edges_from(zip(*ends, weights.tolist(), strict=True))
     return graph
 
 
@@ -113,11 +118,7 @@ def to_igraph(data: GraphData) -> Any:
 
 def _records(columns: dict[str, Column]) -> Iterator[dict[str, Any]]:
     """The attributes of each node or link, without the missing ones."""
-    rows = (
-        zip(*(column.tolist() for column in columns.values()), strict=True)
-        if columns
-        else itertools.repeat(())
-    )
+    rows = zip(*(column.tolist() for column in columns.values()), strict=True)
     return (
         {name: value for name, value in zip(columns, row, strict=True) if value is not None} for row in rows
     )

@@ -160,9 +160,10 @@ class Column(_ReadOnly):
         values = self.values
         if values.dtype.kind in "mM" and np.datetime_data(values.dtype)[0] == "ns":
             values = values.astype(values.dtype.char + "8[us]")  # nanoseconds would come as integers
-        return (
-            values if self.present.all() else np.where(self.present, values.astype(object), None)
-        ).tolist()
+        if not self.present.all():
+            values = values.astype(object)
+            values[~self.present] = None
+        return values.tolist()
 
 
 @dataclass(frozen=True, eq=False)

@@ -29,9 +29,8 @@ def with_attributes(
     if not options.carries:
         return with_attribute(table, edges, options, default)
     names = _names_in(edges)
-    at = (
-        None if options.sign is None else find_column(names, "sign" if options.sign is True else options.sign)
-    )
+    wanted = "sign" if options.sign is True else options.sign
+    at = None if wanted is None else find_column(names, wanted)
     if options.sign == "weight" and options.weight is None:
         at = None  # so that a format's default weight counts
     used = []
@@ -39,15 +38,22 @@ def with_attributes(
         used.append(names[at])
         signs = as_signs([edge.get(names[at]) for edge in edges], options)
         table = replace(table, signs=signs).reported(sign=str(names[at]))
-    elif options.sign not in (None, True, "weight") and edges:
+    elif options.sign is not None and edges and not _weights_give_signs(names, options, default):
         cure = f"give sign= as one of {names[:20]}" if names else "leave out sign="
-        raise InputError(f"no edge has the attribute {options.sign!r}", cure=cure)
+        raise InputError(f"no edge has the attribute {wanted!r}", cure=cure)
     table = with_attribute(table, edges, options if used else options.weighing_signs(), default)
     used += [name for name in names if str(name) == table.report.weight]
     table = with_columns(table, nodes, edges, options, used)
     spared = {str(name).casefold() for name in (*used, *table.edge_columns)}
     own = "weight" if find_column(names, "weight") is not None else "value"
     return replace(table, weights=None) if own in spared and not hasattr(table.weights, "dtype") else table
+
+
+def _weights_give_signs(names: list[Any], options: Options, default: float | None) -> bool:
+    has_own = default is not None or any(find_column(names, name) is not None for name in ("weight", "value"))
+    if options.sign is True:
+        return has_own or options.weight is not None
+    return options.sign == "weight" and options.weight in (None, True) and has_own
 
 
 def with_columns(

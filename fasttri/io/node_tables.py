@@ -247,6 +247,12 @@ def _label_column(names: list[str], columns: Sequence[list[str]], known: Collect
     # An unnamed first column is pandas' index, or R's: the labels, or mere row numbers.
     first = [at for at in range(2 if any(names) and not names[0] else 1) if any(matched[at])]
     choices = usual or first or [0]
+    if usual and names[0] and len(set(matched[0]) - {""}) > max(len(set(matched[at]) - {""}) for at in usual):
+        choices = [0, *usual]
+    # A column such as "label" that repeats its values holds classes.
+    choices = [
+        at for at in choices if len(set(columns[at]) - {""}) == sum(map(bool, columns[at]))
+    ] or choices[:1]
     if any(matched[at] != matched[choices[0]] for at in choices):
         raise InputError(
             f"cannot tell which of the columns {[names[at] for at in choices]} holds the labels",

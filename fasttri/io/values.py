@@ -43,10 +43,10 @@ def column_of(values: Any) -> Column:
     items = [item if type(item) in (str, int) else _plain(item) for item in values]
     present = np.array([item is not None for item in items], bool)
     kinds = set(map(type, items)) - {type(None)}
-    largest = max((abs(item) for item in items if type(item) is int), default=0) if int in kinds else 0
+    largest = max((max(item, ~item) for item in items if type(item) is int), default=0) if int in kinds else 0
     if kinds == {bool} or (kinds == {int} and largest < 2**63):
         return Column(np.array([item or 0 for item in items], bool if bool in kinds else np.int64), present)
-    if float in kinds and kinds <= {int, float} and largest <= _EXACT_IN_A_FLOAT:
+    if float in kinds and kinds <= {int, float} and largest < _EXACT_IN_A_FLOAT:
         return Column(np.array(items, np.float64), present)
     return Column(np.fromiter(items, object, len(items)), present)
 

@@ -3,6 +3,8 @@
 import numpy as np
 
 import fasttri as ft
+from fasttri.graph import internals
+from fasttri.io.validation import are_clean_groups
 from fasttri.measures import peeling
 
 n, rng = 300, np.random.default_rng(0)
@@ -28,3 +30,11 @@ for directed, matrix in ((False, A), (True, A * (rng.random((n, n)) < 0.5))):
     assert (shuffled * matrix).sum() < 0.7 * matrix.sum()
 cycle = ft.Graph.from_edges([(0, 1), (1, 2), (2, 0)], directed=True)
 assert {ft.rewire(cycle, seed=seed).adjacency[0, 1] for seed in range(20)} == {0, 1}
+
+expected, core, k = np.zeros(n), A, 1
+while core.any():
+    while (low := (core.sum(axis=0) < k) & core.any(axis=0)).any():
+        core = core * np.outer(~low, ~low)
+    expected, k = expected + core.any(axis=0), k + 1
+assert np.array_equal(ft.core_number(A), expected)
+assert are_clean_groups(internals(ft.Graph.from_groups(rng.integers(0, n, (90, 5)))).data)

@@ -74,8 +74,8 @@ def test_a_graph_file_holds_the_ranking(run, name, read):
         ("rank karate --alpha 0 --explain 12", "12 scores 0"),
         ("rank timed.csv --every 1 --explain 1", "--explain is for one ranking"),
         ("rank karate --gamma best", "expected a number or auto"),
-        ("rank karate --explain 1 -o r.gexf", "only rank writes a graph"),
-        ("stats karate -o r.graphml", "only rank writes a graph"),
+        ("rank karate --explain 1 -o r.gexf", "only edges and rank write a graph"),
+        ("stats karate -o r.graphml", "only edges and rank write a graph"),
     ],
 )
 def test_refusals(run, words, message):

@@ -281,3 +281,11 @@ def test_an_error_has_fields_that_survive_a_pickle():
         None,
         None,
     )
+
+
+def test_a_column_of_classes_called_label_does_not_pass_for_the_labels():
+    g, frame = ft.Graph.from_edges([(0, 1), (1, 2)]), pd.DataFrame({"id": [2, 1, 0], "label": [1, 1, 0]})
+    for table in (frame, written(frame.to_csv(index=False))):
+        assert g.with_node_data(table).node_data["label"].tolist() == [0, 1, 1]
+    with pytest.raises(ValueError, match="row numbers or its column 'label'"):
+        g.with_node_data(frame[["label"]])
