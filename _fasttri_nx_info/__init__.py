@@ -4,13 +4,18 @@ It stands outside ``fasttri`` because importing anything there imports Numba.
 """
 
 _GRAPHS = "Undirected graphs only, and no multigraphs."
-_WEIGHTED = "No multigraphs. Weights must be finite and nonnegative."
+_ANY = "No multigraphs."
+_WEIGHTED = f"{_ANY} Weights must be finite and nonnegative."
 _NOTES = {
     "all_triangles": f"{_GRAPHS} The same tuples are yielded in another order.",
     "average_clustering": _WEIGHTED,
     "clustering": _WEIGHTED,
+    "core_number": _ANY,
     "k_truss": f"{_GRAPHS} The result is a NetworkX graph.",
+    "overall_reciprocity": _ANY,
+    "reciprocity": _ANY,
     "transitivity": _GRAPHS,
+    "triadic_census": _ANY,
     "triangles": _GRAPHS,
 }
 
@@ -21,6 +26,6 @@ def backend_info() -> dict[str, object]:
         "backend_name": "fasttri",
         "project": "fasttri",
         "package": "fasttri",
-        "short_summary": "Parallel triangle counts, clustering coefficients and trusses.",
+        "short_summary": "Parallel triangle counts, clustering coefficients, triads, cores and trusses.",
         "functions": {name: {"additional_docs": note} for name, note in _NOTES.items()},
     }

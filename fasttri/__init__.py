@@ -17,6 +17,7 @@ if _typing.TYPE_CHECKING:
         IllDeterminedWarning,
         InputTooLargeError,
         InputWarning,
+        NullModelWarning,
     )
     from fasttri.graph import Graph, read_graph, write_graph
     from fasttri.graph.snapshots import snapshots
@@ -42,7 +43,9 @@ if _typing.TYPE_CHECKING:
         node_table,
         reciprocity,
         rewire,
+        signed_triangles,
         significance,
+        structural_balance,
         transitivity,
         triad_census,
         triangle_centrality,
@@ -71,10 +74,10 @@ _SUBPACKAGES = ("datasets", "plot")
 _NAMES = {
     "ranking.centralities": "centrality spectral_closure_coefficient spectral_clustering_coefficient",
     "measures": "average_clustering closure clustering core_number count_triangles edge_table "
-    "edge_triangles iter_triangles k_truss list_triangles node_table reciprocity rewire "
-    "significance transitivity triad_census triangle_centrality triangles trussness",
+    "edge_triangles iter_triangles k_truss list_triangles node_table reciprocity rewire signed_triangles "
+    "significance structural_balance transitivity triad_census triangle_centrality triangles trussness",
     "errors": "ComponentWarning ConvergenceError GraphFormatError IllDeterminedWarning "
-    "InputTooLargeError InputWarning",
+    "InputTooLargeError InputWarning NullModelWarning",
     "graph": "Graph read_graph snapshots write_graph",
     "links": "evaluate_links predict_links seeded_diffusion similarity split_edges suggest_links",
     "ranking.explanation": "explain",

@@ -80,6 +80,10 @@ class IllDeterminedWarning(UserWarning):
     """Groups of nodes tie so closely that their scores cannot be trusted."""
 
 
+class NullModelWarning(UserWarning):
+    """The default null model destroys something that this graph has, so a test against it may mislead."""
+
+
 def warn(message: str, category: type[Warning]) -> None:
     """Warn, pointing at the first caller outside this package."""
     level = 1

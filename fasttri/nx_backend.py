@@ -13,9 +13,13 @@ import numpy as np
 
 import fasttri as ft
 from fasttri.measures.arcs import LEAST_CHANCE, possible_triangles
+from fasttri.measures.cores import cores_of
+from fasttri.measures.triads import two_way_pairs
+from fasttri.sparse.csr import Csr
 
 _WORTH_CONVERTING = 10_000  # edges; NetworkX finishes a smaller graph before the kernels have loaded
 _CHUNK = 2**16
+_UNDIRECTED_ONLY = ("triangles", "all_triangles", "transitivity", "k_truss")
 
 
 class BackendGraph:
@@ -105,7 +109,7 @@ def _named(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> dict[str
 def can_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool | str:
     """True, or why this call is NetworkX's to answer."""
     arguments = _named(name, args, kwargs)
-    if arguments["G"].is_directed() and name not in ("clustering", "average_clustering"):
+    if arguments["G"].is_directed() and name in _UNDIRECTED_ONLY:
         return "directed graphs are not supported"
     if arguments["G"].is_multigraph():
         return "multigraphs are not supported"
@@ -115,7 +119,7 @@ def can_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool | 
 def should_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool | str:
     """True, or why converting would not pay. NetworkX asks only when it chooses the backend itself."""
     arguments = _named(name, args, kwargs)
-    if arguments.get("nodes") is not None or arguments.get("nbunch") is not None:
+    if any(arguments.get(name) is not None for name in ("nodes", "nbunch", "nodelist")):
         return "only some nodes are wanted"
     if convert_to_nx(arguments["G"]).number_of_edges() < _WORTH_CONVERTING:
         return "the graph is small"
@@ -146,14 +150,79 @@ def transitivity(G: BackendGraph) -> float:
     return ft.transitivity(G.structure()) or 0
 
 
-def k_truss(G: BackendGraph, k: Any) -> Any:
-    """``networkx.k_truss``: a new NetworkX graph, in the same order and with copies of the attributes."""
+def triadic_census(G: BackendGraph, nodelist: Any = None) -> dict[str, int]:
+    """``networkx.triadic_census``: of all triads, or those that hold a node of ``nodelist``."""
+    g = G.structure()
+    census = ft.triad_census(g)
+    if nodelist is not None:
+        chosen = set(G.source.nbunch_iter(nodelist))
+        if len(nodelist) != len(chosen):
+            raise ValueError("nodelist includes duplicate nodes or nodes not in G")
+        others = g.subgraph(np.array([node not in chosen for node in G.source], bool))
+        census = census.astype(object) - ft.triad_census(others).astype(object)
+    return dict(zip(census.index, census.tolist(), strict=True))
+
+
+def overall_reciprocity(G: BackendGraph) -> float:
+    """``networkx.overall_reciprocity``, in which a loop is an arc with no reverse."""
     import networkx
 
-    source, g, arcs = G.source, G.structure(), _arcs(G.source)
-    if (arcs[:, 0] == arcs[:, 1]).any():
+    g = G.structure()
+    pairs = two_way_pairs(g)
+    if not (arcs := g.n_edges + pairs + int(_loops(G).sum())):
+        raise networkx.NetworkXError("Not defined for empty graphs")
+    return 2 * pairs / arcs
+
+
+def reciprocity(G: BackendGraph, nodes: Any = None) -> Any:
+    """``networkx.reciprocity``. At a node, a loop is a two-way pair."""
+    import networkx
+
+    if nodes is None:
+        return overall_reciprocity(G)
+    g = G.structure()
+    ends = np.diff(_both_ways(g).indptr) + 2 * (loops := _loops(G))
+    pairs = ends - g.degree - loops
+    shares = G.select(
+        [2 * k / d if d else None for k, d in zip(pairs.tolist(), ends.tolist(), strict=True)], nodes
+    )
+    if shares is None:
+        raise networkx.NetworkXError("Not defined for isolated nodes.")
+    return shares
+
+
+def core_number(G: BackendGraph) -> dict[Any, int]:
+    """``networkx.core_number``, in which a two-way pair counts twice."""
+    _refuse_loops(G)
+    g = G.structure()
+    return G.select((cores_of(_both_ways(g)) if g.is_directed else ft.core_number(g)).tolist(), None)
+
+
+def _both_ways(g: ft.Graph) -> Csr:
+    """Each node's successors and then its predecessors."""
+    import scipy.sparse
+
+    arcs = g.adjacency
+    joined = scipy.sparse.hstack([arcs, arcs.T], format="csr")
+    return Csr(joined.indptr, joined.indices % max(g.n_nodes, 1))
+
+
+def _loops(G: BackendGraph) -> Any:
+    return np.array([node in G.source._adj[node] for node in G.source], bool)
+
+
+def _refuse_loops(G: BackendGraph) -> None:
+    import networkx
+
+    if _loops(G).any():
         cure = "G.remove_edges_from(nx.selfloop_edges(G))"
         raise networkx.NetworkXNotImplemented(f"Input graph has self loops; remove them with {cure}")
+
+
+def k_truss(G: BackendGraph, k: Any) -> Any:
+    """``networkx.k_truss``: a new NetworkX graph, in the same order and with copies of the attributes."""
+    _refuse_loops(G)
+    source, g, arcs = G.source, G.structure(), _arcs(G.source)
     to_key = np.array([len(source), 1])
     kept = (ft.trussness(g) >= k)[np.searchsorted(g.edges @ to_key, np.sort(arcs) @ to_key)]
     inside = np.bincount(arcs[kept, 0], minlength=len(source)) > 0

@@ -12,7 +12,9 @@ from hypothesis import strategies as st
 from _fasttri_nx_info import backend_info
 from fasttri import nx_backend
 
+DIRECTED = {"triadic_census", "reciprocity", "overall_reciprocity"}
 FUNCTIONS = {"triangles", "clustering", "average_clustering", "transitivity", "all_triangles", "k_truss"}
+FUNCTIONS |= {"core_number", *DIRECTED}
 LABELS = [0, 1, 2, "a", "ab", (1, 2), (0, 0), 2.5, frozenset({1}), 10**30]
 labels = st.sampled_from(LABELS)
 
@@ -50,7 +52,7 @@ def outcome(function, *args, **kwargs):
     try:
         result = function(*args, **kwargs)
         return sorted(map(repr, result)) if function is nx.all_triangles else repr(result)
-    except (ZeroDivisionError, AttributeError, nx.NetworkXError) as error:
+    except (ZeroDivisionError, AttributeError, ValueError, nx.NetworkXException) as error:
         return type(error)
 
 
@@ -63,9 +65,9 @@ def test_networkx_own_suite_passes_and_calls_the_backend(tmp_path):
     (tmp_path / "count_calls.py").write_text(COUNTING_PLUGIN)
     (tmp_path / "pytest.ini").write_text("[pytest]\n")
     suite = "-q -p count_calls -p no:cacheprovider --pyargs networkx.algorithms.tests.test_cluster"
-    trusses = ["networkx.algorithms.tests.test_core", "-k", "test_cluster or truss"]
+    others = [f"networkx.algorithms.tests.test_{name}" for name in ("core", "triads", "reciprocity")]
     run = subprocess.run(
-        [sys.executable, "-m", "pytest", *suite.split(), *trusses],
+        [sys.executable, "-m", "pytest", *suite.split(), *others],
         cwd=tmp_path,
         env=os.environ | {"NETWORKX_TEST_BACKEND": "fasttri", "NETWORKX_FALLBACK_TO_NX": "True"},
         capture_output=True,
@@ -117,13 +119,31 @@ def test_a_truss_has_the_order_and_the_attributes_of_networkx(edges, k):
     assert not any(data is G.nodes[node] for node, data in ours.nodes(data=True))
 
 
+@given(
+    st.lists(labels),
+    st.lists(st.tuples(labels, labels), max_size=60),
+    st.none() | st.lists(labels, max_size=4),
+)
+def test_directed_results_are_exactly_those_of_networkx(isolated, arcs, nodes):
+    G = nx.empty_graph(isolated, nx.DiGraph)
+    G.add_edges_from(arcs)
+    for function in (nx.overall_reciprocity, nx.triadic_census, nx.core_number):
+        assert_same(function, G)
+    for chosen in (nodes, *list(G)[:2]):
+        assert_same(nx.reciprocity, G, chosen)
+    G.remove_edges_from(list(nx.selfloop_edges(G)))  # with which NetworkX miscounts some nodes' triads
+    assert_same(nx.triadic_census, G, nodes)
+    assert_same(nx.core_number, G)
+    assert_same(nx.core_number, G.to_undirected())
+
+
 def test_a_truss_refuses_loops_and_is_worth_converting_for():
     with pytest.raises(nx.NetworkXNotImplemented, match="self loops"):
         nx.k_truss(nx.Graph([(0, 0), (0, 1)]), 3, backend="fasttri")
     assert nx_backend.should_run("k_truss", (nx.path_graph(10_001), 3), {}) is True
 
 
-@pytest.mark.parametrize("name", sorted(FUNCTIONS - {"k_truss"}))
+@pytest.mark.parametrize("name", sorted(FUNCTIONS - {"k_truss"} - DIRECTED))
 def test_larger_and_weighted_graphs(name):
     assert_same(getattr(nx, name), nx.powerlaw_cluster_graph(500, 6, 0.5, seed=1))
     assert_same(getattr(nx, name), nx.les_miserables_graph())

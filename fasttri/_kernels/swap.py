@@ -3,9 +3,10 @@
 Every move is as likely as its reverse, and a refused one counts as a step, so the limit is uniform. Swaps
 alone cannot turn a directed 3-cycle round, so that is a move too (Rao, Jana and Bandyopadhyay, 1996).
 
-- Edge e leads from ``ends[2 * e]`` to ``ends[2 * e + 1]``. Arcs are sorted by source, and only targets move.
+- Edge e leads from ``ends[2 * e]`` to ``ends[2 * e + 1]``. Any arcs come first, sorted by source, and only
+  their targets move. Node u's start at the number ``first_arcs[u]``, whose last entry counts them all.
 - ``table`` is a hash set of the edges' keys, with linear probing and 0 in an empty slot. It has
-  2^(64 - ``shift``) slots.
+  2^(64 - ``shift``) slots. Keys tell u → v from v → u if ``ordered``; otherwise a pair is joined only once.
 """
 
 from __future__ import annotations
@@ -21,9 +22,9 @@ _AHEAD = 6  # swaps between asking for memory and using it
 
 
 @helper
-def _key(source: int, target: int, directed: bool) -> np.int64:
+def _key(source: int, target: int, ordered: bool) -> np.int64:
     forward, backward = np.int64(source) << 32 | target, np.int64(target) << 32 | source
-    return forward if directed else min(forward, backward)
+    return forward if ordered else min(forward, backward)
 
 
 @helper
@@ -46,60 +47,71 @@ def _holds(table: Array, shift: int, key: np.int64) -> bool:
 
 
 @helper
-def _retarget(ends: Array, place: int, target: int, directed: bool, table: Array, shift: int) -> None:
+def _retarget(ends: Array, place: int, target: int, ordered: bool, table: Array, shift: int) -> None:
     """Move one end of an edge. Later keys close the gap that its old key leaves, so no probe stops short."""
     source, mask = ends[place ^ 1], len(table) - 1
-    gap = _slot(table, shift, _key(source, ends[place], directed))
+    gap = _slot(table, shift, _key(source, ends[place], ordered))
     slot = known_index((gap + 1) & mask)
     while table[slot] != 0:
         if (slot - _home(table[slot], shift)) & mask >= (slot - gap) & mask:
             table[gap], gap = table[slot], slot
         slot = known_index((slot + 1) & mask)
     table[gap] = 0
-    ends[place], key = target, _key(source, target, directed)
+    ends[place], key = target, _key(source, target, ordered)
     table[_slot(table, shift, key)] = key
 
 
+@helper
+def _turn_round(
+    ends: Array, i: int, j: int, first_arcs: Array, ordered: bool, table: Array, shift: int
+) -> None:
+    """Reverse the arcs a → b → d, which end at places i and j, if they lie on a one-way 3-cycle."""
+    a, b, d = ends[i ^ 1], ends[i], ends[j]
+    if d + 1 >= len(first_arcs) or not _holds(table, shift, _key(d, a, ordered)):
+        return
+    if ordered:
+        for source, target in ((a, d), (b, a), (d, b)):
+            if _holds(table, shift, _key(source, target, True)):
+                return
+    for closing in range(2 * first_arcs[d] + 1, 2 * first_arcs[d + 1], 2):
+        if ends[closing] == a:
+            for place, target in ((i, d), (j, a), (closing, b)):
+                if ordered:
+                    _retarget(ends, place, target, True, table, shift)
+                else:  # the same pairs stay joined
+                    ends[place] = target
+            return
+
+
 @kernel
-def fill_table(ends: Array, directed: bool, table: Array, shift: int) -> None:
+def fill_table(ends: Array, ordered: bool, table: Array, shift: int) -> None:
     """Add these edges to the table."""
     for place in range(0, len(ends), 2):
-        key = _key(ends[place], ends[place + 1], directed)
+        key = _key(ends[place], ends[place + 1], ordered)
         table[_slot(table, shift, key)] = key
 
 
 @kernel
-def try_swaps(picks: Array, ends: Array, first_arcs: Array, directed: bool, table: Array, shift: int) -> None:
-    """Try a move for each row of ``picks``: two random places in ``ends``, whose nodes are exchanged.
-
-    If ``directed``, node u's arcs start at the number ``first_arcs[u]``.
-    """
-    last = len(picks) - 1
+def try_swaps(picks: Array, ends: Array, first_arcs: Array, ordered: bool, table: Array, shift: int) -> None:
+    """Try a move for each row of ``picks``: two like places in ``ends``, whose nodes are exchanged."""
+    last, border = len(picks) - 1, 2 * first_arcs[len(first_arcs) - 1]
     for step in range(len(picks)):
         later, soon = min(step + 2 * _AHEAD, last), min(step + _AHEAD, last)
+        is_arc = picks[soon, 0] < border
         for side in range(2):
             prefetch(ends, picks[later, side])
-            own, other = picks[soon, side] | directed, picks[soon, 1 - side] | directed
-            prefetch(table, _home(_key(ends[own ^ 1], ends[own], directed), shift))
-            prefetch(table, _home(_key(ends[own ^ 1], ends[other], directed), shift))
+            own, other = picks[soon, side] | is_arc, picks[soon, 1 - side] | is_arc
+            prefetch(table, _home(_key(ends[own ^ 1], ends[own], ordered), shift))
+            prefetch(table, _home(_key(ends[own ^ 1], ends[other], ordered), shift))
 
-        i, j = known_index(picks[step, 0] | directed), known_index(picks[step, 1] | directed)
+        is_arc = picks[step, 0] < border
+        i, j = known_index(picks[step, 0] | is_arc), known_index(picks[step, 1] | is_arc)
         a, b, c, d = ends[i ^ 1], ends[i], ends[j ^ 1], ends[j]
-        if a == d or _holds(table, shift, _key(a, d, directed)):
+        if a == d:
             continue
-        if b != c:
-            if not _holds(table, shift, _key(c, b, directed)):
-                _retarget(ends, i, d, directed, table, shift)
-                _retarget(ends, j, b, directed, table, shift)
-        elif (
-            directed
-            and _holds(table, shift, _key(d, a, True))
-            and not _holds(table, shift, _key(b, a, True))
-            and not _holds(table, shift, _key(d, b, True))
-        ):
-            closing = 2 * first_arcs[d] + 1
-            while ends[closing] != a:
-                closing += 2
-            _retarget(ends, i, d, directed, table, shift)
-            _retarget(ends, j, a, directed, table, shift)
-            _retarget(ends, closing, b, directed, table, shift)
+        if b == c:
+            if is_arc:
+                _turn_round(ends, i, j, first_arcs, ordered, table, shift)
+        elif not (_holds(table, shift, _key(a, d, ordered)) or _holds(table, shift, _key(c, b, ordered))):
+            _retarget(ends, i, d, ordered, table, shift)
+            _retarget(ends, j, b, ordered, table, shift)

@@ -1,6 +1,6 @@
 """The immutable graph, how it is built, and its index of labels."""
 
-from fasttri.graph.graph import Graph, as_graph, internals, largest_labels, read_graph
+from fasttri.graph.graph import Graph, as_graph, internals, largest_labels, read_graph, with_same_edges
 from fasttri.graph.label_index import LabelIndex
 from fasttri.graph.snapshots import snapshots
 from fasttri.graph.writing import write_graph
@@ -13,5 +13,6 @@ __all__ = [
     "largest_labels",
     "read_graph",
     "snapshots",
+    "with_same_edges",
     "write_graph",
 ]

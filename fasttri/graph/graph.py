@@ -449,6 +449,11 @@ def internals(g: Graph) -> Internals:
     return g._internals
 
 
+def with_same_edges(g: Graph, **fields: Any) -> Graph:
+    """The graph with other values of these fields of its data. The two share their triangles."""
+    return g._twin(replace(g._data, **fields))
+
+
 def largest_labels(sizes: Array, labels: Array, degree: Array) -> Array:
     """The components that have most nodes and, among those, most edges."""
     largest = np.flatnonzero(sizes == sizes.max())

@@ -73,8 +73,21 @@ def project(groups: Array, members: Array, labels: Array, options: Options) -> E
         raise ValueError(f"weight must be 'count', 'newman' or None for groups, not {options.weight!r:.40}")
     keys = sorted_distinct(groups << 32 | members)
     sizes, members = np.bincount(keys >> 32), (keys & (2**32 - 1)).astype(np.int32)
-    starts, large = offsets_of(sizes)[:-1], sizes > (options.max_size or np.inf)
-    sizes[large] = 0
+    if (large := sizes > (options.max_size or np.inf)).any():
+        members = members[~large[keys >> 32]]
+    sizes = sizes[(sizes > 0) & ~large]
+    weighting = None if not options.weighted else "count"
+    if options.weight == "newman" and options.repeats != "count":
+        weighting = "newman"
+    kept = Groups(
+        offsets_of(sizes), members, weighting, sizes.astype(np.int32) if weighting == "newman" else None
+    )
+    return pairs_within(kept, labels, options).reported(large_groups=int(large.sum()))
+
+
+def pairs_within(groups: Groups, labels: Array, options: Options) -> EdgeTable:
+    """A row for each two members of a group, with its share of their weight if ``options`` asks for one."""
+    sizes = np.diff(groups.indptr)
     n_pairs = int((sizes * (sizes - 1.0) / 2).sum())
     check_room(
         n_pairs * (_BYTES_PER_WEIGHTED_PAIR if options.weighted else _BYTES_PER_PAIR),
@@ -84,23 +97,12 @@ def project(groups: Array, members: Array, labels: Array, options: Options) -> E
     ends, done = np.empty((2, n_pairs), np.int32), 0
     weights = None if options.weight is None else np.ones(n_pairs)
     for size in np.unique(sizes[sizes > 1]).tolist():
-        alike, first = members[starts[sizes == size, None] + np.arange(size)], done
+        chosen = np.flatnonzero(sizes == size)
+        alike = groups.members[groups.indptr[chosen, None] + np.arange(size)]
         for at in range(size - 1):
             later = alike[:, at + 1 :]
-            ends[0, done : done + later.size] = np.repeat(alike[:, at], later.shape[1])
-            ends[1, done : done + later.size] = later.ravel()
-            done += later.size
-        if weights is not None and options.weight == "newman":
-            weights[first:done] = 1 / (size - 1)
-    weighting = None if not options.weighted else "count"
-    if options.weight == "newman" and options.repeats != "count":
-        weighting = "newman"
-    sizes = sizes[sizes > 0]
-    kept = Groups(
-        offsets_of(sizes),
-        members[~large[keys >> 32]] if large.any() else members,
-        weighting,
-        sizes.astype(np.int32) if weighting == "newman" else None,
-    )
-    table = from_positions(ends[0], ends[1], labels, "groups", weights=weights, direction=EDGE, groups=kept)
-    return table.reported(large_groups=int(large.sum()))
+            rows, done = slice(done, done + later.size), done + later.size
+            ends[0, rows], ends[1, rows] = np.repeat(alike[:, at], later.shape[1]), later.ravel()
+            if weights is not None and groups.full_sizes is not None:
+                weights[rows].reshape(later.shape)[:] = 1 / (groups.full_sizes[chosen, None] - 1)
+    return from_positions(ends[0], ends[1], labels, "groups", weights=weights, direction=EDGE, groups=groups)

@@ -7,6 +7,7 @@ from fasttri.measures.counts import count_triangles, edge_triangles, iter_triang
 from fasttri.measures.edges import edge_table
 from fasttri.measures.null_model import significance
 from fasttri.measures.rewiring import rewire
+from fasttri.measures.signs import signed_triangles, structural_balance
 from fasttri.measures.triads import reciprocity, triad_census
 from fasttri.measures.trusses import k_truss, trussness
 
@@ -24,7 +25,9 @@ __all__ = [
     "node_table",
     "reciprocity",
     "rewire",
+    "signed_triangles",
     "significance",
+    "structural_balance",
     "transitivity",
     "triad_census",
     "triangle_centrality",

@@ -10,6 +10,7 @@ from fasttri._kernels import cores
 from fasttri._runtime.threads import Plan
 from fasttri._util.arrays import Array
 from fasttri.graph import as_graph, internals
+from fasttri.sparse.csr import Csr
 
 _NS_PER_ENTRY = 10
 
@@ -39,7 +40,11 @@ def core_number(g: Any) -> Array:
     >>> ft.core_number(ft.Graph.from_edges([(0, 1), (0, 2), (1, 2), (2, 3)]))
     array([2, 2, 2, 1])
     """
-    pattern = internals(as_graph(g)).pattern
+    return cores_of(internals(as_graph(g)).pattern)
+
+
+def cores_of(pattern: Csr) -> Array:
+    """The core numbers of a symmetric pattern, in which a neighbour counts as often as it is listed."""
     degree = pattern.row_sizes.astype(np.uint32)
     borders = np.cumsum(np.bincount(pattern.row_sizes)).astype(np.uint32)
     order, place = np.empty_like(degree), np.empty_like(degree)

@@ -9,6 +9,7 @@ from fasttri.errors import warn
 from fasttri.graph import as_graph
 from fasttri.measures import average_clustering, closure, count_triangles, transitivity
 from fasttri.measures.coefficients import mean_over_nodes
+from fasttri.measures.triads import reciprocity, two_way_pairs
 from fasttri.model.equation import Equation
 from fasttri.model.problem import Problem
 from fasttri.ranking.options import Options
@@ -31,7 +32,8 @@ def summary(g: Any, *, spectral: bool = True, memory_limit: float | str | None =
     dict
         nodes, edges, triangles and transitivity; and the means over all nodes of clustering,
         spectral_clustering, closure and spectral_closure, the spectral ones at p=0 in the max norm.
-        A directed graph has neither closure.
+        A directed graph has neither closure. Its edges, triangles and transitivity ignore direction, while
+        its clustering does not. It also has arcs, reciprocity and directed_transitivity.
 
     Examples
     --------
@@ -58,6 +60,9 @@ def summary(g: Any, *, spectral: bool = True, memory_limit: float | str | None =
             solve = Solve(Equation(problem, 0.0, 0.0), Options())
             row[f"spectral_{kind}"] = mean_over_nodes(solve.run().scores)
             notices += solve.notices
+    if g.is_directed:
+        row["arcs"], row["reciprocity"] = g.n_edges + two_way_pairs(g), reciprocity(g)
+        row["directed_transitivity"] = transitivity(g, directed=True)
     for notice in dict.fromkeys(notices):
         warn(*notice)
     return row

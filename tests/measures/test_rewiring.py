@@ -146,7 +146,7 @@ def test_progress_is_shown(capsys):
         ({"measure": "transitivity"}, TypeError, "function of a Graph"),
         ({"measure": ft.trussness}, ValueError, "Edges differ between trials"),
         ({"measure": lambda g: None}, TypeError, "must return a number"),
-        ({"measure": lambda g: {0: 1}}, ValueError, "not a node"),
+        ({"measure": lambda g: {int(g.report.format != "rewired"): 1}}, ValueError, "not a node"),
         ({"trials": 0}, ValueError, "trials must"),
         ({"swaps": -1}, ValueError, "swaps must"),
         ({"seed": "a"}, TypeError, "seed must"),

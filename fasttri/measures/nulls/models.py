@@ -1,0 +1,218 @@
+"""The null models. Each makes random graphs that keep something of a given one."""
+
+from __future__ import annotations
+
+import threading
+from abc import ABC, abstractmethod
+from collections import deque
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fasttri._util import checks
+from fasttri._util.arrays import Array
+from fasttri.graph import Graph, internals, with_same_edges
+from fasttri.graph.building import both_ways_directed, build
+from fasttri.io import GraphData, Options
+from fasttri.io.edge_table import ARC, EDGE, from_positions
+from fasttri.io.groups import pairs_within
+from fasttri.measures.nulls.swaps import Swaps, default_swaps
+
+_SWAP_NS = 30
+_NEVER = threading.Event()
+
+
+class NullModel(ABC):
+    """Draws graphs that are ``swaps`` moves from ``graph``, on any thread."""
+
+    #: About the time of a draw.
+    nanoseconds = 0.0
+
+    def __init__(self, graph: Graph, swaps: int | None) -> None:
+        self.graph, self._data = graph, internals(graph).data
+
+    def draw(self, rng: np.random.Generator, stop: threading.Event = _NEVER) -> Graph:
+        """A random graph. It gives up soon after ``stop`` is set."""
+        return self._draw(_offspring(rng), stop)
+
+    def skip(self, rng: np.random.Generator) -> None:
+        """Leave the generator as ``draw`` would, in far less time."""
+        _offspring(rng)
+
+    @abstractmethod
+    def _draw(self, rng: np.random.Generator, stop: threading.Event) -> Graph: ...
+
+
+def _offspring(rng: np.random.Generator) -> np.random.Generator:
+    return np.random.default_rng(rng.integers(2**63, size=2))
+
+
+class _Rewiring(NullModel):
+    """A model that moves edges."""
+
+    def _count_attempts(self, swaps: int | None, links: int) -> int:
+        self._attempts = default_swaps(links) if swaps is None else swaps
+        self.nanoseconds = _SWAP_NS * (self._attempts + self.graph.n_edges)
+        return self._attempts
+
+    def _of_links(self, ends: Array, weights: Array | None, rng: np.random.Generator) -> Graph:
+        """The graph of these arcs or edges, with the weights dealt to them."""
+        old, weights = self._data, None if weights is None else rng.permutation(weights)
+        direction = ARC if old.directed else EDGE
+        table = from_positions(
+            ends[:, 0], ends[:, 1], old.labels, "rewired", weights=weights, direction=direction
+        )
+        return self._with_values(
+            build(table, Options(weight=old.weighted or None, directed=old.directed))[0], rng
+        )
+
+    def _with_values(self, new: GraphData, rng: np.random.Generator) -> Graph:
+        """The new graph with all that it can keep of the old one's columns, signs and groups."""
+        old, signs = self._data, self._data.signs
+        if signs is not None:
+            # Arcs that part or pair up change the number of edges.
+            own = _offspring(rng)
+            signs = own.permutation(np.resize(own.permutation(signs), len(new.indices) // 2))
+        if not self._attempts:  # no edge has moved
+            return Graph(replace(old, weights=new.weights, report=new.report))
+        return Graph(replace(new, node_columns=old.node_columns, signs=signs))
+
+
+class Degrees(_Rewiring):
+    """Each node's degree, or its in- and out-degree."""
+
+    def __init__(self, graph: Graph, swaps: int | None) -> None:
+        super().__init__(graph, swaps)
+        sources, targets, self._weights = self._data.links()
+        ends, directed = np.stack([sources, targets], axis=1), graph.is_directed
+        attempts, linked = self._count_attempts(swaps, len(ends)), np.flatnonzero(graph.degree)
+        # Where most pairs are joined most swaps are refused, and it is the same to shuffle the missing edges.
+        is_dense = 2 * len(ends) * (1 if directed else 2) > len(linked) * (len(linked) - 1)
+        self._dense_among = linked if is_dense else None
+        ends = self._complement_if_dense(ends)
+        self._swaps = Swaps(ends, len(ends) * directed, attempts, may_oppose=directed)
+
+    def draw(self, rng: np.random.Generator, stop: threading.Event = _NEVER) -> Graph:
+        return self._draw(rng, stop)  # with no offspring, as released seeds must give the same graphs
+
+    def skip(self, rng: np.random.Generator) -> None:
+        deque(self._swaps.picks(rng), maxlen=0)
+        if self._weights is not None:
+            rng.permutation(self._weights)
+        if self._data.signs is not None:
+            _offspring(rng)
+
+    def _draw(self, rng: np.random.Generator, stop: threading.Event) -> Graph:
+        return self._of_links(self._complement_if_dense(self._swaps.run(rng, stop)), self._weights, rng)
+
+    def _complement_if_dense(self, ends: Array) -> Array:
+        if (nodes := self._dense_among) is None:
+            return ends
+        absent = ~np.eye(len(nodes), dtype=bool)
+        sources, targets = np.searchsorted(nodes, ends.T)
+        absent[sources, targets] = False
+        return nodes[np.argwhere(absent if self._data.directed else np.triu(absent & absent.T))]
+
+
+class Mutual(_Rewiring):
+    """Each node's one-way arcs in, one-way arcs out, and two-way pairs."""
+
+    def __init__(self, graph: Graph, swaps: int | None) -> None:
+        super().__init__(graph, swaps)
+        if not graph.is_directed:
+            raise ValueError("null='mutual' needs a directed graph; read it with directed=True")
+        sources, targets, self._weights = self._data.links()
+        edges = self._data.link_edges()
+        ends, two_way = np.stack([sources, targets], axis=1), (np.bincount(edges) == 2)[edges]
+        self._n_arcs = len(ends) - np.count_nonzero(two_way)
+        ends = np.concatenate([ends[~two_way], ends[two_way & (sources < targets)]])
+        self._swaps = Swaps(ends, self._n_arcs, self._count_attempts(swaps, len(ends)), may_oppose=False)
+
+    def _draw(self, rng: np.random.Generator, stop: threading.Event) -> Graph:
+        ends = self._swaps.run(rng, stop)
+        return self._of_links(np.concatenate([ends, ends[self._n_arcs :, ::-1]]), self._weights, rng)
+
+
+class Memberships(_Rewiring):
+    """Each group's size, and each node's number of groups."""
+
+    def __init__(self, graph: Graph, swaps: int | None) -> None:
+        super().__init__(graph, swaps)
+        if (groups := self._data.groups) is None:
+            raise ValueError(
+                "null='groups' needs a graph that has its groups; build it with Graph.from_groups, or read it "
+                "with format='groups'"
+            )
+        # A membership is an arc from a group to a node. The nodes are numbered after the groups.
+        self._groups, sources = groups, np.repeat(np.arange(len(groups)), np.diff(groups.indptr))
+        ends = np.stack([sources, groups.members + np.int64(len(groups))], axis=1).astype(np.uint32)
+        self._swaps = Swaps(ends, len(ends), self._count_attempts(swaps, len(ends)), may_oppose=True)
+
+    def _draw(self, rng: np.random.Generator, stop: threading.Event) -> Graph:
+        ends, old = self._swaps.run(rng, stop).astype(np.int64), self._data
+        members = np.sort(ends[:, 0] << 32 | ends[:, 1] - len(self._groups)).astype(np.int32)
+        groups = replace(self._groups, members=members)
+        options = Options(weight=groups.weighting, repeats=(old.weighted and old.report.joined) or "sum")
+        new = build(pairs_within(groups, old.labels, options).reported(format="rewired"), options)[0]
+        return self._with_values(both_ways_directed(new) if old.directed else new, rng)
+
+
+class _Shuffle(NullModel):
+    """A model that keeps the edges, and so shares the graph's triangles."""
+
+    def __init__(self, graph: Graph, swaps: int | None) -> None:
+        super().__init__(graph, swaps)
+        if swaps is not None:
+            raise ValueError("swaps has no meaning when only signs or weights are shuffled; leave it out")
+
+
+class Signs(_Shuffle):
+    """The edges, and how many have each sign."""
+
+    def __init__(self, graph: Graph, swaps: int | None) -> None:
+        super().__init__(graph, swaps)
+        self._signs: Any = self._data.signs
+        if self._signs is None:
+            raise ValueError(
+                "null='signs' needs a graph with signs; read it with sign=True, or sign= a column"
+            )
+
+    def _draw(self, rng: np.random.Generator, stop: threading.Event) -> Graph:
+        return with_same_edges(self.graph, signs=rng.permutation(self._signs))
+
+
+class Weights(_Shuffle):
+    """The edges or arcs, and the weights that they have between them."""
+
+    def __init__(self, graph: Graph, swaps: int | None) -> None:
+        super().__init__(graph, swaps)
+        if not graph.is_weighted:
+            raise ValueError(
+                "null='weights' needs a weighted graph; read it with weight=True, or weight= a column"
+            )
+        self._weights: Any = self._data.links()[2]
+        #: Each entry's link, and one past the last for an entry that is no arc.
+        if graph.is_directed:
+            is_arc = np.asarray(self._data.weights) > 0
+            self._links = np.where(is_arc, np.cumsum(is_arc) - 1, len(self._weights))
+        else:
+            self._links = self._data.entry_edges()
+
+    def _draw(self, rng: np.random.Generator, stop: threading.Event) -> Graph:
+        return with_same_edges(self.graph, weights=np.append(rng.permutation(self._weights), 0)[self._links])
+
+
+NULL_MODELS: dict[str, type[NullModel]] = {
+    "degrees": Degrees,
+    "mutual": Mutual,
+    "groups": Memberships,
+    "signs": Signs,
+    "weights": Weights,
+}
+
+
+def null_model(graph: Graph, null: str | None, swaps: int | None) -> NullModel:
+    """The model that the arguments of ``rewire`` name."""
+    kind = NULL_MODELS["degrees" if null is None else checks.choice("null", null, NULL_MODELS)]
+    return kind(graph, None if swaps is None else checks.whole("swaps", swaps))
