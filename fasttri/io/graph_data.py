@@ -184,9 +184,12 @@ class Groups(_ReadOnly):
 
     def renumbered(self, members: Array) -> Groups:
         """The groups with this node in place of each member, or without that member for -1."""
-        groups = np.repeat(np.arange(len(self)), np.diff(self.indptr))
-        keys = (groups << 32 | members)[members >= 0]
+        keys = np.repeat(np.arange(len(self)) << 32, np.diff(self.indptr))
+        keys |= members
         keys.sort()
+        if keys[:1].min(initial=0) >= 0:
+            return replace(self, members=keys.astype(np.int32))
+        keys = keys[keys >= 0]
         sizes = np.bincount(keys >> 32, minlength=len(self))
         full_sizes = None if self.full_sizes is None else self.full_sizes[sizes > 0]
         return Groups(offsets_of(sizes[sizes > 0]), keys.astype(np.int32), self.weighting, full_sizes)
@@ -227,11 +230,12 @@ class GraphData(_ReadOnly):
         expected = len(self.indices) if self.weighted or self.directed else None
         if expected != (None if self.weights is None else len(self.weights)):
             raise ValueError("a weighted or directed graph, and no other, has a weight for each entry")
-        of_edges: list[Any] = [*self.edge_columns.values(), *[self.signs] * (self.signs is not None)]
-        if any(2 * len(column) != len(self.indices) for column in of_edges) or any(
-            len(column) != len(self.labels) for column in self.node_columns.values()
-        ):
-            raise ValueError("a column has a value for each node, or for each edge")
+        if self.carries_values:
+            of_edges: list[Any] = [*self.edge_columns.values(), *[self.signs] * (self.signs is not None)]
+            if any(2 * len(column) != len(self.indices) for column in of_edges):
+                raise ValueError("an edge column has a value for each edge")
+            if any(len(column) != len(self.labels) for column in self.node_columns.values()):
+                raise ValueError("a node column has a value for each node")
         super().__post_init__()
 
     @property

@@ -76,7 +76,8 @@ def read_node_table(
             text if text in known or normal_spelling(text) not in known else normal_spelling(text)
             for text in columns[at]
         ]
-        _check_labels(labels, body, is_roster)
+        if any(label in known for label in labels) or not known:  # else the column is the likelier fault
+            _check_labels(labels, body, is_roster)
     kept: dict[str, Column] = {}
     for other, name in enumerate(names):
         if other != at and (name or (other and any(columns[other]))):

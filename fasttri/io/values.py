@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import copy
 import datetime
+import functools
+import itertools
 import re
 import sys
 from collections.abc import Container, Iterable, Mapping, Sequence
@@ -17,10 +19,12 @@ from fasttri.io.labels import fits_int64, is_missing
 from fasttri.io.weights import ambiguous_row, as_number
 
 _EXACT_IN_A_FLOAT = 2**53
-_GAPS_AMONG_NUMBERS = frozenset(("NA", "N/A", "#N/A", "NaN", "nan", "null", "NULL", "None"))
+_GAPS_AMONG_NUMBERS = frozenset(
+    ("", "na", "n/a", "nan", "null", "none", "#n/a", "#div/0!", "#value!", "#num!")
+)
 _INTEGER = re.compile(r"[+-]?[0-9]+")
 # Codes such as 007, telephone numbers and 1_2 would lose something as numbers.
-_CODE = re.compile(r"[+-]?0[0-9].*|\+[0-9]{7,}|.*_.*|[+-]?[0-9]{20,}")
+_CODE = re.compile(r"\n(?:[+-]?0[0-9]|\+[0-9]{7,}\n|[+-]?[0-9]{20,}\n)|_")
 
 
 def column_of(values: Any) -> Column:
@@ -40,7 +44,7 @@ def column_of(values: Any) -> Column:
                 values.astype(float if values.dtype.kind == "f" else values.dtype), values == values
             )
         values = values.tolist()
-    items = [item if type(item) in (str, int) else _plain(item) for item in values]
+    items = [item if type(item) in (str, int, float) and item == item else _plain(item) for item in values]
     present = np.array([item is not None for item in items], bool)
     kinds = set(map(type, items)) - {type(None)}
     largest = max((max(item, ~item) for item in items if type(item) is int), default=0) if int in kinds else 0
@@ -85,15 +89,16 @@ def distinct_cells(cells: Iterable[str]) -> tuple[list[str], Array]:
 
 def column_of_texts(texts: list[str], delimiter: str | None, decimal: str | None) -> Column:
     """Numbers or Booleans if every cell that is filled spells one, and otherwise the text as it stands."""
-    filled = [text for text in texts if text and text not in _GAPS_AMONG_NUMBERS]
+    is_filled = [text.lower() not in _GAPS_AMONG_NUMBERS for text in texts]
+    filled = list(itertools.compress(texts, is_filled))
     values: Sequence[Any] | None = None
     if filled and all(text.lower() in ("true", "false") for text in filled):
         values = [text.lower() == "true" for text in filled]
-    elif filled and not any(map(_CODE.fullmatch, filled)):
+    elif filled and not _CODE.search("\n".join(["", *filled, ""])):
         values = _numbers(filled, delimiter, decimal)
     if values is None:
         return column_of([text or None for text in texts])
-    return column_of(list(map(dict(zip(filled, values, strict=True)).get, texts)))
+    return column_of(values).at(np.where(is_filled, np.cumsum(is_filled) - 1, -1))
 
 
 def _numbers(texts: list[str], delimiter: str | None, decimal: str | None) -> list[Any] | None:
@@ -101,7 +106,13 @@ def _numbers(texts: list[str], delimiter: str | None, decimal: str | None) -> li
     # Between commas, a quoted 1,2 is as likely a list.
     if has_commas and (delimiter == "," or ambiguous_row(texts, delimiter) is not None):
         return None
-    numbers = [int(text) if _INTEGER.fullmatch(text) else as_number(text, decimal) for text in texts]
+    read = float if decimal is None and not has_commas else functools.partial(as_number, decimal=decimal)
+    try:
+        numbers = [
+            int(text) if "." not in text and _INTEGER.fullmatch(text) else read(text) for text in texts
+        ]
+    except ValueError:
+        return None
     return None if any(number != number for number in numbers) else numbers
 
 

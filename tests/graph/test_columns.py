@@ -265,3 +265,14 @@ def test_a_built_graph_chooses_columns_and_signs(path):
     assert (g.signs.tolist(), list(g.edge_data)) == ([1, -1], ["km"])
     with pytest.raises(ValueError, match="no signs"):
         ft.Graph(path, sign=True)
+
+
+@pytest.mark.slow
+def test_values_stay_with_their_edges_in_a_long_file(tmp_path):
+    m = 66_000
+    g = ft.Graph.from_edges(np.stack([np.arange(m), np.arange(1, m + 1)], axis=1)).with_edge_data(
+        at=np.arange(m)
+    )
+    ft.write_graph(g, tmp_path / "g.graphml")
+    last = f'<edge source="{m - 1}" target="{m}"><data key="e0">{m - 1}</data></edge>'
+    assert last in (tmp_path / "g.graphml").read_text()

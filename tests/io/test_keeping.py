@@ -156,6 +156,8 @@ def test_pajek_sif_and_tgf():
     ("cells", "expected"),
     [
         (["9007199254740993", "", "NA"], [2**53 + 1, None, None]),
+        (["n/a", "#DIV/0!", "1e5"], [None, None, 1e5]),
+        (["1_2", "3", "4"], ["1_2", "3", "4"]),
         (["007", "1", ""], ["007", "1", None]),
         (["NA", "EU", "=1+1"], ["NA", "EU", "=1+1"]),
         (["1,5", "2", "-0,25"], [1.5, 2.0, -0.25]),
@@ -248,6 +250,7 @@ def test_a_node_table_reads_alike_however_it_was_saved(write, label):
     [
         ("id,x\n1,a\n1,b\n", "line 3: the label '1' is repeated"),
         ("id,x\n001,a\n", "no label in the table is a node"),
+        ("team,x\nred,a\nred,b\n", "no label in the table is a node"),
         ("x,who\na,1\n", "on='who'"),
         ("1,a\n2,b\n", "line 1: this row names a node"),
         ("id,x\n1,a\n2,b,c\n7,d\n", "line 3: the row has 3 cells"),
