@@ -75,7 +75,7 @@ DERIVED = {
     "truss": lambda g, _: ft.k_truss(g, 4),
     "split": lambda g, _: ft.split_edges(g, 0.3, seed=0)[0],
     "reordered": lambda g, _: reordered(g, np.random.default_rng(0).permutation(g.n_nodes)),
-    "unswapped": lambda g, _: ft.rewire(g, swaps=0, seed=0),
+    "unswapped": lambda g, _: ft.rewire(g, swaps=0, seed=0, null="degrees"),
     "roster": saved_roster,
     "igraph": lambda g, _: ft.Graph(g.to_igraph().copy(), keep=True, sign=True, weight=True),
 }
@@ -94,7 +94,7 @@ def test_values_follow_their_nodes_and_edges(tmp_path, name):
 
 def test_rewiring_keeps_only_the_node_columns():
     g = ft.Graph(attributed(), keep=True, sign="whole")
-    shuffled = ft.rewire(g, seed=0)
+    shuffled = ft.rewire(g, seed=0, null="degrees")
     assert shuffled.node_data.equals(g.node_data)
     assert (shuffled.edge_data.shape, shuffled.signs) == ((g.n_edges, 0), None)
 
@@ -153,7 +153,12 @@ def test_groups_always_project_to_the_edges(tmp_path, source, weight):
     kept = [g, part, g.simple(), g.largest_component(), saved_roster(part, tmp_path)]
     for one in (*kept, pickle.loads(pickle.dumps(g))):
         assert np.allclose(projection(one), one.adjacency.toarray())
-    for one in (ft.k_truss(g, 3), ft.split_edges(g, seed=0)[0], ft.rewire(g, seed=0), ft.datasets.karate()):
+    for one in (
+        ft.k_truss(g, 3),
+        ft.split_edges(g, seed=0)[0],
+        ft.rewire(g, seed=0, null="degrees"),
+        ft.datasets.karate(),
+    ):
         assert one.groups is None
 
 
