@@ -92,11 +92,12 @@ def test_values_follow_their_nodes_and_edges(tmp_path, name):
     assert_same_values(DERIVED[name](g, tmp_path).to_networkx(), G, ["weight"])
 
 
-def test_rewiring_keeps_only_the_node_columns():
+def test_rewiring_keeps_the_node_columns_and_deals_the_signs():
     g = ft.Graph(attributed(), keep=True, sign="whole")
     shuffled = ft.rewire(g, seed=0, null="degrees")
     assert shuffled.node_data.equals(g.node_data)
-    assert (shuffled.edge_data.shape, shuffled.signs) == ((g.n_edges, 0), None)
+    assert shuffled.edge_data.shape == (g.n_edges, 0)
+    assert sorted(shuffled.signs) == sorted(g.signs)
 
 
 @pytest.mark.parametrize("directed", [False, True])
