@@ -39,3 +39,14 @@ class CoreNumber(Timed):
             raise NotImplementedError
         g = medium(graph)
         return lambda: ft.core_number(g)
+
+
+class Census(TimedAndWeighed):
+    param_names = ("by_node",)
+    params = ([False, True],)
+
+    def prepare(self, by_node: bool) -> Job:
+        if not hasattr(ft, "triad_census"):
+            raise NotImplementedError
+        g = weighted(medium("rmat"), directed=True)
+        return lambda: ft.triad_census(ft.Graph(g), by_node=by_node)

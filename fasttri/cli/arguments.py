@@ -51,7 +51,7 @@ def _add_output(add: Any, graphs: bool) -> None:
 
 def _add_resources(add: Any, command: str) -> None:
     add("--threads", type=int, metavar="N", help="how many threads to use (all)")
-    if command == "edges":
+    if command in ("edges", "triads"):
         return
     add("--memory-limit", "--memory_limit", metavar="SIZE", help="the most to store for triangles, as in 8GB")
     if command != "stats":

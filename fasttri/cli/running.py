@@ -15,6 +15,7 @@ from typing import Any
 from numba.core import config, event
 
 import fasttri as ft
+from fasttri._runtime.jit import CompilerDisabledError
 from fasttri._util.extras import require
 from fasttri._util.memory import parse_limit
 from fasttri.cli import arguments, reading, terminal
@@ -188,7 +189,9 @@ def _explanation(error: BaseException) -> str | None:
         return f"out of memory. {text or 'A lower --memory-limit stores fewer triangles.'}"
     if isinstance(error, CancelledError) or type(error).__module__.startswith("distributed"):
         return f"the Dask cluster failed: {text}"
-    if isinstance(error, ValueError | TypeError | OSError | ImportError | ft.ConvergenceError):
+    if isinstance(
+        error, ValueError | TypeError | OSError | ImportError | ft.ConvergenceError | CompilerDisabledError
+    ):
         return text or type(error).__name__
     return None
 

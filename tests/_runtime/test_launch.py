@@ -44,7 +44,10 @@ def test_each_form_gives_the_plain_result_and_reports_a_failed_worker(mark):
         kernel(plan, (-1, (0.5, values)), out)
         assert np.array_equal(out, values**2 / 2)
     assert sys.getrefcount(values) == references
-    with pytest.raises(RuntimeError, match="worker thread failed in the kernel squares"):
+    # Numba itself reports an exception that happens to be on the calling thread.
+    with pytest.raises(
+        (RuntimeError, SystemError), match=r"failed in the kernel squares|squares.* exception set"
+    ):
         kernel(two_workers(), (7, (0.5, values)), out)
 
 
@@ -101,8 +104,9 @@ def test_a_broken_launcher_falls_back_on_the_plain_form_and_says_so_once(
 
 @pytest.mark.slow
 def test_without_the_compiler_the_error_says_that_it_is_needed():
-    words = [sys.executable, "-c", "import fasttri as ft; ft.centrality(ft.datasets.karate())"]
+    words = [sys.executable, "-m", "fasttri", "rank", "karate"]
     done = subprocess.run(words, env=os.environ | {"NUMBA_DISABLE_JIT": "1"}, capture_output=True, text=True)
+    assert done.returncode == 2
     assert "fasttri needs Numba's compiler, which NUMBA_DISABLE_JIT turns off" in done.stderr.splitlines()[-1]
 
 

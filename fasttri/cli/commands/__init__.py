@@ -1,5 +1,5 @@
 """One module for each command: its ``PURPOSE``, ``add_options``, and ``run(g, **options)``."""
 
-from fasttri.cli.commands import edges, links, rank, stats, sweep
+from fasttri.cli.commands import edges, links, rank, stats, sweep, triads
 
-COMMANDS = {"rank": rank, "stats": stats, "edges": edges, "sweep": sweep, "links": links}
+COMMANDS = {"rank": rank, "stats": stats, "edges": edges, "triads": triads, "sweep": sweep, "links": links}

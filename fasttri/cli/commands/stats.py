@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 
 import fasttri as ft
-from fasttri.cli.options import (
-    count,
-)
+from fasttri.cli.options import count
 from fasttri.cli.outcome import Outcome, columns_of, with_node_columns
+from fasttri.cli.terminal import notice
 
 PURPOSE = "count triangles, and give clustering and closure coefficients"
 
@@ -22,6 +21,9 @@ def add_options(add: Any) -> None:
 
 
 def run(g: ft.Graph, k: int = 10, spectral: bool = False, per_node: bool = False, **options: Any) -> Outcome:
+    if g.is_directed:
+        ignoring = "degree and triangles" if per_node else "edges, triangles and transitivity"
+        notice(f"{ignoring} ignore direction; the other figures use it")
     if per_node:
         table = ft.node_table(g).reset_index()
         if spectral:

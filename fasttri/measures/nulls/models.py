@@ -141,8 +141,8 @@ class Memberships(_Rewiring):
         super().__init__(graph, swaps)
         if (groups := self._data.groups) is None:
             raise ValueError(
-                "null='groups' needs a graph that has its groups; build it with Graph.from_groups, or read it "
-                "with format='groups'"
+                "null='groups' needs a graph that has its groups; build it with Graph.from_groups, or read "
+                "it with format='groups'"
             )
         # A membership is an arc from a group to a node. The nodes are numbered after the groups.
         self._groups, sources = groups, np.repeat(np.arange(len(groups)), np.diff(groups.indptr))

@@ -1,0 +1,41 @@
+"""``fasttri triads``."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import fasttri as ft
+from fasttri.cli.options import count, refuse
+from fasttri.cli.outcome import Outcome, columns_of
+from fasttri.cli.terminal import notice
+
+PURPOSE = "count the 16 types of triad, or with --sign the signed triangles, and test them against chance"
+
+
+def add_options(add: Any) -> None:
+    add("--null", help="compare with random graphs that keep the degrees, mutual, groups or signs")
+    add("--trials", type=count, help="how many random graphs (100)")
+    add("--seed", type=count, help="the same seed gives the same table")
+    add("--swaps", type=count, help="how many swaps to try for each graph (10 for each edge)")
+
+
+def run(g: ft.Graph, **options: Any) -> Outcome:
+    import pandas as pd
+
+    if options.get("null") == "weights":
+        raise ValueError("--null weights would change no count, as triads ignore weights")
+    measures = [] if g.signs is None else [ft.signed_triangles]
+    if g.signs is None or (g.is_directed and options.get("null") != "signs"):
+        measures.insert(0, ft.triad_census)
+    if g.signs is None and not g.is_directed:
+        notice("the graph is undirected, so each edge is a two-way pair; --directed keeps a file's arcs")
+
+    def counts(graph: ft.Graph) -> Any:
+        return pd.concat([measure(graph) for measure in measures]).rename_axis("triad")
+
+    if options.keys() & {"null", "trials"}:
+        table = ft.significance(g, counts, **options).assign(observed=counts(g)).reset_index()
+    else:
+        refuse(options, ("seed", "swaps"), "needs --null or --trials")
+        table = counts(g).reset_index()
+    return Outcome(columns_of(table), lambda: table)

@@ -1,0 +1,80 @@
+"""``fasttri triads`` gives what the functions give."""
+
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import fasttri as ft
+from fasttri.cli import main
+
+random = np.random.default_rng(0)
+ARCS = pd.DataFrame(random.integers(12, size=(60, 2)), columns=["source", "target"])
+ARCS["trust"] = random.choice(["+", "-"], 60)
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    """Run a command on the arcs, and return its status, table and notices."""
+    monkeypatch.chdir(tmp_path)
+    ARCS.to_csv("arcs.csv", index=False)
+
+    def run(words, command="triads"):
+        status, (out, err) = main([command, "arcs.csv", *words.split(), "-o", "-"]), capsys.readouterr()
+        return status, out and pd.read_csv(io.StringIO(out), dtype={"triad": str}, index_col=0), err
+
+    return run
+
+
+def test_the_census_and_the_signed_triangles(run):
+    g = ft.Graph(ARCS, directed=True, sign="trust")
+    census, signed = ft.triad_census(g).to_dict(), ft.signed_triangles(g).to_dict()
+    assert run("--directed")[1]["count"].to_dict() == census
+    assert run("--sign trust")[1]["count"].to_dict() == signed
+    assert run("--sign trust --directed")[1]["count"].to_dict() == census | signed
+    assert "--directed keeps" in run("")[2] and "--directed keeps" not in run("--directed")[2]
+
+
+@pytest.mark.parametrize(
+    ("words", "measure", "options"),
+    [
+        ("--null mutual --swaps 50", ft.triad_census, {"null": "mutual", "swaps": 50}),
+        ("", ft.triad_census, {}),
+        ("--sign trust --null signs", ft.signed_triangles, {"null": "signs"}),
+    ],
+)
+def test_against_chance(run, words, measure, options):
+    g = ft.Graph(ARCS, directed=True, sign="trust" if "--sign" in words else None)
+    table = run(f"--directed --trials 9 --seed 4 {words}")[1]
+    np.testing.assert_allclose(table, ft.significance(g, measure, trials=9, seed=4, **options), rtol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("--null mutual", "--null mutual needs a directed graph; read it with --directed"),
+        ("--null groups", "read it with --format groups"),
+        ("--null weights", "triads ignore weights"),
+        ("--seed 1", "--seed needs --null or --trials"),
+    ],
+)
+def test_a_test_that_cannot_be_made_is_refused(run, words, message):
+    status, _, said = run(words)
+    assert status == 2 and message in said
+
+
+def test_stats_says_which_figures_ignore_direction(run):
+    g = ft.Graph(ARCS, directed=True)
+    _, table, said = run("--directed", "stats")
+    assert "edges, triangles and transitivity ignore direction" in said
+    assert "ignore direction" not in run("", "stats")[2]
+    expected = (
+        g.adjacency.nnz,
+        ft.reciprocity(g),
+        ft.transitivity(g, directed=True),
+        ft.transitivity(g.simple()),
+    )
+    assert table[["arcs", "reciprocity", "directed_transitivity", "transitivity"]].iloc[
+        0
+    ].tolist() == pytest.approx(expected)
