@@ -32,7 +32,7 @@ EXAMPLES = {
     "300": "ab ba ac ca bc cb",
 }
 NAMES = list(EXAMPLES)
-ARCS = [[("abc".index(u), "abc".index(v)) for u, v in arcs.split()] for arcs in EXAMPLES.values()]
+ARCS = [[("abc".index(arc[0]), "abc".index(arc[1])) for arc in arcs.split()] for arcs in EXAMPLES.values()]
 #: Each type's two-way, one-way and empty pairs.
 TWO_WAY, ONE_WAY, EMPTY = np.array([[int(digit) for digit in name[:3]] for name in NAMES]).T
 CLOSED = np.flatnonzero(EMPTY == 0)

@@ -99,7 +99,11 @@ def reciprocity(g: Any) -> float:
 
 
 def two_way_pairs(g: Graph) -> int:
-    return int(np.count_nonzero(internals(g).data.weights)) - g.n_edges if g.is_directed else g.n_edges
+    return (
+        int(np.count_nonzero(np.asarray(internals(g).data.weights))) - g.n_edges
+        if g.is_directed
+        else g.n_edges
+    )
 
 
 def directed_transitivity(g: Graph) -> float:
@@ -119,7 +123,7 @@ class _Ties:
         self._sides, self._arcs = edges.sides(pattern, edges.rank), np.ones(2 * edges.m, np.uint8)
         self._rows = *pattern.plan(2), pattern.indptr
         if g.is_directed:
-            ties.mark_arcs(*self._rows, inner.data.weights, self._sides, self._arcs)
+            ties.mark_arcs(*self._rows, np.asarray(inner.data.weights), self._sides, self._arcs)
         #: Each node's ties of each kind.
         self.at_nodes = np.zeros((pattern.n, 4), np.int64)
         ties.count_ties(*self._rows, self._sides, self._arcs, self.at_nodes)

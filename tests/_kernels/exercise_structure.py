@@ -29,7 +29,7 @@ for directed, matrix in ((False, A), (True, A * (rng.random((n, n)) < 0.5))):
     assert all(np.array_equal(shuffled.sum(axis), matrix.sum(axis)) for axis in (0, 1))
     assert (shuffled * matrix).sum() < 0.7 * matrix.sum()
 cycle = ft.Graph.from_edges([(0, 1), (1, 2), (2, 0)], directed=True)
-assert {ft.rewire(cycle, seed=seed).adjacency[0, 1] for seed in range(20)} == {0, 1}
+assert {ft.rewire(cycle, null="degrees", seed=seed).adjacency[0, 1] for seed in range(20)} == {0, 1}
 
 expected, core, k = np.zeros(n), A, 1
 while core.any():

@@ -125,7 +125,7 @@ class Mutual(_Rewiring):
         sources, targets, self._weights = self._data.links()
         edges = self._data.link_edges()
         ends, two_way = np.stack([sources, targets], axis=1), (np.bincount(edges) == 2)[edges]
-        self._n_arcs = len(ends) - np.count_nonzero(two_way)
+        self._n_arcs = len(ends) - int(two_way.sum())
         ends = np.concatenate([ends[~two_way], ends[two_way & (sources < targets)]])
         self._swaps = Swaps(ends, self._n_arcs, self._count_attempts(swaps, len(ends)), may_oppose=False)
 
@@ -195,7 +195,7 @@ class Weights(_Shuffle):
         #: Each entry's link, and one past the last for an entry that is no arc.
         if graph.is_directed:
             is_arc = np.asarray(self._data.weights) > 0
-            self._links = np.where(is_arc, np.cumsum(is_arc) - 1, len(self._weights))
+            self._links = np.where(is_arc, np.cumsum(is_arc) - 1, is_arc.sum())
         else:
             self._links = self._data.entry_edges()
 
