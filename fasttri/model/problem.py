@@ -63,7 +63,7 @@ class Problem:
         damping = checks.fraction("damping", damping, one=False)
         if personalization is not None and not (isinstance(matrix, str) and matrix == "pagerank"):
             raise ValueError("personalization applies only to matrix='pagerank'")
-        self._damping, self._is_personalized = damping, personalization is not None
+        self.damping, self.is_personalized = damping, personalization is not None
         self._matrix_kind = matrix if isinstance(matrix, str) else None
         self._limit, self._client = parse_limit(memory_limit), client
         if g is None and isinstance(tensor, TriangleTensor):
@@ -165,7 +165,7 @@ class Problem:
             "tensor": self._tensor,
             "motif": self._motif,
             "matrix": self._matrix_kind,
-            "damping": self._damping,
+            "damping": self.damping,
         }
         if self.graph is not None:
             recipe["n_edges"] = self.graph.n_edges
@@ -176,7 +176,7 @@ class Problem:
         if self._matrix_kind is None:
             links = self.matrix.links
             recipe["matrix_entries"] = links.indptr, links.indices, links.data, self.matrix.magnitude
-        elif self._is_personalized and self._matrix is not None and self._matrix.teleport is not None:
+        elif self.is_personalized and self._matrix is not None and self._matrix.teleport is not None:
             recipe["personalization"] = self._matrix.teleport[0]
         return recipe
 

@@ -14,10 +14,11 @@ from typing import Any
 import numpy as np
 
 from fasttri._util.arrays import Array
-from fasttri.errors import ConvergenceError
+from fasttri.errors import ComponentWarning, ConvergenceError
 from fasttri.model.components import Batch
 from fasttri.model.equation import Equation
 from fasttri.model.operator import Flattened, Mixture
+from fasttri.ranking.misleading import forgotten_personalization
 from fasttri.ranking.options import Options
 from fasttri.ranking.result import CentralityResult
 from fasttri.ranking.solve import Notice, Solve
@@ -42,9 +43,16 @@ def solve(equation: Equation, options: Options, guess: Array | None = None) -> S
     """The result at the given γ or the chosen one, and its warnings. A ``guess`` serves only a given γ."""
     if options.gamma != "auto":
         job = Solve(equation, options)
-        return job.run_warm(guess), job.notices
-    result, notices = _Search(equation, options).run()
-    return replace(result, _is_gamma_chosen=True), notices
+        result, notices = job.run_warm(guess), job.notices
+    else:
+        result, notices = _Search(equation, options).run()
+        result = replace(result, _is_gamma_chosen=True)
+    # Without direction, zeros mean no edges or no triangles, and surprise no one.
+    if equation.components.flow is not None and not len(result.eigenvalues):
+        notices.append((result.note, ComponentWarning))
+    elif result.converged and (message := forgotten_personalization(equation, result)):
+        notices.append((message, UserWarning))
+    return result, notices
 
 
 class _Search:

@@ -59,7 +59,8 @@ def centrality(
     damping : float
         PageRank's chance of following an edge, below 1.
     personalization : array, or mapping from labels, optional
-        Where PageRank teleports to. The default is everywhere alike.
+        Where PageRank teleports to. The default is everywhere alike. To rank by nearness to some nodes,
+        use ``seeded_diffusion``.
     balance : bool
         Divide each term by its spectral radius, so that alpha means the same on every graph.
     gamma : float or "auto"
@@ -104,7 +105,9 @@ def centrality(
     Warns
     -----
     ComponentWarning
-        If some components are left unsolved.
+        If some components are left unsolved, or a directed graph has no cycle and so every score is 0.
+    UserWarning
+        If the triangles draw most of the score away from the ``personalization``.
     IllDeterminedWarning
         If groups of nodes tie more closely than double precision can tell, or ``verify`` finds that the
         scores depend on the start.

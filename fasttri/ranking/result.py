@@ -144,7 +144,7 @@ class CentralityResult:
 
     def _repr_html_(self) -> str:
         extent = f"The score is spread over about {self.effective_nodes:,.0f} nodes."
-        notes = [self.note, extent, *self._remarks().values()]
+        notes = list(dict.fromkeys([self.note, extent, *self._remarks().values()]))
         return html.card(f"Centrality: {self._headline()}", notes, self.top(10))
 
     @property
@@ -157,6 +157,8 @@ class CentralityResult:
     def _remarks(self) -> dict[str, str]:
         """What may make the ranking mislead: each in a few words, and in full."""
         remarks = {}
+        if len(self.nodes) and not len(self.eigenvalues):
+            remarks["every score 0 (see note)"] = self.note
         if self.converged and self.localized:
             cure = "a smaller gamma" if self._is_gamma_chosen else "gamma='auto'"
             remarks[f"localized (try {cure})"] = (

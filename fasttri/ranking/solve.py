@@ -17,6 +17,7 @@ from fasttri.errors import ComponentWarning, ConvergenceError, IllDeterminedWarn
 from fasttri.model.equation import Equation
 from fasttri.model.operator import Flattened, Mixture
 from fasttri.ranking.coverage import left_out
+from fasttri.ranking.misleading import why_all_zero
 from fasttri.ranking.options import Options, State
 from fasttri.ranking.result import CentralityResult, Step
 from fasttri.ranking.spread import effective_by_segment
@@ -224,12 +225,10 @@ class Solve:
 
     def _note(self) -> str:
         alpha, p = self._equation.alpha, self._equation.p
-        if not self._batches and self._is_one_way:
-            return "Every score is 0, because no cycle sustains any. matrix='pagerank' scores every node."
+        if not self._batches:
+            return why_all_zero(self._equation)
         if self._tied and self._is_one_way:
             return "Several strong components tie, so other vectors are equally valid."
-        if not self._batches:
-            return f"Every score is 0, because the graph has no {'edges' if alpha else 'triangles'}."
         if self._tied:
             return "Several components tie for largest, and each was solved on its own."
         if not self.is_determined:
