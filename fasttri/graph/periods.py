@@ -26,10 +26,16 @@ _DAY = 86_400
 _ROUNDING = 1e-12
 
 
+def as_step(length: Any) -> Any:
+    """A length of time, with a command line's digits as a number."""
+    if isinstance(length, str) and not math.isnan(as_number(length)):
+        return int(length) if is_plain_integer(length) else as_number(length)
+    return length
+
+
 def checked_step(every: Any) -> Any:
     """``every`` as a number, or as a pandas offset that stands at the start of its period."""
-    if isinstance(every, str) and not math.isnan(as_number(every)):
-        every = int(every) if is_plain_integer(every) else as_number(every)
+    every = as_step(every)
     if isinstance(every, numbers.Real) and not isinstance(every, bool | np.timedelta64):
         if not 0 < float(every) < math.inf:
             raise ValueError(f"{_ALLOWED}, not {every!r}")
@@ -55,17 +61,19 @@ def checked_step(every: Any) -> Any:
     return step
 
 
-def periods_of(table: EdgeTable, step: Any, dayfirst: bool | None) -> tuple[list[Any], Array]:
+def periods_of(times: Any, unit: str | None, zone: Any, step: Any) -> tuple[list[Any], Array]:
     """The start of every period from the first row's to the last's, and each row's period."""
-    times = _times(table, dayfirst)
     if isinstance(step, numbers.Real):
-        if not isinstance(times, np.ndarray):
+        if unit is not None:
             raise ValueError("the times are dates, so every must be a frequency such as 'D', 'W' or 'MS'")
         return _by_number(times, step)
     import pandas as pd
 
-    if isinstance(times, np.ndarray):
-        _check_unix_seconds(times, by_days=pd.Timestamp(0) + step + step >= pd.Timestamp(2 * _DAY, unit="s"))
+    if unit is not None:
+        times = pd.DatetimeIndex(times.view(f"M8[{unit}]"))
+        times = times if zone is None else times.tz_localize("UTC").tz_convert(zone)
+    else:
+        check_unix_seconds(times, by_days=pd.Timestamp(0) + step + step >= pd.Timestamp(2 * _DAY, unit="s"))
         times = pd.to_datetime(times, unit="s")
     first, last = times.min(), times.max()
     start = step.rollback(first.normalize())
@@ -101,9 +109,10 @@ def _check_count(periods: float) -> None:
         )
 
 
-def _check_unix_seconds(times: Array, by_days: bool) -> None:
+def check_unix_seconds(times: Array, by_days: bool, argument: str = "every") -> None:
+    """Refuse numbers that are unlikely to be Unix seconds."""
     low, high = times.min(), times.max()
-    cure = "give a number for every="
+    cure = f"give a number for {argument}="
     if max(-low, high) > _LATEST_UNIX_SECOND:
         raise InputError(
             f"a time such as {high} is too large for Unix seconds", cure=f"convert them, or {cure}"
@@ -114,6 +123,17 @@ def _check_unix_seconds(times: Array, by_days: bool) -> None:
         raise InputError(
             f"a time such as {low} looks like a date, not Unix seconds", cure="write it as 2020-01-31"
         )
+
+
+def times_of(table: EdgeTable, dayfirst: bool | None) -> tuple[Array, str | None, Any]:
+    """The rows' times as numbers and, if they are dates, their unit and time zone."""
+    if not len(table):
+        return np.empty(0, np.int64), None, None
+    plain = np.asarray(table.times) if table.times.dtype.kind in "if" else None
+    if plain is not None and plain.dtype.kind in "if" and np.isfinite(plain).all():
+        return plain.astype(np.int64 if plain.dtype.kind == "i" else np.float64), None, None
+    times = _times(table, dayfirst)
+    return (times, None, None) if isinstance(times, np.ndarray) else (times.asi8, times.unit, times.tz)
 
 
 def _times(table: EdgeTable, dayfirst: bool | None) -> Any:

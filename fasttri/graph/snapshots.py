@@ -2,35 +2,18 @@
 
 from __future__ import annotations
 
-import contextlib
-import inspect
-import os
 from typing import Any
 
 import numpy as np
 
-from fasttri import io
 from fasttri._util import checks
 from fasttri._util.arrays import offsets_of
 from fasttri.graph.building import build, warn_of
-from fasttri.graph.graph import Graph, read_graph
+from fasttri.graph.events import read_events
+from fasttri.graph.graph import Graph
 from fasttri.graph.periods import checked_step, periods_of
+from fasttri.io.files import naming_any
 from fasttri.io.limits import check_room
-from fasttri.io.node_tables import with_roster
-from fasttri.io.objects import frame_library
-
-_FRAME_OPTIONS = (
-    "nodes",
-    "source",
-    "target",
-    "weight",
-    "directed",
-    "repeats",
-    "missing",
-    "decimal",
-    "keep",
-    "sign",
-)
 
 
 def snapshots(
@@ -74,25 +57,14 @@ def snapshots(
     {2020: <Graph: 3 nodes, 2 edges>, 2021: <Graph: 3 nodes, 1 edges>}
     """
     step, cumulative = checked_step(every), checks.flag("cumulative", cumulative)
-    dayfirst = None if dayfirst is None else checks.flag("dayfirst", dayfirst)
-    is_file = isinstance(events, str | os.PathLike)
-    if not is_file and not frame_library(events):
-        raise TypeError(f"events must be a file or a data frame, not {type(events).__name__}")
-    allowed = list(inspect.signature(read_graph).parameters)[1:] if is_file else _FRAME_OPTIONS
-    if unknown := [name for name in graph_options if name not in allowed]:
-        raise TypeError(f"{unknown[0]}= does not apply to these events, which take {', '.join(allowed)}")
-    nodes = graph_options.pop("nodes", None)
-    options = io.Options(time=True if time is None else time, **graph_options)
-    with (
-        io.reading(events, options)
-        if is_file
-        else contextlib.nullcontext(io.from_edges(events, nodes, options)) as table
-    ):
-        if is_file and nodes is not None:
-            table = with_roster(table, nodes, options)
+    log = read_events(events, time=time, dayfirst=dayfirst, **graph_options)
+    table, options = log.pairs(), log.options
+    with naming_any(events):
         # The whole table shows what is dropped, and whether it lists every edge both ways.
         whole, mirrored = build(table, options)
-        starts, period = periods_of(table, step, dayfirst) if len(table) else ([], np.empty(0, np.int64))
+        starts, period = (
+            periods_of(log.times, log.unit, log.zone, step) if len(table) else ([], np.empty(0, np.int64))
+        )
         order, ends = (
             np.argsort(period, kind="stable"),
             offsets_of(np.bincount(period, minlength=len(starts))),

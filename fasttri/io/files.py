@@ -68,6 +68,13 @@ def naming(name: str, size: Sequence[int] = (0,)) -> Iterator[None]:
         ) from None
 
 
+def naming_any(source: Any) -> contextlib.AbstractContextManager[None]:
+    """As ``naming`` if this is a path. An object has no name to give."""
+    if not isinstance(source, str | os.PathLike):
+        return contextlib.nullcontext()
+    return naming("standard input" if source == "-" else os.fsdecode(source))
+
+
 def open_file(name: str) -> IO[bytes]:
     """The file for reading, or an error that says what to check."""
     path = os.path.expanduser(name)

@@ -54,19 +54,31 @@ def with_membership_columns(options: Options) -> Options:
 
 def from_memberships(table: EdgeTable, options: Options) -> EdgeTable:
     """The pairs within the groups of a table whose first endpoint is a group, and whose second a member."""
-    groups, members = table.positions()
-    used, members = np.unique(members, return_inverse=True)
-    labels = table.labels[used]
-    pairs = project(groups.astype(np.int64), members, labels, options)
-    # The groups' names may have been all that kept the members' labels from being integers.
-    as_text = table.report.header is not None and labels.dtype == object
-    pairs = in_label_order(pairs, labels_from_text(labels.tolist()) if as_text else label_array(labels))
+    groups, members = members_of(table)
+    pairs = project(groups, members.positions()[1], members.labels, options)
     found = {"format": "groups", "large_groups": pairs.report.large_groups}
     return replace(pairs, report=table.report).reported(**found)
 
 
+def members_of(table: EdgeTable) -> tuple[Array, EdgeTable]:
+    """Each row's group, as a position in the labels; and the table with its member at both ends."""
+    groups, members = table.positions()
+    used, members = np.unique(members, return_inverse=True)
+    labels = table.labels[used]
+    # The groups' names may have been all that kept the members' labels from being integers.
+    as_text = table.report.header is not None and labels.dtype == object
+    labels = labels_from_text(labels.tolist()) if as_text else label_array(labels)
+    return groups.astype(np.int64), in_label_order(EdgeTable(members, members, labels, table.report), labels)
+
+
 def project(groups: Array, members: Array, labels: Array, options: Options) -> EdgeTable:
     """A row for each two members of a group. ``members`` index ``labels``, and may repeat within a group."""
+    kept, _, n_large = gathered(groups, members, options)
+    return pairs_within(kept, labels, options).reported(large_groups=n_large)
+
+
+def gathered(groups: Array, members: Array, options: Options) -> tuple[Groups, Array, int]:
+    """The groups that ``max_size`` allows, their former numbers, and how many it does not."""
     if options.has_weight_array or not (
         options.weight is True or options.weight in (None, "count", "newman")
     ):
@@ -75,14 +87,15 @@ def project(groups: Array, members: Array, labels: Array, options: Options) -> E
     sizes, members = np.bincount(keys >> 32), (keys & (2**32 - 1)).astype(np.int32)
     if (large := sizes > (options.max_size or np.inf)).any():
         members = members[~large[keys >> 32]]
-    sizes = sizes[(sizes > 0) & ~large]
+    numbers = np.flatnonzero((sizes > 0) & ~large)
+    sizes = sizes[numbers]
     weighting = None if not options.weighted else "count"
     if options.weight == "newman" and options.repeats != "count":
         weighting = "newman"
     kept = Groups(
         offsets_of(sizes), members, weighting, sizes.astype(np.int32) if weighting == "newman" else None
     )
-    return pairs_within(kept, labels, options).reported(large_groups=int(large.sum()))
+    return kept, numbers, int(large.sum())
 
 
 def pairs_within(groups: Groups, labels: Array, options: Options) -> EdgeTable:
