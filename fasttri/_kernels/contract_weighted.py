@@ -80,6 +80,36 @@ def sum_weighted_products(
 
 
 @prange_kernel
+def sum_inward_products(
+    worker: int, queue: Array, block: BlockArrays, roots: Array, factors: Array, out: TaskSums, buffers: Array
+) -> None:
+    """``sum_weighted_products`` for the shape IN. ``factors`` is flat, with two for each edge."""
+    table, members, edges, _, _ = block
+    to_pivot, with_pivot, joined = buffers[worker, 0], buffers[worker, 1], buffers[worker, 2]
+    for task in tasks(queue):
+        open_node_sums(out, out.log, block, task)
+        for row in range(known_index(out.cuts[task]), out.cuts[task + 1]):
+            first, size = members_of(table, row)
+            pivot, triangles = table[row, PIVOT], triangles_by_member(block, row)
+            for member in range(size):
+                side, root = 2 * known_index(edges[first + member]), roots[members[first + member]]
+                to_pivot[member], joined[member] = factors[side + 1] * root, 0.0
+                with_pivot[member] = (factors[side] + factors[side + 1]) * root
+            at_pivot, half_root = 0.0, 0.5 * roots[pivot]
+            for a in range(size):
+                for_pivot, for_a, from_a = 0.0, joined[a], with_pivot[a]
+                for t in triangles:
+                    ab, ba = factors[2 * t.vw], factors[2 * t.vw + 1]
+                    for_pivot = multiply_add(ab + ba, to_pivot[t.b], for_pivot)
+                    for_a = multiply_add(ba, with_pivot[t.b], for_a)
+                    joined[t.b] = multiply_add(ab, from_a, joined[t.b])
+                at_pivot += for_pivot * to_pivot[a]
+                received = half_root * factors[2 * known_index(edges[first + a])] * for_a
+                add_one(out, out.log, task, members[first + a], received)
+            add_one(out, out.log, task, pivot, 0.5 * at_pivot)
+
+
+@prange_kernel
 def sum_weighted_opposite(
     worker: int,
     queue: Array,

@@ -26,9 +26,9 @@ class Batch(NamedTuple):
     labels: Array
 
     @staticmethod
-    def of(nodes: Array, n: int, closed: bool, label: int = 0) -> Batch:
+    def of(nodes: Array, n: int, closed: bool, label: int = 0, p: float = 1.0) -> Batch:
         """These nodes in one segment."""
-        return Batch(Part(nodes, n, closed=closed), np.array([0, len(nodes)]), np.array([label]))
+        return Batch(Part(nodes, n, closed=closed, p=p), np.array([0, len(nodes)]), np.array([label]))
 
 
 class Components:
@@ -74,14 +74,15 @@ class Components:
         largest = largest_labels(self.sizes, self.labels, self._degree)
         return largest[self.live[largest]]
 
-    def batches(self, chosen: Array, labels: Array | None = None) -> list[Batch]:
+    def batches(self, chosen: Array, labels: Array | None = None, p: float = 1.0) -> list[Batch]:
         """Each large component on its own, and the small ones together, in order of decreasing size.
 
         Other ``labels`` may cut out pieces of the components, with -1 for the rest. No link may join two.
+        ``p`` is as for a ``Part``.
         """
         closed, labels = not self.directed, self.labels if labels is None else labels
         if len(chosen) < 2:
-            return [Batch.of(np.flatnonzero(labels == label), self.n, closed, label) for label in chosen]
+            return [Batch.of(np.flatnonzero(labels == label), self.n, closed, label, p) for label in chosen]
         sizes = np.bincount(labels + 1)[1:]
         alone = sizes[chosen] > _SMALL
         if self.landing is not None:  # teleportation sums over a whole vector
@@ -96,7 +97,7 @@ class Components:
         for first, end in itertools.pairwise(cuts):
             members = nodes[offsets[first] : offsets[end]]
             renamed[members] = np.arange(len(members))
-            part = Part(members, self.n, renamed, closed=closed)
+            part = Part(members, self.n, renamed, closed=closed, p=p)
             batches.append(Batch(part, offsets[first : end + 1] - offsets[first], chosen[first:end]))
         return batches
 

@@ -33,7 +33,7 @@ class Spectrum:
         progress: bool | None,
     ) -> None:
         """``needs_pairs`` says that a triangle may pass on score only if both other corners have some."""
-        self._components, self._terms_on, self._p = components, terms_on, p
+        self._components, self._terms_on, self.p = components, terms_on, p
         self.needs_pairs, self._progress = needs_pairs, progress
 
     def by_node(self, pieces: Array | None = None) -> Array:
@@ -46,7 +46,7 @@ class Spectrum:
         for together in flow.unlinked_sets(flow.cyclic if pieces is None else pieces):
             alive = self.sustained(together[flow.labels])
             radii += self._radii(
-                components.batches(np.unique(flow.labels[alive]), np.where(alive, flow.labels, -1))
+                components.batches(np.unique(flow.labels[alive]), np.where(alive, flow.labels, -1), self.p)
             )
         return radii
 
@@ -58,19 +58,19 @@ class Spectrum:
         while True:
             received, ones = np.zeros(len(nodes)), np.ones(len(nodes))
             for term, _ in terms:  # without the weights, which could underflow
-                term.add_image(nodes.astype(float), self._p, ones, received)
+                term.add_image(nodes.astype(float), self.p, ones, received)
             if np.array_equal(nodes, fed := nodes & (received > 0)):
                 return nodes
             nodes = fed
 
-    def _operator(self, batch: Batch) -> Mixture:
-        return Mixture(self._terms_on(batch.part), self._p, batch.offsets).rescaled()
+    def operator(self, batch: Batch) -> Mixture:
+        return Mixture(self._terms_on(batch.part), self.p, batch.offsets).rescaled()
 
     def _radii(self, batches: list[Batch]) -> Array:
         radii = np.zeros(self._components.n)
         for batch in batches:
-            operator = self._operator(batch)
-            is_enough = partial(_fixes_the_radius, not self._components.directed and self._p >= 0)
+            operator = self.operator(batch)
+            is_enough = partial(_fixes_the_radius, not self._components.directed and self.p >= 0)
             for tol in _TOLERANCES:
                 run = perron(
                     [(operator, np.ones(batch.offsets[-1]))],

@@ -8,6 +8,7 @@ import numpy as np
 
 from fasttri._util.arrays import Array
 from fasttri.model.components import Batch, Components
+from fasttri.model.contenders import contenders, with_rivals
 from fasttri.model.flow import Flow
 from fasttri.model.radii import Spectrum
 
@@ -51,7 +52,9 @@ def select_downstream(components: Components, flow: Flow, spectrum: Spectrum, wh
     component_of[flow.labels] = components.labels
     leaders = _leaders(flow, spectrum, scope & flow.cyclic, component_of)
     alive = spectrum.sustained(flow.reached_from(leaders)[flow.labels])
-    batches = components.batches(np.unique(components.labels[alive]), np.where(alive, components.labels, -1))
+    batches = components.batches(
+        np.unique(components.labels[alive]), np.where(alive, components.labels, -1), spectrum.p
+    )
     tied = np.bincount(component_of[leaders]).max(initial=0) > 1 or (which == "largest" and roots.sum() > 1)
     return Selection(batches, bool(tied))
 
@@ -69,7 +72,9 @@ def _largest_pieces(components: Components, flow: Flow) -> Array:
 
 def _leaders(flow: Flow, spectrum: Spectrum, candidates: Array, component_of: Array) -> Array:
     """In each weak component, the candidates with the largest eigenvalue."""
-    rivals = candidates & (np.bincount(component_of, candidates)[component_of] > 1)
+    if (rivals := with_rivals(candidates, component_of)).any():
+        candidates = candidates & ~rivals | contenders(spectrum, flow, rivals, component_of)
+        rivals = with_rivals(candidates, component_of)
     if not rivals.any():
         return candidates
     radii, best = np.zeros(len(flow.sizes)), np.zeros(component_of.max() + 1)

@@ -19,8 +19,15 @@ class Part:
     All other nodes count as 0. A ``closed`` part is made of whole components, so no link leaves it.
     """
 
-    def __init__(self, nodes: Array, n: int, renamed: Array | None = None, *, closed: bool = True) -> None:
-        """``renamed`` gives each of the nodes its place; disjoint parts can share one such array."""
+    def __init__(
+        self, nodes: Array, n: int, renamed: Array | None = None, *, closed: bool = True, p: float = 1.0
+    ) -> None:
+        """``renamed`` gives each of the nodes its place; disjoint parts can share one such array.
+
+        ``p`` is the largest exponent at which the part will be used.
+        """
+        #: Whether a triangle with a corner outside the part gives nothing to those inside.
+        self.needs_pairs = p <= 0
         self.nodes, self.n, self.closed = nodes, n, closed
         self._matrices: dict[Csr, Csr] = {}
         #: The terms that have been cut down to this part, by name.

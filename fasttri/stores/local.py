@@ -115,6 +115,8 @@ class LocalStore(Store):
                 return self._pass(
                     weighted.sum_weighted_products, (mean.prepared, arcs.reshape(-1)), sums, 1.5
                 )
+            if entries.shape == weighted.IN:
+                return self._pass(weighted.sum_inward_products, (mean.prepared, arcs.reshape(-1)), sums, 2.0)
         if p == 1 and mean.lanes == 1 and arcs is None and not len(entries.opposite):
             return self._pass(contract.sum_halves, (mean.prepared,), SumRows(edges, self._groups), None)
         on_edges = mean.along(edges.tails, edges.heads, entries.opposite)

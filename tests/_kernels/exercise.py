@@ -47,6 +47,7 @@ for graph, kind, p in (
     (g, "binary", 0),
     (g, "binary", 0.3),
     (directed, "random_walk", 0.3),
+    (directed, "binary", 0),
     (weighted, "binary", 0),
 ):
     terms = Equation(Problem(graph, kind, "adjacency"), 0.5, p).weighted_terms(Part(np.arange(n), n))
@@ -67,3 +68,8 @@ assert_allclose(result.eigenvalue, 5**0.5)
 edges = np.random.default_rng(2).integers(0, 9000, (40_000, 2))
 np.savetxt("edges.txt", edges, "%d")
 assert np.array_equal(ft.read_graph("edges.txt").edges, ft.Graph.from_edges(edges).edges)
+
+# Scores that rise beyond the range of a double are held as logarithms.
+arcs = [(1, 0), *((node, node + 1) for node in range(40))]
+rising = ft.Graph.from_edges(arcs, weight=[1, 1] + [1e10] * 39, directed=True)
+assert_allclose(ft.centrality(rising, 1).scores[-2:], [1e-10, 1], rtol=1e-6)

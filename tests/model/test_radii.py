@@ -39,3 +39,30 @@ def test_the_radius_does_not_wait_for_a_tail(evaluations):
 def test_progress_is_shown_while_it_is_found(capsys):
     radii.tensor_radii(ft.TriangleTensor(ft.datasets.karate()), 0.0, progress=True)
     assert "Solving" in capsys.readouterr().err
+
+
+@pytest.mark.filterwarnings("ignore::fasttri.ComponentWarning")
+def test_small_strong_components_are_ruled_out_in_a_few_passes(evaluations):
+    core = np.argwhere(naive.random_weights(60, 0.3, 0, True)).tolist()
+    rings = [
+        arc for first in range(60, 3000, 30) for arc in naive.path([0, *range(first, first + 30), first])
+    ]
+    alone = ft.centrality(ft.Graph.from_edges(core, directed=True))
+    evaluations.clear()
+    result = ft.centrality(ft.Graph.from_edges(core + rings, directed=True))
+    assert result.eigenvalue == pytest.approx(alone.eigenvalue, rel=1e-7)
+    assert len(evaluations) < result.iterations + 25
+
+
+@pytest.mark.filterwarnings("ignore::fasttri.ComponentWarning")
+@pytest.mark.parametrize("p", [-1, 0, 1])
+def test_the_best_of_many_strong_components_leads(p):
+    for seed in range(10):
+        rng, blocks = np.random.default_rng(seed), np.arange(40) // 8
+        W = naive.random_weights(40, 0.6, seed, True) * (blocks[:, None] == blocks)
+        W += (blocks[:, None] < blocks) * (rng.random((40, 40)) < 0.1) * 100
+        F = naive.operator(W.T, naive.arc_tensor(W), 0.5, p)
+        radii = [naive.eigenpair(lambda x, own=blocks == at, F=F: own * F(own * x), 40)[0] for at in range(5)]
+        result = ft.centrality(ft.Graph(W, weight=True, directed=True), p=p, components="each")
+        assert result.eigenvalue == pytest.approx(max(radii), rel=1e-7)
+        assert blocks[result.scores > 0].min() == np.argmax(radii)

@@ -177,7 +177,9 @@ class TriangleTerm(Term):
         self._rank = part.take(store.edges.rank)
         # A large part uses the graph's own triangles, with zeros elsewhere. A small one finds its own.
         ends = part.take(edges.row_sizes).sum()
-        if 4 * ends < len(edges.indices) and len((inside := part.of(edges)).indices) == ends:
+        if 4 * ends < len(edges.indices) and (
+            len((inside := part.of(edges)).indices) == ends or part.needs_pairs
+        ):
             sides, store = store.edges.sides(inside, self._rank), store.for_part(inside)
             self._rank = store.edges.rank
             self._entries = self._entries.renumbered(sides, store.edges.sides(inside, self._rank))
