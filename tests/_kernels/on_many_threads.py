@@ -61,6 +61,7 @@ def results():
         ("spectral at 0.3", g, {"alpha": 0, "tensor": "clustering", "p": 0.3}),
         ("weighted", weighted, {"alpha": 0, "tensor": "clustering"}),
         ("directed", directed, {"tensor": "random_walk"}),
+        ("directed at p=0", directed, {"p": 0}),
     ):
         result = ft.centrality(graph, **options)
         yield name, (result.scores, result.error, result.iterations)
