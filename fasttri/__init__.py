@@ -46,6 +46,7 @@ if _typing.TYPE_CHECKING:
         signed_triangles,
         significance,
         structural_balance,
+        temporal_triangles,
         transitivity,
         triad_census,
         triangle_centrality,
@@ -75,7 +76,8 @@ _NAMES = {
     "ranking.centralities": "centrality spectral_closure_coefficient spectral_clustering_coefficient",
     "measures": "average_clustering closure clustering core_number count_triangles edge_table "
     "edge_triangles iter_triangles k_truss list_triangles node_table reciprocity rewire signed_triangles "
-    "significance structural_balance transitivity triad_census triangle_centrality triangles trussness",
+    "significance structural_balance transitivity triad_census triangle_centrality triangles trussness "
+    "temporal_triangles",
     "errors": "ComponentWarning ConvergenceError GraphFormatError IllDeterminedWarning "
     "InputTooLargeError InputWarning NullModelWarning",
     "graph": "Graph read_graph snapshots write_graph",

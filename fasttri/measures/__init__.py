@@ -8,6 +8,7 @@ from fasttri.measures.edges import edge_table
 from fasttri.measures.null_model import significance
 from fasttri.measures.rewiring import rewire
 from fasttri.measures.signs import signed_triangles, structural_balance
+from fasttri.measures.temporal import temporal_triangles
 from fasttri.measures.triads import reciprocity, triad_census
 from fasttri.measures.trusses import k_truss, trussness
 
@@ -28,6 +29,7 @@ __all__ = [
     "signed_triangles",
     "significance",
     "structural_balance",
+    "temporal_triangles",
     "transitivity",
     "triad_census",
     "triangle_centrality",
