@@ -41,6 +41,7 @@ if _typing.TYPE_CHECKING:
         k_truss,
         list_triangles,
         node_table,
+        predict_triangles,
         reciprocity,
         rewire,
         signed_triangles,
@@ -77,7 +78,7 @@ _NAMES = {
     "measures": "average_clustering closure clustering core_number count_triangles edge_table "
     "edge_triangles iter_triangles k_truss list_triangles node_table reciprocity rewire signed_triangles "
     "significance structural_balance transitivity triad_census triangle_centrality triangles trussness "
-    "temporal_triangles",
+    "temporal_triangles predict_triangles",
     "errors": "ComponentWarning ConvergenceError GraphFormatError IllDeterminedWarning "
     "InputTooLargeError InputWarning NullModelWarning",
     "graph": "Graph read_graph snapshots write_graph",

@@ -10,6 +10,9 @@ have long rows, and it is quicker to look a pivot's few members up in their bits
 
 from __future__ import annotations
 
+from typing import Any
+
+from fasttri._kernels.filled import clear_matrix, count_matrix, is_in_a_trio, mark_cliques
 from fasttri._kernels.layout import (
     BITS,
     BUNDLE,
@@ -162,6 +165,28 @@ def _fill_matrix(
 
 
 @helper
+def _find_matrix(
+    starts: Array, heads: Array, core: Array, choice: Any, pivot: int, scratch: tuple, bits: Array, start: int
+) -> int:
+    """``_fill_matrix`` for the triangles that a ``GroupChoice`` keeps, or for all if it is None."""
+    if choice is None:  # known when compiling
+        return _fill_matrix(starts, heads, core, pivot, scratch, bits, start)
+    places, _, used, spots, masks, _, _ = scratch
+    first, size = known_index(starts[pivot]), known_index(starts[pivot + 1] - starts[pivot])
+    found = 0 if choice.filled else _fill_matrix(starts, heads, core, pivot, scratch, bits, start)
+    if not is_in_a_trio(choice, pivot):
+        return found
+    if choice.filled:
+        clear_matrix(bits, start, size)
+    for member in range(size):
+        places[heads[first + member]] = member + 1
+    mark_cliques(choice, pivot, places, masks, spots, bits, start)
+    for member in range(size):
+        places[heads[first + member]] = 0
+    return count_matrix(bits, start, size, used)
+
+
+@helper
 def _drop_unused(bits: Array, start: int, size: int, kept: int, new_place: Array, spare: Array) -> None:
     """Rewrite a matrix over its ``kept`` members, of which member a becomes ``new_place[a]``."""
     for offset in range(matrix_bytes(size)):
@@ -189,6 +214,7 @@ def find_matrices(
     starts: Array,
     heads: Array,
     core: Array,
+    choice: Any,
     found: Array,
     edges: Array,
     bits: Array,
@@ -226,7 +252,7 @@ def find_matrices(
             result[MEMBERS] = result[TRIANGLES] = 0
             if size < 2:
                 continue
-            result[TRIANGLES] = _fill_matrix(starts, heads, core, pivot, scratch, bits, start)
+            result[TRIANGLES] = _find_matrix(starts, heads, core, choice, pivot, scratch, bits, start)
             if result[TRIANGLES] == 0:
                 continue
             kept = 0

@@ -3,7 +3,7 @@
 An event's moment is its place in the order of time; events that count as simultaneous share one. Its reach is
 the first moment that is too late to share a window with it. Both ascend along each edge's list of events.
 
-A triangle costs time for its two quieter edges only. For a pair of their events, x before y, the busiest edge's
+A triangle costs time for its two quieter edges only. For a pair of their events, x and y, the busiest edge's
 events that come first, between or last number a term in x less a term in y. So each event adds its own terms
 once, times its number of partners, and the busiest list is only searched.
 """
@@ -50,7 +50,7 @@ def find_reaches(times: Array, delta: float, reaches: Array) -> None:
 
 @helper
 def _first_from(ascending: Array, at: int, end: int, least: int) -> int:
-    """The first place from ``at`` on that holds ``least`` or more, in time that grows with the distance's log."""
+    """The first place from ``at`` on that holds ``least`` or more, by steps that double and then halve."""
     step = 1
     while at + step <= end and ascending[known_index(at + step - 1)] < least:
         at, step = at + step, 2 * step
@@ -82,7 +82,7 @@ def _going(events: EventLists, down: int, first: int, end: int) -> int:
 def _add_terms(
     events: EventLists, edges: tuple[int, ...], own: int, other: int, busy: int, found: Array
 ) -> float:
-    """Add the terms of the events on the side ``own``. Return their total as a float, which cannot wrap round."""
+    """Add the terms of the events on the side ``own``. Return their total as a float, which cannot wrap."""
     lists, classes = events.edges, events.classes
     event, own_end = known_index(lists[edges[own], START]), known_index(lists[edges[own], END])
     start, other_end = known_index(lists[edges[other], START]), known_index(lists[edges[other], END])
@@ -90,9 +90,7 @@ def _add_terms(
     near, far, total = (start, start, start, start), (base, base, base, base), 0.0
     while event < own_end:
         near = _around(events, event, near, other_end)
-        if (
-            near[0] == near[1] and near[2] == near[3]
-        ):  # no partner: leap to an event that reaches the next one
+        if near[0] == near[3]:  # none is near, so leap to an event that reaches the next one
             if near[3] == other_end:
                 break
             event = _first_from(events.reaches, event + 1, own_end, known_index(events.moments[near[3]]) + 1)

@@ -8,7 +8,7 @@ import shlex
 _READING = (
     "format|source|target|delimiter|header|weight|directed|repeats|missing|decimal|normalize|max_size|mmap"
 )
-_OTHERS = "keep|sign|on|time|every|dayfirst|components|gamma|method|balance|steps|null"
+_OTHERS = "keep|sign|on|time|every|dayfirst|components|gamma|method|balance|steps|null|filled"
 _ARGUMENT_IN_MESSAGE = re.compile(
     # A label or a cell is always quoted, and is left as it is.
     r"""(?P<quoted>(?<!\w)(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")(?!\w))|"""

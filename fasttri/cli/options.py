@@ -14,8 +14,17 @@ ALPHA = "from 0, triangles only, to 1, edges only"
 P = "the power mean's exponent: any number, -inf or inf"
 
 
+def add_filled(add: Any) -> None:
+    add(
+        "--filled",
+        action=argparse.BooleanOptionalAction,
+        help="with --format groups: take only the triangles within one group, or with --no-filled the others",
+    )
+
+
 def add_solving(add: Any) -> None:
     add("--motif", help=f"with --directed: {', '.join(MOTIFS)} (in; total for the clustering tensor)")
+    add_filled(add)
     add("--matrix", help="adjacency, random_walk, pagerank (adjacency)")
     add("--damping", type=float, help="the PageRank matrix's chance of following an edge (0.85)")
     add("--balance", action=argparse.BooleanOptionalAction, help="divide each term by its spectral radius")

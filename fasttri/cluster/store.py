@@ -67,8 +67,8 @@ class ClusterStore(Store):
     def sum_by_edge(self, entries: TriangleEntries) -> Array:
         return self._total(Request("sum_by_edge"), entries)
 
-    def for_part(self, pattern: Csr) -> Store:
-        edges = OrientedEdges(pattern)
+    def for_part(self, pattern: Csr, ranks: Array) -> Store:
+        edges = self.edges.of_part(pattern, ranks)
         room = None
         if self.limit is not None:
             fullest = max(self.nbytes_by_worker.values(), default=0)

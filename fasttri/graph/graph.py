@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from fasttri import io
-from fasttri._util import html
+from fasttri._util import checks, html
 from fasttri._util.arrays import Array, frozen
 from fasttri.graph.building import built, read, rebuild
 from fasttri.graph.given_values import edge_column, node_column, table_columns, updated
@@ -439,14 +439,27 @@ class Graph:
 
     def _twin(self, data: io.GraphData) -> Graph:
         """A graph with these very nodes and edges, which shares this one's triangles."""
-        twin = object.__new__(Graph)
-        twin.__dict__["_internals"] = self._internals.with_same_edges(data)
-        return twin
+        return _made_of(self._internals.with_same_edges(data))
+
+
+def _made_of(inner: Internals) -> Graph:
+    g = object.__new__(Graph)
+    g.__dict__["_internals"] = inner
+    return g
 
 
 def internals(g: Graph) -> Internals:
     """The way into a graph for code outside this folder."""
     return g._internals
+
+
+def with_triangles(g: Any, filled: bool | None) -> Graph:
+    """``as_graph``, with the triangles that the argument ``filled`` chooses. It must not reach a user."""
+    filled, g = None if filled is None else checks.flag("filled", filled), as_graph(g)
+    inner = g._internals
+    if filled is None or filled == inner.triangles.filled:
+        return g
+    return inner.remember(("filled", filled), lambda: _made_of(inner.choosing(filled)))
 
 
 def with_same_edges(g: Graph, **fields: Any) -> Graph:

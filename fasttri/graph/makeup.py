@@ -12,7 +12,7 @@ from fasttri._util.arrays import Array, frozen
 from fasttri.graph.label_index import LabelIndex
 from fasttri.io import GraphData
 from fasttri.sparse.csr import Csr
-from fasttri.stores.triangle_cache import TriangleCache
+from fasttri.stores.triangle_cache import ChosenTriangles, TriangleCache
 
 Value = TypeVar("Value")
 
@@ -39,6 +39,17 @@ class Internals:
         twin = replace(self, data=data)
         object.__setattr__(twin, "_of_edges", self._of_edges)
         return twin
+
+    def choosing(self, filled: bool) -> Internals:
+        """Those of the same graph, but with only its filled, or open, triangles."""
+        if (groups := self.data.groups) is None:
+            raise ValueError(
+                "filled= needs a graph that has its groups; build it with Graph.from_groups, or read it with "
+                "format='groups'. A truss, a split or a rewiring of its edges has none"
+            )
+        owners = np.repeat(np.arange(len(groups)), np.diff(groups.indptr))
+        edges = self.triangles.oriented.choosing(filled, owners, groups.members)
+        return replace(self, triangles=ChosenTriangles(self.pattern, edges))
 
     def remember(self, key: Hashable, find: Callable[[], Value], shared: bool = False) -> Value:
         """What ``find`` gave the first time that this graph was asked for ``key``.

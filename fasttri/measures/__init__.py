@@ -6,6 +6,7 @@ from fasttri.measures.cores import core_number
 from fasttri.measures.counts import count_triangles, edge_triangles, iter_triangles, list_triangles, triangles
 from fasttri.measures.edges import edge_table
 from fasttri.measures.null_model import significance
+from fasttri.measures.open_triangles import predict_triangles
 from fasttri.measures.rewiring import rewire
 from fasttri.measures.signs import signed_triangles, structural_balance
 from fasttri.measures.temporal import temporal_triangles
@@ -24,6 +25,7 @@ __all__ = [
     "k_truss",
     "list_triangles",
     "node_table",
+    "predict_triangles",
     "reciprocity",
     "rewire",
     "signed_triangles",

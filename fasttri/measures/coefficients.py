@@ -8,7 +8,7 @@ import numpy as np
 
 from fasttri._util import checks
 from fasttri._util.arrays import Array
-from fasttri.graph import Graph, as_graph, internals
+from fasttri.graph import Graph, as_graph, internals, with_triangles
 from fasttri.measures.arcs import (
     LEAST_CHANCE,
     possible_triangles,
@@ -49,7 +49,7 @@ def _barrat(g: Graph) -> Array:
     return np.divide(closed, strength * (g.degree - 1), out=closed, where=g.degree > 1)
 
 
-def clustering(g: Any, *, motif: str = "total", form: str = "onnela") -> Array:
+def clustering(g: Any, *, motif: str = "total", form: str = "onnela", filled: bool | None = None) -> Array:
     """The local clustering coefficient. On a simple graph it is Watts and Strogatz's, ``2 t / (d (d - 1))``.
 
     Parameters
@@ -61,6 +61,9 @@ def clustering(g: Any, *, motif: str = "total", form: str = "onnela") -> Array:
         On a weighted graph: a triangle counts as the geometric mean of its weights over the largest weight,
         as in NetworkX; or by the node's own two edges' share of its strength, as in igraph. Barrat's form is
         for undirected graphs.
+    filled : bool, optional
+        For a graph of groups: True takes only the triangles whose nodes share a group, and False the others.
+        The chances of a triangle stay as they are, so the two coefficients add up to the whole.
 
     Returns
     -------
@@ -81,7 +84,7 @@ def clustering(g: Any, *, motif: str = "total", form: str = "onnela") -> Array:
     array([0. , 0. , 0.5])
     """
     motif, form = checks.choice("motif", motif, MOTIFS), checks.choice("form", form, ("onnela", "barrat"))
-    g = as_graph(g)
+    g = with_triangles(g, filled)
     if form == "barrat":
         refuse_direction(g, "Barrat's coefficient")
         if g.is_weighted:
@@ -117,13 +120,15 @@ def mean_over_nodes(values: Array) -> float:
     return float(values.mean()) if len(values) else 0.0
 
 
-def average_clustering(g: Any, *, motif: str = "total", form: str = "onnela") -> float:
+def average_clustering(
+    g: Any, *, motif: str = "total", form: str = "onnela", filled: bool | None = None
+) -> float:
     """The mean of ``clustering`` over all nodes.
 
     Parameters
     ----------
     g : Graph, anything ``Graph()`` takes, or a path
-    motif, form : str
+    motif, form, filled
         As for ``clustering``.
 
     Returns
@@ -136,7 +141,7 @@ def average_clustering(g: Any, *, motif: str = "total", form: str = "onnela") ->
     >>> round(ft.average_clustering(ft.datasets.karate()), 4)
     0.5706
     """
-    return mean_over_nodes(clustering(g, motif=motif, form=form))
+    return mean_over_nodes(clustering(g, motif=motif, form=form, filled=filled))
 
 
 def transitivity(g: Any, *, directed: bool = False) -> float:

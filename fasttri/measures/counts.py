@@ -11,16 +11,18 @@ from fasttri._kernels.listing import list_triples
 from fasttri._util import checks
 from fasttri._util.arrays import Array
 from fasttri._util.memory import require_room
-from fasttri.graph import as_graph, internals
+from fasttri.graph import internals, with_triangles
 from fasttri.graph.makeup import Internals
 
 
-def count_triangles(g: Any) -> int:
+def count_triangles(g: Any, *, filled: bool | None = None) -> int:
     """Count the triangles.
 
     Parameters
     ----------
     g : Graph, anything ``Graph()`` takes, or a path
+    filled : bool, optional
+        For a graph of groups: True takes only the triangles whose nodes share a group, and False the others.
 
     Returns
     -------
@@ -32,15 +34,17 @@ def count_triangles(g: Any) -> int:
     >>> ft.count_triangles(ft.datasets.karate())
     45
     """
-    return internals(as_graph(g)).triangles.total
+    return internals(with_triangles(g, filled)).triangles.total
 
 
-def triangles(g: Any) -> Array:
+def triangles(g: Any, *, filled: bool | None = None) -> Array:
     """Count the triangles at each node.
 
     Parameters
     ----------
     g : Graph, anything ``Graph()`` takes, or a path
+    filled : bool, optional
+        For a graph of groups: True takes only the triangles whose nodes share a group, and False the others.
 
     Returns
     -------
@@ -52,15 +56,17 @@ def triangles(g: Any) -> Array:
     >>> ft.triangles(ft.datasets.karate())[:4]
     array([18, 12, 11, 10])
     """
-    return internals(as_graph(g)).triangles.at_nodes.copy()
+    return internals(with_triangles(g, filled)).triangles.at_nodes.copy()
 
 
-def edge_triangles(g: Any) -> Array:
+def edge_triangles(g: Any, *, filled: bool | None = None) -> Array:
     """Count the triangles on each edge.
 
     Parameters
     ----------
     g : Graph, anything ``Graph()`` takes, or a path
+    filled : bool, optional
+        For a graph of groups: True takes only the triangles whose nodes share a group, and False the others.
 
     Returns
     -------
@@ -72,11 +78,11 @@ def edge_triangles(g: Any) -> Array:
     >>> ft.edge_triangles(ft.Graph.from_edges([(0, 1), (0, 2), (1, 2), (2, 3)]))
     array([1, 1, 1, 0])
     """
-    inner = internals(as_graph(g))
+    inner = internals(with_triangles(g, filled))
     return inner.triangles.store().edge_triangles[inner.edge_numbers()].astype(np.int64)
 
 
-def list_triangles(g: Any, *, edges: bool = False) -> Array:
+def list_triangles(g: Any, *, edges: bool = False, filled: bool | None = None) -> Array:
     """List every triangle once.
 
     Parameters
@@ -84,6 +90,8 @@ def list_triangles(g: Any, *, edges: bool = False) -> Array:
     g : Graph, anything ``Graph()`` takes, or a path
     edges : bool
         Whether to give each triangle's edges in place of its nodes.
+    filled : bool, optional
+        For a graph of groups: True takes only the triangles whose nodes share a group, and False the others.
 
     Returns
     -------
@@ -103,7 +111,7 @@ def list_triangles(g: Any, *, edges: bool = False) -> Array:
     >>> ft.list_triangles(g), ft.list_triangles(g, edges=True)
     (array([[0, 1, 2]]), array([[0, 1, 3]]))
     """
-    edges, inner = checks.flag("edges", edges), internals(as_graph(g))
+    edges, inner = checks.flag("edges", edges), internals(with_triangles(g, filled))
     count = inner.triangles.total
     require_room(24 * count, f"A list of {count:,} triangles", "iter_triangles(g) yields them in chunks.")
     triples, positions, written = np.empty((count, 3), np.int64), _positions(inner, edges), 0
@@ -113,7 +121,9 @@ def list_triangles(g: Any, *, edges: bool = False) -> Array:
     return triples
 
 
-def iter_triangles(g: Any, *, chunk_size: int = 1_000_000, edges: bool = False) -> Iterator[Array]:
+def iter_triangles(
+    g: Any, *, chunk_size: int = 1_000_000, edges: bool = False, filled: bool | None = None
+) -> Iterator[Array]:
     """Yield the rows of ``list_triangles`` in chunks.
 
     Parameters
@@ -123,6 +133,8 @@ def iter_triangles(g: Any, *, chunk_size: int = 1_000_000, edges: bool = False) 
         The most triangles in a chunk.
     edges : bool
         As in ``list_triangles``.
+    filled : bool, optional
+        For a graph of groups: True takes only the triangles whose nodes share a group, and False the others.
 
     Yields
     ------
@@ -135,7 +147,7 @@ def iter_triangles(g: Any, *, chunk_size: int = 1_000_000, edges: bool = False) 
     45
     """
     chunk_size, edges = checks.whole("chunk_size", chunk_size, 1), checks.flag("edges", edges)
-    return _chunks_of_triangles(internals(as_graph(g)), chunk_size, edges)
+    return _chunks_of_triangles(internals(with_triangles(g, filled)), chunk_size, edges)
 
 
 def _chunks_of_triangles(inner: Internals, chunk_size: int, edges: bool) -> Iterator[Array]:

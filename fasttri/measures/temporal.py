@@ -108,7 +108,8 @@ def _event_lists(log: Events, delta: float, strict: bool) -> tuple[Graph, EventL
     if times.dtype.kind == "f":
         temporal.find_reaches(np.array(times), delta, reaches)
     else:  # unsigned, so that no difference overflows
-        temporal.find_reaches(times.astype(np.uint64), np.uint64(delta), reaches)  # type: ignore[arg-type]
+        longest: Any = np.uint64(delta if delta < 2**63 - 1 else 2**64 - 1)
+        temporal.find_reaches(times.astype(np.uint64), longest, reaches)
 
     rows, edges = rows_by_edge(from_positions(first, second, log.labels, "events"))
     first, second, moments, reaches = first[rows], second[rows], moments[rows], reaches[rows]

@@ -12,7 +12,7 @@ import numpy as np
 from fasttri._util import checks
 from fasttri._util.arrays import Array
 from fasttri._util.memory import parse_limit
-from fasttri.graph import Graph, LabelIndex, as_graph, internals
+from fasttri.graph import Graph, LabelIndex, as_graph, internals, with_triangles
 from fasttri.graph.subgraphs import rearranged
 from fasttri.measures.arcs import refuse_direction
 from fasttri.model.components import Components
@@ -52,6 +52,7 @@ class Problem:
         client: Any = None,
         motif: str | None = None,
         progress: bool | None = False,
+        filled: bool | None = None,
     ) -> None:
         if not isinstance(tensor, Tensor):
             checks.choice("tensor (unless a TriangleTensor or SparseTensor)", tensor, TENSOR_KINDS)
@@ -59,7 +60,9 @@ class Problem:
             checks.choice("motif", motif, MOTIFS)
             if isinstance(tensor, Tensor) and getattr(tensor, "motif", None) != motif:
                 raise ValueError("motif applies only to a named tensor; give it to TriangleTensor instead")
-        self._motif, self.progress = motif, progress
+        if filled is not None and isinstance(tensor, Tensor) and getattr(tensor, "filled", None) != filled:
+            raise ValueError("filled applies only to a named tensor; give it to TriangleTensor instead")
+        self._motif, self._filled, self.progress = motif, filled, progress
         damping = checks.fraction("damping", damping, one=False)
         if personalization is not None and not (isinstance(matrix, str) and matrix == "pagerank"):
             raise ValueError("personalization applies only to matrix='pagerank'")
@@ -69,6 +72,8 @@ class Problem:
         if g is None and isinstance(tensor, TriangleTensor):
             g = tensor._graph
         self.graph: Graph | None = None if g is None else as_graph(g)
+        if isinstance(tensor, str) and self.graph is not None:
+            with_triangles(self.graph, filled)  # refused now, even if the tensor takes no part
         self._tensor = tensor
         if isinstance(tensor, TriangleTensor) and self.graph is not None:
             self._tensor = _aligned(tensor, self.graph)
@@ -124,7 +129,12 @@ class Problem:
         if self.graph is None:
             raise TypeError("g is needed for a named tensor; give g, or a tensor of your own, or alpha=1")
         return TriangleTensor(
-            self.graph, given, motif=self._motif, memory_limit=self._limit, client=self._client
+            self.graph,
+            given,
+            motif=self._motif,
+            filled=self._filled,
+            memory_limit=self._limit,
+            client=self._client,
         )
 
     def components(self, terms: Terms) -> Components:
@@ -164,14 +174,19 @@ class Problem:
         recipe = {
             "tensor": self._tensor,
             "motif": self._motif,
+            "filled": self._filled,
             "matrix": self._matrix_kind,
             "damping": self.damping,
         }
         if self.graph is not None:
             recipe["n_edges"] = self.graph.n_edges
         if isinstance(self._tensor, TriangleTensor):
-            recipe |= {"tensor": self._tensor.kind, "motif": self._tensor.motif}
-            if self.graph is None or not _have_same_arcs(self._tensor._graph, self.graph):
+            recipe |= {
+                "tensor": self._tensor.kind,
+                "motif": self._tensor.motif,
+                "filled": self._tensor.filled,
+            }
+            if self.graph is None or not _have_same_triangles(self._tensor._graph, self.graph):
                 recipe["tensor_data"] = internals(self._tensor._graph).data
         if self._matrix_kind is None:
             links = self.matrix.links
@@ -186,15 +201,23 @@ class Problem:
     ) -> Problem:
         """The problem that gave this ``recipe``. The graph's nodes must be in the same order as then."""
         tensor, motif, matrix = recipe["tensor"], recipe["motif"], recipe["matrix"]
+        filled = recipe.get("filled")
         if "tensor_data" in recipe:
             tensor = TriangleTensor(
-                Graph(recipe["tensor_data"]), tensor, motif=motif, memory_limit=memory_limit
+                Graph(recipe["tensor_data"]), tensor, motif=motif, filled=filled, memory_limit=memory_limit
             )
         if matrix is None:
             indptr, indices, values, magnitude = recipe["matrix_entries"]
             matrix = Csr(indptr, indices).to_scipy(values * magnitude)
         return Problem(
-            g, tensor, matrix, recipe["damping"], recipe.get("personalization"), memory_limit, motif=motif
+            g,
+            tensor,
+            matrix,
+            recipe["damping"],
+            recipe.get("personalization"),
+            memory_limit,
+            motif=motif,
+            filled=filled,
         )
 
     def tensor_adds_links(self, terms: Terms) -> bool:
@@ -240,6 +263,7 @@ def _aligned(tensor: TriangleTensor, g: Graph) -> TriangleTensor:
         reordered(own, places),
         tensor.kind,
         motif=tensor.motif,
+        filled=tensor.filled,
         memory_limit=tensor._limit,
         client=tensor._client,
     )
@@ -250,7 +274,12 @@ def reordered(g: Graph, places: Array) -> Graph:
     return Graph(rearranged(internals(g).data, np.argsort(places), g.nodes[places]))
 
 
-def _have_same_arcs(first: Graph, second: Graph) -> bool:
+def _have_same_triangles(first: Graph, second: Graph) -> bool:
+    if (
+        internals(first).triangles.filled is not None
+        and internals(first).data.groups is not internals(second).data.groups
+    ):
+        return False
     return internals(first).data is internals(second).data or all(
         np.array_equal(getattr(internals(first).data, name), getattr(internals(second).data, name))
         for name in ("directed", "indptr", "indices", "weights")

@@ -21,6 +21,7 @@ def centrality(
     *,
     tensor: Any = "binary",
     motif: str | None = None,
+    filled: bool | None = None,
     matrix: Any = "adjacency",
     damping: float = 0.85,
     personalization: Any = None,
@@ -54,6 +55,9 @@ def centrality(
     tensor : {"binary", "random_walk", "clustering", "closure"}, TriangleTensor or SparseTensor
     motif : {"total", "cycle", "middleman", "in", "out"}, optional
         On a directed graph, which triangles count. See ``TriangleTensor``.
+    filled : bool, optional
+        For a graph of groups: True takes only the triangles whose nodes share a group, and False the others.
+        The matrix stays as it is.
     matrix : {"adjacency", "random_walk", "pagerank"}, or a nonnegative n × n matrix
         ``matrix[i, j]`` is what i receives from j. A data frame is matched to the nodes by label.
     damping : float
@@ -128,7 +132,9 @@ def centrality(
     """
     alpha, p = checks.fraction("alpha", alpha), checks.real("p", p)
     options = Options(balance, gamma, components, norm, method, x0, tol, max_iter, verify, callback, progress)
-    problem = Problem(g, tensor, matrix, damping, personalization, memory_limit, client, motif, progress)
+    problem = Problem(
+        g, tensor, matrix, damping, personalization, memory_limit, client, motif, progress, filled
+    )
     result, notices = solve(Equation(problem, alpha, p, options.balance), options)
     for notice in notices:
         warn(*notice)

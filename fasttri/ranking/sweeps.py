@@ -19,7 +19,7 @@ from fasttri.ranking.options import Options
 from fasttri.ranking.solve import Notice
 from fasttri.ranking.sweep_result import Outcome, Setting, SweepResult
 
-_PROBLEM_OPTIONS = ("motif", "matrix", "damping", "personalization", "memory_limit")
+_PROBLEM_OPTIONS = ("motif", "filled", "matrix", "damping", "personalization", "memory_limit")
 _Solved = tuple[Setting, Outcome, list[Notice]]
 
 

@@ -22,7 +22,16 @@ from fasttri.ranking.result import CentralityResult
 if TYPE_CHECKING:
     import pandas as pd
 
-_PROBLEM_OPTIONS = ("tensor", "motif", "matrix", "damping", "personalization", "memory_limit", "client")
+_PROBLEM_OPTIONS = (
+    "tensor",
+    "motif",
+    "filled",
+    "matrix",
+    "damping",
+    "personalization",
+    "memory_limit",
+    "client",
+)
 _LEAST_START = 1e-6  # a node that scored nothing may lead now, and must not have far to climb
 
 

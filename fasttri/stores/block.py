@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fasttri._kernels import enumerate as enumeration
+from fasttri._kernels.filled import find_chosen_far_edges
 from fasttri._kernels.layout import BITS, MEMBERS, PIVOT, TRIANGLES, WINDOW, BlockArrays
 from fasttri._runtime.threads import Plan, balanced, equal_cuts
 from fasttri._util.arrays import Array, offsets_of
@@ -70,6 +71,10 @@ class Block:
         far_edges = np.empty(table[-1, TRIANGLES], np.uint32)
         work = table[:, BITS] * np.int64(8) + table[:, MEMBERS] * np.int64(16)
         plan, cuts = balanced(work, work[-1] - work[0])
+        if graph.choice is not None:
+            arrays = self.arrays(None)._replace(table=table)
+            find_chosen_far_edges(plan, cuts, arrays, graph.starts, graph.heads, far_edges)
+            return far_edges
         buffers = plan.scratch(graph.n, np.uint8, zeros=False), plan.scratch(graph.widest, np.uint32)
         enumeration.find_far_edges(
             plan, cuts, table, self.members, graph.starts, graph.heads, far_edges, *buffers
@@ -96,7 +101,8 @@ def _core(graph: OrientedEdges, first: int, end: int) -> Array:
     size = core_size(graph.n, graph.m, bits_per_edge=32, most=8192)
     edges = graph.m - int(graph.starts[graph.n - size])
     repays = edges >= enumeration.LONG_ROW * size and 4 * edges <= graph.work[end] - graph.work[first]
-    return core_bits(size if repays else 0, graph.starts, graph.heads).view(np.uint8)
+    from_groups = graph.choice is not None and graph.choice.filled
+    return core_bits(size if repays and not from_groups else 0, graph.starts, graph.heads).view(np.uint8)
 
 
 def _find(graph: OrientedEdges, first: int, end: int) -> tuple[Array, Array, Array]:
@@ -114,6 +120,7 @@ def _find(graph: OrientedEdges, first: int, end: int) -> tuple[Array, Array, Arr
             graph.starts,
             graph.heads,
             _core(graph, first, end),
+            graph.choice,
             found,
             edges,
             tiles.view(np.uint8),

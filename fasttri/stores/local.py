@@ -75,10 +75,10 @@ class LocalStore(Store):
             other._keep(other._far_edges, number, far_edges)
         return other
 
-    def for_part(self, pattern: Csr) -> LocalStore:
+    def for_part(self, pattern: Csr, ranks: Array) -> LocalStore:
         share = len(pattern.indices) / max(2 * self.edges.m, 1)
         room = None if self.limit is None else int((self.limit - self.nbytes) * share)
-        return LocalStore(OrientedEdges(pattern), room)
+        return LocalStore(self.edges.of_part(pattern, ranks), room)
 
     def fill(self) -> None:
         # Matrices come before far edges: they are far smaller, and every pass needs them.
@@ -174,7 +174,10 @@ class LocalStore(Store):
         return self._pass(weighted.sum_entries_by_edge, inputs, self._edge_sums(1), 4.0)
 
     def _count_at_edges(self) -> Array:
-        return self.edges.count_at_edges(self._ranges)
+        if self.edges.choice is None:
+            return self.edges.count_at_edges(self._ranges)
+        passing = LocalStore(self.edges, 0, self._ranges)
+        return passing.sum_third_corners(np.ones(self.edges.n), self.edges.order).astype(np.uint32)
 
     @cached_property
     def _groups(self) -> int:

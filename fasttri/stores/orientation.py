@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import copy
 from functools import cached_property
 
 import numpy as np
 
 from fasttri._kernels import count, orient, top_ranks
+from fasttri._kernels.filled import GroupChoice
 from fasttri._runtime.threads import Plan, balanced, chunks
 from fasttri._util.arrays import Array, frozen, offsets_of
 from fasttri.sparse.csr import Csr
+from fasttri.stores.group_choice import group_choice, within
 from fasttri.stores.tally import Tally
 
 
@@ -83,6 +86,9 @@ class UpwardRows:
 class OrientedEdges:
     """The edges as a CSR over ranks with sorted rows. An edge's number is its place in ``heads``."""
 
+    #: Which of their triangles count, if not all.
+    choice: GroupChoice | None = None
+
     def __init__(self, pattern: Csr) -> None:
         rows = UpwardRows(pattern)
         self.n, self.m, self.rank = rows.n, rows.m, rows.rank
@@ -98,6 +104,21 @@ class OrientedEdges:
         plan, cuts = balanced(self.work, self.work[-1] / 8)
         buffers = plan.scratch(self.widest, np.uint32, rows=2)
         orient.sort_rows(plan, cuts, rows.spans, rows.heads, self.starts, self.heads, buffers)
+
+    def choosing(self, filled: bool, groups: Array, members: Array) -> OrientedEdges:
+        """These edges with only their filled, or open, triangles, given each membership's group and node."""
+        chosen = copy.copy(self)
+        chosen.choice = group_choice(filled, groups, self.rank[members], self.n)
+        return chosen
+
+    def of_part(self, pattern: Csr, ranks: Array) -> OrientedEdges:
+        """Those of a part of the graph, whose nodes have these ranks here."""
+        part = OrientedEdges(pattern)
+        if self.choice is not None:
+            new_ranks = np.full(self.n, -1)
+            new_ranks[ranks] = part.rank
+            part.choice = within(self.choice, new_ranks, part.n)
+        return part
 
     @cached_property
     def tails(self) -> Array:

@@ -63,8 +63,8 @@ class Store(ABC):
         """For each edge, the sum of the entries of the corners opposite it. They must have ``arcs``."""
 
     @abstractmethod
-    def for_part(self, pattern: Csr) -> Store:
-        """A store for a small part of the graph, within what is left of the memory limit."""
+    def for_part(self, pattern: Csr, ranks: Array) -> Store:
+        """A store for a small part, whose nodes have these ranks here, within what is left of the limit."""
 
     @abstractmethod
     def _count_at_edges(self) -> Array: ...

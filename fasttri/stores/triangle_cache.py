@@ -9,12 +9,16 @@ import numpy as np
 from fasttri._kernels.count import mark_edges_in_triangles
 from fasttri._util.arrays import Array, frozen
 from fasttri.sparse.csr import Csr
+from fasttri.stores.entries import ONES
 from fasttri.stores.local import LocalStore
 from fasttri.stores.orientation import OrientedEdges, UpwardRows
 
 
 class TriangleCache:
     """Each thing is found on first use and then kept. Threads that race only repeat work."""
+
+    #: Whether it has only the filled triangles, only the open ones, or all.
+    filled: bool | None = None
 
     def __init__(self, pattern: Csr) -> None:
         self._pattern = pattern
@@ -56,3 +60,29 @@ class TriangleCache:
         keep, marks = np.zeros(len(pattern.indices), bool), plan.scratch(pattern.n, np.uint8)
         mark_edges_in_triangles(plan, cuts, pattern.indptr, pattern.indices, self.oriented.rank, keep, marks)
         return pattern if keep.all() else pattern.select(keep)
+
+
+class ChosenTriangles(TriangleCache):
+    """The same for only the filled, or only the open, triangles. Counting them keeps none."""
+
+    def __init__(self, pattern: Csr, edges: OrientedEdges) -> None:
+        super().__init__(pattern)
+        self.oriented, self.filled = edges, edges.choice and edges.choice.filled
+
+    @property
+    def at_nodes(self) -> Array:
+        if self._at_nodes is None:
+            edges = self.oriented
+            sums = LocalStore(edges, 0).contract(np.ones(edges.n), edges.order, 0.0, ONES)
+            self._at_nodes = frozen(sums.take(edges.rank).astype(np.int64))  # whole numbers add exactly
+        return self._at_nodes
+
+    @cached_property
+    def total(self) -> int:
+        return int(self.at_nodes.sum()) // 3
+
+    @cached_property
+    def edges_in_triangles(self) -> Csr:
+        edges = self.oriented
+        keep = (self.store().edge_triangles > 0)[edges.sides(self._pattern, edges.rank) >> 1]
+        return self._pattern if keep.all() else self._pattern.select(keep)

@@ -48,13 +48,13 @@ def test_counts_match_brute_force(rows, delta, ties):
 
 
 @pytest.mark.parametrize("ties", ["strict", "rows"])
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(24))
 def test_long_uneven_lists_and_times_in_floats(seed, ties):
     rng = np.random.default_rng(seed)
     ends = rng.choice(4, (56, 2), p=rng.dirichlet(np.full(4, 4)))
     times = rng.integers(0, 60, 56) * (0.1 if seed % 2 else 1)
     rows = [(*pair, time) for pair, time in zip(ends.tolist(), times.tolist(), strict=True)]
-    assert assert_right(rows, [7, 0.7, 15, 1.2, 40, 3][seed], ties) > 0
+    assert assert_right(rows, [7, 0.7, 15, 1.2, 40, 3][seed % 6], ties) > 0
 
 
 def test_times_far_apart_stay_exact():

@@ -15,7 +15,7 @@ from fasttri._runtime.threads import chunks
 from fasttri._util import checks
 from fasttri._util.arrays import Array
 from fasttri._util.memory import parse_limit
-from fasttri.graph import Graph, as_graph, internals
+from fasttri.graph import Graph, internals, with_triangles
 from fasttri.measures.arcs import (
     LEAST_CHANCE,
     possible_triangles,
@@ -61,6 +61,8 @@ class TriangleTensor(Tensor):
     motif : {"total", "cycle", "middleman", "in", "out"}, optional
         On a directed graph, which triangles count for a node. The default is "total" for the clustering
         tensor, and "in" for the others.
+    filled : bool, optional
+        For a graph of groups: True takes only the triangles whose nodes share a group, and False the others.
     memory_limit : int or str, optional
         The most to store for triangles, in bytes or as text such as ``"8GB"``. What does not fit is
         enumerated afresh in each pass. The default is 40% of the memory available.
@@ -81,6 +83,7 @@ class TriangleTensor(Tensor):
         kind: str = "binary",
         *,
         motif: str | None = None,
+        filled: bool | None = None,
         memory_limit: float | str | None = None,
         client: Any = None,
     ) -> None:
@@ -89,7 +92,8 @@ class TriangleTensor(Tensor):
             TENSOR_KINDS[kind].default_motif if motif is None else checks.choice("motif", motif, MOTIFS)
         )
         self._limit, self._client = parse_limit(memory_limit), client
-        self._graph = g = as_graph(g)
+        self._graph = g = with_triangles(g, filled)
+        self.filled = internals(g).triangles.filled
         self.n, self._directed = g.n_nodes, g.is_directed and self.motif != "total"
         # The 2 is for the ordered pairs jk and kj.
         self._row_factors: Array | float = 2.0
@@ -118,10 +122,11 @@ class TriangleTensor(Tensor):
 
     def __repr__(self) -> str:
         motif = f", motif {self.motif}" if self._graph.is_directed else ""
-        return f"<TriangleTensor: {self.kind}{motif}, {self.n:,} nodes>"
+        chosen = {None: "", True: ", filled", False: ", open"}[self.filled]
+        return f"<TriangleTensor: {self.kind}{motif}{chosen}, {self.n:,} nodes>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _rebuild_triangle_tensor, (self._graph, self.kind, self._limit, self.motif)
+        return _rebuild_triangle_tensor, (self._graph, self.kind, self._limit, self.motif, self.filled)
 
     @cached_property
     def _entries(self) -> TriangleEntries:
@@ -160,9 +165,9 @@ class TriangleTensor(Tensor):
 
 
 def _rebuild_triangle_tensor(
-    g: Graph, kind: str, limit: int | None, motif: str | None = None
+    g: Graph, kind: str, limit: int | None, motif: str | None = None, filled: bool | None = None
 ) -> TriangleTensor:
-    return TriangleTensor(g, kind, motif=motif, memory_limit=limit)
+    return TriangleTensor(g, kind, motif=motif, filled=filled, memory_limit=limit)
 
 
 class TriangleTerm(Term):
@@ -180,7 +185,7 @@ class TriangleTerm(Term):
         if 4 * ends < len(edges.indices) and (
             len((inside := part.of(edges)).indices) == ends or part.needs_pairs
         ):
-            sides, store = store.edges.sides(inside, self._rank), store.for_part(inside)
+            sides, store = store.edges.sides(inside, self._rank), store.for_part(inside, self._rank)
             self._rank = store.edges.rank
             self._entries = self._entries.renumbered(sides, store.edges.sides(inside, self._rank))
         store.fill()
