@@ -1,6 +1,9 @@
-"""Peeling and rewiring."""
+"""Peeling, rewiring, triads, and triangles in groups and in time."""
 
 from __future__ import annotations
+
+import numpy as np
+import pandas as pd
 
 import fasttri as ft
 
@@ -50,3 +53,19 @@ class Census(TimedAndWeighed):
             raise NotImplementedError
         g = weighted(medium("rmat"), directed=True)
         return lambda: ft.triad_census(ft.Graph(g), by_node=by_node)
+
+
+class GroupsAndTime(Timed):
+    param_names = ("work",)
+    params = (["filled", "temporal"],)
+
+    def prepare(self, work: str) -> Job:
+        if not hasattr(ft, "temporal_triangles"):
+            raise NotImplementedError
+        rng = np.random.default_rng(0)
+        if work == "filled":
+            g = ft.Graph.from_groups((3000 * rng.random((4000, 10)) ** 2).astype(int))
+            return lambda: ft.TriangleTensor(ft.Graph(g), filled=True)
+        edges = rng.choice(medium("rmat").edges, 300_000)
+        log = pd.DataFrame(np.c_[edges, np.arange(len(edges))], columns=["source", "target", "time"])
+        return lambda: ft.temporal_triangles(log, 10_000)

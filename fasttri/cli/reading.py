@@ -107,6 +107,14 @@ def read_periods(name: str, given: dict[str, Any]) -> dict[Any, ft.Graph]:
     return graphs
 
 
+def log_arguments(given: dict[str, Any]) -> dict[str, Any]:
+    """The arguments of a function that reads a log itself."""
+    options, node_table = _arguments(given)
+    if node_table["table"] is not None:
+        raise ValueError("--node-data is for tables of nodes, and this command gives none")
+    return options
+
+
 def _arguments(given: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     """The arguments of the reader, and those of ``with_node_data``."""
     options = {"nodes" if name == "roster" else name: value for name, value in given.items()}

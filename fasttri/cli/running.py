@@ -103,8 +103,13 @@ def _run(
         if scheduler is not None:
             options["client"] = stack.enter_context(_connected(scheduler))
         how = {name: options.pop(name) for name in (*reading.OPTIONS, *_TIME_OPTIONS) if name in options}
-        g = reading.read_periods(graph, how) if how.keys() & _TIME_OPTIONS else reading.read(graph, how)
-        outcome = COMMANDS[command].run(g, **options)
+        module, is_timed = COMMANDS[command], bool(how.keys() & _TIME_OPTIONS)
+        g: Any
+        if hasattr(module, "run_on_log") and (is_timed or "delta" in options):
+            g, outcome = None, module.run_on_log(graph, **reading.log_arguments(how), **options)
+        else:
+            g = reading.read_periods(graph, how) if is_timed else reading.read(graph, how)
+            outcome = module.run(g, **options)
     _deliver(g, outcome, output, escape_formulas)
     return 0 if outcome.converged else _NOT_CONVERGED
 

@@ -78,3 +78,36 @@ def test_stats_says_which_figures_ignore_direction(run):
     assert table[["arcs", "reciprocity", "directed_transitivity", "transitivity"]].iloc[
         0
     ].tolist() == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("words", "ties"), [("--delta 9", "strict"), ("--window 9 --time day --ties rows", "rows")]
+)
+def test_temporal_triangles_within_a_window(run, words, ties):
+    log = ARCS[["source", "target"]].assign(day=np.arange(60) // 3)
+    log.to_csv("arcs.csv", index=False)
+    expected = ft.temporal_triangles(log, 9, ties=ties)
+    assert expected.any() and run(words)[1]["count"].to_dict() == expected.to_dict()
+    for wrong, message in (
+        ("--time day", "need --delta"),
+        ("--delta 9 --trials 5", "does not go with --delta"),
+    ):
+        assert message in run(wrong)[2]
+
+
+@pytest.mark.parametrize(("flag", "filled"), [("--filled", True), ("--no-filled", False)])
+def test_filled_reaches_the_counts_and_the_rankings(run, flag, filled):
+    with open("arcs.csv", "w") as file:
+        file.write("1 2 3 4\n1 5\n2 5\n3 5 6\n")
+    g, words = ft.read_graph("arcs.csv", format="groups"), f"--format groups {flag}"
+    assert (
+        run(words, "stats")[1]["triangles"].item()
+        == ft.count_triangles(g, filled=filled)
+        == (5 if filled else 3)
+    )
+    expected = ft.centrality(g, filled=filled).to_dict()
+    assert run(words, "rank")[1]["score"].to_dict() == pytest.approx(expected)
+    assert run(f"{words} --alpha 0.5", "sweep")[1].set_index("node")["score"].to_dict() == pytest.approx(
+        expected
+    )
+    assert "--filled needs a graph that has its groups" in run(f"{flag} --format adjlist", "rank")[2]

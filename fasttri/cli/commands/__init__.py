@@ -1,4 +1,7 @@
-"""One module for each command: its ``PURPOSE``, ``add_options``, and ``run(g, **options)``."""
+"""One module for each command: its ``PURPOSE``, ``add_options``, and ``run(g, **options)``.
+
+One that can read a log of events also has ``run_on_log(path, **options)``, for the options of time.
+"""
 
 from fasttri.cli.commands import edges, links, rank, stats, sweep, triads
 

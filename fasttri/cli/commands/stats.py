@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 import fasttri as ft
-from fasttri.cli.options import count
+from fasttri.cli.options import add_filled, count
 from fasttri.cli.outcome import Outcome, columns_of, with_node_columns
 from fasttri.cli.terminal import notice
+from fasttri.graph import with_triangles
 
 PURPOSE = "count triangles, and give clustering and closure coefficients"
 
@@ -17,10 +18,12 @@ PURPOSE = "count triangles, and give clustering and closure coefficients"
 def add_options(add: Any) -> None:
     add("--spectral", action="store_true", help="add the two spectral coefficients, which each need a solve")
     add("--per-node", action="store_true", help="give each node's degree, triangles, clustering and closure")
+    add_filled(add)
     add("-k", "--top", dest="k", type=count, help="how many nodes --per-node prints (10)")
 
 
 def run(g: ft.Graph, k: int = 10, spectral: bool = False, per_node: bool = False, **options: Any) -> Outcome:
+    g = with_triangles(g, options.pop("filled", None))
     if g.is_directed:
         ignoring = "degree and triangles" if per_node else "edges, triangles and transitivity"
         notice(f"{ignoring} ignore direction; the other figures use it")
