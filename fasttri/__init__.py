@@ -60,7 +60,9 @@ if _typing.TYPE_CHECKING:
         spectral_closure_coefficient,
         spectral_clustering_coefficient,
     )
+    from fasttri.ranking.evaluation import evaluate_ranking
     from fasttri.ranking.explanation import explain
+    from fasttri.ranking.features import node_features
     from fasttri.ranking.result import CentralityResult
     from fasttri.ranking.summaries import summary
     from fasttri.ranking.sweep_result import SweepResult
@@ -83,7 +85,9 @@ _NAMES = {
     "InputTooLargeError InputWarning NullModelWarning",
     "graph": "Graph read_graph snapshots write_graph",
     "links": "evaluate_links predict_links seeded_diffusion similarity split_edges suggest_links",
+    "ranking.evaluation": "evaluate_ranking",
     "ranking.explanation": "explain",
+    "ranking.features": "node_features",
     "ranking.result": "CentralityResult",
     "ranking.summaries": "summary",
     "ranking.sweep_result": "SweepResult",

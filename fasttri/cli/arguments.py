@@ -54,5 +54,5 @@ def _add_resources(add: Any, command: str) -> None:
     if command in ("edges", "triads"):
         return
     add("--memory-limit", "--memory_limit", metavar="SIZE", help="the most to store for triangles, as in 8GB")
-    if command != "stats":
+    if command not in ("stats", "features"):
         add("--scheduler", metavar="ADDRESS", help="work on the Dask cluster with this scheduler")

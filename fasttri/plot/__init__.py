@@ -5,6 +5,7 @@ from fasttri.plot.drawing import graph
 from fasttri.plot.evaluation import link_boxes
 from fasttri.plot.history import convergence
 from fasttri.plot.measures import against_degree, scatter
+from fasttri.plot.outcomes import usefulness
 from fasttri.plot.rankings import ranks
 from fasttri.plot.sweeps import heatmap
 
@@ -17,4 +18,5 @@ __all__ = [
     "ranks",
     "scatter",
     "significance",
+    "usefulness",
 ]

@@ -20,9 +20,9 @@ def axes(ax: Any) -> Any:
     return ax
 
 
-def short(label: Any) -> str:
+def short(label: Any, longest: int = _LONGEST_LABEL) -> str:
     text = " ".join(str(label).split())
-    return text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…"
+    return text if len(text) <= longest else text[: longest - 1] + "…"
 
 
 def name_axes(ax: Any, x: str, y: str) -> None:

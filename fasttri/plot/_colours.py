@@ -13,7 +13,26 @@ from fasttri.plot import _canvas
 
 _MISSING, _OTHERS = "#ffffff", "#9a9a9a"
 _PALETTE = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442", "#6a3d9a", "#8c564b")
+# How bright red, green and blue look, and how much the eye makes of a change in each.
+_BRIGHTNESS, _SENSITIVITY = (0.3, 0.59, 0.11), (3, 4, 2)
 _MOST_CODES = 6  # so few whole numbers are likelier to name classes than to measure anything
+
+
+def distinct_colours(count: int) -> list[str]:
+    """The style's own colours and then, one by one, whichever is least like all those before it."""
+    from matplotlib import rcParams
+    from matplotlib.colors import to_hex, to_rgba_array
+
+    chosen = list(dict.fromkeys(map(to_hex, rcParams["axes.prop_cycle"].by_key().get("color", []))))[:count]
+    levels = np.linspace(0.05, 0.85, max(12, int(np.cbrt(4 * count)) + 1))
+    cube = np.stack(np.meshgrid(levels, levels, levels), axis=-1).reshape(-1, 3)
+    cube = cube[(cube @ _BRIGHTNESS > 0.12) & (cube @ _BRIGHTNESS < 0.62)]  # names must stay readable
+    nearest = np.full(len(cube), np.inf)
+    for at in range(count):
+        if at == len(chosen):
+            chosen.append(to_hex(cube[nearest.argmax()]))
+        nearest = np.minimum(nearest, (cube - to_rgba_array(chosen[at])[0, :3]) ** 2 @ _SENSITIVITY)
+    return chosen
 
 
 def colours_of(ax: Any, name: str, column: Column) -> Array:

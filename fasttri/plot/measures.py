@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from fasttri._util import checks
+from fasttri._util.arrays import Array
 from fasttri.graph import as_graph
 from fasttri.plot import _canvas
 from fasttri.plot._values import in_order, name_of, paired
@@ -22,6 +23,7 @@ def scatter(
     xlabel: str | None = "",
     ylabel: str | None = "",
     log: bool = False,
+    decades: float | None = 8,
     mark: int = 0,
     ax: Any = None,
 ) -> Any:
@@ -36,6 +38,9 @@ def scatter(
         By default a result's settings or a Series' name. None leaves the axis unnamed.
     log : bool
         Use log scales. Nodes with a value of 0 or less are left out, and counted in a corner.
+    decades : float or None
+        The most powers of ten on a log axis. Smaller values, such as a localized score's tail, are drawn on
+        a dotted line at that limit, and counted in a corner. None sets no limit.
     mark : int
         Label this many of the nodes that are highest in ``y``.
     ax : matplotlib Axes, optional
@@ -53,13 +58,20 @@ def scatter(
     ['1', '2']
     """
     log, mark = checks.flag("log", log), checks.whole("mark", mark)
+    if decades is not None and not checks.real("decades", decades, "above 0, or None") > 0:
+        raise ValueError(f"decades must be above 0, or None, not {decades}")
     across, up, nodes, unmatched = paired(x, y)
     if mark and nodes is None:
         raise ValueError("mark needs labels: give x or y as a result, a Series or a mapping")
     shown = np.flatnonzero((across > 0) & (up > 0)) if log else np.arange(len(up))
     scale = "log" if log and len(shown) else "linear"
 
-    ax = _canvas.axes(ax)
+    ax, notes = _canvas.axes(ax), []
+    top = shown[np.argsort(-up[shown], kind="stable")[:mark]] if mark else shown[:0]
+    if scale == "log" and decades is not None:
+        across = _raised_to_floor(across, shown, decades, ax, "left", notes)
+        up = _raised_to_floor(up, shown, decades, ax, "bottom", notes)
+    is_floored = bool(notes)
     if len(shown) <= _MOST_POINTS:
         ax.scatter(across[shown], up[shown], s=16, alpha=0.7, linewidths=0)
         ax.set(xscale=scale, yscale=scale)
@@ -72,7 +84,7 @@ def scatter(
     if mark and nodes is not None:
         from fasttri.plot._labels import name_points
 
-        top, points = shown[np.argsort(-up[shown], kind="stable")[:mark]], np.stack([across, up], axis=1)
+        points = np.stack([across, up], axis=1)
         ax.plot(
             *points[top].T, "o", color="#ffb454", markersize=5, markeredgecolor="0.2", markeredgewidth=0.5
         )
@@ -82,10 +94,25 @@ def scatter(
     left_out = {"at 0 or below": len(up) - len(shown), "in only one of the two": unmatched}
     if any(left_out.values()):
         counts = ", ".join(f"{count:,} {reason}" for reason, count in left_out.items() if count)
-        _canvas.footnote(ax, f"not shown: {counts}")
+        notes.append(f"not shown: {counts}")
+    if notes:
+        _canvas.footnote(ax, "\n".join(notes))
+    if is_floored:  # the points on the line would lie under the notes
+        low, high = ax.get_ylim()
+        ax.set_ylim(low * (low / high) ** (0.04 * len(notes)), high)
     xlabel, ylabel = name_of(x, "x") if xlabel == "" else xlabel, name_of(y, "y") if ylabel == "" else ylabel
     _canvas.name_axes(ax, xlabel or "", ylabel or "")
     return ax
+
+
+def _raised_to_floor(
+    values: Array, shown: Array, decades: float, ax: Any, side: str, notes: list[str]
+) -> Array:
+    floor = values[shown].max() * 10.0**-decades
+    if faint := int((values[shown] < floor).sum()):
+        (ax.axvline if side == "left" else ax.axhline)(floor, color="0.5", linestyle=":", linewidth=1)
+        notes.append(f"on the {side} line: {faint:,} below {floor:.2g}")
+    return np.maximum(values, floor)
 
 
 def _make_headroom(ax: Any, share: float) -> None:

@@ -10,10 +10,11 @@ from fasttri._util import checks
 from fasttri._util.arrays import Array
 from fasttri.errors import ConvergenceError
 from fasttri.plot import _canvas
+from fasttri.plot._colours import distinct_colours
 from fasttri.plot.sweeps import SYMBOLS, held_at, summary_of, ticks_of
 
 _MOST_PERIOD_TICKS = 8
-_MARKERS = "osD^v"  # one for each round of the ten colours
+_MARKERS = "osD^v"  # one for each ten lines, since many colours are hard to tell apart
 _MOST_ROOM = 0.34  # of the axes' width, for the names at each end
 
 
@@ -58,10 +59,9 @@ def ranks(
     table, nodes, ticks, axis = _through_periods(sweep, k) if is_table else _through_settings(sweep, k, held)
 
     ax = _canvas.axes(ax)
-    colours = [
-        ax.plot(row, marker=_MARKERS[at // 10 % len(_MARKERS)], markersize=4, linewidth=1.2)[0].get_color()
-        for at, row in enumerate(table)
-    ]
+    colours = distinct_colours(len(table))
+    for at, (row, colour) in enumerate(zip(table, colours, strict=True)):
+        ax.plot(row, color=colour, marker=_MARKERS[at // 10 % len(_MARKERS)], markersize=4, linewidth=1.2)
     _rank_axis(ax, k, np.nanmax(table, initial=1))
     names = [_canvas.short(label) for label in nodes]
     drawn = np.flatnonzero(~np.isnan(table).all(axis=0)).tolist()
