@@ -1,7 +1,7 @@
 """Filled rankings against the default, and temporal triangles against Raphtory and as logs grow.
 
-Run ``python -m asv_benchmarks.compare.groups_and_time [filled] [temporal]``. Rankings start from a Graph that has
-found nothing yet, and temporal counts from a frame. Raphtory is given its graph, and counts other motifs too.
+Run ``python -m asv_benchmarks.compare.groups_and_time [filled] [temporal]``. Rankings start from a Graph that
+has found nothing yet, and temporal counts from a frame. Raphtory is given its graph, and counts more motifs.
 """
 
 from __future__ import annotations
@@ -40,7 +40,9 @@ def compare_filled(folder: Path) -> None:
         found.append((best(rank, lambda: ft.Graph(g)).seconds, peak))
         triangles = ft.count_triangles(fresh, filled=filled)
         print(
-            f"actor, filled={filled}: {triangles:,} triangles, {steps} steps, {show(found[-1][0])}, {peak / 1e6:.0f} MB"
+            f"actor, filled={filled}: {triangles:,} triangles, {steps} steps,",
+            show(found[-1][0]),
+            f"{peak / 1e6:.0f} MB",
         )
     seconds, memory = np.divide(found[1], found[0])
     print(f"filled over default: {seconds:.2f}× the time, {memory:.2f}× the memory (targets: at most 1.5)")
@@ -85,9 +87,8 @@ def compare_temporal(folder: Path) -> None:
         log = pd.read_csv(folder / name, sep=" ", names=_COLUMNS)
         print(f"{name}: {len(log):,} events")
         compare_with_raphtory(log)
-        print(
-            f"  ten times the events: {time_temporal(repeated(log, 10)) / time_temporal(log):.1f}× (target: at most 13)"
-        )
+        growth = time_temporal(repeated(log, 10)) / time_temporal(log)
+        print(f"  ten times the events: {growth:.1f}× (target: at most 13)")
     for size in ((100_000, 1), (1, 10_000), (100_000, 10_000)):
         print(
             "a pair with {:,} events in {:,} triangles:".format(*size),
