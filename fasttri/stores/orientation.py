@@ -25,7 +25,9 @@ def core_bits(size: int, bounds: Array, heads: Array, symmetric: bool = False) -
     """The table of ``_kernels.top_ranks``. ``bounds`` is a CSR's row starts, or each row's start and end."""
     core = np.zeros((size, size // 64 + 2), np.int64)  # a word may be read from any byte that is in use
     if size:
-        plan = chunks(size, top_ranks.CHUNK, 0 if symmetric else min(len(heads) / size, size / 8))
+        plan = chunks(size, top_ranks.CHUNK, min(len(heads) / size, size / 8))
+        if symmetric:  # then a task writes to others' rows
+            plan.workers = 1
         top_ranks.fill_core(plan, bounds.reshape(-1), bounds.ndim, heads, symmetric, core)
     return core
 

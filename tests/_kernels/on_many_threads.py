@@ -9,6 +9,7 @@ import sys
 import warnings
 
 import numpy as np
+import pandas as pd
 
 import fasttri as ft
 from fasttri import _kernels
@@ -46,6 +47,12 @@ def results():
     yield "list", (ft.list_triangles(g), ft.list_triangles(g, edges=True))
     yield "trussness", ft.trussness(g)
     yield "rewire", ft.rewire(g, seed=1).edges
+    yield "census", (ft.triad_census(directed).tolist(), ft.triad_census(directed, by_node=True).to_numpy())
+    log = pd.DataFrame({"source": ends[:, 0], "target": ends[:, 1], "time": weights})
+    yield "temporal", ft.temporal_triangles(log, 0.5, by_node=True).to_numpy()
+    teams = ft.Graph.from_groups(np.random.default_rng(0).integers(300, size=(200, 9)))
+    for filled in (True, False):
+        yield f"filled {filled}", ft.list_triangles(teams, edges=True, filled=filled)
     for p in (0, 0.3, 1):
         yield f"contraction at {p}", ft.TriangleTensor(g).contract(x, p)
     for graph, p in ((g, 0), (g, 0.3), (weighted, 0)):

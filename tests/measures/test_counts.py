@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 
 import fasttri as ft
-from fasttri.stores import local
+from fasttri.graph import internals
 
 
 @given(naive.random_graphs)
@@ -29,10 +29,8 @@ def test_counts_and_coefficients_match_their_definitions(A):
     assert ft.transitivity(g) == pytest.approx(closed.sum() / max((d * (d - 1)).sum(), 1))
 
 
-@pytest.mark.parametrize("block_work", [local.BLOCK_WORK, 1])
 @pytest.mark.parametrize("n", [300, 4096, 4097, 9000])
-def test_counts_with_wide_pivots_and_many_blocks(n, block_work, monkeypatch):
-    monkeypatch.setattr(local, "BLOCK_WORK", block_work)
+def test_counts_with_wide_pivots(n):
     g = ft.Graph.from_edges(naive.lumpy_edges(n, seed=n), nodes=range(n))
     A = g.adjacency
     on_edges = (A @ A) * A
@@ -51,6 +49,22 @@ def test_counts_with_wide_pivots_and_many_blocks(n, block_work, monkeypatch):
     by_edge = ft.list_triangles(g, edges=True)
     assert np.array_equal(g.edges[by_edge], listed[:, [[0, 1], [0, 2], [1, 2]]])
     assert np.array_equal(np.concatenate(list(ft.iter_triangles(g, chunk_size=50_000, edges=True))), by_edge)
+
+
+def test_a_graph_of_several_blocks():
+    """Every fan knows every star, and the stars form a ring. Each of its edges closes a triangle a fan."""
+    stars, fans = 600, 1100
+    ring = np.c_[np.arange(stars), np.roll(np.arange(stars), 1)]
+    g = ft.Graph.from_edges(np.r_[ring, np.argwhere(np.ones((stars, fans))) + np.array([0, stars])])
+    assert len(list(internals(g).triangles.store().blocks())) > 4
+    assert ft.triangles(g).tolist() == [2 * fans] * stars + [stars] * fans
+    assert np.array_equal(ft.edge_triangles(g), np.where(g.edges[:, 1] < stars, fans, 2))
+    listed = ft.list_triangles(g)
+    expected = np.c_[np.sort(ring).repeat(fans, axis=0), np.tile(stars + np.arange(fans), stars)]
+    assert np.array_equal(*(np.sort(rows @ [2**32, 2**16, 1]) for rows in (listed, expected)))
+    assert np.array_equal(np.concatenate(list(ft.iter_triangles(g, chunk_size=50_000))), listed)
+    assert np.array_equal(g.edges[ft.list_triangles(g, edges=True)[:, 2]], listed[:, 1:])
+    assert ft.triad_census(g)["300"] == stars * fans
 
 
 def test_counts_are_exact_past_2_to_the_31():
