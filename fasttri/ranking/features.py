@@ -89,11 +89,11 @@ class Features:
     @cached_property
     def first_order(self) -> dict[str, Array]:
         g, degree = self.g, self.g.degree
-        spread = self._solve("eigenvector_spread", self._undirected, 1, gamma=_SPREAD)
+        spread = self._solve("eigenvector_spread", self._undirected, 1, gamma=_SPREAD, x0=degree**_SPREAD)
         return {
             "degree": degree.copy(),
             **_arc_totals(g),
-            "pagerank": self._solve("pagerank", g, 1, matrix="pagerank", norm="l1"),
+            "pagerank": self._solve("pagerank", g, 1, matrix="pagerank", norm="l1", x0=degree + 1.0),
             "core_number": core_number(g),
             "eigenvector": self._solve("eigenvector", self._undirected, 1, gamma=_SHARP, x0=spread**2),
             "eigenvector_spread": spread,
@@ -118,14 +118,15 @@ class Features:
     def _second_order(self, known: dict[str, Array]) -> dict[str, Array]:
         """Each solve starts from the column that is most like it."""
         g = self._undirected
-        spread = self._solve("centrality_spread", g, 0.5, gamma=_SPREAD, x0=known["eigenvector_spread"])
+        static = known["degree"] + 2.0 * known["triangles"]
+        spread = self._solve("centrality_spread", g, 0.5, gamma=_SPREAD, x0=static**_SPREAD)
         columns = {
             "centrality": self._solve("centrality", g, 0.5, gamma=_SHARP, x0=spread**2),
             "centrality_spread": spread,
         }
         for kind in ("clustering", "closure"):
             name = f"spectral_{kind}"
-            columns[name] = self._solve(name, g, 0, tensor=kind, gamma=_SPREAD, x0=known[kind])
+            columns[name] = self._solve(name, g, 0, tensor=kind, gamma=_SPREAD, x0=known[kind] ** _SPREAD)
         walk = self._tensor(self.g, "random_walk")
         radius, leaning = _rough_radius(walk, known["pagerank"])
         columns["triangle_pagerank"] = self._solve(
