@@ -66,7 +66,7 @@ def scatter(
     shown = np.flatnonzero((across > 0) & (up > 0)) if log else np.arange(len(up))
     scale = "log" if log and len(shown) else "linear"
 
-    ax, notes = _canvas.axes(ax), []
+    ax, notes = _canvas.axes(ax), list[str]()
     top = shown[np.argsort(-up[shown], kind="stable")[:mark]] if mark else shown[:0]
     if scale == "log" and decades is not None:
         across = _raised_to_floor(across, shown, decades, ax, "left", notes)

@@ -166,7 +166,7 @@ def _undirected(g: Graph) -> Graph:
     """The graph whose edges weigh the mean of their two directions. It shares the triangles."""
     if not (g.is_directed and g.is_weighted):
         return g.simple() if g.is_directed else g
-    forth = internals(g).data.weights
+    forth = np.asarray(internals(g).data.weights)
     back = internals(g).pattern.to_scipy(forth).T.tocsr().data
     means = np.maximum(forth, back) - np.abs(forth - back) / 2  # this form neither overflows nor gives 0
     return with_same_edges(g, directed=False, weights=means)
