@@ -33,7 +33,8 @@ def column_of(values: Any) -> Column:
         return values
     if hasattr(values, "to_numpy"):  # a series, in which a gap would turn integers into floats
         is_plain = isinstance(values.dtype, np.dtype) and values.dtype != object
-        values = values.to_numpy() if is_plain else values.to_list()
+        as_list = values.to_list if hasattr(values, "to_list") else values.tolist
+        values = values.to_numpy() if is_plain else as_list()
     if isinstance(values, np.ma.MaskedArray):
         values = values.tolist()
     if isinstance(values, np.ndarray):

@@ -76,7 +76,7 @@ def predict_triangles(g: Any, k: int, p: float = 0.0) -> pd.DataFrame:
     for visit in inner.triangles.store().visits(keep=False, about=max(_CHUNK, k)) if k else ():
         triples = np.empty((visit.n_triangles, 3), np.int64)
         list_triples(*visit, positions, triples.reshape(-1))
-        found = _power_means(*weights[triples.T], p)
+        found = _power_means(weights[triples.T], p)
         if len(best) == k:
             wins = (found > scores[-1]) | ((found == scores[-1]) & (triples[:, 0] <= best[-1, 0]))
             triples, found = triples[wins], found[wins]
@@ -89,9 +89,9 @@ def predict_triangles(g: Any, k: int, p: float = 0.0) -> pd.DataFrame:
     return pd.DataFrame({"a": g.nodes[a], "b": g.nodes[b], "c": g.nodes[c], "score": scores})
 
 
-def _power_means(x: Array, y: Array, z: Array, p: float) -> Array:
-    """Sorted first, so that the same three weights give the same bits in any order."""
-    x, y = np.minimum(x, y), np.maximum(x, y)
+def _power_means(weights: Array, p: float) -> Array:
+    """Of each column, sorted first so that the same three weights give the same bits in any order."""
+    x, y, z = weights[:2].min(axis=0), weights[:2].max(axis=0), weights[2]
     low, middle, high = np.minimum(x, z), np.maximum(x, np.minimum(y, z)), np.maximum(y, z)
     if math.isinf(p):
         return high if p > 0 else low
