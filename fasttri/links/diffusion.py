@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import threading
+from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
@@ -15,6 +16,7 @@ from fasttri.cluster.spread import Workers
 from fasttri.graph import Graph, internals
 from fasttri.links.iteration import Iteration
 from fasttri.links.layout import Job, Layout
+from fasttri.links.notices import SlowNotice
 from fasttri.links.scorer import Entries
 from fasttri.links.settings import Settings
 from fasttri.model.equation import Equation
@@ -41,6 +43,7 @@ class Diffusion:
         self._max_iter = settings.most_steps
         self._lock = threading.Lock()
         self._workers: Workers | None = None
+        self.notice = SlowNotice()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Diffusion, (self.graph, self._settings, self._limit)
@@ -64,8 +67,12 @@ class Diffusion:
             self._workers = Workers(client, self.each)
         most_per_task = min(_JOBS_PER_TASK, _NODES_PER_TASK // self.graph.n_nodes)
         results = self.each(jobs) if self._workers is None else self._workers.map(jobs, most_per_task)
+        left, group = Counter(job.group for job in jobs), None
         with Progress(self._progress, "diffusion", "seed", int((~alone).sum())) as progress:
             for job, vectors in zip(jobs, results, strict=True):
+                left[job.group] -= 1
+                (self.notice.advance if job.group == group else self.notice.start)(left[job.group])
+                group = job.group
                 yield layout.entries(job, vectors)
                 progress.advance(int((job.seeds >= 0).sum()))
 

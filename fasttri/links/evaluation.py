@@ -13,8 +13,10 @@ from fasttri.links.arguments import undirected
 from fasttri.links.methods import METHODS, make_scorer
 from fasttri.links.metrics import Trial
 from fasttri.links.neighbors import NEIGHBOR_WEIGHTS
+from fasttri.links.notices import LOG, SlowNotice
 from fasttri.links.scorer import EdgeSet, Scorer
 from fasttri.links.splits import held_out_count, later_edges, split
+from fasttri.links.symmetric import ExactScorer
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -55,14 +57,16 @@ def evaluate_links(
     methods : list, mapping or "all", optional
         Names of methods, or a mapping from your labels to options of ``similarity`` that include
         ``method``. The default is the two diffusions, PageRank with a damping of 0.85, and the four
-        neighbour counts. "all" adds "preferential_attachment" and "learned".
+        neighbour counts. "all" adds "preferential_attachment" and "learned". For far pairs, pass
+        ``{"far": {"method": "learned", "far": True}}``.
     trials : int
     fraction : float
         The share of the edges to hold out.
     seed : int or numpy.random.Generator, optional
         The splits are those of successive calls of ``split_edges`` with one generator.
     baseline : label or None
-        The method that ``ratio`` compares with.
+        The method that ``ratio`` compares with. If the default is not among the methods, a logged message
+        says why ``ratio`` is NaN; None asks for no ratio.
     test : a later graph, a path, or label pairs, optional
         Train on all of g, and look for the new edges of ``test`` among its nodes, in one trial.
     auc_sample : int, optional
@@ -98,18 +102,27 @@ def evaluate_links(
     trials, count = (trials, held_out_count(g, fraction)) if later is None else (1, len(later.new))
     shared = {"progress": None if progress else progress, "memory_limit": memory_limit, "client": client}
     options = {label: {**shared, **given} for label, given in _labelled(methods).items()}
-    for given in options.values():
-        make_scorer(g, **given)  # a bad option must not wait for its turn
+    # Making each scorer now also spares a bad option the wait for its turn.
+    n_exact = sum(isinstance(make_scorer(g, **given), ExactScorer) for given in options.values())
     # The default baseline may be absent, as not everyone wants a ratio.
     if baseline not in [*options, "pagerank", None]:
         raise ValueError(f"baseline must be None or one of {', '.join(map(repr, options))}, not {baseline!r}")
-    rows = []
+    if baseline is not None and baseline not in options:
+        LOG.warning(
+            f"ratio is NaN because its baseline, {baseline!r}, is not among the methods; add it, "
+            "or name another with baseline="
+        )
+    rows, notice = [], SlowNotice(trials * n_exact)
     with Progress(progress, "evaluation", "run", trials * len(options)) as bar:
         for number in range(trials):
             train, wanted = split(g, count, random) if later is None else (g, later.new)
             trial, results = Trial(EdgeSet(train), wanted, g.n_nodes, number), {}
             for label, given in options.items():
-                results[label] = _measure(make_scorer(train, **given), trial, auc_sample)
+                scorer = make_scorer(train, **given)
+                if isinstance(scorer, ExactScorer):
+                    scorer.share_notice(notice)
+                results[label] = _measure(scorer, trial, auc_sample)
+                del scorer  # it may hold all pairs' scores
                 bar.advance(status=str(label))
             reference = results[baseline][0] if baseline in results else 0
             for label, (hits, auc, drawn) in results.items():

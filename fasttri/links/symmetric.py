@@ -12,6 +12,7 @@ from fasttri._util.memory import DEFAULT_SHARE, available_bytes
 from fasttri.links.diffusion import Diffusion
 from fasttri.links.layout import Layout
 from fasttri.links.local import LocalDiffusion
+from fasttri.links.notices import SlowNotice
 from fasttri.links.scorer import CHUNK_PAIRS, TIE_WIDTH, EdgeSet, Entries, Scorer, runs, spans
 from fasttri.links.settings import Settings
 
@@ -131,6 +132,9 @@ class ExactScorer(DiffusionScorer):
         if self._whole is not None and (sources != targets).all():
             return self._whole.look_up(sources, targets)
         return super().pairs(sources, targets)
+
+    def share_notice(self, notice: SlowNotice) -> None:
+        self._diffusion.notice = notice
 
     def expect_all_pairs(self) -> None:
         self._stripe_pairs = max(int(DEFAULT_SHARE * available_bytes()) // 8, 1)
