@@ -23,6 +23,7 @@ if _typing.TYPE_CHECKING:
     from fasttri.graph.snapshots import snapshots
     from fasttri.links import (
         evaluate_links,
+        forecast_links,
         predict_links,
         seeded_diffusion,
         similarity,
@@ -84,7 +85,8 @@ _NAMES = {
     "errors": "ComponentWarning ConvergenceError GraphFormatError IllDeterminedWarning "
     "InputTooLargeError InputWarning NullModelWarning",
     "graph": "Graph read_graph snapshots write_graph",
-    "links": "evaluate_links predict_links seeded_diffusion similarity split_edges suggest_links",
+    "links": "evaluate_links forecast_links predict_links seeded_diffusion similarity split_edges "
+    "suggest_links",
     "ranking.evaluation": "evaluate_ranking",
     "ranking.explanation": "explain",
     "ranking.features": "node_features",

@@ -1,7 +1,7 @@
 """How well each link predictor finds held-out edges: precision, AUC, and the recall of each node's top ten.
 
 Run ``python -m asv_benchmarks.compare.link_quality``, with ``FASTTRI_DATA`` naming the folder of public
-graphs. It prints the table of docs/link-prediction.md, and with ``--full`` every method's figures.
+graphs. It prints three tables of docs/link-prediction.md, and with ``--full`` every method's figures.
 All methods see the same splits. It exits with status 1 if the learned method misses a target.
 """
 
@@ -153,12 +153,16 @@ def print_summary(results: dict[str, pd.DataFrame]) -> None:
         "Best PageRank": ["pagerank", "pagerank_0.85"],
     }
 
-    def cell(table: pd.DataFrame, group: list[str]) -> str:
-        values = table.reindex(group)[list(MEASURES)].max()
-        return "" if values.isna().all() else " / ".join(f"{value:.3f}".removeprefix("0") for value in values)
+    def cell(values: pd.Series, group: list[str]) -> str:
+        value = values.reindex(group).max()
+        return "" if math.isnan(value) else f"{value:.3f}".removeprefix("0")
 
-    rows = [[name, *(cell(table, group) for group in groups.values())] for name, table in results.items()]
-    print_table([" / ".join(MEASURES.values()), *groups], rows)
+    for column, title in MEASURES.items():
+        rows = [
+            [name, *(cell(table[column], group) for group in groups.values())]
+            for name, table in results.items()
+        ]
+        print_table([title, *groups], rows)
 
 
 def print_in_full(results: dict[str, pd.DataFrame]) -> None:

@@ -24,7 +24,7 @@ METHODS: dict[str, tuple[str, ...]] = {
     "pagerank": ("damping", "steps", "tol", "max_iter", "epsilon", "scale"),
     **dict.fromkeys(NEIGHBOR_WEIGHTS, ()),
     "preferential_attachment": (),
-    "learned": ("seed",),
+    "learned": ("seed", "far"),
 }
 
 

@@ -9,11 +9,10 @@ import numpy as np
 from fasttri._util import checks
 from fasttri._util.arrays import Array
 from fasttri._util.memory import require_room
-from fasttri.graph import Graph
 from fasttri.links.arguments import node_positions, pair_positions, undirected
 from fasttri.links.methods import make_scorer
 from fasttri.links.ranking import best_for_each, best_non_edges
-from fasttri.links.scorer import Entries
+from fasttri.links.scorer import Entries, Scorer
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -154,6 +153,7 @@ def similarity(g: Any, pairs: Any = None, *, method: str = "second_order", **opt
         Every method takes ``progress``, ``memory_limit`` and ``client``. "second_order" takes all the options
         of ``seeded_diffusion``, and "pagerank" takes ``damping``, ``steps``, ``tol``, ``max_iter``,
         ``epsilon`` and ``scale``. "learned" takes ``seed=0``, and is fitted once for a ``Graph`` and seed.
+        It scores 0 for pairs more than three steps apart, unless ``far=True``, which gives them odds too.
 
     Returns
     -------
@@ -189,8 +189,8 @@ def predict_links(g: Any, k: int, *, method: str = "second_order", **options: An
     """Find the k non-edges of highest ``similarity``, without forming the n × n matrix.
 
     The "learned" method gives the best of its candidates: for each node, those on which short random walks
-    most often end. Every other method gives the exact k best. A diffusion runs from every node, so on a
-    large graph give it an ``epsilon``.
+    most often end. With ``far=True``, far pairs join them if those are fewer than k. Every other method
+    gives the exact k best. A diffusion runs from every node, so on a large graph give it an ``epsilon``.
 
     Parameters
     ----------
@@ -216,10 +216,15 @@ def predict_links(g: Any, k: int, *, method: str = "second_order", **options: An
     1       1      34    4.0
     """
     g = undirected(g)
-    k = min(checks.whole("k", k), g.n_nodes * (g.n_nodes - 1) // 2 - g.n_edges)
-    scorer = make_scorer(g, method, **options)
+    return best_links(make_scorer(g, method, **options), checks.whole("k", k), g.nodes)
+
+
+def best_links(scorer: Scorer, k: int, labels: Array) -> pd.DataFrame:
+    """The table of a scorer's k best non-edges, or of all if there are fewer."""
+    g = scorer.graph
+    k = min(k, g.n_nodes * (g.n_nodes - 1) // 2 - g.n_edges)
     require_room(_BYTES_PER_LINK * k, f"a table of {k:,} links", "Ask for a smaller k.")
-    return _table(g, best_non_edges(scorer, k))
+    return _table(labels, best_non_edges(scorer, k))
 
 
 def suggest_links(
@@ -233,7 +238,8 @@ def suggest_links(
 ) -> pd.DataFrame:
     """Find the k best new neighbours for each of some nodes, or of all.
 
-    The "learned" method gives the best of each node's candidates. A diffusion runs from these nodes alone,
+    The "learned" method gives the best of each node's candidates, which with ``far=True`` include far nodes
+    where fewer than k are near. A diffusion runs from these nodes alone,
     so its score is ``y^(source)_target``, one half of ``similarity``.
 
     Parameters
@@ -269,11 +275,11 @@ def suggest_links(
         require_room(_BYTES_PER_SUGGESTION * links, f"a table of {links:,} links", advice)
     else:
         min_score = checks.real("min_score", min_score, "None or a number")
-    return _table(g, best_for_each(scorer, seeds if k else seeds[:0], k, min_score))
+    return _table(g.nodes, best_for_each(scorer, seeds if k else seeds[:0], k, min_score))
 
 
-def _table(g: Graph, links: Entries) -> pd.DataFrame:
+def _table(labels: Array, links: Entries) -> pd.DataFrame:
     import pandas as pd
 
-    columns = {"source": g.nodes[links.sources], "target": g.nodes[links.targets], "score": links.scores}
+    columns = {"source": labels[links.sources], "target": labels[links.targets], "score": links.scores}
     return pd.DataFrame(columns, copy=False)

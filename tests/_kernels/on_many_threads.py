@@ -79,6 +79,9 @@ def results():
         found = ft.suggest_links(small, None, 3, method=method)
         yield method, (found.to_numpy(), ft.similarity(small, found, method=method))
         yield f"top {method}", ft.predict_links(small, 50, method=method).to_numpy()
+    yield "far", ft.similarity(sparse, sparse.edges[:999], method="learned", far=True)
+    log = pd.DataFrame(ends[:4000], columns=["source", "target"]).sample(frac=1, random_state=0)
+    yield "forecast", ft.forecast_links(log.assign(time=range(len(log))), 50).to_numpy()
 
 
 # Small graphs stand in for large ones: all work is worth sharing, and several blocks and waves are needed.

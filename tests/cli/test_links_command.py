@@ -2,6 +2,7 @@
 
 import io
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -78,3 +79,45 @@ def test_misuse_is_named(links, words, message):
     assert status != 0
     assert not out
     assert message in notices
+
+
+def test_far_pairs(links):
+    found = pd.read_csv(io.StringIO(links("--method learned --far --nodes 17 -k 40 -o -")[1]))
+    pd.testing.assert_frame_equal(
+        found, ft.suggest_links(ft.datasets.karate(), [17], 40, method="learned", far=True)
+    )
+    assert links("--evaluate --method learned --far --trials 1 --seed 0 -o found.csv")[0] == 0
+    methods = {"learned": {"method": "learned", "far": True}}
+    expected = ft.evaluate_links(ft.datasets.karate(), methods, trials=1, seed=0)
+    pd.testing.assert_frame_equal(pd.read_csv("found.csv"), expected, check_dtype=False)
+
+
+def test_a_missing_baseline_is_explained(links):
+    assert "name another with --baseline" in links("--evaluate --method jaccard --trials 1")[2]
+    assert "baseline" not in links("--evaluate --method pagerank --trials 1")[2]
+
+
+@pytest.mark.parametrize(
+    ("words", "options"),
+    [("--time", {}), ("--time day --group a --member b --seed 2", {"group": "a", "member": "b", "seed": 2})],
+)
+def test_forecasts(tmp_path, capsys, words, options):
+    a, b = np.random.default_rng(0).integers(150, size=(2, 600))
+    pd.DataFrame({"a": a, "b": b, "day": a}).to_csv(path := tmp_path / "log.csv", index=False)
+    assert main(["links", str(path), *words.split(), "-k", "4", "-o", "-"]) == 0
+    found = pd.read_csv(io.StringIO(capsys.readouterr().out))
+    pd.testing.assert_frame_equal(found, ft.forecast_links(path, 4, time="day", **options))
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("--far", "--far needs --method learned"),
+        ("--group a", "--group needs --time"),
+        ("--dayfirst", "--dayfirst needs --time"),
+        ("--time --evaluate", "--evaluate does not apply to --time"),
+    ],
+)
+def test_far_and_time_refuse_what_does_not_fit(links, words, message):
+    status, _, notices = links(words)
+    assert (status, message in notices) == (2, True)

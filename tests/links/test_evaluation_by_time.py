@@ -6,8 +6,7 @@ import pandas as pd
 import pytest
 
 import fasttri as ft
-from fasttri.links import evaluation, neighbors
-from fasttri.links.learned import predictor
+from fasttri.links import evaluation
 
 LATER = [
     ("ann", "cy"),
@@ -70,13 +69,13 @@ def test_a_sample_keeps_the_hits_and_comes_near_the_auc(clustered):
     assert sampled.equals(again)
 
 
-def test_the_table_and_the_plot_say_what_is_estimated(clustered, monkeypatch):
+def test_the_table_and_the_plot_say_what_is_estimated():
     import matplotlib.figure
 
-    monkeypatch.setattr(predictor, "_MOST_NODES", 79)
-    monkeypatch.setattr(neighbors, "_MOST_PATHS", 10)
-    table = ft.evaluate_links(clustered, ["learned", "jaccard", "pagerank"], trials=1)
-    assert table.auc_sample.tolist() == [200_000, 200_000, 0]
+    star = ft.Graph.from_edges(np.stack([np.zeros(33_000, int), np.arange(1, 33_001)], axis=1))
+    assert ft.evaluate_links(star, ["jaccard"], test=[(1, 2)]).auc_sample.tolist() == [200_000]
+    table = ft.evaluate_links(nx.path_graph(3001), ["learned", "jaccard"], trials=1)
+    assert table.auc_sample.tolist() == [200_000, 0]
     ax = ft.plot.link_boxes(table, "auc", ax=matplotlib.figure.Figure().subplots())
     assert "estimated" in ax.get_xlabel()
 

@@ -110,17 +110,17 @@ def test_an_edge_keeps_its_ends_and_features_when_deleted(clustered):
         np.testing.assert_allclose(row[: columns.IS_EDGE], after[: columns.IS_EDGE], rtol=2e-5)
 
 
-@pytest.mark.parametrize("curvature_rows", [10**6, 600])
-def test_the_fit_is_the_penalised_optimum(monkeypatch, curvature_rows):
-    monkeypatch.setattr(model, "_CURVATURE_ROWS", curvature_rows)
-    monkeypatch.setattr(model, "_ENOUGH_GAIN", 1e-13)
+@pytest.mark.parametrize(("curvature_rows", "prior"), [(10**6, 0), (600, 0), (10**6, 0.7)])
+def test_the_fit_is_the_penalised_optimum(curvature_rows, prior):
+    design = training.DESIGN._replace(curvature_rows=curvature_rows, enough_gain=1e-13)
     random = np.random.default_rng(0)
     rows = random.lognormal(size=(1500, 20)).astype(np.float32)
     is_edge = random.random(1500) < expit(np.log(rows[:, 0]) * np.log(rows[:, 1]) + np.log(rows[:, 2]))
     weights = random.integers(1, 4, 1500) * 1.0
-    fitted = model.Model(rows, is_edge, weights)
+    offsets = prior * np.log(rows[:, 2].astype(float))
+    fitted = model.Model(rows, is_edge, weights, design, offsets)
 
-    logs = np.log(rows[:, :19] + model._SHIFTS)
+    logs = np.log(rows[:, :19] + design.shifts)
     standard = (logs - logs.mean(axis=0)) / (logs.std(axis=0) + 1e-3)
     white, (a, b) = standard @ fitted._whitening.T, np.triu_indices(19)
     variances = np.linalg.eigvalsh(standard.T @ standard / 1500)
@@ -129,7 +129,7 @@ def test_the_fit_is_the_penalised_optimum(monkeypatch, curvature_rows):
     terms = np.column_stack([white, *bends, np.ones(1500), white[:, a] * white[:, b]])
 
     def loss(w):
-        logits, pull = terms @ w, model._PENALTIES * w
+        logits, pull = terms @ w + offsets, np.repeat([8, 25, 1e-6, 75], [19, 57, 1, 190]) * w
         value = weights @ (np.logaddexp(0, logits) - is_edge * logits) + pull @ w / 2
         return value, terms.T @ (weights * (expit(logits) - is_edge)) + pull
 
@@ -184,10 +184,11 @@ def test_only_pairs_out_of_reach_pad_a_list(monkeypatch, hub_degree):
         np.testing.assert_allclose(links.score, S[links.source, links.target], rtol=1e-9)
 
 
-def test_candidates_are_those_of_largest_z(clustered, monkeypatch):
-    monkeypatch.setattr(features, "LEAST_SHARE", 1e-12)
+def test_candidates_are_those_of_largest_z():
+    clustered = ft.Graph(nx.random_geometric_graph(300, 0.1, seed=0))
+    assert clustered.degree.max() ** -2.0 > features.LEAST_SHARE  # so that no walk is pruned
     A = clustered.adjacency.toarray()
-    walk = A / A.sum(axis=0)
+    walk = A / np.maximum(A.sum(axis=0), 1)
     z = np.where(A + np.eye(300), -1, walk @ A + walk @ walk @ A)
     room = np.random.default_rng(0).integers(0, 30, 300)
     targets, sizes = features.Surroundings(clustered).propose(np.arange(300), room, False)

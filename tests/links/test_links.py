@@ -179,6 +179,14 @@ def test_diffusion_on_random_graphs(g, alpha, p, balance):
     np.testing.assert_allclose(found, oracle(g, alpha, p, balance=balance), rtol=1e-6)
 
 
+def test_a_seed_that_needs_thousands_of_steps_reaches_its_limit():
+    A, c = nx.to_numpy_array(nx.path_graph(9)), 0.999
+    with pytest.raises(ft.ConvergenceError):
+        ft.seeded_diffusion(A, [0], alpha=1, damping=c, max_iter=1000)
+    expected = np.linalg.solve(np.eye(9) - c * A / A.sum(axis=0), (1 - c) * np.eye(9)[0])
+    np.testing.assert_allclose(ft.seeded_diffusion(A, [0], alpha=1, damping=c)[0], expected, rtol=1e-7)
+
+
 @pytest.mark.parametrize("options", [{}, {"balance": False, "p": 1}, {"alpha": 0}], ids=str)
 def test_slow_seeds_are_finished_by_the_solver(mixed, monkeypatch, options):
     monkeypatch.setattr(diffusion, "_PLAIN_STEPS", 3)

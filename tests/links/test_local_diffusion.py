@@ -112,6 +112,13 @@ def test_it_stays_near_its_seed_up_to_the_bound_on_damping():
     assert abs(near - exact).sum() < 1e-4
 
 
+def test_a_seed_that_outgrows_its_first_room_is_still_right():
+    n = local.FIRST_ROOM + 10
+    star = ft.Graph.from_edges(np.stack([np.zeros(n, int), np.arange(1, n + 1)], axis=1))
+    [y] = ft.seeded_diffusion(star, [0], 1, damping=0.5, epsilon=1e-9)
+    np.testing.assert_allclose(y, [2 / 3, *[1 / 3 / n] * n], rtol=1e-6)
+
+
 def test_room_and_threads_change_no_bit(monkeypatch):
     g = ft.datasets.rmat(8, seed=0)
     expected = ft.seeded_diffusion(g, g.nodes[:40], epsilon=1e-4)

@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 import argparse
+import contextlib
+import logging
+from collections.abc import Iterator
 from typing import Any
 
 import fasttri as ft
+from fasttri.cli.flags import with_flags
 from fasttri.cli.options import (
     ALPHA,
     TENSORS,
@@ -20,10 +24,15 @@ from fasttri.cli.outcome import Outcome, columns_of
 from fasttri.cli.terminal import notice
 from fasttri.links.evaluation import ALL_METHODS
 from fasttri.links.methods import METHODS
+from fasttri.links.notices import LOG
 
-PURPOSE = "predict missing edges, or evaluate the predictors"
+PURPOSE = "predict missing or future edges, or evaluate the predictors"
 _EVALUATION_OPTIONS = ("trials", "fraction", "baseline", "test", "auc_sample")
 _RESOURCES = ("memory_limit", "client")
+_NOT_FOR_FORECASTS = (
+    *("evaluate", "method", "far", "nodes", "all_nodes", "min_score"),
+    *(*_EVALUATION_OPTIONS, *_RESOURCES, *METHODS["second_order"]),
+)
 
 
 def add_options(add: Any) -> None:
@@ -38,6 +47,17 @@ def add_options(add: Any) -> None:
         type=names,
         help=f"{', '.join(METHODS)} (second_order); try learned first; --evaluate takes several, or all",
     )
+    add("--far", action="store_true", help="with the learned method, score pairs over three steps apart too")
+    add(
+        "--time",
+        nargs="?",
+        const=True,
+        metavar="COLUMN",
+        help="forecast who meets next, from a log with this column of times (detected)",
+    )
+    add("--dayfirst", action=argparse.BooleanOptionalAction, help="whether 01/02/2020 is in February")
+    add("--group", metavar="COLUMN", help="with --time, the column of groups in a table of memberships")
+    add("--member", metavar="COLUMN", help="with --time, its column of members")
     add("--alpha", type=float, help=f"{ALPHA} (0.5)")
     add("--p", type=float, help=f"{P} (0)")
     add("--tensor", help=f"{TENSORS} (random_walk)")
@@ -57,7 +77,33 @@ def add_options(add: Any) -> None:
     add("--baseline", help="the method whose hits the ratio divides by (pagerank)")
 
 
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        notice(
+            with_flags(record.getMessage()).replace("epsilon", "--epsilon").replace("baseline=", "--baseline")
+        )
+
+
+@contextlib.contextmanager
+def _advice_as_notices() -> Iterator[None]:
+    LOG.addHandler(handler := _Notices())
+    try:
+        yield
+    finally:
+        LOG.removeHandler(handler)
+
+
+def run_on_log(path: str, k: int = 10, **options: Any) -> Outcome:
+    if "time" not in options:
+        raise ValueError("--dayfirst needs --time")
+    refuse(options, _NOT_FOR_FORECASTS, "does not apply to --time, which forecasts by a method of its own")
+    table = ft.forecast_links(path, k, **options)
+    return Outcome(columns_of(table), lambda: table)
+
+
+@_advice_as_notices()
 def run(g: ft.Graph, evaluate: bool = False, **options: Any) -> Outcome:
+    refuse(options, ("group", "member"), "needs --time")
     if evaluate or "test" in options:
         return _evaluate_links(g, **options)
     refuse(options, _EVALUATION_OPTIONS, "needs --evaluate")
@@ -67,6 +113,7 @@ def run(g: ft.Graph, evaluate: bool = False, **options: Any) -> Outcome:
             raise ValueError("--method takes one name, unless you give --evaluate")
     if options.get("method") != "learned":
         refuse(options, ["seed"], "needs --evaluate, or --method learned")
+        refuse(options, ["far"], "needs --method learned")
     k = options.pop("k", 10)
     if options.pop("all_nodes", False):
         refuse(options, ["nodes"], "cannot go with --all-nodes")
@@ -102,7 +149,7 @@ def _evaluate_links(g: ft.Graph, method: list[str] | None = None, **options: Any
 
 
 def _methods(names: list[str] | None, options: dict[str, Any]) -> Any:
-    """The methods to evaluate, with the diffusions' options."""
+    """The methods to evaluate, each with the options that it has."""
     if not options:
         return "all" if names == ["all"] else names
     methods = {name: {"method": name} for name in names or ("second_order", "pagerank")}

@@ -93,6 +93,17 @@ class Surroundings:
         candidates.locate(plan, self._standing, pairs.starts, pairs.keys, *ends, places)
         return places
 
+    def examples(self, ends: Array, n_first: int) -> tuple[Array, Array, Array, Array]:
+        """The distinct pairs among two rows of ends, their features, and how often each is given.
+
+        The first ``n_first`` and the rest are counted apart. A pair is a row of its low and its high end.
+        """
+        pairs = self.distinct(*ends)
+        parts = np.split(self.locate(pairs, *ends), [n_first])
+        places, rows = map(np.concatenate, zip(*self.describe(pairs), strict=True))
+        first, rest = (np.bincount(part, minlength=len(pairs.keys))[places] for part in parts)
+        return np.stack(pairs.ends(places), axis=1), rows, first, rest
+
     def describe(self, pairs: Pairs, show_progress: bool | None = False) -> Iterator[tuple[Array, Array]]:
         """Chunks of places in ``pairs``, with a row of features for each."""
         n, count = self.pattern.n, len(pairs.keys)

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
+from fasttri._util import checks
 from fasttri._util.arrays import Array, offsets_of
 from fasttri._util.seeds import generator
 from fasttri.graph import Graph, internals
+from fasttri.links.learned.far import FarOdds, far_candidates
 from fasttri.links.learned.features import HUB_DEGREE, Pairs, Surroundings
 from fasttri.links.learned.training import Odds
 from fasttri.links.ranking import best_with_ties
-from fasttri.links.scorer import CHUNK_PAIRS, Entries, Scorer, levels, runs
+from fasttri.links.scorer import CHUNK_PAIRS, EdgeSet, Entries, Scorer, levels, runs
 
 BLOCK_PAIRS = 40_000_000  # scored together, at about 28 bytes each; every block follows all paths afresh
 _MOST_NODES = 3000  # for ``all_pairs``
@@ -25,10 +27,10 @@ class LearnedScorer(Scorer):
 
     is_exhaustive = False
 
-    def __init__(self, g: Graph, progress: bool | None, seed: Any = 0) -> None:
-        self.graph, self._progress = g, progress
-        self._random = generator(seed)
-        self._key = ("learned odds", int(seed)) if isinstance(seed, int | np.integer) else None
+    def __init__(self, g: Graph, progress: bool | None, seed: Any = 0, far: bool = False) -> None:
+        self.graph, self._progress, self._far = g, progress, checks.flag("far", far)
+        generator(seed)  # a bad seed is refused before any work
+        self._seed = seed
 
     def pairs(self, sources: Array, targets: Array) -> Array:
         scores = np.zeros(len(sources))
@@ -50,8 +52,7 @@ class LearnedScorer(Scorer):
 
     def contenders(self, k: int) -> Iterator[Entries]:
         """The best candidates. The lists grow until they hold k, or all pairs of positive score."""
-        nodes = np.arange(self.graph.n_nodes)
-        wanted = 10 + 2 * np.minimum(self.graph.degree, HUB_DEGREE)
+        nodes, wanted = np.arange(self.graph.n_nodes), self._first_wanted()
         wanted *= -(-4 * k // wanted.sum())
         while True:
             room, leading, some_are_full = self._room(nodes, wanted), Entries.join([]), False
@@ -61,12 +62,15 @@ class LearnedScorer(Scorer):
                 cut = levels(np.partition(scores, -k)[[-k]]) if k < len(scores) else 1
                 chosen = np.flatnonzero(levels(scores) >= cut)
                 found = Entries.join([leading, Entries(*pairs.ends(chosen), scores[chosen]).in_node_order()])
-                once = np.unique(found.sources * len(nodes) + found.targets, return_index=True)[1]
-                leading = best_with_ties(found.pick(once), k)
+                leading = best_with_ties(_once(found), k)
             if len(leading.scores) >= k or not some_are_full:
-                yield leading
-                return
+                break
             wanted *= 4
+        far_room = 10 + 2 * k // len(nodes)
+        while self._far and len(leading.scores) < k:  # it ends, as the lists come to hold every non-edge
+            leading = _once(Entries.join([leading, self._far_entries(nodes, far_room).in_node_order()]))
+            far_room *= 4
+        yield leading
 
     def row_contenders(self, seeds: Array, k: int) -> Iterator[Entries]:
         wanted = 2 * max(k, 10) + 2 * np.minimum(self.graph.degree[seeds], HUB_DEGREE)
@@ -74,7 +78,19 @@ class LearnedScorer(Scorer):
             scores, offsets = self._scores(pairs), offsets_of(sizes)
             for first, end in runs(sizes, CHUNK_PAIRS):
                 ends = np.repeat(block[first:end], sizes[first:end]), targets[offsets[first] : offsets[end]]
-                yield Entries(*ends, scores[self._surroundings.locate(pairs, *ends)])
+                entries = Entries(*ends, scores[self._surroundings.locate(pairs, *ends)])
+                if self._far and len(short := block[first:end][sizes[first:end] < k]):
+                    entries = _once(Entries.join([entries, self._far_entries(short, k + 10)]))
+                yield entries
+
+    def _far_entries(self, seeds: Array, room: int) -> Entries:
+        """More candidates, for seeds that have too few in reach."""
+        sources, targets = far_candidates(self._surroundings, seeds, room)
+        kept = self._edges.are_non_edges(sources, targets)
+        return Entries(sources[kept], targets[kept], self.pairs(sources[kept], targets[kept]))
+
+    def _first_wanted(self) -> Array:
+        return 10 + 2 * np.minimum(self.graph.degree, HUB_DEGREE)
 
     def _room(self, seeds: Array, wanted: Array) -> Array:
         return np.minimum(wanted, self.graph.n_nodes - 1 - self.graph.degree[seeds])
@@ -91,6 +107,9 @@ class LearnedScorer(Scorer):
         scores = np.empty(len(pairs.keys))
         for places, rows in self._surroundings.describe(pairs, self._progress):
             scores[places] = self._odds(rows)
+            if self._far and (is_far := scores[places] == 0).any():
+                far = places[is_far]
+                scores[far] = self._far_odds(np.stack(pairs.ends(far), axis=1), rows[is_far])
         return scores
 
     @cached_property
@@ -99,5 +118,22 @@ class LearnedScorer(Scorer):
 
     @cached_property
     def _odds(self) -> Odds:
-        fit = partial(Odds, self._surroundings, self._random)
-        return internals(self.graph).remember(self._key, fit) if self._key else fit()
+        return self._fitted("learned odds", partial(Odds, self._surroundings))
+
+    @cached_property
+    def _far_odds(self) -> FarOdds:
+        return self._fitted("far odds", partial(FarOdds, self._surroundings, self._odds))
+
+    @cached_property
+    def _edges(self) -> EdgeSet:
+        return EdgeSet(self.graph)
+
+    def _fitted(self, name: str, fit: Callable[[np.random.Generator], Any]) -> Any:
+        if not isinstance(self._seed, int | np.integer):
+            return fit(generator(self._seed))
+        return internals(self.graph).remember((name, int(self._seed)), lambda: fit(generator(self._seed)))
+
+
+def _once(entries: Entries) -> Entries:
+    """Each entry once, by source and then by target."""
+    return entries.pick(np.unique(entries.sources << 32 | entries.targets, return_index=True)[1])
