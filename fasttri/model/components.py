@@ -12,10 +12,8 @@ from fasttri._util.arrays import Array, offsets_of
 from fasttri.graph import largest_labels
 from fasttri.model.flow import Flow, weak_labels
 from fasttri.model.terms import Part
+from fasttri.solvers.settings import SMALL
 from fasttri.sparse.csr import Csr
-
-#: Components up to this size share one operator.
-_SMALL = 400
 
 
 class Batch(NamedTuple):
@@ -84,7 +82,7 @@ class Components:
         if len(chosen) < 2:
             return [Batch.of(np.flatnonzero(labels == label), self.n, closed, label, p) for label in chosen]
         sizes = np.bincount(labels + 1)[1:]
-        alone = sizes[chosen] > _SMALL
+        alone = sizes[chosen] > SMALL
         if self.landing is not None:  # teleportation sums over a whole vector
             alone |= np.isin(chosen, labels[self.landing])
         chosen = chosen[np.lexsort((-sizes[chosen], ~alone))]

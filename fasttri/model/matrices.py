@@ -35,6 +35,7 @@ class Matrix(Term):
     magnitude: float = 1.0
     is_wide: bool = False
     is_vast: bool = False
+    is_linear = True
     row_factors: Array | float = 1.0
 
     @property

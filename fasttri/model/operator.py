@@ -31,6 +31,7 @@ class Mixture:
         self.units: Array | float = 1.0
         self.contraction = terms[0][0].contraction if len(terms) == 1 else 0.0
         self.overshoots, self.row_factors = p < 0, terms[0][0].row_factors
+        self.starves = p < 0 and len(terms) == 1 and not terms[0][0].is_linear
         self._gain = _GAIN if any(term.is_wide for term, _ in terms) else 1.0
 
     @cached_property
@@ -136,6 +137,7 @@ class Flattened:
         self.offsets, self._inner, self._gamma = inner.offsets, inner, gamma
         self.units, self.contraction = inner.units, 1 - gamma
         self.overshoots, self.row_factors = inner.overshoots, inner.row_factors
+        self.starves = False
 
     def __call__(self, x: Array) -> Array:
         return power(self._inner(x), self._gamma, x.mean() ** (1 - self._gamma))

@@ -98,6 +98,8 @@ class Term(Protocol):
     is_wide: bool = False
     #: Whether they are so far apart that only logarithms are safe.
     is_vast: bool = False
+    #: Whether it takes no means, so that p plays no part.
+    is_linear: bool = False
     #: If known, the share by which a power step on this term alone shrinks an error.
     contraction: float = 0.0
 

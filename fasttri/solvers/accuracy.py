@@ -18,12 +18,17 @@ from fasttri.solvers.basis import power
 from fasttri.solvers.iterate import Iterate
 from fasttri.solvers.linearisation import Linearisation
 from fasttri.solvers.newton import Newton
-from fasttri.solvers.settings import LEAST_DISCOUNT
+from fasttri.solvers.settings import (
+    LEAST_DISCOUNT,
+    LEAST_PROBES,
+    LINEAR,
+    PROBE_SHARE,
+    RAISE,
+    ROUNDING,
+    SELF_SUSTAINED,
+)
 
-_ROUNDING = 4e-16  # in a ratio F(x) / x
-_RAISE, _SELF_SUSTAINED = 1e12, 1e6
 _NUDGE, _HEIGHT_PER_STEP, _MOST_HEIGHT = 0.5, 40, 8192
-_LINEAR = 0.05  # a change in log x beyond which the linearisation vouches for nothing
 _MOST_GROUPS, _NAMES_PER_GROUP = 4, 3
 
 
@@ -38,12 +43,12 @@ def refine(
     iterate: Iterate, newton: Newton, goal: float, steps_so_far: int
 ) -> Generator[Iterate, None, tuple[Iterate, Accuracy]]:
     """Step until the error is within ``goal`` or doubles can gain no more. Return a converged iterate."""
-    residual = iterate.gaps + _ROUNDING
+    residual = iterate.gaps + ROUNDING
     if iterate.operator.contraction and residual.max() <= goal * iterate.operator.contraction:
         return iterate, Accuracy(residual.max() / iterate.operator.contraction)
     errors = np.full(len(residual), np.inf)
     if newton.linearisation is None:
-        errors = _errors_by_probing(iterate, goal, max(5, steps_so_far // 3))
+        errors = _errors_by_probing(iterate, goal, max(LEAST_PROBES, int(PROBE_SHARE * steps_so_far)))
     may_raise = True
     while errors.max() > goal:
         doubtful = errors > goal
@@ -52,11 +57,11 @@ def refine(
         errors = np.where(doubtful, iterate.largest(by_entry), errors)
         wanted, start = (errors > goal) & can_gain, iterate
         # The floor props up a group that rests on it, which hides whether it ties. So raise it, once.
-        propped = (iterate.x < _RAISE**-2) & (linearisation.times > _SELF_SUSTAINED)
+        propped = (iterate.x < RAISE**-2) & (linearisation.times > SELF_SUSTAINED)
         if may_raise and iterate.resting.any() and propped.any():
             may_raise, wanted = False, wanted | iterate.largest(propped)
             errors[wanted] = 1.0
-            yield (iterate := iterate.next(np.where(propped, _RAISE, 1.0) * iterate.x, ~wanted))
+            yield (iterate := iterate.next(np.where(propped, RAISE, 1.0) * iterate.x, ~wanted))
         while wanted.any() and newton.may_go_on and (iterate is start or not iterate.converged):
             for iterate in newton.step(iterate, ~wanted):  # noqa: B020
                 yield iterate
@@ -73,9 +78,10 @@ def _errors_by_probing(iterate: Iterate, goal: float, most_steps: int) -> Array:
     Give each entry the height h = H − log x, and an anchor 0. If k steps of the chain lose at least d of
     height on average from every entry, it reaches the anchor within k h / d steps. Flattening x by a little
     of h, and watching that die away under F, measures d. Low entries lose height by drifting to higher ones,
-    and high ones by a chance of the anchor. A group that sustains itself does neither.
+    and high ones by a chance of the anchor. A group that sustains itself does neither. This is the
+    criterion of Foster (1953).
     """
-    operator, residuals = iterate.operator, iterate.gaps + _ROUNDING
+    operator, residuals = iterate.operator, iterate.gaps + ROUNDING
     anchors, return_time = _likely_anchors(iterate)
     # A greater height lets a rare anchor make up for any drift, but loosens the bound.
     height = min(_HEIGHT_PER_STEP * return_time, max(goal / residuals.max(), 1), _MOST_HEIGHT)
@@ -112,7 +118,7 @@ def _well_anchored(iterate: Iterate, newton: Newton, frozen: Array, goal: float)
     discount = np.full(len(iterate.x), LEAST_DISCOUNT)
     linearisation = newton.near(iterate, frozen, discount)
     longest = iterate.largest(linearisation.times)
-    if longest.max() * _ROUNDING < goal * _LINEAR:
+    if longest.max() * ROUNDING < goal * LINEAR:
         return linearisation
     anchors = linearisation.anchors
     busiest = linearisation.busiest()
@@ -126,12 +132,12 @@ def _errors_by_solving(iterate: Iterate, linearisation: Linearisation, goal: flo
     """Each entry's error, and whether each segment's next step would be more than rounding noise."""
     residual, times = iterate.residuals, linearisation.times
     widths = iterate.largest_residuals
-    changes, can_gain = times * iterate.per_entry(2 * widths + _ROUNDING), np.ones(len(widths), bool)
+    changes, can_gain = times * iterate.per_entry(2 * widths + ROUNDING), np.ones(len(widths), bool)
     if _as_errors(iterate, changes).max() > goal:
-        delta, left = linearisation.step(residual, max(0.1 * goal / times.max(), 0.1 * _ROUNDING))
-        changes = 2 * np.abs(delta) + times * (left + _ROUNDING)
+        delta, left = linearisation.step(residual, max(0.1 * goal / times.max(), 0.1 * ROUNDING))
+        changes = 2 * np.abs(delta) + times * (left + ROUNDING)
         # Where the discount ends the walks, a residual below it says nothing about the tie.
-        noise = np.where(times * LEAST_DISCOUNT > 0.1, LEAST_DISCOUNT, 2 * _ROUNDING)
+        noise = np.where(times * LEAST_DISCOUNT > 0.1, LEAST_DISCOUNT, 2 * ROUNDING)
         can_gain = iterate.largest((np.abs(delta) > noise * times) & (_as_errors(iterate, changes) > goal))
     # Walks that the discount ends would have gone on for any length of time.
     return np.where(times * LEAST_DISCOUNT > 0.1, 1.0, _as_errors(iterate, changes)), can_gain
@@ -139,7 +145,7 @@ def _errors_by_solving(iterate: Iterate, linearisation: Linearisation, goal: flo
 
 def _as_errors(iterate: Iterate, changes: Array) -> Array:
     """Errors in x from errors in log x. A group that may be far off could as well belong at the top."""
-    return np.where(changes < _LINEAR, iterate.x * changes, 1.0)
+    return np.where(changes < LINEAR, iterate.x * changes, 1.0)
 
 
 def _tied_groups(

@@ -55,6 +55,7 @@ class Rescaled:
     """The map y → F(s y) / s, where log s is ``scales``. It has F's eigenvalues, in ``units``."""
 
     row_factors: Array | float = 1.0
+    starves = False
 
     def __init__(self, entries: Entries, offsets: Array, scales: Array) -> None:
         self._entries, self.offsets, self._sizes = entries, offsets, np.diff(offsets)

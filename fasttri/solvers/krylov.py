@@ -1,4 +1,7 @@
-"""The generalised conjugate residual method. SciPy's solvers use threaded sums, which do not repeat."""
+"""The generalised conjugate residual method of Eisenstat, Elman and Schultz (1983).
+
+SciPy's solvers use threaded sums, which do not repeat.
+"""
 
 from __future__ import annotations
 

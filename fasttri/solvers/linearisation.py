@@ -19,12 +19,11 @@ from fasttri._util.arrays import Array
 from fasttri.solvers import krylov
 from fasttri.solvers.basis import padded_rows
 from fasttri.solvers.iterate import Iterate
-from fasttri.solvers.multilevel import FACTORS, SMALL, SWEEPS, Level, empty_chain
+from fasttri.solvers.multilevel import FACTORS, SWEEPS, Level, empty_chain
 from fasttri.solvers.outlook import is_unfed
-from fasttri.solvers.settings import LEAST_DISCOUNT
+from fasttri.solvers.settings import KRYLOV_STEPS, LEAST_DISCOUNT, SMALL
 from fasttri.sparse.csr import NO_DATA, Csr
 
-_MOST_STEPS = 6, 25, 25  # at each effort
 _WALK_STEPS = 30
 _TINY = 5e-324
 _MOST_BINS = 2048
@@ -76,7 +75,7 @@ class Walk:
         while True:
             is_last = self.effort == FACTORS or self._level.is_exact
             left = krylov.improve(
-                apply, precondition, size, z, b, goal, _MOST_STEPS[FACTORS if is_last else self.effort]
+                apply, precondition, size, z, b, goal, KRYLOV_STEPS[FACTORS if is_last else self.effort]
             )
             if left <= goal or is_last:
                 return z[:size], left

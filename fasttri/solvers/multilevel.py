@@ -1,4 +1,7 @@
-"""An approximate solver for an absorbing chain's equations, which long walks do not slow down."""
+"""An approximate solver for an absorbing chain's equations, which long walks do not slow down.
+
+It is aggregation multigrid, after Notay (2010), with Gauss–Seidel sweeps.
+"""
 
 from __future__ import annotations
 
@@ -11,10 +14,9 @@ from fasttri._kernels import multilevel
 from fasttri._kernels.multilevel import ABSORBED, SPARE, Chain
 from fasttri._runtime.threads import Plan, balanced
 from fasttri._util.arrays import Array, offsets_of
+from fasttri.solvers.settings import SMALL
 from fasttri.sparse.csr import NO_DATA
 
-#: Chains of up to this many states, or made of separate ones of up to this many, are factorised.
-SMALL = 400
 #: How hard a cycle tries: by sweeps alone, with coarser levels, or with a far larger exact level too.
 SWEEPS, LEVELS, FACTORS = range(3)
 _MOST_MOVES_TO_FACTORISE = 150_000

@@ -1,4 +1,8 @@
-"""Newton steps on log x. One step can move an entry by hundreds of decades."""
+"""The third phase: Newton steps on log x. One step can move an entry by hundreds of decades.
+
+For p ≥ 0 this is the policy iteration of Howard (1960), with a discount that acts as a trust region. For
+p < 0 each step moves to the Perron vector of the tangent, as in Hoffman and Karp (1966).
+"""
 
 from __future__ import annotations
 
@@ -11,33 +15,25 @@ from fasttri._kernels.newton import move
 from fasttri._kernels.vectors import CHUNK
 from fasttri._runtime.threads import chunks
 from fasttri._util.arrays import Array
+from fasttri.solvers import settings
 from fasttri.solvers.iterate import Iterate
 from fasttri.solvers.linearisation import Linearisation
-from fasttri.solvers.multilevel import LEVELS, SMALL, SWEEPS
+from fasttri.solvers.multilevel import LEVELS, SWEEPS
 from fasttri.solvers.outlook import is_small_world, likely_slope, likely_top
-from fasttri.solvers.settings import LEAST_DISCOUNT
-from fasttri.solvers.tail import CLIFF, Tail
+from fasttri.solvers.tail import Tail
 from fasttri.solvers.tangent import Tangent
-
-_MOST_STEPS, _MOST_CONES, _MOST_LEAPS = 400, 8, 3
-_FIRST_REACH, _LEAST_REACH, _MOST_REACH = 30.0, 0.3, 1e4
-_RESIDUAL_LEFT = 0.05  # by a step's equations; solving them better gains less than a new step
-_STILL_FRESH = 0.12  # how far an entry may have moved for the last linearisation to serve again
-#: A bracket under _NARROW that one step widens _TORN times is mended by steps with this least discount.
-_NARROW, _TORN, _MENDING_DISCOUNT = 1e-6, 10.0, 1e-4
-_LEAP, _TANGENT_REACH = 30.0, 300.0
-_CLIFFS_IN_A_SMALL_WORLD, _ROUNDS_ON_A_LARGE_GRAPH = 5, 20
-_PATIENCE, _LONG_STALL, _TANGENT_STEPS = 3, 30, 60
 
 
 class Newton:
     """The steps for one operator. It keeps the last linearisation, and learns how far to trust one."""
 
-    def __init__(self, iterate: Iterate, reach: float = _FIRST_REACH, steps: int = _MOST_STEPS) -> None:
+    def __init__(
+        self, iterate: Iterate, reach: float = settings.FIRST_REACH, steps: int = settings.MOST_NEWTON_STEPS
+    ) -> None:
         segments = len(iterate.gaps)
         self.linearisation: Linearisation | None = None
-        self._effort, self._is_large = SWEEPS, segments == 1 and len(iterate.x) > SMALL
-        self.steps_left, self._leaps_left = steps, _MOST_LEAPS
+        self._effort, self._is_large = SWEEPS, segments == 1 and len(iterate.x) > settings.SMALL
+        self.steps_left = steps
         #: In each segment: about the most that a step may change log x by, the least residual so far, and
         #: the steps since that last fell.
         self._reach, self._best = np.full(segments, reach), np.full(segments, np.inf)
@@ -50,9 +46,6 @@ class Newton:
         self._last_step: Array | None = None
         self._last_x = iterate.x
         self._tail: Tail | None = None
-        #: The iterate from which cones are cut, and their tops so far.
-        self._peaked: Iterate | None = None
-        self._tops: list[int] = []
 
     @property
     def may_go_on(self) -> bool:
@@ -61,10 +54,13 @@ class Newton:
     def steps(self, iterate: Iterate) -> Iterator[Iterate]:
         """Steps towards closing the bracket."""
         if self._is_large and is_small_world(iterate.operator.links(), iterate.tops()):
-            self._cliffs_to_bear = _CLIFFS_IN_A_SMALL_WORLD
+            self._cliffs_to_bear, self._by_tangents = (
+                settings.CLIFFS_IN_A_SMALL_WORLD,
+                iterate.operator.starves,
+            )
         elif self._is_large and likely_slope(iterate):
-            self._peaked, self._effort = iterate, LEVELS  # sweeps alone seldom do over long distances
-            yield (iterate := self._cone(iterate, likely_top(iterate)))
+            self._tail, self._effort = Tail(iterate.operator), LEVELS  # sweeps alone seldom go so far
+            yield (iterate := iterate.next(self._tail.cone(iterate, likely_top(iterate))))
         while self.may_go_on:
             for iterate in self.step(iterate, iterate.settled):  # noqa: B020
                 yield iterate
@@ -72,26 +68,23 @@ class Newton:
     def step(self, iterate: Iterate, frozen: Array) -> Iterator[Iterate]:
         """A Newton step, and then a power step, which cheaply mends the entries that overshot."""
         self.steps_left -= 1
-        self._by_tangents |= iterate.operator.overshoots and self._stalls[~frozen].max() >= _PATIENCE
+        self._by_tangents |= iterate.operator.overshoots and self._stalls[~frozen].max() >= settings.PATIENCE
         if self._by_tangents:
             if iterate.width < 0.5 * self._narrowest:
                 self._narrowest, self.idle_steps = iterate.width, 0
             self.idle_steps += self._is_large
-            yield from _tangent_step(iterate, frozen, _ROUNDS_ON_A_LARGE_GRAPH if self._is_large else 1)
+            yield from _tangent_step(iterate, frozen, self._is_large)
             return
         widths = iterate.largest_residuals
         # With this discount no walk can gather much more than the reach, however long it is trapped.
         discount = iterate.segments.discounts(
-            iterate.residuals, 0.01 * np.minimum(widths, 1), self._reach, LEAST_DISCOUNT
+            iterate.residuals, 0.01 * np.minimum(widths, 1), self._reach, settings.LEAST_DISCOUNT
         )
         width = widths[~frozen].max()
-        delta, _ = self.near(iterate, frozen, discount).step(iterate.residuals, _RESIDUAL_LEFT * width)
+        delta, _ = self.near(iterate, frozen, discount).step(
+            iterate.residuals, settings.RESIDUAL_LEFT * width
+        )
         self._adapt_reach(iterate, widths, delta)
-        if self._peaked is not None and (rival := self._rival(self._peaked, iterate, delta)) is not None:
-            yield self._cone(self._peaked, rival)
-            return
-        if self._leaps_left and self._is_creeping(iterate, width, delta):
-            self._leaps_left, delta = self._leaps_left - 1, delta * (_LEAP / delta.max())
         yield (iterate := iterate.next(_moved(iterate, delta), frozen))
         has_cliffs = self._is_large and bool(_has_cliffs(iterate)[0])
         self._cliffs_to_bear -= has_cliffs
@@ -101,7 +94,7 @@ class Newton:
         yield (iterate := iterate.power_step(frozen))
         if self._stalls.any():
             yield (iterate := iterate.averaged_step(frozen))
-        torn = ~frozen & (widths < _NARROW) & (iterate.largest_residuals > _TORN * widths)
+        torn = ~frozen & (widths < settings.NARROW) & (iterate.largest_residuals > settings.TORN * widths)
         if torn.any():
             yield from self._mend(iterate, torn)
 
@@ -110,13 +103,13 @@ class Newton:
 
         Ordinary steps would move the group again, if only by rounding. Short walks leave it where it is.
         """
-        no_least, reach = np.zeros(len(torn)), np.full(len(torn), _FIRST_REACH)
+        no_least, reach = np.zeros(len(torn)), np.full(len(torn), settings.FIRST_REACH)
         while (torn := torn & ~iterate.settled).any() and self.may_go_on:
             self.steps_left -= 1
             widths, residuals = iterate.largest_residuals, iterate.residuals
-            discount = iterate.segments.discounts(residuals, no_least, reach, _MENDING_DISCOUNT)
+            discount = iterate.segments.discounts(residuals, no_least, reach, settings.MENDING_DISCOUNT)
             delta, _ = self.near(iterate, ~torn, discount).step(
-                residuals, _RESIDUAL_LEFT * widths[torn].max()
+                residuals, settings.RESIDUAL_LEFT * widths[torn].max()
             )
             yield (iterate := iterate.next(_moved(iterate, delta), ~torn))
             yield (iterate := iterate.power_step(~torn))
@@ -150,56 +143,51 @@ class Newton:
 
     def _adapt_reach(self, iterate: Iterate, widths: Array, delta: Array) -> None:
         """Reach further, unless the last step is undone with nothing gained: that can go on for ever."""
-        improved = widths < 0.7 * self._best
+        improved = widths < settings.STALLED * self._best
         self._stalls, self._best = np.where(improved, 0, self._stalls + 1), np.minimum(widths, self._best)
         last, agreement = self._last_step, iterate.segments.agreement
         swings = np.zeros(len(widths), bool)
         if last is not None:
             swings = agreement(delta, last) < 0
-            if self._is_large and self._stalls[0] >= _PATIENCE:  # the power step in between may undo it
+            if (
+                self._is_large and self._stalls[0] >= settings.PATIENCE
+            ):  # the power step in between may undo it
                 swings |= agreement(np.log(iterate.x / self._last_x), last) < 0.3 * agreement(last, last)
         self._last_x = iterate.x
-        factors = np.where(swings & ~improved, 0.25, np.where(_has_cliffs(iterate), 1.0, 2.0))
-        self._reach, self._last_step = np.clip(self._reach * factors, _LEAST_REACH, _MOST_REACH), delta
-        # A longer cycle escapes both tests. Growing again from the start tries every reach against it.
-        if self._is_large and self._stalls[0] % _LONG_STALL == _LONG_STALL - 1:
-            self._reach[0] = _LEAST_REACH
-
-    def _cone(self, peaked: Iterate, top: int) -> Iterate:
-        self.linearisation = self._last_step = None
-        self._reach[:], self._best[:] = _FIRST_REACH, np.inf
-        self._tops.append(top)
-        self._tail = self._tail or Tail(peaked.operator)
-        return peaked.next(self._tail.cone(peaked, top))
-
-    def _rival(self, peaked: Iterate, iterate: Iterate, delta: Array) -> int | None:
-        """The peak of a spot that climbs fast, and that outgrew the present top before the cut."""
-        if len(self._tops) == _MOST_CONES or _has_cliffs(iterate)[0] or delta.max() < 0.25 * self._reach[0]:
-            return None
-        rival = int(np.where(delta > 0.9 * delta.max(), peaked.x, 0.0).argmax())
-        outgrows = peaked.image[rival] / peaked.x[rival] > iterate.image[iterate.x.argmax()]
-        return rival if outgrows and rival not in self._tops else None
-
-    def _is_creeping(self, iterate: Iterate, width: float, delta: Array) -> bool:
-        """Whether a group that ties with the top is rising off the floor, which keeps holding it back."""
-        rises = 20 * max(width, -delta.min()) < delta.max() < _LEAP
-        return bool(rises and self._stalls.max() >= 4 and iterate.resting.any())
+        factors = np.where(swings & ~improved, settings.SHRINK, np.where(_has_cliffs(iterate), 1.0, 2.0))
+        self._reach, self._last_step = (
+            np.clip(self._reach * factors, settings.LEAST_REACH, settings.LONGEST_REACH),
+            delta,
+        )
 
 
-def _tangent_step(iterate: Iterate, frozen: Array, rounds: int) -> Iterator[Iterate]:
+def _tangent_step(iterate: Iterate, frozen: Array, is_large: bool) -> Iterator[Iterate]:
     """Move to the Perron vector of J(x). A concave map lies below its tangent, so this cannot overshoot."""
     tangent = Iterate(Tangent(iterate), iterate.x, max(min(0.03, iterate.gap) * min(iterate.gap, 1), 1e-15))
-    newton = Newton(tangent, _TANGENT_REACH)
-    for _ in range(_TANGENT_STEPS):
+    newton = Newton(tangent, settings.LONG_REACH)
+    for _ in range(settings.TANGENT_STEPS):
         if (tangent.settled | frozen).all():
             break
         *_, tangent = newton.step(tangent, tangent.settled | frozen)
-    yield (iterate := iterate.next(np.maximum(tangent.x, 1e-60 * iterate.x), frozen))
+    starves, before = is_large and iterate.operator.starves, iterate.ceiling[0]
+    least = settings.LEAST_LEFT_IF_STARVING if starves else settings.LEAST_LEFT
+    yield (iterate := iterate.next(np.maximum(tangent.x, least * iterate.x), frozen))
     # That leaves every other dense spot lopsided, and so seeming to grow. Power steps mend them all at once.
-    for _ in range(rounds):
+    for _ in range(settings.TANGENT_ROUNDS if is_large else 1):
+        last = iterate.ceiling[0]
         for _ in range(2):
             yield (iterate := iterate.power_step(frozen))
         yield (iterate := iterate.averaged_step(frozen))
+        if starves and _is_mended(iterate, before, last):
+            break
+
+
+def _is_mended(iterate: Iterate, before: float, last: float) -> bool:
+    """Whether the ceiling is back where it was ``before`` a step, and has all but stopped falling."""
+    [ceiling], [estimate], slack = iterate.ceiling, iterate.estimate, 1 + 0.1 * iterate.tol
+    return ceiling <= slack * before and (
+        ceiling <= slack * estimate or last - ceiling < 0.1 * (ceiling - estimate)
+    )
 
 
 def _is_fresh(last: Linearisation, iterate: Iterate) -> bool:
@@ -208,11 +196,11 @@ def _is_fresh(last: Linearisation, iterate: Iterate) -> bool:
     rise, fall = (
         iterate.segments.largest_ratios(a.x, b.x)[0] for a, b in permutations((last.iterate, iterate))
     )
-    return bool(rise < 1 + _STILL_FRESH and 1 / fall > 1 - _STILL_FRESH)
+    return bool(rise < 1 + settings.STILL_FRESH and 1 / fall > 1 - settings.STILL_FRESH)
 
 
 def _has_cliffs(iterate: Iterate) -> Array:
-    return iterate.ceiling > CLIFF * iterate.estimate
+    return iterate.ceiling > settings.CLIFF * iterate.estimate
 
 
 def _moved(iterate: Iterate, delta: Array) -> Array:

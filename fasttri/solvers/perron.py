@@ -4,15 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from typing import cast
 
 import numpy as np
 
 from fasttri._util.arrays import Array
 from fasttri._util.progress import Progress
 from fasttri.solvers import settings
-from fasttri.solvers.accuracy import Accuracy, refine
-from fasttri.solvers.extended import in_extended_range
+from fasttri.solvers.accuracy import Accuracy
+from fasttri.solvers.certify import UNCHECKED, certified, is_in_range, with_true_brackets
 from fasttri.solvers.floor import leans_on_floor
 from fasttri.solvers.iterate import Iterate, Listable
 from fasttri.solvers.methods import METHODS
@@ -67,31 +66,21 @@ def perron(
     """
     with np.errstate(all="ignore"):  # what leaves the range shows in the brackets
         iterates = [Iterate(operator, start, tol) for operator, start in starts]
-    run, unchecked = Run(iterates, [Accuracy(np.nan)] * len(iterates)), set(range(len(iterates)))
+    run, unchecked = Run(iterates, [UNCHECKED] * len(iterates)), set(range(len(iterates)))
 
     def steps(at: int) -> Iterator[Iterate]:
         newton = Newton(iterates[at])
         stream = METHODS[method](iterates[at], newton)
-        while not is_enough(iterates[at]) and _is_in_range(iterates[at]):
+        while not is_enough(iterates[at]) and is_in_range(iterates[at]):
             if (iterate := next(stream, None)) is None:
                 break
             yield iterate
             if newton.idle_steps > settings.IDLE_STEPS:
                 if leans_on_floor(iterate):
-                    return
+                    break
                 newton.idle_steps = 0
         del stream  # with its history, before the checks need memory
-        iterates[at].phase, accuracy = settings.CERTIFY, Accuracy(np.nan)
-        if error is not None and iterates[at].converged and _is_resolved(iterates[at]):
-            iterates[at], accuracy = yield from refine(iterates[at], newton, error, run.iterations)
-        if not _is_sound(iterates[at], newton):
-            del newton
-            iterates[at] = _doubted(iterates[at])
-            iterates[at], accuracy = (yield from in_extended_range(iterates[at], error)) or (
-                iterates[at],
-                Accuracy(np.nan),
-            )
-        run.accuracies[at] = accuracy
+        iterates[at], run.accuracies[at] = yield from certified(iterates[at], newton, error, run.iterations)
         unchecked.remove(at)
 
     streams = {at: steps(at) for at in range(len(iterates))}
@@ -117,34 +106,5 @@ def perron(
                 run.stopped = True
     with np.errstate(all="ignore"):
         for at in unchecked:
-            if not iterates[at].is_extended and not _is_sound(iterates[at]):
-                iterates[at] = _doubted(iterates[at])
+            iterates[at] = with_true_brackets(iterates[at])
     return run
-
-
-def _is_in_range(iterate: Iterate) -> bool:
-    """A quick test, for every step, that the arithmetic has not broken down."""
-    return all(1e-15 < estimate < np.inf for estimate in _extremes(iterate.estimate)) or (
-        iterate.estimate.max() < np.inf and iterate.estimate.min() * iterate.x.min() > settings.LEAST_IMAGE
-    )
-
-
-def _extremes(values: Array) -> list[float]:
-    return values.tolist() if len(values) == 1 else [values.min(), values.max()]
-
-
-def _is_resolved(iterate: Iterate) -> bool:
-    return _is_in_range(iterate) and cast(Listable, iterate.operator).resolves(iterate.x, iterate.estimate)
-
-
-def _is_sound(iterate: Iterate, newton: Newton | None = None) -> bool:
-    """Whether its brackets mean what they say."""
-    return _is_resolved(iterate) and not leans_on_floor(iterate, newton)
-
-
-def _doubted(iterate: Iterate) -> Iterate:
-    doubted = iterate.unsupported()
-    doubted.is_extended = True
-    if not _is_resolved(iterate):
-        doubted.lower, doubted.ceiling = np.zeros_like(iterate.lower), np.full_like(iterate.lower, np.inf)
-    return doubted

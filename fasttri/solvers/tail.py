@@ -14,9 +14,8 @@ from fasttri._kernels.vectors import FLOOR
 from fasttri._util.arrays import Array
 from fasttri.solvers.iterate import Iterate, Operator
 from fasttri.solvers.outlook import by_hops, likely_slope, with_equals
+from fasttri.solvers.settings import CLIFF
 
-#: An entry lies at the foot of a cliff if it grows this many times as fast as λ.
-CLIFF = 100.0
 _HEAD = 100  # entries round a top that a cone leaves as they are
 _LEAST_SWEEPS, _MOST_SWEEPS, _HOPS_PER_SWEEP = 6, 20, 12  # the error of too few grows with each hop
 _MOST_ROUND_TRIPS = 4

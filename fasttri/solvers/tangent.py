@@ -15,7 +15,7 @@ class Tangent:
 
     units: Array | float = 1.0
     row_factors: Array | float = 1.0
-    contraction, overshoots = 0.0, False
+    contraction, overshoots, starves = 0.0, False, False
 
     def __init__(self, iterate: Iterate) -> None:
         self.offsets, self._base = iterate.operator.offsets, iterate.x

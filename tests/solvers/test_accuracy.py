@@ -88,7 +88,7 @@ def test_no_result_is_both_wrong_and_unwarned(A, seed):
 
 @settings(max_examples=10)
 @given(near_ties(), st.integers(0, 2))
-def test_nor_on_a_graph_large_enough_to_be_refilled_from_one_clique(A, place):
+def test_nor_on_a_graph_large_enough_to_be_restarted_from_one_clique(A, place):
     n, leaves = len(A), np.arange(len(A) + 8, len(A) + 408).reshape(8, -1)
     edges = np.argwhere(A).tolist() + [(place, n + hub) for hub in range(8)]
     edges += [(n + hub, leaf) for hub, own in enumerate(leaves) for leaf in own]

@@ -1,4 +1,4 @@
-"""Graphs of few hops whose scores sit on one dense spot, and which the solver refills from there."""
+"""Graphs of few hops whose scores sit on one dense spot, and which the solver restarts from there."""
 
 import naive
 import numpy as np

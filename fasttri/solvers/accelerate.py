@@ -1,9 +1,13 @@
-"""Power steps mixed by Anderson's rule, on the logarithms so that small entries count as much as large."""
+"""The second phase: power steps mixed by the rule of Anderson (1965), in the form of Walker and Ni (2011).
+
+The logarithms are mixed, so that small entries count as much as large.
+"""
 
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator
+import math
+from collections.abc import Generator, Iterator
 
 import numpy as np
 
@@ -12,8 +16,7 @@ from fasttri._kernels.vectors import CHUNK
 from fasttri._runtime.threads import aligned, chunks
 from fasttri.solvers.basis import padded_rows
 from fasttri.solvers.iterate import Iterate
-
-DEPTH = 20
+from fasttri.solvers.settings import DEPTH, WIDE
 
 
 def mixed_steps(iterate: Iterate) -> Iterator[Iterate]:
@@ -32,3 +35,18 @@ def mixed_steps(iterate: Iterate) -> Iterator[Iterate]:
         mixing.choose_weights(by_task, taken, products, factor, weights)
         mixing.mix_steps(plan, weights, taken, residuals, changes, iterate.x, proposal)
         yield (iterate := iterate.next(proposal[:n]))
+
+
+def while_paying(
+    steps: Iterator[Iterate], best: Iterate, window: int, patience: int
+) -> Generator[Iterate, None, Iterate]:
+    """Step while, at the recent rate, ``patience`` more steps would converge. Return the best iterate."""
+    while True:
+        before = best.width
+        for _ in range(window):
+            yield (iterate := next(steps))
+            best = iterate if iterate.width <= best.width else best
+        if WIDE < best.width < 0.5 * before:
+            continue  # far from the limit, the rate understates what is to come
+        if math.log(before / best.width) * patience <= math.log(best.width / best.tol) * window:
+            return best
