@@ -1,4 +1,4 @@
-"""The benchmark graphs: eleven read from ``FASTTRI_DATA``, and three generated."""
+"""The benchmark graphs: twelve read from ``FASTTRI_DATA``, and three generated."""
 
 from __future__ import annotations
 
@@ -31,19 +31,27 @@ MORE = {
     "copter2": "copter2.graph.gz",
     "mdual": "mdual.graph.gz",
 }
+#: Film casts: 15 million edges and 347 million triangles, which are too many for the NumPy baseline.
+LARGE = {"actor": "actor.dat.gz"}
+#: Solved with direction too. Only the first is in the suite.
+DIRECTED = {"web-NotreDame": "web-NotreDame.txt.gz", "soc-Epinions1": "soc-Epinions1.txt.gz"}
 FILES = {
     name: Path(folder, file)
-    for folder, files in (("real", REAL), ("more", MORE))
+    for folder, files in (("real", REAL), ("more", MORE), ("studies/groups", LARGE))
     for name, file in files.items()
 }
-NAMES = [*REAL, *GENERATED, *MORE]
+NAMES = [*REAL, *GENERATED, *MORE, *LARGE]
 CACHE = Path(__file__).parents[1] / ".asv" / "graphs"
+
+
+def load_directed(name: str) -> ft.Graph:
+    return ft.read_graph(Path(os.environ["FASTTRI_DATA"]) / "more" / DIRECTED[name], directed=True)
 
 
 def load(name: str) -> ft.Graph:
     """One graph of the suite. A generated graph is saved, and made again only when the recipes change."""
     if name in FILES:
-        format = "groups" if name == "walmart-trips" else None
+        format = "groups" if name in ("walmart-trips", "actor") else None
         return ft.read_graph(Path(os.environ["FASTTRI_DATA"]) / FILES[name], format=format)
     recipes = b"".join(
         Path(file).read_bytes() for file in (graphs.__file__, ft.datasets.rmat.__code__.co_filename)

@@ -16,11 +16,11 @@ from importlib import metadata
 import fasttri as ft
 from asv_benchmarks import suite
 from asv_benchmarks.compare import machine
-from asv_benchmarks.compare.contests import Contests, against_xgi, growth
+from asv_benchmarks.compare.contests import Contests, against_xgi, directed, growth
 from asv_benchmarks.compare.peers import Peer
 from asv_benchmarks.compare.targets import Scoreboard
 
-WORKS = [*Contests.WORKS, "growth", "xgi", "startup"]
+WORKS = [*Contests.WORKS, "directed", "growth", "xgi", "startup"]
 PEERS = {
     "NetworKit": "networkit",
     "igraph": "igraph",
@@ -77,9 +77,15 @@ def main() -> None:
     try:
         for name in options.graphs:
             contests = Contests(name, peers, options.threads, board)
-            for work in filter(options.work.__contains__, Contests.WORKS):
+            for work in filter(
+                options.work.__contains__, ["first_order"] if name in suite.LARGE else Contests.WORKS
+            ):
                 with _noting_failure(f"{work} on {name}", failures):
                     getattr(contests, work)()
+        if "directed" in options.work and os.environ.get("FASTTRI_DATA"):
+            print("\nWith direction")
+            with _noting_failure("directed", failures):
+                directed(board)
         if "growth" in options.work:
             print("\nTen times the nodes")
             with _noting_failure("growth", failures):

@@ -19,6 +19,7 @@ from numpy.testing import assert_allclose
 import fasttri as ft
 from asv_benchmarks import graphs, suite
 from asv_benchmarks.compare import baseline, machine, scaling
+from asv_benchmarks.compare.grid import ALLOWED, Residuals
 from asv_benchmarks.compare.peers import Peer
 from asv_benchmarks.compare.targets import POWER_METHOD_GRAPHS, SCALING_GRAPHS, Scoreboard
 from asv_benchmarks.compare.timing import Timing, best, show
@@ -39,6 +40,15 @@ def _stop_after(seconds: float) -> Callable[[Any], None]:
     return callback
 
 
+def _check_some_equations(g: ft.Graph, x: np.ndarray, eigenvalue: float) -> None:
+    """The default solve's equation, at the ten best nodes and a hundred others."""
+    for node in [*np.argsort(-x)[:10], *np.random.default_rng(0).integers(0, len(x), 100)]:
+        near = g.adjacency[[node]].indices
+        roots = np.sqrt(x[near])
+        image = (x[near].sum() + roots @ (g.adjacency[near][:, near] @ roots)) / 2
+        assert_allclose(image, eigenvalue * x[node], rtol=1.1e-8, atol=1e-110)
+
+
 class Contests:
     """One graph of the suite. Each method named in ``WORKS`` measures, prints and records one work."""
 
@@ -49,6 +59,7 @@ class Contests:
         "weighted",
         "first_order",
         "spectral",
+        "minimum",
         "solve",
         "auto",
         "threads",
@@ -121,8 +132,13 @@ class Contests:
         """The default solve, against igraph's eigenvector centrality of the largest component."""
         ours, g = self._default_solve, self._fresh().largest_component()
         x = ours.answer.scores[ours.answer.component == 0]
-        image = (g.adjacency @ x + baseline.Triples(g).contract(x)) / 2
-        assert_allclose(image, ours.answer.eigenvalue * x, rtol=1.1e-8, atol=1e-110)
+        if self._name in suite.LARGE:
+            _check_some_equations(g, x, ours.answer.eigenvalue)
+        else:
+            image = (g.adjacency @ x + baseline.Triples(g).contract(x)) / 2
+            assert_allclose(image, ours.answer.eigenvalue * x, rtol=1.1e-8, atol=1e-110)
+        with ft.set_num_threads(1):
+            alone = self._cold(ft.centrality)
         [theirs] = self._peers["igraph"].timings("eigenvector", g.n_nodes, g.edges).values()
         if theirs.answer is not None:
             image = g.adjacency @ theirs.answer
@@ -130,9 +146,22 @@ class Contests:
         stopped = "STOPPED after " if theirs.answer is None else ""
         print(
             f"  first order: ours {show(ours.seconds)}, {ours.answer.iterations} iterations; "
-            f"igraph {stopped}{show(theirs.seconds)}"
+            f"on one thread {show(alone.seconds)}; igraph {stopped}{show(theirs.seconds)}"
         )
         self._record("first order: igraph / our default solve", theirs.seconds / ours.seconds)
+        self._record("first order: igraph / our default solve on one thread", theirs.seconds / alone.seconds)
+
+    def minimum(self) -> None:
+        """The hardest setting of the grid, in which the mean is the minimum and there is no matrix."""
+        if self._name not in suite.REAL:
+            return
+        residuals = Residuals(self._fresh().adjacency)
+        for tensor in ("binary", "clustering"):
+            ours = self._cold(partial(ft.centrality, alpha=0, p=-math.inf, tensor=tensor))
+            assert residuals.worst(ours.answer, tensor, 0, -math.inf) <= ALLOWED
+            print(f"  minimum: {tensor} {show(ours.seconds)}, {ours.answer.iterations} iterations")
+            ratio = ours.seconds / self._default_solve.seconds
+            self._record(f"minimum: alpha=0, p=-inf, {tensor} / default solve", ratio)
 
     def spectral(self) -> None:
         ours, g = self._cold(ft.spectral_clustering_coefficient), self._fresh()
@@ -294,6 +323,21 @@ class Contests:
 
     def _record(self, ratio: str, value: float) -> None:
         self._board.record(ratio, self._name, value)
+
+
+def directed(board: Scoreboard) -> None:
+    """The default solve with direction, against that without."""
+    for name in suite.DIRECTED:
+        g = suite.load_directed(name)
+        ours, simple = (best(ft.centrality, partial(pickle.loads, pickle.dumps(h))) for h in (g, g.simple()))
+        x, inward = ours.answer.scores, g.adjacency.T.tocsr()
+        for node in np.argsort(-x)[:100]:
+            senders = inward[[node]].indices
+            roots = np.sqrt(x[senders])
+            image = (x[senders].sum() + roots @ (inward[senders][:, senders] @ roots)) / 2
+            assert_allclose(image, ours.answer.eigenvalue * x[node], rtol=1.1e-8)
+        print(f"  {name}: directed {show(ours.seconds)}; simple {show(simple.seconds)}")
+        board.record("directed: default solve / its simple graph's", name, ours.seconds / simple.seconds)
 
 
 def growth(board: Scoreboard) -> None:

@@ -41,7 +41,7 @@ def rewire_seconds(g: ft.Graph, swaps: int) -> tuple[float, float]:
 def main() -> None:
     """Print a row for each graph, and the geometric means of the two ratios."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("graphs", nargs="*", metavar="GRAPH", default=list(suite.FILES))
+    parser.add_argument("graphs", nargs="*", metavar="GRAPH", default=[*suite.REAL, *suite.MORE])
     parser.add_argument("--swaps", type=int, default=1, help="for each edge (default: 1)")
     parser.add_argument("--threads", type=int, default=numba.get_num_threads())
     options = parser.parse_args()

@@ -6,19 +6,25 @@ from collections import defaultdict
 from statistics import geometric_mean
 from typing import NamedTuple
 
-from asv_benchmarks.suite import GENERATED, NAMES, REAL
+from asv_benchmarks.suite import DIRECTED, GENERATED, LARGE, NAMES, REAL
 
 
 class Target(NamedTuple):
-    """``over`` is "mean" for the geometric mean, "real" for that over the real graphs, or "worst"."""
+    """``over`` is "worst", or the name of one of the geometric ``MEANS``."""
 
     ratio: str
     over: str
-    bound: float
+    bound: float | None  # None for a ratio that is only reported
     at_most: bool = False
-    cases: int = len(NAMES)
+    cases: int = len(NAMES) - len(LARGE)
 
 
+#: Each mean's name in the table, and its graphs. On mdual igraph is so slow that it would flatter us.
+MEANS = {
+    "mean": ("geometric mean", NAMES),
+    "real": ("geometric mean, real graphs", REAL),
+    "no mdual": ("geometric mean without mdual", [name for name in NAMES if name != "mdual"]),
+}
 #: On the others, the power method does not converge in any useful time.
 POWER_METHOD_GRAPHS = [*REAL, "rmat18", "teams"]
 SCALING_GRAPHS = {
@@ -37,8 +43,15 @@ TARGETS = [
         "weighted: contraction at p=0 / unweighted at general p", "real", 1.5, at_most=True, cases=len(REAL)
     ),
     Target("weighted: NetworkX clustering / ours", "worst", 1000, cases=1),
-    Target("first order: igraph / our default solve", "mean", 1.25),
-    Target("first order: igraph / our default solve", "worst", 0.5),
+    Target("first order: igraph / our default solve", "no mdual", 1.8, cases=len(NAMES) - 1),
+    Target("first order: igraph / our default solve", "worst", 0.8, cases=len(NAMES)),
+    Target("first order: igraph / our default solve on one thread", "no mdual", None, cases=len(NAMES) - 1),
+    Target("first order: igraph / our default solve on one thread", "worst", None, cases=len(NAMES)),
+    Target("directed: default solve / its simple graph's", "worst", 4, at_most=True, cases=len(DIRECTED)),
+    *(
+        Target(f"minimum: alpha=0, p=-inf, {tensor} / default solve", "worst", 25, True, len(REAL))
+        for tensor in ("binary", "clustering")
+    ),
     Target("growth: ten times the nodes", "worst", 20, at_most=True, cases=4),
     Target("growth: ten times the nodes, grid", "worst", 40, at_most=True, cases=1),
     Target("solve: NumPy power method / ours", "mean", 25, cases=len(POWER_METHOD_GRAPHS)),
@@ -81,7 +94,11 @@ class Scoreboard:
         print("\n| Ratio | Over | Cases | Measured | Target | Met |\n|---|---|---|---|---|---|")
         for target in TARGETS:
             ratios = self._ratios[target.ratio]
-            values = {name: value for name, value in ratios.items() if target.over != "real" or name in REAL}
+            values = {
+                name: value
+                for name, value in ratios.items()
+                if target.over == "worst" or name in MEANS[target.over][1]
+            }
             if not values:
                 continue
             if target.over == "worst":
@@ -89,9 +106,9 @@ class Scoreboard:
                 value, over = values[name], f"worst: {name}" if target.cases > 1 else name
             else:
                 value = geometric_mean(values.values())
-                over = "geometric mean" + ", real graphs" * (target.over == "real")
-            met = value <= target.bound if target.at_most else value >= target.bound
-            print(
-                f"| {target.ratio} | {over} | {len(values)} of {target.cases} | {value:.3g} "
-                f"| {'≤' if target.at_most else '≥'} {target.bound:g} | {'yes' if met else 'NO'} |"
-            )
+                over = MEANS[target.over][0]
+            verdict = "none | "
+            if target.bound is not None:
+                met = value <= target.bound if target.at_most else value >= target.bound
+                verdict = f"{'≤' if target.at_most else '≥'} {target.bound:g} | {'yes' if met else 'NO'}"
+            print(f"| {target.ratio} | {over} | {len(values)} of {target.cases} | {value:.3g} | {verdict} |")
