@@ -39,10 +39,10 @@ class Newton:
         self._reach, self._best = np.full(segments, reach), np.full(segments, np.inf)
         self._stalls = np.zeros(segments, int)
         self._by_tangents, self._narrowest = False, np.inf
+        #: Whether entries can starve in a small world, where one that was starved wrongly soon recovers.
+        self._starves = False
         #: On a large graph, the tangent steps since the bracket last halved.
         self.idle_steps = 0
-        #: Cliffs close by a hop a step. Where hops are few, that is quicker than giving them a slope.
-        self._cliffs_to_bear = 0
         self._last_step: Array | None = None
         self._last_x = iterate.x
         self._tail: Tail | None = None
@@ -54,10 +54,7 @@ class Newton:
     def steps(self, iterate: Iterate) -> Iterator[Iterate]:
         """Steps towards closing the bracket."""
         if self._is_large and is_small_world(iterate.operator.links(), iterate.tops()):
-            self._cliffs_to_bear, self._by_tangents = (
-                settings.CLIFFS_IN_A_SMALL_WORLD,
-                iterate.operator.starves,
-            )
+            self._by_tangents = self._starves = iterate.operator.starves
         elif self._is_large and likely_slope(iterate):
             self._tail, self._effort = Tail(iterate.operator), LEVELS  # sweeps alone seldom go so far
             yield (iterate := iterate.next(self._tail.cone(iterate, likely_top(iterate))))
@@ -73,7 +70,7 @@ class Newton:
             if iterate.width < 0.5 * self._narrowest:
                 self._narrowest, self.idle_steps = iterate.width, 0
             self.idle_steps += self._is_large
-            yield from _tangent_step(iterate, frozen, self._is_large)
+            yield from _tangent_step(iterate, frozen, self._is_large, self._starves)
             return
         widths = iterate.largest_residuals
         # With this discount no walk can gather much more than the reach, however long it is trapped.
@@ -86,9 +83,7 @@ class Newton:
         )
         self._adapt_reach(iterate, widths, delta)
         yield (iterate := iterate.next(_moved(iterate, delta), frozen))
-        has_cliffs = self._is_large and bool(_has_cliffs(iterate)[0])
-        self._cliffs_to_bear -= has_cliffs
-        if has_cliffs and self._cliffs_to_bear < 0:
+        if self._is_large and _has_cliffs(iterate)[0]:
             self._tail = self._tail or Tail(iterate.operator)
             yield (iterate := iterate.next(self._tail.without_cliffs(iterate), frozen))
         yield (iterate := iterate.power_step(frozen))
@@ -161,7 +156,7 @@ class Newton:
         )
 
 
-def _tangent_step(iterate: Iterate, frozen: Array, is_large: bool) -> Iterator[Iterate]:
+def _tangent_step(iterate: Iterate, frozen: Array, is_large: bool, starves: bool) -> Iterator[Iterate]:
     """Move to the Perron vector of J(x). A concave map lies below its tangent, so this cannot overshoot."""
     tangent = Iterate(Tangent(iterate), iterate.x, max(min(0.03, iterate.gap) * min(iterate.gap, 1), 1e-15))
     newton = Newton(tangent, settings.LONG_REACH)
@@ -169,11 +164,11 @@ def _tangent_step(iterate: Iterate, frozen: Array, is_large: bool) -> Iterator[I
         if (tangent.settled | frozen).all():
             break
         *_, tangent = newton.step(tangent, tangent.settled | frozen)
-    starves, before = is_large and iterate.operator.starves, iterate.ceiling[0]
+    before = iterate.ceiling[0]
     least = settings.LEAST_LEFT_IF_STARVING if starves else settings.LEAST_LEFT
     yield (iterate := iterate.next(np.maximum(tangent.x, least * iterate.x), frozen))
     # That leaves every other dense spot lopsided, and so seeming to grow. Power steps mend them all at once.
-    for _ in range(settings.TANGENT_ROUNDS if is_large else 1):
+    for _ in range(settings.ROUNDS_IF_STARVING if starves else settings.TANGENT_ROUNDS if is_large else 1):
         last = iterate.ceiling[0]
         for _ in range(2):
             yield (iterate := iterate.power_step(frozen))
@@ -186,7 +181,7 @@ def _is_mended(iterate: Iterate, before: float, last: float) -> bool:
     """Whether the ceiling is back where it was ``before`` a step, and has all but stopped falling."""
     [ceiling], [estimate], slack = iterate.ceiling, iterate.estimate, 1 + 0.1 * iterate.tol
     return ceiling <= slack * before and (
-        ceiling <= slack * estimate or last - ceiling < 0.1 * (ceiling - estimate)
+        ceiling <= slack * estimate or last - ceiling < settings.LEVELLED * (ceiling - estimate)
     )
 
 

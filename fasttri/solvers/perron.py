@@ -75,7 +75,8 @@ def perron(
             if (iterate := next(stream, None)) is None:
                 break
             yield iterate
-            if newton.idle_steps > settings.IDLE_STEPS:
+            is_due = method == "power" and run.iterations % settings.STEPS_BETWEEN_TESTS == 0
+            if is_due or newton.idle_steps > settings.IDLE_STEPS:
                 if leans_on_floor(iterate):
                     break
                 newton.idle_steps = 0

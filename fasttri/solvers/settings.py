@@ -67,12 +67,13 @@ STILL_FRESH = 0.12
 STALLED, PATIENCE = 0.7, 3
 #: An entry that grows this many times as fast as λ lies at the foot of a cliff.
 CLIFF = 100.0
-#: Cliffs close by a hop in a step. Where hops are few, bearing this many is quicker than smoothing them.
-CLIFFS_IN_A_SMALL_WORLD = 5
 #: A bracket under NARROW that one step widens TORN times is mended by steps with this least discount.
 NARROW, TORN, MENDING_DISCOUNT = 1e-6, 10.0, 1e-4
 #: For p < 0: the most Newton steps on one tangent, and the most rounds of three power steps after it.
 TANGENT_STEPS, TANGENT_ROUNDS = 60, 20
+#: Where entries can starve, fewer rounds pay. They end early once one takes under this share off the gap
+#: between the upper bound and the estimate.
+ROUNDS_IF_STARVING, LEVELLED = 5, 0.1
 #: The least share of an entry that a tangent step leaves. Where entries can starve, one step may finish them.
 LEAST_LEFT, LEAST_LEFT_IF_STARVING = 1e-60, 1e-255
 #: After this many tangent steps that do not halve the width, scores that lean on the floor are given up.
@@ -91,6 +92,8 @@ RAISE, SELF_SUSTAINED = 1e12, 1e6
 #: The band above the negligible scores spans this factor. Where score flows downhill, the chance that a walk
 #: crosses it is about 1 / BAND or less; where score flows uphill, it is near 1.
 BAND, RARE_CROSSING = 1e20, 1e-10
+#: Power steps that lean on the floor may never settle, so that is tested after every so many steps.
+STEPS_BETWEEN_TESTS = 1000
 #: An image below this keeps too few digits to show whether an entry grows.
 LEAST_IMAGE = 1e-315
 #: Each rescaling gains up to 300 decades.

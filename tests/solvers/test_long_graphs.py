@@ -61,12 +61,18 @@ def test_newton_steps_repeat_bit_for_bit():
     assert len(found) == 1
 
 
+def test_distant_scores_are_left_to_newtons_method_from_one_peak():
+    history = ft.centrality(graphs.geometric(5000)).history
+    assert history.phase.unique().tolist()[:2] == ["start", "newton"] and len(history) < 40
+
+
 def test_a_better_spot_beyond_the_floor_is_found():
     """From this start the best clique has a score of 1e-300."""
     g = ft.Graph.from_edges(clique(range(20)) + naive.path(range(19, 1000)) + clique(range(999, 1020)))
     result = ft.centrality(g, x0=np.maximum(10.0 ** -np.arange(1020.0), 1e-300))
     assert_solves(result, g)
     assert result.scores[-1] > 0.99 and result.scores[0] == 0
+    assert result.iterations < 65  # the drops that it leaves on the way are smoothed
 
 
 @pytest.mark.filterwarnings("ignore::fasttri.IllDeterminedWarning")

@@ -43,7 +43,15 @@ def citation_scores(n):
 
 @pytest.mark.parametrize(
     "options",
-    [{}, {"components": "each"}, {"verify": True}, {"x0": np.linspace(1, 1e-9, 1000)}, {"tol": 1e-11}],
+    [
+        {},
+        {"components": "each"},
+        {"verify": True},
+        {"x0": np.linspace(1, 1e-9, 1000)},
+        {"tol": 1e-11},
+        {"method": "power"},
+        {"balance": True},
+    ],
 )
 def test_a_citation_graph(options):
     result = ft.centrality(CITATIONS, **options)

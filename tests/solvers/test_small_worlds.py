@@ -69,3 +69,16 @@ def test_the_error_is_bounded_where_walks_seldom_visit_the_top(seed, monkeypatch
     for tol in (1e-7, 1e-8):
         result = ft.spectral_clustering_coefficient(g, tol=tol)
         assert np.abs(result.scores - sharp.scores).max() <= result.error <= tol**0.5
+
+
+@pytest.mark.parametrize("kind", ["binary", "clustering"])
+def test_entries_that_starve_under_the_minimum_go_in_few_steps(kind):
+    result = ft.centrality(TEAMS, 0, -np.inf, tensor=kind)
+    assert_solves(result, TEAMS, 0, -np.inf, kind)
+    assert result.iterations < 100
+
+
+def test_a_restart_spares_a_hub_and_its_clique_newtons_method():
+    blades = [edge for first in range(100, 1300, 2) for edge in clique([0, first, first + 1])]
+    result = ft.centrality(ft.Graph.from_edges(blades + path(range(7)) + clique(range(6, 19))))
+    assert result.history.phase.unique().tolist() == ["start", "accelerate"] and result.iterations < 35
