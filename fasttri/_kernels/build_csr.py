@@ -11,7 +11,6 @@ from fasttri._runtime.jit import kernel
 from fasttri._util.arrays import Array
 
 SUM, MAX, MIN, MEAN = range(4)
-_ROUNDING = 1e-9  # the halves of a computed symmetric matrix may differ by this share
 
 
 @kernel
@@ -49,11 +48,12 @@ def match_mirrors(indptr: Array, indices: Array, cursor: Array, first: int, end:
 
 
 @kernel
-def lists_both_ways(arcs: Array, weights: Array) -> bool:
+def lists_both_ways(arcs: Array, weights: Array, rounding: float) -> bool:
     """Whether the rows of each edge weigh as much in one direction as in the other.
 
     ``arcs`` (rows,) is sorted, and holds a number for each row's edge, doubled, plus 1 if the row runs from
-    the higher node to the lower. ``weights`` (rows,) is positive.
+    the higher node to the lower. ``weights`` (rows,) is positive. The two may differ by the share
+    ``rounding``, as the halves of a computed symmetric matrix do.
     """
     upward = downward = 0.0
     for at in range(arcs.size):
@@ -62,7 +62,7 @@ def lists_both_ways(arcs: Array, weights: Array) -> bool:
         else:
             upward += weights[at]
         if at + 1 == arcs.size or arcs[at + 1] >> 1 != arcs[at] >> 1:
-            if not abs(upward - downward) <= _ROUNDING * min(upward, downward):
+            if not abs(upward - downward) <= rounding * min(upward, downward):
                 return False
             upward = downward = 0.0
     return True

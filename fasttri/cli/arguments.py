@@ -32,7 +32,10 @@ def parse(words: list[str] | None) -> dict[str, Any]:
         )
         command.add_argument("graph", metavar="GRAPH", help="a file, - for standard input, or karate")
         module.add_options(command.add_argument)
-        reading.add_options(command.add_argument_group("reading").add_argument)
+        add_reading = command.add_argument_group("reading").add_argument
+        reading.add_options(add_reading)
+        if name in ("rank", "triads", "links"):
+            reading.add_time_options(add_reading)
         _add_output(command.add_argument_group("output").add_argument, graphs=name in ("rank", "edges"))
         _add_resources(command.add_argument_group("resources").add_argument, name)
     return vars(parser.parse_args(words))

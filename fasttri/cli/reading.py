@@ -22,6 +22,11 @@ OPTIONS = (
     "repeats",
     "missing",
     "decimal",
+    "thousands",
+    "encoding",
+    "drop_missing",
+    "mirrored",
+    "split",
     "normalize",
     "max_size",
     "mmap",
@@ -55,6 +60,17 @@ def add_options(add: Any) -> None:
         help="a spelling that is no node, such as NA; repeatable",
     )
     add("--decimal", metavar="MARK", help="the weights' decimal mark, a point or a comma (detected)")
+    add("--thousands", metavar="MARK", help="the mark between the weights' thousands")
+    add("--encoding", metavar="NAME", help="of a text that is neither UTF-8 nor UTF-16, such as cp1251")
+    add(
+        "--drop-missing", "--drop_missing", action="store_true", help="skip rows that lack a weight or a time"
+    )
+    add(
+        "--mirrored",
+        action=argparse.BooleanOptionalAction,
+        help="whether a row and its reverse count once (detected)",
+    )
+    add("--split", metavar="MARK", help="in a table of groups, what separates the members within a cell")
     add(
         "--normalize",
         action=argparse.BooleanOptionalAction,
@@ -93,10 +109,23 @@ def add_options(add: Any) -> None:
     add("--on", metavar="COLUMN", help="the column of labels in --node-data (one such as id, or the first)")
 
 
+def add_time_options(add: Any) -> None:
+    add(
+        "--time-format",
+        "--time_format",
+        metavar="FORMAT",
+        help="the times' pattern, such as %%d/%%m/%%Y, or s, ms, us, ns, excel or mixed",
+    )
+    add("--timezone", metavar="ZONE", help="the zone of times without an offset, and of the periods")
+
+
 def read_periods(name: str, given: dict[str, Any]) -> dict[Any, ft.Graph]:
     options, node_table = _arguments(given)
     if "every" not in options:
-        raise ValueError("--time, --cumulative and --dayfirst need --every, the length of a period")
+        raise ValueError(
+            "the options for times need --every, the length of a period. For groups without times, give "
+            "--format groups with --source and --target"
+        )
     graphs = ft.snapshots(name, **options)
     if first := next(
         iter(graphs.items()), None
@@ -118,6 +147,8 @@ def log_arguments(given: dict[str, Any]) -> dict[str, Any]:
 def _arguments(given: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     """The arguments of the reader, and those of ``with_node_data``."""
     options = {"nodes" if name == "roster" else name: value for name, value in given.items()}
+    if isinstance(time := options.get("time"), str | list):  # a date and a clock may be two flags or one
+        options["time"] = names(time if isinstance(time, str) else ",".join(time))
     if "keep" in options:
         options["keep"] = options["keep"] or True
     if "on" in options and "node_data" not in options:

@@ -30,7 +30,7 @@ from fasttri.io.values import renamed
 
 _NOT_CONVERGED, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
 _CONNECT_SECONDS = 10
-_TIME_OPTIONS = ("every", "time", "cumulative", "dayfirst")
+_TIME_OPTIONS = ("every", "time", "cumulative", "dayfirst", "time_format", "timezone", "group", "member")
 
 
 def main(argv: list[str] | None = None) -> int:

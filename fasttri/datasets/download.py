@@ -24,6 +24,7 @@ class _Source(NamedTuple):
     n_nodes: int
     n_edges: int
     member: str | None = None  # the edge list's path, if ``remote`` is a zip archive
+    is_directed: bool = False
 
     @property
     def file_name(self) -> str:
@@ -38,7 +39,7 @@ _SOURCES = {
     "musae_squirrel_edges": _Source(
         "wikipedia.zip", 5_201, 198_353, "wikipedia/squirrel/musae_squirrel_edges.csv"
     ),
-    "soc-Slashdot0902": _Source("soc-Slashdot0902.txt.gz", 82_168, 504_230),
+    "soc-Slashdot0902": _Source("soc-Slashdot0902.txt.gz", 82_168, 504_230, is_directed=True),
     "com-DBLP": _Source("bigdata/communities/com-dblp.ungraph.txt.gz", 317_080, 1_049_866),
     "com-LiveJournal": _Source("bigdata/communities/com-lj.ungraph.txt.gz", 3_997_962, 34_681_189),
     "com-Orkut": _Source("bigdata/communities/com-orkut.ungraph.txt.gz", 3_072_441, 117_185_083),
@@ -82,7 +83,7 @@ def load(
     progress : bool, optional
         By default a bar appears after two seconds of a download, on a terminal or in a notebook.
     directed : bool
-        Whether to keep the direction of the edges.
+        Whether to keep the direction of the edges. In a data set that has none, each edge becomes two arcs.
 
     Returns
     -------
@@ -137,7 +138,7 @@ def _in_data_folder(source: _Source) -> Path | None:
 
 
 def _read_checked(path: Path, source: _Source, directed: bool) -> Graph:
-    g = read_graph(path, directed=directed)
+    g = read_graph(path, directed=checks.flag("directed", directed) and source.is_directed)
     if (g.n_nodes, g.n_edges) != (source.n_nodes, source.n_edges):
         raise GraphFormatError(
             f"it has {g.n_nodes:,} nodes and {g.n_edges:,} edges, not {source.n_nodes:,} and "
@@ -145,7 +146,7 @@ def _read_checked(path: Path, source: _Source, directed: bool) -> Graph:
             cure="Replace it, or open it as it is with read_graph",
             file=str(path),
         )
-    return g
+    return Graph(g, directed=True) if directed and not source.is_directed else g
 
 
 def _download(pooch: Any, source: _Source, path: Path, bar: Progress) -> None:

@@ -21,7 +21,7 @@ from fasttri.io.keeping import as_signs, check_kept
 from fasttri.io.labels import given_nodes
 from fasttri.io.limits import check_node_count
 from fasttri.io.node_tables import read_roster, with_roster
-from fasttri.io.weights import check_unnamed, check_weights
+from fasttri.io.weights import check_unnamed, check_weights, without_gaps
 
 
 def read(path: str | os.PathLike[str], options: Options, roster: Any = None) -> GraphData:
@@ -43,13 +43,11 @@ def built(table: EdgeTable, options: Options) -> GraphData:
     return data
 
 
-def build(table: EdgeTable, options: Options, may_mirror: bool = True) -> tuple[GraphData, bool]:
-    """The graph of a table, and whether the table turned out to list every edge both ways with one weight.
-
-    Such a table has no repeats, unless ``may_mirror`` is false.
-    """
+def build(table: EdgeTable, options: Options) -> tuple[GraphData, bool]:
+    """The graph of a table, and whether it was taken to list every edge both ways, and so without repeats."""
     check_node_count(len(table.labels), bytes_each=0)
     check_kept(table.offered, options)
+    table = without_gaps(table, options)
     if options.sign is not None:
         table = with_signs_apart(table, options)
     one_kind = table.direction if isinstance(table.direction, int) else None
@@ -59,7 +57,9 @@ def build(table: EdgeTable, options: Options, may_mirror: bool = True) -> tuple[
         listed = table if one_kind is not None or not directed else _with_reversed_edges(table)
         weights = None if options.weight is None else check_weights(listed)
         rule = options.repeats if options.weighted else "max"
-        rows = weighted_rows(listed, weights, rule, directed, may_mirror)
+        rows = weighted_rows(listed, weights, rule, directed, options.mirrored)
+        if not directed and rows.links:
+            table = _with_mirrors_checked(table, rows.mirrored, options)
         found |= {"zero_weights": rows.zeros, "joined": rule if options.weighted else None}
     else:
         rows = simple_rows(table)
@@ -90,6 +90,18 @@ def build(table: EdgeTable, options: Options, may_mirror: bool = True) -> tuple[
     if table.edge_columns or table.signs is not None:
         data = with_edge_values(data, table)
     return both_ways_directed(data) if options.directed else data, rows.mirrored
+
+
+def _with_mirrors_checked(table: EdgeTable, mirrored: bool, options: Options) -> EdgeTable:
+    if options.mirrored and not mirrored:
+        cure = "leave out mirrored=, and give repeats='max' to count an edge once"
+        raise InputError("it does not list every edge both ways with one weight", cure=cure)
+    if mirrored and options.mirrored is None and options.repeats == "count" and not table.is_matrix:
+        return table.doubted(
+            "every edge is listed equally often both ways, so counted each two such rows once; "
+            "to count every row, give mirrored=False, and if this is right, mirrored=True"
+        )
+    return table
 
 
 def both_ways_directed(data: GraphData) -> GraphData:

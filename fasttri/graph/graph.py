@@ -47,6 +47,13 @@ class Graph:
     sign : True, str or int, optional
         The attribute or column that gives ``signs``. True takes one called "sign", or else the weights. An
         edge has the sign of the sum of its rows, and each row's weight is taken by its size.
+    drop_missing : bool
+        Whether to drop and count the rows or cells that lack a weight, in place of refusing them.
+    mirrored : bool, optional
+        Whether u → v and v → u say the same thing, and count once. By default they do if every edge is listed
+        both ways with one weight, and at one time. False makes them two rows of an edge.
+    decimal, thousands : str, optional
+        The marks in weights that are text, where one such as 1,234 leaves them in doubt.
 
     Examples
     --------
@@ -67,13 +74,27 @@ class Graph:
         repeats: str = "sum",
         keep: Any = None,
         sign: Any = None,
+        drop_missing: bool = False,
+        mirrored: bool | None = None,
+        decimal: str | None = None,
+        thousands: str | None = None,
     ) -> None:
         if isinstance(data, str | os.PathLike):
             raise TypeError(
                 f"data must be a matrix, a graph or a frame; for a file, use read_graph({data!r})"
             )
         if not isinstance(data, io.GraphData):
-            options = io.Options(weight=weight, directed=directed, repeats=repeats, keep=keep, sign=sign)
+            options = io.Options(
+                weight=weight,
+                directed=directed,
+                repeats=repeats,
+                keep=keep,
+                sign=sign,
+                drop_missing=drop_missing,
+                mirrored=mirrored,
+                decimal=decimal,
+                thousands=thousands,
+            )
             if isinstance(data, Graph):
                 labels = data._data.labels if nodes is None else node_labels(given_nodes(nodes), data.n_nodes)
                 data = rebuild(replace(data._data, labels=labels), options)
@@ -95,6 +116,10 @@ class Graph:
         missing: Any = (),
         keep: Any = None,
         sign: Any = None,
+        drop_missing: bool = False,
+        mirrored: bool | None = None,
+        decimal: str | None = None,
+        thousands: str | None = None,
     ) -> Graph:
         """Build a graph from its edges.
 
@@ -106,7 +131,7 @@ class Graph:
             The whole node set and its order. An endpoint outside it is an error.
         source, target : optional
             The frame's endpoint columns, if they do not have the usual names.
-        weight, directed, repeats, keep, sign
+        weight, directed, repeats, keep, sign, drop_missing, mirrored, decimal, thousands
             As in ``Graph``. ``weight`` may also be an array with a weight for each row.
         missing : list, optional
             Labels that are no node. Their rows, and those with a gap, are dropped and counted.
@@ -134,6 +159,10 @@ class Graph:
             missing=missing,
             keep=keep,
             sign=sign,
+            drop_missing=drop_missing,
+            mirrored=mirrored,
+            decimal=decimal,
+            thousands=thousands,
         )
         return cls(built(io.from_edges(edges, nodes, options), options))
 
@@ -146,19 +175,29 @@ class Graph:
         member: Any = None,
         weight: str | None = None,
         max_size: int | None = None,
+        split: str | None = None,
+        format: str | None = None,
+        **reading: Any,
     ) -> Graph:
         """Build the graph that joins the members of each group, such as the authors of each paper.
 
         Parameters
         ----------
         groups : iterable of member lists, XGI hypergraph, data frame or path
-            A frame or file has a row for each member of each group.
+            A frame or file has a row for each member of each group. A file may also be a two-mode network in
+            Pajek's or KONECT's format, or a hypergraph in HIF.
         group, member : str or int, optional
             Its columns, if they are not called "group" and "member".
         weight : {"count", "newman"}, optional
             Each shared group adds 1 to an edge's weight, or 1 / (size − 1).
         max_size : int, optional
             Larger groups join nobody, and are counted in ``report``. Their members stay nodes.
+        split : str, optional
+            What separates the members within a cell, such as ";".
+        format : {"biadjacency", "groups"}, optional
+            A matrix with members as rows and groups as columns, or a file with one group a line.
+        **reading
+            ``delimiter``, ``header``, ``encoding``, ``missing`` and ``drop_missing``, as in ``read_graph``.
 
         Returns
         -------
@@ -175,11 +214,14 @@ class Graph:
         >>> ft.Graph.from_groups([["Ada", "Bo", "Cy"], ["Ada", "Bo"]], weight="newman").adjacency.toarray()[0]
         array([0. , 1.5, 0.5])
         """
-        options = io.Options(
-            "groups", group, member, weight=weight, max_size=max_size, end_names=("group", "member")
-        )
+        if unknown := sorted(reading.keys() - {"delimiter", "header", "encoding", "missing", "drop_missing"}):
+            raise TypeError(f"from_groups takes no argument {unknown[0]!r}")
+        kind = "groups" if format is None else checks.choice("format", format, ("biadjacency", "groups"))
+        reading |= {"weight": weight, "max_size": max_size, "split": split, "end_names": ("group", "member")}
+        options = io.Options(kind, group, member, **reading)
         if isinstance(groups, str | os.PathLike):
-            return cls(read(groups, with_membership_columns(options)))
+            is_table = format is None or (kind == "groups" and (group, member) != (None, None))
+            return cls(read(groups, with_membership_columns(options) if is_table else options))
         return cls(built(io.from_groups(groups, options), options))
 
     @property
@@ -495,6 +537,11 @@ def read_graph(
     keep: Any = None,
     sign: Any = None,
     nodes: Any = None,
+    encoding: str | None = None,
+    thousands: str | None = None,
+    drop_missing: bool = False,
+    mirrored: bool | None = None,
+    split: str | None = None,
 ) -> Graph:
     """Read a graph from a file, working out its format. ``report`` says how it was understood.
 
@@ -510,12 +557,14 @@ def read_graph(
         What separates a table's columns.
     header : bool, optional
         Whether a table's first row names its columns.
-    weight, directed, repeats, keep, sign
-        As in ``Graph``. For ``format="groups"``, ``weight`` and ``max_size`` are as in ``Graph.from_groups``.
+    weight, directed, repeats, keep, sign, drop_missing, mirrored, decimal, thousands
+        As in ``Graph``.
+    max_size, split
+        For ``format="groups"``, these and ``weight`` are as in ``Graph.from_groups``.
+    encoding : str, optional
+        Of a text that is neither UTF-8 nor UTF-16, such as "cp1251".
     missing : list of str, optional
         Spellings, such as "NA", that are no node. Their rows are dropped and counted.
-    decimal : {".", ","}, optional
-        The decimal mark, where a weight such as 1,234 leaves it in doubt.
     normalize : bool, optional
         Whether labels that differ only in spelling, such as 2 and 2.0, are one node.
     mmap : bool
@@ -558,6 +607,11 @@ def read_graph(
         mmap,
         keep=keep,
         sign=sign,
+        encoding=encoding,
+        thousands=thousands,
+        drop_missing=drop_missing,
+        mirrored=mirrored,
+        split=split,
     )
     return Graph(read(path, options, nodes))
 

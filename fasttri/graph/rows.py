@@ -54,9 +54,12 @@ def simple_rows(table: EdgeTable) -> Rows:
 
 
 def weighted_rows(
-    table: EdgeTable, weights: Array | None, rule: str, directed: bool, may_mirror: bool
+    table: EdgeTable, weights: Array | None, rule: str, directed: bool, mirrored: bool | None
 ) -> Rows:
-    """The graph in which ``rule`` joins the rows of each edge, or of each arc if it is ``directed``."""
+    """The graph in which ``rule`` joins the rows of each edge, or of each arc if it is ``directed``.
+
+    ``mirrored`` is as in ``read_graph``.
+    """
     node_bits = len(table.labels).bit_length()
     arcs, loops, zeros = np.empty(len(table), np.int64), 0, 0
     for rows, low, high, first in _ordered_ends(table):
@@ -71,9 +74,14 @@ def weighted_rows(
     order = _sort_stably(arcs, 2 * node_bits + 1)[zeros:]
     arcs, links = arcs[zeros:], len(order)
     values = np.ones(links) if weights is None or rule == "count" else weights.take(order)
-    del order
     distinct = links - int(np.count_nonzero(arcs[1:] == arcs[:-1]))
-    mirrored = may_mirror and not directed and build_csr.lists_both_ways(arcs, values)
+    mirrored = (
+        mirrored is not False
+        and not directed
+        and build_csr.lists_both_ways(arcs, values, table.rounding)
+        and (mirrored or _at_the_same_times(table, order, arcs, values))
+    )
+    del order
     if mirrored and rule in ("sum", "count"):
         upward = arcs & 1 == 0
         arcs, values = arcs[upward], values[upward]
@@ -87,6 +95,18 @@ def weighted_rows(
         )
     indptr, indices, entries = _filled(keys, values, downward, len(table.labels))
     return Rows(indptr, indices, entries, loops, links, distinct, zeros - loops, mirrored)
+
+
+def _at_the_same_times(table: EdgeTable, order: Array, arcs: Array, values: Array) -> bool:
+    """Whether each edge's two directions also agree at each time. A reply is no mirror of its message."""
+    times = table.read_times() if table.times is None and table.read_times and len(arcs) else table.times
+    if times is None or not len(arcs):
+        return True
+    moments = np.unique(times[order], return_inverse=True)[1]
+    again = np.lexsort((arcs, moments, arcs >> 1))
+    arcs, moments = arcs[again], moments[again]
+    events = np.cumsum((np.diff(arcs >> 1, prepend=0) != 0) | (np.diff(moments, prepend=0) != 0))
+    return build_csr.lists_both_ways(events << 1 | arcs & 1, values[again], table.rounding)
 
 
 def rows_by_edge(table: EdgeTable) -> tuple[Array, Array]:

@@ -22,7 +22,7 @@ _DEEPEST_NESTING = 4
 _MOST_MEMBERS_OPENED = 50
 _NOTES = re.compile(
     r"\.|(read_?me|licen[sc]e|copying|notes?|citation|about|info|description|meta|ent)(\b|_)"
-    r"|.*\.(md|rst|pdf|docx?|rtf|html?|bib|png|jpe?g|svg|py|r|m)$"
+    r"|.*\.(md|rst|pdf|docx?|rtf|html?|bib|png|jpe?g|svg|py|r|m|clu|vec|per|cls|hie)$"
 )
 _NODE_LIST = re.compile(r"(?!.*(edge|link)).*(?<![a-z])(nodes|nodelist|vertices|attributes|labels)(?![a-z])")
 _WORDS = re.compile(rb"[A-Za-z]{2,},? +[a-z]+,? +[A-Za-z]+")

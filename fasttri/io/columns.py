@@ -43,7 +43,26 @@ _WEIGHTS: tuple[str, ...] = (
     "combinedscore",
 )
 _WEIGHTS += ("rating",)
-_TIMES = ("time", "timestamp", "datetime", "date", "ts", "t", "when", "createdat", "year", "month", "day")
+_TIMES: tuple[str, ...] = (
+    "time",
+    "timestamp",
+    "datetime",
+    "date",
+    "ts",
+    "t",
+    "when",
+    "createdat",
+    "year",
+    "month",
+    "day",
+)
+_TIMES += ("timeset", "interval")
+_TIME_WORDS = {"time", "timestamp", "date", "datetime", "year", "clock"}
+_DATE = re.compile(
+    r"(\w{3},? )?(\d{1,4}([-/.])\d{1,2}\3\d{1,4}(?![.\d])|\d{1,2}:\d\d\b"
+    r"|(\d\d? \w{3,9}|\w{3,9} \d\d?),? \d{4}\b)"
+)
+_PUNCTUATION = re.compile(r"[\s_.:#%-]+")
 _NO_WEIGHTS = (*_TIMES, "", "unnamed0", "id", "index", "edgeid", "key", "layer", "type")
 
 
@@ -57,11 +76,12 @@ class Columns(NamedTuple):
     guessed: bool
     sign: int | None = None  # None also where the weights are kept, and give the signs
     kept: tuple[int, ...] = ()
+    clock: tuple[int, ...] = ()  # what is joined to the times
 
     @property
     def carried(self) -> tuple[int, ...]:
-        """The kept columns and that of the signs."""
-        return self.kept if self.sign is None or self.sign in self.kept else (*self.kept, self.sign)
+        """The kept columns, and those of the signs and the clock."""
+        return tuple(dict.fromkeys((*self.kept, *self.clock, *[self.sign] * (self.sign is not None))))  # type: ignore[arg-type]
 
 
 def _spellings(words: Sequence[str]) -> list[str]:
@@ -71,13 +91,16 @@ def _spellings(words: Sequence[str]) -> list[str]:
 # Best first, so that "source" and "target" win over the "start" and "end" of a time span.
 _NAME_PAIRS = [
     (_spellings(["source"]), _spellings(["target"])),
+    (_spellings(["from"]), _spellings(["to"])),
+    (_spellings(["src"]), _spellings(_ENDS[1:6])),
+    (_spellings(["sender"]), _spellings(["receiver", "recipient"])),
     (_spellings(_STARTS[:3]), _spellings(_ENDS[:7])),
     *(([stem + a], [stem + b]) for stem in _STEMS for a, b in ("12", "ab", "01")),
     (_spellings([word for word in _STARTS if word != "start"]), _spellings(_ENDS)),
     (_spellings(["start"])[1:], _spellings(["end"])[1:]),
 ]
 # Usual in a header, but as likely to be labels or other data, so they never prove that a row is one.
-_WEAK_PAIRS = [(["u"], ["v"]), (["i"], ["j"]), (["head"], ["tail"]), (["parent"], ["child"])]
+_WEAK_PAIRS = [(["u"], ["v"]), (["i"], ["j"]), (["tail"], ["head"]), (["parent"], ["child"])]
 
 
 def named_endpoints(names: Sequence[Any], weak: bool = False) -> tuple[int, int] | None:
@@ -89,8 +112,46 @@ def named_endpoints(names: Sequence[Any], weak: bool = False) -> tuple[int, int]
         start = next((name for name in starts if name in plain), None)
         end = next((name for name in ends if name in plain), None)
         if start and end:
-            return plain.index(start), plain.index(end)
+            is_triple = start == "tail" and "relation" in plain  # knowledge graphs run from head to tail
+            return (
+                (plain.index(end), plain.index(start))
+                if is_triple
+                else (plain.index(start), plain.index(end))
+            )
     return (0, 1) if plain[:2] == ["start", "end"] else None
+
+
+def opposite_names(names: Sequence[Any]) -> list[tuple[int, int]]:
+    """The pairs of columns, such as from_user and to_user, whose names differ only in a word for each end."""
+    sides: tuple[dict[Any, int], dict[Any, int]] = ({}, {})
+    for at, name in enumerate(names[:50]):
+        words = words_of(str(name))
+        for side, marks in zip(sides, (_STARTS, _ENDS), strict=True):
+            rest = tuple(word for word in words if word not in marks)
+            if len(rest) == len(words) - 1 > 0 and min(map(len, rest)) > 1 and not is_time(name, ""):
+                side.setdefault(rest, at)
+    return [(at, sides[1][rest]) for rest, at in sides[0].items() if rest in sides[1] and rest[-1].isalpha()]
+
+
+def is_time(name: Any, cell: str) -> bool:
+    """Whether a column's name, or a cell of it, says that it holds times. Without a name, Unix seconds do."""
+    if name is None:
+        return bool(_DATE.match(cell) or re.fullmatch(r"[1-9]\d{8,}(\.\d+)?", cell))
+    return bool(_plain(name) in _TIMES or _TIME_WORDS.intersection(words_of(str(name))) or _DATE.match(cell))
+
+
+def is_weight_name(name: Any) -> bool:
+    """Whether a column has one of the usual names for weights."""
+    return _plain(name) in _WEIGHTS
+
+
+def _is_no_amount(name: Any) -> bool:
+    return _plain(name) in _NO_WEIGHTS or words_of(str(name))[-1:] in (
+        ["id"],
+        ["index"],
+        ["timestamp"],
+        ["date"],
+    )
 
 
 def check_endpoint_arguments(source: Any, target: Any) -> None:
@@ -116,7 +177,8 @@ def choose_columns(names: Sequence[Any] | None, numeric: Sequence[bool], options
     wants_weights = options.weight is True or weights_sign
     if options.time is True and names is not None:
         time = _other_column(names, named_endpoints(names, weak=True) or (), _TIMES)
-    free = [at for at in range(max(width, 2)) if at not in (weight, time, sign)]
+    clock = tuple(_given_column(names, width, wanted, "time") for wanted in options.clock)
+    free = [at for at in range(max(width, 2)) if at not in (weight, time, sign, *clock)]
     ends, guessed = _endpoints(names, width, free, options)
     if weight in ends or time in ends or (weight is not None and weight == time):
         raise ValueError("source=, target=, weight= and time= must be different columns")
@@ -135,9 +197,7 @@ def choose_columns(names: Sequence[Any] | None, numeric: Sequence[bool], options
         weight = 2
     if weight is None and wants_weights:
         numbers = [
-            at
-            for at in rest
-            if numeric[at] and (_plain(names[at]) not in _NO_WEIGHTS if names else at > max(ends))
+            at for at in rest if numeric[at] and (not _is_no_amount(names[at]) if names else at > max(ends))
         ]
         numbers = numbers or [at for at in (sign,) if at is not None]
         if len(numbers) != 1:
@@ -153,7 +213,7 @@ def choose_columns(names: Sequence[Any] | None, numeric: Sequence[bool], options
         weight = numbers[0]
     sign = weight if weights_sign else sign
     is_weighed = options.weight is not None and not options.has_weight_array
-    used = [*ends, time, sign, weight if is_weighed else None]
+    used = [*ends, time, *clock, sign, weight if is_weighed else None]
     direction = None if names is None else _other_column(names, (*used, weight), ("type",))  # Gephi's
     spelled = column_names(names, width) if options.keep else []
     if names is not None and str(names[0]) in ("", "Unnamed: 0"):
@@ -163,7 +223,7 @@ def choose_columns(names: Sequence[Any] | None, numeric: Sequence[bool], options
         sign = None
     elif not is_weighed and weight in (sign, *kept):
         weight = None  # so it is not counted as dropped
-    return Columns(ends, weight, direction, time, guessed, sign, kept)
+    return Columns(ends, weight, direction, time, guessed, sign, kept, clock)
 
 
 def column_names(names: Sequence[Any] | None, width: int) -> list[str]:
@@ -185,7 +245,7 @@ def ignored_columns(
     names: Sequence[Any] | None, filled: Sequence[bool], chosen: Columns, table: EdgeTable
 ) -> tuple[str, ...]:
     """The columns that hold something and that the report does not otherwise account for."""
-    used = [*chosen.ends, chosen.time, chosen.sign, *chosen.kept]
+    used = [*chosen.ends, chosen.time, *chosen.carried]
     used += [chosen.weight] * (table.weights is not None) + [chosen.direction] * bool(np.any(table.direction))
     spelled = column_names(names, len(filled))
     return tuple(spelled[at] for at, holds in enumerate(filled) if holds and at not in used)
@@ -213,6 +273,13 @@ def _endpoints(
                 "two columns have the same endpoint name", cure="give source= and target= as positions"
             )
         return found, False
+    for pair in opposite_names(names or ()):
+        # Further back, such a pair may describe the endpoints, as from_city and to_city do.
+        before = [at for at in free if at < max(pair) and at not in pair]
+        if set(pair) <= set(free) and all(
+            _is_no_amount(names[at]) or is_time(names[at], "") for at in before if names
+        ):
+            return pair, False
     if len(free) < 2 or (names is not None and width < 2):
         raise ValueError(f"a table of edges needs two endpoint columns, and this has {min(len(free), width)}")
     if names is not None and len(free) > 2 and names[0] in ("", "Unnamed: 0"):  # pandas' and R's row numbers
@@ -256,10 +323,10 @@ def _given_column(names: Sequence[Any] | None, width: int, wanted: Any, argument
     if column is None and names is None:
         cure = "check it, or give a position from 0"
         if argument in ("group", "member"):
-            cure += '. For a file with one group a line, use read_graph with format="groups"'
+            cure += '. Give format="groups" for one group a line, or format="biadjacency" for a matrix'
         raise InputError(f"no header row holds the column {argument}={wanted!r}", cure=cure)
     if column is None or not 0 <= column < width:
-        raise ValueError(
+        raise InputError(
             f"{argument}={wanted!r} must be one of {_listed(names, width)}, or a position from 0"
         )
     return column
@@ -275,4 +342,4 @@ def words_of(name: str) -> list[str]:
 
 
 def _plain(name: Any) -> str:
-    return re.sub(r"[\s_.:#%-]+", "", str(name).casefold())
+    return _PUNCTUATION.sub("", str(name).casefold())

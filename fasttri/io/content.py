@@ -14,9 +14,10 @@ from fasttri._util.memory import available_bytes, format_bytes
 from fasttri.errors import InputError, InputTooLargeError
 
 LONGEST_LINE = 32 << 20
+GUESSED_ENCODING = "windows-1252"
 MARKUP = re.compile(rb"\s*<(\?xml|!--|!DOCTYPE|(\w+:)?(graphml|gexf|html)\b)", re.IGNORECASE)
 GML = re.compile(rb'\s*(?:#[^\r\n]*+\s*+|(?!graph\b)\w++\s++(?:"[^"]*+"|[\d.]++)\s++){0,40}+graph\s*\[')
-JSON = re.compile(rb'\s*\{\s*"[^"\n]*"\s*:')
+JSON = re.compile(rb'\s*(?:\[\s*)?\{\s*"[^"\n]*"\s*:')
 ZIP, HDF5, MATLAB, PARQUET, NPY = b"PK\x03\x04", b"\x89HDF", b"MATLAB ", b"PAR1\x15", b"\x93NUMPY"
 
 _BINARY = (ZIP, HDF5, MATLAB, PARQUET, NPY, b"\x89FASTTRI", b"\x1f\x8b", b"BZh", b"\xfd7zXZ")
@@ -41,15 +42,14 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith(ZIP) and "xl/workbook.xml" in zipfile.ZipFile(io.BytesIO(content)).namelist()
 
 
-def as_utf8(content: bytes) -> tuple[bytes, str]:
+def as_utf8(content: bytes, encoding: str | None = None) -> tuple[bytes, str]:
     """Text as UTF-8 without a byte-order mark, and the encoding that it had."""
-    encoding = _wide_encoding(content)
-    if encoding:
+    if encoding := encoding or _wide_encoding(content):
         try:
             content = content.decode(encoding).encode()
-        except UnicodeDecodeError:
+        except UnicodeError:
             raise InputError(
-                f"it is cut short or is not {encoding} text", cure="save it again as UTF-8"
+                f"it is cut short or is not {encoding} text", cure="check encoding=, or save it as UTF-8"
             ) from None
     if b"\x00" in content:
         raise LineError(
@@ -62,9 +62,17 @@ def as_utf8(content: bytes) -> tuple[bytes, str]:
     try:
         content.decode()
     except UnicodeDecodeError as error:
-        return _from_windows_1252(content, error.start), "windows-1252"
+        return _from_windows_1252(content, error.start), GUESSED_ENCODING
     # Joined files keep their marks at the start of a line.
     return content.removeprefix(codecs.BOM_UTF8).replace(b"\n" + codecs.BOM_UTF8, b"\n"), encoding or "utf-8"
+
+
+def guess_of_encoding(text: bytes) -> str:
+    """What to say of a text that was not UTF-8, and now is."""
+    at = found.start() if (found := re.search(rb"[\x80-\xff]", text)) else 0
+    start = text[max(0, at - 20) : at + 40].decode(errors="ignore")
+    example = next((word for word in re.split(r"[ \t\r\n,;|\"]", start) if not word.isascii()), "")
+    return f"the text is not UTF-8, so read it as Windows-1252, which gives {example!r}"
 
 
 def numbered_lines(text: bytes) -> Iterator[tuple[int, str]]:
@@ -94,7 +102,9 @@ def _from_windows_1252(content: bytes, first_fault: int) -> bytes:
         with contextlib.suppress(UnicodeDecodeError):
             return content.decode("cp1252").encode()
     raise LineError(
-        line_at(content, first_fault), "the text is not all UTF-8, UTF-16 or Windows-1252", "save it as UTF-8"
+        line_at(content, first_fault),
+        "the text is not all UTF-8, UTF-16 or Windows-1252",
+        "give encoding=, or save it as UTF-8",
     )
 
 

@@ -53,6 +53,12 @@ class EdgeTable:
         The names among which ``keep`` chose.
     groups : Groups or None
         The groups of which the rows are the pairs. Their members are spelled as ``first`` is.
+    read_times : callable or None
+        Gives what any columns of times hold in each row, or None, where no times were asked for.
+    rounding : float
+        The share by which two weights may differ and still be the same.
+    first_mode : array or None
+        In a two-mode network, the own names of the nodes that come first in ``labels``.
     """
 
     first: Array
@@ -70,6 +76,9 @@ class EdgeTable:
     edge_columns: dict[str, Column] = field(default_factory=dict)
     offered: tuple[tuple[str, ...], ...] = ()
     groups: Groups | None = None
+    read_times: Callable[[], Array | None] | None = None
+    rounding: float = 1e-9
+    first_mode: Array | None = None
 
     def __len__(self) -> int:
         return len(self.first)
@@ -77,6 +86,17 @@ class EdgeTable:
     def reported(self, **fields: Any) -> EdgeTable:
         """The same rows with more in their report."""
         return replace(self, report=replace(self.report, **fields))
+
+    def doubted(self, *doubts: str | None) -> EdgeTable:
+        """The same rows with more reasons to doubt their reading."""
+        if not any(doubts):
+            return self
+        return self.reported(doubt=". Also ".join(filter(None, (self.report.doubt, *doubts))))
+
+    def without_rows(self, gaps: Array) -> EdgeTable:
+        """The table without the rows that lack a value, which it counts. Their nodes stay."""
+        missing = self.report.missing_rows + int(np.count_nonzero(gaps))
+        return self.take(np.flatnonzero(~gaps)).reported(missing_rows=missing)
 
     def positions(self, rows: Any = slice(None)) -> tuple[Array, Array]:
         """The endpoints of these rows as positions in ``labels``, with -1 for a stranger."""
@@ -91,7 +111,9 @@ class EdgeTable:
             if hasattr(column := getattr(self, name), "dtype")
         }
         columns["edge_columns"] = {name: column.at(rows) for name, column in self.edge_columns.items()}
-        line_of = self.line_of
+        line_of, read_times = self.line_of, self.read_times
+        if read_times:
+            columns["read_times"] = lambda: None if (times := read_times()) is None else times[rows]
         return replace(
             self, **columns, groups=None, line_of=line_of and (lambda row: line_of(int(rows[row])))
         )

@@ -17,10 +17,11 @@ from fasttri._util.memory import available_bytes, format_bytes
 from fasttri.errors import GraphFormatError, InputTooLargeError
 from fasttri.io.archives import unpack
 from fasttri.io.columns import check_endpoint_arguments
-from fasttri.io.content import as_utf8
+from fasttri.io.content import GUESSED_ENCODING, as_utf8, guess_of_encoding
 from fasttri.io.edge_table import EdgeTable
-from fasttri.io.format_table import BINARY, TEXT, checked_arguments, detect, named_format
+from fasttri.io.format_table import BINARY, TEXT, TWO_MODES, checked_arguments, detect, named_format
 from fasttri.io.graph_data import GraphData
+from fasttri.io.groups import from_two_modes
 from fasttri.io.limits import check_room
 from fasttri.io.options import Options
 from fasttri.io.saved import MAGIC, load_graph
@@ -103,13 +104,18 @@ def _read(file: IO[bytes], name: str, options: Options, size: list[int]) -> Edge
     if given and format and given.name == "groups" and format.name in ("xlsx", "parquet"):
         format = given._replace(kind=BINARY, read=functools.partial(given.read, read_table=format.read))  # type: ignore[call-arg]
     if format is None or format.kind == TEXT:
-        text, encoding = as_utf8(content)
+        text, encoding = as_utf8(content, options.encoding)
         is_table = any(map(options.given, ("source", "delimiter", "header")))
-        format = format or detect(text, name, binary=False, is_table=is_table)
+        if format is None or format.name == "groups":
+            found = detect(text, name, binary=False, is_table=is_table)
+            format = found if format is None or (found and found.name in TWO_MODES) else format
     if format is None:
         format = named_format("edgelist")
     elif format.read is read_text_table:
         options = replace(options, format=format.name)
+    asked, has_two_modes = options, options.of_groups and format.name in TWO_MODES and options.time is None
+    if has_two_modes:
+        options = replace(options, source=None, target=None, weight=None, max_size=None, repeats="sum")
     options = checked_arguments(format, options)
     if "target" in format.arguments and format.name != "groups":
         check_endpoint_arguments(options.source, options.target)
@@ -117,7 +123,11 @@ def _read(file: IO[bytes], name: str, options: Options, size: list[int]) -> Edge
         return format.read(content, options)
     del content
     table = format.read(text, options)
-    return table.reported(encoding=encoding) if isinstance(table, EdgeTable) else table
+    assert isinstance(table, EdgeTable)
+    if encoding == GUESSED_ENCODING:
+        cure = "if that is right, give encoding='cp1252', and if not, its own encoding="
+        table = table.doubted(f"{guess_of_encoding(text)}; {cure}")
+    return (from_two_modes(table, asked) if has_two_modes else table).reported(encoding=encoding)
 
 
 def _read_saved(file: IO[bytes], options: Options) -> GraphData:

@@ -72,7 +72,7 @@ FORMAT_TABLE = (
     Format("matrix dense", read_text_table, f"{_CELLS} weight decimal"),
     Format("biadjacency incidence", read_text_table, f"{_CELLS} weight decimal"),
     Format("edge_index", read_text_table, f"{_CELLS} missing"),
-    Format("groups", group_files.read_groups, f"{_CELLS} source target weight missing max_size"),
+    Format("groups", group_files.read_groups, f"{_CELLS} source target weight missing max_size split"),
     Format(
         "mtx matrixmarket",
         matrix_market.read_matrix_market,
@@ -89,9 +89,9 @@ FORMAT_TABLE = (
     Format("gexf", xml_graphs.read_xml_graph, _NAMED, kind=SELF_ENCODED),  # their reader tells the two apart
     Format("gml", gml.read_gml, _NAMED, ".gml", _starts(magic.GML)),
     Format("dimacs pace", dimacs.read_dimacs, "weight", "", _starts(dimacs.START)),
-    Format("json nodelink", node_link.read_node_link, _NAMED, "", _starts(magic.JSON)),
+    Format("json nodelink jsonl", node_link.read_json, _COLUMNS, "", _starts(magic.JSON)),
     Format("dl ucinet", ucinet.read_dl, "weight source", "", _starts(ucinet.START)),
-    Format("sif", sif.read_sif, "missing keep sign", ".sif", confirm=sif.is_sif),
+    Format("sif", sif.read_sif, "missing keep sign", ".sif", _starts(sif.EXTENDED), confirm=sif.is_sif),
     Format("lgl", lgl.read_lgl, "weight", ".lgl", confirm=lgl.is_lgl),
     Format("tgf", tgf.read_tgf, "weight keep", ".tgf", _starts(tgf.START), confirm=tgf.DIVIDER.search),
     Format(
@@ -122,6 +122,8 @@ FORMAT_TABLE = (
     Format("parquet", spreadsheets.read_parquet, _COLUMNS, ".parquet", _starts(magic.PARQUET), BINARY),
     Format("fasttri", saved.load_graph, f"{_NAMED} mmap", ".fasttri", _starts(saved.MAGIC), BINARY),
 )
+#: The formats that can say which nodes are members and which are groups.
+TWO_MODES = ("biadjacency", "pajek", "konect", "json")
 FORMATS = tuple(format.name for format in FORMAT_TABLE)
 
 _UNREAD = {
@@ -129,7 +131,7 @@ _UNREAD = {
     rb"\x80[\x02-\x05]": "a pickle, which is never loaded; save the graph as an edge list",
     rb"\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!\x1a": "compressed with zstd, 7z or rar; unpack it first",
     rb"version https://git-lfs": "a Git LFS pointer; fetch the file itself with git lfs pull",
-    rb"\s*\[\s*[\[{]": "a JSON list; load it yourself and pass its pairs to Graph.from_edges",
+    rb"\s*\[\s*\[": "a JSON list; load it yourself and pass its pairs to Graph.from_edges",
     rb'(?is)\s*+((//|#)[^\n]*+\s*+|/\*.*?\*/\s*+){0,99}+(strict\s+)?(di)?graph(\s+("[^"\n]*"|\w+))?\s*\{': (
         "Graphviz DOT; save it as GML or GraphML"
     ),
@@ -154,7 +156,8 @@ def detect(content: bytes, name: str, binary: bool, is_table: bool = False) -> F
         return signed
     for signature, what in _UNREAD.items():
         if binary and re.match(signature, content):
-            raise ValueError(f"it is {what}")
+            problem, _, cure = what.partition("; ")
+            raise InputError(f"it is {problem}", cure=cure)
     named = (format for format in formats if PurePath(name).suffix.lower() in format.extensions.split())
     return next((format for format in named if not format.confirm or format.confirm(content)), None)
 
@@ -166,7 +169,13 @@ def checked_arguments(format: Format, options: Options) -> Options:
         options = replace(options, keep=None)
     if "sign" not in taken and "weight" in taken and format.name != "groups":
         options = options.weighing_signs()
-    for argument in (*_TABLE.split(), "max_size", "mmap"):
+    if options.time is not None and "time" not in taken:
+        raise InputError(
+            "time= needs a table, and times or intervals in this format are not read",
+            cure="save a table with a row for each time of each edge",
+        )
+    taken += ["thousands"] * ("decimal" in taken) + ["encoding"] * (format.kind == TEXT)
+    for argument in ("thousands", *_TABLE.split(), "max_size", "mmap", "split", "encoding"):
         if options.given(argument) and argument not in taken:
             raise InputError(
                 f"{argument}= does not apply to the format {format.name}",

@@ -9,7 +9,15 @@ import numpy as np
 
 from fasttri._util.arrays import Array
 from fasttri.errors import InputError
-from fasttri.io.columns import choose_columns, column_names, ignored_columns, named_endpoints
+from fasttri.io.columns import (
+    Columns,
+    choose_columns,
+    column_names,
+    find_column,
+    ignored_columns,
+    is_time,
+    named_endpoints,
+)
 from fasttri.io.doubt import DOUBT_ROWS, Evidence, doubt_of
 from fasttri.io.edge_table import EdgeTable, directions_of
 from fasttri.io.keeping import as_signs, with_table_columns
@@ -17,7 +25,7 @@ from fasttri.io.labels import given_nodes
 from fasttri.io.matrices import from_dense
 from fasttri.io.options import Options
 from fasttri.io.pairs import from_columns
-from fasttri.io.values import column_of
+from fasttri.io.values import column_of, distinct_cells, with_clock
 
 
 def from_frame(frame: Any, format: str, nodes: Array | None, options: Options) -> EdgeTable:
@@ -60,6 +68,9 @@ def from_edge_frame(frame: Any, format: str, nodes: Array | None, options: Optio
         fields["direction"] = directions_of(_column(frame, chosen.direction))
     if chosen.time is not None:
         fields["times"] = frame.iloc[:, chosen.time].array if is_pandas else _column(frame, chosen.time)
+    for at in chosen.clock:
+        fields["times"] = with_clock(fields["times"], frame.iloc[:, at] if is_pandas else _column(frame, at))
+    fields["read_times"] = lambda: _read_times(frame, chosen, options)
     if chosen.sign is not None:
         fields["signs"] = as_signs(_column(frame, chosen.sign), options)
     kept = {at: column_of(frame.iloc[:, at] if is_pandas else frame.to_series(at)) for at in chosen.kept}
@@ -71,15 +82,27 @@ def from_edge_frame(frame: Any, format: str, nodes: Array | None, options: Optio
     table = with_table_columns(table, column_names(names, len(names)), kept, options)
     if options.has_weight_array:
         chosen = chosen._replace(weight=None)
-    sample = frame.head(DOUBT_ROWS if chosen.guessed or len(names) == 3 else 0)
+    is_open = chosen.guessed or len(names) == 3 or find_column(names, "sign") is not None
+    sample = frame.head(DOUBT_ROWS if is_open else 0)
     cells = [list(map(str, _column(sample, at).tolist())) for at in range(len(names))]
     return table.reported(
         columns=tuple(str(names[end]) for end in chosen.ends),
         weight=None if options.weight is None or chosen.weight is None else str(names[chosen.weight]),
         sign=None if chosen.sign is None else str(names[chosen.sign]),
         ignored_columns=ignored_columns(names, [True] * len(names), chosen, table),
-        doubt=doubt_of(Evidence(table, cells, list(map(str, names)), chosen, options)),
-    )
+    ).doubted(doubt_of(Evidence(table, cells, list(map(str, names)), chosen, options)))
+
+
+def _read_times(frame: Any, chosen: Columns, options: Options) -> Array | None:
+    """A number for what each row holds in its columns of times, if it has any."""
+    used = (*chosen.ends, None if options.weight is None else chosen.weight)
+    timed = [
+        _column(frame, at).tolist()
+        for at, name in enumerate(frame.columns)
+        if at not in used
+        and is_time(name if isinstance(name, str) else None, str(_column(frame.head(1), at)[0]))
+    ]
+    return distinct_cells(map(str, zip(*timed, strict=True)))[1] if timed else None
 
 
 def _column(frame: Any, at: int) -> Array:

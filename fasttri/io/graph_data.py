@@ -46,8 +46,8 @@ class Report:
     joined : str or None
         The rule that joined the repeats of a weighted graph.
     zero_weights, missing_rows, removed_edges, large_groups : int
-        Rows dropped for a weight of 0 or a missing endpoint, edges that the input itself removed later, and
-        groups above ``max_size``.
+        Rows dropped for a weight of 0 or a missing endpoint, weight or time, edges that the input itself
+        removed later, and groups above ``max_size``.
     doubt : str or None
         Why a guessed reading is unlikely, and its cure: the third cause of an ``InputWarning``.
     sign : str or None
@@ -103,7 +103,7 @@ class Report:
                 ("the direction of {}", self.dropped_direction, "arc"),
                 ("{}", self.dropped_weights, "weight"),
                 ("{} of weight 0", self.zero_weights, "row"),
-                ("{} with a missing endpoint", self.missing_rows, "row"),
+                ("{} with a missing endpoint, weight or time", self.missing_rows, "row"),
                 ("{}", self.removed_edges, "removed edge"),
                 ("{}", self.large_groups, "large group"),
                 ("{} on which an edge's rows disagree", self.conflicts, "value"),
@@ -181,6 +181,14 @@ class Groups(_ReadOnly):
 
     def __len__(self) -> int:
         return len(self.indptr) - 1
+
+    def take(self, numbers: Array) -> Groups:
+        """The groups with these numbers."""
+        sizes = self.indptr[numbers + 1] - self.indptr[numbers]
+        indptr = offsets_of(sizes)
+        members = self.members[np.repeat(self.indptr[numbers] - indptr[:-1], sizes) + np.arange(indptr[-1])]
+        full_sizes = None if self.full_sizes is None else self.full_sizes[numbers]
+        return Groups(indptr, members, self.weighting, full_sizes)
 
     def renumbered(self, members: Array) -> Groups:
         """The groups with this node in place of each member, or without that member for -1."""

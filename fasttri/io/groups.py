@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
@@ -15,6 +16,7 @@ from fasttri.io.graph_data import Groups
 from fasttri.io.labels import is_missing, label_array, labels_from_text, sorted_distinct
 from fasttri.io.limits import check_room
 from fasttri.io.options import Options
+from fasttri.io.values import distinct_cells
 
 _BYTES_PER_PAIR, _BYTES_PER_WEIGHTED_PAIR = 32, 72
 
@@ -25,6 +27,8 @@ def from_member_lists(groups: Iterable[Any], options: Options, nodes: Array | No
     sizes, members = [], []
     for at, group in enumerate(groups):
         try:
+            if options.split and isinstance(group, str):
+                group = _listed_in(group, options)
             if isinstance(group, str | bytes):
                 raise TypeError
             codes = [code.setdefault(member, len(code)) for member in group]
@@ -54,21 +58,61 @@ def with_membership_columns(options: Options) -> Options:
 
 def from_memberships(table: EdgeTable, options: Options) -> EdgeTable:
     """The pairs within the groups of a table whose first endpoint is a group, and whose second a member."""
-    groups, members = members_of(table)
-    pairs = project(groups, members.positions()[1], members.labels, options)
-    found = {"format": "groups", "large_groups": pairs.report.large_groups}
-    return replace(pairs, report=table.report).reported(**found)
+    groups, members = members_of(table, options)
+    return _projected(members, groups, members.positions()[1], members.labels, options)
 
 
-def members_of(table: EdgeTable) -> tuple[Array, EdgeTable]:
-    """Each row's group, as a position in the labels; and the table with its member at both ends."""
+def from_two_modes(table: EdgeTable, options: Options) -> EdgeTable:
+    """The pairs within the groups of a two-mode network, whose first nodes are the members."""
+    if table.first_mode is None:
+        raise InputError(
+            "it does not say which nodes are members and which are groups", cure="use read_graph"
+        )
+    ends, n = table.positions(), len(table.first_mode)
+    members, groups = np.minimum(*ends).astype(np.int64), np.maximum(*ends).astype(np.int64)
+    if (members >= n).any() or (groups < n).any():
+        raise InputError("an edge joins two members or two groups", cure="remove it, or use read_graph")
+    if len(set(table.first_mode.tolist())) < n:
+        raise InputError("two members have the same name", cure="give each its own")
+    return _projected(table, groups - n, members, table.first_mode, options)
+
+
+def members_of(table: EdgeTable, options: Options) -> tuple[Array, EdgeTable]:
+    """Each membership's group, as a position in the labels; and a table with its member at both ends."""
     groups, members = table.positions()
     used, members = np.unique(members, return_inverse=True)
     labels = table.labels[used]
+    if options.split:
+        lists = [_listed_in(str(cell), options) for cell in labels.tolist()]
+        texts, codes = distinct_cells(itertools.chain.from_iterable(lists))
+        by_row = Groups(offsets_of(np.array(list(map(len, lists)), np.int64)), codes).take(members)
+        groups, members = np.repeat(groups, np.diff(by_row.indptr)), by_row.members
+        labels = np.array(texts, object)
+    elif labels.dtype == object:
+        marks = ";|, /" if len(np.unique(groups)) == len(groups) > 1 else ";|"
+        cells = "\n".join(map(str, labels.tolist()))
+        if mark := next((mark for mark in marks if mark in cells), None):
+            cell = next(label for label in labels.tolist() if mark in str(label))
+            table = table.doubted(
+                f"took {cell!r:.60} as one member; if it lists several, give split={mark!r}"
+            )
     # The groups' names may have been all that kept the members' labels from being integers.
-    as_text = table.report.header is not None and labels.dtype == object
+    as_text = (table.report.header is not None or options.split) and labels.dtype == object
     labels = labels_from_text(labels.tolist()) if as_text else label_array(labels)
     return groups.astype(np.int64), in_label_order(EdgeTable(members, members, labels, table.report), labels)
+
+
+def _listed_in(cell: str, options: Options) -> list[str]:
+    return [
+        name for part in cell.split(options.split) if (name := part.strip()) and name not in options.missing
+    ]
+
+
+def _projected(table: EdgeTable, groups: Array, members: Array, labels: Array, options: Options) -> EdgeTable:
+    pairs = project(groups, members, labels, options)
+    return replace(
+        pairs, report=replace(table.report, format="groups", large_groups=pairs.report.large_groups)
+    )
 
 
 def project(groups: Array, members: Array, labels: Array, options: Options) -> EdgeTable:

@@ -10,11 +10,11 @@ import numpy as np
 
 from fasttri._util.arrays import Array
 from fasttri.errors import InputError
-from fasttri.io.columns import find_column, kept_columns
+from fasttri.io.columns import find_column, is_time, kept_columns
 from fasttri.io.edge_table import EdgeTable
 from fasttri.io.graph_data import Column
 from fasttri.io.options import Options
-from fasttri.io.values import column_of, column_of_cells, free_name
+from fasttri.io.values import column_of, column_of_cells, distinct_cells, free_name
 from fasttri.io.weights import as_number, with_attribute
 
 Records = Sequence[Mapping[Any, Any]]
@@ -26,6 +26,7 @@ def with_attributes(
     table: EdgeTable, nodes: Records, edges: Records, options: Options, default: float | None = None
 ) -> EdgeTable:
     """The table with the weights, signs and columns in its nodes' and its rows' named attributes."""
+    table = replace(table, read_times=lambda: _read_times(edges, options))
     if not options.carries:
         return with_attribute(table, edges, options, default)
     names = _names_in(edges)
@@ -47,6 +48,11 @@ def with_attributes(
     spared = {str(name).casefold() for name in (*used, *table.edge_columns)}
     own = "weight" if find_column(names, "weight") is not None else "value"
     return replace(table, weights=None) if own in spared and not hasattr(table.weights, "dtype") else table
+
+
+def _read_times(edges: Records, options: Options) -> Array | None:
+    timed = [name for name in _names_in(edges) if name != options.weight and is_time(name, "")]
+    return distinct_cells(str([edge.get(name) for name in timed]) for edge in edges)[1] if timed else None
 
 
 def _weights_give_signs(names: list[Any], options: Options, default: float | None) -> bool:

@@ -31,6 +31,14 @@ def is_plain_integer(text: str) -> bool:
     return _PLAIN_INTEGER.fullmatch(text) is not None and -(2**63) <= int(text) < 2**63
 
 
+def is_total(label: str) -> bool:
+    """Whether a label is one that a row or column of sums usually has."""
+    return (
+        re.fullmatch(r"(?i)((grand|row|col|column|sub)[ _]?)?(totals?|sums?|all)(\W.*\d.*|:)?", label)
+        is not None
+    )
+
+
 def labels_from_text(texts: Sequence[str]) -> Array:
     """Integers if every text is a plain one, else the texts."""
     if all(map(is_plain_integer, texts)):

@@ -71,13 +71,17 @@ def from_entries(
     line_of: Callable[[int], int] | None = None,
 ) -> EdgeTable:
     """The table of a matrix's stored entries. As in SciPy, repeated entries add up, and may cancel."""
-    if values.dtype.kind in "fc" and np.isnan(values).any():
-        at = np.argmax(np.isnan(values))
-        row, column = labels[[rows[at], columns[at]]].tolist()
-        raise InputError(
-            f"the matrix holds NaN in row {row!r}, column {column!r}", cure="write 0 for no edge"
-        )
     table = from_positions(rows, columns, labels, format, is_matrix=True, line_of=line_of)
+    if values.dtype.kind in "fc" and (gaps := np.isnan(values)).any():
+        lost = np.flatnonzero(gaps & (rows != columns))  # the diagonal is dropped anyway
+        if len(lost) and not options.drop_missing:
+            row, column = labels[[rows[lost[0]], columns[lost[0]]]].tolist()
+            raise InputError(
+                f"the matrix holds NaN or a gap in row {row!r}, column {column!r}",
+                line=line_of(lost[0]) if line_of else None,
+                cure="write 0 for no edge, or give drop_missing=True",
+            )
+        table, values = table.reported(missing_rows=len(lost)), np.where(gaps, 0, values)
     if not values.all():
         table, values = table.take(np.flatnonzero(values)), values[values != 0]
     may_cancel = len(values) > 0 and (values.dtype.kind == "c" or values.min() < 0)
@@ -90,7 +94,7 @@ def from_entries(
             values = _sums(np.searchsorted(cells, _cells(table)), values)
             cells, values = cells[values != 0], values[values != 0]
         table = replace(table, first=cells >> 32, second=cells & (2**32 - 1), line_of=None)
-    table = table.reported(repeats=repeats)
+        table = table.reported(repeats=repeats)
     return (
         replace(table, weights=dropped)
         if options.weight is None

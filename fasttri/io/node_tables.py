@@ -17,12 +17,19 @@ from fasttri._util.arrays import Array
 from fasttri.errors import InputError, InputWarning, warn
 from fasttri.io.archives import unpack
 from fasttri.io.columns import as_position, find_column, kept_columns, words_of
-from fasttri.io.content import PARQUET, LineError, as_utf8, is_workbook
+from fasttri.io.content import GUESSED_ENCODING, PARQUET, LineError, as_utf8, guess_of_encoding, is_workbook
 from fasttri.io.edge_table import EdgeTable
 from fasttri.io.files import naming, open_file
 from fasttri.io.formats.spreadsheets import parquet_frame, sheets_of
 from fasttri.io.graph_data import Column
-from fasttri.io.labels import given_nodes, is_plain_integer, label_array, labels_from_text, normal_spelling
+from fasttri.io.labels import (
+    given_nodes,
+    is_plain_integer,
+    is_total,
+    label_array,
+    labels_from_text,
+    normal_spelling,
+)
 from fasttri.io.options import Options
 from fasttri.io.tables.cells import NUMBER, Row, filled_width, text_rows
 from fasttri.io.tables.delimiters import find_delimiter
@@ -53,7 +60,7 @@ class Roster(NamedTuple):
 
 
 def read_node_table(
-    path: str | os.PathLike[str], nodes: Array, on: Any, is_roster: bool = False
+    path: str | os.PathLike[str], nodes: Array, on: Any, is_roster: bool = False, encoding: str | None = None
 ) -> NodeTable:
     """The rows of a text, xlsx or Parquet file, matched to the nodes as text. A roster may lack a header."""
     known = _by_text(nodes)
@@ -68,7 +75,7 @@ def read_node_table(
             cells = zip(*(["" if v is None else str(v) for v in one.tolist()] for one in stored), strict=True)
             names, body = list(frame.columns), [Row(at, list(row)) for at, row in enumerate(cells, 1)]
         else:
-            rows, delimiter = _rows(content, known)
+            rows, delimiter = _rows(content, known, encoding)
             names, body = _under_header(rows, known, on, is_roster)
         columns = _cells_by_column(names, body)
         at = _label_column(names, columns, known, on)
@@ -96,7 +103,12 @@ def read_roster(roster: Any, nodes: Array, options: Options) -> Roster:
     """A file or a sequence of labels, matched to the ``nodes`` that a graph's file names."""
     columns: dict[str, Column] = {}
     if isinstance(roster, str | os.PathLike):
-        texts, positions, columns = read_node_table(roster, nodes, None, is_roster=True)
+        texts, positions, columns = read_node_table(roster, nodes, None, True, options.encoding)
+        if len(texts) > 2 and positions[-1] < 0 and _sums_up(texts, columns):
+            cure = "if it sums up the others, remove it, and if not, move it up"
+            warn(
+                f"took {texts[-1]!r}, on the roster's last row, for a node with no edge; {cure}", InputWarning
+            )
         if nodes.dtype == object:
             labels = label_array(t if at < 0 else nodes[at] for t, at in zip(texts, positions, strict=True))
         else:
@@ -135,6 +147,17 @@ def with_roster(table: EdgeTable, roster: Any, options: Options) -> EdgeTable:
     )
 
 
+def _sums_up(labels: list[str], columns: dict[str, Column]) -> bool:
+    """Whether the last row is named as a total, is the only text among integers, or holds a column's sum."""
+    *above, last = labels
+    numbers = (np.nan_to_num(one.values) for one in columns.values() if one.values.dtype.kind in "if")
+    return (
+        is_total(last)
+        or (not is_plain_integer(last) and all(map(is_plain_integer, above)))
+        or any(np.count_nonzero(one) > 3 and np.isclose(one[:-1].sum(), one[-1]) for one in numbers)
+    )
+
+
 def _by_text(nodes: Array) -> dict[str, int]:
     known = dict(zip(map(str, nodes.tolist()), itertools.count()))
     if len(known) < len(nodes):
@@ -142,11 +165,13 @@ def _by_text(nodes: Array) -> dict[str, int]:
     return known
 
 
-def _rows(content: bytes, known: Collection[str]) -> tuple[list[Row], str | None]:
+def _rows(content: bytes, known: Collection[str], encoding: str | None) -> tuple[list[Row], str | None]:
     """The rows of a workbook's sheet of nodes, or of a text with its delimiter."""
     if is_workbook(content):
         return _sheet_of_nodes(sheets_of(content), known), None
-    text, _ = as_utf8(content)
+    text, encoding = as_utf8(content, encoding)
+    if encoding == GUESSED_ENCODING:
+        warn(f"in the table of nodes, {guess_of_encoding(text)}; to be sure, save it as UTF-8", InputWarning)
 
     def matches(delimiter: str) -> int:
         with contextlib.suppress(LineError):

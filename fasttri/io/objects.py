@@ -13,10 +13,10 @@ from fasttri._util.arrays import Array
 from fasttri.io.columns import check_endpoint_arguments, choose_columns, column_names
 from fasttri.io.edge_table import ARC, EDGE, EdgeTable, from_positions
 from fasttri.io.frames import from_edge_frame, from_frame
-from fasttri.io.groups import from_member_lists, from_memberships, with_membership_columns
+from fasttri.io.groups import from_member_lists, from_memberships, from_two_modes, with_membership_columns
 from fasttri.io.keeping import as_signs, with_attributes
 from fasttri.io.labels import given_nodes, is_missing, label_array, positions_in
-from fasttri.io.matrices import from_dense, from_sparse
+from fasttri.io.matrices import from_dense, from_entries, from_sparse
 from fasttri.io.options import Options
 from fasttri.io.pairs import from_columns, from_rows
 from fasttri.io.values import column_of
@@ -78,6 +78,8 @@ def from_edges(edges: Any, nodes: Any, options: Options) -> EdgeTable:
 
 def from_groups(groups: Any, options: Options) -> EdgeTable:
     """The pairs within member lists, an XGI hypergraph's edges, or the groups of a frame."""
+    if options.format == "biadjacency":
+        return from_two_modes(_from_biadjacency(groups, options), options)
     if library := frame_library(groups):
         table = from_edge_frame(groups, library, None, replace(with_membership_columns(options), weight=None))
         return from_memberships(table, options)
@@ -94,6 +96,21 @@ def from_groups(groups: Any, options: Options) -> EdgeTable:
 def frame_library(data: Any) -> str | None:
     """The name of the library whose data frame this is, if it is one."""
     return next((library for library in ("pandas", "polars") if _is(data, library, "DataFrame")), None)
+
+
+def _from_biadjacency(matrix: Any, options: Options) -> EdgeTable:
+    import scipy.sparse
+
+    try:
+        entries = scipy.sparse.coo_array(matrix if _is_sparse(matrix) else np.asarray(matrix, np.float64))
+        n, n_groups = entries.shape
+    except (TypeError, ValueError):
+        raise TypeError(
+            "a biadjacency matrix holds only numbers; put the members' names in its index"
+        ) from None
+    plain, nodes = replace(options, weight=None), np.arange(n + n_groups)
+    table = from_entries(entries.row, entries.col + n, entries.data, nodes, "biadjacency", plain)
+    return replace(table, first_mode=label_array(matrix.index) if hasattr(matrix, "iloc") else np.arange(n))
 
 
 def _from_array(edges: Array, nodes: Array | None, options: Options) -> EdgeTable:

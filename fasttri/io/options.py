@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import codecs
 import numbers
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -23,6 +24,7 @@ class Options:
     """The arguments of ``read_graph`` and its kin, checked. None leaves a choice to the reader.
 
     ``time`` asks for a column of times: by name, by position, or as True for the one that looks like it.
+    Of a list, it keeps the first, and ``clock`` takes the rest. ``thousands`` settles ``decimal``.
     ``end_names`` is what the caller's arguments for ``source`` and ``target`` are called, for the errors.
     """
 
@@ -34,7 +36,7 @@ class Options:
     weight: Any = None
     directed: bool = False
     repeats: str = "sum"
-    missing: Any = ()
+    missing: Any = frozenset()
     decimal: str | None = None
     normalize: bool | None = None
     max_size: int | None = None
@@ -43,29 +45,29 @@ class Options:
     keep: Any = None
     sign: Any = None
     end_names: tuple[str, str] = ("source", "target")
+    encoding: str | None = None
+    thousands: str | None = None
+    drop_missing: bool = False
+    mirrored: bool | None = None
+    split: str | None = None
+    clock: tuple[Any, ...] = ()
 
     def __post_init__(self) -> None:
-        plain = {"delimiter": _delimiter(self.delimiter), "missing": _spellings(self.missing)}
-        for name in ("header", "normalize", "directed", "mmap"):
-            if getattr(self, name) is not None or name in ("directed", "mmap"):
-                plain[name] = checks.flag(name, getattr(self, name))
-        if isinstance(self.weight, bool | np.bool_):
-            plain["weight"] = bool(self.weight) or None
-        elif isinstance(self.weight, Mapping | set) or not (
-            self.weight is None or isinstance(self.weight, numbers.Integral | Iterable)
-        ):
-            raise TypeError(f"weight must be True, a name, a position or an array, not {self.weight!r:.60}")
-        plain["keep"] = _kept(self.keep)
-        if isinstance(self.sign, bool | np.bool_):
-            plain["sign"] = bool(self.sign) or None
-        elif not (self.sign is None or isinstance(self.sign, str | numbers.Integral)):
-            raise TypeError(f"sign must be True, a name or a position, not {self.sign!r:.60}")
-        checks.choice("repeats", self.repeats, REPEATS)
-        if self.decimal is not None:
-            checks.choice("decimal", self.decimal, (".", ","))
-        if self.max_size is not None:
-            checks.whole("max_size", self.max_size, 1)
-        self.__dict__.update(plain)
+        fields = self.__dict__
+        for name, check in _CHECKS.items():
+            if fields[name] is not getattr(Options, name):
+                fields[name] = check(name, fields[name])
+        if isinstance(self.time, list | tuple) and self.time:
+            fields["time"], fields["clock"] = self.time[0], tuple(self.time[1:])
+        if self.thousands in (".", ","):
+            if self.decimal == self.thousands:
+                raise ValueError("decimal and thousands must be different marks")
+            fields["decimal"] = "." if self.thousands == "," else ","
+
+    @property
+    def of_groups(self) -> bool:
+        """Whether the input is to be read as groups and their members."""
+        return self.format == "groups" or self.end_names[0] == "group"
 
     @property
     def weighted(self) -> bool:
@@ -98,23 +100,51 @@ class Options:
     def given(self, name: str) -> bool:
         """Whether the user gave this argument."""
         value = getattr(self, name)
-        return bool(value) if name in ("missing", "mmap") else value is not None
+        return bool(value) if name in ("missing", "mmap", "drop_missing") else value is not None
 
 
-def _kept(keep: Any) -> Any:
-    """None, True, or a tuple of names."""
-    if keep is None or isinstance(keep, bool | np.bool_):
-        return keep if keep is None else bool(keep) or ()
+def _weight(name: str, weight: Any) -> Any:
+    if isinstance(weight, bool | np.bool_):
+        return bool(weight) or None
+    if isinstance(weight, Mapping | set) or not isinstance(weight, numbers.Integral | Iterable):
+        raise TypeError(f"{name} must be True, a name, a position or an array, not {weight!r:.60}")
+    return weight
+
+
+def _sign(name: str, sign: Any) -> Any:
+    if isinstance(sign, bool | np.bool_):
+        return bool(sign) or None
+    if not isinstance(sign, str | numbers.Integral):
+        raise TypeError(f"{name} must be True, a name or a position, not {sign!r:.60}")
+    return sign
+
+
+def _encoding(name: str, encoding: Any) -> str:
+    try:
+        "".encode(encoding)
+    except (LookupError, TypeError):
+        raise ValueError(f"{name} must be a name such as 'utf-8' or 'cp1251', not {encoding!r}") from None
+    return codecs.lookup(encoding).name
+
+
+def _split(name: str, mark: Any) -> str:
+    if not (isinstance(mark, str) and mark):
+        raise ValueError(f"{name} must be the text between two members, such as ';', not {mark!r}")
+    return mark
+
+
+def _kept(name: str, keep: Any) -> Any:
+    """True, or a tuple of names."""
+    if isinstance(keep, bool | np.bool_):
+        return bool(keep) or ()
     names = list(keep) if isinstance(keep, Iterable) and not isinstance(keep, str | bytes) else [keep]
-    if not all(isinstance(name, str | numbers.Integral) and not isinstance(name, bool) for name in names):
-        raise TypeError(f"keep must be True or a list of names, not {keep!r:.60}")
+    if not all(isinstance(one, str | numbers.Integral) and not isinstance(one, bool) for one in names):
+        raise TypeError(f"{name} must be True or a list of names, not {keep!r:.60}")
     return tuple(dict.fromkeys(map(str, names)))
 
 
-def _delimiter(delimiter: Any) -> Any:
-    if delimiter is None:
-        return None
-    allowed = "delimiter must be one character other than a letter, digit or quote, or 'tab' or 'whitespace'"
+def _delimiter(name: str, delimiter: Any) -> Any:
+    allowed = f"{name} must be one character other than a letter, digit or quote, or 'tab' or 'whitespace'"
     if not isinstance(delimiter, str):
         raise TypeError(f"{allowed}, not {delimiter!r}")
     mark = _DELIMITERS.get(delimiter, delimiter)
@@ -123,7 +153,24 @@ def _delimiter(delimiter: Any) -> Any:
     return mark
 
 
-def _spellings(missing: Any) -> frozenset[str]:
+def _spellings(name: str, missing: Any) -> frozenset[str]:
     several = isinstance(missing, Iterable) and not isinstance(missing, str)
     values = missing if several else () if missing is None else [missing]
     return frozenset("" if value is None else str(value).strip() for value in values)
+
+
+#: What makes each argument plain, or refuses it, unless it has its default.
+_CHECKS: dict[str, Callable[[str, Any], Any]] = {
+    **dict.fromkeys(("header", "normalize", "directed", "mmap", "drop_missing", "mirrored"), checks.flag),
+    "delimiter": _delimiter,
+    "missing": _spellings,
+    "weight": _weight,
+    "keep": _kept,
+    "sign": _sign,
+    "encoding": _encoding,
+    "split": _split,
+    "repeats": lambda name, rule: checks.choice(name, rule, REPEATS),
+    "decimal": lambda name, mark: checks.choice(name, mark, (".", ",")),
+    "thousands": lambda name, mark: checks.choice(name, mark, (".", ",", " ", "'")),
+    "max_size": lambda name, size: checks.whole(name, size, 1),
+}

@@ -16,7 +16,7 @@ import numpy as np
 from fasttri._util.arrays import Array
 from fasttri.io.graph_data import Column
 from fasttri.io.labels import fits_int64, is_missing
-from fasttri.io.weights import ambiguous_row, as_number
+from fasttri.io.weights import as_number, decimal_mark, is_gap
 
 _EXACT_IN_A_FLOAT = 2**53
 _GAPS_AMONG_NUMBERS = frozenset(
@@ -81,6 +81,17 @@ def column_of_cells(cells: Sequence[str], delimiter: str | None = None, decimal:
     return column_of_texts(texts, delimiter, decimal).at(codes)
 
 
+def with_clock(dates: Any, clocks: Any) -> Array:
+    """Each date and its time of day as one text, which is empty if either is missing."""
+    return np.array(
+        [
+            "" if is_gap(date) or is_gap(clock) else f"{str(date).removesuffix(' 00:00:00')} {clock}"
+            for date, clock in zip(dates, clocks, strict=True)
+        ],
+        object,
+    )
+
+
 def distinct_cells(cells: Iterable[str]) -> tuple[list[str], Array]:
     """The distinct texts, and the number of each cell's."""
     code: dict[str, int] = {}
@@ -105,8 +116,10 @@ def column_of_texts(texts: list[str], delimiter: str | None, decimal: str | None
 def _numbers(texts: list[str], delimiter: str | None, decimal: str | None) -> list[Any] | None:
     has_commas = decimal is None and any("," in text for text in texts)
     # Between commas, a quoted 1,2 is as likely a list.
-    if has_commas and (delimiter == "," or ambiguous_row(texts, delimiter) is not None):
-        return None
+    if has_commas:
+        decimal, doubtful = decimal_mark(texts, delimiter)
+        if delimiter == "," or (decimal is None and doubtful is not None):
+            return None
     read = float if decimal is None and not has_commas else functools.partial(as_number, decimal=decimal)
     try:
         numbers = [

@@ -12,18 +12,25 @@ import numpy as np
 from fasttri._util.arrays import Array
 from fasttri.errors import InputError
 from fasttri.io.edge_table import EdgeTable, Tally
+from fasttri.io.labels import is_missing
 from fasttri.io.options import Options
 
-_MAY_BE_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
-# Thousands that cannot be taken for decimals: set off by spaces, or by one mark with the other after them.
+_GAPS = frozenset(("", "na", "n/a", "nan", "nat", "null", "none", "<na>", "#n/a", "\\n", "-", "?", "."))
+_MAY_BE_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+# Thousands that cannot be taken for decimals: set off by spaces, by one mark twice, or before the other mark.
 _PLAINLY_GROUPED = re.compile(
-    r"[0-9]{1,3}(?:([ '\xa0\u202f])[0-9]{3}(?:\1[0-9]{3})*(?:[.,][0-9]+)?"
-    r"|([.,])[0-9]{3}(?:\2[0-9]{3})*(?!\2)[.,][0-9]+)"
+    r"[+-]?[0-9]{1,3}(?:([ '’\xa0\u202f])[0-9]{3}(?:\1[0-9]{3})*(?:[.,][0-9]+)?"
+    r"|([.,])[0-9]{3}(?:(?:\2[0-9]{3})*(?!\2)[.,][0-9]+|(?:\2[0-9]{3})+))"
 )
 _GROUPED = {
-    ".": re.compile(r"[0-9]{1,3}(,[0-9]{3})+(\.[0-9]*)?"),
-    ",": re.compile(r"[0-9]{1,3}(\.[0-9]{3})+(,[0-9]*)?"),
+    ".": re.compile(r"[+-]?[1-9][0-9]{0,2}(,[0-9]{2,3})*,[0-9]{3}(\.[0-9]*)?"),
+    ",": re.compile(r"[+-]?[1-9][0-9]{0,2}(\.[0-9]{3})+(,[0-9]*)?"),
 }
+
+
+def is_gap(value: Any) -> bool:
+    """Whether a cell that should hold a number or a time is empty, or says that it has none."""
+    return value.strip().lower() in _GAPS if isinstance(value, str) else is_missing(value)
 
 
 def no_weights() -> InputError:
@@ -64,13 +71,35 @@ def with_weights(table: EdgeTable, values: Array | Sequence[Any], options: Optio
             f"weights must be real numbers, not {values.dtype}", cure="convert them, or leave out weight="
         )
     if isinstance(values, np.ndarray) and values.dtype.kind in "biuf":
-        return replace(table, weights=np.asarray(values, np.float64))
-    if options.decimal is None and (row := ambiguous_row(values, options.delimiter)) is not None:
-        cure = "give decimal=',' or decimal='.', or write it without a mark for thousands"
-        raise table.fault(row, "weight", f"is {values[row]!r}, which may have decimals or thousands", cure)
-    return replace(
-        table, weights=np.array([as_number(value, options.decimal) for value in values], np.float64)
-    )
+        rounding = max(
+            table.rounding, 8 * float(np.finfo(values.dtype).eps) if values.dtype.kind == "f" else 0
+        )
+        return replace(table, weights=np.asarray(values, np.float64), rounding=rounding)
+    decimal, row = (options.decimal, None) if options.decimal else decimal_mark(values, options.delimiter)
+    if row is not None:
+        mark = "," if "," in values[row] else "."
+        cure = f"give thousands={mark!r} or decimal={mark!r}"
+        if decimal is None:
+            raise table.fault(
+                row, "weight", f"is {values[row]!r}, which may have decimals or thousands", cure
+            )
+        table = table.doubted(
+            f"took the weight {values[row]!r} for decimals, but it may be thousands; {cure}"
+        )
+    numbers = np.array([as_number(value, decimal) for value in values], np.float64)
+    for row in np.flatnonzero(np.isnan(numbers)).tolist() if options.drop_missing else ():
+        if not is_gap(values[row]):
+            raise table.fault(
+                row, "weight", f"is {values[row]!r:.40}, which is no number", "write one, or nothing"
+            )
+    return replace(table, weights=numbers)
+
+
+def without_gaps(table: EdgeTable, options: Options) -> EdgeTable:
+    """The table without the rows that lack a weight, if ``drop_missing`` asks for that."""
+    if options.drop_missing and isinstance(table.weights, np.ndarray) and np.isnan(table.weights).any():
+        return table.without_rows(np.isnan(table.weights))
+    return table
 
 
 def with_own_weights(table: EdgeTable, values: Array | Sequence[Any], options: Options) -> EdgeTable:
@@ -93,7 +122,8 @@ def with_attribute(
         return with_weights(table, [edge.get("weight", edge.get("value", 1)) for edge in edges], options)
     names = list(dict.fromkeys(name for edge in edges for name in edge))
     wanted = ["weight", "value"] if options.weight is True else [options.weight]
-    if default is not None and str(wanted[0]).casefold() == "weight":
+    held = {str(name).casefold() for name in names}.intersection(map(str, wanted))
+    if default is not None and str(wanted[0]).casefold() == "weight" and held != {"value"}:
         wanted, names = ["weight"], [*names, "weight"]
     else:
         default = None
@@ -106,24 +136,39 @@ def with_attribute(
     return table.reported(weight=str(found[0])) if found else table
 
 
-def ambiguous_row(values: Array | Sequence[Any], delimiter: str | None) -> int | None:
-    """The first value such as ``1,234`` whose mark the other values do not settle."""
-    with_comma = [value for value in values if isinstance(value, str) and "," in value]
-    if not with_comma:
-        return None
-    # Semicolons separate cells where commas mark decimals.
-    decimal_commas = delimiter == ";" or not all(map(_GROUPED["."].fullmatch, with_comma))
-    if decimal_commas and not any(isinstance(value, str) and "." in value for value in values):
-        return None
-    doubtful = (row for row, value in enumerate(values) if isinstance(value, str))
-    return next(
-        (
-            row
-            for row in doubtful
-            if _MAY_BE_THOUSANDS.fullmatch(values[row]) and (decimal_commas or "," in values[row])
-        ),
-        None,
+def decimal_mark(values: Array | Sequence[Any], delimiter: str | None) -> tuple[str | None, int | None]:
+    """A column's decimal mark, if it has one for all, and the first value such as ``1,234`` that is in doubt.
+
+    With both, the mark is the likelier reading. A value in doubt without a mark cannot be read.
+    """
+    marked = [value for value in values if isinstance(value, str) and ("," in value or "." in value)]
+    doubtful = list(filter(_MAY_BE_THOUSANDS.fullmatch, marked))
+    if not doubtful:
+        return None, None
+    has_commas, has_points = (any(mark in value for value in marked) for mark in ",.")
+    if len(doubtful) < len(marked) and has_commas != has_points:
+        mark, other = ",." if has_commas else ".,"
+        return (other if all(map(_GROUPED[other].fullmatch, marked)) else mark), None
+    if has_commas and has_points:
+        for mark, other in (",.", ".,"):
+            with_other = [value for value in marked if other in value]
+            if all(map(_GROUPED[mark].fullmatch, with_other)) and set(with_other) - set(doubtful):
+                return mark, None
+        if all(_GROUPED["."].fullmatch(value) for value in marked if "," in value) and delimiter != ";":
+            doubtful = [value for value in doubtful if "," in value]
+        return None, _row_of(doubtful[0], values) if doubtful else None
+    row = _row_of(doubtful[0], values)
+    if has_commas:  # semicolons separate cells where commas mark decimals
+        return "," if delimiter == ";" else None, row
+    # Whoever writes 850 without decimals would not write 1.2 as 1.200.
+    is_padded = any(value.endswith("0") for value in doubtful) and any(
+        isinstance(value, str) and value.isdigit() and int(value[:9]) for value in values
     )
+    return ".", row if delimiter == ";" or is_padded else None
+
+
+def _row_of(text: str, values: Array | Sequence[Any]) -> int:
+    return next(row for row, value in enumerate(values) if isinstance(value, str) and value == text)
 
 
 def check_weights(table: EdgeTable) -> Array:
@@ -138,5 +183,8 @@ def check_weights(table: EdgeTable) -> Array:
     row = int(np.argmin((weights >= 0) & (weights < np.inf)))
     problem = "missing or is no number" if np.isnan(weights[row]) else "infinite" if weights[row] > 0 else ""
     cure = "write a finite number, at least 0 (0 is no edge), or leave out weight="
-    cure += "" if problem else ". For a signed graph, give sign=True"
+    if problem != "infinite":
+        cure += (
+            ". To skip gaps, give drop_missing=True" if problem else ". For a signed graph, give sign=True"
+        )
     raise table.fault(row, "weight", f"is {problem or f'negative ({weights[row]:g})'}", cure)

@@ -42,3 +42,20 @@ def test_an_unclear_date_names_a_cure_that_works(capsys):
 def test_time_needs_a_period(capsys):
     assert main(["rank", "plain.csv", "--time", "day"]) == 2
     assert "need --every" in capsys.readouterr().err
+
+
+def test_groups_are_ranked_by_a_date_and_a_clock(tmp_path, capsys):
+    rows = [
+        f"m{hour},{who},2024-03-04,{hour}:30:00\n"
+        for hour, group in ((10, "abc"), (11, "cd"))
+        for who in group
+    ]
+    (tmp_path / "met.csv").write_text("meeting,who,date,time\n" + "".join(rows))
+    words = ["rank", "met.csv", "--every", "h", "--group", "meeting", "--member", "who", "-k", "1"]
+    assert main(words) == 2
+    assert "--time date,clock, or give --time-format %H:%M:%S" in capsys.readouterr().err
+    assert main([*words, "--time", "date,time", "--timezone", "Asia/Tokyo"]) == 0
+    assert [line.split()[1:3] for line in capsys.readouterr().out.splitlines()[1:]] == [
+        ["10:00:00+09:00", "a"],
+        ["11:00:00+09:00", "c"],
+    ]

@@ -68,10 +68,12 @@ def test_downloads_once(server, name, file):
 
 def test_a_download_is_kept_when_memory_is_short(server, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr("fasttri.io.files.as_utf8", lambda text: bytes(2**62))
+        patch.setattr("fasttri.io.files.as_utf8", lambda *text: bytes(2**62))
         with pytest.raises(MemoryError, match=r"toy\.txt\.gz"):
             ft.datasets.load("toy")
-    assert ft.datasets.load("toy", directed=True).is_directed
+    both_ways = ft.datasets.load("toy", directed=True)
+    assert both_ways.is_directed
+    assert (both_ways.adjacency != ft.datasets.load("toy").adjacency).nnz == 0
     assert len(server.asked) == 1
 
 

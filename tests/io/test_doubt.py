@@ -79,6 +79,7 @@ MISLEADING = {
     "one layer": (lines("1 {u} {v} 0.5", KARATE), KARATE),
     "layer between": (lines("{u} {k} {v} {k} 1", KARATE), KARATE),
     "named as a pair": (lines("x{i},k{k},{u},{v}", KITE, "ref,kind,Symbol A,Symbol B\n"), KITE),
+    "an id first": (lines("{i}77,{u},{v},{k},EUR", KITE, "txn,payer,payee,sum,unit\n"), KITE),
     "two times": (lines("{i},{i},{u},{v}", NUMBERED, "onset,terminus,p,q\n"), NUMBERED),
     "header": (lines("{u},{v}", KITE, "Caller,Called\n"), KITE),
     "header of numbers": (lines("{u},{v}", KITE, "0,1\n"), KITE),
@@ -148,7 +149,9 @@ def test_the_report_names_ignored_columns(tmp_path):
     assert report.ignored_columns == ("note", "year")
     assert str(report).endswith("'to'; ignored columns 'note', 'year'")
     (tmp_path / "g.csv").write_text("a,b,x\n")
-    assert str(ft.read_graph(tmp_path / "g.csv").report).endswith("data); ignored column 2")
+    assert str(ft.read_graph(tmp_path / "g.csv", source=0, target=1).report).endswith(
+        "data); ignored column 2"
+    )
 
 
 def ordinary_table(rng):
@@ -194,12 +197,16 @@ def ordinary_table(rng):
     )
 
 
-@pytest.mark.filterwarnings("ignore:dropped")
+@pytest.mark.filterwarnings("ignore:dropped", "ignore:took the columns 0 and 1")
 def test_ordinary_edge_lists_are_not_doubted(tmp_path):
     rng = random.Random(0)
     for _ in range(800):
         (tmp_path / "g.txt").write_text(text := ordinary_table(rng))
-        assert ft.read_graph(tmp_path / "g.txt", format="edgelist").report.doubt is None, text
+        doubt = ft.read_graph(tmp_path / "g.txt", format="edgelist").report.doubt
+        if text.endswith(("friend\n", "kin\n")):  # a column of words is no weight and no time
+            assert "for their position alone" in doubt, text
+        else:
+            assert doubt is None, text
 
 
 @pytest.mark.filterwarnings("ignore:dropped")

@@ -251,7 +251,7 @@ BANNER = "%%MatrixMarket matrix coordinate real general\n"
         ("out.g", "% sym unweighted\n% 3 3 3\n1 2\n", "cut short"),
         ("out.g", "% bip unweighted\n% 1 2000000000 5\n1 2\n", "line 2.*memory"),
         ("g.csv", "0,1,0,0,1,0\n" * 4, "cut short"),
-        ("g.csv", "0,1,0,0,1\n" * 4 + "0,1,0,0,nan\n", "line 5.*NaN"),
+        ("g.csv", "0,1,0,0,1\n" * 4 + "0,1,0,nan,0\n", "line 5.*NaN"),
         ("g.gml", "graph [\nnode [ id 1 ]\n", "cut short"),
         ("g.graphml", '<graphml>\n<graph><node id="a"/>', "line 2.*cut short"),
         (

@@ -42,7 +42,7 @@ def test_a_dense_array_with_too_many_entries(tmp_path, small_machine):
 
 
 def test_an_unforeseen_shortage_names_the_file_too(tmp_path, monkeypatch):
-    monkeypatch.setattr(files, "as_utf8", lambda text: bytes(2**62))
+    monkeypatch.setattr(files, "as_utf8", lambda *text: bytes(2**62))
     (tmp_path / "g.txt").write_text("1 2\n")
     with pytest.raises(MemoryError, match=r"g\.txt: its 4 bytes of content") as caught:
         ft.read_graph(tmp_path / "g.txt")

@@ -27,7 +27,7 @@ def add_options(add: Any) -> None:
     add(
         "--ties", help="with --delta: strict needs three different times, and rows orders equal ones (strict)"
     )
-    add("--time", metavar="COLUMN", help="with --delta, the column of times (detected)")
+    add("--time", action="append", metavar="COLUMN", help="with --delta, the column of times (detected)")
     add("--dayfirst", action=argparse.BooleanOptionalAction, help="whether 01/02/2020 is in February")
 
 

@@ -15,15 +15,18 @@ _SIGNS = (
     shapes.two_long_rows,
     shapes.lists_under_comments,
     shapes.two_mode_matrix,
-    shapes.labels_cut_at_spaces,
-    columns.likelier_endpoints,
+    columns.time_first,
+    columns.likelier_numbers,
     columns.third_member,
     columns.mostly_loops,
     columns.two_kinds,
     columns.zeros_for_absent_ties,
+    columns.taken_by_position,
     labels.header_as_edge,
     labels.several_spellings,
     labels.missing_as_node,
+    columns.head_before_tail,
+    columns.negative_ties,
 )
 
 

@@ -7,21 +7,16 @@ import math
 
 import numpy as np
 
-from fasttri.io.columns import words_of
+from fasttri.io.columns import is_time, is_weight_name, opposite_names, words_of
 from fasttri.io.doubt.evidence import Column, Evidence
 from fasttri.io.labels import sorted_distinct
+from fasttri.io.tables.cells import NUMBER
+from fasttri.io.weights import is_gap
 
 # So many coincidences fail to happen by chance once in e**12, or 160,000, tables.
 _BEYOND_CHANCE = 12
 _SMALL_COUNT = 10  # weights, ratings and layers mostly start below this
 _UNIX_TIMES = 10**9
-_OPPOSITES = {
-    ("source", "target"),
-    ("from", "to"),
-    ("send", "receive"),
-    ("sender", "receiver"),
-    ("src", "dst"),
-}
 _KINDS = {  # members come first, and the groups that they form later
     word: kind
     for kind, words in enumerate((
@@ -35,26 +30,78 @@ _KINDS = {  # members come first, and the groups that they form later
 }  # fmt: skip
 
 
-def likelier_endpoints(seen: Evidence) -> str | None:
-    """An endpoint column is unlike nodes, and two other columns name the same things."""
-    if not seen.ends or not seen.others:
+def taken_by_position(seen: Evidence) -> str | None:
+    """Nothing named the endpoints, and another column may be more than a weight or a time."""
+    if not seen.ends:
+        return None
+    first, second = seen.ends
+    others = list(itertools.takewhile(lambda column: "#" not in column.counts, seen.others))  # a remark
+    others = [column for column in others if column.name or column.at or not seen.names]  # row numbers
+    rivals = [column for column in others if _may_be_nodes(column, seen)]
+    if not rivals:
+        return None
+
+    def fitness(pair: tuple[Column, Column]) -> tuple[bool, int, int]:
+        x, y = pair
+        is_sound = not (x.is_measure or y.is_measure) and 2 * x.equal_rows(y) < len(x.cells)
+        return is_sound, x.shared(y), min(len(x.counts), len(y.counts))
+
+    usable = sorted([first, second, *rivals], key=lambda column: column.at)
+    named = [
+        (seen.columns[x], seen.columns[y])
+        for x, y in opposite_names(seen.names or ())
+        if max(x, y) < len(seen.columns)
+    ]
+    x, y = max([(first, second), *named, *itertools.combinations(usable, 2)], key=fitness)
+    cure = f"if they are, give source={x}, target={y}"
+    if (x, y) != (first, second):
+        cure = f"give source={x}, target={y} if those are meant, or else name the right ones"
+    quote = ". If labels hold spaces, quote them" * (seen.options.delimiter == " " and rivals[0].is_text)
+    return f"took the columns {first} and {second} as the endpoints, for their position alone; {cure}{quote}"
+
+
+def _may_be_nodes(column: Column, seen: Evidence) -> bool:
+    cells = [cell for cell in column.counts if not is_gap(cell)]
+    if not cells or cells[0].startswith("{") or is_weight_name(column.name) or column.is_measure:
+        return False
+    if not all(map(NUMBER.fullmatch, cells)):
+        return not all(is_time("", cell) for cell in cells)
+    # Bare rows of integers are mostly weighted edges, so likelier_numbers asks for evidence against that.
+    first, second = seen.ends
+    if not column.integers or (seen.names is None and bool(first.integers) == bool(second.integers)):
+        return False
+    return len(cells) > 1 and any(other.integers for other in seen.columns[:12] if other is not column)
+
+
+def time_first(seen: Evidence) -> str | None:
+    """The last column was taken for the times, but the first is likelier."""
+    if seen.options.time is not True or seen.names or not seen.ends or len(seen.columns) < 3:
+        return None
+    first, second, third = seen.columns[:3]
+    is_clock = first.steps and len(first.cells) > 3 and not seen.columns[seen.chosen.time or 0].steps
+    ratio = 1 if is_clock else 4
+    if seen.chosen.ends != (0, 1) or not (
+        first.is_measure
+        or (second.shared(third) > 2 and second.likeness(third) > ratio * second.likeness(first))
+    ):
+        return None
+    cure = f"if so, give time=0, and if not, time={seen.chosen.time}"
+    return f"took the last column as the times, but the first may hold them; {cure}"
+
+
+def likelier_numbers(seen: Evidence) -> str | None:
+    """An endpoint column is unlike nodes, and two other columns of integers name the same things."""
+    if not seen.ends or not any(column.integers for column in seen.others):
         return None
     first, second = seen.ends
     flaws = {first: _flaw(first, second, seen), second: _flaw(second, first, seen)}
-    usable = sorted([*seen.ends, *seen.others], key=lambda column: column.at)
-    for x, y in itertools.combinations(usable, 2):
+    usable = [column for column in (*seen.ends, *seen.others) if column.integers]
+    for x, y in itertools.combinations(sorted(usable, key=lambda column: column.at), 2):
         dropped = [flaws[end] for end in seen.ends if end not in (x, y)]
-        if not dropped:
-            continue
-        if _named_as_a_pair(x, y) and not _named_as_a_pair(first, second) and first.overlap(second) < 0.25:
-            reason = "other columns are named as a pair" if 2 * x.equal_rows(y) < len(x.cells) else None
-        else:
-            reason = next(
-                (flaw[0] for flaw in dropped if flaw and _would_serve(x, y, flaw[1], dropped, seen)), None
-            )
-        if reason:
-            cure = f"give source={x}, target={y}"
-            return f"took the columns {first} and {second} as the endpoints, but {reason}; if so, {cure}"
+        for reason, kind in filter(None, dropped):
+            if (len(dropped) == 1 or kind == "plain") and _would_serve(x, y, kind, seen):
+                cure = f"if so, give source={x}, target={y}"
+                return f"took the columns {first} and {second} as the endpoints, but {reason}; {cure}"
     return None
 
 
@@ -74,28 +121,16 @@ def _flaw(column: Column, partner: Column, seen: Evidence) -> tuple[str, str] | 
     if rows > 2 and steps and 0 not in steps:
         return f"{column} may be the number of the row", "number"
     few = values <= min(rows / 2, 30)
-    if few and column.is_text and not column.overlap(partner):
-        return f"{column} may name a relation", "relation"
     twin = any(column.equal_rows(other) >= 0.8 * rows for other in seen.others)
     if few and column.integers and (twin or (steps and column.repeated_rows(partner) >= rows / 10)):
         return f"{column} may number the layers", "layer"
     return (f"{column} may be a rising time", "rising") if steps else None
 
 
-def _would_serve(
-    x: Column, y: Column, flaw: str, dropped: list[tuple[str, str] | None], seen: Evidence
-) -> bool:
+def _would_serve(x: Column, y: Column, flaw: str, seen: Evidence) -> bool:
     """Whether two columns look like endpoints. The slighter the flaw, the more it takes."""
     rows = len(x.cells)
     if x.is_measure or y.is_measure or x.equal_rows(y) > rows / 20 or min(len(x.counts), len(y.counts)) < 2:
-        return False
-    if x.is_text and y.is_text:
-        if flaw == "rising" or not (all(dropped) or flaw == "plain"):
-            return False
-        triples = flaw == "relation" and seen.names is None and rows >= 20 and (x.at, y.at) == (0, 2)
-        many = len(y.counts) >= 3 * len(seen.ends[1].counts)
-        return x.overlap(y) >= 0.3 or _share_known(y, x, seen) >= 0.3 or (triples and many)
-    if not (x.integers and y.integers) or (len(dropped) > 1 and flaw != "plain"):
         return False
     if flaw == "plain":
         return x.overlap(y) >= 0.5 or (len(y.counts) >= 20 and _share_known(y, x, seen) >= 0.5)
@@ -103,9 +138,13 @@ def _would_serve(
         alike = x.likeness(y) >= 0.7 and seen.ends[0].likeness(seen.ends[1]) < 0.5
         return alike and x.avoided_loops(y) >= _BEYOND_CHANCE
     if x.likeness(y) >= 0.4 and not x.equal_rows(y):
-        if flaw == "relation" or x.avoided_loops(y) + x.avoided_repeats(y) >= _BEYOND_CHANCE:
+        if x.avoided_loops(y) + x.avoided_repeats(y) >= _BEYOND_CHANCE:
             return True
-        if min(x.integers + y.integers) > _SMALL_COUNT and x.likeness(y) >= 0.5 and not (x.steps and y.steps):
+        if (
+            min(map(int, x.counts | y.counts)) > _SMALL_COUNT
+            and x.likeness(y) >= 0.5
+            and not (x.steps and y.steps)
+        ):
             return True
         if flaw == "layer" and len(seen.columns) > 3 and len(seen.columns[3].counts) <= rows / 2:
             return len(set(zip(*seen.cells[:3], strict=True))) == rows
@@ -129,15 +168,6 @@ def _share_known(column: Column, other: Column, seen: Evidence) -> float:
     return shared / len(column.counts) if shared > 1 else 0
 
 
-def _named_as_a_pair(x: Column, y: Column) -> bool:
-    """Whether two names differ in one word, as "Interactor A" and "Interactor B" do."""
-    if len(left := words_of(x.name)) != len(right := words_of(y.name)) or x.is_measure or y.is_measure:
-        return False
-    differing = [pair for pair in zip(left, right, strict=True) if pair[0] != pair[1]]
-    labelled = len(left) > 1 and len(max(left, key=len)) > 3 and differing in ([("a", "b")], [("i", "j")])
-    return labelled or (len(differing) == 1 and differing[0] in _OPPOSITES)
-
-
 def third_member(seen: Evidence) -> str | None:
     """An ignored column holds the same labels as the endpoints."""
     if (
@@ -158,6 +188,8 @@ def third_member(seen: Evidence) -> str | None:
     else:
         named = third.counts.keys() - {""}
         alike = len(shared := named & set(seen.table.labels.tolist())) > 1 and 2 * len(shared) >= len(named)
+        linked = first.shared(second) or (first.shared(third) and second.shared(third))
+        alike = alike and bool(linked or not seen.chosen.guessed or first.name[:-1] == third.name[:-1] != "")
         alike = alike and 2 * (third.equal_rows(first) + third.equal_rows(second)) < len(third.cells)
     if not alike:
         return None
@@ -219,3 +251,27 @@ def zeros_for_absent_ties(seen: Evidence) -> str | None:
     if pairs < math.comb(n, 2) and not (sum(sides) == n and min(sides) > 2 and pairs == math.prod(sides)):
         return None
     return f"took every row as an edge, but they list all pairs; if 0 means no edge, give weight={column}"
+
+
+def head_before_tail(seen: Evidence) -> str | None:
+    """An arc runs from its tail to its head, but some write head and tail for first and second."""
+    source, target = seen.chosen.ends
+    if not seen.options.directed or seen.options.source is not None or not seen.names or source < target:
+        return None
+    tail, head = seen.names[source], seen.names[target]
+    if tail.lower() != "tail":
+        return None
+    cure = f"if that is right, give source={tail!r}, target={head!r}, and if not, the reverse"
+    return f"took each arc to run from {tail!r} to {head!r}; {cure}"
+
+
+def negative_ties(seen: Evidence) -> str | None:
+    """An ignored column of signs or weights says that some ties are hostile."""
+    for column in seen.others if seen.options.sign is None and not seen.options.of_groups else ():
+        is_named = column.name.lower() == "sign"
+        if column.at in seen.chosen.kept or not (is_named or column.at == seen.chosen.weight):
+            continue
+        starts = ("-", "\N{MINUS SIGN}", "neg", "Neg", "NEG")
+        if any(cell.startswith(starts) and (is_named or cell != "-") for cell in column.counts):
+            return f"took negative ties as ordinary edges; to tell them apart, give sign={column}"
+    return None

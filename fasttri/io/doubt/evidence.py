@@ -5,7 +5,6 @@ from __future__ import annotations
 import itertools
 import math
 import operator
-import re
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,15 +12,12 @@ from functools import cached_property
 import numpy as np
 
 from fasttri._util.arrays import Array
-from fasttri.io.columns import Columns, words_of
+from fasttri.io.columns import Columns, is_time
 from fasttri.io.edge_table import EdgeTable
 from fasttri.io.options import Options
 from fasttri.io.tables.cells import INTEGER, NUMBER
 
 DOUBT_ROWS = 2000
-
-_DATE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}\b(?![.\d]).*|\d{1,2}:\d\d(:\d\d)?\b.*")
-_TIME_WORDS = {"time", "timestamp", "date", "datetime", "year"}
 
 
 class Column:
@@ -58,7 +54,7 @@ class Column:
     @cached_property
     def is_measure(self) -> bool:
         """Whether it holds dates or fractions, or is named as a time."""
-        if _TIME_WORDS.intersection(words_of(self.name)) or all(map(_DATE.fullmatch, self.cells)):
+        if is_time(self.name, "") or all(is_time("", cell) for cell in self.counts):
             return True
         return not self.integers and not all(number.is_integer() for number in self.numbers or ())
 
@@ -78,12 +74,16 @@ class Column:
 
     def overlap(self, other: Column) -> float:
         """The share of the shorter list of values that both hold; 0 for a single value."""
-        shared = len(self.counts.keys() & other.counts.keys())
+        shared = self.shared(other)
         return shared / min(len(self.counts), len(other.counts)) if shared > 1 else 0
+
+    def shared(self, other: Column) -> int:
+        """The number of values that both hold."""
+        return len(self.counts.keys() & other.counts.keys())
 
     def likeness(self, other: Column) -> float:
         """The share of all their values that both hold."""
-        return len(self.counts.keys() & other.counts.keys()) / len(self.counts.keys() | other.counts.keys())
+        return self.shared(other) / len(self.counts.keys() | other.counts.keys())
 
     def avoided_loops(self, other: Column) -> float:
         """How many loops chance would give, if there are none. Endpoints avoid each other; weights do not."""
@@ -125,6 +125,8 @@ class Evidence:
             *self.chosen.ends,
             self.chosen.time,
             self.chosen.sign,
+            self.chosen.direction if np.any(self.table.direction) else None,
+            *self.chosen.clock,
             *(self.chosen.kept if self.options.kept_names else ()),
             None if self.options.weight is None else self.chosen.weight,
         )

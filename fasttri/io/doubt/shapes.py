@@ -49,22 +49,5 @@ def two_mode_matrix(seen: Evidence) -> str | None:
     return "took rows as edges, but they look like a two-mode matrix; if so, give format='biadjacency'"
 
 
-def labels_cut_at_spaces(seen: Evidence) -> str | None:
-    """Rows of four words, of which the last two are elsewhere the first two."""
-    if not _is_open(seen) or seen.options.delimiter != " " or len(seen.columns) < 4:
-        return None
-    a, b, c, d = seen.columns[:4]
-    firsts, seconds = set(zip(a.cells, b.cells, strict=True)), set(zip(c.cells, d.cells, strict=True))
-    if (
-        not (a.is_text and c.is_text and firsts & seconds)
-        or a.overlap(b)
-        or (a.overlap(c) and b.equal_rows(d) > len(b.cells) / 2)
-    ):
-        return None
-    return (
-        "cut the rows at every space, but labels seem to hold spaces; quote them, or separate them with tabs"
-    )
-
-
 def _is_open(seen: Evidence) -> bool:
     return seen.in_cells and bool(seen.ends)

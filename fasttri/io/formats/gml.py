@@ -21,8 +21,8 @@ _LOOSE = re.compile(
     r'("[^"]*"|#.*)|(?<!\S)(?:(_\w*)|([+-]?[0-9]+)([eE][+-]?[0-9]+)(?![^\s\]])'
     r"|[+-]?(?:NaN|nan|Inf|inf|Infinity)(?!\S))"
 )
-_SOURCE = re.compile(r'("[^"]*")|(?<![^\s\[])source(?=\s)')
-_LINE = "fasttriLine"
+_SOURCE = re.compile(r'("[^"]*")|(?<![^\s\[])source(?=\s+("[^"]*"|[^\s\]]+)|\s*$)')
+_LINE, _FROM = "fasttriLine", "fasttriFrom"
 _BYTES_PER_BYTE = 12
 
 
@@ -35,9 +35,8 @@ def read_gml(text: bytes, options: Options) -> EdgeTable:
     check_room(len(text) * _BYTES_PER_BYTE, "its objects")
     source = with_line_feeds(text[: opening.end()] + b" multigraph 1 " + text[opening.end() :]).decode()
     lines = _LOOSE.sub(_tightened, source).split("\n")
-    if (
-        options.weight is not None or options.sign is not None
-    ):  # NetworkX reorders the edges, so each takes its line along
+    # NetworkX reorders the edges and their ends, so each takes its line and its source along.
+    if options.weighted or options.sign is not None:
         lines = [_with_line(line, number) for number, line in enumerate(lines, 1)]
     try:
         graph = networkx.parse_gml(lines, label=None)
@@ -49,7 +48,10 @@ def read_gml(text: bytes, options: Options) -> EdgeTable:
         ) from None
     names = [str(fields.get("label", fields.get("name", ""))).strip() for _, fields in graph.nodes(data=True)]
     position = {node: at for at, node in enumerate(graph)}
-    edges = list(graph.edges(data=True))
+    edges = [
+        (v, u, fields) if fields.pop(_FROM, u) == v else (u, v, fields)
+        for u, v, fields in graph.edges(data=True)
+    ]
     ends = np.array([(position[u], position[v]) for u, v, _ in edges], np.int64).reshape(-1, 2)
     ids = [str(node) for node in graph]
     if len(set(ids)) < len(ids):
@@ -84,5 +86,9 @@ def _tightened(match: re.Match[str]) -> str:
 
 
 def _with_line(line: str, number: int) -> str:
-    """The line with its number as an attribute before each edge's source."""
-    return _SOURCE.sub(lambda match: match[1] or f"{_LINE} {number} {match[0]}", line)
+    """The line with its number, and a copy of the source, as attributes before each edge's source."""
+
+    def marked(match: re.Match[str]) -> str:
+        return match[1] or f"{_LINE} {number} {f'{_FROM} {match[2]} ' * bool(match[2])}{match[0]}"
+
+    return _SOURCE.sub(marked, line)

@@ -49,16 +49,16 @@ def read_konect(text: bytes, options: Options) -> EdgeTable:
         left, right = _side(rows.first, rows.first, n_left), _side(rows.second, rows.second, n_right)
         labels = np.array([f"L{i}" for i in left.tolist()] + [f"R{i}" for i in right.tolist()], object)
         first, second = np.searchsorted(left, rows.first), len(left) + np.searchsorted(right, rows.second)
-        table = from_positions(first, second, labels, "konect")
+        table = from_positions(first, second, labels, "konect", first_mode=left)
     else:
         nodes = _side(rows.first, rows.second, declared_nodes(2, n_left))
         table = from_integers(rows.first, rows.second, "konect", nodes)
     direction = ARC if kind == b"asym" else EDGE
     of_rows = {
         name: getattr(rows, name)
-        for name in ("weights", "times", "line_of", "signs", "edge_columns", "offered")
+        for name in ("weights", "times", "read_times", "line_of", "signs", "edge_columns", "offered")
     }
-    table = replace(table, **of_rows, direction=direction)
+    table = replace(table, **of_rows, direction=direction).doubted(rows.report.doubt)
     return _remaining(table) if dynamic else table
 
 
@@ -73,7 +73,7 @@ def _remaining(events: EdgeTable) -> EdgeTable:
     times = np.zeros(len(u)) if events.times is None else np.array(list(map(as_number, events.times)))
     order = np.lexsort((times, v, u))
     last = order[np.append((np.diff(u[order]) != 0) | (np.diff(v[order]) != 0), True)]
-    table = replace(events.take(last[signs[last] > 0]), weights=None, times=None)
+    table = replace(events.take(last[signs[last] > 0]), weights=None, times=None, read_times=None)
     return table.reported(removed_edges=len(last) - len(table))
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from array import array
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from fasttri.io.edge_table import ARC, EDGE, UNSTATED, EdgeTable, from_positions
 from fasttri.io.formats.counts import declared_nodes, node_numbers, whole_numbers, wrong_count
 from fasttri.io.formats.pajek_attributes import PajekAttributes
 from fasttri.io.keeping import with_cells
-from fasttri.io.labels import labels_from_text
+from fasttri.io.labels import labels_from_text, names_or_ids
 from fasttri.io.matrices import from_entries
 from fasttri.io.options import Options
 from fasttri.io.weights import as_number, with_own_weights
@@ -90,6 +91,9 @@ def read_pajek(text: bytes, options: Options) -> EdgeTable:
     if network is None:
         raise InputError("it has no *Vertices line", cure="check format=")
     table = network.edges(options)
+    if n := network.first_mode:
+        names = [network.names.get(node, "") for node in range(1, n + 1)]
+        table = replace(table, first_mode=names_or_ids(names, list(map(str, range(1, n + 1)))))
     if attributes is None:
         return table
     return with_cells(table, *attributes.records(table, network.names), options)

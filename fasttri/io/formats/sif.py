@@ -14,6 +14,8 @@ from fasttri.io.tables.cells import NUMBER, text_rows
 from fasttri.io.tables.layout import SAMPLE_ROWS
 from fasttri.io.tables.lists import from_lists
 
+EXTENDED = rb"(?i)PARTICIPANT_A\tINTERACTION_TYPE\tPARTICIPANT_B"
+
 
 def is_sif(text: bytes) -> bool:
     """Whether the second column may be relations, in a file that could also be a plain table."""
@@ -33,17 +35,21 @@ def read_sif(text: bytes, options: Options) -> EdgeTable:
     relations: list[dict[str, str]] = []
 
     def lists() -> Iterator[list[str]]:
+        width = None
         for line, cells in _rows(text):
+            if [cell.upper() for cell in cells[:2]] == ["PARTICIPANT_A", "INTERACTION_TYPE"]:
+                width = 3  # in extended SIF, later columns are notes, and a table of nodes follows
+                continue
+            if width and cells[0].upper() == "PARTICIPANT":
+                return
             if len(cells) == 2:
                 raise LineError(
                     line, "expected a node, a relation and its partners", "complete or remove the row"
                 )
-            if [cell.upper() for cell in cells[:2]] != ["PARTICIPANT_A", "INTERACTION_TYPE"]:
-                if options.carries and len(cells) > 2 and cells[0] not in options.missing:
-                    relations.extend(
-                        [{"relation": cells[1]}] * sum(end not in options.missing for end in cells[2:])
-                    )
-                yield [cells[0], *cells[2:]]
+            partners = cells[2:width]
+            if options.carries and partners and cells[0] not in options.missing:
+                relations.extend({"relation": cells[1]} for end in partners if end not in options.missing)
+            yield [cells[0], *partners]
 
     table = with_attributes(from_lists(lists(), "sif", options), [], relations, options)
     return table if table.edge_columns or table.report.sign else table.reported(ignored_columns=("relation",))

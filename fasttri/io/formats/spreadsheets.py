@@ -37,6 +37,13 @@ def read_parquet(content: bytes, options: Options) -> EdgeTable:
     frame = parquet_frame(content)
     if options.format == "groups":
         raise ValueError("name the columns of its groups and members, as from_groups' group= and member=")
+    row_numbers = [name for name in frame.columns if name.startswith("__index_level_")]  # pandas' own
+    if (
+        len(row_numbers) == 1
+        and len(frame.columns) > 2
+        and row_numbers[0] not in (options.source, options.target)
+    ):
+        frame = frame.drop(columns=row_numbers)
     try:
         return from_edge_frame(frame, "parquet", None, options)
     except TypeError as error:

@@ -14,12 +14,12 @@ from fasttri._util.arrays import Array
 from fasttri.errors import InputError
 from fasttri.io.columns import named_endpoints
 from fasttri.io.content import LineError
-from fasttri.io.edge_table import EDGE, EdgeTable
-from fasttri.io.labels import labels_from_text, two_mode_labels
+from fasttri.io.edge_table import EDGE, EdgeTable, from_positions
+from fasttri.io.labels import is_total, labels_from_text, two_mode_labels
 from fasttri.io.matrices import check_entries, from_entries, node_labels
 from fasttri.io.options import Options
 from fasttri.io.tables.cells import INTEGER, NUMBER, Row, filled_width
-from fasttri.io.weights import as_number, with_weights
+from fasttri.io.weights import as_number, is_gap, with_weights
 
 _EITHER = 'give format="matrix" or format="edgelist"'
 _TWO_MODES = 'it is cut short, or, if rows and columns are different things, needs format="biadjacency"'
@@ -40,9 +40,14 @@ def is_matrix(sample: list[Row], complete: bool) -> bool:
     width = max(filled_width(row.cells) for row in rows)
     names = _column_names(head, width)
     if len(names) > 1 and not NUMBER.fullmatch(head[0]):
+        if complete and len(row_names) > len(names) > 2 and sorted(row_names[:-1]) == sorted(names):
+            row_names = row_names[:-1]  # the last may hold totals
         matching = len(set(row_names)) == len(row_names) and set(row_names) <= set(names)
         if matching and all(_is_value(cell) for row in body for cell in row.cells[1:]):
-            return len(row_names) == len(names) or len(names) > _WIDEST_LIKELY_EDGE_LIST
+            return (
+                len(row_names) == len(names) - (is_total(names[-1]) and names[-1] not in row_names)
+                or len(names) > _WIDEST_LIKELY_EDGE_LIST
+            )
     if len({filled_width(row.cells) for row in body}) > 1 or width < 3:
         return False
     skip_row, skip_column = (
@@ -91,7 +96,9 @@ def read_matrix(
         named_rows = _has_row_names(head if header else None, body, width)
     else:
         named_rows = not any(_is_value(row.cells[0]) for row in body) or (
-            names is not None and {row.cells[0] for row in body} <= set(names) and _first_column_differs(body)
+            names is not None
+            and {row.cells[0] for row in body[: len(names)]} <= set(names)
+            and _first_column_differs(body[: len(names)])
         )
     n = width - named_rows
     lines, row_names, columns, values, spelled = [], [], [], [], []
@@ -109,11 +116,24 @@ def read_matrix(
             spelled += [cells[named_rows + at] for at in columns[-1].tolist()]
         if len(lines) % 64 == 0 and not two_modes:
             check_entries(sum(map(len, columns)) * n // len(lines), n)
-    if not (len(lines) == n or (two_modes and lines)) or n == 0:
-        raise ValueError(
-            f"the matrix has {len(lines)} rows and {n} columns, so it needs header=, or {_TWO_MODES}"
+    row = np.repeat(np.arange(len(lines)), list(map(len, columns)))
+    column, value = (np.concatenate([np.empty(0, np.uint8), *parts]) for parts in (columns, values))
+    doubt = None
+    if named_rows and names and len(lines) > 2:
+        last_row, last_column, doubt = _totals(row, column, value, row_names, names, two_modes)
+        lines, row_names, n = (
+            lines[: len(lines) - last_row],
+            row_names[: len(lines) - last_row],
+            n - last_column,
         )
-    row, column = np.repeat(np.arange(len(lines)), list(map(len, columns))), np.concatenate(columns)
+        if last_row or last_column:
+            names, inside = names[:n], (row < len(lines)) & (column < n)
+            row, column, value = row[inside], column[inside], value[inside]
+            spelled = list(itertools.compress(spelled, inside))
+    if not (len(lines) == n or (two_modes and lines)) or n == 0:
+        raise InputError(
+            f"the matrix has {len(lines)} rows and {n} columns", cure=f"it needs header=, or {_TWO_MODES}"
+        )
     if two_modes:
         column_names = (names if named_rows else head[:n]) if header else None
         nodes = two_mode_labels(row_names if named_rows else None, len(lines), column_names, n)
@@ -130,14 +150,46 @@ def read_matrix(
             row_of = {name: at for at, name in enumerate(row_names)}
             column = np.array([row_of[name] for name in names])[column]
         nodes = node_labels(None if labels is None else labels_from_text(labels), n)
-    table = from_entries(
-        row, column, np.concatenate(values), nodes, "matrix", options, lambda at: lines[row[at]]
+
+    def line_of(at: int) -> int:
+        return lines[row[at]]
+
+    entries = from_positions(row, column, nodes, "matrix", is_matrix=True, line_of=line_of)
+    if any("," in cell for cell in spelled) or (spelled and options.delimiter == ";"):
+        entries = with_weights(entries, spelled, options)  # which reads all their marks alike
+        value = np.asarray(entries.weights)
+    table = from_entries(row, column, value, nodes, "matrix", options, line_of).doubted(
+        doubt, entries.report.doubt
     )
-    if any("," in cell for cell in spelled):
-        table = with_weights(table, spelled, options)
     if two_modes:
-        table = replace(table, direction=EDGE).reported(format="biadjacency")
+        members = labels_from_text(row_names) if named_rows else np.arange(len(lines))
+        table = replace(table, direction=EDGE, first_mode=members).reported(format="biadjacency")
     return table.reported(header=header, title_rows=len(sample) - len(top))
+
+
+def _totals(
+    row: Array, column: Array, value: Array, row_names: list[str], names: list[str], two_modes: bool
+) -> tuple[bool, bool, str | None]:
+    """Whether the last row and the last column hold the sums of the others, and what to say of that."""
+    last, found, amounts = (row_names[-1], names[-1]), [], np.nan_to_num(value)
+    for along, across, own, other in ((row, column, row_names, names), (column, row, names, row_names)):
+        is_last = along == len(own) - 1
+        given, sums = (np.bincount(across[part], amounts[part], len(other)) for part in (is_last, ~is_last))
+        end = -1 if is_total(other[-1]) else None  # the corner may be blank
+        found.append(bool(given.any()) and np.allclose(given[:end], sums[:end], rtol=0.01))
+    in_row, in_column = (
+        holds and (is_total(name) or (not two_modes and (all(found) or name not in other)))
+        for holds, name, other in zip(found, last, (names, row_names), strict=True)
+    )
+    if in_row or in_column:
+        what = " and ".join(["row"] * in_row + ["column"] * in_column)
+        return (
+            in_row,
+            in_column,
+            f"left out the last {what}, {last[not in_row]!r}, as the totals of the others",
+        )
+    named = next(filter(is_total, last), None)
+    return False, False, named and f"took {named!r} as a node; if it holds totals, remove it"
 
 
 def _has_row_names(head: list[str] | None, body: list[Row], width: int) -> bool:
@@ -172,7 +224,7 @@ def _first_column_differs(body: list[Row]) -> bool:
 
 
 def _is_value(cell: str) -> bool:
-    return not cell or cell.lower() in ("nan", "na") or NUMBER.fullmatch(cell) is not None
+    return NUMBER.fullmatch(cell) is not None or is_gap(cell)
 
 
 def _numbers(line: int, cells: list[str], options: Options) -> Array:
@@ -184,7 +236,7 @@ def _numbers(line: int, cells: list[str], options: Options) -> Array:
         numbers = None if options.decimal else np.array(cells, np.float64)
     if numbers is None:
         numbers = np.array([as_number(cell or 0, options.decimal) for cell in cells])
-    if np.isnan(numbers).any():
-        cell = cells[np.argmax(np.isnan(numbers))]
-        raise LineError(line, f"{cell[:40]!r} is NaN or no number", "write 0 for no edge")
+    for at in np.flatnonzero(np.isnan(numbers)).tolist():
+        if not is_gap(cells[at]):
+            raise LineError(line, f"{cells[at][:40]!r} is no number", "write 0 for no edge")
     return numbers

@@ -28,7 +28,7 @@ from fasttri.io.labels import CHUNK, is_plain_integer
 from fasttri.io.options import Options
 from fasttri.io.tables.edge_rows import EdgeRows
 from fasttri.io.tables.layout import Layout
-from fasttri.io.weights import ambiguous_row, as_number
+from fasttri.io.weights import as_number, decimal_mark
 
 WORTH_A_KERNEL_BYTES = 1 << 18
 _BYTES_PER_CALL = 1 << 19  # so that a piece's cells stay in cache
@@ -165,6 +165,7 @@ class _Weights:
     def __init__(self, whole: Array, n_lines: int, options: Options) -> None:
         self._whole, self._options, self._mark = whole, options, options.decimal
         self._kept = None if options.weight is None else np.empty(n_lines)
+        self._is_settled = options.weight is None or options.decimal is not None
         self._seen: set[float] = set()
 
     def add(self, spans: Array, done: int) -> bool:
@@ -172,10 +173,8 @@ class _Weights:
         values = np.empty(len(spans)) if self._kept is None else self._kept[done : done + len(spans)]
         if self._mark is None and len(spans):
             cells = _decoded(self._whole, spans[:200])
-            commas = (
-                any("," in cell for cell in cells) and ambiguous_row(cells, self._options.delimiter) is None
-            )
-            self._mark = "," if commas else "."
+            self._mark = "," if any("," in cell for cell in cells) else "."
+            self._settle(cells)
         parse_tables.read_numbers(self._whole, spans, ord(self._mark or "."), _powers_of_ten(), values)
         if len(unread := np.flatnonzero(np.isnan(values))):
             cells = _decoded(self._whole, spans[unread])
@@ -185,9 +184,19 @@ class _Weights:
                 other_mark and self._kept is not None and not self._options.decimal
             ):
                 raise _Irregular
+        if not self._is_settled and len(fractions := np.flatnonzero(values != np.rint(values))):
+            self._settle(_decoded(self._whole, np.append(spans[:200], spans[fractions[:200]])))
         if self._kept is None and len(values):
             self._seen |= {values.min(), values.max()}
         return len(self._seen) < 2
+
+    def _settle(self, cells: list[str]) -> None:
+        """Leave a mark that may be for thousands to the general reader, which sees the whole column."""
+        if not self._is_settled and any(str(self._mark) in cell for cell in cells):
+            mark, doubtful = decimal_mark(cells, self._options.delimiter)
+            if doubtful is not None or mark not in (None, self._mark):
+                raise _Irregular
+            self._is_settled = True
 
     def result(self, rows: int) -> Array | Tally | None:
         if self._kept is not None:

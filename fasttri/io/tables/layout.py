@@ -8,7 +8,14 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from fasttri.errors import InputError
-from fasttri.io.columns import Columns, as_position, choose_columns, find_column, named_endpoints
+from fasttri.io.columns import (
+    Columns,
+    as_position,
+    choose_columns,
+    find_column,
+    named_endpoints,
+    opposite_names,
+)
 from fasttri.io.content import LineError
 from fasttri.io.options import Options
 from fasttri.io.tables.cells import INTEGER, NUMBER, Row, filled_width
@@ -181,6 +188,8 @@ def _guess_header(sample: list[Row], top: int, options: Options) -> tuple[int | 
         texts = [row for row in sample[top:start] if not _is_title(row, sample[start:], width)]
         above = sample[start - 1]
         if not any(NUMBER.fullmatch(cell) for row in texts for cell in _endpoints(row, ends)):
+            if named_endpoints(above.cells, weak=True) or opposite_names(above.cells):
+                return start - 1, set(_endpoints(above, ends)).isdisjoint
             if len(texts) <= 1 or options.header:
                 return start - 1, lambda labels: all(map(INTEGER.fullmatch, labels))
             if not any(_looks_like_an_edge(row, sample) for row in texts):
@@ -192,7 +201,7 @@ def _guess_header(sample: list[Row], top: int, options: Options) -> tuple[int | 
         names, body = sample[at].cells, sample[at + 1 :]
         if _looks_like_an_edge(sample[at], sample) or any(map(NUMBER.fullmatch, names)):
             break
-        if named_endpoints(names, weak=True) or _heads_numbers(names, body, ends):
+        if named_endpoints(names, weak=True) or opposite_names(names) or _heads_numbers(names, body, ends):
             return at, set(_endpoints(sample[at], ends)).isdisjoint
         if len(names) == len(body[0].cells):
             break

@@ -48,6 +48,8 @@ def _read_adjacency_list(rows: Rows, options: Options) -> EdgeTable:
 
 
 def _read_groups(rows: Rows, options: Options) -> EdgeTable:
+    if options.split:
+        raise InputError("split= is for a column of members", cure="name the columns, or give delimiter=")
     code: dict[str, int] = {}
     sizes, members = array("q"), array("q")
     for _, cells in _body(rows, options):

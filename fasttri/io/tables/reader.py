@@ -10,8 +10,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from fasttri._util.arrays import Array
 from fasttri.errors import InputError
-from fasttri.io.columns import column_names, ignored_columns
+from fasttri.io.columns import column_names, ignored_columns, is_time
 from fasttri.io.content import LineError, count_lines, numbered_lines
 from fasttri.io.doubt import DOUBT_ROWS, Evidence, doubt_of
 from fasttri.io.edge_table import (
@@ -34,7 +35,7 @@ from fasttri.io.tables.edge_rows import EdgeRows, dictionary_in, read_rows
 from fasttri.io.tables.fast_rows import read_regular_rows
 from fasttri.io.tables.layout import SAMPLE_ROWS, Layout, find_layout, holds_dictionaries
 from fasttri.io.tables.lists import LIST_READERS
-from fasttri.io.values import column_of_texts
+from fasttri.io.values import column_of_texts, distinct_cells, with_clock
 from fasttri.io.weights import with_weights
 
 Rows = Callable[[], Iterator[tuple[int, list[str]]]]
@@ -78,8 +79,7 @@ def read_table(rows: Rows, options: Options, text: bytes = b"") -> EdgeTable:
         columns=tuple(names[end] for end in ends) if max(ends) < len(names) else None,
         title_rows=layout.title_rows,
         ignored_columns=ignored_columns(names, list(map(any, cells)), layout.columns, table),
-        doubt=doubt_of(Evidence(table, cells, layout.names, layout.columns, options, True, text)),
-    )
+    ).doubted(doubt_of(Evidence(table, cells, layout.names, layout.columns, options, True, text)))
 
 
 def read_edges(rows: Rows, options: Options, text: bytes) -> tuple[Layout, EdgeTable]:
@@ -106,7 +106,11 @@ def read_edges(rows: Rows, options: Options, text: bytes) -> tuple[Layout, EdgeT
         table = from_integers(edges.first, edges.second, "edgelist")
     else:
         table = from_positions(edges.first, edges.second, np.array(edges.texts, object), "edgelist")
-    table = replace(table, direction=edges.direction, times=edges.times)
+    times = edges.times
+    for texts, codes in (edges.cells[at] for at in layout.columns.clock):
+        times = with_clock(times, np.array(texts, object)[codes])
+    read_times = functools.partial(_read_times, rows, layout, options)
+    table = replace(table, direction=edges.direction, times=times, read_times=read_times)
     if layout.first and (options.weight is not None or options.time is not None or options.carries):
         table = replace(table, line_of=functools.partial(_line_of, rows, layout.first.line))
     if isinstance(edges.weights, list):
@@ -178,6 +182,22 @@ def _first_cells(rows: Rows, layout: Layout, options: Options) -> list[list[str]
 
 def _ends_of(cells: list[str], layout: Layout) -> list[str]:
     return [cells[end] if end < len(cells) else "" for end in layout.columns.ends]
+
+
+def _read_times(rows: Rows, layout: Layout, options: Options) -> Array | None:
+    """A number for what each row holds in its columns of times, if it has any."""
+    first_line, first = layout.first or (0, [])
+    used = (*layout.columns.ends, None if options.weight is None else layout.columns.weight)
+    names: Any = layout.names or [None] * len(first)
+    timed = [
+        at for at, pair in enumerate(zip(names, first, strict=False)) if at not in used and is_time(*pair)
+    ]
+    body = (cells for line, cells in rows() if line >= first_line)
+    return (
+        distinct_cells(" ".join(cells[at] for at in timed if at < len(cells)) for cells in body)[1]
+        if timed
+        else None
+    )
 
 
 def _line_of(rows: Rows, first_line: int, row: int) -> int:
