@@ -91,12 +91,26 @@ def test_no_feature_depends_on_the_numbering(G):
     np.testing.assert_allclose(list(before.values()), expected, rtol=1e-6)
 
 
-def test_only_zeros_change_and_they_become_odds(sparse):
+def test_only_zeros_change(sparse):
     near, both = ft.similarity(sparse, method="learned"), ft.similarity(sparse, **FAR)
     np.testing.assert_array_equal(both[near > 0], near[near > 0])
     np.testing.assert_array_equal(both > 0, ~np.eye(sparse.n_nodes, dtype=bool))
-    chances = (both / (1 + both))[near == 0]
-    assert chances.sum() == pytest.approx(sparse.adjacency.toarray()[near == 0].sum(), rel=0.25)
+
+
+def test_far_scores_are_odds():
+    """In a random graph, every pair has the same chance of being an edge."""
+    g = ft.Graph(nx.gnp_random_graph(400, 0.008, seed=0))
+    is_far = (ft.similarity(g, method="learned") == 0) & ~np.eye(400, dtype=bool)
+    assert ft.similarity(g, **FAR)[is_far].mean() == pytest.approx(0.008, rel=0.2)
+
+
+@pytest.mark.filterwarnings("ignore::fasttri.InputWarning")
+def test_far_pairs_do_not_crowd_the_top_of_all_pairs(data_dir):
+    g = ft.Graph(ft.read_graph(data_dir / "studies/directed/coli.csv").adjacency)
+    train, held_out = ft.split_edges(g, seed=0)
+    pairs = np.argwhere(np.triu(train.adjacency.toarray() == 0, 1))
+    near, both = (ft.similarity(train, pairs, method="learned", far=far) for far in (False, True))
+    np.testing.assert_array_equal(*(np.sort(scores)[-len(held_out) :] for scores in (near, both)))
 
 
 def test_a_score_depends_on_no_other_pair_thread_or_earlier_call(sparse):

@@ -20,7 +20,8 @@ from fasttri.links.scorer import spans
 
 _DRAWN_PAIRS = 5000
 _FEWEST_EXAMPLES = 5
-_MOST_ODDS = 100  # within the sample, which is too small to vouch for more
+_MOST_SAMPLE_ODDS = 100  # the sample is too small to vouch for more
+_MOST_ODDS = 0.1  # the few far pairs that seem likelier are seldom edges, and would crowd out near ones
 _BLOCK = 2**14  # pairs whose balls are held at once
 
 _DESIGN = Design(
@@ -41,7 +42,7 @@ class Balls(NamedTuple):
 
 
 class FarOdds:
-    """The estimated odds that a far pair is an edge; one number for all if there is too little to learn."""
+    """The estimated odds that a far pair is an edge, softly capped; all alike if there is little to learn."""
 
     def __init__(self, surroundings: Surroundings, near: Odds, random: np.random.Generator) -> None:
         self._surroundings, self._model = surroundings, None
@@ -73,7 +74,7 @@ class FarOdds:
         if self._model is not None:
             log_odds = self._model.log_odds(describe_far(self._surroundings, pairs, rows))
             against = np.exp(-np.clip(log_odds, -300, 300))
-        return np.full(len(pairs), self._scale) / (against + 1 / _MOST_ODDS)
+        return np.ones(len(pairs)) / ((against + 1 / _MOST_SAMPLE_ODDS) / self._scale + 1 / _MOST_ODDS)
 
 
 def describe_far(surroundings: Surroundings, pairs: Array, rows: Array) -> Array:
