@@ -14,8 +14,6 @@ from fasttri.links.prediction import best_links
 if TYPE_CHECKING:
     import pandas as pd
 
-_UNUSED_OPTIONS = ("weight", "directed", "sign", "repeats", "keep")
-
 
 def forecast_links(
     events: Any,
@@ -31,7 +29,7 @@ def forecast_links(
     """Find the k pairs most likely to meet next, among the nodes of a log that have not met yet.
 
     It adds who was active lately to the "learned" method, and is fitted to the log's own past. Only the order
-    of the times counts. Each event counts once, whatever its weight or direction.
+    of the times counts. Each event counts once, whatever its weight, sign or direction.
 
     Parameters
     ----------
@@ -67,9 +65,8 @@ def forecast_links(
     (5, 3)
     """
     k = checks.whole("k", k)
-    for name in _UNUSED_OPTIONS:
-        if graph_options.get(name) not in (None, False):
-            raise ValueError(f"{name}= does not apply to a forecast, which uses only who met whom, and when")
+    if graph_options.get("directed"):
+        raise ValueError("directed=True does not apply to a forecast, which says who meets, not who begins")
     log = read_events(events, time=time, group=group, member=member, **graph_options)
     if doubt := log.table.report.doubt:
         warn(doubt, InputWarning)

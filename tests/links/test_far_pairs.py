@@ -146,6 +146,7 @@ def test_odd_graphs_get_an_answer(G):
     assert (np.isfinite(links.score) & (links.score > 0)).all()
 
 
+@pytest.mark.slow
 def test_nothing_leaks_on_a_random_graph():
     graphs = (nx.gnm_random_graph(300, 600, seed=seed) for seed in range(6))
     options = {"trials": 1, "fraction": 0.3, "seed": 0, "auc_sample": 2000}

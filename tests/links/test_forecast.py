@@ -57,6 +57,7 @@ def test_weights_and_walks_equal_their_definitions():
         np.testing.assert_allclose(found[:, 2 + column], (step @ step @ m)[low, high], rtol=1e-5, atol=1e-30)
 
 
+@pytest.mark.slow
 def test_it_finds_who_is_active_now():
     log = log_of_pairs(events=2000)
     known, later = log[:1800], pairs_of(log[1800:1900])
@@ -81,6 +82,7 @@ def test_the_order_of_rows_and_the_threads_change_no_bit(make, columns, label):
     pd.testing.assert_frame_equal(ft.forecast_links(shuffled, 30, **columns), expected, check_exact=True)
 
 
+@pytest.mark.slow
 def test_files_dates_and_groups_of_two_give_the_same(tmp_path):
     log = log_of_pairs()
     expected = ft.forecast_links(log, 20)
@@ -89,6 +91,7 @@ def test_files_dates_and_groups_of_two_give_the_same(tmp_path):
     assert ft.forecast_links(tmp_path / "log.csv", 20, time="sent").equals(expected)
     groups = log.reset_index(names="group").melt(["group", "time"], value_name="member")
     assert ft.forecast_links(groups, 20, **GROUPS).equals(expected)
+    assert ft.forecast_links(log.assign(rating=log.source - 99), 20, sign="rating").equals(expected)
     assert not ft.forecast_links(log, 20, seed=1).equals(expected)
 
 
@@ -136,7 +139,7 @@ def test_it_holds_nothing_for_each_pair_of_nodes():
         ({"k": -1}, ValueError, "k must"),
         ({"seed": "x"}, TypeError, "seed must"),
         ({"time": "when"}, ValueError, "when"),
-        ({"directed": True}, ValueError, "directed= does not apply to a forecast"),
+        ({"directed": True}, ValueError, "directed=True does not apply to a forecast"),
         ({"method": "jaccard"}, TypeError, "method= does not apply"),
     ],
 )
@@ -145,6 +148,7 @@ def test_bad_arguments_are_named(options, error, message):
         ft.forecast_links(log_of_pairs(), **{"k": 3} | options)
 
 
+@pytest.mark.slow
 def test_it_beats_the_learned_method_on_messages(data_dir):
     log = pd.read_csv(data_dir / "real/CollegeMsg.txt.gz", sep=" ", names=["source", "target", "time"])
     known, later = log[: len(log) * 3 // 4], pairs_of(log[len(log) * 3 // 4 :])

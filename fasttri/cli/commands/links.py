@@ -95,7 +95,7 @@ def _advice_as_notices() -> Iterator[None]:
 
 def run_on_log(path: str, k: int = 10, **options: Any) -> Outcome:
     if "time" not in options:
-        raise ValueError("--dayfirst needs --time")
+        refuse(options, ("dayfirst", "time_format", "timezone", "group", "member"), "needs --time")
     refuse(options, _NOT_FOR_FORECASTS, "does not apply to --time, which forecasts by a method of its own")
     table = ft.forecast_links(path, k, **options)
     return Outcome(columns_of(table), lambda: table)
@@ -103,7 +103,6 @@ def run_on_log(path: str, k: int = 10, **options: Any) -> Outcome:
 
 @_advice_as_notices()
 def run(g: ft.Graph, evaluate: bool = False, **options: Any) -> Outcome:
-    refuse(options, ("group", "member"), "needs --time")
     if evaluate or "test" in options:
         return _evaluate_links(g, **options)
     refuse(options, _EVALUATION_OPTIONS, "needs --evaluate")
