@@ -36,7 +36,7 @@ assert_allclose(found.score, -np.sort(np.where(barred, 1, -odds)[2:])[:, :60].ra
 assert_allclose((odds / (1 + odds)).sum(), A.sum(), rtol=0.2)
 
 # Far pairs, on a ring with no short cycle, where a missing edge's ends lie far apart.
-ring = np.stack([np.arange(60), np.roll(np.arange(60), 1)], axis=1)
+ring = ft.Graph.from_edges(np.stack([np.arange(60), np.roll(np.arange(60), 1)], axis=1))
 assert (ft.similarity(ring, [(0, 9), (0, 30)], method="learned", far=True) > 0).all()
 
 # The local diffusion, which at first has too little room. With every node open, it is a fixed point.
