@@ -23,11 +23,15 @@ _UNITS = ("s", "ms", "us", "ns", "excel")
 _EXCEL_DAYS_TO_1970 = 25_569
 _DAY = 86_400
 _LATEST_UNIX_SECOND = 10**11
-_DAY_AND_MONTH = re.compile(r"(?<![\d:./-])(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d\d)(?![\d:]),?")
+_DAY_AND_MONTH = re.compile(
+    r"(?:(?<![\d:./-])|(?<=:\d\d)-)(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d\d)(?![\d:]),?"
+)
+_YEAR = re.compile(r"(?<!\d)(?<!:\d\d[.,])\d{4}")
+_NO_MONTH = re.compile(r"\d{4}([-/.])(1[3-9]|[2-9]\d)\1")
 # A clock and its zone. pandas' versions differ on names, and take GMT+9 for nine hours west.
 _ZONE = re.compile(
     r"(?i)(:\d\d(?:[.,]\d+)?(?: ?[AP]M)?+|T\d{4,6}(?:\.\d+)?) ?"
-    r"(?:(?:GMT|UTC)?([+-])(\d\d?):?(\d\d)?(?!\d)|(Z|UTC?|(?-i:[A-Z]{1,4}T|MSK)|GMT)\b)(?: \(.*\))?"
+    r"(?:(?:GMT|UTC)?([+-])(\d\d?):?(\d\d)?(?![\d/.-])|(Z|UTC?|(?-i:[A-Z]{1,4}T|MSK)|GMT)\b)(?: \(.*\))?"
 )
 _MAIL_ZONES = {  # RFC 5322's, in hours
     f"{region}{season}T": hours + (season == "D")
@@ -152,7 +156,8 @@ def _check_unix_seconds(values: Array, seconds: float, argument: str) -> None:
     low, high = values.min(), values.max()
     otherwise, digits = f"or a number for {argument}=", len(str(int(high)))
     pattern = "%Y%m%d%H%M%S"[: digits - 2]
-    if digits in (8, 10, 12, 14) or (digits in (4, 6) and seconds >= _DAY):
+    is_coarse = seconds >= _DAY or (digits == 6 and high - low < seconds)
+    if digits in (8, 10, 12, 14) or (digits in (4, 6) and is_coarse):
         years = low // 10 ** (digits - 4), high // 10 ** (digits - 4)
         if (1900 if digits == 10 else 1500) <= years[0] <= years[1] <= 2200 and not (values % 1).any():
             texts = np.unique(values).astype(np.int64).astype(str)
@@ -269,10 +274,7 @@ def _guessed(texts: list[str], how: TimeOptions, fault: Fault, doubts: list[str]
             f"itself{order}; if that is right, give time_format='mixed'"
         )
     # Without a year, pandas would fill in the gaps; with a month above 12, it would swap it with the day.
-    plain = [
-        text if re.search(r"\d{4}", text) and not re.search(r"\d{4}([-/.])(1[3-9]|[2-9]\d)\1", text) else ""
-        for text in plain
-    ]
+    plain = [text if _YEAR.search(text) and not _NO_MONTH.search(text) else "" for text in plain]
     with warnings.catch_warnings(action="ignore"):  # pandas' advice on formats
         for pattern in filter(None, ("ISO8601", pd.tseries.api.guess_datetime_format(plain[0]), "mixed")):
             if not (dates := _parsed(plain, pattern)).hasnans:
@@ -294,7 +296,7 @@ def _year_first(texts: list[str], dayfirst: bool | None, fault: Fault) -> tuple[
         day, month = (match[1], match[3]) if dayfirst else (match[3], match[1])
         century = "" if len(match[4]) == 4 else "19" if int(match[4]) > 68 else "20"  # as POSIX
         before, after = texts[at][: match.start()], texts[at][match.end() :]
-        texts[at] = f"{before}{century}{match[4]}-{month:0>2}-{day:0>2}{after}"
+        texts[at] = f"{before} {century}{match[4]}-{month:0>2}-{day:0>2}{after}".lstrip()
     return texts, dayfirst if found else None
 
 

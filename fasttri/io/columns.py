@@ -99,6 +99,7 @@ _NAME_PAIRS = [
     (_spellings([word for word in _STARTS if word != "start"]), _spellings(_ENDS)),
     (_spellings(["start"])[1:], _spellings(["end"])[1:]),
 ]
+_START_NAMES = frozenset(name for starts, _ in _NAME_PAIRS for name in starts)
 # Usual in a header, but as likely to be labels or other data, so they never prove that a row is one.
 _WEAK_PAIRS = [(["u"], ["v"]), (["i"], ["j"]), (["tail"], ["head"]), (["parent"], ["child"])]
 
@@ -108,7 +109,7 @@ def named_endpoints(names: Sequence[Any], weak: bool = False) -> tuple[int, int]
     plain = [_plain(name) for name in names]
     if "_start" in names and "_end" in names:  # as Neo4j exports them
         return list(names).index("_start"), list(names).index("_end")
-    for starts, ends in _NAME_PAIRS + (_WEAK_PAIRS if weak else []):
+    for starts, ends in _NAME_PAIRS * (not _START_NAMES.isdisjoint(plain)) + _WEAK_PAIRS * weak:
         start = next((name for name in starts if name in plain), None)
         end = next((name for name in ends if name in plain), None)
         if start and end:
@@ -134,10 +135,12 @@ def opposite_names(names: Sequence[Any]) -> list[tuple[int, int]]:
 
 
 def is_time(name: Any, cell: str) -> bool:
-    """Whether a column's name, or a cell of it, says that it holds times. Without a name, Unix seconds do."""
-    if name is None:
-        return bool(_DATE.match(cell) or re.fullmatch(r"[1-9]\d{8,}(\.\d+)?", cell))
-    return bool(_plain(name) in _TIMES or _TIME_WORDS.intersection(words_of(str(name))) or _DATE.match(cell))
+    """Whether a column's name, or a cell of it, says that it holds times. Unix seconds do, but for ids."""
+    words = words_of(str(name or ""))
+    if _plain(name) in _TIMES or _TIME_WORDS.intersection(words) or _DATE.match(cell):
+        return True
+    unix = r"[1-9]\d{8,}(\.\d+)?" if name is None else r"1\d{9}(\d{3}|\.\d+)?"
+    return name != "" and "id" not in words and re.fullmatch(unix, cell) is not None
 
 
 def is_weight_name(name: Any) -> bool:

@@ -158,7 +158,8 @@ def detect(content: bytes, name: str, binary: bool, is_table: bool = False) -> F
         if binary and re.match(signature, content):
             problem, _, cure = what.partition("; ")
             raise InputError(f"it is {problem}", cure=cure)
-    named = (format for format in formats if PurePath(name).suffix.lower() in format.extensions.split())
+    suffix = PurePath(name).suffix.lower()
+    named = (format for format in formats if suffix in format.extensions.split())
     return next((format for format in named if not format.confirm or format.confirm(content)), None)
 
 

@@ -89,12 +89,14 @@ def members_of(table: EdgeTable, options: Options) -> tuple[Array, EdgeTable]:
         groups, members = np.repeat(groups, np.diff(by_row.indptr)), by_row.members
         labels = np.array(texts, object)
     elif labels.dtype == object:
-        marks = ";|, /" if len(np.unique(groups)) == len(groups) > 1 else ";|"
-        cells = "\n".join(map(str, labels.tolist()))
-        if mark := next((mark for mark in marks if mark in cells), None):
-            cell = next(label for label in labels.tolist() if mark in str(label))
+        is_pairless = len(np.unique(groups)) == len(groups) > 1
+        cells = list(map(str, labels.tolist()))
+        marks = (";", "|", ",", " and ", "/", " ") if is_pairless else ";|"
+        listing = ((cell, mark) for mark in marks for cell in cells if mark in cell)
+        if found := next(listing, (cells[0], ";") if is_pairless else None):
+            cure = f"if a cell lists several, give split={found[1]!r}"
             table = table.doubted(
-                f"took {cell!r:.60} as one member; if it lists several, give split={mark!r}"
+                f"took {found[0]!r:.60} as one member{', and no group has two' * is_pairless}; {cure}"
             )
     # The groups' names may have been all that kept the members' labels from being integers.
     as_text = (table.report.header is not None or options.split) and labels.dtype == object

@@ -26,7 +26,8 @@ def with_attributes(
     table: EdgeTable, nodes: Records, edges: Records, options: Options, default: float | None = None
 ) -> EdgeTable:
     """The table with the weights, signs and columns in its nodes' and its rows' named attributes."""
-    table = replace(table, read_times=lambda: _read_times(edges, options))
+    if options.weighted:
+        table = replace(table, read_times=lambda: _read_times(edges, options))
     if not options.carries:
         return with_attribute(table, edges, options, default)
     names = _names_in(edges)

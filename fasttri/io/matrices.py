@@ -43,8 +43,8 @@ def from_sparse(matrix: Any, format: str, labels: Array | None, options: Options
 def square_size(shape: tuple[int, ...]) -> int:
     """The number of nodes of a matrix of this shape."""
     if len(shape) != 2 or shape[0] != shape[1]:
-        cure = "; for an (m, 2) array of edges use Graph.from_edges" if shape[1:] == (2,) else ""
-        raise ValueError(f"an adjacency matrix must be square, not of shape {tuple(shape)}{cure}")
+        cure = "for an (m, 2) array of edges use Graph.from_edges" if shape[1:] == (2,) else None
+        raise InputError(f"an adjacency matrix must be square, not of shape {tuple(shape)}", cure=cure)
     check_node_count(int(shape[0]))
     return int(shape[0])
 

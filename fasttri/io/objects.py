@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from fasttri._util.arrays import Array
+from fasttri.errors import InputError
 from fasttri.io.columns import check_endpoint_arguments, choose_columns, column_names
 from fasttri.io.edge_table import ARC, EDGE, EdgeTable, from_positions
 from fasttri.io.frames import from_edge_frame, from_frame
@@ -119,10 +120,12 @@ def _from_array(edges: Array, nodes: Array | None, options: Options) -> EdgeTabl
     widths = edges.shape[1:] if options.carries else widths
     if edges.ndim != 2 or (options.source is None and edges.shape[1] not in widths):
         cure = "transpose it, pick two columns with source= and target=, or give weight="
-        raise ValueError(f"edges must have shape (m, 2), not {edges.shape}; {cure}")
+        raise InputError(f"edges must have shape (m, 2), not {edges.shape}", cure=cure)
     if np.ma.is_masked(edges):
-        raise ValueError("edges has masked endpoints; fill or drop those rows")
+        raise InputError("edges has masked endpoints", cure="fill or drop those rows")
     edges = np.asarray(edges)
+    if not (in_column or options.carries or options.source is not None):
+        return from_columns(edges[:, 0], edges[:, 1], "edges", nodes, options)
     chosen = choose_columns(None, [True] * edges.shape[1], options)
     weights = edges[:, chosen.weight] if in_column else None
     first, second = (edges[:, end] for end in chosen.ends)

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from fasttri._util.arrays import Array
+from fasttri.errors import InputError
 from fasttri.io.edge_table import EdgeTable, from_integers, from_positions, in_label_order, without_labels
 from fasttri.io.keeping import as_signs, with_attributes, with_columns
 from fasttri.io.labels import fits_int64, is_missing, label_array
@@ -57,9 +58,11 @@ def _place_in(rows: list[tuple[Any, ...]], argument: str, wanted: Any) -> int:
     at = 2 if wanted is True or isinstance(wanted, str) else int(wanted)
     if at < 2 or all(len(row) <= at for row in rows):
         cure = "give it as an array" if argument == "weight" else "put it third in each row"
-        raise ValueError(f"the rows of edges hold no {argument} for {argument}={wanted!r}; {cure}")
+        raise InputError(f"the rows of edges hold no {argument} for {argument}={wanted!r}", cure=cure)
     if isinstance(wanted, str) and wanted not in ("weight", argument):
-        raise ValueError(f"the rows of edges have no names for {argument}={wanted!r}; give {argument}=True")
+        raise InputError(
+            f"the rows of edges have no names for {argument}={wanted!r}", cure=f"give {argument}=True"
+        )
     return at
 
 
@@ -68,7 +71,7 @@ def _entries(rows: list[tuple[Any, ...]], at: int) -> list[Any]:
 
 
 def _with_columns(table: EdgeTable, options: Options, weights: Any = None, **columns: Any) -> EdgeTable:
-    table = replace(table, **columns)
+    table = replace(table, **columns) if columns else table
     if options.has_weight_array:
         given = options.weight
         weights = np.ma.filled(given.astype(float), np.nan) if np.ma.is_masked(given) else given
@@ -112,7 +115,9 @@ def _cleared(table: EdgeTable, nodes: Array | None, options: Options) -> EdgeTab
             table = replace(table, labels=label_array(map(_whole_number, table.labels)))
     elif absent.any():
         row = np.argmax(absent[table.first] | absent[table.second])
-        raise ValueError(f"row {row} of edges lacks an endpoint; fill or drop that row, or give missing=['']")
+        raise InputError(
+            f"row {row} of edges lacks an endpoint", cure="fill or drop that row, or give missing=['']"
+        )
     return in_label_order(table, label_array(table.labels), nodes)
 
 
@@ -125,7 +130,8 @@ def _whole_numbers(column: Array) -> Array:
     if column.dtype.kind != "f" or not (np.isfinite(column) & (column == np.rint(column))).all():
         return column
     if float(np.abs(column).max(initial=0)) >= 2.0 ** min(np.finfo(column.dtype).nmant + 1, 63):
-        raise ValueError(
-            f"edges holds ids too large for {column.dtype} to tell apart; load them as integers or text"
+        raise InputError(
+            f"edges holds ids too large for {column.dtype} to tell apart",
+            cure="load them as integers or text",
         )
     return column.astype(np.int64)

@@ -76,6 +76,7 @@ def test_arcs_and_weights_are_read_without_a_word(saved, text, expected):
         (",a,b,c\na,0,2,0\nb,NA,0,3\nc,NA,NA,0\n", {}, "drop_missing=True", {"drop_missing": True}, [2, 3]),
         ("a,b\nb,a\nb,c\nc,b\n", {"weight": None, "repeats": "count"}, "mirrored=False", {"mirrored": False}, [2, 2]),
         ("a,b\nb,a\nb,c\nc,b\n", {"weight": None, "repeats": "count"}, "mirrored=True", {"mirrored": True}, [1, 1]),
+        ("from,to,valence\na,b,1\nb,c,-1\n", {"weight": None}, "sign='valence'", {"sign": "valence"}, [1, 1]),
         ("from,to,Sign\na,b,+\nb,c,-\n", {"weight": None}, "sign='Sign'", {"sign": "Sign"}, [1, 1]),
         ("α,β,2\nβ,γ,3\n".encode("cp1253"), {}, "encoding=", {"encoding": "cp1253"}, [2, 3]),
     ],
@@ -138,10 +139,11 @@ def test_a_reply_is_no_mirror(saved, later, expected):
     graphs = [
         ft.Graph(rows, weight=True),
         ft.read_graph(saved(rows.to_csv(index=False)), weight=True),
+        ft.read_graph(saved(f"from,to,w,at\na,b,3,1700000000\nb,a,3,170000000{later}\n"), weight=True),
         ft.read_graph(saved(f"% sym positive\n1 2 3 1700000000\n2 1 3 170000000{later}\n"), weight=True),
         *ft.snapshots(rows, "MS", time="sent", weight=True).values(),
     ]  # fmt: skip
-    assert [g.adjacency[0, 1] for g in graphs] == [expected] * 4
+    assert [g.adjacency[0, 1] for g in graphs] == [expected] * 5
     assert ft.Graph(rows, weight=True, mirrored=True).adjacency[0, 1] == 3
     assert ft.Graph(rows, weight=True, mirrored=False).adjacency[0, 1] == 6
 

@@ -268,7 +268,7 @@ def head_before_tail(seen: Evidence) -> str | None:
 def negative_ties(seen: Evidence) -> str | None:
     """An ignored column of signs or weights says that some ties are hostile."""
     for column in seen.others if seen.options.sign is None and not seen.options.of_groups else ():
-        is_named = column.name.lower() == "sign"
+        is_named = column.name.lower() == "sign" or {"-1", "1"} <= set(column.cells) <= {"-1", "0", "1"}
         if column.at in seen.chosen.kept or not (is_named or column.at == seen.chosen.weight):
             continue
         starts = ("-", "\N{MINUS SIGN}", "neg", "Neg", "NEG")

@@ -110,7 +110,7 @@ def read_edges(rows: Rows, options: Options, text: bytes) -> tuple[Layout, EdgeT
     times = edges.times
     for texts, codes in (edges.cells[at] for at in layout.columns.clock):
         times = with_clock(times, np.array(texts, object)[codes])
-    read_times = functools.partial(_read_times, rows, layout, options)
+    read_times = functools.partial(_read_times, rows, layout, options) if options.weighted else None
     table = replace(table, direction=edges.direction, times=times, read_times=read_times)
     if layout.first and (options.weight is not None or options.time is not None or options.carries):
         table = replace(table, line_of=functools.partial(_line_of, rows, layout.first.line))
