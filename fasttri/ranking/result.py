@@ -29,7 +29,8 @@ class CentralityResult:
     scores, nodes : arrays
         Each node's score and label, in the order of ``g.nodes``.
     converged : bool
-        Whether every score above 1e-250 meets the eigenvalue equation to the relative tolerance.
+        Whether every score above 1e-250 meets the eigenvalue equation to the relative tolerance, and does not
+        rest on smaller ones that may be wrong.
     error : float
         An estimate, on the high side, of the largest error in a score, as a share of the largest score.
         It is NaN where there is none: for a solve that stopped early, or whose answer depends on the start.
