@@ -253,7 +253,11 @@ class Solve:
         elif out_of_steps:
             cure = "Raise max_iter or tol"
         else:
-            cure = "Raise tol" if run.gap < 1e-6 else "Try gamma=0.9, a larger alpha, or a p nearer 0"
+            cure = (
+                "Raise tol"
+                if max(run.gap, width) < 1e-6
+                else "Try gamma=0.9, a larger alpha, or a p nearer 0"
+            )
         return (
             f"No convergence at alpha={self._equation.alpha:g}, p={self._equation.p:g}: "
             f"after {run.iterations:,} iterations {fault}. {cure}."

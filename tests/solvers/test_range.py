@@ -140,6 +140,8 @@ def test_a_strip_under_the_minimum_is_right_or_declined(alpha, n):
         try:
             result = ft.centrality(strip(n), alpha, -math.inf)
         except ft.ConvergenceError as error:
+            assert "span more than double precision" in str(error) and "gamma=0.9" in str(error)
+            assert ft.centrality(strip(n), alpha, -math.inf, gamma=0.9).converged
             result = error.result
     assert result.bounds[0] <= limit and limit * (1 - 1e-5) <= result.bounds[1]
 
@@ -150,6 +152,7 @@ def test_without_memory_to_list_the_triangles_it_declines(monkeypatch):
     monkeypatch.setenv("FASTTRI_AVAILABLE_MEMORY", "20MB")
     with pytest.raises(ft.ConvergenceError, match="span more than double precision holds") as caught:
         ft.centrality(g)
+    assert "Raise tol" not in str(caught.value)
     assert caught.value.result.bounds[0] <= 0.5 <= caught.value.result.bounds[1]
 
 
