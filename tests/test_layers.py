@@ -112,6 +112,7 @@ def test_each_layer_is_a_folder_and_the_tests_mirror_them():
     assert tested == set(DEPTH) - loose | {"released"}
 
 
+@pytest.mark.slow
 def test_importing_loads_nothing_heavy_and_compiles_nothing():
     script = """
 import sys, numba.core.event

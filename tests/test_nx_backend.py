@@ -61,6 +61,7 @@ def assert_same(function, *args, **kwargs):
     assert ours == outcome(function, *args, **kwargs, backend="networkx")
 
 
+@pytest.mark.slow
 def test_networkx_own_suite_passes_and_calls_the_backend(tmp_path):
     (tmp_path / "count_calls.py").write_text(COUNTING_PLUGIN)
     (tmp_path / "pytest.ini").write_text("[pytest]\n")

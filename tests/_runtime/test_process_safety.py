@@ -101,6 +101,7 @@ def count_by_matrices(g):
     return int((a * (a @ a)).sum()) // 6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layer", ["omp", "workqueue"])
 def test_calls_from_several_threads(run, layer):
     code = """
@@ -114,6 +115,7 @@ def test_calls_from_several_threads(run, layer):
     assert run(code, NUMBA_THREADING_LAYER=layer) == f"{layer} True True"
 
 
+@pytest.mark.slow
 @posix_only
 @pytest.mark.parametrize("layer", ["omp", "workqueue"])
 def test_a_forked_child_still_computes(run, layer):
@@ -130,6 +132,7 @@ def test_a_forked_child_still_computes(run, layer):
     assert run(code, NUMBA_THREADING_LAYER=layer) == "True 0 True"
 
 
+@pytest.mark.slow
 def test_results_are_the_same_at_any_thread_count(run):
     code = """
         found = []
@@ -145,6 +148,7 @@ def test_results_are_the_same_at_any_thread_count(run):
     assert run(code, NUMBA_NUM_THREADS=3).splitlines() == ["1 False", "2 True", "3 True", "True"]
 
 
+@pytest.mark.slow
 def test_an_install_with_no_writable_cache(run, graph, tmp_path):
     # Mode bits do not bind root, but nobody can make a folder where a file stands.
     copy, blocker = tmp_path / "fasttri", tmp_path / "file"
@@ -158,6 +162,7 @@ def test_an_install_with_no_writable_cache(run, graph, tmp_path):
     assert not list(tmp_path.rglob("*.nbi"))
 
 
+@pytest.mark.slow
 def test_several_processes_share_a_cold_cache(start, run, graph, tmp_path):
     code = """
         with numba.core.event.install_recorder("numba:compile") as compiled:
@@ -171,6 +176,7 @@ def test_several_processes_share_a_cold_cache(start, run, graph, tmp_path):
     assert run(code, **settings) == f"{count} False"
 
 
+@pytest.mark.slow
 def test_racing_writers_cannot_swap_two_builds_of_a_kernel(run, tmp_path):
     """Both read an empty index; then one's index and the other's machine code are written last."""
     (tmp_path / "doubling.py").write_text(DOUBLING)
@@ -197,6 +203,7 @@ def test_a_cache_on_a_full_disk(run, tmp_path):
     assert run(code, cwd=tmp_path, PYTHONPATH=tmp_path, NUMBA_CACHE_DIR=tmp_path / "cache") == "8"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "change",
     [
@@ -212,6 +219,7 @@ def test_kernels_run_when_numbas_private_classes_change(run, tmp_path, change):
     assert run(code, cwd=tmp_path, PYTHONPATH=tmp_path, NUMBA_CACHE_DIR=tmp_path / "cache") == "8"
 
 
+@pytest.mark.slow
 def test_a_cached_kernel_is_not_used_in_place_of_one_with_bounds_checks(run, tmp_path):
     (tmp_path / "doubling.py").write_text(DOUBLING)
     code = """
@@ -233,6 +241,7 @@ def test_long_kernels_are_cut_into_rounds_of_a_second():
     assert max(end - first for first, end in rounds) * 60 / 1000 < 1.1
 
 
+@pytest.mark.slow
 def test_ctrl_c_between_any_two_rounds_leaves_the_graph_usable(run):
     code = """
         expected = everything(fresh_graph())

@@ -250,6 +250,7 @@ def test_compiling_is_announced_once_and_only_when_it_happens(capsys, monkeypatc
     assert capsys.readouterr().err.count("compiling") == 1
 
 
+@pytest.mark.slow
 def test_standard_input_and_a_narrow_encoding():
     done = subprocess.run(
         [*COMMAND, "stats", "-", "--per-node"],
@@ -260,6 +261,7 @@ def test_standard_input_and_a_narrow_encoding():
     assert done.returncode == 0 and rb"\xe9" in done.stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("words", [[], ["-o", "-"]])
 def test_a_closed_pipe_is_no_error(words):
     reading, writing = os.pipe()

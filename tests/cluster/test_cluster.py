@@ -29,7 +29,7 @@ dask = pytest.importorskip("dask")
 distributed = pytest.importorskip("distributed")
 
 # Dask leaves the sockets of a killed worker, or of a refused connection, to the garbage collector.
-pytestmark = pytest.mark.filterwarnings("ignore::ResourceWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::ResourceWarning")]
 
 
 @contextlib.contextmanager
@@ -93,6 +93,7 @@ def eventually(condition):
     return False
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["binary", "random_walk", "clustering", "closure"])
 def test_contractions_equal_local_ones(client, g, kind):
     x = np.random.default_rng(0).random(g.n_nodes)
@@ -101,6 +102,7 @@ def test_contractions_equal_local_ones(client, g, kind):
         np.testing.assert_allclose(remote.contract(x, p), local.contract(x, p), rtol=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::fasttri.ComponentWarning")
 @pytest.mark.parametrize(
     ("directed", "kind"), [(False, "binary"), (True, "random_walk"), (True, "clustering")]
@@ -252,6 +254,7 @@ def test_a_closed_client_is_refused(client, g):
         tensor.contract(np.ones(g.n_nodes))
 
 
+@pytest.mark.slow
 def test_a_cluster_without_workers_is_refused(empty, g):
     with dask.config.set({"distributed.scheduler.no-workers-timeout": "100ms"}):
         for call in (ft.TriangleTensor, ft.sweep, ft.similarity):
@@ -260,6 +263,7 @@ def test_a_cluster_without_workers_is_refused(empty, g):
     assert eventually(lambda: not empty.cluster.scheduler.tasks)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [KeyError, OSError, TimeoutError, MemoryError])
 def test_an_error_that_looks_like_a_lost_worker_is_raised_as_itself(client, kind):
     def fail(items):
@@ -304,6 +308,7 @@ def test_an_error_on_a_worker_reaches_the_caller(client, g):
         cluster.ClusterStore(internals(g).triangles.oriented, None, client)._ask(Request("absent"))
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="needs SIGKILL")
 def test_killing_workers_in_mid_solve_loses_nothing(client, g):
     tensor = ft.TriangleTensor(g, "random_walk", client=client)
@@ -407,6 +412,7 @@ def set_paused(client, workers, paused):
     assert eventually(lambda: all((w in dispatch._running_now(client)) != paused for w in workers))
 
 
+@pytest.mark.slow
 def test_a_paused_worker_is_passed_over(client, jobs, monkeypatch):
     victim = [min(client.nthreads())]
     try:
@@ -415,6 +421,7 @@ def test_a_paused_worker_is_passed_over(client, jobs, monkeypatch):
         set_paused(client, victim, False)
 
 
+@pytest.mark.slow
 def test_a_task_is_taken_from_a_worker_that_pauses_before_starting_it(client, g, monkeypatch):
     tensor, x = ft.TriangleTensor(g, client=client), np.linspace(1, 2, g.n_nodes)
     expected, victim, watch = tensor.contract(x), [min(client.nthreads())], dispatch.Call._watch
@@ -449,6 +456,7 @@ def test_a_cluster_that_stays_paused_is_named(client, g, monkeypatch):
         set_paused(client, workers, False)
 
 
+@pytest.mark.slow
 def test_restarting_every_worker_that_holds_the_graph(client, jobs, monkeypatch):
     def kill_all():
         for pid in client.run(os.getpid).values():
@@ -458,6 +466,7 @@ def test_restarting_every_worker_that_holds_the_graph(client, jobs, monkeypatch)
     assert eventually(lambda: not client.cluster.scheduler.tasks and not client.futures)
 
 
+@pytest.mark.slow
 def test_scaling_down(client, jobs, wide, monkeypatch):
     tensor, x = ft.TriangleTensor(wide, client=client), np.linspace(1, 2, wide.n_nodes)
     expected = tensor.contract(x)
@@ -470,6 +479,7 @@ def test_scaling_down(client, jobs, wide, monkeypatch):
     assert np.array_equal(tensor.contract(x), expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", range(3), ids=["solve", "sweep", "links"])
 def test_an_adaptive_cluster_starts_from_no_worker(empty, jobs, number):
     job, expected = jobs[number]

@@ -48,6 +48,7 @@ def test_the_simple_graph_shares_what_does_not_depend_on_weights():
     assert internals(simple).remember("key", list) is not internals(g).remember("key", list)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("directed", [False, True])
 @pytest.mark.parametrize("repeats", ["sum", "max", "min", "mean", "count"])
 @given(edges=st.lists(st.tuples(st.integers(0, 5), st.integers(0, 5), st.integers(0, 4)), max_size=30))

@@ -197,6 +197,7 @@ def ordinary_table(rng):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:dropped", "ignore:took the columns 0 and 1")
 def test_ordinary_edge_lists_are_not_doubted(tmp_path):
     rng = random.Random(0)

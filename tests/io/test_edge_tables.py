@@ -235,6 +235,7 @@ def test_the_way_of_saving_changes_nothing(
     assert_graph(read(text.getvalue().encode(encoding)), pairs)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("label", ["{}", "n{}", '"é {}"', "a.rather.long.name.{}"])
 def test_the_compiled_parser_agrees_with_the_general_reader(read, monkeypatch, label):
     def outcome(text, threshold, options):

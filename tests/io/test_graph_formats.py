@@ -9,7 +9,6 @@ import sys
 import tarfile
 import zipfile
 
-import h5py
 import igraph
 import networkx as nx
 import numpy as np
@@ -103,7 +102,7 @@ def written(tmp_path, name, text):
 
 def write_matlab_73(path):
     matrix = sp.csc_array(MATRIX)
-    with h5py.File(path, "w", userblock_size=512) as file:
+    with pytest.importorskip("h5py").File(path, "w", userblock_size=512) as file:
         group = file.create_group("Problem/A")
         group.attrs["MATLAB_sparse"] = np.uint64(len(MATRIX))
         group["data"], group["ir"], group["jc"] = matrix.data, matrix.indices, matrix.indptr
@@ -289,6 +288,7 @@ def test_a_missing_extra_names_its_install_command(tmp_path, monkeypatch):
 CHOICES = [{"header": True}, {"header": False}, {"weight": True}, {"weight": True, "directed": True}]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SAMPLES)
 def test_fuzzed_files_give_a_graph_or_a_format_error(tmp_path, name):
     rng = random.Random(name)
@@ -330,6 +330,7 @@ def mutated(data, rng):
     return data
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", BINARY_WRITERS)
 def test_fuzzed_binary_files_give_a_graph_or_a_format_error(tmp_path, name):
     BINARY_WRITERS[name](tmp_path / name)

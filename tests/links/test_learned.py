@@ -110,6 +110,7 @@ def test_an_edge_keeps_its_ends_and_features_when_deleted(clustered):
         np.testing.assert_allclose(row[: columns.IS_EDGE], after[: columns.IS_EDGE], rtol=2e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("curvature_rows", "prior"), [(10**6, 0), (600, 0), (10**6, 0.7)])
 def test_the_fit_is_the_penalised_optimum(curvature_rows, prior):
     design = training.DESIGN._replace(curvature_rows=curvature_rows, enough_gain=1e-13)
@@ -229,6 +230,7 @@ def test_thread_count_changes_no_bit():
     assert ft.suggest_links(g, None, 5, method="learned").equals(serial)
 
 
+@pytest.mark.slow
 def test_nothing_leaks_on_a_random_graph():
     n, m, trials = 200, 2000, 12
     graphs = (nx.gnm_random_graph(n, m, seed=seed) for seed in range(trials))
@@ -284,6 +286,7 @@ def test_weights_play_no_part(clustered):
         )
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::fasttri.InputWarning")
 @pytest.mark.parametrize(
     ("name", "trials", "ratio"),

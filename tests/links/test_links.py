@@ -149,6 +149,7 @@ def test_alpha_one_is_the_linear_solve(mixed, damping):
     np.testing.assert_allclose(found, pagerank(mixed, damping), rtol=1e-7, atol=1e-16)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [
@@ -172,6 +173,7 @@ def test_diffusion_equals_the_oracle(mixed, options):
     np.testing.assert_allclose(found, oracle(mixed, **options), rtol=1e-7)
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(graphs(), st.sampled_from([0, 0.3, 1]), st.sampled_from([0, 0.7, 1]), st.booleans())
 def test_diffusion_on_random_graphs(g, alpha, p, balance):
@@ -187,6 +189,7 @@ def test_a_seed_that_needs_thousands_of_steps_reaches_its_limit():
     np.testing.assert_allclose(ft.seeded_diffusion(A, [0], alpha=1, damping=c)[0], expected, rtol=1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{}, {"balance": False, "p": 1}, {"alpha": 0}], ids=str)
 def test_slow_seeds_are_finished_by_the_solver(mixed, monkeypatch, options):
     monkeypatch.setattr(diffusion, "_PLAIN_STEPS", 3)
@@ -203,6 +206,7 @@ def test_own_matrix_and_tensor(mixed):
         np.testing.assert_allclose(found, expected, rtol=1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("p", [0, -1, 0.3])
 def test_a_seed_does_not_depend_on_its_companions(p):
     g = ft.Graph(nx.disjoint_union(nx.gnp_random_graph(150, 0.7, seed=0), nx.lollipop_graph(5, 9)))
@@ -225,6 +229,7 @@ def test_tiny_entries_are_accurate():
     assert not y[420:].any()
 
 
+@pytest.mark.slow
 def test_many_components_of_many_sizes():
     sizes = [3] * 900 + [1, 2, 5, 9, 40, 600] * 2
     g = ft.Graph(nx.disjoint_union_all([nx.path_graph(size) for size in sizes]))
@@ -273,6 +278,7 @@ def test_top_k(mixed, method, k):
     assert_top_k(mixed, k, method=method)
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(graphs(), st.integers(1, 12), st.integers(1, 60), st.integers(1, 40), st.sampled_from([None, 3]))
 def test_top_k_is_exact_in_any_room(g, k, pool, stripe, steps):
@@ -282,6 +288,7 @@ def test_top_k_is_exact_in_any_room(g, k, pool, stripe, steps):
         assert_top_k(g, k, steps=steps)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pool", [150, 400, 1500])
 def test_top_k_fetches_the_halves_it_dropped(monkeypatch, pool):
     monkeypatch.setattr(symmetric, "pool_size", lambda k, n: pool)
@@ -293,6 +300,7 @@ def test_ties_stand_in_node_order():
     assert links[["source", "target"]].to_numpy().tolist() == [[1, 2], [1, 3], [1, 4]]
 
 
+@pytest.mark.slow
 def test_top_k_holds_no_square_array():
     g = ft.Graph(nx.powerlaw_cluster_graph(2500, 2, 0.5, seed=0))
     ft.predict_links(ft.datasets.karate(), 1, steps=4)
@@ -397,6 +405,7 @@ def test_a_split_partitions_the_edges(g, fraction, seed):
     np.testing.assert_array_equal(ft.split_edges(g, fraction, seed=seed)[1], held_out)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("room", [10**9, 600])
 def test_evaluation_equals_counting_every_pair(mixed, monkeypatch, room):
     monkeypatch.setattr(symmetric, "available_bytes", lambda: room)
@@ -445,6 +454,7 @@ def test_progress(capsys):
     assert "evaluation" in shown
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::fasttri.InputWarning")
 @pytest.mark.parametrize("name", ["UKfaculty_W.mtx", "SmallW_main_W.mtx", "celegans277matrix.csv"])
 def test_the_default_beats_pagerank(data_dir, name):

@@ -64,6 +64,7 @@ def g(request):
     return ft.Graph.from_edges(list(G.edges), weight=weights)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", SETTINGS, ids=str)
 def test_the_local_form_equals_its_definition(g, options):
     expected = oracle(g, 3e-3, **options)
@@ -72,6 +73,7 @@ def test_the_local_form_equals_its_definition(g, options):
     np.testing.assert_allclose(found, expected, atol=1e-8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", SETTINGS, ids=str)
 def test_the_exact_form_is_the_local_one_s_limit(g, options):
     expected = oracle(g, 0, **options)
@@ -85,6 +87,7 @@ def test_steps(g, steps):
     np.testing.assert_allclose(found, oracle(g, 3e-3, steps=steps), atol=1e-8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("factor", [1e-100, 1e100])
 @pytest.mark.parametrize("options", [{}, {"epsilon": 1e-3}, {"epsilon": 1e-3, "tensor": "closure"}], ids=str)
 def test_the_weights_unit_changes_nothing(g, factor, options):
@@ -127,6 +130,7 @@ def test_room_and_threads_change_no_bit(monkeypatch):
         np.testing.assert_array_equal(ft.seeded_diffusion(g, g.nodes[:40], epsilon=1e-4), expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["second_order", "pagerank"])
 @pytest.mark.parametrize(
     "options", [{"scale": "degree"}, {"epsilon": 3e-3}, {"epsilon": 3e-3, "scale": "degree"}], ids=str

@@ -67,6 +67,7 @@ def test_a_graph_of_several_blocks():
     assert ft.triad_census(g)["300"] == stars * fans
 
 
+@pytest.mark.slow
 def test_counts_are_exact_past_2_to_the_31():
     n = 2400
     g = ft.Graph.from_edges(np.stack(np.triu_indices(n, 1), axis=1))
@@ -117,6 +118,7 @@ def test_the_papers_data_table(data_dir, name, row):
     assert list(ft.summary(data_dir / "paper" / name).values()) == pytest.approx(row, abs=5.1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::fasttri.InputWarning")
 def test_real_graphs_have_the_counts_that_igraph_found(data_dir):
     with open(data_dir / "MANIFEST.tsv", encoding="utf-8") as file:

@@ -48,6 +48,7 @@ def test_mutual_keeps_each_kind_of_tie_and_the_weights(arcs):
     assert sorted(after.flat) == sorted(before.flat) and not after.diagonal().any()
 
 
+@pytest.mark.slow
 @given(
     st.lists(st.sets(nodes, min_size=1), min_size=1, max_size=8), st.sampled_from([None, "count", "newman"])
 )
@@ -66,6 +67,7 @@ def test_a_subgraphs_groups_keep_the_shares_that_they_had():
     assert dense(ft.rewire(g, null="groups", seed=0)).sum() == pytest.approx(dense(g).sum())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "arcs",
     ["01 12 20", "01 23 45 54 03 30", "01 10 23 32 40 42", "01 12 20 34 43 05 50", "01 10 23 32"],
@@ -94,6 +96,7 @@ def test_mutual_cannot_move_an_arc_and_a_pair_at_once():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("groups", [["01", "23"], ["012", "03", "1"], ["012", "013", "24"]])
 def test_groups_are_uniform(groups):
     g = ft.Graph.from_groups([list(group) for group in groups])
@@ -212,6 +215,7 @@ def test_a_model_that_the_graph_cannot_have_is_refused(options, message):
         ft.significance(ft.datasets.karate(), ft.transitivity, **options)
 
 
+@pytest.mark.slow
 def test_e_coli_has_far_more_feed_forward_loops_than_chance(data_dir):
     g = ft.read_graph(data_dir / "studies/directed/coli.csv", directed=True)
     row = ft.significance(g, ft.triad_census, null="mutual", trials=300, seed=0).loc["030T"]

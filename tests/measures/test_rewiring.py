@@ -38,6 +38,7 @@ def test_degrees_nodes_and_weights_stay(edges, weighted, directed):
     assert not after.diagonal().any()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("edges", "directed"),
     [

@@ -42,6 +42,7 @@ def test_extreme_entries_match_a_60_digit_mean(p, decades):
         assert_allclose(T.contract(x.ravel(), p), expected, rtol=2e-12, atol=1e-307)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("block_work", "limit"), [(local.BLOCK_WORK, None), (1, None), (1, 100_000), (1, 0)])
 @pytest.mark.parametrize(
     ("kind", "p"), [("binary", 0), ("random_walk", 0), ("clustering", 1), ("closure", -2.5)]
@@ -133,6 +134,7 @@ def test_a_tensor_survives_pickling():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::fasttri.ComponentWarning")
 @pytest.mark.parametrize("limit", [None, 0])
 @pytest.mark.parametrize("alpha", [1e-12, 0.3, 1 - 1e-12])

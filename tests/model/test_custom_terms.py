@@ -33,6 +33,7 @@ def test_directed_weighted_terms_need_no_graph(n, seed, p, alpha):
     naive.assert_solves(r, naive.operator(M, T, alpha, p))
 
 
+@pytest.mark.slow
 @given(st.integers(0, 999), st.sampled_from([-1, 0, 2, math.inf]))
 def test_interleaved_components_of_custom_terms(seed, p):
     M, T = np.zeros((15, 15)), np.zeros((15, 15, 15))

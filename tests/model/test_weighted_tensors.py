@@ -58,6 +58,7 @@ def lumpy(directed):
     return ft.Graph.from_edges(edges, weight=weights, directed=directed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("block_work", "limit"), [(local.BLOCK_WORK, None), (1, 100_000), (1, 0)])
 @pytest.mark.parametrize(("directed", "motif", "p"), [(False, "in", 0), (False, "in", 2), (True, "cycle", 0)])
 def test_wide_pivots_and_many_blocks(directed, motif, p, block_work, limit, monkeypatch):
@@ -71,6 +72,7 @@ def test_wide_pivots_and_many_blocks(directed, motif, p, block_work, limit, monk
     assert limit is None or T.nbytes <= limit
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::fasttri.ComponentWarning")
 @pytest.mark.parametrize("directed", [False, True])
 def test_results_repeat_bit_for_bit_at_any_thread_count(directed):

@@ -32,6 +32,7 @@ def assert_legible(ax, count):
     assert all(ax.bbox.contains(*corner) for box in boxes for corner in box.get_points())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("file", ["asoiaf-book1-edges.csv", "openflights_usa.graphml.gz"])
 def test_hubs_of_real_graphs(data_dir, ax, file):
     g = ft.read_graph(data_dir / "formats" / file)

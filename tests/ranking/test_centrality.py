@@ -13,6 +13,7 @@ A = KARATE.adjacency.toarray()
 APART = naive.dense(naive.clique(range(4)) + naive.path(range(4, 9)) + naive.clique(range(9, 12)), 13)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("p", [-math.inf, -1, 0, 1e-9, 0.3, 1, 2, 1e4, math.inf])
 @pytest.mark.parametrize("matrix", naive.MATRICES)
 @pytest.mark.parametrize("kind", naive.KINDS)

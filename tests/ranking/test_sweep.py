@@ -15,6 +15,7 @@ KARATE = ft.datasets.karate()
 ALPHAS, PS = [0, 0.1, 0.2, 0.3, 0.7, 1], [-math.inf, -1, 0, 0.5, 1, math.inf]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options", [{}, {"matrix": "pagerank"}, {"balance": True}, {"gamma": 0.9}, {"norm": "l1"}], ids=str
 )

@@ -32,6 +32,7 @@ def both_ways(edges):
     return [*edges, *[(v, u) for u, v in edges]]
 
 
+@pytest.mark.slow
 @settings(max_examples=400)
 @given(
     shapes,
@@ -183,6 +184,7 @@ def test_the_right_values_on_real_graphs(data_dir):
     assert [r.to_dict()[node] for node in (57, 18, 122)] == pytest.approx([1, 0.477775, 0.118279], abs=1e-6)
 
 
+@pytest.mark.slow
 def test_alpha_1_is_networkxs_eigenvector_centrality_and_pagerank(data_dir):
     path = data_dir / "more/soc-Epinions1.txt.gz"
     g, G = ft.read_graph(path, directed=True), nx.read_edgelist(path, create_using=nx.DiGraph, nodetype=int)

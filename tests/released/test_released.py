@@ -69,6 +69,7 @@ def test_a_pickle_opens_whole_and_can_be_pickled_again(release, name, released):
     assert getattr(item, "_repr_html_", lambda: "no display")()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.__name__)
 def test_pickles_open_in_a_process_that_has_not_imported_fasttri(release):
     script = "import pickle, sys; print(len([pickle.load(open(path, 'rb')) for path in sys.argv[1:]]))"

@@ -67,6 +67,7 @@ def solve(g, **options):
     return result, [warning.category for warning in caught] == [ft.IllDeterminedWarning]
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(near_ties(), st.integers(0, 99))
 def test_no_result_is_both_wrong_and_unwarned(A, seed):
@@ -122,6 +123,7 @@ def test_sweeps_tracks_and_other_components_get_the_same_care():
         assert scores[27] == pytest.approx(2.86954622e-10, rel=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("seed", "size", "ties"), [(0, 100, True), (1, 100, True), (0, 12, False)])
 def test_two_equal_papers_in_a_collaboration_graph(data_dir, seed, size, ties):
     g = ft.read_graph(data_dir / "real/CA-GrQc.txt").largest_component()

@@ -12,6 +12,7 @@ EVERY_SETTING = [
 BEYOND_THE_POWER_METHOD = [("clustering", 0.0, 0.0), ("closure", 0.0, -1.0), ("random_walk", 0.1, math.inf)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "settings"),
     [

@@ -25,6 +25,7 @@ def assert_solves(result, g, alpha=0.5, p=0, kind="binary", M=None, gamma=1):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", graphs.LONG)
 @pytest.mark.parametrize(
     ("alpha", "p", "kind"),
@@ -92,6 +93,7 @@ def test_negligible_entries_settle_along_2000_cliques():
     assert_solves(ft.spectral_clustering_coefficient(g), g, 0, 0, "clustering")
 
 
+@pytest.mark.slow
 def test_gamma_just_below_1():
     random = np.random.default_rng(0)
     for seed in range(150):

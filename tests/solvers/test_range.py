@@ -41,6 +41,7 @@ def citation_scores(n):
     return x / x.max()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [

@@ -19,6 +19,7 @@ exponents = st.sampled_from([0, -math.inf, -3, -1, 1e-9, 0.5, 1, 2, 40, math.inf
 kinds, matrices = st.sampled_from(naive.KINDS), st.sampled_from(naive.MATRICES)
 
 
+@pytest.mark.slow
 @settings(max_examples=500)
 @given(graphs, alphas, exponents, kinds, matrices, st.sampled_from(["largest", "each"]))
 def test_the_default_solver_converges_truly(A, alpha, p, kind, matrix, components):
@@ -41,6 +42,7 @@ def test_gamma_converges_truly(A, alpha, p, kind, matrix, gamma):
     )
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(graphs, alphas, exponents, kinds)
 def test_the_power_method_converges_truly_or_says_not(A, alpha, p, kind):
@@ -53,6 +55,7 @@ def test_the_power_method_converges_truly_or_says_not(A, alpha, p, kind):
         naive.assert_solves(r, naive.operator(A, naive.tensor(A, kind), alpha, p))
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(naive.glued_graphs(), st.sampled_from([-math.inf, -4, -1, -0.2]), kinds, st.integers(0, 99))
 def test_negative_p_finds_the_largest_eigenvalue_from_any_start(A, p, kind, seed):
@@ -67,6 +70,7 @@ def test_negative_p_finds_the_largest_eigenvalue_from_any_start(A, p, kind, seed
             assert r.eigenvalues[r.component[members[0]]] >= least * (1 - 2e-8)
 
 
+@pytest.mark.slow
 @given(graphs, st.sampled_from([0.1, 0.5]), exponents, kinds)
 def test_a_component_is_solved_as_if_it_stood_alone(A, alpha, p, kind):
     r = ft.centrality(A, alpha, p, tensor=kind, components="each", balance=True)
