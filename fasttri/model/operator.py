@@ -31,7 +31,7 @@ class Mixture:
         self.units: Array | float = 1.0
         self.contraction = terms[0][0].contraction if len(terms) == 1 else 0.0
         self.overshoots, self.row_factors = p < 0, terms[0][0].row_factors
-        self.starves = p < 0 and len(terms) == 1 and not terms[0][0].is_linear
+        self.starves = p == -np.inf and len(terms) == 1 and not terms[0][0].is_linear
         self._gain = _GAIN if any(term.is_wide for term, _ in terms) else 1.0
 
     @cached_property

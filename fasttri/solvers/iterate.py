@@ -27,7 +27,7 @@ class Operator(Protocol):
     contraction: float
     #: Whether log F is not convex in log x, as for p < 0, so that a Newton step can overshoot.
     overshoots: bool
-    #: Whether most of the eigenvector may be 0, as for p < 0 without a matrix.
+    #: Whether it is the minimum without a matrix, under which most of the eigenvector is often 0.
     starves: bool
     #: What the rows of a symmetric map were multiplied by to give this one, as far as is known.
     row_factors: Array | float

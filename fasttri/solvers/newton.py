@@ -20,6 +20,7 @@ from fasttri.solvers.iterate import Iterate
 from fasttri.solvers.linearisation import Linearisation
 from fasttri.solvers.multilevel import LEVELS, SWEEPS
 from fasttri.solvers.outlook import is_small_world, likely_slope, likely_top
+from fasttri.solvers.start import has_far_to_go
 from fasttri.solvers.tail import Tail
 from fasttri.solvers.tangent import Tangent
 
@@ -39,7 +40,7 @@ class Newton:
         self._reach, self._best = np.full(segments, reach), np.full(segments, np.inf)
         self._stalls = np.zeros(segments, int)
         self._by_tangents, self._narrowest = False, np.inf
-        #: Whether entries can starve in a small world, where one that was starved wrongly soon recovers.
+        #: Whether entries can starve, and hops are so few that one that was starved wrongly soon recovers.
         self._starves = False
         #: On a large graph, the tangent steps since the bracket last halved.
         self.idle_steps = 0
@@ -53,8 +54,9 @@ class Newton:
 
     def steps(self, iterate: Iterate) -> Iterator[Iterate]:
         """Steps towards closing the bracket."""
+        self._starves = self._is_large and iterate.operator.starves and not has_far_to_go(iterate)
         if self._is_large and is_small_world(iterate.operator.links(), iterate.tops()):
-            self._by_tangents = self._starves = iterate.operator.starves
+            self._by_tangents = self._starves
         elif self._is_large and likely_slope(iterate):
             self._tail, self._effort = Tail(iterate.operator), LEVELS  # sweeps alone seldom go so far
             yield (iterate := iterate.next(self._tail.cone(iterate, likely_top(iterate))))
