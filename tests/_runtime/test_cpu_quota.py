@@ -67,6 +67,7 @@ report()
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("variables", "default"), [({}, "3 3 8"), ({"NUMBA_NUM_THREADS": "8"}, "8 8 8")], ids=["unset", "set"]
 )

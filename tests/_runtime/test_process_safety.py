@@ -191,6 +191,7 @@ def test_racing_writers_cannot_swap_two_builds_of_a_kernel(run, tmp_path):
     assert run(floats, **settings) == "3.0"
 
 
+@pytest.mark.slow
 @posix_only
 def test_a_cache_on_a_full_disk(run, tmp_path):
     (tmp_path / "doubling.py").write_text(DOUBLING)
@@ -271,6 +272,7 @@ def test_ctrl_c_between_any_two_rounds_leaves_the_graph_usable(run):
     assert run(code, NUMBA_NUM_THREADS=1) == "True True"
 
 
+@pytest.mark.slow
 @posix_only
 def test_ctrl_c_from_outside_stops_an_endless_computation(start):
     code = """

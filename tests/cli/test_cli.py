@@ -272,6 +272,7 @@ def test_a_closed_pipe_is_no_error(words):
     assert all(line.startswith(b"fasttri: ") and b"rror" not in line for line in done.stderr.splitlines())
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="needs SIGINT")
 def test_ctrl_c_shows_no_traceback(tmp_path):
     ft.Graph(nx.path_graph(5000)).save(tmp_path / "path.fasttri")
@@ -292,6 +293,7 @@ def test_ctrl_c_shows_no_traceback(tmp_path):
     assert rest.endswith(b"fasttri: interrupted\n") and b"Traceback" not in rest
 
 
+@pytest.mark.slow
 def test_start_up_imports_nothing_heavy():
     heavy = "{'pandas', 'scipy.sparse', 'distributed', 'matplotlib', 'networkx'}"
     code = f"import sys, fasttri.cli; print({heavy} & set(sys.modules))"

@@ -97,6 +97,7 @@ def test_a_missing_baseline_is_explained(links):
     assert "baseline" not in links("--evaluate --method pagerank --trials 1")[2]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "options"),
     [("--time", {}), ("--time day --group a --member b --seed 2", {"group": "a", "member": "b", "seed": 2})],

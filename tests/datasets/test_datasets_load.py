@@ -135,6 +135,7 @@ def test_an_unknown_name_lists_the_known():
         ft.datasets.load("facebook")
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:dropped the direction of 870,161 arcs")
 @pytest.mark.parametrize("name", ft.datasets.names()[:6])
 def test_public_graphs_match_the_manifest(server, data_dir, monkeypatch, name):

@@ -58,6 +58,7 @@ def test_large_groups_are_left_out_and_counted():
     assert (g.n_nodes, g.n_edges, g.report.large_groups) == (6, 3, 1)
 
 
+@pytest.mark.slow
 def test_a_projection_that_cannot_fit_is_refused_and_the_cure_works():
     groups = [range(500_000), [0, 1]]
     with pytest.raises(MemoryError, match=r"124,999,750,001 pairs.*500,000 members.*max_size="):
@@ -81,6 +82,7 @@ def test_bad_groups(groups, options, message):
         ft.Graph.from_groups(groups, **options)
 
 
+@pytest.mark.slow
 def test_the_walmart_trips_give_their_published_counts(data_dir):
     g = ft.read_graph(data_dir / "more" / "hyperedges-walmart-trips.txt", format="groups")
     assert (g.n_nodes, g.n_edges, ft.count_triangles(g)) == (88_860, 2_078_057, 20_612_645)

@@ -210,6 +210,7 @@ def test_ordinary_edge_lists_are_not_doubted(tmp_path):
             assert doubt is None, text
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:dropped")
 def test_no_public_table_is_doubted(data_dir):
     paths = [path for path in data_dir.glob("*/*") if {".txt", ".csv", ".tsv", ".edges"} & set(path.suffixes)]

@@ -205,6 +205,7 @@ def test_an_endless_line_is_refused_before_it_is_read():
 NAMES = ["Zoé", "Åke", "Le Mans", "x, y", "p;q", 'the "one"', "NA", "007", "7", "C#", "O'Hara", "1e3"]
 
 
+@pytest.mark.slow
 @settings(max_examples=400)
 @given(
     labels=st.sampled_from([NAMES, list(range(-2, 9))]),

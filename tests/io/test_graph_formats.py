@@ -351,6 +351,7 @@ def test_the_road_network_gives_its_published_counts(data_dir):
     assert (g.n_nodes, g.n_edges, ft.count_triangles(g)) == (264_346, 365_050, 6_529)
 
 
+@pytest.mark.slow
 def test_public_files_give_their_published_counts(data_dir):
     with open(data_dir / "MANIFEST.tsv", encoding="utf-8") as manifest:
         rows = list(csv.DictReader(manifest, delimiter="\t"))

@@ -163,6 +163,7 @@ def test_bad_input(call, message):
         call()
 
 
+@pytest.mark.slow
 def test_small_graphs_import_nothing_heavy():
     code = (
         "import sys, fasttri as ft; ft.Graph.from_edges([(1, 2)]);"

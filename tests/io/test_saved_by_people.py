@@ -103,6 +103,7 @@ def test_what_may_mean_two_things_is_told_and_the_cure_works(
     assert "warning" not in capsys.readouterr().err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("repeated", [1, fast_rows.WORTH_A_KERNEL_BYTES // 8], ids=["short", "long"])
 @pytest.mark.parametrize(
     ("cells", "expected"),

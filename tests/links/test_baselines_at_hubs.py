@@ -33,6 +33,7 @@ def graphs_with_hubs(draw):
     return 1.0 * ((drawn | drawn.T) & ~np.eye(n, dtype=bool))
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(
     graphs_with_hubs(), st.sampled_from(BASELINES), st.integers(1, 30), st.integers(0, 12), st.integers(1, 99)

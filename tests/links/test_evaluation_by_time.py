@@ -57,6 +57,7 @@ def test_the_learned_hits_are_those_of_its_predictions(clustered):
     assert row.auc == pytest.approx((np.sign(S[*held_out.T][:, None] - negatives).mean() + 1) / 2, abs=1e-4)
 
 
+@pytest.mark.slow
 def test_a_sample_keeps_the_hits_and_comes_near_the_auc(clustered):
     methods = evaluation.ALL_METHODS | {"local": {"method": "second_order", "epsilon": 1e-3}}
     exact, sampled, again = (

@@ -70,6 +70,7 @@ def test_it_finds_who_is_active_now():
     assert len(pairs_of(found) & later) > 2 * len(pairs_of(timeless) & later)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("label", [int, "n{}".format, lambda v: v if v % 2 else f"n{v}"])
 @pytest.mark.parametrize(("make", "columns"), [(log_of_pairs, {}), (log_of_groups, GROUPS)])
 def test_the_order_of_rows_and_the_threads_change_no_bit(make, columns, label):

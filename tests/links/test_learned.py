@@ -89,6 +89,7 @@ def clustered():
     return ft.Graph(nx.powerlaw_cluster_graph(300, 3, 0.7, seed=0))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("hub_degree", "most_common"), [(2000, 128), (8, 128), (2000, 2)])
 def test_features_equal_their_definitions(hub_degree, most_common):
     G = nx.disjoint_union(nx.powerlaw_cluster_graph(36, 4, 0.8, seed=1), nx.path_graph(3))

@@ -29,6 +29,7 @@ def test_counts_and_coefficients_match_their_definitions(A):
     assert ft.transitivity(g) == pytest.approx(closed.sum() / max((d * (d - 1)).sum(), 1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n", [300, 4096, 4097, 9000])
 def test_counts_with_wide_pivots(n):
     g = ft.Graph.from_edges(naive.lumpy_edges(n, seed=n), nodes=range(n))

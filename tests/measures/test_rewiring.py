@@ -83,6 +83,7 @@ def test_without_swaps_only_the_weights_move():
     assert (shuffled.adjacency != g.adjacency).nnz
 
 
+@pytest.mark.slow
 def test_p_values_are_uniform_on_random_graphs():
     x = np.random.default_rng(0).random(30)
 

@@ -98,6 +98,7 @@ def test_large_counts_are_compared_exactly(base):
     assert row.tolist()[:5] == pytest.approx([base, base, 1, 8, 0.5], rel=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("null", ["degrees", "mutual", "groups"])
 @pytest.mark.parametrize("shares_the_generator", [False, True])
 def test_threads_change_nothing_and_never_call_the_measure(null, shares_the_generator):

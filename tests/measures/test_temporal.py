@@ -38,6 +38,7 @@ def assert_right(rows, delta, ties):
     return len(found)
 
 
+@pytest.mark.slow
 @given(
     st.lists(st.tuples(nodes, nodes, st.integers(-6, 6)), min_size=1, max_size=30),
     st.sampled_from([0, 1, 2, 5, float("inf")]),
@@ -47,6 +48,7 @@ def test_counts_match_brute_force(rows, delta, ties):
     assert_right(rows, delta, ties)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ties", ["strict", "rows"])
 @pytest.mark.parametrize("seed", range(24))
 def test_long_uneven_lists_and_times_in_floats(seed, ties):

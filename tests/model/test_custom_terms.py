@@ -24,6 +24,7 @@ def random_terms(n, seed):
     return M, rng.random((n, n, n)) * (rng.random((n, n, n)) < 0.05)
 
 
+@pytest.mark.slow
 @given(
     st.integers(1, 12), st.integers(0, 999), st.sampled_from(naive.P_CLASSES), st.sampled_from([0.1, 0.5, 1])
 )

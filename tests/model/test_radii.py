@@ -54,6 +54,7 @@ def test_small_strong_components_are_ruled_out_in_a_few_passes(evaluations):
     assert len(evaluations) < result.iterations + 25
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::fasttri.ComponentWarning")
 @pytest.mark.parametrize("p", [-1, 0, 1])
 def test_the_best_of_many_strong_components_leads(p):

@@ -42,6 +42,7 @@ def test_hubs_of_real_graphs(data_dir, ax, file):
     assert_legible(plot.scatter(ft.centrality(g, 1), result, mark=5, ax=ax), 5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("corner", [0, 1])
 def test_labels_of_one_spot_stay_apart_when_the_figure_shrinks(ax, corner):
     y = {f"a rather long name {at}": 1.0 for at in range(6)} | {"low": 0.0}

@@ -42,6 +42,7 @@ def test_an_auc_starts_from_a_half(ax):
         ft.plot.usefulness(TABLE.drop(columns="measure"), ax=ax)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n", [18, 5400])
 @pytest.mark.parametrize("side", ["x", "y"])
 def test_a_log_axis_stops_short_of_a_faint_tail_and_says_so(ax, n, side):

@@ -30,6 +30,7 @@ def texts(ax):
     return [text.get_text() for text in ax.texts]
 
 
+@pytest.mark.slow
 def test_importing_does_not_import_matplotlib():
     code = "import sys, fasttri.plot; assert not {'matplotlib', 'pandas', 'networkx'} & set(sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True)
@@ -62,6 +63,7 @@ def test_scatter_matches_by_label(ax):
     assert texts(ax) == ["c"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("log", [False, True])
 def test_a_dense_scatter_accounts_for_every_node(ax, log):
     x, y = np.random.default_rng(0).lognormal(size=(2, 200_000))

@@ -39,6 +39,7 @@ def by_the_rule(F, n):
     return next((gamma for gamma in GAMMAS if lead(F, n, gamma) >= 1 - 1e-9), 0.3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "alpha", "tensor", "faint", "gamma", "nodes", "spearman"),
     [

@@ -66,6 +66,7 @@ def test_a_personalization_picks_the_component():
     naive.assert_solves(r, naive.operator(M, naive.tensor(APART), 0.5, 0))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("alpha", "kind"), [(0.5, "binary"), (0, "clustering")])
 def test_100_000_tiny_components(alpha, kind):
     shapes = [naive.clique(range(3)) + [(2, 3)], naive.clique(range(3)) + naive.clique(range(2, 6))]  # noqa: RUF005
@@ -82,6 +83,7 @@ def test_100_000_tiny_components(alpha, kind):
         assert_allclose(r.eigenvalues[r.component[6 * i :: 12]], eigenvalue, rtol=1e-8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("p", [-1, 0, 2])
 @pytest.mark.parametrize("matrix", naive.MATRICES)
 @pytest.mark.parametrize("kind", naive.KINDS)

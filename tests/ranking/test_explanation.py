@@ -35,6 +35,7 @@ def assert_explains(g, result, by_edges, by_triangles, teleported=lambda x: 0 * 
         assert (table.by_edge + table.by_triangles).is_monotonic_decreasing
 
 
+@pytest.mark.slow
 @given(
     seed=st.integers(0, 2**16),
     shape=st.sampled_from(["simple", "weighted", "directed"]),

@@ -51,6 +51,7 @@ def test_running_out_of_steps_raises_with_the_last_iterate(method):
     assert r.bounds[0] < ft.centrality(KARATE).eigenvalue < r.bounds[1]
 
 
+@pytest.mark.slow
 def test_a_tolerance_below_rounding_raises():
     with pytest.raises(ft.ConvergenceError, match="tol"):
         ft.centrality(naive.random_graph(40, 0.3, 0), tol=1e-18)

@@ -31,6 +31,7 @@ def test_a_sweep_gives_the_answers_of_single_solves(options):
         assert (swept.eigenvalue, swept.unique) == (pytest.approx(single.eigenvalue, rel=1e-9), single.unique)
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(naive.glued_graphs())
 def test_warm_starts_give_no_false_convergence(A):

@@ -81,6 +81,7 @@ def test_the_largest_strong_component_and_all_that_it_reaches(shape, weighted):
     assert r.eigenvalue == pytest.approx(max(radii, default=0), rel=1e-7)
 
 
+@pytest.mark.slow
 @given(shapes, st.booleans(), st.sampled_from([1e-100, 1e-7, 3, 1e100]))
 def test_scaling_the_weights_changes_no_default_score(shape, directed, scale):
     W = naive.random_weights(*shape, directed)
@@ -89,6 +90,7 @@ def test_scaling_the_weights_changes_no_default_score(shape, directed, scale):
     assert_allclose(scaled.eigenvalue, scale * r.eigenvalue, rtol=1e-7)
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(shapes, st.booleans(), alphas, st.sampled_from([0, 1]), kinds, matrices, st.booleans())
 def test_weights_from_1e_minus_100_to_1e100(shape, directed, alpha, p, kind, matrix, balance):
@@ -110,6 +112,7 @@ def test_a_long_tail_keeps_its_accuracy_under_tiny_weights():
     assert_allclose([r.eigenvalue, r.scores[49 + 73]], [1200.50000416e-100, 1.70363951735e-247], rtol=1e-6)
 
 
+@pytest.mark.slow
 @given(naive.glued_graphs(), alphas, kinds, matrices, st.booleans())
 def test_unit_weights_and_symmetric_arcs_give_the_simple_ranking(A, alpha, kind, matrix, balance):
     options = {"tensor": kind, "matrix": matrix, "balance": balance, "components": "each"}

@@ -87,6 +87,7 @@ def test_no_result_is_both_wrong_and_unwarned(A, seed):
         assert np.abs(result.scores - exact).max() <= result.error + 1e-15
 
 
+@pytest.mark.slow
 @settings(max_examples=10)
 @given(near_ties(), st.integers(0, 2))
 def test_nor_on_a_graph_large_enough_to_be_restarted_from_one_clique(A, place):

@@ -41,6 +41,7 @@ def test_few_steps_reach_a_true_solution(family, alpha, p, kind):
     assert result.iterations < (100 if alpha == 0.5 and p == 0 else 600)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", graphs.LONG)
 def test_alpha_1_is_the_leading_eigenvector(family):
     g = graphs.LONG[family](3000).largest_component()

@@ -33,6 +33,7 @@ def test_the_default_solver_converges_truly(A, alpha, p, kind, matrix, component
         assert sorted(found) == sorted(map(sorted, expected))
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(graphs, alphas, exponents, kinds, matrices, st.sampled_from([0.5, 0.9]))
 def test_gamma_converges_truly(A, alpha, p, kind, matrix, gamma):

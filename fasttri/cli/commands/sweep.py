@@ -34,14 +34,14 @@ def add_options(add: Any) -> None:
 def run(g: ft.Graph, k: int = 10, summary: bool = False, **options: Any) -> Outcome:
     results = ft.sweep(g, **options)
     table = results.summary()
+    for remark in results._sentences():
+        notice(with_flags(remark))
     solved = []
     for row in table.itertuples():
         try:
             solved.append(results.result(row.alpha, row.p, row.tensor))
         except (ft.ConvergenceError, ValueError) as error:
             notice(f"error: {row.tensor}, alpha {row.alpha:g}, p {row.p:g}: {with_flags(str(error))}")
-    for remark in results._sentences():
-        notice(with_flags(remark))
     if solved:
         table = table.merge(results.compare(solved[0], k=k), on=["tensor", "alpha", "p"])
     all_rows = (lambda: table) if summary else results.to_frame
