@@ -40,9 +40,11 @@ def _load_arcs(factors: Array, edges: Array, first: int, size: int, arcs: Array)
 
 
 @helper
-def _entries(shape: int, arcs: Array, factors: Array, t: Triangle) -> tuple[float, float, float]:
-    """A triangle's entries for the pivot, for a and for b."""
-    ua, au, ub, bu = arcs[2 * t.a], arcs[2 * t.a + 1], arcs[2 * t.b], arcs[2 * t.b + 1]
+def _entries(
+    shape: int, arcs: Array, own: tuple[float, float], factors: Array, t: Triangle
+) -> tuple[float, float, float]:
+    """A triangle's entries for the pivot, for a and for b. ``own`` holds a's two entries of ``arcs``."""
+    (ua, au), ub, bu = own, arcs[2 * t.b], arcs[2 * t.b + 1]
     ab, ba = factors[t.vw, 0], factors[t.vw, known_index(factors.shape[1] - 1)]
     return (
         _entry(shape, ua, au, ub, bu, ab, ba),
@@ -132,12 +134,13 @@ def sum_weighted_opposite(
                 values[member], at_members[member] = on_edges[edges[first + member]], 0.0
             at_pivot, triangles = 0.0, triangles_by_member(block, row)
             for a in range(size):
-                at_a = at_members[a]
+                at_a, a_value = at_members[a], values[a]
+                own = arcs[2 * a], arcs[2 * a + 1]
                 for t in triangles:
-                    for_pivot, for_a, for_b = _entries(shape, arcs, factors, t)
+                    for_pivot, for_a, for_b = _entries(shape, arcs, own, factors, t)
                     at_pivot += for_pivot * on_edges[t.vw]
                     at_a += for_a * values[t.b]
-                    at_members[t.b] += for_b * values[a]
+                    at_members[t.b] += for_b * a_value
                 add_one(out, out.log, task, members[first + a], at_a)
             add_one(out, out.log, task, table[row, PIVOT], at_pivot)
 
@@ -167,8 +170,9 @@ def sum_weighted_shares(
             for a in range(size):
                 ua = 2 * known_index(edges[first + a])
                 pivot_from_a, a_from_pivot = receipts[2 * a], receipts[2 * a + 1]
+                own = arcs[2 * a], arcs[2 * a + 1]
                 for t in triangles:
-                    for_pivot, for_a, for_b = _entries(shape, arcs, factors, t)
+                    for_pivot, for_a, for_b = _entries(shape, arcs, own, factors, t)
                     ub, ab = 2 * known_index(t.uw), 2 * t.vw
                     pivot_from_a += for_pivot * shares[ab]
                     a_from_pivot += for_a * shares[ub]
@@ -194,8 +198,9 @@ def sum_entries_by_edge(
                 receipts[member] = 0.0
             triangles = triangles_by_member(block, row)
             for a in range(size):
+                own = arcs[2 * a], arcs[2 * a + 1]
                 for t in triangles:
-                    for_pivot, for_a, for_b = _entries(shape, arcs, factors, t)
+                    for_pivot, for_a, for_b = _entries(shape, arcs, own, factors, t)
                     add_one(out, out.log, task, t.vw, for_pivot)
                     receipts[t.b] += for_a
                     receipts[a] += for_b
