@@ -16,7 +16,8 @@ from fasttri._kernels.vectors import CHUNK
 from fasttri._runtime.threads import aligned, chunks
 from fasttri.solvers.basis import padded_rows
 from fasttri.solvers.iterate import Iterate
-from fasttri.solvers.settings import DEPTH, WIDE
+from fasttri.solvers.settings import DEPTH, IDLE_IF_OUTGROWN, WIDE
+from fasttri.solvers.start import is_outgrown
 
 
 def mixed_steps(iterate: Iterate) -> Iterator[Iterate]:
@@ -38,14 +39,20 @@ def mixed_steps(iterate: Iterate) -> Iterator[Iterate]:
 
 
 def while_paying(
-    steps: Iterator[Iterate], best: Iterate, window: int, patience: int
+    steps: Iterator[Iterate], best: Iterate, window: int, patience: int, is_top_in_doubt: bool = False
 ) -> Generator[Iterate, None, Iterate]:
-    """Step while, at the recent rate, ``patience`` more steps would converge. Return the best iterate."""
+    """Step while, at the recent rate, ``patience`` more steps would converge. Return the best iterate.
+
+    If the top is in doubt, stop also once it is seen to be outgrown. Mixing holds such growth back.
+    """
+    idle = 0
     while True:
         before = best.width
         for _ in range(window):
             yield (iterate := next(steps))
-            best = iterate if iterate.width <= best.width else best
+            best, idle = (iterate, 0) if iterate.width <= best.width else (best, idle + 1)
+            if is_top_in_doubt and idle >= IDLE_IF_OUTGROWN and is_outgrown(best):
+                return best
         if WIDE < best.width < 0.5 * before:
             continue  # far from the limit, the rate understates what is to come
         if math.log(before / best.width) * patience <= math.log(best.width / best.tol) * window:

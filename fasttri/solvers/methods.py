@@ -8,6 +8,7 @@ from fasttri.solvers import settings, start
 from fasttri.solvers.accelerate import mixed_steps, while_paying
 from fasttri.solvers.iterate import Iterate
 from fasttri.solvers.newton import Newton
+from fasttri.solvers.outlook import likely_top
 
 
 def auto_steps(iterate: Iterate, newton: Newton) -> Iterator[Iterate]:
@@ -22,14 +23,19 @@ def auto_steps(iterate: Iterate, newton: Newton) -> Iterator[Iterate]:
         del iterate
         iterate, taken = yield from opening
         if not start.has_far_to_go(iterate):
-            if taken and start.should_restart(iterate):
-                restart = start.restarted(iterate)
+            top = likely_top(iterate) if taken and start.should_restart(iterate) else None
+            for may_try_another in (top is not None, False):
+                if top is not None:
+                    restart = start.restarted(iterate, top)
+                    del iterate
+                    iterate = yield from restart
+                iterate.phase, taken = settings.ACCELERATE, settings.OPENING_STEPS
+                mixing = while_paying(mixed_steps(iterate), iterate, *settings.MIXING, may_try_another)
                 del iterate
-                iterate = yield from restart
-            iterate.phase, taken = settings.ACCELERATE, settings.OPENING_STEPS
-            mixing = while_paying(mixed_steps(iterate), iterate, *settings.MIXING)
-            del iterate
-            iterate = yield from mixing
+                iterate = yield from mixing
+                if not (may_try_another and start.is_outgrown(iterate)):
+                    break
+                top = start.fastest_growing(iterate)
         steps = start.power_steps(iterate)
         for _ in range(taken, settings.STEPS_BEFORE_NEWTON if iterate.width > settings.WIDE else 0):
             yield (iterate := next(steps))

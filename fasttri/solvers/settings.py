@@ -28,6 +28,10 @@ WIDE, STEEP = 0.1, 0.2
 FAR_BELOW = 1e-60
 #: After a restart, power steps go on until the width is under this, which takes about a step for each hop.
 SPREAD_WIDTH, MOST_STEPS_TO_SPREAD = 10, 60
+#: The top is outgrown if the bracket reaches this many times as far above the estimate as below it.
+LOPSIDED = 5
+#: If so many mixed steps gain nothing on such a bracket, the solve restarts once more, from what grows.
+IDLE_IF_OUTGROWN = 4
 #: The likely top is the peak, of at least this height, that would lead after this many more steps.
 LEAST_PEAK, STEPS_AHEAD = 0.1, 30
 #: Entries this near the top are its equals by symmetry, and must be kept with it.

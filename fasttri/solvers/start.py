@@ -9,7 +9,7 @@ import numpy as np
 
 from fasttri.solvers import settings
 from fasttri.solvers.iterate import Iterate
-from fasttri.solvers.outlook import by_hops, is_small_world, likely_slope, likely_top, typical, with_equals
+from fasttri.solvers.outlook import by_hops, is_small_world, likely_slope, typical, with_equals
 
 
 def power_steps(iterate: Iterate) -> Iterator[Iterate]:
@@ -49,13 +49,23 @@ def should_restart(iterate: Iterate) -> bool:
     return _may_restart(iterate) and iterate.width > settings.WIDE and likely_slope(iterate) > settings.STEEP
 
 
-def restarted(iterate: Iterate) -> Generator[Iterate, None, Iterate]:
+def is_outgrown(iterate: Iterate) -> bool:
+    """Whether some entries keep growing while none sinks, so that the restart was from the wrong top."""
+    rise, fall = iterate.ceiling[0] / iterate.estimate[0], iterate.estimate[0] / iterate.lower[0]
+    return bool(iterate.width > settings.WIDE and np.log(rise) > settings.LOPSIDED * np.log(fall))
+
+
+def fastest_growing(iterate: Iterate) -> int:
+    return int(np.argmax(iterate.image / iterate.x))
+
+
+def restarted(iterate: Iterate, top: int) -> Generator[Iterate, None, Iterate]:
     """Put all but the top and its neighbours far below, and step until the score has spread again.
 
     A dense spot that is too high sinks at a steady rate, for as many decades as it has to go, and mixing can
     make nothing of that. One that is too low rises at once, and then settles at a rate that mixing speeds up.
     """
-    links, tops = iterate.operator.links(), with_equals(iterate.x, likely_top(iterate))
+    links, tops = iterate.operator.links(), with_equals(iterate.x, top)
     kept, start = np.append(tops, links.indices[links.entries_of(tops)]), np.full(links.n, settings.FAR_BELOW)
     start[kept] = iterate.image[kept] / iterate.image[tops].max()
     iterate = iterate.next(start)
