@@ -71,6 +71,7 @@ def _planned_for(cores: int, launch: Callable[..., None]) -> Iterator[None]:
     with (
         ft.set_num_threads(1),
         mock.patch.object(threads, "_chosen_threads", cores),
+        mock.patch.object(threads.governor, "limit", None),
         mock.patch.object(parallel_kernel, "__call__", launch),
     ):
         yield

@@ -13,6 +13,7 @@ import types
 import zlib
 from collections.abc import Callable
 from pathlib import Path
+from time import perf_counter_ns
 from typing import Any, Concatenate, Generic, ParamSpec, TypeVar, cast
 
 import numba
@@ -20,6 +21,8 @@ import numpy as np
 from numba import config, njit, prange, typeof
 from numba.extending import register_jitable
 
+from fasttri._runtime import herald  # noqa: F401 (it starts to listen)
+from fasttri._runtime.governor import governor
 from fasttri._runtime.parcel import PARCEL_BYTES, deliver, pack
 from fasttri._runtime.reference import reference_to, value_at
 from fasttri._runtime.task_queue import finished_workers, mark_finished, new_queue
@@ -75,8 +78,16 @@ class parallel_kernel(Generic[Arguments]):
     def __call__(self, plan: Plan, /, *args: Arguments.args, **kwargs: Arguments.kwargs) -> None:
         for first, end in plan.rounds():
             queue = new_queue(first, end)
-            if plan.workers == 1 or not self._ran_on_threads(plan.workers, queue, args):
+            if plan.workers == 1:
                 self._serial(0, queue, *args)
+                continue
+            workers, builds, start = plan.workers_now(), self._count_builds(), perf_counter_ns()
+            if workers == 1 or not self._ran_on_threads(workers, queue, args):
+                workers = 1
+                self._serial(0, queue, *args)
+            took = perf_counter_ns() - start
+            if builds == self._count_builds():  # or the time went on compiling
+                governor.record(self, plan.nanoseconds, workers, took)
 
     def _ran_on_threads(self, workers: int, queue: Array, args: tuple[Any, ...]) -> bool:
         with thread_pool(workers) as granted:
@@ -90,6 +101,9 @@ class parallel_kernel(Generic[Arguments]):
 
     def _can_launch(self) -> bool:
         return _calls_by_address_work()
+
+    def _count_builds(self) -> int:
+        return len(self._addresses)
 
     def _launch(self, workers: int, queue: Array, *args: Any) -> None:
         parcel = np.empty(PARCEL_BYTES // 8, np.int64)
@@ -119,6 +133,9 @@ class prange_kernel(parallel_kernel[Arguments]):
 
     def _can_launch(self) -> bool:
         return True
+
+    def _count_builds(self) -> int:
+        return len(self._parallel.overloads)
 
     def _launch(self, workers: int, queue: Array, *args: Any) -> None:
         self._parallel(workers, queue, args)

@@ -16,6 +16,7 @@ import numba
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
+from fasttri._runtime.governor import governor
 from fasttri._util.cgroups import cpu_quota
 
 _WORTH_THREADS_NS = 40_000
@@ -30,7 +31,7 @@ _pool_lost_in_fork = False
 class set_num_threads:
     """Set how many threads fasttri uses, for good or inside a ``with`` block.
 
-    Results are the same, bit for bit, at any count.
+    Results are the same, bit for bit, at any count. Fewer are used while other programs hold the cores.
 
     Parameters
     ----------
@@ -92,7 +93,7 @@ class Plan:
     """
 
     def __init__(self, tasks: int, nanoseconds: float) -> None:
-        self.tasks = int(tasks)
+        self.tasks, self.nanoseconds = int(tasks), nanoseconds
         self.workers = 1
         if nanoseconds >= _WORTH_THREADS_NS and tasks > 1 and not _pool_lost_in_fork:
             self.workers = min(self.tasks, _chosen_threads or _rationed_threads() or numba.get_num_threads())
@@ -100,6 +101,10 @@ class Plan:
         if nanoseconds >= _ROUND_NS:
             rounds = int(nanoseconds / (_ROUND_NS * self.workers)) + 1
             self._rounds = max(1, min(rounds, self.tasks // self.workers))
+
+    def workers_now(self) -> int:
+        """As many of the workers as pay at present."""
+        return governor.allowed(self.workers, self.nanoseconds)
 
     def rounds(self) -> Iterator[tuple[int, int]]:
         """Ranges of tasks that take about a second each, so that Ctrl-C is heard between them."""
@@ -158,16 +163,18 @@ def thread_pool(workers: int) -> Iterator[bool]:
 
     Two callers in the workqueue layer at once would abort the process, so the second runs serially.
     """
-    lock = _pool_lock
+    lock, limit = _pool_lock, governor.limit
     if workers == 1 or lock.locked():
         yield False
-    elif cores := _rationed_threads():
+    elif cores := (limit if limit and workers <= limit else _rationed_threads()):
+        # Threads that are woken for nothing spin, and are waited for. The count is this thread's alone.
         with lock:
-            numba.set_num_threads(cores)  # threads that are woken for nothing would spin the quota away
+            before = numba.get_num_threads()
+            numba.set_num_threads(cores)
             try:
                 yield True
             finally:
-                numba.set_num_threads(numba.config.NUMBA_NUM_THREADS)
+                numba.set_num_threads(before)
     else:
         with lock:
             yield True

@@ -12,9 +12,10 @@ from concurrent.futures import CancelledError
 from dataclasses import replace
 from typing import Any
 
-from numba.core import config, event
+from numba.core import config
 
 import fasttri as ft
+from fasttri._runtime.herald import announced_by
 from fasttri._runtime.jit import CompilerDisabledError
 from fasttri._util.extras import require
 from fasttri._util.memory import parse_limit
@@ -55,7 +56,7 @@ def main(argv: list[str] | None = None) -> int:
     0
     """
     try:
-        with _warnings_as_notices(), _no_interrupt_lost(), event.install_listener("numba:compile", _Herald()):
+        with _warnings_as_notices(), _no_interrupt_lost(), announced_by(notice):
             return _run(**arguments.parse(argv))
     except (Exception, KeyboardInterrupt) as error:
         if _is_interrupt(error):
@@ -241,17 +242,3 @@ def _warnings_as_notices() -> Iterator[None]:
         warnings.simplefilter("always", UserWarning)
         warnings.showwarning = show
         yield
-
-
-class _Herald(event.Listener):
-    """Announces the first compilation. Loading a kernel from the cache raises no event."""
-
-    announced = False
-
-    def on_start(self, started: Any) -> None:
-        if not self.announced:
-            self.announced = True
-            notice("compiling kernels; later runs load them from a cache")
-
-    def on_end(self, ended: Any) -> None:
-        pass

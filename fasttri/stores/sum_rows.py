@@ -74,7 +74,7 @@ class SumRows:
             items = self._edges.starts[lowest_ranks] if self._by_edge else lowest_ranks
             self._firsts = items * np.int64(self._width)
             self._firsts[0] = 0
-        threads = Plan(len(block.table), nanoseconds).workers if nanoseconds >= _WORTH_A_LOG_NS else 1
+        threads = Plan(len(block.table), nanoseconds).workers_now() if nanoseconds >= _WORTH_A_LOG_NS else 1
         if threads <= _THREADS_PER_GROUP * self._groups:
             run(Plan(self._groups, nanoseconds), TaskSums(cuts, self._rows, self._firsts, fresh, None))
             return
