@@ -64,6 +64,9 @@ def main():
             print(f"{path.name} failed:\n{error}", file=sys.stderr)
             failed = True
             continue
+        if os.environ.get("FASTTRI_COMPILED") and "fasttri: compiling" in nbformat.writes(notebook):
+            print(f"{path.name} compiled a kernel that fasttri/cli/tour.py leaves out", file=sys.stderr)
+            failed = True
         if arguments.store:
             drop_paths_from_warnings(notebook)
             nbformat.write(notebook, path)

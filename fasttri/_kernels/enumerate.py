@@ -23,7 +23,7 @@ from fasttri._kernels.layout import (
     matrix_bytes,
     strip_start,
 )
-from fasttri._runtime.avx512 import extract_bits, has_avx512
+from fasttri._runtime.avx512 import HAS_AVX512, extract_bits
 from fasttri._runtime.jit import helper, kernel, parallel_kernel, prange_kernel
 from fasttri._runtime.reductions import clear
 from fasttri._runtime.simd import (
@@ -125,7 +125,7 @@ def _fill_matrix(
     strips = (size + 7) >> 3
     long_row = LONG_ROW + (len(core) >> 7)  # a wider row of bits spans more cache lines
     n_windows = windows[2] = 0
-    if has_avx512() and size >= _MANY_MEMBERS and _is_crowded(heads, first + size, base):
+    if HAS_AVX512 and size >= _MANY_MEMBERS and _is_crowded(heads, first + size, base):
         n_windows = _find_windows(heads, first, size, base, spots, windows)
         n_windows *= size - windows[2] >= _FULL_WINDOW * n_windows
     if not n_windows and heads[first + size - 2] >= base:
@@ -142,7 +142,7 @@ def _fill_matrix(
     for row in range(size - 1):
         middle = heads[first + row]
         by_core = middle >= base and starts[middle + 1] - starts[middle] >= long_row
-        if by_core and n_windows:
+        if HAS_AVX512 and by_core and n_windows:
             _extract(core[known_index(middle - base)], windows, spots[row], n_windows, extracted)
         elif not by_core:
             for edge in range(known_index(starts[middle]), known_index(starts[middle + 1])):

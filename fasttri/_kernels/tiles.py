@@ -1,11 +1,16 @@
-"""The product of a pivot's bit matrix with a vector, a tile of 8 × 8 bits at a time."""
+"""The product of a pivot's bit matrix with a vector, a tile of 8 × 8 bits at a time.
+
+``sum_joined`` gives ``joined[a]`` the sum of ``values[first + b]`` over the members b that are joined to
+member a. Whole strips are read and written, and the values must be finite. The second half of ``joined`` is
+scratch, and needs room for four floats a member.
+"""
 
 from __future__ import annotations
 
 from typing import Any
 
 from fasttri._kernels.layout import strip_start
-from fasttri._runtime.avx512 import columns_of, has_avx512, look_up, rows_of
+from fasttri._runtime.avx512 import HAS_AVX512, columns_of, look_up, rows_of
 from fasttri._runtime.jit import helper
 from fasttri._runtime.simd import (
     LANES,
@@ -24,19 +29,6 @@ from fasttri._runtime.simd import (
     store,
 )
 from fasttri._util.arrays import Array
-
-
-@helper
-def sum_joined(bits: Array, start: int, size: int, values: Array, first: int, joined: Array) -> None:
-    """Give ``joined[a]`` the sum of ``values[first + b]`` over the members b that are joined to member a.
-
-    Whole strips are read and written, and the values must be finite. The second half of ``joined`` is
-    scratch, and needs room for four floats a member.
-    """
-    if has_avx512():
-        _by_tables(bits, start, size, values, first, joined)
-    else:
-        _by_masks(bits, start, size, values, first, joined)
 
 
 @helper
@@ -110,3 +102,6 @@ def _by_masks(bits: Array, start: int, size: int, values: Array, first: int, joi
             store(joined, LANES * strip, down)
             tile = known_index(tile + LANES * (strip + 1))
         store(joined, row, add(load_half(joined, row), four_totals(s0, s1, s2, s3)))
+
+
+sum_joined = _by_tables if HAS_AVX512 else _by_masks

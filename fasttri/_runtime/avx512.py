@@ -1,4 +1,4 @@
-"""Instructions for processors with AVX-512. Elsewhere they give 0, so ask ``has_avx512`` first.
+"""Instructions for processors with AVX-512. Elsewhere they give 0, so ask ``HAS_AVX512`` first.
 
 A tile is a 64-bit word, with a byte for each of eight rows.
 """
@@ -8,31 +8,24 @@ from __future__ import annotations
 from typing import Any
 
 from llvmlite import ir
-from numba import types
-from numba.core.registry import cpu_target
+from numba import config, types
+from numba.core.codegen import get_host_cpu_features
 
 from fasttri._runtime.simd import LANES, VECTOR, broadcast, call, instruction
+
+_FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+#: A kernel's branch on this constant is dropped before it is compiled.
+HAS_AVX512 = {"+avx512f", "+bmi2"} <= set(_FEATURES.split(","))
 
 _INT64 = ir.IntType(64)
 _WORDS, _HALF_WORDS = ir.VectorType(_INT64, LANES), ir.VectorType(ir.IntType(32), 2 * LANES)
 _FLOATS = ir.VectorType(ir.DoubleType(), LANES)
 
 
-def _targets_avx512() -> bool:
-    *_, features = cpu_target.target_context.codegen().magic_tuple()
-    return {"+avx512f", "+bmi2"} <= set(features.split(","))
-
-
-@instruction(types.boolean)
-def has_avx512(builder: Any) -> Any:
-    """A constant, so the other branch is compiled away."""
-    return ir.IntType(1)(_targets_avx512())
-
-
 @instruction(types.int64)
 def extract_bits(builder: Any, word: Any, mask: Any) -> Any:
     """The word's bits under the mask, packed. Some processors without AVX-512 have this, but slow."""
-    if _targets_avx512():
+    if HAS_AVX512:
         return call(builder, "llvm.x86.bmi.pext.64", _INT64, word, mask)
     return _INT64(0)
 
@@ -40,7 +33,7 @@ def extract_bits(builder: Any, word: Any, mask: Any) -> Any:
 @instruction(VECTOR)
 def look_up(builder: Any, low: Any, high: Any, picks: Any) -> Any:
     """In each lane, that one of the 16 floats which the low four bits of the pick name."""
-    if _targets_avx512():
+    if HAS_AVX512:
         return call(
             builder, "llvm.x86.avx512.vpermi2var.pd.512", _FLOATS, low, builder.bitcast(picks, _WORDS), high
         )

@@ -16,10 +16,12 @@ from numba.core.caching import FunctionCache, IndexDataCacheFile
 class KernelCache(FunctionCache):
     """Raises ``RuntimeError`` when no cache folder is writable."""
 
+    #: Why a kernel could not be saved, if that has happened.
+    failure: str | None = None
+
     def __init__(self, function: Any) -> None:
         super().__init__(function)
-        stamp = self._impl.locator.get_source_stamp()
-        self._cache_file = _FilesNamedByKey(self.cache_path, self._impl.filename_base, stamp)
+        self._cache_file = _FilesNamedByKey(self.cache_path, self._impl.filename_base, None)
 
     def load_overload(self, *args: Any, **kwargs: Any) -> Any:
         with contextlib.suppress(Exception):
@@ -27,17 +29,25 @@ class KernelCache(FunctionCache):
         return None
 
     def save_overload(self, *args: Any, **kwargs: Any) -> None:
-        with contextlib.suppress(Exception):
+        try:
             super().save_overload(*args, **kwargs)
+        except Exception as error:
+            KernelCache.failure = str(error)
 
 
 class _FilesNamedByKey(IndexDataCacheFile):
-    """Numba numbers a kernel's builds 1, 2, ..., so two processes that compile different signatures at once
-    can both take 1, and one's index then names the other's code. Here a race costs only a recompilation.
+    """A file for each build, and no index, which processes that compile at once would overwrite.
+
+    A kernel's name holds a checksum of its sources. So their times, which container images round, are unused.
     """
 
     def save(self, key: Any, data: Any) -> None:
+        self._save_data(self._name(key), (key, data))
+
+    def load(self, key: Any) -> Any:
+        saved_key, data = self._load_data(self._name(key))
+        return data if saved_key == key else None
+
+    def _name(self, key: Any) -> str:
         digest = hashlib.sha256(repr((numba.__version__, key)).encode()).digest()
-        name = self._data_name(int.from_bytes(digest[:8]))
-        self._save_data(name, data)
-        self._save_index({**self._load_index(), key: name})
+        return self._data_name(int.from_bytes(digest[:8]))

@@ -24,6 +24,7 @@ class Governor:
     """Python threads share one without a lock, as a lost update costs only a little time."""
 
     def __init__(self) -> None:
+        self.is_on = True
         #: The most threads that a short call may have, or None.
         self.limit: int | None = None
         self._credit = self._rest = self._resting_until = 0.0
@@ -43,7 +44,7 @@ class Governor:
 
     def record(self, kernel: Hashable, estimate: float, workers: int, took: float) -> None:
         """Enter a call's time. Calls of one kernel with the same estimate are taken to be alike."""
-        if estimate >= _LONG_CALL * workers:
+        if not self.is_on or estimate >= _LONG_CALL * workers:
             return
         if len(self._quickest) > _MOST_KINDS:
             self._quickest = {}

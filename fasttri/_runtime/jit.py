@@ -8,11 +8,8 @@ from __future__ import annotations
 
 import contextlib
 import functools
-import re
 import types
-import zlib
 from collections.abc import Callable
-from pathlib import Path
 from time import perf_counter_ns
 from typing import Any, Concatenate, Generic, ParamSpec, TypeVar, cast
 
@@ -25,6 +22,7 @@ from fasttri._runtime import herald  # noqa: F401 (it starts to listen)
 from fasttri._runtime.governor import governor
 from fasttri._runtime.parcel import PARCEL_BYTES, deliver, pack
 from fasttri._runtime.reference import reference_to, value_at
+from fasttri._runtime.sources import sources_digest
 from fasttri._runtime.task_queue import finished_workers, mark_finished, new_queue
 from fasttri._runtime.threads import Plan, thread_pool
 from fasttri._util.arrays import Array
@@ -35,8 +33,6 @@ Result = TypeVar("Result")
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_PACKAGE = Path(__file__).parents[1]
-_IMPORT = re.compile(r"^from (fasttri\._kernels\.[\w.]+) import", re.MULTILINE)
 
 
 class CompilerDisabledError(RuntimeError):
@@ -50,6 +46,7 @@ def helper(function: Function) -> Function:
 
 def kernel(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     """Mark a serial kernel that Python calls."""
+    sources_digest(function.__module__)
     compiled = functools.cache(lambda: _compile(function, function))
 
     @functools.wraps(function)
@@ -70,6 +67,7 @@ class parallel_kernel(Generic[Arguments]):
     """
 
     def __init__(self, body: Callable[Concatenate[int, Array, Arguments], None]) -> None:
+        sources_digest(body.__module__)
         self._body = body
         self.__doc__ = body.__doc__
         #: For each combination of argument types, known by its opener, where the body's machine code lies.
@@ -198,6 +196,11 @@ def _calls_by_address_work() -> bool:
     return False
 
 
+def can_cache() -> bool:
+    """Whether compiled kernels are kept for later processes."""
+    return bool(_echo._serial.stats.cache_path)
+
+
 def _compile(function: Any, named_after: Any, role: str = "serial") -> Any:
     if config.DISABLE_JIT:
         raise CompilerDisabledError(
@@ -205,7 +208,7 @@ def _compile(function: Any, named_after: Any, role: str = "serial") -> Any:
         )
     # Numba's cache key leaves out the compile flags and the callees' files, so the name carries both.
     variant = role + ("_checked" if config.BOUNDSCHECK else "")
-    function.__qualname__ = f"{named_after.__name__}_{variant}_{_sources_digest(named_after.__module__)}"
+    function.__qualname__ = f"{named_after.__name__}_{variant}_{sources_digest(named_after.__module__)}"
     options = {**_OPTIONS, "parallel": True, "_nrt": True} if role == "parallel" else _OPTIONS
     dispatcher = njit(nogil=True, **options)(function)
     # No folder may be writable, or a new Numba may have changed the private classes that the cache extends.
@@ -214,17 +217,3 @@ def _compile(function: Any, named_after: Any, role: str = "serial") -> Any:
 
         dispatcher._cache = KernelCache(function)
     return dispatcher
-
-
-@functools.cache
-def _sources_digest(module: str) -> str:
-    """A checksum of all that a kernel in this module may inline: the runtime, and the kernels it imports."""
-    sources = [path.read_bytes() for path in sorted((_PACKAGE / "_runtime").glob("*.py"))]
-    modules = [module]
-    for name in modules:
-        if name.startswith("fasttri._kernels."):
-            sources.append(_PACKAGE.parent.joinpath(*name.split(".")).with_suffix(".py").read_bytes())
-            modules += [other for other in _IMPORT.findall(sources[-1].decode()) if other not in modules]
-        elif name != __name__:  # a kernel from outside the package may use any of ours
-            sources += [path.read_bytes() for path in sorted((_PACKAGE / "_kernels").rglob("*.py"))]
-    return f"{zlib.crc32(b''.join(sources)):08x}"

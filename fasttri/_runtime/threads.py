@@ -86,6 +86,11 @@ def _rationed_threads() -> int | None:
     return None
 
 
+def default_threads() -> int:
+    """The threads that this process may use."""
+    return _chosen_threads or _rationed_threads() or numba.get_num_threads()
+
+
 class Plan:
     """A number of tasks, and the workers that their estimated serial time in nanoseconds deserves.
 
@@ -96,7 +101,7 @@ class Plan:
         self.tasks, self.nanoseconds = int(tasks), nanoseconds
         self.workers = 1
         if nanoseconds >= _WORTH_THREADS_NS and tasks > 1 and not _pool_lost_in_fork:
-            self.workers = min(self.tasks, _chosen_threads or _rationed_threads() or numba.get_num_threads())
+            self.workers = min(self.tasks, default_threads())
         self._rounds = 1
         if nanoseconds >= _ROUND_NS:
             rounds = int(nanoseconds / (_ROUND_NS * self.workers)) + 1
@@ -178,6 +183,16 @@ def thread_pool(workers: int) -> Iterator[bool]:
     else:
         with lock:
             yield True
+
+
+def rehearse(threads: int) -> None:
+    """From now on, plan even the least work for this many threads, so that their code is compiled.
+
+    The process need not have them: the workers of a plan then run one after another.
+    """
+    global _chosen_threads, _WORTH_THREADS_NS
+    _chosen_threads, _WORTH_THREADS_NS = threads, 0
+    governor.is_on = False
 
 
 def _after_fork() -> None:

@@ -7,7 +7,7 @@ import re
 from typing import Any, NoReturn
 
 from fasttri import __version__
-from fasttri.cli import reading
+from fasttri.cli import compiling, reading
 from fasttri.cli.commands import COMMANDS
 
 
@@ -38,6 +38,10 @@ def parse(words: list[str] | None) -> dict[str, Any]:
             reading.add_time_options(add_reading)
         _add_output(command.add_argument_group("output").add_argument, graphs=name in ("rank", "edges"))
         _add_resources(command.add_argument_group("resources").add_argument, name)
+    command = commands.add_parser(
+        "compile", help=compiling.PURPOSE, description=f"{compiling.PURPOSE.capitalize()}."
+    )
+    command.add_argument("--threads", type=int, metavar="N", help="how many cores to use (all)")
     return vars(parser.parse_args(words))
 
 

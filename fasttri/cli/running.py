@@ -19,7 +19,7 @@ from fasttri._runtime.herald import announced_by
 from fasttri._runtime.jit import CompilerDisabledError
 from fasttri._util.extras import require
 from fasttri._util.memory import parse_limit
-from fasttri.cli import arguments, reading, terminal
+from fasttri.cli import arguments, compiling, reading, terminal
 from fasttri.cli.commands import COMMANDS
 from fasttri.cli.flags import with_flags
 from fasttri.cli.outcome import Outcome
@@ -31,6 +31,7 @@ from fasttri.io.values import renamed
 
 _NOT_CONVERGED, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
 _CONNECT_SECONDS = 10
+_SOLVING = ("rank", "sweep", "features")
 _TIME_OPTIONS = ("every", "time", "cumulative", "dayfirst", "time_format", "timezone", "group", "member")
 
 
@@ -56,8 +57,14 @@ def main(argv: list[str] | None = None) -> int:
     0
     """
     try:
-        with _warnings_as_notices(), _no_interrupt_lost(), announced_by(notice):
-            return _run(**arguments.parse(argv))
+        with _warnings_as_notices(), _no_interrupt_lost():
+            options = arguments.parse(argv)
+            with _on_threads(options.pop("threads", None)):
+                if options["command"] == "compile":
+                    compiling.compile_everything()
+                    return 0
+                with _while_compiling(with_help=argv is None and options["command"] in _SOLVING):
+                    return _run(**options)
     except (Exception, KeyboardInterrupt) as error:
         if _is_interrupt(error):
             notice("interrupted")
@@ -74,12 +81,33 @@ def main(argv: list[str] | None = None) -> int:
         return _NOT_CONVERGED if isinstance(error, ft.ConvergenceError) else _BAD_INPUT
 
 
+def _on_threads(threads: int | None) -> contextlib.AbstractContextManager[None]:
+    if threads is None:
+        return contextlib.nullcontext()
+    most = config.NUMBA_NUM_THREADS
+    if not 1 <= threads <= most:
+        raise ValueError(f"--threads must be from 1 to {most} (NUMBA_NUM_THREADS sets that), not {threads}")
+    return ft.set_num_threads(threads)
+
+
+@contextlib.contextmanager
+def _while_compiling(with_help: bool) -> Iterator[None]:
+    """If a kernel must be compiled, say so, and start a second process to help."""
+
+    def tell(message: str) -> None:
+        notice(message)
+        if with_help:
+            stack.enter_context(compiling.solver_compiled_beside())
+
+    with contextlib.ExitStack() as stack, announced_by(tell):
+        yield
+
+
 def _run(
     command: str,
     graph: str,
     output: str | None = None,
     escape_formulas: bool = True,
-    threads: int | None = None,
     scheduler: str | None = None,
     **options: Any,
 ) -> int:
@@ -94,13 +122,6 @@ def _run(
         }
         _check_output(output, inputs, ranks_nodes_once or command == "edges")
     with contextlib.ExitStack() as stack:
-        if threads is not None:
-            most = config.NUMBA_NUM_THREADS
-            if not 1 <= threads <= most:
-                raise ValueError(
-                    f"--threads must be from 1 to {most} (NUMBA_NUM_THREADS sets that), not {threads}"
-                )
-            stack.enter_context(ft.set_num_threads(threads))
         if scheduler is not None:
             options["client"] = stack.enter_context(_connected(scheduler))
         how = {name: options.pop(name) for name in (*reading.OPTIONS, *_TIME_OPTIONS) if name in options}

@@ -24,6 +24,7 @@ class PowerMean:
     """The p-means of pairs of entries of ``x[order]``. A 2-D x holds one vector in each of 8 columns."""
 
     def __init__(self, x: Array, order: Array, p: float) -> None:
+        p = float(p)  # or the kernels would be compiled again for an int
         self._x, self._order, self._p = x, order, p
         self.lanes = 1 if x.ndim == 1 else x.shape[1]
         self._form, self._scale = _choose_form(x.reshape(-1), p)

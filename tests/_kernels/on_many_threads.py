@@ -89,7 +89,7 @@ threads._WORTH_THREADS_NS = sum_rows._WORTH_A_LOG_NS = 0
 local.BLOCK_WORK, sum_rows._LEAST_LOG_BYTES, multilevel._LONG_STAGE = 2**17, 0, 500
 neighbors.HUB_DEGREE = features.HUB_DEGREE = 100
 peeling._worth_sharing = lambda workers: 1
-threads.governor.record = lambda *call: None  # it would give up 64 threads on a few cores
+threads.governor.is_on = False  # it would give up 64 threads on a few cores
 
 calls, launch = [], jit.parallel_kernel.__call__
 

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from fasttri._kernels import contract, contract_lanes, contract_weighted, count, enumerate, listing
-from fasttri._runtime import jit
+from fasttri._runtime import jit, sources
 from fasttri._runtime.task_queue import tasks
 from fasttri._runtime.threads import Plan
 
@@ -113,11 +113,9 @@ def test_without_the_compiler_the_error_says_that_it_is_needed():
 def test_an_edit_to_a_kernel_file_renames_just_the_kernels_that_can_inline_it(monkeypatch):
     def digests():
         names = "contract_weighted", "listing", "count"
-        return [jit._sources_digest.__wrapped__(f"fasttri._kernels.{name}") for name in names]
+        return [sources.sources_digest.__wrapped__(f"fasttri._kernels.{name}") for name in names]
 
-    before, read = digests(), jit.Path.read_bytes
+    before, read = digests(), sources._source
     for edited, changed in (("layout", [True, True, False]), ("simd", [True] * 3), ("peel", [False] * 3)):
-        monkeypatch.setattr(
-            jit.Path, "read_bytes", lambda path, e=edited: read(path) + b"#" * (path.stem == e)
-        )
+        monkeypatch.setattr(sources, "_source", lambda path, e=edited: read(path) + "#" * (path.stem == e))
         assert [old != new for old, new in zip(before, digests(), strict=True)] == changed

@@ -40,7 +40,7 @@ def watched_pool(workers):
         yield is_granted
 
 jit.thread_pool = watched_pool
-threads.governor.record = lambda *call: None  # threads must run, however busy the machine
+threads.governor.is_on = False  # threads must run, however busy the machine
 """
 # A kernel with two signatures, for tests of the cache that need not compile much.
 DOUBLING = """
@@ -159,7 +159,7 @@ def test_an_install_with_no_writable_cache(run, graph, tmp_path):
     code = "print(ft.count_triangles(fresh_graph()), os.path.dirname(ft.__file__))"
     out = run(code, cwd=tmp_path, PYTHONPATH=tmp_path, NUMBA_NUM_THREADS=1, **nowhere)
     assert out == f"{count_by_matrices(graph)} {copy}"
-    assert not list(tmp_path.rglob("*.nbi"))
+    assert not list(tmp_path.rglob("*.nbc"))
 
 
 @pytest.mark.slow
@@ -177,18 +177,24 @@ def test_several_processes_share_a_cold_cache(start, run, graph, tmp_path):
 
 
 @pytest.mark.slow
-def test_racing_writers_cannot_swap_two_builds_of_a_kernel(run, tmp_path):
-    """Both read an empty index; then one's index and the other's machine code are written last."""
-    (tmp_path / "doubling.py").write_text(DOUBLING)
+def test_the_cache_goes_by_what_a_source_says_and_not_by_its_time(run, tmp_path):
+    source = tmp_path / "doubling.py"
+    source.write_text(DOUBLING)
+    code = """
+        import doubling
+        {}
+        with numba.core.event.install_recorder("numba:compile") as compiled:
+            print(doubling.double(np.array([1.5])), doubling.double(np.array([4])), bool(compiled.buffer))
+    """
     settings = {"cwd": tmp_path, "PYTHONPATH": tmp_path, "NUMBA_CACHE_DIR": tmp_path / "cache"}
-    floats, integers = (f"import doubling; print(doubling.double(np.array([{x}])))" for x in (1.5, 4))
-    assert run(floats, **settings) == "3.0"
-    [index] = tmp_path.rglob("*.nbi")
-    first_index = index.read_bytes()
-    index.unlink()
-    assert run(integers, **settings) == "8"
-    index.write_bytes(first_index)
-    assert run(floats, **settings) == "3.0"
+    assert run(code.format(""), **settings) == "3.0 8 True"
+    os.utime(source, (1e9, 1e9))
+    assert run(code.format(""), **settings) == "3.0 8 False"
+    # An upgrade under a running process, which must not store its old code as the new.
+    shutil.rmtree(tmp_path / "cache")
+    upgrade = f"open('doubling.py', 'w').write({DOUBLING.replace('2 *', '3.0 *')!r})"
+    assert run(code.format(upgrade), **settings) == "3.0 8 True"
+    assert run(code.format(""), **settings) == "4.5 12.0 True"
 
 
 @pytest.mark.slow

@@ -243,7 +243,8 @@ def test_compiling_is_announced_once_and_only_when_it_happens(capsys, monkeypatc
     assert "compiling" not in capsys.readouterr().err
 
     def compile_two(*args, **options):
-        return {"a": numba.njit(lambda: 1)(), "b": numba.njit(lambda: 2)()}
+        ours = {"__name__": "fasttri.cli"}
+        return {name: numba.njit(eval("lambda: 1", ours))() for name in "ab"}
 
     monkeypatch.setattr(ft, "summary", compile_two)
     main(["stats", "karate"])

@@ -1,0 +1,213 @@
+"""Every feature, used once on a small graph so that its kernels are compiled.
+
+The command runs this module in processes of their own. Each takes the next stop that no other has claimed.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import itertools
+import sys
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+import fasttri as ft
+from fasttri._runtime.cache import KernelCache
+from fasttri._runtime.threads import rehearse
+from fasttri._util.arrays import Array
+from fasttri.graph import internals
+from fasttri.io.validation import WORTH_A_KERNEL
+from fasttri.stores.entries import ONES
+
+#: One thread, a few and very many each have code of their own.
+_THREADS = 1, 2, 256
+_POWERS = 0, 0.3, 1
+
+
+def _pairs(nodes: int, count: int) -> Array:
+    return np.random.default_rng(0).integers(nodes, size=(count, 2))
+
+
+def _sparse() -> ft.Graph:
+    return ft.datasets.rmat(8, seed=0)
+
+
+def _dense() -> ft.Graph:
+    """Passes over its triangles are long enough to be shared by very many threads."""
+    return ft.Graph.from_edges(_pairs(400, 100_000))
+
+
+def _wide() -> ft.Graph:
+    """Even a loop over its nodes is shared."""
+    return ft.Graph.from_edges(_pairs(9000, 20_000))
+
+
+def _band() -> ft.Graph:
+    """A long ring of triangles, on which the solver needs its Newton steps."""
+    steps = np.arange(600)
+    return ft.Graph.from_edges(np.r_[np.c_[steps, steps + 1], np.c_[steps, steps + 2], [(0, 3), (600, 0)]])
+
+
+def _weighted(g: ft.Graph, directed: bool) -> ft.Graph:
+    rng = np.random.default_rng(0)
+    ends = rng.permuted(g.edges, axis=1)
+    return ft.Graph.from_edges(ends, weight=rng.uniform(1, 2, len(ends)), directed=directed)
+
+
+def _kinds(g: ft.Graph) -> list[ft.Graph]:
+    return [g, _weighted(g, False), _weighted(g, True)]
+
+
+def rank() -> None:
+    for g in (ft.datasets.karate(), _sparse(), _dense(), _wide()):
+        for p, tensor in itertools.product(_POWERS, ("binary", "clustering")):
+            result = ft.centrality(g, p=p, tensor=tensor)
+        ft.centrality(g, gamma=0.9, matrix="pagerank")
+        ft.explain(g, result, g.nodes[0])
+        ft.summary(g)
+        ft.node_features(g)
+
+
+def rank_long_graphs() -> None:
+    steps = np.arange(2999)
+    path = np.c_[steps, steps + 1]
+    ft.centrality(ft.Graph.from_edges(np.r_[path, [(0, 2)]]), 1)
+    ft.centrality(ft.Graph.from_edges(np.r_[path, np.c_[steps, (steps + 50) % 3000], [(0, 2)]]))
+    ft.centrality(_wide(), 1, matrix="random_walk", tol=1e-4)
+    rising = ft.Graph.from_edges([(1, 0), *path[:40]], weight=[1, 1] + [1e10] * 39, directed=True)
+    ft.centrality(rising, 1)
+    for g, p in itertools.product((*_kinds(_band()), *_kinds(_dense())), _POWERS):
+        ft.centrality(g, p=p, verify=True)
+    # A cluster's workers take another way to the Jacobian at p = 0.
+    store = internals(_wide()).triangles.store()
+    store.differentiate(np.ones(store.edges.n), store.edges.order, 0.0, ONES)
+
+
+def rank_with_weights() -> None:
+    for g in (*_kinds(_sparse())[1:], *_kinds(_dense())[1:]):
+        for p, tensor in itertools.product(_POWERS, ("binary", "random_walk")):
+            ft.centrality(g, p=p, tensor=tensor)
+        ft.spectral_clustering_coefficient(g)
+        ft.clustering(g)
+        ft.node_table(g)
+
+
+def learn_links() -> None:
+    for g in (ft.datasets.karate(), _sparse()):
+        for method in ("learned", "resource_allocation", "jaccard"):
+            ft.similarity(g, ft.suggest_links(g, None, 3, method=method), method=method)
+            ft.predict_links(g, 5, method=method)
+    ft.similarity(_wide(), np.take(_wide().nodes, _wide().edges[:999]), method="learned", far=True)
+    ft.forecast_links(_events(), 5)
+    ft.predict_triangles(_groups(), 5)
+
+
+def diffuse() -> None:
+    for g in (_wide(), _dense()):
+        for p, seeds in itertools.product(_POWERS, (1, 8)):
+            ft.seeded_diffusion(g, g.nodes[:seeds], p=p, steps=2, balance=False)
+    g = ft.datasets.karate()
+    ft.seeded_diffusion(g, g.nodes, epsilon=1e-4)
+    ft.evaluate_links(g, trials=1, seed=0)
+
+
+def count() -> None:
+    for g in (*_kinds(_sparse()), _dense()):
+        for measure in (ft.count_triangles, ft.triangles, ft.edge_table, ft.core_number):
+            measure(g)
+        ft.triangle_centrality(g)
+        ft.k_truss(g, 4)
+    ft.list_triangles(_sparse())
+    ft.list_triangles(_sparse(), edges=True)
+
+
+def _groups() -> ft.Graph:
+    return ft.Graph.from_groups(np.random.default_rng(0).integers(100, size=(60, 5)))
+
+
+def count_in_groups() -> None:
+    for filled in (True, False):
+        ft.list_triangles(_groups(), edges=True, filled=filled)
+        ft.clustering(_groups(), filled=filled)
+    _groups().save("groups.fasttri")
+    ft.read_graph("groups.fasttri")
+
+
+def _events() -> object:
+    import pandas as pd
+
+    return pd.DataFrame(_pairs(100, 1500), columns=["source", "target"]).assign(time=range(1500))
+
+
+def count_kinds() -> None:
+    arcs = ft.Graph.from_edges(_pairs(100, 1500), directed=True)
+    signed = ft.Graph.from_edges([(0, 1, 1), (1, 2, -1), (2, 0, 1), (2, 3, 1)], sign=True)
+    for by_node in (False, True):
+        ft.triad_census(arcs, by_node=by_node)
+        ft.signed_triangles(signed, by_node=by_node)
+        ft.temporal_triangles(_events(), 100, by_node=by_node)
+    for g in (_sparse(), arcs, signed, _groups()):
+        ft.count_triangles(ft.rewire(g, seed=0))
+    ft.rewire(arcs, null="mutual", seed=0)
+
+
+def read() -> None:
+    # Only long files go to the compiled parser.
+    rows = _pairs(9000, 40_000).tolist()
+    ft.Graph.from_edges(_pairs(9000, 2 * WORTH_A_KERNEL)).save("g.fasttri")
+    for mmap in (False, True):
+        ft.read_graph("g.fasttri", mmap=mmap)
+    for row, weight in (("{} {}\n", None), ("n{} n{} 1.5\n", True), ("{}000000 {}000000\n", None)):
+        Path("edges.txt").write_text("".join(row.format(*pair) for pair in rows))
+        for directed in (False, True):
+            g = ft.read_graph("edges.txt", weight=weight, directed=directed)
+            ft.Graph(g.adjacency, weight=weight, directed=directed).largest_component().save("g.fasttri")
+            ft.read_graph("g.fasttri")
+
+
+#: The longest come first, so that the processes end together.
+STOPS: list[Callable[[], None]] = [
+    rank,
+    learn_links,
+    count,
+    read,
+    rank_long_graphs,
+    rank_with_weights,
+    count_kinds,
+    diffuse,
+    count_in_groups,
+]
+
+
+def _visit(claims: str) -> None:
+    """A stop is claimed by making its folder, in which it then works."""
+    warnings.simplefilter("ignore")
+    for stop in STOPS:
+        folder = Path(claims, stop.__name__)
+        try:
+            folder.mkdir()
+        except FileExistsError:
+            continue
+        with contextlib.chdir(folder):
+            for threads in _THREADS:
+                rehearse(threads)
+                stop()
+        if KernelCache.failure:
+            sys.exit(f"a kernel could not be saved: {KernelCache.failure}")
+
+
+def _prepare_solver() -> None:
+    """A ranking first finds triangles. Meanwhile this one, which needs none, compiles the steps after."""
+    for threads in _THREADS[:2]:
+        rehearse(threads)
+        ft.centrality(ft.datasets.karate(), alpha=1)
+
+
+if __name__ == "__main__":
+    if sys.argv[1:]:
+        _visit(sys.argv[1])
+    else:
+        _prepare_solver()
