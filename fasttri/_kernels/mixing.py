@@ -42,6 +42,8 @@ def record_step(
         for index in range(len(xs)):
             logarithm = log(scale * images[index] / xs[index])
             residual[index] = 0.0 if (xs[index] <= FLOOR) & (logarithm < 0) else logarithm
+        for index in range(len(xs), len(residual)):
+            residual[index] = changes[slot, first + index] = 0.0
         if taken:
             change, before = changes[last][first:end], residuals[last][first:end]
             for index in range(len(xs)):

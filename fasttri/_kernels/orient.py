@@ -55,6 +55,21 @@ def keep_upward_edges(
             spans[own_rank, 1] = written
 
 
+@kernel
+def measure_rows(rank: Array, spans: Array, order: Array, starts: Array, work: Array) -> int:
+    """Fill in each rank's node, where its row starts and the work before it. Return the longest row's size.
+
+    A pivot of d out-neighbours has d (d - 1) / 2 pairs to try, and each out-neighbour costs about as much as
+    32 pairs: d (d + 63) / 2 in all.
+    """
+    edges = pairs = widest = starts[0] = work[0] = 0
+    for index in range(len(rank)):
+        size = known_index(spans[index, 1] - spans[index, 0])
+        edges, pairs, widest = edges + size, pairs + (size * (size + 63) >> 1), max(widest, size)
+        order[rank[index]], starts[index + 1], work[index + 1] = index, edges, pairs
+    return widest
+
+
 @parallel_kernel
 def sort_rows(
     worker: int,

@@ -6,8 +6,10 @@
 
 from __future__ import annotations
 
-from fasttri._runtime.jit import kernel, parallel_kernel
-from fasttri._runtime.reductions import dot_at, squares_at, sum_at
+import math
+
+from fasttri._runtime.jit import parallel_kernel
+from fasttri._runtime.reductions import dot_at, sum_at
 from fasttri._runtime.simd import LANES, add, known_index, load, multiply_add, prefetch, splat, store
 from fasttri._runtime.task_queue import span, tasks
 from fasttri._util.arrays import Array
@@ -65,24 +67,6 @@ def add_product(
 
 
 @parallel_kernel
-def add_squares(
-    worker: int,
-    queue: Array,
-    cuts: Array,
-    order: Array,
-    indptr: Array,
-    indices: Array,
-    roots: Array,
-    weight: float,
-    out: Array,
-) -> None:
-    """``out += weight * (A @ roots**2)`` for a matrix of ones, with the rows in ``order``."""
-    for task in tasks(queue):
-        for row in order[cuts[task] : cuts[task + 1]]:
-            out[row] += weight * squares_at(roots, indices, indptr[row], indptr[known_index(row) + 1])
-
-
-@parallel_kernel
 def add_product_lanes(
     worker: int,
     queue: Array,
@@ -125,6 +109,19 @@ def add_picked(worker: int, queue: Array, values: Array, picks: Array, scale: Ar
     for task in tasks(queue):
         for index in range(known_index(task * CHUNK), min((task + 1) * CHUNK, len(out))):
             out[index] += scale[index] * values[picks[index]]
+
+
+@parallel_kernel
+def pick(
+    worker: int, queue: Array, values: Array, picks: Array, factor: float, root: bool, out: Array
+) -> None:
+    """``out = factor * values[picks]``, or the square root of that."""
+    for task in tasks(queue):
+        for index in span(task, CHUNK, len(out)):
+            out[index] = factor * values[picks[index]]
+        if root:
+            for index in span(task, CHUNK, len(out)):
+                out[index] = math.sqrt(out[index])
 
 
 @parallel_kernel
@@ -220,27 +217,3 @@ def copy_kept(
                     new_indices[known_index(written)] = indices[entry]
                 written += keep[entry]
             new_indptr[row + 1] = written
-
-
-@parallel_kernel
-def unmark(worker: int, queue: Array, places: Array, marks: Array) -> None:
-    """``marks[places] = False``."""
-    for task in tasks(queue):
-        for index in span(task, CHUNK, len(places)):
-            marks[places[index]] = False
-
-
-@kernel
-def mirror(indptr: Array, indices: Array, ends: Array, new_indices: Array) -> None:
-    """Make a pattern plus its transpose. ``ends`` is n + 2 zeros, and gets the row pointers first."""
-    for column in indices:
-        ends[column + 2] += 1
-    for row in range(len(indptr) - 1):
-        ends[row + 2] += ends[row + 1] + indptr[row + 1] - indptr[row]
-    for row in range(len(indptr) - 1):
-        for entry in range(known_index(indptr[row]), indptr[row + 1]):
-            column = indices[entry]
-            new_indices[known_index(ends[row + 1])] = column
-            ends[row + 1] += 1
-            new_indices[known_index(ends[column + 1])] = row
-            ends[column + 1] += 1

@@ -136,12 +136,13 @@ def bracket(worker: int, queue: Array, pieces: Pieces, x: Array, image: Array, o
 
 
 @kernel
-def close_brackets(firsts: Array, by_piece: Array, out: Array) -> None:
-    """Fill a column of ``out`` for each segment.
+def close_brackets(firsts: Array, by_piece: Array, tol: float, out: Array, settled: Array) -> float:
+    """Fill a column of ``out`` for each segment, mark those whose gap is within tol, and return the widest.
 
     Its rows are the least image / x among the entries that are not negligible, the least and the greatest
     among all, the ratio of the sums, and the relative gap between the first and the third.
     """
+    widest = 0
     for segment in range(len(firsts) - 1):
         lower, bottom, ceiling, images, xs = np.inf, np.inf, 0, 0.0, 0.0
         for piece in range(known_index(firsts[segment]), firsts[segment + 1]):
@@ -156,6 +157,8 @@ def close_brackets(firsts: Array, by_piece: Array, out: Array) -> None:
         out[3, segment] = images / xs
         gap = 0.0 if float_from(ceiling) == lower else (float_from(ceiling) - lower) / lower
         out[4, segment] = gap if out[3, segment] < np.inf else np.inf
+        settled[segment], widest = out[4, segment] <= tol, max(widest, bits_of(abs(out[4, segment])))
+    return float_from(widest)
 
 
 @parallel_kernel

@@ -36,19 +36,6 @@ def dot_at(data: Array, values: Array, indices: Array, first: int, end: int) -> 
 
 
 @helper
-def squares_at(values: Array, indices: Array, first: int, end: int) -> float:
-    """The sum of ``values[indices[first:end]] ** 2``."""
-    a = b = 0.0
-    for pair in range((end - first) >> 1):
-        index = known_index(first + 2 * pair)
-        a += values[indices[index]] ** 2
-        b += values[indices[index + 1]] ** 2
-    if (end - first) & 1:
-        a += values[indices[known_index(end - 1)]] ** 2
-    return a + b
-
-
-@helper
 def place_of(value: int, ascending: Array, first: int, size: int) -> int:
     """Where the value is among the ``size`` entries from ``first`` on. It must be one of them."""
     while size > 1:

@@ -17,7 +17,9 @@ _NEXT, _END, _FINISHED = range(3)
 
 def new_queue(first: int, end: int) -> NDArray[np.int64]:
     """A queue of the tasks from ``first`` up to ``end``."""
-    return np.array([first, end, 0], np.int64)
+    queue = np.empty(3, np.int64)
+    queue[_NEXT], queue[_END], queue[_FINISHED] = first, end, 0
+    return queue
 
 
 def finished_workers(queue: NDArray[np.int64]) -> int:

@@ -9,7 +9,7 @@ import math
 import numbers
 import os
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import numba
@@ -111,10 +111,10 @@ class Plan:
         """As many of the workers as pay at present."""
         return governor.allowed(self.workers, self.nanoseconds)
 
-    def rounds(self) -> Iterator[tuple[int, int]]:
+    def rounds(self) -> Iterable[tuple[int, int]]:
         """Ranges of tasks that take about a second each, so that Ctrl-C is heard between them."""
         if self._rounds == 1:
-            return iter([(0, self.tasks)])
+            return ((0, self.tasks),)
         return itertools.pairwise(self.tasks * k // self._rounds for k in range(self._rounds + 1))
 
     def scratch(

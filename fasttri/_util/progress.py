@@ -17,7 +17,7 @@ class Progress:
         if show is not None and not isinstance(show, bool):
             raise TypeError(f"progress must be True, False or None, not {show!r}")
         self._settings = {"desc": description, "unit": unit, "total": total}
-        self._wanted = _someone_watches() if show is None else show
+        self.is_wanted = _someone_watches() if show is None else show
         self._due = time.monotonic() + (0 if show else _PATIENCE_SECONDS)
         self._done = 0
         self._bar: Any = None
@@ -30,7 +30,7 @@ class Progress:
             self._bar.close()
 
     def advance(self, count: int = 1, status: str = "") -> None:
-        if self._bar is None and self._wanted and time.monotonic() >= self._due:
+        if self._bar is None and self.is_wanted and time.monotonic() >= self._due:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")  # without ipywidgets it warns, and draws text
                 from tqdm.auto import tqdm

@@ -9,7 +9,7 @@ import numpy as np
 
 from fasttri._runtime.threads import aligned
 from fasttri._util.arrays import Array
-from fasttri.model.terms import Term
+from fasttri.model.terms import JoinedTerms, Term
 from fasttri.solvers.basis import power
 from fasttri.solvers.entries import Entries
 from fasttri.solvers.jacobian import Jacobian
@@ -36,7 +36,7 @@ class Mixture:
 
     @cached_property
     def _terms(self) -> list[tuple[Term, Array]]:
-        """Each term with its scale. Terms that are joined need only one, so these wait until asked for."""
+        """Each term with its scale. Terms that are joined need none, so these wait until asked for."""
         return [(term, self._scale(term, weight)) for term, weight in self._weighted]
 
     def _scale(self, term: Term, weight: Array | float) -> Array:
@@ -83,19 +83,19 @@ class Mixture:
         return Entries.of(n, np.hstack(triples), np.concatenate(weights), self._p, outer)
 
     def __call__(self, x: Array) -> Array:
+        if self._joined:
+            return self._joined(x)
         out, x = np.zeros(len(x)), self._amplified(x)
-        for term, scale in self._joined:
+        for term, scale in self._terms:
             term.add_image(x, self._p, scale, out)
         return out
 
     @cached_property
-    def _joined(self) -> list[tuple[Term, Array]]:
-        """The terms, or one that stands for both."""
-        if len(self._weighted) == 2 and not any(np.ndim(weight) for _, weight in self._weighted):
-            (matrix, by_matrix), (tensor, by_tensor) = self._weighted
-            if by_tensor and (both := tensor.joined_with(matrix, float(by_matrix / by_tensor), self._p)):
-                return [(both, self._scale(tensor, by_tensor))]
-        return self._terms
+    def _joined(self) -> JoinedTerms | None:
+        if len(self._weighted) != 2 or self._gain != 1 or any(np.ndim(by) for _, by in self._weighted):
+            return None
+        (matrix, by_matrix), (tensor, by_tensor) = self._weighted
+        return tensor.joined_with(matrix, float(by_matrix), float(by_tensor), self._p) if by_tensor else None
 
     def of_ones(self, known: dict[Term, Array]) -> Array:
         """F(1). No p changes a term's share of it, so ``known`` keeps each for the next setting."""
@@ -116,7 +116,10 @@ class Mixture:
 
     def jacobian(self, x: Array, image: Array, needless: Array | None = None) -> Jacobian:
         jacobian, x = Jacobian(image), self._amplified(x)
-        for term, scale in self._joined:
+        if self._joined:
+            self._joined.add_jacobian(x, needless, jacobian)
+            return jacobian
+        for term, scale in self._terms:
             term.add_jacobian(x, self._p, scale if needless is None else scale * ~needless, jacobian)
         return jacobian
 

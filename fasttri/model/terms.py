@@ -89,6 +89,15 @@ class Listing(NamedTuple):
     outer: tuple[Array, Array] | None = None
 
 
+class JoinedTerms(Protocol):
+    """A weighted sum of two terms, which one pass gives."""
+
+    def __call__(self, x: Array, /) -> Array: ...
+
+    def add_jacobian(self, x: Array, needless: Array | None, jacobian: Jacobian) -> None:
+        """Add ``J(x) diag(x)``, but for the rows that ``needless`` marks."""
+
+
 class Term(Protocol):
     """A matrix or a tensor on one part, as a map that is homogeneous and keeps order."""
 
@@ -118,11 +127,8 @@ class Term(Protocol):
         """Whether it is known to be the matrix with a 1 at each entry of this very pattern."""
         return False
 
-    def joined_with(self, other: Term, weight: float, p: float) -> Term | None:
-        """This term plus ``weight`` times the other as one, if that is quicker than two.
-
-        It takes this one's ``scale`` and this p, and has no lanes.
-        """
+    def joined_with(self, other: Term, other_weight: float, weight: float, p: float) -> JoinedTerms | None:
+        """The weighted sum of this term and the other at this p, if that is quicker than two passes."""
         return None
 
     def add_image_lanes(self, x: Array, p: float, scale: Array, out: Array) -> None:

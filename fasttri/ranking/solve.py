@@ -141,10 +141,16 @@ class Solve:
 
     def _leading_bracket(self, iterates: list[Iterate]) -> tuple[float, float, float]:
         leading = (0.0, 0.0, 0.0)
-        for lower, upper, eigenvalues in map(self._brackets, iterates):
-            segment = eigenvalues.argmax()
-            if not eigenvalues[segment] < leading[2]:
-                leading = float(lower[segment]), float(upper[segment]), float(eigenvalues[segment])
+        for iterate in iterates:
+            if len(iterate.gaps) == 1 and self._options.gamma == 1 and isinstance(iterate.units, float):
+                # This runs at each step, where NumPy would take longer than a small graph's arithmetic.
+                lower, upper, units = iterate.lower.item(), iterate.ceiling.item(), iterate.units
+                own = lower * units, upper * units, min(max(iterate.estimate.item(), lower), upper) * units
+            else:
+                brackets = self._brackets(iterate)
+                own = tuple(brackets[:, brackets[2].argmax()].tolist())
+            if not own[2] < leading[2]:
+                leading = own
         return leading
 
     def _scores(self, iterates: list[Iterate]) -> Array:

@@ -29,7 +29,6 @@ def mixed_steps(iterate: Iterate) -> Iterator[Iterate]:
     by_task, (products, factor) = np.empty((plan.tasks, DEPTH)), np.empty((2, DEPTH, DEPTH))
     weights = np.empty(DEPTH)
     for taken in itertools.count():
-        residuals[taken % DEPTH, n:] = changes[taken % DEPTH, n:] = 0
         mixing.record_step(
             plan, iterate.x, iterate.image, 1 / iterate.estimate[0], taken, residuals, changes, by_task
         )

@@ -75,12 +75,10 @@ class Iterate:
         )
         self.x: Array = self.segments.normalised(proposal, previous, frozen)
         self.image = operator(self.x)
-        self.lower, self.bottom, self.ceiling, self.estimate, self.gaps = self.segments.bracket(
-            self.x, self.image
-        )
-        self.settled: Array = self.gaps <= self.tol
-        #: The widest relative bracket. No power step increases it.
-        self.gap = float(self.gaps.max())
+        #: ``gap`` is the widest relative bracket. No power step increases it.
+        rows, self.settled, self.gap = self.segments.bracket(self.x, self.image, float(tol))
+        self.lower, self.bottom, self.ceiling = rows[0], rows[1], rows[2]
+        self.estimate, self.gaps = rows[3], rows[4]
         self.converged = self.gap <= self.tol
 
     def unsupported(self) -> Iterate:

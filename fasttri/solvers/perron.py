@@ -100,7 +100,7 @@ def perron(
             for at in moved:
                 iterates[at] = moved[at]
             run.iterations, run.phase = run.iterations + 1, iterates[min(moved)].phase
-            bar.advance(status=f"bracket {run.gap:.0e}")
+            bar.advance(status=f"bracket {run.gap:.0e}" if bar.is_wanted else "")
             try:
                 after_step(run)
             except StopIteration:

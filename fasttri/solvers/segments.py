@@ -35,17 +35,16 @@ class Segments:
         vectors.normalise(plan, self._pieces, proposal, highest, x, frozen, out)
         return out
 
-    def bracket(self, x: Array, image: Array) -> Array:
-        """Five rows, as ``_kernels.vectors.close_brackets`` gives them."""
-        by_piece, out = np.empty((len(self._pieces.segments), 5)), np.empty((5, self.count))
+    def bracket(self, x: Array, image: Array, tol: float = 0.0) -> tuple[Array, Array, float]:
+        """The five rows, the mask and the widest gap that ``_kernels.vectors.close_brackets`` gives."""
+        by_piece = np.empty((len(self._pieces.segments), 5))
+        rows, settled = np.empty((5, self.count)), np.empty(self.count, bool)
         vectors.bracket(self._plan(1), self._pieces, x, image, by_piece)
-        vectors.close_brackets(self._pieces.firsts, by_piece, out)
-        return out
+        return rows, settled, vectors.close_brackets(self._pieces.firsts, by_piece, tol, rows, settled)
 
     def largest_ratios(self, x: Array, image: Array) -> Array:
         """Each segment's largest ``image / x``."""
-        _, _, ceilings, _, _ = self.bracket(x, image)
-        return ceilings
+        return self.bracket(x, image)[0][2]
 
     def residuals(self, x: Array, image: Array, estimates: Array) -> tuple[Array, Array, Array]:
         """log(image / λx), the mask of entries that rest, and each segment's largest residual in size."""

@@ -71,12 +71,6 @@ class Csr:
             *self.product_plan(), self._rows_by_size, self.indptr, self.indices, data, x, scale, out
         )
 
-    def add_squares(self, roots: Array, weight: float, out: Array) -> None:
-        """``out += weight * (self.pattern @ roots**2)``."""
-        sparse.add_squares(
-            *self.product_plan(), self._rows_by_size, self.indptr, self.indices, roots, weight, out
-        )
-
     def add_entries(self, values: Array, picks: Array, scale: Array, data: Array) -> None:
         """``data += values[picks]``, each times its row's scale."""
         sparse.add_entries(*self.plan(2), self.indptr, values, frozen(picks), scale, data)
@@ -107,12 +101,6 @@ class Csr:
         sparse.copy_kept(plan, cuts, keep, self.indptr, self.indices, firsts, indptr, indices)
         return Csr(indptr, indices)
 
-    def mirrored(self) -> Csr:
-        """This pattern and its transpose together. They must share no entry."""
-        ends, indices = np.zeros(self.n + 2, np.int64), np.empty(2 * len(self.indices), np.uint32)
-        sparse.mirror(self.indptr, self.indices, ends, indices)
-        return Csr(ends[:-1], indices)
-
     @cached_property
     def components(self) -> Array:
         """For a symmetric pattern, each row's connected component, numbered by first row."""
@@ -141,12 +129,23 @@ class Csr:
         return Csr(matrix.indptr, matrix.indices, matrix.data)
 
 
+def picked(values: Array, picks: Array, factor: float = 1.0, root: bool = False) -> Array:
+    """``factor * values[picks]``, or its square root."""
+    out = np.empty(len(picks))
+    sparse.pick(chunks(len(out), sparse.CHUNK, 1.5), values, picks, factor, root, out)
+    return out
+
+
 class _Cut(Csr):
-    """Some components of a pattern. Many solves never read its indices, so those are copied on first use."""
+    """Some components of a pattern. Many solves never read its arrays, so those are made on first use."""
 
     def __init__(self, whole: Csr, rows: Array, renamed: Array) -> None:
         self._whole, self._rows, self._renamed = whole, rows, renamed
-        self.indptr, self.data, self.n = frozen(offsets_of(whole.row_sizes[rows])), NO_DATA, len(rows)
+        self.data, self.n = NO_DATA, len(rows)
+
+    @cached_property
+    def indptr(self) -> Array:  # type: ignore[override]
+        return frozen(offsets_of(self._whole.row_sizes[self._rows]))
 
     @cached_property
     def indices(self) -> Array:  # type: ignore[override]

@@ -11,17 +11,18 @@ from typing import Any
 
 import numpy as np
 
-from fasttri._kernels import contract, sparse
+from fasttri._kernels import contract
 from fasttri._kernels import contract_weighted as weighted
 from fasttri._kernels.contract_lanes import sum_opposite_lanes
 from fasttri._kernels.layout import BUNDLE, BlockArrays
 from fasttri._kernels.sums import TaskSums
-from fasttri._runtime.threads import Plan, chunks, equal_cuts
+from fasttri._runtime.threads import Plan, equal_cuts
 from fasttri._util.arrays import Array
 from fasttri._util.memory import DEFAULT_SHARE, available_bytes
-from fasttri.sparse.csr import Csr
+from fasttri.sparse.csr import Csr, picked
 from fasttri.stores.block import Block, Visit
 from fasttri.stores.entries import TriangleEntries
+from fasttri.stores.loose_edges import LooseEdges
 from fasttri.stores.means import PowerMean
 from fasttri.stores.orientation import OrientedEdges
 from fasttri.stores.store import PlainPasses, Store
@@ -137,21 +138,17 @@ class LocalStore(Store):
         return self._members >= _LEAST_MEMBERS * self.edges.m
 
     def contract_with_edges(self, x: Array, order: Array, weight: float) -> Array:
-        roots = PowerMean(x, order, 0.0).prepared
-        sums = self._pass(contract.sum_products, (roots, weight), SumRows(self.edges, self._groups), None)
-        self._loose_edges.add_squares(roots, weight, sums)
-        return sums
+        roots, sums = picked(x, order, root=True), SumRows(self.edges, self._groups)
+        self._add(contract.sum_products, (roots, weight), sums, None)
+        return sums.total_with(self._loose_edges, roots, weight)
 
     @cached_property
     def _members(self) -> int:
         return sum(len(block.members) for block in self.blocks())
 
     @cached_property
-    def _loose_edges(self) -> Csr:
-        is_loose = np.ones(self.edges.m, bool)
-        for block in self.blocks():
-            sparse.unmark(chunks(len(block.edges), sparse.CHUNK, 1), block.edges, is_loose)
-        return Csr(self.edges.starts, self.edges.heads).select(is_loose).mirrored()
+    def _loose_edges(self) -> LooseEdges:
+        return LooseEdges(self.edges, self.blocks())
 
     def differentiate(self, x: Array, order: Array, p: float, entries: TriangleEntries) -> Array:
         mean, edges = PowerMean(x, order, p), self.edges
@@ -192,12 +189,18 @@ class LocalStore(Store):
         return SumRows(edges, groups, width, by_edge=True)
 
     def _pass(
+        self, kernel: Callable[..., None], inputs: tuple[Any, ...], sums: SumRows, cost: float | None
+    ) -> Array:
+        self._add(kernel, inputs, sums, cost)
+        return sums.total()
+
+    def _add(
         self,
         kernel: Callable[..., None],
         inputs: tuple[Any, ...],
         sums: SumRows,
         nanoseconds_per_far_edge: float | None,
-    ) -> Array:
+    ) -> None:
         """Run a kernel over every block. A cost of None says that it reads no far edges."""
         try:
             room = self._spare.pop()  # taken away, as another thread may be in a pass too
@@ -214,7 +217,6 @@ class LocalStore(Store):
             sums.add(block, nanoseconds_per_far_edge or 0.0, partial(run, arrays), room)
         if room.nbytes <= _ROOM_TO_KEEP:
             self._spare.append(room)
-        return sums.total()
 
     def _far_edges_of(self, number: int, block: Block) -> Array:
         far_edges = self._far_edges.get(number)

@@ -10,7 +10,7 @@ import numpy as np
 from fasttri._kernels import count, orient, top_ranks
 from fasttri._kernels.filled import GroupChoice
 from fasttri._runtime.threads import Plan, balanced, chunks
-from fasttri._util.arrays import Array, frozen, offsets_of
+from fasttri._util.arrays import Array, frozen
 from fasttri.sparse.csr import Csr
 from fasttri.stores.group_choice import group_choice, within
 from fasttri.stores.tally import Tally
@@ -94,14 +94,10 @@ class OrientedEdges:
     def __init__(self, pattern: Csr) -> None:
         rows = UpwardRows(pattern)
         self.n, self.m, self.rank = rows.n, rows.m, rows.rank
-        self.order = np.empty(self.n, np.uint32)
-        self.order[self.rank] = np.arange(self.n, dtype=np.uint32)
-        sizes = (rows.spans[:, 1] - rows.spans[:, 0]).astype(np.int64)
-        self.widest = int(sizes.max(initial=0))
-        self.starts = offsets_of(sizes).astype(np.uint32)
-        #: The work before each pivot. One of d out-neighbours has d (d - 1) / 2 pairs to try, and each
-        #: out-neighbour costs about as much as 32 pairs: d (d + 63) / 2 in all.
-        self.work = offsets_of(sizes * (sizes + 63) >> 1)
+        self.order, self.starts = np.empty(self.n, np.uint32), np.empty(self.n + 1, np.uint32)
+        #: The work of finding triangles before each pivot.
+        self.work = np.empty(self.n + 1, np.int64)
+        self.widest = orient.measure_rows(self.rank, rows.spans, self.order, self.starts, self.work)
         self.heads = np.empty(self.m, np.uint32)
         plan, cuts = balanced(self.work, self.work[-1] / 8)
         buffers = plan.scratch(self.widest, np.uint32, rows=2)

@@ -15,6 +15,7 @@ from fasttri._kernels.sums import Log, TaskSums
 from fasttri._runtime.threads import Plan, aligned, chunks, empty_lanes
 from fasttri._util.arrays import Array
 from fasttri.stores.block import Block
+from fasttri.stores.loose_edges import LooseEdges
 from fasttri.stores.orientation import OrientedEdges
 
 #: A log can double the work, so it needs more than this many threads for each group, and a pass this long.
@@ -28,16 +29,14 @@ class Room:
 
     def __init__(self) -> None:
         self._arrays: dict[str, Array] = {}
-
-    @property
-    def nbytes(self) -> int:
-        return sum(array.nbytes for array in self._arrays.values())
+        self.nbytes = 0
 
     def take(self, name: str, shape: tuple[int, ...], dtype: type = np.float64) -> Array:
         size = math.prod(shape)
         if name not in self._arrays or len(self._arrays[name]) < size:
             self._arrays.pop(name, None)
             self._arrays[name] = aligned(np.empty, (size,), dtype)
+            self.nbytes = sum(array.nbytes for array in self._arrays.values())
         return self._arrays[name][:size].reshape(shape)
 
 
@@ -71,8 +70,8 @@ class SumRows:
         nanoseconds, cuts, lowest_ranks = block.cut(self._groups, per_triangle)
         fresh = self._firsts is None
         if self._firsts is None:  # later blocks reach no lower
-            items = self._edges.starts[lowest_ranks] if self._by_edge else lowest_ranks
-            self._firsts = items * np.int64(self._width)
+            items = self._edges.starts[lowest_ranks].astype(np.int64) if self._by_edge else lowest_ranks
+            self._firsts = items.copy() if self._width == 1 else items * self._width
             self._firsts[0] = 0
         threads = Plan(len(block.table), nanoseconds).workers_now() if nanoseconds >= _WORTH_A_LOG_NS else 1
         if threads <= _THREADS_PER_GROUP * self._groups:
@@ -100,6 +99,11 @@ class SumRows:
             return np.zeros(self._rows.shape[1])
         sums.add_rows(self._plan_by_columns(), self._rows, self._firsts)
         return self._rows[0]
+
+    def total_with(self, loose: LooseEdges, roots: Array, weight: float) -> Array:
+        """``total``, plus ``weight`` times the loose edges' product with ``roots**2``."""
+        assert self._firsts is not None
+        return loose.total(self._rows, self._firsts, roots, weight)
 
     def _plan_by_columns(self) -> Plan:
         return chunks(self._rows.shape[1], sums.CHUNK, self._groups / 8)

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache, cached_property, partial
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,9 +24,9 @@ from fasttri.measures.arcs import (
 )
 from fasttri.model.tensors.base import Tensor
 from fasttri.model.tensors.listing import triangle_listing
-from fasttri.model.terms import Listing, Part, Term
+from fasttri.model.terms import JoinedTerms, Listing, Part, Term
 from fasttri.solvers.jacobian import Jacobian
-from fasttri.sparse.csr import Csr
+from fasttri.sparse.csr import Csr, picked
 from fasttri.stores.entries import MOTIFS, ONES, TriangleEntries
 from fasttri.stores.store import PlainPasses, Store
 
@@ -195,30 +194,25 @@ class TriangleTerm(Term):
         self._needs_zero = not part.closed and size < store.edges.n
         self._order = np.full(store.edges.n, size if self._needs_zero else 0, np.uint32)
         self._order[self._rank] = np.arange(size, dtype=np.uint32)
-        #: The weight of the adjacency matrix, in a copy that has been joined with it.
-        self._edge_weight = 0.0
-        # Such copies share this, and it must not refer to the term, or a cycle would keep its arrays alive.
-        part, rank = self._part, self._rank
-        self._sides = cache(lambda: store.edges.sides(part.of(edges), rank))
+
+    @cached_property
+    def _sides(self) -> Array:
+        return self._store.edges.sides(self.pattern, self._rank)
 
     @property
     def pattern(self) -> Csr:
         return self._part.of(self._edges)
 
     def add_image(self, x: Array, p: float, scale: Array, out: Array) -> None:
-        if self._edge_weight and (passes := self._plain_passes(p)):
-            sums = passes.contract_with_edges(x, self._order, self._edge_weight)
-        else:
-            sums = self._store.contract(self._padded(x), self._order, p, self._entries)
+        sums = self._store.contract(self._padded(x), self._order, p, self._entries)
         sparse.add_picked(chunks(len(out), sparse.CHUNK, 1.5), sums, self._rank, scale, out)
 
-    def joined_with(self, other: Term, weight: float, p: float) -> Term | None:
+    def joined_with(self, other: Term, other_weight: float, weight: float, p: float) -> JoinedTerms | None:
         passes, is_uniform = self._plain_passes(p), self._part.closed and np.ndim(self.row_factors) == 0
         if not (passes and is_uniform and other.is_ones_on(self.pattern) and passes.has_few_loose_edges):
             return None
-        joined = copy.copy(self)
-        joined._edge_weight = weight / float(self.row_factors)
-        return joined
+        scale = weight * float(self.row_factors)
+        return _WithEdges(self, passes, scale, other_weight / weight / float(self.row_factors))
 
     def add_image_lanes(self, x: Array, p: float, scale: Array, out: Array) -> None:
         if self._entries.arcs is not None:
@@ -228,14 +222,20 @@ class TriangleTerm(Term):
         sparse.add_picked_lanes(chunks(len(out), sparse.CHUNK, 4), sums, self._rank, scale, out)
 
     def add_jacobian(self, x: Array, p: float, scale: Array, jacobian: Jacobian) -> None:
-        pattern, entries, sides = self.pattern, jacobian.entries(self.pattern), self._sides()
         if passes := self._plain_passes(p):
-            thirds = passes.sum_third_corners(self._padded(x), self._order)
-            (plan, cuts), sources = pattern.plan(3), (pattern.indptr, pattern.indices, sides, thirds)
-            sparse.add_product_entries(plan, cuts, *sources, np.sqrt(x), self._edge_weight, scale, entries)
-        else:
-            receipts = self._store.differentiate(self._padded(x), self._order, p, self._entries)
-            pattern.add_entries(receipts, sides, scale, entries)
+            self._add_plain_jacobian(passes, x, 0.0, scale, jacobian)
+            return
+        entries, sides = jacobian.entries(self.pattern), self._sides
+        receipts = self._store.differentiate(self._padded(x), self._order, p, self._entries)
+        self.pattern.add_entries(receipts, sides, scale, entries)
+
+    def _add_plain_jacobian(
+        self, passes: PlainPasses, x: Array, edge_weight: float, scale: Array, jacobian: Jacobian
+    ) -> None:
+        pattern, entries, sides = self.pattern, jacobian.entries(self.pattern), self._sides
+        thirds = passes.sum_third_corners(self._padded(x), self._order)
+        (plan, cuts), sources = pattern.plan(3), (pattern.indptr, pattern.indices, sides, thirds)
+        sparse.add_product_entries(plan, cuts, *sources, np.sqrt(x), edge_weight, scale, entries)
 
     def listing(self) -> Listing:
         triples, logs = self._list()
@@ -246,3 +246,20 @@ class TriangleTerm(Term):
 
     def _padded(self, x: Array) -> Array:
         return np.concatenate([x, np.zeros_like(x[:1])]) if self._needs_zero else x
+
+
+class _WithEdges(NamedTuple):
+    """``scale`` times the sum of the contraction and ``edge_weight`` times the adjacency matrix."""
+
+    term: TriangleTerm
+    passes: PlainPasses
+    scale: float
+    edge_weight: float
+
+    def __call__(self, x: Array, /) -> Array:
+        sums = self.passes.contract_with_edges(x, self.term._order, self.edge_weight)
+        return picked(sums, self.term._rank, self.scale)
+
+    def add_jacobian(self, x: Array, needless: Array | None, jacobian: Jacobian) -> None:
+        scale = np.full(len(x), self.scale) if needless is None else self.scale * ~needless
+        self.term._add_plain_jacobian(self.passes, x, self.edge_weight, scale, jacobian)
