@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from fasttri._kernels.search import fetch_rows_ahead
 from fasttri._runtime.jit import helper, kernel, parallel_kernel
+from fasttri._runtime.reductions import clear
 from fasttri._runtime.simd import bits_of, known_index, prefetch
 from fasttri._runtime.task_queue import tasks
 from fasttri._util.arrays import Array
@@ -135,17 +136,35 @@ def fill_chain(
 
 
 @parallel_kernel
-def sweep(worker: int, queue: Array, cuts: Array, chain: Chain, b: Array, z: Array, out: Array) -> None:
-    """Solve each state's equation for it alone. With one task and z as ``out``, this is Gauss–Seidel."""
+def sweep(
+    worker: int, queue: Array, cuts: Array, step: int, chain: Chain, b: Array, z: Array, out: Array
+) -> None:
+    """Solve each state's equation for it alone, in every ``step``-th of the runs between the cuts.
+
+    With z as ``out`` this is Gauss–Seidel, and then no move may lead from one task to another.
+    """
     starts, ends, targets, chances, _ = chain
     for task in tasks(queue):
-        for state in range(known_index(cuts[task]), cuts[task + 1]):
+        for state in range(known_index(cuts[step * task]), cuts[step * task + 1]):
             even, odd = b[state], 0.0
             for first in range(starts[state], ends[state], 4):
                 at = known_index(first)
                 even += chances[at] * z[targets[at]] + chances[at + 1] * z[targets[at + 1]]
                 odd += chances[at + 2] * z[targets[at + 2]] + chances[at + 3] * z[targets[at + 3]]
             out[state] = even + odd
+
+
+@parallel_kernel
+def find_longest_move(worker: int, queue: Array, cuts: Array, chain: Chain, out: Array) -> None:
+    """``out[task]`` is the most by which one of its states differs in number from a target."""
+    starts, ends, targets, _, _ = chain
+    for task in tasks(queue):
+        longest = 0
+        for state in range(known_index(cuts[task]), cuts[task + 1]):
+            for first in range(starts[state], ends[state], 4):
+                for lane in range(4):
+                    longest = max(longest, abs(known_index(targets[known_index(first + lane)]) - state))
+        out[task] = longest
 
 
 @parallel_kernel
@@ -164,61 +183,92 @@ def apply(worker: int, queue: Array, cuts: Array, chain: Chain, z: Array, scales
             out[state] = (even + odd) * scales[state] if len(scales) else even + odd
 
 
-@kernel
-def aggregate(chain: Chain, eager: bool, groups: Array, centres: Array, forwards: Array) -> int:
-    """Gather the states into stars of strong moves, and count those.
+@parallel_kernel
+def aggregate(
+    worker: int,
+    queue: Array,
+    cuts: Array,
+    chain: Chain,
+    eager: bool,
+    groups: Array,
+    centres: Array,
+    forwards: Array,
+    counts: Array,
+) -> None:
+    """Gather each task's states into stars of strong moves, which ``groups`` numbers from 0 in each task.
 
-    ``groups`` starts as ABSORBED, and stays so for a state that mostly leaks, which a sweep settles.
-    ``centres`` gets the state that each joins, which for a star's own centre is itself, and ``forwards`` the
-    chance of that move.
-    If ``eager``, a state may also join by way of a member, for when stars leave too many alone.
+    A state that mostly leaks, which a sweep settles, gets ABSORBED. ``centres`` gets the state that each
+    joins, which for a star's own centre is itself, and ``forwards`` the chance of that move. If ``eager``, a
+    state may also join by way of a member, for when stars leave too many alone. ``counts[task]`` gets its
+    groups, their members, those members' padded moves, and the states whose strong moves all leave the task.
     """
     starts, ends, targets, chances, leak = chain
-    count = 0
-    for state in range(len(starts)):
-        if groups[state] != ABSORBED or leak[state] > 0.5:
-            continue
-        row = range(known_index(starts[state]), ends[state])
-        strongest = 0.0
-        for entry in row:
-            strongest = max(strongest, chances[entry])
-        centre, best, forward = state, 0.0, 1.0
-        for entry in row:
-            target, chance = targets[entry], chances[entry]
-            if chance >= _STRONG * strongest and leak[target] <= 0.5:
-                free = groups[target] == ABSORBED
-                merit = chance if free else 4 * chance if eager or centres[target] == target else 0.0
-                if merit > best:
-                    centre, best, forward = target, merit, chance
-        if groups[centre] == ABSORBED:
-            groups[centre], centres[centre] = count, centre
-            count += 1
-        groups[state], centres[state], forwards[state] = groups[centre], centre, forward
-    return count
+    for task in tasks(queue):
+        first, end = known_index(cuts[task]), known_index(cuts[task + 1])
+        count = members = moves = stranded = 0
+        for state in range(first, end):
+            groups[state] = centres[state] = ABSORBED
+        for state in range(first, end):
+            if leak[state] > 0.5:
+                continue
+            members, moves = members + 1, moves + _padded(ends[state] - starts[state])
+            if groups[state] != ABSORBED:
+                continue
+            row = range(known_index(starts[state]), ends[state])
+            strongest = 0.0
+            for entry in row:
+                strongest = max(strongest, chances[entry])
+            centre, best, forward, is_stranded = state, 0.0, 1.0, True
+            for entry in row:
+                target, chance = targets[entry], chances[entry]
+                if chance >= _STRONG * strongest and first <= target < end:
+                    is_stranded = False
+                    if leak[target] <= 0.5:
+                        free = groups[target] == ABSORBED
+                        merit = chance if free else 4 * chance if eager or centres[target] == target else 0.0
+                        if merit > best:
+                            centre, best, forward = target, merit, chance
+            if groups[centre] == ABSORBED:
+                groups[centre], centres[centre] = count, centre
+                count += 1
+            groups[state], centres[state], forwards[state] = groups[centre], centre, forward
+            stranded += is_stranded
+        counts[task, 0], counts[task, 1], counts[task, 2], counts[task, 3] = count, members, moves, stranded
 
 
-@kernel
-def weigh_members(chain: Chain, centres: Array, forwards: Array, is_joined: Array, weights: Array) -> None:
+@parallel_kernel
+def weigh_members(
+    worker: int,
+    queue: Array,
+    cuts: Array,
+    chain: Chain,
+    centres: Array,
+    forwards: Array,
+    is_joined: Array,
+    weights: Array,
+) -> None:
     """Estimate each state's visits for each one to its star's centre, from the chances there and back.
 
     ``centres`` is ABSORBED for a state in no star, and ``is_joined`` starts as False.
     """
     starts, ends, targets, chances, _ = chain
-    for state in range(len(starts)):
-        weights[state] = 0.25  # for want of a move back, which would tell
-        if centres[state] != ABSORBED and centres[state] != state:
-            is_joined[centres[state]] = True
-    for centre in range(len(starts)):
-        if is_joined[centre]:
-            for entry in range(known_index(starts[centre]), ends[centre]):
-                if centres[targets[entry]] == centre:
-                    weights[targets[entry]] = chances[entry] / forwards[targets[entry]]
-    for state in range(len(starts)):
-        centre = known_index(centres[state])
-        if centre in (ABSORBED, state):
-            weights[state] = 1.0
-        elif centres[centre] != centre:  # it joined by way of a member, which came earlier
-            weights[state] *= weights[centre]
+    for task in tasks(queue):
+        states = range(known_index(cuts[task]), cuts[task + 1])
+        for state in states:
+            weights[state] = 0.25  # for want of a move back, which would tell
+            if centres[state] != ABSORBED and centres[state] != state:
+                is_joined[centres[state]] = True
+        for centre in states:
+            if is_joined[centre]:
+                for entry in range(known_index(starts[centre]), ends[centre]):
+                    if centres[targets[entry]] == centre:
+                        weights[targets[entry]] = chances[entry] / forwards[targets[entry]]
+        for state in states:
+            centre = known_index(centres[state])
+            if centre in (ABSORBED, state):
+                weights[state] = 1.0
+            elif centres[centre] != centre:  # it joined by way of a member, which came earlier
+                weights[state] *= weights[centre]
 
 
 @parallel_kernel
@@ -239,6 +289,7 @@ def coarsen(
 
     Task t writes its moves from ``room[t]`` on, and needs SPARE more places than its members have, padded.
     ``weights`` is divided as the coarse equation is. ``all_slots`` has a zero for each group and one more.
+    Each worker must get its tasks in order.
     """
     starts, ends, targets, chances, leak = chain
     # A slot is where the row in hand has its move to a group, if that is past the row's start.
@@ -270,35 +321,62 @@ def coarsen(
             end = known_index(first + _padded(end - first))
 
 
-@kernel
-def restrict(values: Array, weights: Array, groups: Array, out: Array) -> None:
-    """Add each state's value, times its weight, to its group's entry of ``out``."""
-    for state in range(len(groups)):
-        if groups[state] != ABSORBED:
-            out[groups[state]] += weights[state] * values[state]
+@parallel_kernel
+def restrict(
+    worker: int,
+    queue: Array,
+    cuts: Array,
+    group_cuts: Array,
+    values: Array,
+    weights: Array,
+    groups: Array,
+    out: Array,
+) -> None:
+    """Give each group the sum of its states' values, times their weights."""
+    for task in tasks(queue):
+        clear(out[group_cuts[task] : group_cuts[task + 1]])
+        for state in range(known_index(cuts[task]), cuts[task + 1]):
+            if groups[state] != ABSORBED:
+                out[groups[state]] += weights[state] * values[state]
 
 
-@kernel
-def prolong(correction: Array, groups: Array, z: Array) -> None:
+@parallel_kernel
+def prolong(worker: int, queue: Array, cuts: Array, correction: Array, groups: Array, z: Array) -> None:
     """Give each state its group's correction, or 0 if it is in none."""
-    for state in range(len(groups)):
-        z[state] = correction[groups[state]] if groups[state] != ABSORBED else 0.0
+    for task in tasks(queue):
+        for state in range(known_index(cuts[task]), cuts[task + 1]):
+            z[state] = correction[groups[state]] if groups[state] != ABSORBED else 0.0
 
 
-@kernel
-def list_members(chain: Chain, groups: Array, firsts: Array, moves: Array, members: Array) -> None:
-    """Sort the states by group, as ``coarsen`` takes them, and count the padded moves before each.
+@parallel_kernel
+def list_members(
+    worker: int,
+    queue: Array,
+    cuts: Array,
+    before: Array,
+    chain: Chain,
+    groups: Array,
+    firsts: Array,
+    moves: Array,
+    members: Array,
+) -> None:
+    """Number the groups across the tasks, sort the states by group, and count the padded moves before each.
 
-    ``firsts`` and ``moves`` are zeros, two more than the groups.
+    ``before[task]`` totals the earlier tasks' ``counts`` from ``aggregate``. ``firsts`` and ``moves`` are
+    zeros, one more than the groups.
     """
-    for state in range(len(groups)):
-        if groups[state] != ABSORBED:
-            firsts[groups[state] + 2] += 1
-            moves[groups[state] + 1] += _padded(chain.ends[state] - chain.starts[state])
-    for group in range(1, len(firsts)):
-        firsts[group] += firsts[group - 1]
-        moves[group] += moves[group - 1]
-    for state in range(len(groups)):
-        if groups[state] != ABSORBED:
-            members[known_index(firsts[groups[state] + 1])] = state
-            firsts[groups[state] + 1] += 1
+    for task in tasks(queue):
+        states = range(known_index(cuts[task]), cuts[task + 1])
+        lowest, place, moved = before[task, 0], before[task, 1], before[task, 2]
+        for state in states:
+            if groups[state] != ABSORBED:
+                groups[state] += lowest
+                firsts[groups[state] + 1] += 1
+                moves[groups[state] + 1] += _padded(chain.ends[state] - chain.starts[state])
+        for following in range(known_index(lowest + 1), before[task + 1, 0] + 1):
+            place, firsts[following] = place + firsts[following], place
+            moves[following] = moved = moved + moves[following]
+        for state in states:
+            if groups[state] != ABSORBED:
+                members[known_index(firsts[groups[state] + 1])] = state
+                firsts[groups[state] + 1] += 1

@@ -23,7 +23,7 @@ from fasttri._runtime.governor import governor
 from fasttri._runtime.parcel import PARCEL_BYTES, deliver, pack
 from fasttri._runtime.reference import reference_to, value_at
 from fasttri._runtime.sources import sources_digest
-from fasttri._runtime.task_queue import finished_workers, mark_finished, new_queue
+from fasttri._runtime.task_queue import MOST_LANES, finished_workers, mark_finished, new_queue
 from fasttri._runtime.threads import Plan, thread_pool
 from fasttri._util.arrays import Array
 from fasttri.errors import warn
@@ -75,11 +75,11 @@ class parallel_kernel(Generic[Arguments]):
 
     def __call__(self, plan: Plan, /, *args: Arguments.args, **kwargs: Arguments.kwargs) -> None:
         for first, end in plan.rounds():
-            queue = new_queue(first, end)
             if plan.workers == 1:
-                self._serial(0, queue, *args)
+                self._serial(0, new_queue(first, end), *args)
                 continue
             workers, builds, start = plan.workers_now(), self._count_builds(), perf_counter_ns()
+            queue = new_queue(first, end, 1 if plan.in_order else min(workers, MOST_LANES))
             if workers == 1 or not self._ran_on_threads(workers, queue, args):
                 workers = 1
                 self._serial(0, queue, *args)

@@ -97,6 +97,9 @@ class Plan:
     The estimate decides only how the tasks are run, never what they compute.
     """
 
+    #: Whether tasks must be handed out in order, as for a kernel that relies on it or has the longest first.
+    in_order = False
+
     def __init__(self, tasks: int, nanoseconds: float) -> None:
         self.tasks, self.nanoseconds = int(tasks), nanoseconds
         self.workers = 1

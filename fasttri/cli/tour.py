@@ -51,6 +51,13 @@ def _band() -> ft.Graph:
     return ft.Graph.from_edges(np.r_[np.c_[steps, steps + 1], np.c_[steps, steps + 2], [(0, 3), (600, 0)]])
 
 
+def _grid(side: int) -> ft.Graph:
+    """A square with one triangle. Only a large one has its multigrid shared among threads."""
+    nodes = np.arange(side * side).reshape(side, side)
+    across, down = (np.c_[grid[:, :-1].ravel(), grid[:, 1:].ravel()] for grid in (nodes, nodes.T))
+    return ft.Graph.from_edges(np.r_[across, down, [(0, 2)]])
+
+
 def _weighted(g: ft.Graph, directed: bool) -> ft.Graph:
     rng = np.random.default_rng(0)
     ends = rng.permuted(g.edges, axis=1)
@@ -62,7 +69,7 @@ def _kinds(g: ft.Graph) -> list[ft.Graph]:
 
 
 def rank() -> None:
-    for g in (ft.datasets.karate(), _sparse(), _dense(), _wide()):
+    for g in (ft.datasets.karate(), ft.datasets.rmat(13, seed=0), _dense(), _wide()):
         for p, tensor in itertools.product(_POWERS, ("binary", "clustering")):
             result = ft.centrality(g, p=p, tensor=tensor)
         ft.centrality(g, gamma=0.9, matrix="pagerank")
@@ -76,6 +83,7 @@ def rank_long_graphs() -> None:
     path = np.c_[steps, steps + 1]
     ft.centrality(ft.Graph.from_edges(np.r_[path, [(0, 2)]]), 1)
     ft.centrality(ft.Graph.from_edges(np.r_[path, np.c_[steps, (steps + 50) % 3000], [(0, 2)]]))
+    ft.centrality(_grid(280), 1)
     ft.centrality(_wide(), 1, matrix="random_walk", tol=1e-4)
     rising = ft.Graph.from_edges([(1, 0), *path[:40]], weight=[1, 1] + [1e10] * 39, directed=True)
     ft.centrality(rising, 1)

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from fasttri._kernels import multilevel
-from fasttri._kernels.multilevel import ABSORBED, SPARE, Chain
+from fasttri._kernels.multilevel import SPARE, Chain
 from fasttri._runtime.threads import Plan, balanced
 from fasttri._util.arrays import Array, offsets_of
 from fasttri.solvers.settings import SMALL
@@ -23,6 +23,9 @@ _MOST_MOVES_TO_FACTORISE = 150_000
 _LAST_SWEEPS, _CHEAP_LEVEL = 10, 0.3
 _MOST_COARSENERS = 4  # threads, as each needs an array as long as the level
 _LONG_STAGE = 12_000  # moves
+_LEAST_BLOCK, _MOST_RUNS = 2**13, 32
+_MOST_STRANDED = 0.1  # of the states; if more have their strong moves in other blocks, those are merged
+_LEAST_SHELLED = 2**16  # states, for four shells or for each further one, as every seam slows the convergence
 _PIVOT_ROOM = 4e-15  # keeps a pivot positive, where rounding would swallow the leak
 
 
@@ -30,6 +33,12 @@ def empty_chain(starts: Array, moves: int) -> Chain:
     return Chain(
         starts, np.empty_like(starts), np.empty(moves, np.uint32), np.empty(moves), np.empty(len(starts))
     )
+
+
+def _even_cuts(n: int, most: int) -> Array:
+    """Equal runs, as many as a power of two. The number of threads has no say."""
+    runs = 1 << max(min(most, _MOST_RUNS).bit_length() - 1, 0)
+    return n * np.arange(runs + 1) // runs
 
 
 class Level:
@@ -40,6 +49,8 @@ class Level:
         self.chain, self.n, self._stages = chain, len(chain.starts), stages
         self.is_exact = is_small or self.n <= SMALL
         self._plan = self._plan_for(0, self.n)
+        #: Runs of states that form their groups apart, so that threads can share the work.
+        self._blocks = _even_cuts(self.n, self.n // _LEAST_BLOCK)
 
     def apply(self, z: Array, out: Array, scales: Array = NO_DATA) -> Array:
         """The left sides of the equations, times the scales if there are any."""
@@ -50,33 +61,56 @@ class Level:
         """About the solution. Sweeps follow the chain's drift, and the coarser levels mend what is slow."""
         if self._is_factorised(effort):
             return self._factors.solve(b) if self.n else b.copy()
-        z = np.zeros(self.n)
-        if effort == SWEEPS or self._coarser is None:
-            self._sweep(b, z, effort)
+        if effort == SWEEPS:
+            return self._sweep_by_stages(b)
+        if self._coarser is None:
+            z = np.zeros(self.n)
+            self._sweep(b, z)
         else:
             # A sweep before this would cost more than it saves.
-            coarse, groups, weights = self._coarser
-            residual = np.zeros(coarse.n)
-            multilevel.restrict(b, weights, groups, residual)
+            coarse, group_cuts, groups, weights = self._coarser
+            residual, z, plan = np.empty(coarse.n), np.empty(self.n), Plan(len(self._blocks) - 1, self.n)
+            multilevel.restrict(plan, self._blocks, group_cuts, b, weights, groups, residual)
             correction = coarse.cycle(residual, effort)
             # A second visit keeps the rate from falling with the number of levels. It must be cheap.
             if not coarse._is_factorised(effort) and coarse._moves < _CHEAP_LEVEL * self._moves:
                 correction += coarse.cycle(residual - coarse.apply(correction, np.empty(coarse.n)), effort)
-            multilevel.prolong(correction, groups, z)
+            multilevel.prolong(plan, self._blocks, correction, groups, z)
         # A group that is all but closed gets a huge correction, whose seams take many sweeps to mend.
         for _ in range(_LAST_SWEEPS if effort == FACTORS else 1):
-            self._sweep(b, z, effort)
+            self._sweep(b, z)
         return z
 
-    def _sweep(self, b: Array, z: Array, effort: int) -> None:
-        """Gauss–Seidel. When sweeps work alone, a long stage's states move at once, on many threads."""
-        done, moved = 0, np.empty(self.n)
-        for first, end, plan in self._long_stages if effort == SWEEPS else ():
+    def _sweep(self, b: Array, z: Array) -> None:
+        """Gauss–Seidel: in the even shells at once, and then in the odd."""
+        shells = self._shells
+        for odd in range(min(2, len(shells) - 1)):
+            plan = Plan((len(shells) - odd) // 2, self._moves + 4 * self.n)
+            multilevel.sweep(plan, shells[odd:], 2, self.chain, b, z, z)
+
+    @cached_property
+    def _shells(self) -> Array:
+        """Cuts of the states into runs so thick that no move leaps over one. There may be only one."""
+        if self.n < _LEAST_SHELLED:
+            return _even_cuts(self.n, 1)
+        plan, cuts = self._plan
+        multilevel.find_longest_move(plan, cuts, self.chain, longest := np.empty(plan.tasks, np.int64))
+        count = min(max(4, self.n // _LEAST_SHELLED), self.n // max(int(longest.max()), 1))
+        return _even_cuts(self.n, count if count >= 4 else 1)
+
+    def _sweep_by_stages(self, b: Array) -> Array:
+        """Gauss–Seidel from 0, except that a long stage's states move at once, on many threads."""
+        z, done, moved = np.zeros(self.n), 0, np.empty(self.n)
+        for first, end, plan in self._long_stages:
             if done < first:
-                multilevel.sweep(Plan(1, 0), np.array([done, first]), self.chain, b, z, z)
-            multilevel.sweep(*plan, self.chain, b, z, moved)
+                multilevel.sweep(Plan(1, 0), np.array([done, first]), 1, self.chain, b, z, z)
+            multilevel.sweep(*plan, 1, self.chain, b, z, moved)
             z[first:end], done = moved[first:end], end
-        multilevel.sweep(Plan(1, 0), np.array([done, self.n]), self.chain, b, z, z)
+        multilevel.sweep(Plan(1, 0), np.array([done, self.n]), 1, self.chain, b, z, z)
+        return z
+
+    def _plan_blocks(self, nanoseconds_per_move: float) -> tuple[Plan, Array]:
+        return Plan(len(self._blocks) - 1, nanoseconds_per_move * (self._moves + 3 * self.n)), self._blocks
 
     def _plan_for(self, first: int, end: int) -> tuple[Plan, Array]:
         starts = self.chain.starts[first:end]
@@ -102,26 +136,35 @@ class Level:
         return self.is_exact or (effort == FACTORS and self._moves <= _MOST_MOVES_TO_FACTORISE)
 
     @cached_property
-    def _coarser(self) -> tuple[Level, Array, Array] | None:
-        """The next level, each state's group, and the weight of its equation there."""
-        for eager in (False, True):
-            (groups, centres), forwards = np.full((2, self.n), ABSORBED, np.uint32), np.empty(self.n)
-            count = multilevel.aggregate(self.chain, eager, groups, centres, forwards)
-            if count < 0.6 * self.n:
-                break
-        if count > 0.9 * self.n:
+    def _coarser(self) -> tuple[Level, Array, Array, Array] | None:
+        """The next level, the groups before each block, and each state's group and weight in it."""
+        (groups, centres), forwards = np.empty((2, self.n), np.uint32), np.empty(self.n)
+        before = self._aggregate(False, groups, centres, forwards)
+        while len(self._blocks) > 2 and (excess := before[-1, 3] / (_MOST_STRANDED * self.n)) > 1:
+            self._blocks = _even_cuts(self.n, int((len(self._blocks) - 1) / (2 * excess)))
+            before = self._aggregate(False, groups, centres, forwards)
+        if before[-1, 0] >= 0.6 * self.n:
+            before = self._aggregate(True, groups, centres, forwards)
+        if (count := int(before[-1, 0])) > 0.9 * self.n:
             return None
-        weights = np.empty(self.n)
-        multilevel.weigh_members(self.chain, centres, forwards, np.zeros(self.n, bool), weights)
-        (firsts, moves), members = np.zeros((2, count + 2), np.int64), np.empty(self.n, np.uint32)
-        multilevel.list_members(self.chain, groups, firsts, moves, members)
-        plan, cuts = balanced(moves[:-1], 4 * moves[-1])
-        plan.workers = min(plan.workers, _MOST_COARSENERS)
+        weights, members = np.empty(self.n), np.empty(self.n, np.uint32)
+        firsts, moves = np.zeros((2, count + 1), np.int64)
+        blocks = self._plan_blocks(2)
+        multilevel.weigh_members(*blocks, self.chain, centres, forwards, np.zeros(self.n, bool), weights)
+        multilevel.list_members(*blocks, before, self.chain, groups, firsts, moves, members)
+        plan, cuts = balanced(moves, 4 * moves[-1])
+        plan.workers, plan.in_order = min(plan.workers, _MOST_COARSENERS), True
         room = moves[cuts] + SPARE * np.arange(len(cuts))
         coarse = empty_chain(np.empty(count, np.int64), room[-1])
         sources = cuts, room, self.chain, groups, members, firsts, weights
         multilevel.coarsen(plan, *sources, coarse, plan.scratch(count, np.int64))
-        return Level(coarse), groups, weights
+        return Level(coarse), before[:, 0].copy(), groups, weights
+
+    def _aggregate(self, eager: bool, groups: Array, centres: Array, forwards: Array) -> Array:
+        """Gather each block's states into groups, and return the kernel's counts before each block."""
+        counts = np.zeros((len(self._blocks), 4), np.int64)
+        multilevel.aggregate(*self._plan_blocks(5), self.chain, eager, groups, centres, forwards, counts[1:])
+        return counts.cumsum(axis=0)
 
     @cached_property
     def _factors(self) -> Any:

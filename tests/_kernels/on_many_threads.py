@@ -14,7 +14,7 @@ import pandas as pd
 import fasttri as ft
 from fasttri import _kernels
 from fasttri._kernels.sums import TaskSums
-from fasttri._runtime import jit, threads
+from fasttri._runtime import jit, task_queue, threads
 from fasttri.graph import internals
 from fasttri.links import neighbors
 from fasttri.links.learned import features
@@ -87,6 +87,7 @@ def results():
 # Small graphs stand in for large ones: all work is worth sharing, and several blocks and waves are needed.
 threads._WORTH_THREADS_NS = sum_rows._WORTH_A_LOG_NS = 0
 local.BLOCK_WORK, sum_rows._LEAST_LOG_BYTES, multilevel._LONG_STAGE = 2**17, 0, 500
+multilevel._LEAST_BLOCK, multilevel._LEAST_SHELLED = 100, 400
 neighbors.HUB_DEGREE = features.HUB_DEGREE = 100
 peeling._worth_sharing = lambda workers: 1
 threads.governor.is_on = False  # it would give up 64 threads on a few cores
@@ -102,9 +103,16 @@ def watched(kernel, plan, *arguments):
     calls.append((kernel._body.__name__, plan.workers if free else 1, plan.tasks, logs))
 
 
+def from_the_last_lane(first, end, lanes=1):
+    """On few cores one worker may take every task. It must not get them in order by luck."""
+    queue = task_queue.new_queue(first, end, lanes)
+    queue[task_queue._ARRIVED] = lanes - 1
+    return queue
+
+
 with ft.set_num_threads(1):
     expected = [(name, pickle.dumps(result)) for name, result in results()]
-jit.parallel_kernel.__call__ = watched
+jit.parallel_kernel.__call__, jit.new_queue = watched, from_the_last_lane
 found = [pickle.dumps(result) for _, result in results()]
 
 modules = [

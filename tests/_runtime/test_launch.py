@@ -1,5 +1,6 @@
 """The two ways in which a kernel reaches the threads, and what happens when one is broken."""
 
+import itertools
 import os
 import subprocess
 import sys
@@ -9,8 +10,8 @@ import numpy as np
 import pytest
 
 from fasttri._kernels import contract, contract_lanes, contract_weighted, count, enumerate, listing
-from fasttri._runtime import jit, sources
-from fasttri._runtime.task_queue import tasks
+from fasttri._runtime import jit, sources, task_queue
+from fasttri._runtime.task_queue import new_queue, tasks
 from fasttri._runtime.threads import Plan
 
 
@@ -51,6 +52,21 @@ def test_each_form_gives_the_plain_result_and_reports_a_failed_worker(mark):
         kernel(two_workers(), (7, (0.5, values)), out)
 
 
+def listing_tasks(worker, queue, out):
+    for task in tasks(queue):
+        out[0] += 1
+        out[out[0]] = task
+
+
+def test_a_worker_takes_each_task_once_and_a_late_one_gets_none():
+    body = jit.parallel_kernel(listing_tasks)._serial
+    for first, end, lanes in itertools.product((0, 5), (5, 6, 8, 100), (1, 2, 3, 8)):
+        queue, out = new_queue(first, end, lanes), np.zeros(200, np.int64)
+        for worker in range(3):
+            body(worker, queue, out)
+            assert out[1 : out[0] + 1].tolist() == list(range(first, end))
+
+
 def test_a_kernel_compiles_its_parallel_form_only_when_it_gets_threads(monkeypatch):
     monkeypatch.setattr(jit, "_shared_loop", None)
     kernel, arguments = jit.prange_kernel(squares), ((-1, (0.5, np.arange(50.0))), np.zeros(50))
@@ -85,7 +101,7 @@ def garbles_an_argument(launch, kernel, workers, queue, flag, real, *arguments):
 
 def misses_a_failure(launch, kernel, workers, queue, *arguments):
     launch(kernel, workers, queue, *arguments)
-    queue[-1] = workers
+    queue[task_queue._FINISHED] = workers
 
 
 @pytest.mark.parametrize("fault", [raises, garbles_an_argument, misses_a_failure])

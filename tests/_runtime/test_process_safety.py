@@ -255,11 +255,11 @@ def test_ctrl_c_between_any_two_rounds_leaves_the_graph_usable(run):
         threads._ROUND_NS = 50_000
         new_queue, rounds, stop_at = jit.new_queue, [], None
 
-        def interrupting(first, end):
+        def interrupting(first, *others):
             rounds.append(first)
             if len(rounds) == stop_at:
                 signal.raise_signal(signal.SIGINT)
-            return new_queue(first, end)
+            return new_queue(first, *others)
 
         jit.new_queue = interrupting
         assert everything(fresh_graph()) == expected
