@@ -52,7 +52,7 @@ def join_pairs(worker: int, queue: Array, others: Array, parent: Array) -> None:
     """Join each node to its entry of ``others``."""
     for task in tasks(queue):
         for node in span(task, CHUNK, len(parent)):
-            _join(parent, node, others[node])
+            _join(parent, node, known_index(others[node]))
 
 
 @parallel_kernel
@@ -63,7 +63,7 @@ def join_the_rest(worker: int, queue: Array, indptr: Array, indices: Array, hub:
         for node in span(task, CHUNK, len(parent)):
             if _root(parent, node) != giant:
                 for entry in range(known_index(indptr[node]), indptr[node + 1]):
-                    _join(parent, node, indices[entry])
+                    _join(parent, node, known_index(indices[entry]))
 
 
 @parallel_kernel

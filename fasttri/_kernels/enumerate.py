@@ -165,12 +165,10 @@ def _fill_matrix(
 
 
 @helper
-def _find_matrix(
+def _fill_chosen(
     starts: Array, heads: Array, core: Array, choice: Any, pivot: int, scratch: tuple, bits: Array, start: int
 ) -> int:
-    """``_fill_matrix`` for the triangles that a ``GroupChoice`` keeps, or for all if it is None."""
-    if choice is None:  # known when compiling
-        return _fill_matrix(starts, heads, core, pivot, scratch, bits, start)
+    """``_fill_matrix`` for the triangles that a ``GroupChoice`` keeps."""
     places, _, used, spots, masks, _, _ = scratch
     first, size = known_index(starts[pivot]), known_index(starts[pivot + 1] - starts[pivot])
     found = 0 if choice.filled else _fill_matrix(starts, heads, core, pivot, scratch, bits, start)
@@ -252,7 +250,10 @@ def find_matrices(
             result[MEMBERS] = result[TRIANGLES] = 0
             if size < 2:
                 continue
-            result[TRIANGLES] = _find_matrix(starts, heads, core, choice, pivot, scratch, bits, start)
+            if choice is None:  # known when compiling
+                result[TRIANGLES] = _fill_matrix(starts, heads, core, pivot, scratch, bits, start)
+            else:
+                result[TRIANGLES] = _fill_chosen(starts, heads, core, choice, pivot, scratch, bits, start)
             if result[TRIANGLES] == 0:
                 continue
             kept = 0

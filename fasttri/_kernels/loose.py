@@ -53,9 +53,9 @@ def sort_into_bands(
             for edge in range(known_index(starts[tail]), known_index(starts[tail + 1])):
                 if not len(arcs):
                     count += 1 - is_taken[edge]
-                    own[_band(heads[edge], n)] += 1 - is_taken[edge]
+                    own[_band(known_index(heads[edge]), n)] += 1 - is_taken[edge]
                 elif not is_taken[edge]:
-                    head, place = heads[edge], known_index(own[tail_band])
+                    head, place = known_index(heads[edge]), known_index(own[tail_band])
                     arcs[place, 0], arcs[place, 1], own[tail_band] = tail, head, place + 1
                     place = known_index(own[_band(head, n)])
                     arcs[place, 0], arcs[place, 1], own[_band(head, n)] = head, tail, place + 1

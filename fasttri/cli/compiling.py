@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import atexit
 import contextlib
+import gc
 import os
 import subprocess
 import sys
@@ -39,6 +41,12 @@ def compile_everything() -> None:
                 cause = (log.read().strip() or "it may have run out of memory").splitlines()[-1]
                 raise ChildProcessError(f"a compiling process ended with status {status}: {cause}")
     notice(f"every kernel is compiled, after {time.monotonic() - start:.0f} s")
+
+
+def collect_garbage_seldom() -> None:
+    """The compiler makes millions of objects, and searching those for cycles takes a tenth of its time."""
+    gc.set_threshold(500_000)
+    atexit.register(gc.freeze)
 
 
 def solver_compiled_beside() -> contextlib.AbstractContextManager[object]:

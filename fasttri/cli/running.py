@@ -97,6 +97,7 @@ def _while_compiling(with_help: bool) -> Iterator[None]:
     def tell(message: str) -> None:
         notice(message)
         if with_help:
+            compiling.collect_garbage_seldom()
             stack.enter_context(compiling.solver_compiled_beside())
 
     with contextlib.ExitStack() as stack, announced_by(tell):

@@ -11,6 +11,7 @@ import sys
 import warnings
 from collections.abc import Callable
 from pathlib import Path
+from typing import cast
 
 import numpy as np
 
@@ -18,9 +19,14 @@ import fasttri as ft
 from fasttri._runtime.cache import KernelCache
 from fasttri._runtime.threads import rehearse
 from fasttri._util.arrays import Array
+from fasttri.cli.compiling import collect_garbage_seldom
 from fasttri.graph import internals
 from fasttri.io.validation import WORTH_A_KERNEL
+from fasttri.solvers.accelerate import mixed_steps
+from fasttri.solvers.basis import power
+from fasttri.solvers.iterate import Iterate, Operator
 from fasttri.stores.entries import ONES
+from fasttri.stores.loose_edges import LooseEdges
 
 #: One thread, a few and very many each have code of their own.
 _THREADS = 1, 2, 256
@@ -207,14 +213,29 @@ def _visit(claims: str) -> None:
             sys.exit(f"a kernel could not be saved: {KernelCache.failure}")
 
 
+class _Reversal:
+    """The least operator that a solver can take steps on. It needs no kernel of its own."""
+
+    offsets, units = np.array([0, 4096]), 1.0
+
+    def __call__(self, x: Array) -> Array:
+        return x + x[::-1]
+
+
 def _prepare_solver() -> None:
-    """A ranking first finds triangles. Meanwhile this one, which needs none, compiles the steps after."""
-    for threads in _THREADS[:2]:
+    """While a first ranking compiles the kernels that find triangles, compile those that it needs next."""
+    for threads, g in ((1, ft.datasets.karate()), (2, _wide())):
         rehearse(threads)
-        ft.centrality(ft.datasets.karate(), alpha=1)
+        g.largest_component()
+        iterate = Iterate(cast(Operator, _Reversal()), np.linspace(1, 2, 4096), 1e-8)
+        edges = internals(g).triangles.oriented
+        LooseEdges(edges, []).total(np.zeros((1, edges.n)), np.zeros(1, np.int64), np.ones(edges.n), 1.0)
+        next(mixed_steps(iterate))
+        power(iterate.x, 0.5)
 
 
 if __name__ == "__main__":
+    collect_garbage_seldom()
     if sys.argv[1:]:
         _visit(sys.argv[1])
     else:
