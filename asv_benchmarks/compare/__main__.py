@@ -78,7 +78,8 @@ def main() -> None:
         for name in options.graphs:
             contests = Contests(name, peers, options.threads, board)
             for work in filter(
-                options.work.__contains__, ["first_order"] if name in suite.LARGE else Contests.WORKS
+                options.work.__contains__,
+                ["first_order", "scaling"] if name in suite.LARGE else Contests.WORKS,
             ):
                 with _noting_failure(f"{work} on {name}", failures):
                     getattr(contests, work)()

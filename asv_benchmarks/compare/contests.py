@@ -27,6 +27,7 @@ from asv_benchmarks.compare.timing import Timing, best, show
 GENERAL_P = 0.3
 _MOST_EDGES_FOR_NETWORKX = 100_000
 _LONGEST_BASELINE_SECONDS = 3
+_BUSY_SECONDS = 8
 _bandwidth = cache(machine.read_bandwidth)
 
 
@@ -63,6 +64,7 @@ class Contests:
         "solve",
         "auto",
         "threads",
+        "busy",
         "scaling",
         "memory",
         "sweep",
@@ -229,6 +231,22 @@ class Contests:
             np.testing.assert_array_equal(np.asarray(one.answer), np.asarray(many.answer))
             print(f"  threads: {work} {show(one.seconds)} on 1, {show(many.seconds)} on {self._threads}")
             self._record(f"threads: one / many, {work}", one.seconds / many.seconds)
+
+    def busy(self) -> None:
+        """Total times, by turns: the best of several runs would hide the waits for a core."""
+        totals, rounds = np.zeros(2), 0
+        ft.centrality(self._fresh())
+        with machine.busy_cores():
+            while rounds < 2 or totals.sum() < _BUSY_SECONDS:
+                for side, threads in enumerate((1, self._threads)):
+                    with ft.set_num_threads(threads):
+                        g, start = self._fresh(), time.perf_counter()
+                        ft.centrality(g)
+                        totals[side] += time.perf_counter() - start
+                rounds += 1
+        one, many = totals / rounds
+        print(f"  busy: {show(one)} on 1, {show(many)} on {self._threads}, in the mean of {rounds}")
+        self._record("busy: default threads / one thread", many / one)
 
     def scaling(self) -> None:
         if not (ratios := [ratio for ratio, names in SCALING_GRAPHS.items() if self._name in names]):

@@ -28,7 +28,7 @@ MEANS = {
 #: On the others, the power method does not converge in any useful time.
 POWER_METHOD_GRAPHS = [*REAL, "rmat18", "teams"]
 SCALING_GRAPHS = {
-    "scaling: bound at 64 cores, by power steps": ["rmat18", "teams", "walmart-trips"],
+    "scaling: bound at 64 cores, by power steps": ["rmat18", "teams", "walmart-trips", "actor"],
     "scaling: bound at 64 cores, by Newton steps": ["web-NotreDame", "tech-RL-caida"],
 }
 TARGETS = [
@@ -62,10 +62,11 @@ TARGETS = [
         for work in ("count", "clustering", "p=0", "general p")
     ),
     Target("threads: one / many, solve", "mean", 1.75, cases=len(GENERATED)),
-    Target("scaling: bound at 64 cores, by power steps", "worst", 24, cases=3),
+    Target("busy: default threads / one thread", "worst", 1.3, at_most=True),
+    Target("scaling: bound at 64 cores, by power steps", "worst", 24, cases=4),
     Target("scaling: bound at 64 cores, by Newton steps", "worst", 12, cases=2),
     *(
-        Target(f"scaling: memory at 64 threads / at 2, {tensor}", "worst", 1.5, at_most=True, cases=5)
+        Target(f"scaling: memory at 64 threads / at 2, {tensor}", "worst", 1.5, at_most=True, cases=6)
         for tensor in ("binary", "random_walk")
     ),
     Target("memory: binary tensor / allowance", "worst", 1, at_most=True),
@@ -75,6 +76,7 @@ TARGETS = [
     Target("startup: import fasttri / import numba", "worst", 1.3, at_most=True, cases=1),
     Target("startup: rank karate / importing its libraries", "worst", 2, at_most=True, cases=1),
     Target("startup: first run, in seconds", "worst", 20, at_most=True, cases=1),
+    Target("startup: first run / the release's", "worst", 0.55, at_most=True, cases=1),
 ]
 
 
