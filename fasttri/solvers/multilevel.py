@@ -62,7 +62,10 @@ class Level:
         if self._is_factorised(effort):
             return self._factors.solve(b) if self.n else b.copy()
         if effort == SWEEPS:
-            return self._sweep_by_stages(b)
+            z = np.zeros(self.n)
+            for _ in range(2):
+                self._sweep_by_stages(b, z)
+            return z
         if self._coarser is None:
             z = np.zeros(self.n)
             self._sweep(b, z)
@@ -98,16 +101,15 @@ class Level:
         count = min(max(4, self.n // _LEAST_SHELLED), self.n // max(int(longest.max()), 1))
         return _even_cuts(self.n, count if count >= 4 else 1)
 
-    def _sweep_by_stages(self, b: Array) -> Array:
-        """Gauss–Seidel from 0, except that a long stage's states move at once, on many threads."""
-        z, done, moved = np.zeros(self.n), 0, np.empty(self.n)
+    def _sweep_by_stages(self, b: Array, z: Array) -> None:
+        """Gauss–Seidel, except that a long stage's states move at once, on many threads."""
+        done, moved = 0, np.empty(self.n)
         for first, end, plan in self._long_stages:
             if done < first:
                 multilevel.sweep(Plan(1, 0), np.array([done, first]), 1, self.chain, b, z, z)
             multilevel.sweep(*plan, 1, self.chain, b, z, moved)
             z[first:end], done = moved[first:end], end
         multilevel.sweep(Plan(1, 0), np.array([done, self.n]), 1, self.chain, b, z, z)
-        return z
 
     def _plan_blocks(self, nanoseconds_per_move: float) -> tuple[Plan, Array]:
         return Plan(len(self._blocks) - 1, nanoseconds_per_move * (self._moves + 3 * self.n)), self._blocks

@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.sparse import csr_array
 
+import fasttri as ft
 from fasttri.solvers import multilevel
 from fasttri.solvers.linearisation import Walk
 from fasttri.sparse.csr import Csr
@@ -44,3 +45,11 @@ def test_blocks_are_merged_where_they_would_keep_groups_from_forming(reach, stay
     level = walk_and_moves(reach, monkeypatch)[0]._level
     coarse, *_ = level._coarser
     assert coarse.n < 0.6 * N and (len(level._blocks) > 8) == stays_cut
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::fasttri.InputWarning")
+def test_sweeps_suffice_on_a_web_graph_whose_levels_would_add_a_third_to_the_memory(data_dir, monkeypatch):
+    monkeypatch.delattr(multilevel.Level, "_coarser")
+    result = ft.centrality(ft.read_graph(data_dir / "more" / "web-NotreDame.txt.gz"))
+    assert result.converged and "newton" in set(result.history["phase"])
