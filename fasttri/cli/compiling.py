@@ -34,7 +34,7 @@ def compile_everything() -> None:
     with contextlib.ExitStack() as stack:
         claims = stack.enter_context(tempfile.TemporaryDirectory())
         log = stack.enter_context(tempfile.TemporaryFile("w+", errors="replace"))
-        crew = [stack.enter_context(_touring([claims], log)) for _ in range(processes)]
+        crew = [stack.enter_context(_running(["fasttri.cli.tour", claims], log)) for _ in range(processes)]
         for status in [process.wait() for process in crew]:
             if status:
                 log.seek(0)
@@ -49,21 +49,24 @@ def collect_garbage_seldom() -> None:
     atexit.register(gc.freeze)
 
 
-def solver_compiled_beside() -> contextlib.AbstractContextManager[object]:
+@contextlib.contextmanager
+def solver_compiled_beside() -> Iterator[None]:
     """Within this block, a second core compiles the kernels that a ranking needs last."""
-    if default_threads() == 1 or not can_cache():
-        return contextlib.nullcontext()
-    return _touring([], subprocess.DEVNULL)
+    with contextlib.ExitStack() as stack:
+        if default_threads() > 1 and can_cache():
+            with contextlib.suppress(OSError):  # the ranking can do without
+                stack.enter_context(_running(["fasttri.cli.companion"], subprocess.DEVNULL))
+        yield
 
 
 @contextlib.contextmanager
-def _touring(arguments: list[str], log: IO[str] | int) -> Iterator[subprocess.Popen[bytes]]:
-    """A process that runs ``tour``, and does not outlive the block."""
+def _running(arguments: list[str], log: IO[str] | int) -> Iterator[subprocess.Popen[bytes]]:
+    """A process that runs a module, and does not outlive the block."""
     same_packages = os.pathsep.join(str(Path(folder).absolute()) for folder in sys.path)
     environment = os.environ | {"PYTHONPATH": same_packages, "NUMBA_NUM_THREADS": "1"}
     if environment.get("NUMBA_CACHE_DIR"):  # the tour works in other folders
         environment["NUMBA_CACHE_DIR"] = os.path.abspath(environment["NUMBA_CACHE_DIR"])
-    command = [sys.executable, "-P", "-m", "fasttri.cli.tour", *arguments]
+    command = [sys.executable, "-P", "-m", *arguments]
     with subprocess.Popen(
         command, stdin=subprocess.DEVNULL, stdout=log, stderr=log, env=environment
     ) as process:

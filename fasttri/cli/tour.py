@@ -11,7 +11,6 @@ import sys
 import warnings
 from collections.abc import Callable
 from pathlib import Path
-from typing import cast
 
 import numpy as np
 
@@ -22,11 +21,7 @@ from fasttri._util.arrays import Array
 from fasttri.cli.compiling import collect_garbage_seldom
 from fasttri.graph import internals
 from fasttri.io.validation import WORTH_A_KERNEL
-from fasttri.solvers.accelerate import mixed_steps
-from fasttri.solvers.basis import power
-from fasttri.solvers.iterate import Iterate, Operator
 from fasttri.stores.entries import ONES
-from fasttri.stores.loose_edges import LooseEdges
 
 #: One thread, a few and very many each have code of their own.
 _THREADS = 1, 2, 256
@@ -150,10 +145,10 @@ def count_in_groups() -> None:
     ft.read_graph("groups.fasttri")
 
 
-def _events() -> object:
+def _events(tick: float = 1) -> object:
     import pandas as pd
 
-    return pd.DataFrame(_pairs(100, 1500), columns=["source", "target"]).assign(time=range(1500))
+    return pd.DataFrame(_pairs(100, 1500), columns=["source", "target"]).assign(time=tick * np.arange(1500))
 
 
 def count_kinds() -> None:
@@ -163,6 +158,7 @@ def count_kinds() -> None:
         ft.triad_census(arcs, by_node=by_node)
         ft.signed_triangles(signed, by_node=by_node)
         ft.temporal_triangles(_events(), 100, by_node=by_node)
+    ft.temporal_triangles(_events(0.5), 100)
     for g in (_sparse(), arcs, signed, _groups()):
         ft.count_triangles(ft.rewire(g, seed=0))
     ft.rewire(arcs, null="mutual", seed=0)
@@ -213,30 +209,6 @@ def _visit(claims: str) -> None:
             sys.exit(f"a kernel could not be saved: {KernelCache.failure}")
 
 
-class _Reversal:
-    """The least operator that a solver can take steps on. It needs no kernel of its own."""
-
-    offsets, units = np.array([0, 4096]), 1.0
-
-    def __call__(self, x: Array) -> Array:
-        return x + x[::-1]
-
-
-def _prepare_solver() -> None:
-    """While a first ranking compiles the kernels that find triangles, compile those that it needs next."""
-    for threads, g in ((1, ft.datasets.karate()), (2, _wide())):
-        rehearse(threads)
-        g.largest_component()
-        iterate = Iterate(cast(Operator, _Reversal()), np.linspace(1, 2, 4096), 1e-8)
-        edges = internals(g).triangles.oriented
-        LooseEdges(edges, []).total(np.zeros((1, edges.n)), np.zeros(1, np.int64), np.ones(edges.n), 1.0)
-        next(mixed_steps(iterate))
-        power(iterate.x, 0.5)
-
-
 if __name__ == "__main__":
     collect_garbage_seldom()
-    if sys.argv[1:]:
-        _visit(sys.argv[1])
-    else:
-        _prepare_solver()
+    _visit(sys.argv[1])

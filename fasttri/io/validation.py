@@ -7,7 +7,7 @@ import numpy as np
 from fasttri._kernels.build_csr import match_mirrors
 from fasttri._kernels.check_groups import project_to_rows
 from fasttri._runtime.threads import Plan
-from fasttri._util.arrays import Array, offsets_of
+from fasttri._util.arrays import Array, frozen, offsets_of
 from fasttri.io.graph_data import GraphData
 
 WORTH_A_KERNEL = 500_000  # edges; NumPy handles fewer before a kernel has loaded
@@ -24,7 +24,9 @@ def is_clean_csr(indptr: Array, indices: Array) -> bool:
     if len(indices) >= 2 * WORTH_A_KERNEL:
         cursor = indptr[:-1].copy()
         rounds = Plan(n, len(indices) * _MATCH_NS).rounds()
-        return all(match_mirrors(indptr, indices, cursor, first, end) for first, end in rounds)
+        return all(
+            match_mirrors(frozen(indptr), frozen(indices), cursor, first, end) for first, end in rounds
+        )
     rows, columns = np.repeat(np.arange(n), np.diff(indptr)), indices.astype(np.int64)
     cells = rows << 32 | columns
     ordered = (cells[1:] > cells[:-1]).all() and (rows != columns).all()

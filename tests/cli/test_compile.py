@@ -84,17 +84,31 @@ def test_nothing_is_compiled_that_cannot_be_kept(monkeypatch, capsys):
     monkeypatch.setattr(compiling, "can_cache", lambda: False)
     assert main(["compile"]) == 2
     assert "set NUMBA_CACHE_DIR" in capsys.readouterr().err
-    with compiling.solver_compiled_beside() as process:
-        assert process is None
+    monkeypatch.delattr(subprocess, "Popen")
+    with compiling.solver_compiled_beside():
+        assert capsys.readouterr().err == ""
 
 
-def test_the_second_process_compiles_the_solver_and_finds_no_triangles(tmp_path):
+def test_a_ranking_goes_on_if_no_second_process_can_start(monkeypatch):
+    tried = []
+
+    def refuse(command, **options):
+        tried.append(command[-1])
+        raise PermissionError
+
+    monkeypatch.setattr(subprocess, "Popen", refuse)
+    monkeypatch.setattr(compiling, "default_threads", lambda: 2)
+    with compiling.solver_compiled_beside():
+        assert tried == ["fasttri.cli.companion"]
+
+
+def test_the_second_process_compiles_the_solver_and_finds_no_triangles():
     script = """
-        from fasttri.cli import tour
+        from fasttri.cli import companion
         from fasttri._runtime import jit
         names, call = set(), jit.parallel_kernel.__call__
         jit.parallel_kernel.__call__ = lambda k, *args: (names.add(k._body.__name__), call(k, *args))
-        tour._prepare_solver()
+        companion._prepare_solver()
         print(*names)
     """
     command, environment = [sys.executable, "-c", textwrap.dedent(script)], {"NUMBA_NUM_THREADS": "1"}
