@@ -66,6 +66,7 @@ def workers_seen(worker, queue, seen, done):
 
 def test_a_kernel_obeys_the_limit_and_numba_keeps_its_count(monkeypatch):
     monkeypatch.setattr(threads.governor, "_resting_until", np.inf)
+    monkeypatch.setattr(threads.governor, "record", lambda *call: None)
     kernel, plan, before = jit.parallel_kernel(workers_seen), threads.Plan(50, 0), numba.get_num_threads()
     plan.workers = 4
     for limit, expected in ((None, 4), (min(2, before), min(2, before)), (1, 1)):

@@ -29,6 +29,13 @@ def two_workers():
     return plan
 
 
+@pytest.fixture(autouse=True)
+def _threads_are_not_given_up(monkeypatch):
+    """These tests need the threads that they ask for, however busy the machine is."""
+    monkeypatch.setattr(jit.governor, "is_on", False)
+    monkeypatch.setattr(jit.governor, "limit", None)
+
+
 @pytest.fixture
 def untested_launcher():
     jit._calls_by_address_work.cache_clear()
