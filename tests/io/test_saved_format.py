@@ -249,6 +249,6 @@ def test_an_unsound_appendix_is_refused_despite_a_good_checksum(tmp_path, sound,
 
 @pytest.mark.parametrize("name", ["graph", "weighted_graph", "directed_graph"])
 def test_a_graph_without_columns_is_written_byte_for_byte_as_released(tmp_path, name):
-    released = Path(__file__).parents[1] / "released" / "second_fixtures" / f"{name}.fasttri"
+    released = Path(__file__).parents[1] / "released" / "e742190" / f"{name}.fasttri"
     ft.read_graph(released).save(tmp_path / "g")
     assert (tmp_path / "g").read_bytes() == released.read_bytes()

@@ -23,7 +23,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::fasttri.ComponentWarning", "ign
 GAMMAS = (1, 0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3)
 KARATE = ft.datasets.karate()
 LOLLIPOP = naive.dense(naive.clique(range(6)) + naive.path(range(5, 40)))
-RELEASED = Path(__file__).parents[1] / "released" / "fixtures"
+RELEASED = Path(__file__).parents[1] / "released" / "15f43ac"
 
 
 def effective(x):
