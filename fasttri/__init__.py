@@ -17,7 +17,6 @@ if _typing.TYPE_CHECKING:
         IllDeterminedWarning,
         InputTooLargeError,
         InputWarning,
-        NullModelWarning,
     )
     from fasttri.graph import Graph, read_graph, write_graph
     from fasttri.graph.snapshots import snapshots
@@ -70,7 +69,7 @@ if _typing.TYPE_CHECKING:
     from fasttri.ranking.sweeps import sweep
     from fasttri.ranking.tracking import track
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _moved.forward_old_paths()
 
@@ -83,7 +82,7 @@ _NAMES = {
     "significance structural_balance transitivity triad_census triangle_centrality triangles trussness "
     "temporal_triangles predict_triangles",
     "errors": "ComponentWarning ConvergenceError GraphFormatError IllDeterminedWarning "
-    "InputTooLargeError InputWarning NullModelWarning",
+    "InputTooLargeError InputWarning",
     "graph": "Graph read_graph snapshots write_graph",
     "links": "evaluate_links forecast_links predict_links seeded_diffusion similarity split_edges "
     "suggest_links",

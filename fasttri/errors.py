@@ -60,8 +60,15 @@ class InputTooLargeError(GraphFormatError, MemoryError):
     """An input may be sound, but does not fit in the free memory. The message gives its size."""
 
 
+class NoCycleError(ValueError):
+    """A directed operator has no cycle, and so no eigenvector to rank by."""
+
+
 class ConvergenceError(RuntimeError):
-    """An iteration stopped short of its tolerance. ``result`` holds the last iterate."""
+    """An iteration stopped short of its tolerance, or its scores are ill-determined.
+
+    ``result`` holds the last iterate.
+    """
 
     def __init__(self, message: str, result: Any = None) -> None:
         super().__init__(message)
@@ -73,15 +80,11 @@ class InputWarning(UserWarning):
 
 
 class ComponentWarning(UserWarning):
-    """Some connected components were left unsolved, and score 0."""
+    """Some components were left unsolved and have no score, or receive none."""
 
 
 class IllDeterminedWarning(UserWarning):
-    """Groups of nodes tie so closely that their scores cannot be trusted."""
-
-
-class NullModelWarning(UserWarning):
-    """The default null model destroys something that this graph has, so a test against it may mislead."""
+    """Under ``verify=True``, a second solve from another start gave other scores."""
 
 
 def warn(message: str, category: type[Warning]) -> None:

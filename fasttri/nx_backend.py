@@ -111,6 +111,8 @@ def can_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool | 
     arguments = _named(name, args, kwargs)
     if arguments["G"].is_directed() and name in _UNDIRECTED_ONLY:
         return "directed graphs are not supported"
+    if name == "reciprocity" and not arguments["G"].is_directed() and arguments.get("nodes") is not None:
+        return "the nodes of an undirected graph have no reciprocity"
     if arguments["G"].is_multigraph():
         return "multigraphs are not supported"
     return True
@@ -164,11 +166,11 @@ def triadic_census(G: BackendGraph, nodelist: Any = None) -> dict[str, int]:
 
 
 def overall_reciprocity(G: BackendGraph) -> float:
-    """``networkx.overall_reciprocity``, in which a loop is an arc with no reverse."""
+    """``networkx.overall_reciprocity``, in which a loop or an undirected edge is an arc with no reverse."""
     import networkx
 
     g = G.structure()
-    pairs = two_way_pairs(g)
+    pairs = two_way_pairs(g) if g.is_directed else 0
     if not (arcs := g.n_edges + pairs + int(_loops(G).sum())):
         raise networkx.NetworkXError("Not defined for empty graphs")
     return 2 * pairs / arcs

@@ -231,3 +231,17 @@ def test_with_priority_it_takes_only_large_whole_graphs():
     assert converted(nx.complete_graph(150))
     assert not converted(nx.complete_graph(150), 0)
     assert not converted(nx.complete_graph(5))
+
+
+@pytest.mark.parametrize("name", ["reciprocity", "overall_reciprocity"])
+def test_the_reciprocity_of_an_undirected_graph_is_networkx_s(name):
+    G, function = nx.karate_club_graph(), getattr(nx, name)
+    assert function(G, backend="fasttri") == function(G, backend="networkx")
+
+
+@pytest.mark.parametrize(("priority", "is_ours"), [("algos", False), ("generators", True)])
+def test_k_truss_follows_the_priority_for_functions_that_return_graphs(priority, is_ours):
+    G = nx.gnm_random_graph(3000, 12_000, seed=0)
+    with nx.config.backend_priority(**{priority: ["fasttri"]}):
+        nx.k_truss(G, 3)
+    assert bool(G.__networkx_cache__) == is_ours

@@ -107,7 +107,7 @@ def far_pairs(timed: bool) -> Iterator[Verdict]:
             near, both = (best(scorer, partial(ft.Graph, train)).seconds for scorer in scorers)
             yield Verdict(f"{name}: time with far=True / without, {show(near)}", both / near, 2, at_most=True)
     print_table(
-        ["AUC", "SEAL", "`far=True`", "Without", "`far=True`, no lone ends", "Without, no lone ends"], rows
+        ["AUC", "SEAL", "Learned", "`far=False`", "Learned, no lone ends", "`far=False`, no lone ends"], rows
     )
 
 

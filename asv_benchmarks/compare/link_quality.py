@@ -103,7 +103,7 @@ def measure(train: ft.Graph, wanted: np.ndarray, options: dict[str, Any]) -> dic
     """A held-out edge has two chances to be in a top ten, one at each end."""
     sample = 200_000 if train.n_edges > LARGE_EDGES else None
     row = ft.evaluate_links(train, {"": options}, test=wanted, auc_sample=sample).iloc[0]
-    suggested = ft.suggest_links(train, pd.unique(wanted.ravel()), 10, min_score=0, **options)
+    suggested = ft.suggest_links(train, pd.unique(wanted.ravel()), 10, **options)
     return {
         "precision": row.precision,
         "auc": row.auc,

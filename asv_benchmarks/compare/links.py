@@ -172,8 +172,8 @@ def compare_local(path: Path, count: int = 24) -> bool:
     """Ten suggestions for random nodes, once the graph has found its triangles and its radius."""
     g = ft.read_graph(path)
     nodes = np.random.default_rng(0).choice(g.nodes, count, replace=False)
-    ft.suggest_links(g, nodes[:3], 10)
-    exact = best(lambda: ft.suggest_links(g, nodes, 10))
+    ft.suggest_links(g, nodes[:3], 10, method="second_order")
+    exact = best(lambda: ft.suggest_links(g, nodes, 10, method="second_order"))
     local = best(lambda: ft.suggest_links(g, nodes, 10, epsilon=1e-6))
     shared = len(exact.answer.merge(local.answer, on=["source", "target"])) / len(exact.answer)
     ratio = exact.seconds / local.seconds

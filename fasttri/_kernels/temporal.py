@@ -39,7 +39,7 @@ class EventLists(NamedTuple):
 
 
 @kernel
-def find_reaches(times: Array, delta: float, reaches: Array) -> None:
+def find_reaches(times: Array, delta: int, reaches: Array) -> None:
     """For each of the ascending times, the place of the first that is more than ``delta`` later."""
     end = 0
     for event in range(len(times)):

@@ -16,7 +16,7 @@ class Progress:
     def __init__(self, show: bool | None, description: str, unit: str, total: int | None = None) -> None:
         if show is not None and not isinstance(show, bool):
             raise TypeError(f"progress must be True, False or None, not {show!r}")
-        self._settings = {"desc": description, "unit": unit, "total": total}
+        self._settings: dict[str, Any] = {"desc": description, "unit": unit, "total": total}
         self.is_wanted = _someone_watches() if show is None else show
         self._due = time.monotonic() + (0 if show else _PATIENCE_SECONDS)
         self._done = 0
@@ -28,6 +28,12 @@ class Progress:
     def __exit__(self, *exception: object) -> None:
         if self._bar is not None:
             self._bar.close()
+
+    def extend(self, count: int) -> None:
+        """Add to the total, for work that has grown."""
+        self._settings["total"] += count
+        if self._bar is not None:
+            self._bar.total += count
 
     def advance(self, count: int = 1, status: str = "") -> None:
         if self._bar is None and self.is_wanted and time.monotonic() >= self._due:

@@ -9,7 +9,7 @@ _READING = (
     "format|source|target|delimiter|header|weight|directed|repeats|missing|decimal|normalize|max_size|mmap"
     "|thousands|encoding|drop_missing|mirrored|split|time_format|timezone"
 )
-_OTHERS = "keep|sign|on|time|every|dayfirst|components|gamma|method|balance|steps|null|filled"
+_OTHERS = "keep|sign|on|time|every|dayfirst|components|gamma|method|balance|steps|null|filled|matrix"
 _ARGUMENT_IN_MESSAGE = re.compile(
     # A label or a cell is always quoted, and is left as it is.
     r"""(?P<quoted>(?<!\w)(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")(?!\w))|"""
@@ -22,7 +22,7 @@ _ARGUMENT_IN_MESSAGE = re.compile(
 
 def with_flags(message: str) -> str:
     """A message of the library's, with the arguments that it recommends spelled as flags."""
-    return _ARGUMENT_IN_MESSAGE.sub(_as_flag, message)
+    return _ARGUMENT_IN_MESSAGE.sub(_as_flag, message).replace("use g.positive()", "give --positive")
 
 
 def _as_flag(match: re.Match[str]) -> str:

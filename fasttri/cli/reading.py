@@ -6,7 +6,7 @@ import argparse
 from typing import Any
 
 import fasttri as ft
-from fasttri.cli.options import Joined, names
+from fasttri.cli.options import Joined, names, refuse
 from fasttri.cli.terminal import notice
 from fasttri.io import FORMATS
 from fasttri.io.options import REPEATS
@@ -32,6 +32,7 @@ OPTIONS = (
     "mmap",
     "keep",
     "sign",
+    "positive",
     "roster",
     "node_data",
     "on",
@@ -99,6 +100,13 @@ def add_options(add: Any) -> None:
         metavar="COLUMN",
         help="give each edge a sign: its weight's, or this column's",
     )
+    add(
+        "--no-sign",
+        dest="sign",
+        action="store_false",
+        help="treat all ties alike, with weights by their size",
+    )
+    add("--positive", action="store_true", help="with --sign, keep only the positive ties")
     add("--roster", metavar="FILE", help="a list of all nodes, with those that have no edge")
     add(
         "--node-data",
@@ -126,7 +134,10 @@ def read_periods(name: str, given: dict[str, Any]) -> dict[Any, ft.Graph]:
             "the options for times need --every, the length of a period. For groups without times, give "
             "--format groups with --source and --target"
         )
+    is_positive = options.pop("positive", False)
     graphs = ft.snapshots(name, **options)
+    if is_positive:
+        graphs = {period: _positive(g) for period, g in graphs.items()}
     if first := next(
         iter(graphs.items()), None
     ):  # all have the same nodes, and tables show the first's columns
@@ -141,6 +152,7 @@ def log_arguments(given: dict[str, Any]) -> dict[str, Any]:
     options, node_table = _arguments(given)
     if node_table["table"] is not None:
         raise ValueError("--node-data is for tables of nodes, and this command gives none")
+    refuse(options, ["positive"], "is for graphs, and this command reads a log; leave out its hostile rows")
     return options
 
 
@@ -158,6 +170,7 @@ def _arguments(given: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
 
 def read(name: str, given: dict[str, Any]) -> ft.Graph:
     reader_options, node_table = _arguments(given)
+    is_positive = reader_options.pop("positive", False)
     if name != "karate":
         g = ft.read_graph(name, **reader_options)
         report = str(g.report)
@@ -167,4 +180,13 @@ def read(name: str, given: dict[str, Any]) -> ft.Graph:
     else:
         g, report = ft.datasets.karate(), "built in"
     notice(f"{'standard input' if name == '-' else name}: {g.n_nodes:,} nodes, {g.n_edges:,} edges; {report}")
+    if is_positive:
+        g = _positive(g)
+        notice(f"kept the {g.n_edges:,} positive edges")
     return g.with_node_data(**node_table) if node_table["table"] else g
+
+
+def _positive(g: ft.Graph) -> ft.Graph:
+    if g.signs is None:
+        raise ValueError("--positive needs signs; give --sign")
+    return g.positive()

@@ -27,6 +27,7 @@ from fasttri.cli.terminal import notice
 from fasttri.errors import InputError
 from fasttri.graph import internals
 from fasttri.io import check_graph_path, check_output_path, write_table
+from fasttri.io.atomic import refuse_overwriting
 from fasttri.io.values import renamed
 
 _NOT_CONVERGED, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
@@ -120,6 +121,7 @@ def _run(
             "the graph itself": graph,
             "the roster": options.get("roster"),
             "the node table": options.get("node_data"),
+            "the test graph": options.get("test"),
         }
         _check_output(output, inputs, ranks_nodes_once or command == "edges")
     with contextlib.ExitStack() as stack:
@@ -152,9 +154,8 @@ def _check_output(output: str, inputs: dict[str, Any], may_be_graph: bool) -> No
             "end the name in .csv, .json or .parquet"
         )
     for role, path in inputs.items():
-        with contextlib.suppress(OSError):  # one of them does not exist
-            if path and output != "-" and os.path.samefile(*map(os.path.expanduser, (output, path))):
-                raise ValueError(f"-o {output} would overwrite {role}; name another file")
+        if path and output != "-":
+            refuse_overwriting(output, path, role)
 
 
 def _deliver(g: Any, outcome: Outcome, output: str | None, escape_formulas: bool) -> None:

@@ -110,6 +110,7 @@ def learn_links() -> None:
             ft.similarity(g, ft.suggest_links(g, None, 3, method=method), method=method)
             ft.predict_links(g, 5, method=method)
     ft.similarity(_wide(), np.take(_wide().nodes, _wide().edges[:999]), method="learned", far=True)
+    ft.evaluate_links(_sparse(), ["common_neighbors", "adamic_adar"], trials=1, seed=0, baseline=None)
     ft.forecast_links(_events(), 5)
     ft.predict_triangles(_groups(), 5)
 
@@ -120,7 +121,7 @@ def diffuse() -> None:
             ft.seeded_diffusion(g, g.nodes[:seeds], p=p, steps=2, balance=False)
     g = ft.datasets.karate()
     ft.seeded_diffusion(g, g.nodes, epsilon=1e-4)
-    ft.evaluate_links(g, trials=1, seed=0)
+    ft.evaluate_links(g, ["second_order", "pagerank"], trials=1, seed=0)
 
 
 def count() -> None:
@@ -145,10 +146,10 @@ def count_in_groups() -> None:
     ft.read_graph("groups.fasttri")
 
 
-def _events(tick: float = 1) -> object:
+def _events() -> object:
     import pandas as pd
 
-    return pd.DataFrame(_pairs(100, 1500), columns=["source", "target"]).assign(time=tick * np.arange(1500))
+    return pd.DataFrame(_pairs(100, 1500), columns=["source", "target"]).assign(time=np.arange(1500))
 
 
 def count_kinds() -> None:
@@ -158,10 +159,10 @@ def count_kinds() -> None:
         ft.triad_census(arcs, by_node=by_node)
         ft.signed_triangles(signed, by_node=by_node)
         ft.temporal_triangles(_events(), 100, by_node=by_node)
-    ft.temporal_triangles(_events(0.5), 100)
     for g in (_sparse(), arcs, signed, _groups()):
         ft.count_triangles(ft.rewire(g, seed=0))
-    ft.rewire(arcs, null="mutual", seed=0)
+    for g in (arcs, _groups()):
+        ft.rewire(g, null="degrees", seed=0)
 
 
 def read() -> None:

@@ -50,6 +50,8 @@ def build(table: EdgeTable, options: Options) -> tuple[GraphData, bool]:
     table = without_gaps(table, options)
     if options.sign is not None:
         table = with_signs_apart(table, options)
+    elif options.unsigned and isinstance(table.weights, np.ndarray):
+        table = replace(table, weights=np.abs(table.weights))
     one_kind = table.direction if isinstance(table.direction, int) else None
     directed = options.directed and one_kind != EDGE
     found: dict[str, Any] = {}
@@ -121,6 +123,8 @@ def rebuild(data: GraphData, options: Options) -> GraphData:
         )
     if options.sign is not None and not (options.sign is True and data.signs is not None):
         data = replace(data, signs=_signs_in(data, options))
+    if options.unsigned:
+        data = replace(data, signs=None, report=replace(data.report, sign=None))
     if isinstance(options.keep, tuple):
         check_kept((list(data.node_columns), list(data.edge_columns)), options)
         data = replace(

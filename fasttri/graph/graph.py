@@ -15,7 +15,7 @@ from fasttri._util.arrays import Array, frozen
 from fasttri.graph.building import built, read, rebuild
 from fasttri.graph.given_values import edge_column, node_column, table_columns, updated
 from fasttri.graph.makeup import Internals
-from fasttri.graph.subgraphs import induced, node_mask, part_of
+from fasttri.graph.subgraphs import induced, node_mask, part_of, restricted
 from fasttri.io.groups import with_membership_columns
 from fasttri.io.labels import given_nodes
 from fasttri.io.matrices import node_labels
@@ -44,9 +44,10 @@ class Graph:
     keep : True or list of str, optional
         The input's other attributes or columns, or those named, for ``node_data`` and ``edge_data``. An edge
         whose rows disagree gets a missing value. A ``Graph`` keeps all of its own by default.
-    sign : True, str or int, optional
+    sign : bool, str or int, optional
         The attribute or column that gives ``signs``. True takes one called "sign", or else the weights. An
-        edge has the sign of the sum of its rows, and each row's weight is taken by its size.
+        edge has the sign of the sum of its rows, and each row's weight is taken by its size. False treats
+        all ties alike: there are no signs, and weights are again taken by their size.
     drop_missing : bool
         Whether to drop and count the rows or cells that lack a weight, in place of refusing them.
     mirrored : bool, optional
@@ -381,6 +382,20 @@ class Graph:
             return self
         return self._internals.remember("simple", lambda: self._twin(self._data.simple()))
 
+    def positive(self) -> Graph:
+        """The edges or arcs whose sign is positive, with all that they carry. All nodes stay.
+
+        Examples
+        --------
+        >>> import fasttri as ft
+        >>> ft.Graph.from_edges([(1, 2, 1), (2, 3, -1)], sign=True).positive()
+        <Graph: 3 nodes, 1 edges, signed>
+        """
+        data = self._data
+        if data.signs is None or (data.signs > 0).all():
+            return self
+        return Graph(restricted(data, np.ones(self.n_nodes, bool), (data.signs > 0)[data.entry_edges()]))
+
     def largest_component(self) -> Graph:
         """The connected component with most nodes; of several, the first with most edges.
 
@@ -450,10 +465,10 @@ class Graph:
         Parameters
         ----------
         path : path
-            The usual extension is ``.fasttri``. That of another format gets a warning: see ``write_graph``.
+            The usual extension is ``.fasttri``. That of another format is refused: see ``write_graph``.
         """
+        io.refuse_foreign_extension(path)
         io.save_graph(self._data, path)
-        io.warn_of_foreign_extension(path)
 
     def __getstate__(self) -> io.GraphData:
         return self._data

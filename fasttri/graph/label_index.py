@@ -59,8 +59,9 @@ class LabelIndex:
         if (labelled := labels_and_values(values)) is None:
             vector = checks.nonnegative(name, values, len(self.labels))
         else:
-            vector = np.zeros(len(self.labels))
-            vector[self.distinct_positions(name, labelled[0])] = checks.nonnegative(name, labelled[1])
+            # A result's unsolved nodes count as 0, as do those that a mapping leaves out.
+            vector, given = np.zeros(len(self.labels)), values.scores if is_result(values) else labelled[1]
+            vector[self.distinct_positions(name, labelled[0])] = checks.nonnegative(name, given)
         if len(vector) and not vector.any():
             raise ValueError(f"{name} must have a positive entry")
         return vector
@@ -94,9 +95,14 @@ def labels_and_values(values: Any) -> tuple[Array, Any] | None:
         return np.fromiter(values, object, len(values)), list(values.values())
     if hasattr(values, "index") and hasattr(values, "to_numpy") and values.ndim == 1:
         return labels_of_axis(values.index), values.to_numpy()
-    if hasattr(values, "nodes") and hasattr(values, "scores"):
-        return values.nodes, values.scores
+    if is_result(values):
+        return values.nodes, values._shown_scores
     return None
+
+
+def is_result(values: Any) -> bool:
+    """Whether it is a ``CentralityResult``, which this layer cannot import."""
+    return hasattr(type(values), "_shown_scores")
 
 
 def labels_of_axis(axis: Any) -> Array:

@@ -109,6 +109,8 @@ def times_of(table: EdgeTable, how: TimeOptions, drop_missing: bool) -> tuple[Ed
     if column.dtype.kind == "M":
         times = _ticks(_in_zone(pd.DatetimeIndex(column), how.zone, doubts))
     elif is_plain:
+        if column.dtype.kind == "f" and column.dtype.itemsize < 8 and (column % 1).any():
+            column = column.astype(str)  # as they print, since 0.1 in single precision is no double's 0.1
         values = column.to_numpy(np.int64 if column.dtype.kind == "i" else np.float64)
         if not (finite := np.isfinite(values)).all():
             raise table.fault(int(finite.argmin()), "time", "is no finite number", "mend or drop that row")

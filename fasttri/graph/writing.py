@@ -11,7 +11,8 @@ from fasttri import io
 from fasttri._util.arrays import Array
 from fasttri.graph.given_values import check_listed
 from fasttri.graph.graph import as_graph, internals
-from fasttri.graph.label_index import LabelIndex, labels_and_values
+from fasttri.graph.label_index import LabelIndex, is_result, labels_and_values
+from fasttri.io.atomic import refuse_overwriting
 
 
 def write_graph(g: Any, path: str | os.PathLike[str], **node_values: Any) -> None:
@@ -54,6 +55,8 @@ def write_graph(g: Any, path: str | os.PathLike[str], **node_values: Any) -> Non
     <Graph: 34 nodes, 78 edges>
     """
     io.check_graph_path(path)
+    if isinstance(g, str | os.PathLike):
+        refuse_overwriting(path, g, "the graph itself")
     g = as_graph(g)
     columns = {name: _in_node_order(internals(g).index, name, values) for name, values in node_values.items()}
     io.export_graph(internals(g).data, path, columns)
@@ -77,6 +80,9 @@ def _in_node_order(index: LabelIndex, name: str, values: Any) -> Array:
     if np.count_nonzero(known) >= n:
         labels, column = labels[known], column[known]
     positions = index.distinct_positions(name, labels)
+    if is_result(values):  # its NaN is a gap, where a user's own may be a value
+        solved = ~np.isnan(column)
+        positions, column = positions[solved], column[solved]
     ordered = np.empty(n, column.dtype) if len(positions) == n else np.full(n, None)
     ordered[positions] = column
     return ordered

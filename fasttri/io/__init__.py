@@ -4,9 +4,9 @@ from fasttri.io.edge_table import EdgeTable
 from fasttri.io.export import (
     check_graph_path,
     export_graph,
+    refuse_foreign_extension,
     to_igraph,
     to_networkx,
-    warn_of_foreign_extension,
 )
 from fasttri.io.files import reading
 from fasttri.io.format_table import FORMATS
@@ -29,9 +29,9 @@ __all__ = [
     "from_groups",
     "from_object",
     "reading",
+    "refuse_foreign_extension",
     "save_graph",
     "to_igraph",
     "to_networkx",
-    "warn_of_foreign_extension",
     "write_table",
 ]

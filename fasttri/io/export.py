@@ -44,13 +44,12 @@ def check_graph_path(path: str | os.PathLike[str]) -> str:
     return extension
 
 
-def warn_of_foreign_extension(path: str | os.PathLike[str]) -> None:
-    """Warn if the name of a saved graph promises another format."""
+def refuse_foreign_extension(path: str | os.PathLike[str]) -> None:
+    """Refuse a name for a saved graph that promises another format, as it may well be the input's."""
     if (extension := PurePath(path).suffix.lower()) in _FOREIGN_EXTENSIONS:
-        warn(
-            f"save writes fasttri's own binary format, not {extension}; name the file .fasttri, "
-            "or use write_graph(g, path) for GEXF, GraphML or an edge table",
-            UserWarning,
+        raise ValueError(
+            f"cannot write {path}: save writes fasttri's own binary format, not {extension}; name the file "
+            ".fasttri, or use write_graph(g, path) for GEXF, GraphML or an edge table"
         )
 
 

@@ -51,9 +51,13 @@ class Options:
     mirrored: bool | None = None
     split: str | None = None
     clock: tuple[Any, ...] = ()
+    #: Whether all ties are to be treated alike, which ``sign=False`` asks for.
+    unsigned: bool = False
 
     def __post_init__(self) -> None:
         fields = self.__dict__
+        if isinstance(self.sign, bool | np.bool_) and not self.sign:
+            fields["sign"], fields["unsigned"] = None, True
         for name, check in _CHECKS.items():
             if fields[name] is not getattr(Options, name):
                 fields[name] = check(name, fields[name])
@@ -113,9 +117,9 @@ def _weight(name: str, weight: Any) -> Any:
 
 def _sign(name: str, sign: Any) -> Any:
     if isinstance(sign, bool | np.bool_):
-        return bool(sign) or None
+        return True
     if not isinstance(sign, str | numbers.Integral):
-        raise TypeError(f"{name} must be True, a name or a position, not {sign!r:.60}")
+        raise TypeError(f"{name} must be True, False, a name or a position, not {sign!r:.60}")
     return sign
 
 

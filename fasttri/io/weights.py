@@ -185,6 +185,8 @@ def check_weights(table: EdgeTable) -> Array:
     cure = "write a finite number, at least 0 (0 is no edge), or leave out weight="
     if problem != "infinite":
         cure += (
-            ". To skip gaps, give drop_missing=True" if problem else ". For a signed graph, give sign=True"
+            ". To skip gaps, give drop_missing=True"
+            if problem
+            else ". For a signed graph, give sign=True, or sign=False to take their sizes"
         )
     raise table.fault(row, "weight", f"is {problem or f'negative ({weights[row]:g})'}", cure)

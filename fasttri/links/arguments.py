@@ -9,6 +9,7 @@ import numpy as np
 
 from fasttri._util.arrays import Array
 from fasttri.graph import Graph, as_graph, internals
+from fasttri.graph.label_index import labels_and_values
 from fasttri.measures.arcs import refuse_direction
 
 
@@ -20,6 +21,27 @@ def undirected(g: Any, purpose: str = "link prediction") -> Graph:
 
 def node_positions(name: str, labels: Any, g: Graph) -> Array:
     return internals(g).index.positions(name, labels if is_sequence(labels) else [labels])
+
+
+def seed_shares(seeds: Any, g: Graph) -> Array | None:
+    """Each node's share, if the seeds come with numbers. The shares sum to 1."""
+    if (labelled := labels_and_values(seeds)) is None:
+        return None
+    index = internals(g).index
+    is_column = getattr(seeds, "name", None) is not None and seeds.index.name is None
+    if (
+        is_column
+        and seeds.index.dtype.kind == "i"
+        and seeds.dtype.kind != "f"
+        and (index.find(labelled[1]) >= 0).all()
+    ):
+        raise ValueError(
+            "seeds is a Series that may be a column of labels, or shares by label. Pass seeds.tolist() for a "
+            "diffusion from each label, or seeds.to_dict() for one diffusion in those shares"
+        )
+    shares = index.per_node("seeds", seeds)
+    shares /= shares.max(initial=0)  # so that the sum cannot overflow
+    return shares / shares.sum()
 
 
 def pair_positions(pairs: Any, g: Graph) -> tuple[Array, Array]:

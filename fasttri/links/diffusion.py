@@ -21,7 +21,7 @@ from fasttri.links.scorer import Entries
 from fasttri.links.settings import Settings
 from fasttri.model.equation import Equation
 from fasttri.model.problem import Problem, Terms
-from fasttri.model.terms import Part
+from fasttri.model.terms import Part, Term
 
 _PLAIN_STEPS = 1000
 _JOBS_PER_TASK = 8
@@ -50,10 +50,15 @@ class Diffusion:
 
     @cached_property
     def layout(self) -> Layout:
+        return Layout(self._labels)
+
+    @cached_property
+    def _labels(self) -> Array:
+        """Each node's component."""
         settings = self._settings
         if settings.alpha > 0 and isinstance(settings.matrix, str) and isinstance(settings.tensor, str):
-            return Layout(internals(self.graph).pattern.components)  # spares a cluster's client the triangles
-        return Layout(self._problem.components(Terms.at(settings.alpha)).labels)
+            return internals(self.graph).pattern.components  # spares a cluster's client the triangles
+        return self._problem.components(Terms.at(settings.alpha)).labels
 
     def rows(self, seeds: Array, client: Any) -> Iterator[Entries]:
         """The vector of each distinct seed, on its component."""
@@ -79,39 +84,58 @@ class Diffusion:
     def each(self, jobs: list[Job]) -> Iterator[Array]:
         return map(self._vectors, jobs)
 
+    def from_shares(self, shares: Array) -> Array:
+        """The one vector that returns to several seeds, in shares that sum to 1, on their components."""
+        labels, settings = self._labels, self._settings
+        part = Part(np.flatnonzero(np.isin(labels, labels[shares > 0])), len(shares))
+        offsets, own = np.array([0, len(part.nodes)]), part.take(shares)
+        iteration = Iteration(self._terms(part), offsets, settings.p, settings.damping, own)
+        vectors, unsettled = self._limits(iteration, np.array([[own.argmax()]]))
+        if (unsettled >= 0).any():
+            vectors[:, 0] = self._finish(iteration, part.nodes, int(own.argmax()), vectors[:, 0].copy())
+        y = np.zeros(len(shares))
+        y[part.nodes] = vectors[:, 0]
+        return y
+
     def _vectors(self, job: Job) -> Array:
         """A job's vectors, as columns over its group's nodes."""
-        settings, (part, offsets) = self._settings, self.layout.part(job.group)
-        iteration = self._iteration(part, offsets)
+        part, offsets = self.layout.part(job.group)
+        vectors, unsettled = self._limits(self._iteration(part, offsets), job.seeds)
+        for row, lane in np.argwhere(unsettled >= 0):
+            span, seed = slice(offsets[row], offsets[row + 1]), unsettled[row, lane] - offsets[row]
+            nodes = part.nodes[span]
+            alone = self._iteration(Part(nodes, self.graph.n_nodes), np.array([0, len(nodes)]))
+            vectors[span, lane] = self._finish(alone, nodes, seed, vectors[span, lane].copy())
+        return vectors
+
+    def _limits(self, iteration: Iteration, seeds: Array) -> tuple[Array, Array]:
+        """The vectors after plain steps, and the seeds that those have not settled."""
+        settings = self._settings
         if settings.steps is not None:
-            vectors, unsettled = iteration.take_steps(job.seeds, settings.steps), job.seeds[:0]
+            vectors, unsettled = iteration.take_steps(seeds, settings.steps), seeds[:0]
         else:
-            vectors, unsettled = iteration.converge(
-                job.seeds, settings.tol, min(self._max_iter, _PLAIN_STEPS)
-            )
+            vectors, unsettled = iteration.converge(seeds, settings.tol, min(self._max_iter, _PLAIN_STEPS))
         if not np.isfinite(vectors).all():
             raise ValueError(
                 "the entries of matrix or tensor are so large that sums overflow; scale them down"
             )
-        for row, lane in np.argwhere(unsettled >= 0):
-            span, seed = slice(offsets[row], offsets[row + 1]), unsettled[row, lane] - offsets[row]
-            vectors[span, lane] = self._finish(part.nodes[span], seed, vectors[span, lane].copy())
-        return vectors
+        return vectors, unsettled
+
+    def _terms(self, part: Part) -> list[tuple[Term, Array | float]]:
+        settings = self._settings
+        return Equation(self._problem, settings.alpha, settings.p, settings.balance).weighted_terms(part)
 
     def _iteration(self, part: Part, offsets: Array) -> Iteration:
         key, settings = (int(part.nodes[0]), len(part.nodes)), self._settings
         with self._lock:  # a worker's threads share this object
             if key not in self._iterations:
-                equation = Equation(self._problem, settings.alpha, settings.p, settings.balance)
-                terms = equation.weighted_terms(part)
-                self._iterations[key] = Iteration(terms, offsets, settings.p, settings.damping)
+                self._iterations[key] = Iteration(self._terms(part), offsets, settings.p, settings.damping)
             return self._iterations[key]
 
-    def _finish(self, component: Array, seed: int, y: Array) -> Array:
+    def _finish(self, iteration: Iteration, component: Array, seed: int, y: Array) -> Array:
         """Hand a seed that plain steps have not settled to the eigenvector solver."""
         settings, g = self._settings, self.graph
         if self._max_iter > _PLAIN_STEPS:
-            iteration = self._iteration(Part(component, g.n_nodes), np.array([0, len(component)]))
             limit = iteration.solve(seed, y, settings.tol, self._max_iter - _PLAIN_STEPS)
             if limit is not None:
                 return limit

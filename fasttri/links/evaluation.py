@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from fasttri._util import checks
 from fasttri._util.progress import Progress
 from fasttri._util.seeds import generator
+from fasttri.graph import Graph
 from fasttri.links.arguments import undirected
 from fasttri.links.methods import METHODS, make_scorer
 from fasttri.links.metrics import Trial
@@ -21,13 +22,16 @@ from fasttri.links.symmetric import ExactScorer
 if TYPE_CHECKING:
     import pandas as pd
 
-DEFAULT_METHODS: dict[str, dict[str, Any]] = {
+_DEFAULT_METHODS: dict[str, dict[str, Any]] = {
     "second_order": {"method": "second_order"},
     "pagerank": {"method": "pagerank"},
     "pagerank_0.85": {"method": "pagerank", "damping": 0.85},
-    **{name: {"method": name} for name in NEIGHBOR_WEIGHTS},
+    **{name: {"method": name} for name in (*NEIGHBOR_WEIGHTS, "learned")},
 }
-ALL_METHODS = DEFAULT_METHODS | {name: {"method": name} for name in METHODS}
+#: An exact diffusion from every node costs nodes × edges. Above this, the usual methods take the local form.
+_MOST_EXACT_WORK = 50_000_000
+#: That costs nodes / epsilon, so only a graph of up to this many nodes gets the finer epsilon.
+_MOST_FINE_NODES, _FINE, _COARSE = 10_000, 1e-5, 1e-4
 _AUC_SAMPLE = 200_000
 _COLUMNS = ["method", "trial", "hits", "precision", "auc", "ratio", "auc_sample"]
 
@@ -56,9 +60,9 @@ def evaluate_links(
     g : Graph, anything ``Graph()`` takes, or a path
     methods : list, mapping or "all", optional
         Names of methods, or a mapping from your labels to options of ``similarity`` that include
-        ``method``. The default is the two diffusions, PageRank with a damping of 0.85, and the four
-        neighbour counts. "all" adds "preferential_attachment" and "learned". For far pairs, pass
-        ``{"far": {"method": "learned", "far": True}}``.
+        ``method``. The default is "learned", the two diffusions, PageRank with a damping of 0.85, and the
+        four neighbour counts. "all" adds "preferential_attachment". In both, the diffusions are local if
+        nodes × edges exceeds 50 million: ``epsilon`` is 1e-5, or above 10,000 nodes 1e-4.
     trials : int
     fraction : float
         The share of the edges to hold out.
@@ -101,7 +105,7 @@ def evaluate_links(
     later = None if test is None else later_edges(g, test)
     trials, count = (trials, held_out_count(g, fraction)) if later is None else (1, len(later.new))
     shared = {"progress": None if progress else progress, "memory_limit": memory_limit, "client": client}
-    options = {label: {**shared, **given} for label, given in _labelled(methods).items()}
+    options = {label: {**shared, **given} for label, given in _labelled(g, methods).items()}
     # Making each scorer now also spares a bad option the wait for its turn.
     n_exact = sum(isinstance(make_scorer(g, **given), ExactScorer) for given in options.values())
     # The default baseline may be absent, as not everyone wants a ratio.
@@ -142,12 +146,21 @@ def _measure(scorer: Scorer, trial: Trial, auc_sample: int | None) -> tuple[floa
     return *trial.sampled(scorer, auc_sample or _AUC_SAMPLE), auc_sample or _AUC_SAMPLE
 
 
-def _labelled(methods: Any) -> dict[Any, Mapping[str, Any]]:
+def usual_methods(g: Graph, everything: bool) -> dict[str, dict[str, Any]]:
+    """The default methods, or all, each with the options that suit a graph of this size."""
+    methods = _DEFAULT_METHODS | {name: {"method": name} for name in METHODS if everything}
+    epsilon = _FINE if g.n_nodes <= _MOST_FINE_NODES else _COARSE
+    local = {"epsilon": epsilon} if g.n_nodes * g.n_edges > _MOST_EXACT_WORK else {}
+    return {
+        label: given | (local if "epsilon" in METHODS[given["method"]] else {})
+        for label, given in methods.items()
+    }
+
+
+def _labelled(g: Graph, methods: Any) -> dict[Any, Mapping[str, Any]]:
     allowed = "methods must be 'all', a list of names, or map each label to options that include 'method'"
-    if methods is None:
-        methods = DEFAULT_METHODS
-    elif isinstance(methods, str) and methods == "all":
-        methods = ALL_METHODS
+    if methods is None or (isinstance(methods, str) and methods == "all"):
+        methods = usual_methods(g, everything=methods is not None)
     elif not isinstance(methods, Mapping):
         if not isinstance(methods, Iterable):
             raise TypeError(f"{allowed}, not {methods!r}")

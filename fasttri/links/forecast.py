@@ -6,10 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 from fasttri._util import checks
 from fasttri.errors import InputWarning, warn
+from fasttri.graph import Graph
+from fasttri.graph.building import build
 from fasttri.graph.events import read_events
 from fasttri.links.learned.forecaster import FEWEST_LINKS, Forecaster
 from fasttri.links.learned.history import History
 from fasttri.links.prediction import best_links
+from fasttri.measures.signs import refuse_hostile_ties
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,14 +32,14 @@ def forecast_links(
     """Find the k pairs most likely to meet next, among the nodes of a log that have not met yet.
 
     It adds who was active lately to the "learned" method, and is fitted to the log's own past. Only the order
-    of the times counts. Each event counts once, whatever its weight, sign or direction.
+    of the times counts. Each event counts once, whatever its weight or direction.
 
     Parameters
     ----------
     events : path or data frame
         A table with a pair and its time in each row, or a group, one of its members and its time.
     k : int
-        If there are fewer non-edges, all are returned.
+        The most to return.
     time : str or int, optional
         The column of times, as in ``snapshots``.
     group, member : str or int, optional
@@ -70,6 +73,8 @@ def forecast_links(
     log = read_events(events, time=time, group=group, member=member, **graph_options)
     if doubt := log.table.report.doubt:
         warn(doubt, InputWarning)
+    if log.options.sign is not None:
+        refuse_hostile_ties(Graph(build(log.table, log.options)[0]), "a forecast")
     history = History.of(log)
     del log
     forecaster = Forecaster(history, progress, seed)

@@ -24,40 +24,47 @@ def _strict(tol: float) -> float:
 
 
 class _Restart(Term):
-    """The term that sends all of a vector's mass to the seed. With it, the step is homogeneous."""
+    """The term that sends all of a vector's mass to the seeds. With it, the step is homogeneous."""
 
     row_factors: Array | float = 1.0
 
-    def __init__(self, seed: int, size: int) -> None:
-        self._seed, self._size = seed, size
+    def __init__(self, shares: Array) -> None:
+        self._shares = shares
 
     def add_image(self, x: Array, p: float, scale: Array, out: Array) -> None:
-        out[self._seed] += scale[self._seed] * x.sum()
+        out += scale * self._shares * x.sum()
 
     def listing(self) -> Listing:
-        outer = (np.arange(self._size) == self._seed) * 1.0, np.ones(self._size)
-        return Listing(np.empty((3, 0), np.int64), np.empty(0), outer)
+        return Listing(np.empty((3, 0), np.int64), np.empty(0), (self._shares, np.ones(len(self._shares))))
 
     def add_jacobian(self, x: Array, p: float, scale: Array, jacobian: Jacobian) -> None:
-        jacobian.outer_products.append((scale * (np.arange(len(x)) == self._seed), x))
+        jacobian.outer_products.append((scale * self._shares, x))
 
 
 class Iteration:
-    """Vectors are the columns of an array, and ``seeds`` is as in a ``Job``."""
+    """Vectors are the columns of an array, and ``seeds`` is as in a ``Job``.
+
+    With ``shares``, there is one vector, whose mass returns to the nodes in those shares and not to a seed.
+    """
 
     def __init__(
-        self, terms: list[tuple[Term, Array | float]], offsets: Array, p: float, damping: float
+        self,
+        terms: list[tuple[Term, Array | float]],
+        offsets: Array,
+        p: float,
+        damping: float,
+        shares: Array | None = None,
     ) -> None:
         self._terms = [(term, damping * weight) for term, weight in terms]
         self._offsets, self._p, self._restart = offsets, p, 1 - damping
-        self._size = int(offsets[-1])
+        self._size, self._shares = int(offsets[-1]), shares
 
     def take_steps(self, seeds: Array, steps: int) -> Array:
         """The vectors after this many steps from zero."""
         y, changes = self._zeros(seeds.shape[1]), np.zeros(seeds.shape)
         for step in range(steps):
             image = self._image(y) if step else np.zeros(y.shape)
-            diffuse.advance(image, self._offsets, seeds, self._restart, 0.0, y, changes)
+            self._advance(image, seeds, 0.0, y, changes)
         return y
 
     def converge(self, seeds: Array, tol: float, max_iter: int) -> tuple[Array, Array]:
@@ -73,7 +80,7 @@ class Iteration:
         changes, before = np.ones((2, *seeds.shape))
         for _ in range(max_iter):
             changes, before = before, changes
-            diffuse.advance(self._image(y), self._offsets, moving, self._restart, FLOOR, y, changes)
+            self._advance(self._image(y), moving, FLOOR, y, changes)
             if changes.flat[changes.argmin()] <= tol:  # quicker than min on a few numbers
                 # The steps still to come add up to about change / (1 - rate).
                 rates = changes / np.maximum(before, FLOOR)
@@ -86,15 +93,21 @@ class Iteration:
 
     def solve(self, seed: int, start: Array, tol: float, max_iter: int) -> Array | None:
         """One slow seed's limit on a lone component, as an eigenvector, or None if that fails too."""
-        operator = Mixture(
-            [*self._terms, (_Restart(seed, len(start)), self._restart)], self._p, self._offsets
-        )
+        shares = (np.arange(len(start)) == seed) * 1.0 if self._shares is None else self._shares
+        operator = Mixture([*self._terms, (_Restart(shares), self._restart)], self._p, self._offsets)
         # The solver bounds the residual, which a slow rate magnifies in the vector.
         run = perron([(operator, start)], _strict(tol), max_iter=max_iter)
         if not run.converged:
             return None
         y = run.iterates[0].x / run.iterates[0].x.sum()
         return np.where(y > NEGLIGIBLE, y, 0.0)
+
+    def _advance(self, image: Array, seeds: Array, floor: float, y: Array, changes: Array) -> None:
+        to_seed = self._restart
+        if self._shares is not None:
+            image[:, 0] += self._restart * self._shares
+            to_seed = 0.0
+        diffuse.advance(image, self._offsets, seeds, to_seed, floor, y, changes)
 
     def _zeros(self, lanes: int) -> Array:
         return aligned(np.zeros, (self._size, lanes), np.float64)

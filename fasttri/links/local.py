@@ -93,7 +93,7 @@ class LocalDiffusion:
             *(seeds, nodes, masses, sizes, outcomes),
             plan.scratch(g.n_nodes, np.uint32),
             plan.scratch(slots, np.uint32, rows=2),
-            np.empty((plan.workers, 4, slots)),
+            np.empty((plan.workers, 5, slots)),
             np.empty((plan.workers, 4, _LISTED_PER_NODE * room), np.uint32),
             np.empty((plan.workers, 2, _LISTED_PER_NODE * room)),
         )
@@ -109,8 +109,8 @@ class LocalDiffusion:
         return found, seeds[cramped]
 
     @cached_property
-    def _operator(self) -> tuple[Array, Array, Array, Array]:
-        """The kernel's weights, cube roots, senders and receivers. The graph keeps the latest."""
+    def _operator(self) -> tuple[Array, ...]:
+        """The kernel's weights, cube roots, senders, outflows and receivers. The graph keeps the latest."""
         g, settings = self.graph, self._settings
         key = settings.alpha, settings.p, settings.damping, settings.tensor, settings.matrix, settings.balance
         latest: list[Any] = internals(g).remember("local diffusion", lambda: [None])
@@ -119,7 +119,7 @@ class LocalDiffusion:
             kept = latest[0] = key, self._build_operator()
         return kept[1]
 
-    def _build_operator(self) -> tuple[Array, Array, Array, Array]:
+    def _build_operator(self) -> tuple[Array, ...]:
         g, settings = self.graph, self._settings
         problem = Problem(
             g, settings.tensor, settings.matrix, memory_limit=self._limit, progress=self._progress
@@ -132,4 +132,7 @@ class LocalDiffusion:
         if problem.matrix.column_factors is not None:
             senders *= problem.matrix.column_factors
         weights = scaled_weights(g).values.copy()
-        return weights, np.cbrt(weights), senders, receivers[0] if receivers else np.empty(0)
+        strengths = np.bincount(internals(g).pattern.indices, weights if g.is_weighted else None, g.n_nodes)
+        # Below a damping of 1/2 the restart outweighs any trap, so what is withheld can simply be dropped.
+        outflows = senders * strengths if settings.damping >= 0.5 else np.zeros(g.n_nodes)
+        return weights, np.cbrt(weights), senders, outflows, receivers[0] if receivers else np.empty(0)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+from collections.abc import Collection
 from typing import Any
 
 from fasttri._util import checks
@@ -17,6 +18,7 @@ from fasttri.links.neighbors import NEIGHBOR_WEIGHTS, SharedNeighbors
 from fasttri.links.scorer import Scorer
 from fasttri.links.settings import Settings
 from fasttri.links.symmetric import ExactScorer, LocalScorer
+from fasttri.measures.signs import refuse_hostile_ties
 
 #: Each method's options, besides ``progress``, ``memory_limit`` and ``client``.
 METHODS: dict[str, tuple[str, ...]] = {
@@ -28,10 +30,15 @@ METHODS: dict[str, tuple[str, ...]] = {
 }
 
 
+def default_method(options: Collection[str]) -> str:
+    """The diffusion if one of its options is given, and otherwise the learned method."""
+    return "second_order" if any(name in options for name in METHODS["second_order"]) else "learned"
+
+
 def make_scorer(
     g: Graph,
     /,
-    method: str,
+    method: str | None,
     *,
     progress: bool | None = None,
     memory_limit: float | str | None = None,
@@ -39,6 +46,9 @@ def make_scorer(
     **options: Any,
 ) -> Scorer:
     """Check the options, and do no heavy work yet."""
+    refuse_hostile_ties(g, "link prediction")
+    if method is None:
+        method = default_method(options)
     allowed = METHODS[checks.choice("method", method, METHODS)]
     for name in options:
         if name not in allowed:

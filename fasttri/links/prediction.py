@@ -9,10 +9,12 @@ import numpy as np
 from fasttri._util import checks
 from fasttri._util.arrays import Array
 from fasttri._util.memory import require_room
-from fasttri.links.arguments import node_positions, pair_positions, undirected
+from fasttri.links.arguments import node_positions, pair_positions, seed_shares, undirected
 from fasttri.links.methods import make_scorer
 from fasttri.links.ranking import best_for_each, best_non_edges
 from fasttri.links.scorer import Entries, Scorer
+from fasttri.links.symmetric import ExactScorer
+from fasttri.measures.tables import node_axis
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,7 +41,7 @@ def seeded_diffusion(
     progress: bool | None = None,
     memory_limit: float | str | None = None,
     client: Any = None,
-) -> Array:
+) -> Array | pd.Series:
     """Spread a unit of mass from each seed, along edges and through triangles.
 
     Iterates ``y ← normalise(c F(y) + (1 − c) e_seed)`` in the 1-norm on the seed's component, where
@@ -49,7 +51,9 @@ def seeded_diffusion(
     Parameters
     ----------
     g : Graph, anything ``Graph()`` takes, or a path
-    seeds : sequence of labels
+    seeds : sequence of labels; or a mapping or Series from labels to shares
+        A sequence gives a diffusion from each seed. Shares give one diffusion, which returns to all of the
+        seeds in those proportions. That one is exact whatever ``epsilon`` is.
     alpha : float
         From 0, triangles only, to 1, edges only.
     p : float
@@ -72,7 +76,7 @@ def seeded_diffusion(
         It is approximate, and its cost depends on the seed's surroundings alone; try 1e-6. It needs named,
         balanced terms, α > 0, and a damping below 1 / (2 − α). ``tol`` then bounds the mass moved in a step.
     scale : {None, "degree"}
-        Multiply each row by its seed's degree.
+        Multiply each row by its seed's degree; for shares, by the seeds' mean degree.
     progress : bool, optional
         By default a bar appears after two seconds, on a terminal or in a notebook.
     memory_limit : int or str, optional
@@ -82,7 +86,7 @@ def seeded_diffusion(
 
     Returns
     -------
-    (len(seeds), n) array
+    (len(seeds), n) array; or for shares, a Series by label
         A row for each seed, which sums to 1 unless scaled. The columns are in the order of ``g.nodes``.
 
     Raises
@@ -101,8 +105,11 @@ def seeded_diffusion(
     >>> y = ft.seeded_diffusion(ft.datasets.karate(), [1, 34])
     >>> y.shape, y.sum(axis=1), y.argmax(axis=1)
     ((2, 34), array([1., 1.]), array([ 0, 33]))
+    >>> ft.seeded_diffusion(ft.datasets.karate(), {1: 1, 34: 9})[[1, 34]].round(2).to_dict()
+    {1: 0.07, 34: 0.57}
     """
     g = undirected(g)
+    shares = seed_shares(seeds, g)
     scorer = make_scorer(
         g,
         "second_order",
@@ -115,12 +122,17 @@ def seeded_diffusion(
         steps=steps,
         tol=tol,
         max_iter=max_iter,
-        epsilon=epsilon,
+        epsilon=epsilon if shares is None else None,
         scale=scale,
         progress=progress,
         memory_limit=memory_limit,
         client=client,
     )
+    if shares is not None:
+        import pandas as pd
+
+        assert isinstance(scorer, ExactScorer)
+        return pd.Series(scorer.from_shares(shares), node_axis(g), name="score")
     seeds = node_positions("seeds", seeds, g)
     require_room(
         8 * len(seeds) * g.n_nodes,
@@ -136,7 +148,7 @@ def seeded_diffusion(
     return vectors
 
 
-def similarity(g: Any, pairs: Any = None, *, method: str = "second_order", **options: Any) -> Array:
+def similarity(g: Any, pairs: Any = None, *, method: str | None = None, **options: Any) -> Array:
     """Score pairs of nodes. For a diffusion y, the score of i and j is ``y^(i)_j + y^(j)_i``.
 
     Parameters
@@ -144,16 +156,16 @@ def similarity(g: Any, pairs: Any = None, *, method: str = "second_order", **opt
     g : Graph, anything ``Graph()`` takes, or a path
     pairs : label pairs, (m, 2) array, or data frame, optional
         A frame has two columns, or columns named source and target. The default is every pair.
-    method : str
-        "learned" is usually the most precise: it estimates the odds that a pair is an edge from the graph's
-        other edges. The diffusions are "second_order" and "pagerank", and they alone use weights. The
-        baselines are "common_neighbors", "jaccard", "adamic_adar", "resource_allocation" and
-        "preferential_attachment".
+    method : str, optional
+        The default is "learned", which estimates the odds that a pair is an edge from the graph's other
+        edges; or "second_order" if one of its options is given. The diffusions are "second_order" and
+        "pagerank", and they alone use weights. The baselines are "common_neighbors", "jaccard",
+        "adamic_adar", "resource_allocation" and "preferential_attachment".
     **options
         Every method takes ``progress``, ``memory_limit`` and ``client``. "second_order" takes all the options
         of ``seeded_diffusion``, and "pagerank" takes ``damping``, ``steps``, ``tol``, ``max_iter``,
         ``epsilon`` and ``scale``. "learned" takes ``seed=0``, and is fitted once for a ``Graph`` and seed.
-        It scores 0 for pairs more than three steps apart, unless ``far=True``, which gives them odds too.
+        With ``far=False`` it saves time by scoring 0 for pairs more than three steps apart.
 
     Returns
     -------
@@ -185,19 +197,19 @@ def similarity(g: Any, pairs: Any = None, *, method: str = "second_order", **opt
     return matrix
 
 
-def predict_links(g: Any, k: int, *, method: str = "second_order", **options: Any) -> pd.DataFrame:
+def predict_links(g: Any, k: int, *, method: str | None = None, **options: Any) -> pd.DataFrame:
     """Find the k non-edges of highest ``similarity``, without forming the n × n matrix.
 
     The "learned" method gives the best of its candidates: for each node, those on which short random walks
-    most often end. With ``far=True``, far pairs join them if those are fewer than k. Every other method
+    most often end. Far pairs join them if those are fewer than k. Every other method
     gives the exact k best. A diffusion runs from every node, so on a large graph give it an ``epsilon``.
 
     Parameters
     ----------
     g : Graph, anything ``Graph()`` takes, or a path
     k : int
-        If there are fewer non-edges, all are returned.
-    method : str
+        The most to return. A pair that scores 0 is never among them.
+    method : str, optional
     **options
         As for ``similarity``.
 
@@ -220,7 +232,7 @@ def predict_links(g: Any, k: int, *, method: str = "second_order", **options: An
 
 
 def best_links(scorer: Scorer, k: int, labels: Array) -> pd.DataFrame:
-    """The table of a scorer's k best non-edges, or of all if there are fewer."""
+    """The table of a scorer's k best non-edges, as far as they score above 0."""
     g = scorer.graph
     k = min(k, g.n_nodes * (g.n_nodes - 1) // 2 - g.n_edges)
     require_room(_BYTES_PER_LINK * k, f"a table of {k:,} links", "Ask for a smaller k.")
@@ -232,25 +244,25 @@ def suggest_links(
     nodes: Any,
     k: int,
     *,
-    method: str = "second_order",
+    method: str | None = None,
     min_score: float | None = None,
     **options: Any,
 ) -> pd.DataFrame:
     """Find the k best new neighbours for each of some nodes, or of all.
 
-    The "learned" method gives the best of each node's candidates, which with ``far=True`` include far nodes
-    where fewer than k are near. A diffusion runs from these nodes alone,
-    so its score is ``y^(source)_target``, one half of ``similarity``.
+    The "learned" method gives the best of each node's candidates, which include far nodes where fewer than
+    k are near. A diffusion runs from these nodes alone, so its score is ``y^(source)_target``, one half of
+    ``similarity``.
 
     Parameters
     ----------
     g : Graph, anything ``Graph()`` takes, or a path
     nodes : sequence of labels, or None for every node
     k : int
-        A node with fewer non-neighbours gets them all.
-    method : str
+        The most for each node. A pair that scores 0 is never among them.
+    method : str, optional
     min_score : float, optional
-        Leave out the rows that score less, and those that score 0, which only pad a node's list to k.
+        Leave out the rows that score less.
     **options
         As for ``similarity``.
 
@@ -262,7 +274,7 @@ def suggest_links(
     Examples
     --------
     >>> import fasttri as ft
-    >>> ft.suggest_links(ft.datasets.karate(), [17], 3).target.tolist()
+    >>> ft.suggest_links(ft.datasets.karate(), [17], 3, method="second_order").target.tolist()
     [1, 5, 11]
     """
     g = undirected(g)
@@ -275,7 +287,7 @@ def suggest_links(
         require_room(_BYTES_PER_SUGGESTION * links, f"a table of {links:,} links", advice)
     else:
         min_score = checks.real("min_score", min_score, "None or a number")
-    return _table(g.nodes, best_for_each(scorer, seeds if k else seeds[:0], k, min_score))
+    return _table(g.nodes, best_for_each(scorer, seeds if k else seeds[:0], k, min_score or 0.0))
 
 
 def _table(labels: Array, links: Entries) -> pd.DataFrame:

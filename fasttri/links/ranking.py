@@ -24,8 +24,8 @@ def best_with_ties(entries: Entries, k: int) -> Entries:
 
 
 def best_non_edges(scorer: Scorer, k: int) -> Entries:
-    """The k best, where the graph has at least k."""
-    g, edges = scorer.graph, EdgeSet(scorer.graph)
+    """The k best, as far as they score above 0."""
+    edges = EdgeSet(scorer.graph)
     chunks: list[Entries] = []
     held, least = 0, 1
     for entries in scorer.contenders(k) if k else ():
@@ -34,43 +34,27 @@ def best_non_edges(scorer: Scorer, k: int) -> Entries:
         if held > 2 * k:
             chunks, held = [best(Entries.join(chunks), k)], k
             least = levels(chunks[0].scores)[-1]
-    scored = _with_equal_ties(best(Entries.join(chunks), k))
-    chunks, missing = [scored], k - len(scored.scores)
-    if missing:
-        by_source = scored.pick(np.argsort(scored.sources))
-        starts = np.searchsorted(by_source.sources, np.arange(g.n_nodes + 1))
-        for source in range(g.n_nodes):
-            taken = by_source.targets[starts[source] : starts[source + 1]]
-            chunks.append(_unscored(g, source, taken, missing))
-            if not (missing := missing - len(chunks[-1].scores)):
-                break
-    return Entries.join(chunks)
+    return _with_equal_ties(best(Entries.join(chunks), k))
 
 
-def best_for_each(scorer: Scorer, seeds: Array, k: int, min_score: float | None = None) -> Entries:
-    """The k best non-neighbours of each seed in turn, by its own row. A ``min_score`` leaves no padding."""
-    g = scorer.graph
+def best_for_each(scorer: Scorer, seeds: Array, k: int, min_score: float = 0.0) -> Entries:
+    """The k best non-neighbours of each seed in turn, by its own row, as far as they score above 0."""
     distinct, inverse = np.unique(seeds, return_inverse=True)
     firsts, sizes, held = np.zeros(len(distinct), np.int64), np.zeros(len(distinct), np.int64), 0
     targets, scores = [np.empty(0, np.uint32)], [np.empty(0)]
     for entries in scorer.row_contenders(distinct, k):
-        if min_score is not None:
-            entries = entries.pick(levels(entries.scores) >= levels(np.array([max(0.0, min_score)])))
-        sources, counts, picked = _best_in_rows(g, entries, k)
+        if min_score > 0:
+            entries = entries.pick(levels(entries.scores) >= levels(np.array([min_score])))
+        sources, counts, picked = _best_in_rows(scorer.graph, entries, k)
         places = np.searchsorted(distinct, sources)
         firsts[places], sizes[places] = held + offsets_of(counts)[:-1], counts
         targets.append(entries.targets[picked].astype(np.uint32))
-        scores.append(entries.scores[picked])
+        scores.append(_with_equal_ties(entries.pick(picked), by_source=True).scores)
         held += len(picked)
-    found = firsts[inverse], sizes[inverse], np.concatenate(targets), np.concatenate(scores)
-    del targets, scores
-    lengths = np.minimum(g.n_nodes - 1 - g.degree[seeds], k) if min_score is None else found[1]
-    offsets = offsets_of(lengths)
-    links = Entries(np.repeat(seeds, lengths), np.empty(offsets[-1], np.int64), np.empty(offsets[-1]))
-    plan, cuts = balanced(offsets, 5 * offsets[-1])
-    pattern, marks = internals(g).pattern, plan.scratch(g.n_nodes, np.uint8)
-    rows.lay_out(plan, cuts, pattern.indptr, pattern.indices, seeds, *found, offsets, *links[1:], marks)
-    return links
+    places = spans(firsts[inverse], sizes[inverse])
+    return Entries(
+        np.repeat(seeds, sizes[inverse]), np.concatenate(targets)[places], np.concatenate(scores)[places]
+    )
 
 
 def _best_in_rows(g: Graph, entries: Entries, k: int) -> tuple[Array, Array, Array]:
@@ -90,17 +74,9 @@ def _best_in_rows(g: Graph, entries: Entries, k: int) -> tuple[Array, Array, Arr
     return sources, counts, picked[spans(offsets[:-1], counts)]
 
 
-def _with_equal_ties(ranked: Entries) -> Entries:
-    """Give tied entries the score of the first, so that the scores never rise."""
-    negated = -levels(ranked.scores)
-    return ranked._replace(scores=ranked.scores[np.searchsorted(negated, negated)])
-
-
-def _unscored(g: Graph, source: int, taken: Array, count: int) -> Entries:
-    """Up to ``count`` later non-neighbours that are not taken, with a score of 0."""
-    pattern = internals(g).pattern
-    neighbours = pattern.indices[pattern.indptr[source] : pattern.indptr[source + 1]]
-    barred = np.concatenate([neighbours, taken])
-    targets = np.arange(source + 1, min(source + 1 + count + len(barred), g.n_nodes))
-    targets = targets[~np.isin(targets, barred)][:count]
-    return Entries(np.full(len(targets), source), targets, np.zeros(len(targets)))
+def _with_equal_ties(ranked: Entries, by_source: bool = False) -> Entries:
+    """Give tied entries the score of the first, so that scores never rise: overall, or in each row."""
+    is_first = np.diff(levels(ranked.scores), prepend=-1) != 0
+    if by_source:
+        is_first[1:] |= ranked.sources[1:] != ranked.sources[:-1]
+    return ranked._replace(scores=ranked.scores[is_first][np.cumsum(is_first) - 1])

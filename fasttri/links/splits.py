@@ -14,6 +14,7 @@ from fasttri.graph import Graph, internals
 from fasttri.graph.subgraphs import part_of
 from fasttri.links.arguments import pair_labels, undirected
 from fasttri.links.scorer import EdgeSet
+from fasttri.measures.signs import refuse_hostile_ties
 
 
 def split_edges(g: Any, fraction: float = 0.1, *, seed: Any = None) -> tuple[Graph, Array]:
@@ -100,6 +101,7 @@ def _is_graph(test: Any) -> bool:
 def _edges_of_graph(g: Graph, test: Any) -> tuple[Array, int]:
     """The edges among the nodes of g, by position, and the number of others."""
     later = undirected(test, "the test of link prediction")
+    refuse_hostile_ties(later, "the test of link prediction")
     ends = internals(g).index.find(later.nodes)[later.edges]
     known = (ends >= 0).all(axis=1)
     return ends[known], int((~known).sum())

@@ -133,6 +133,11 @@ class ExactScorer(DiffusionScorer):
             return self._whole.look_up(sources, targets)
         return super().pairs(sources, targets)
 
+    def from_shares(self, shares: Array) -> Array:
+        """One diffusion from several seeds together."""
+        y = self._diffusion.from_shares(shares)
+        return y * (shares * self.graph.degree).sum() if self._by_degree else y
+
     def share_notice(self, notice: SlowNotice) -> None:
         self._diffusion.notice = notice
 

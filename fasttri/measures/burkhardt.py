@@ -8,6 +8,7 @@ import numpy as np
 
 from fasttri._util.arrays import Array
 from fasttri.graph import as_graph, internals
+from fasttri.measures.signs import refuse_hostile_ties
 
 
 def triangle_centrality(g: Any) -> Array:
@@ -36,7 +37,9 @@ def triangle_centrality(g: Any) -> Array:
     >>> ft.triangle_centrality(ft.Graph.from_edges([(0, 1), (0, 2), (1, 2), (2, 3), (3, 4)]))
     array([1., 1., 1., 1., 0.])
     """
-    inner = internals(as_graph(g))
+    g = as_graph(g)
+    refuse_hostile_ties(g, "a ranking")
+    inner = internals(g)
     counts = inner.triangles.at_nodes.astype(np.float64)
     if not counts.any():
         return counts

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -20,11 +21,18 @@ from fasttri.measures.arcs import (
 from fasttri.measures.counts import triangles
 from fasttri.measures.tables import by_label
 from fasttri.measures.triads import directed_transitivity
-from fasttri.stores.entries import MOTIFS
+from fasttri.stores.entries import MOTIFS, TriangleEntries
 from fasttri.stores.local import LocalStore
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+def _signs_by_edge_number(g: Graph) -> Array | None:
+    """As a column of factors, for a weighted graph with signs."""
+    if g.signs is None or not g.is_weighted:
+        return None
+    return internals(g).by_edge_number(g.signs.astype(np.float64))[:, None]
 
 
 def _closed_share(g: Graph, motif: str, chances: Array) -> Array:
@@ -33,6 +41,8 @@ def _closed_share(g: Graph, motif: str, chances: Array) -> Array:
         closed = internals(g).triangles.at_nodes
     else:
         edges, entries = internals(g).triangles.oriented, triangle_entries(g, motif)
+        if (signs := _signs_by_edge_number(g)) is not None:
+            entries = replace(entries, arcs=entries.arcs * signs)
         # One pass is all that is needed, so this store keeps nothing.
         closed = LocalStore(edges, 0).contract(np.ones(g.n_nodes), edges.order, 0.0, entries).take(edges.rank)
         closed /= scaled_weights(g).values.max(initial=0) or 1.0
@@ -42,7 +52,9 @@ def _closed_share(g: Graph, motif: str, chances: Array) -> Array:
 
 def _barrat(g: Graph) -> Array:
     weights, pattern, store = scaled_weights(g).values, internals(g).pattern, internals(g).triangles.store()
-    on_edges = store.edge_triangles[store.edges.sides(pattern, store.edges.rank) >> 1]
+    signs = _signs_by_edge_number(g)
+    totals = store.edge_triangles if signs is None else store.sum_by_edge(TriangleEntries(arcs=signs))
+    on_edges = totals[store.edges.sides(pattern, store.edges.rank) >> 1]
     ones, (closed, strength) = np.ones(g.n_nodes), np.zeros((2, g.n_nodes))
     pattern.add_product(ones, ones, closed, weights * on_edges)
     pattern.add_product(ones, ones, strength, weights.copy())
@@ -60,7 +72,7 @@ def clustering(g: Any, *, motif: str = "total", form: str = "onnela", filled: bo
     form : {"onnela", "barrat"}
         On a weighted graph: a triangle counts as the geometric mean of its weights over the largest weight,
         as in NetworkX; or by the node's own two edges' share of its strength, as in igraph. Barrat's form is
-        for undirected graphs.
+        for undirected graphs. With signs too, a triangle is multiplied by the product of its three.
     filled : bool, optional
         For a graph of groups: True takes only the triangles whose nodes share a group, and False the others.
         The chances of a triangle stay as they are, so the two coefficients add up to the whole.

@@ -10,9 +10,9 @@ import numpy as np
 from fasttri._kernels.listing import list_triples
 from fasttri._util import checks
 from fasttri._util.arrays import Array
-from fasttri.errors import warn
-from fasttri.graph import as_graph, internals, with_triangles
+from fasttri.graph import Graph, as_graph, internals, with_triangles
 from fasttri.measures.arcs import refuse_direction
+from fasttri.measures.signs import refuse_hostile_ties
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,7 +29,7 @@ def predict_triangles(g: Any, k: int, p: float = 0.0) -> pd.DataFrame:
     Parameters
     ----------
     g : Graph
-        Built from groups, with ``weight="count"`` or ``"newman"``.
+        Built from groups. Without weights, a tie is as strong as the number of groups that hold both ends.
     k : int
         How many to return, if there are so many.
     p : float
@@ -40,11 +40,6 @@ def predict_triangles(g: Any, k: int, p: float = 0.0) -> pd.DataFrame:
     -------
     DataFrame
         ``a``, ``b``, ``c`` and ``score``, best first. The three labels, and tied rows, follow ``g.nodes``.
-
-    Warns
-    -----
-    UserWarning
-        If the graph has no weights, as every score is then 1.
 
     References
     ----------
@@ -67,10 +62,10 @@ def predict_triangles(g: Any, k: int, p: float = 0.0) -> pd.DataFrame:
             "predict_triangles needs a graph that has its groups; build it with Graph.from_groups"
         )
     refuse_direction(g, "predict_triangles")
+    refuse_hostile_ties(g, "predict_triangles")
     inner = internals(with_triangles(g, False))
     if (weights := inner.data.links()[2]) is None:
-        warn("g has no weights, so every open triangle scores 1; build it with weight='count'", UserWarning)
-        weights = np.ones(g.n_edges)
+        weights = _shared_groups(g)
     positions = inner.by_edge_number(np.arange(g.n_edges, dtype=np.uint32))
     best, scores = np.empty((0, 3), np.int64), np.empty(0)
     for visit in inner.triangles.store().visits(keep=False, about=max(_CHUNK, k)) if k else ():
@@ -87,6 +82,16 @@ def predict_triangles(g: Any, k: int, p: float = 0.0) -> pd.DataFrame:
             best, scores = best[order], scores[order]
     (a, b), c = g.edges[best[:, 0]].T, g.edges[best[:, 1], 1]
     return pd.DataFrame({"a": g.nodes[a], "b": g.nodes[b], "c": g.nodes[c], "score": scores})
+
+
+def _shared_groups(g: Graph) -> Array:
+    """For each of ``g.edges``, the groups that hold both its ends."""
+    from scipy.sparse import triu
+
+    groups = g.groups
+    shared = triu(groups.T @ groups, k=1, format="csr")
+    shared.sort_indices()
+    return shared.data.astype(np.float64)
 
 
 def _power_means(weights: Array, p: float) -> Array:

@@ -6,18 +6,18 @@ from typing import Any
 
 from fasttri._util.seeds import generator
 from fasttri.graph import Graph, as_graph
-from fasttri.measures.nulls.fit import warn_if_unfit
-from fasttri.measures.nulls.models import null_model
+from fasttri.measures.nulls.models import fitting_nulls, null_model
 
 
 def rewire(g: Any, *, null: str | None = None, seed: Any = None, swaps: int | None = None) -> Graph:
-    """A random graph from a null model: by default, one in which every node has the same degree.
+    """A random graph from a null model, which keeps something of g, such as each node's degree.
 
     Parameters
     ----------
     g : Graph, anything ``Graph()`` takes, or a path
     null : {"degrees", "mutual", "groups", "signs", "weights"}, optional
-        What stays as it is. The default is "degrees", with a warning if another suits the graph better.
+        What stays as it is. The default is "groups" for a graph of groups, else "mutual" for a directed
+        graph, and else "degrees".
 
         - "degrees": each node's degree, or its in- and out-degree. Pairs of edges exchange ends, unless that
           would make a loop or repeat an edge, and directed 3-cycles turn round. Two-way pairs are not kept.
@@ -47,11 +47,6 @@ def rewire(g: Any, *, null: str | None = None, seed: Any = None, swaps: int | No
     ValueError
         If the graph lacks what the model needs, such as direction for "mutual".
 
-    Warns
-    -----
-    NullModelWarning
-        Without ``null``, if the graph has groups, signs, or far more two-way pairs than its rewiring.
-
     References
     ----------
     B. K. Fosdick, D. B. Larremore, J. Nishimura and J. Ugander, "Configuring random graph models with fixed
@@ -68,7 +63,4 @@ def rewire(g: Any, *, null: str | None = None, seed: Any = None, swaps: int | No
     (True, False)
     """
     rng, g = generator(seed), as_graph(g)
-    rewired = null_model(g, null, swaps).draw(rng)
-    if null is None and swaps != 0:
-        warn_if_unfit(g, rewired)
-    return rewired
+    return null_model(g, fitting_nulls(g, moving_edges=True)[0] if null is None else null, swaps).draw(rng)

@@ -11,6 +11,7 @@ import numpy as np
 from fasttri._util import checks
 from fasttri._util.arrays import Array
 from fasttri.graph import Graph, as_graph, internals
+from fasttri.io.graph_data import counted
 from fasttri.measures.tables import by_label
 from fasttri.stores.classes import count_classes
 
@@ -91,6 +92,17 @@ def structural_balance(g: Any, *, weak: bool = False) -> float:
     none, one, two, three, _ = _counts(as_graph(g), by_node=False).tolist()
     decided = none + one + two + three
     return (none + two + weak * three) / decided if decided else math.nan
+
+
+def refuse_hostile_ties(g: Graph, what: str) -> None:
+    """Refuse a graph in which ``what`` would take foes for friends."""
+    signs = internals(g).data.signs
+    if signs is not None and (hostile := int(np.count_nonzero(signs <= 0))):
+        raise ValueError(
+            f"the graph has {counted(hostile, 'tie')} whose sign is not positive, which {what} would take "
+            "for friendly. To keep only the positive ties, use g.positive(); to treat all alike, read or "
+            "build the graph with sign=False"
+        )
 
 
 def _counts(g: Graph, by_node: bool) -> Array:

@@ -106,7 +106,7 @@ def _event_lists(log: Events, delta: float, strict: bool) -> tuple[Graph, EventL
         moments[1:] *= times[1:] != times[:-1]
         np.maximum.accumulate(moments, out=moments)
     if times.dtype.kind == "f":
-        temporal.find_reaches(np.array(times), delta, reaches)
+        reaches[:] = np.searchsorted(times, _latest_within(times, delta), side="right")
     else:  # unsigned, so that no difference overflows
         longest: Any = np.uint64(delta if delta < 2**63 - 1 else 2**64 - 1)
         temporal.find_reaches(times.astype(np.uint64), longest, reaches)
@@ -124,6 +124,13 @@ def _event_lists(log: Events, delta: float, strict: bool) -> tuple[Graph, EventL
     spans[:, FIRST_MOMENT], spans[:, LAST_REACH] = moments[starts], reaches[ends - 1]
     downward = offsets_of(rank[first] > rank[second]).astype(np.uint32)
     return g, EventLists(spans, moments, reaches, downward, _CLASSES)
+
+
+def _latest_within(times: Array, delta: float) -> Array:
+    """The latest time that is ``delta`` after each. As doubles, 0.4 - 0.1 is a rounding error above 0.3."""
+    if not (times % 1).any():
+        return times + np.floor(delta)
+    return times + (delta + np.finfo(float).eps * (np.abs(times) + 2 * delta))
 
 
 def _count(g: Graph, lists: EventLists, by_node: bool) -> Array:

@@ -64,13 +64,11 @@ class Components:
         flow = Flow(self._patterns, teleport)
         return flow if len(flow.sizes) > len(self.sizes) else None
 
-    def largest(self) -> Array:
-        """The labels of the live components with most nodes, then most edges."""
-        if self.reached is not None:
-            # The others only lose score to it, however large they are.
-            return np.array([self.reached])
-        largest = largest_labels(self.sizes, self.labels, self._degree)
-        return largest[self.live[largest]]
+    def largest(self, candidates: Array) -> Array:
+        """A mask of those of the marked components that have most nodes, then most edges."""
+        largest = np.zeros(len(self.sizes), bool)
+        largest[largest_labels(self.sizes * candidates, self.labels, self._degree)] = True
+        return largest & candidates
 
     def batches(self, chosen: Array, labels: Array | None = None, p: float = 1.0) -> list[Batch]:
         """Each large component on its own, and the small ones together, in order of decreasing size.

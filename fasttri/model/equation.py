@@ -13,7 +13,7 @@ from fasttri.model.flow import Flow
 from fasttri.model.operator import Mixture
 from fasttri.model.problem import Problem, Terms
 from fasttri.model.radii import Spectrum
-from fasttri.model.selection import Selection, select_downstream
+from fasttri.model.selection import Selection, select_downstream, select_pieces
 from fasttri.model.terms import Part, Term
 
 
@@ -31,11 +31,23 @@ class Equation:
     def select(self, which: str) -> Selection:
         """The nodes to solve on: the "largest" components, of "each", or the "whole" graph as one."""
         components = self.components
+        has_pieces = components.flow is not None or components.live.sum() > 1
+        if which == "largest" and self.alpha == 0 and has_pieces:
+            return self._best_pieces
         if components.flow is None:
             return self.problem.whole_components(self.terms, which)
-        needs_pairs = self.p <= 0 and self.problem.tensor_adds_links(self.terms)
-        spectrum = Spectrum(components, self.weighted_terms, self.p, needs_pairs, self.problem.progress)
-        return select_downstream(components, components.flow, spectrum, which)
+        return select_downstream(components, components.flow, self._spectrum(), which)
+
+    @cached_property
+    def _best_pieces(self) -> Selection:
+        # Balancing would give every piece the eigenvalue 1.
+        spectrum = Equation(self.problem, 0.0, self.p)._spectrum()
+        graph, by_eigenvalue = self.problem.graph_components, not self.problem.tensor._is_normalised
+        return select_pieces(self.components, graph, spectrum, by_eigenvalue)
+
+    def _spectrum(self) -> Spectrum:
+        needs_pairs = self.p <= 0 and self.components.directed and self.problem.tensor_adds_links(self.terms)
+        return Spectrum(self.components, self.weighted_terms, self.p, needs_pairs, self.problem.progress)
 
     def weighted_terms(self, part: Part) -> list[tuple[Term, Array | float]]:
         """The terms on a part, the matrix first, each with its weight."""

@@ -39,6 +39,12 @@ class Flow:
     def cyclic(self) -> Array:
         return self.inner_links > 0
 
+    def largest(self, candidates: Array) -> Array:
+        """A mask of those of the marked pieces that have most nodes, then most links."""
+        for measure in (self.sizes, self.inner_links):
+            candidates = candidates & (measure == measure[candidates].max(initial=0))
+        return candidates
+
     def reached_from(self, pieces: Array) -> Array:
         """A mask of the marked pieces, and of all that they pass score to."""
         return _spread(self._senders, self._receivers, pieces)

@@ -15,6 +15,7 @@ from fasttri._util.memory import parse_limit
 from fasttri.graph import Graph, LabelIndex, as_graph, internals, with_triangles
 from fasttri.graph.subgraphs import rearranged
 from fasttri.measures.arcs import refuse_direction
+from fasttri.measures.signs import refuse_hostile_ties
 from fasttri.model.components import Components
 from fasttri.model.custom_matrix import custom_matrix, frame_labels
 from fasttri.model.matrices import Matrix, graph_matrix
@@ -74,6 +75,10 @@ class Problem:
         self.graph: Graph | None = None if g is None else as_graph(g)
         if isinstance(tensor, str) and self.graph is not None:
             with_triangles(self.graph, filled)  # refused now, even if the tensor takes no part
+        if self.graph is not None and (isinstance(tensor, str) or isinstance(matrix, str)):
+            refuse_hostile_ties(self.graph, "a ranking")
+        if isinstance(tensor, TriangleTensor):
+            refuse_hostile_ties(tensor._graph, "a ranking")
         self._tensor = tensor
         if isinstance(tensor, TriangleTensor) and self.graph is not None:
             self._tensor = _aligned(tensor, self.graph)
@@ -146,6 +151,17 @@ class Problem:
             landing = self.matrix.landing if terms.matrix else None
             self._components[terms] = Components(list(patterns), any(directed), landing)
         return self._components[terms]
+
+    @cached_property
+    def graph_components(self) -> Components:
+        """Those of the graph's arcs and the tensor's links together. Without a graph, all nodes are one."""
+        g, tensor = self.graph, self.tensor
+        if g is None:
+            return Components([tensor._links()], True, landing=np.ones(self.n, bool))
+        patterns, directed = [graph_matrix(g, "adjacency").pattern], g.is_directed
+        if not tensor._follows(g):
+            patterns, directed = [*patterns, tensor._links()], directed or tensor._directed
+        return Components(patterns, directed)
 
     def whole_components(self, terms: Terms, which: str) -> Selection:
         """The nodes to solve on, where every component is strongly connected."""

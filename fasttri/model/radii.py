@@ -40,7 +40,9 @@ class Spectrum:
         """The radius on each node's strong component, if that is among the marked ``pieces``; otherwise 0."""
         components, flow = self._components, self._components.flow
         if flow is None:
-            return self._radii(components.batches(np.flatnonzero(components.live)))
+            return self._radii(
+                components.batches(np.flatnonzero(components.live if pieces is None else pieces))
+            )
         # Links between strong components change no eigenvalue, so each can be solved with the rest at 0.
         radii = np.zeros(components.n)
         for together in flow.unlinked_sets(flow.cyclic if pieces is None else pieces):
@@ -81,7 +83,9 @@ class Spectrum:
                 if is_enough(run.iterates[0]):
                     break
             else:
-                raise ConvergenceError("A spectral radius did not converge. Use balance=False, or gamma=0.9.")
+                raise ConvergenceError(
+                    "A spectral radius did not converge. Use gamma=0.9 with balance=False."
+                )
             [iterate] = run.iterates
             radii[batch.part.nodes] = iterate.per_entry(iterate.estimate * iterate.units)
         return radii

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 from fasttri._util.extras import require
@@ -9,6 +10,7 @@ from fasttri._util.extras import require
 # Otherwise matplotlib reads a label with dollar signs as a formula.
 PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
 _LONGEST_LABEL = 28
+_UNDRAWABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
 def axes(ax: Any) -> Any:
@@ -21,13 +23,18 @@ def axes(ax: Any) -> Any:
 
 
 def short(label: Any, longest: int = _LONGEST_LABEL) -> str:
-    text = " ".join(str(label).split())
+    text = _plain(" ".join(str(label).split()))
     return text if len(text) <= longest else text[: longest - 1] + "…"
 
 
+def _plain(text: str) -> str:
+    """With escapes for the characters that no font draws, and that would make an SVG file ill-formed."""
+    return _UNDRAWABLE.sub(lambda match: ascii(match[0])[1:-1], text)
+
+
 def name_axes(ax: Any, x: str, y: str) -> None:
-    ax.set_xlabel(x, **PLAIN)
-    ax.set_ylabel(y, **PLAIN)
+    ax.set_xlabel(_plain(str(x)), **PLAIN)
+    ax.set_ylabel(_plain(str(y)), **PLAIN)
 
 
 def legend(ax: Any, handles: list[Any], labels: list[str]) -> None:

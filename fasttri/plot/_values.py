@@ -62,7 +62,9 @@ def paired(x: Any, y: Any) -> tuple[Array, Array, Array | None, int]:
 
 
 def in_order(name: str, values: Any, nodes: Array | None) -> Array:
-    """Finite floats, one for each of ``nodes`` if those are given."""
+    """Floats, one for each of ``nodes`` if those are given. Under a label, NaN stands for no value."""
+    if isinstance(values, CentralityResult):
+        values = values.to_series()
     try:
         array = np.asarray(list(values.values()) if isinstance(values, Mapping) else values, np.float64)
     except (TypeError, ValueError):
@@ -70,13 +72,13 @@ def in_order(name: str, values: Any, nodes: Array | None) -> Array:
     if array.ndim != 1 or (nodes is not None and len(array) != len(nodes)):
         wanted = "be 1-D" if nodes is None else f"have one value for each of {len(nodes):,} nodes"
         raise ValueError(f"{name} must {wanted}, not shape {array.shape}")
-    if not np.isfinite(array).all():
-        raise ValueError(f"{name} must be finite, but holds {array[~np.isfinite(array)][0]}")
     labels = labels_of(values)
+    if len(odd := array[~np.isfinite(array) if labels is None else np.isinf(array)]):
+        raise ValueError(f"{name} must be finite, but holds {odd[0]}")
     if labels is None or nodes is None or np.array_equal(labels, nodes):
         return array
-    ordered = np.full(len(nodes), np.nan)
+    ordered = np.full(len(nodes), np.inf)
     ordered[LabelIndex(nodes).positions(name, labels)] = array
-    if np.isnan(ordered).any():
+    if np.isinf(ordered).any():
         raise ValueError(f"{name} must name each node once")
     return ordered

@@ -35,7 +35,8 @@ def graph(
     ----------
     g : Graph, anything ``Graph()`` takes, or a path
     scores : CentralityResult, array, Series or mapping from labels, optional
-        Nonnegative; by default the degrees. A node that scores 0 is never marked.
+        Nonnegative; by default the degrees. A node that scores 0 is never marked, and one without a score
+        is a cross.
     k : int
     color : str, array, Series or mapping, optional
         The name of a node column, or such values, by which to colour every node. Text, Booleans and up to six
@@ -58,7 +59,9 @@ def graph(
     ['34', '1', '3']
     """
     g, k = as_graph(g), checks.whole("k", k)
-    values = checks.nonnegative("scores", in_order("scores", g.degree if scores is None else scores, g.nodes))
+    values = in_order("scores", g.degree if scores is None else scores, g.nodes)
+    gaps = np.flatnonzero(np.isnan(values))
+    values = checks.nonnegative("scores", np.nan_to_num(values))
     if isinstance(scores, CentralityResult):  # its own order, so that ties fall as in its tables
         top = internals(g).index.positions("scores", scores.top(k).node)
     else:
@@ -76,7 +79,7 @@ def graph(
 
     width = float(np.clip(10 / np.sqrt(g.n_edges or 1), 0.15, 0.6))
     ax.add_collection(LineCollection(list(points[g.edges]), colors="0.75", linewidths=width, zorder=1))
-    rest = np.setdiff1d(np.arange(g.n_nodes), top)
+    rest = np.setdiff1d(np.arange(g.n_nodes), np.concatenate([top, gaps]))
     colours = (
         None
         if column is None
@@ -87,6 +90,15 @@ def graph(
         ax.scatter(
             *points[group].T, s=areas[group], facecolors=fill, edgecolors=rim, linewidths=0.6, zorder=2
         )
+    if len(gaps):
+        ax.scatter(
+            *points[gaps].T,
+            s=areas[gaps],
+            c="0.55" if colours is None else colours[gaps],
+            marker="x",
+            zorder=2,
+        )
+        ax.set_title(f"×: {len(gaps):,} without a score", loc="right", fontsize="small", color="0.35")
     earlier = len(ax.texts)
     name_points(
         ax,

@@ -33,7 +33,8 @@ def scatter(
     ----------
     x, y : CentralityResult, array, Series or mapping from labels
         If both carry labels they are matched by label, and nodes that only one has are left out and
-        counted in a corner. Otherwise they are matched by position.
+        counted in a corner. Otherwise they are matched by position. Nodes without a value, such as those
+        that were not solved, are left out and counted too.
     xlabel, ylabel : str or None
         By default a result's settings or a Series' name. None leaves the axis unnamed.
     log : bool
@@ -63,7 +64,8 @@ def scatter(
     across, up, nodes, unmatched = paired(x, y)
     if mark and nodes is None:
         raise ValueError("mark needs labels: give x or y as a result, a Series or a mapping")
-    shown = np.flatnonzero((across > 0) & (up > 0)) if log else np.arange(len(up))
+    known = ~np.isnan(across) & ~np.isnan(up)
+    shown = np.flatnonzero((across > 0) & (up > 0) if log else known)
     scale = "log" if log and len(shown) else "linear"
 
     ax, notes = _canvas.axes(ax), list[str]()
@@ -91,7 +93,11 @@ def scatter(
         _make_headroom(ax, 0.025 * min(len(top), 8))
         names = [_canvas.short(label) for label in nodes[top]]
         name_points(ax, names, points[top], np.full(len(top), 2.5), points[shown])
-    left_out = {"at 0 or below": len(up) - len(shown), "in only one of the two": unmatched}
+    left_out = {
+        "at 0 or below": known.sum() - len(shown),
+        "without a value": (~known).sum(),
+        "in only one of the two": unmatched,
+    }
     if any(left_out.values()):
         counts = ", ".join(f"{count:,} {reason}" for reason, count in left_out.items() if count)
         notes.append(f"not shown: {counts}")
@@ -157,15 +163,24 @@ def against_degree(
     degree = g.degree[linked]
     # The nudge keeps an exact power of the base out of the bin below.
     bins = np.unique(np.floor(np.log(degree) / np.log(base) + 1e-12), return_inverse=True)[1]
-    sizes = np.bincount(bins)
 
     ax = _canvas.axes(ax)
-    centres = np.bincount(bins, degree) / sizes
-    lines = [ax.plot(centres, np.bincount(bins, curve[linked]) / sizes, "o-", ms=4)[0] for curve in curves]
-    if len(centres):
+    lines = [ax.plot(*_bin_means(bins, degree, curve[linked]), "o-", ms=4)[0] for curve in curves]
+    if gaps := np.isnan(curves).any(axis=0).sum():
+        _canvas.footnote(ax, f"left out: {gaps:,} without a value")
+    if len(degree):
         ax.set_xscale("log", base=2)
         ax.xaxis.set_major_formatter("{x:,.10g}")
     if several:
         _canvas.legend(ax, lines, [_canvas.short(name) for name in values])
     _canvas.name_axes(ax, "mean degree in the bin", ylabel)
     return ax
+
+
+def _bin_means(bins: Array, degree: Array, values: Array) -> tuple[Array, Array]:
+    """The mean degree and the mean value in each bin, over the nodes that have a value."""
+    known = ~np.isnan(values)
+    sizes, degrees, totals = (
+        np.bincount(bins, weights) for weights in (known, known * degree, np.nan_to_num(values))
+    )
+    return degrees[sizes > 0] / sizes[sizes > 0], totals[sizes > 0] / sizes[sizes > 0]

@@ -99,7 +99,7 @@ def _through_settings(sweep: Any, k: int, held: dict[str, Any]) -> _Lines:
     )
     table = np.full((len(followed), len(settings)), np.nan)
     for column, result in solved.items():
-        table[:, column] = result._ranking[1][followed]
+        table[:, column] = result._shown_ranks[followed]
     return _Lines(
         table, list(solved[first].nodes[followed]), ticks_of(settings[varying[0]]), SYMBOLS[varying[0]]
     )
@@ -125,7 +125,7 @@ def _through_periods(table: Any, k: int) -> _Lines:
     rows = {node: row for row, node in enumerate(dict.fromkeys(node for top in leaders for node in top))}
     followed = scored[scored["node"].isin(list(rows))]
     ranks = np.full((len(rows), len(periods)), np.nan)
-    ranks[[rows[node] for node in followed["node"]], followed["column"]] = followed["rank"]
+    ranks[[rows[node] for node in followed["node"]], followed["column"]] = followed["rank"].to_numpy(float)
     return _Lines(ranks, list(rows), [_canvas.short(tick) for tick in periods.astype(str)], "period")
 
 

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from fasttri._util.arrays import Array
-from fasttri.errors import ComponentWarning, ConvergenceError
+from fasttri.errors import ConvergenceError
 from fasttri.model.components import Batch
 from fasttri.model.equation import Equation
 from fasttri.model.operator import Flattened, Mixture
@@ -47,10 +47,7 @@ def solve(equation: Equation, options: Options, guess: Array | None = None) -> S
     else:
         result, notices = _Search(equation, options).run()
         result = replace(result, _is_gamma_chosen=True)
-    # Without direction, zeros mean no edges or no triangles, and surprise no one.
-    if equation.components.flow is not None and not len(result.eigenvalues):
-        notices.append((result.note, ComponentWarning))
-    elif result.converged and (message := forgotten_personalization(equation, result)):
+    if result.converged and (message := forgotten_personalization(equation, result)):
         notices.append((message, UserWarning))
     return result, notices
 
@@ -66,9 +63,12 @@ class _Search:
             if (solved := self._at_one()) is not None:
                 return solved
         except ConvergenceError as error:
-            if error.result is None or _meets_bar(error.result):
+            if error.result is not None and error.result._is_ill_determined:
+                note = "gamma=1 was passed over: its scores are ill-determined."
+            elif error.result is None or _meets_bar(error.result):
                 raise
-            note = "gamma=1 was passed over: its solve did not converge, and ended too narrowly spread."
+            else:
+                note = "gamma=1 was passed over: its solve did not converge, and ended too narrowly spread."
         result, notices = self._below_one()
         return replace(result, note=f"{result.note} {note}".strip()), notices
 

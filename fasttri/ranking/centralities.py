@@ -72,7 +72,9 @@ def centrality(
         "auto" takes the largest of 1, 0.9, ..., 0.3 at which ``effective_nodes`` is at least that of the
         static measure F(1), or else 0.3. The lower it goes, the nearer the ranking is to the static one.
     components : {"largest", "each", "raise"}
-        On a disconnected graph: solve the largest component and warn, solve each on its own, or refuse.
+        On a disconnected graph: solve the largest component and leave the others' scores missing, solve each
+        on its own, or refuse. At alpha=0, "largest" takes the best piece of the triangles in that component:
+        by eigenvalue for the binary tensor or your own, and otherwise by size.
     norm : {"max", "l1", "l2"}
         The norm that is 1 on each solved component.
     method : {"auto", "power"}
@@ -104,17 +106,19 @@ def centrality(
     Raises
     ------
     ConvergenceError
-        If the bracket does not close. Its ``result`` holds the last iterate.
+        If the bracket does not close, or unlike groups of nodes tie more closely than double precision can
+        tell. Its ``result`` holds the last iterate.
+    ValueError
+        If a tie is not positive, or a directed graph has no cycle and the matrix is not "pagerank".
 
     Warns
     -----
     ComponentWarning
-        If some components are left unsolved, or a directed graph has no cycle and so every score is 0.
+        If some components are left unsolved, or receive no score.
     UserWarning
         If the triangles draw most of the score away from the ``personalization``.
     IllDeterminedWarning
-        If groups of nodes tie more closely than double precision can tell, or ``verify`` finds that the
-        scores depend on the start.
+        If ``verify`` finds that the scores depend on the start.
 
     References
     ----------

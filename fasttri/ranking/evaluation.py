@@ -46,7 +46,8 @@ def evaluate_ranking(
     truth : Series or mapping by label, array in the order of ``g.nodes``, or the name of a node column
         Numbers or Booleans. Nodes without a value are left out.
     measures : mapping from names to scores or results, data frame, result or SweepResult, optional
-        By default, the columns of ``node_features``. Each must score every node that has a truth.
+        By default, the columns of ``node_features``. Each must score every node that has a truth. Nodes that
+        a result has left unsolved are left out for all measures, so that those are tested on the same nodes.
     seed : int, Generator or None
         Decides the folds.
     memory_limit, progress : optional
@@ -87,8 +88,9 @@ def evaluate_ranking(
     import pandas as pd
 
     g, rng = as_graph(g), generator(seed)
-    known, outcomes = _outcomes(g, truth)
-    given = {name: _scores(g, name, values, known) for name, values in _named(measures).items()}
+    named = _named(measures)
+    known, outcomes = _outcomes(g, truth, _solved_in_all(g, named))
+    given = {name: _scores(g, name, values, known) for name, values in named.items()}
     features = Features(g, memory_limit, progress)
     usual = {name: values[known] for name, values in features.first_order.items()}
     if measures is None:
@@ -116,21 +118,32 @@ def evaluate_ranking(
     return table
 
 
-def _outcomes(g: Graph, truth: Any) -> tuple[Array, Array]:
-    """A mask of the nodes that have an outcome, and those outcomes."""
+def _solved_in_all(g: Graph, measures: dict[Any, Any]) -> Array:
+    """A mask of the nodes that no result among the measures has left unsolved."""
+    solved = np.ones(g.n_nodes, bool)
+    for result in measures.values():
+        if isinstance(result, CentralityResult) and result._unsolved is not None:
+            places = internals(g).index.find(result.nodes[result._unsolved])
+            solved[places[places >= 0]] = False
+    return solved
+
+
+def _outcomes(g: Graph, truth: Any, solved: Array) -> tuple[Array, Array]:
+    """A mask of the solved nodes that have an outcome, and those outcomes."""
     columns = internals(g).data.node_columns
     if isinstance(truth, str) and truth not in columns:
         cure = f"it has {list(columns)}" if columns else "add one with with_node_data, or give a Series"
         raise ValueError(f"the graph has no node column {truth!r} to take as the truth; {cure}")
     column = columns[truth] if isinstance(truth, str) else node_column(internals(g).index, "truth", truth)
-    outcomes = _numbers("truth", column, column.present)
+    known = column.present & solved
+    outcomes = _numbers("truth", column, known)
     if not len(outcomes):
-        raise ValueError("truth has a value for no node of the graph")
+        raise ValueError("truth has a value for no node of the graph that the measures score")
     if outcomes.min() == outcomes.max():
         raise ValueError(
             f"truth is constant: it is {outcomes.item(0)!r} wherever it is known, so it ranks nothing"
         )
-    return column.present, outcomes
+    return known, outcomes
 
 
 def _numbers(name: str, column: Column, wanted: Array) -> Array:

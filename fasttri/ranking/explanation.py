@@ -72,6 +72,10 @@ def explain(
     alpha, p, balance, recipe = (result._settings[name] for name in ("alpha", "p", "balance", "terms"))
     g = _matched(g, result, recipe.get("n_edges"))
     [at] = LabelIndex(result.nodes).positions("node", [node])
+    if np.isnan(result._shown_scores[at]):
+        raise ValueError(
+            f"{node!r} was not solved, as it lies outside the largest component; use components='each'"
+        )
     if not result.scores[at]:
         raise ValueError(f"{node!r} scores 0, so it has no shares: {_why_zero(result, at, alpha)}")
 
@@ -121,7 +125,7 @@ def _why_zero(result: CentralityResult, at: int, alpha: float) -> str:
     if result.component[at] >= 0:
         return "its score fell below 1e-250 of the largest. gamma='auto' spreads the score"
     cause = "is in no triangle" if alpha == 0 else "receives nothing"
-    return f"it {cause}, or lies outside the components that were solved"
+    return f"it {cause}, or another part of the graph has a larger eigenvalue"
 
 
 def _check_equation(result: CentralityResult, x: Array, image: Array, inside: Array, at: int) -> None:

@@ -15,10 +15,10 @@ _STRAYED = 3.0
 _TRACE_LEFT, _MOST_STEPS = 0.05, 300
 
 
-def why_all_zero(equation: Equation) -> str:
+def why_no_scores(equation: Equation) -> str:
     if equation.components.flow is not None:
         cure = "matrix='pagerank'" if equation.alpha else "matrix='pagerank' with alpha above 0"
-        return f"Every score is 0, because no cycle sustains any. {cure} scores every node."
+        return f"No node has a score, because no cycle sustains any. {cure} scores every node."
     if equation.alpha:
         return "Every score is 0, because the graph has no edges."
     return "Every score is 0, because the graph has no triangles. An alpha above 0 counts edges too."

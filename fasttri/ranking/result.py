@@ -27,7 +27,8 @@ class CentralityResult:
     Attributes
     ----------
     scores, nodes : arrays
-        Each node's score and label, in the order of ``g.nodes``.
+        Each node's score and label, in the order of ``g.nodes``. A node that was not solved, as it lies
+        outside the largest component, has 0 here and a missing score in every table.
     converged : bool
         Whether every score above 1e-250 meets the eigenvalue equation to the relative tolerance, and does not
         rest on smaller ones that may be wrong.
@@ -83,6 +84,8 @@ class CentralityResult:
     #: alpha, p, balance and the recipe of the terms.
     _settings: dict[str, Any] | None = None
     _is_gamma_chosen: bool = False
+    #: A mask of the nodes that were passed over, if there are any.
+    _unsolved: Array | None = None
 
     @property
     def effective_nodes(self) -> float:
@@ -116,15 +119,18 @@ class CentralityResult:
         return self._table(self._ranking[0][: checks.whole("k", k)])
 
     def to_frame(self) -> pd.DataFrame:
-        """Every node, best first, as a table of node, score and rank."""
-        return self._table(self._ranking[0])
+        """Every node, best first, as a table of node, score and rank. Unsolved nodes come last, with gaps."""
+        if self._unsolved is None:
+            return self._table(self._ranking[0])
+        table = self._table(np.concatenate([self._ranking[0], np.flatnonzero(self._unsolved)]))
+        return table.assign(score=table["score"].where(table["rank"] > 0), rank=with_gaps(table["rank"]))
 
     def to_dict(self) -> dict[Any, float]:
-        """Each label's score."""
-        return dict(zip(self.nodes.tolist(), self.scores.tolist(), strict=True))
+        """Each label's score, which is NaN for a node that was not solved."""
+        return dict(zip(self.nodes.tolist(), self._shown_scores.tolist(), strict=True))
 
     def to_series(self) -> pd.Series:
-        """The scores, indexed by label, in the order of ``g.nodes``.
+        """The scores, indexed by label, in the order of ``g.nodes``; NaN for a node that was not solved.
 
         Examples
         --------
@@ -135,7 +141,7 @@ class CentralityResult:
         import pandas as pd
 
         index = pd.Index(self.nodes, name="node", tupleize_cols=False, copy=True)
-        return pd.Series(self.scores, index, name="score", copy=True)
+        return pd.Series(self._shown_scores, index, name="score", copy=True)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         return np.array(self.scores, dtype=dtype, copy=copy)
@@ -147,6 +153,20 @@ class CentralityResult:
         extent = f"The score is spread over about {self.effective_nodes:,.0f} nodes."
         notes = list(dict.fromkeys([self.note, extent, *self._remarks().values()]))
         return html.card(f"Centrality: {self._headline()}", notes, self.top(10))
+
+    @property
+    def _shown_scores(self) -> Array:
+        """The scores, with NaN for the nodes that were not solved."""
+        return self.scores if self._unsolved is None else np.where(self._unsolved, np.nan, self.scores)
+
+    @property
+    def _shown_ranks(self) -> Array:
+        """The ranks as floats, with NaN for the nodes that were not solved."""
+        return np.where(self._ranking[1] > 0, self._ranking[1], np.nan)
+
+    @property
+    def _is_ill_determined(self) -> bool:
+        return self.error > self.tol**0.5
 
     @property
     def _against_static(self) -> float:
@@ -177,7 +197,7 @@ class CentralityResult:
 
     def _headline(self) -> str:
         outcome = "converged" if self.converged else "NOT converged"
-        doubt = ", not unique" if not self.unique else ", ill-determined" * (self.error**2 > self.tol)
+        doubt = ", not unique" if not self.unique else ", ill-determined" * self._is_ill_determined
         size = f"{len(self.nodes):,} nodes, eigenvalue {self.eigenvalue:.6g}"
         size += f", gamma {self.gamma:g}" * (self._is_gamma_chosen or self.gamma < 1)
         return f"{size}, {outcome} in {self.iterations} iterations{doubt}"
@@ -192,23 +212,29 @@ class CentralityResult:
 
     @cached_property
     def _ranking(self) -> tuple[Array, Array]:
-        return rank_scores(self.scores, self.tol)
+        return rank_scores(self._shown_scores, self.tol)
+
+
+def with_gaps(ranks: pd.Series) -> pd.Series:
+    """Ranks in which 0 stands for none, as integers that may be missing."""
+    return ranks.astype("Int64").mask(ranks == 0)
 
 
 def rank_scores(scores: Array, tol: float) -> tuple[Array, Array]:
-    """The positions from best to worst, and each position's rank.
+    """The positions from best to worst, and each position's rank. One whose score is NaN has the rank 0.
 
     Going down, a score within relative ``tol`` of its group's first joins that group.
     """
-    descending = np.argsort(-scores)
+    gaps = np.count_nonzero(np.isnan(scores))
+    descending = np.argsort(-scores)[: len(scores) - gaps]
     negated = -scores[descending]
     group_ends = np.searchsorted(negated, negated * (1 - tol), side="right")
-    group_firsts = np.arange(len(scores))
+    group_firsts = np.arange(len(descending))
     end = 0
     for first in np.flatnonzero(group_ends > group_firsts + 1).tolist():
         if first >= end:
             end = int(group_ends[first])
             group_firsts[first:end] = first
-    ranks = np.empty(len(scores), np.int64)
+    ranks = np.zeros(len(scores), np.int64)
     ranks[descending] = group_firsts + 1
-    return np.argsort(ranks, kind="stable"), ranks
+    return np.argsort(ranks, kind="stable")[gaps:], ranks

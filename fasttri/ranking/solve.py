@@ -13,16 +13,18 @@ import numpy as np
 
 from fasttri._kernels.vectors import NEGLIGIBLE
 from fasttri._util.arrays import Array
-from fasttri.errors import ComponentWarning, ConvergenceError, IllDeterminedWarning
+from fasttri.errors import ComponentWarning, ConvergenceError, IllDeterminedWarning, NoCycleError
 from fasttri.model.equation import Equation
 from fasttri.model.operator import Flattened, Mixture
 from fasttri.ranking.coverage import left_out
-from fasttri.ranking.misleading import why_all_zero
+from fasttri.ranking.misleading import why_no_scores
 from fasttri.ranking.options import Options, State
 from fasttri.ranking.result import CentralityResult, Step
 from fasttri.ranking.spread import effective_by_segment
+from fasttri.solvers.accuracy import Accuracy
 from fasttri.solvers.iterate import Iterate, Listable, Operator
 from fasttri.solvers.perron import DEFAULT_MAX_ITER, Run, perron
+from fasttri.solvers.symmetry import even_answer
 
 Notice = tuple[str, type[Warning]]
 _ROUNDING = 1e-13
@@ -39,12 +41,13 @@ class Solve:
         self.notices: list[Notice] = []
         self._x0 = None if options.x0 is None else self._problem.index.per_node("x0", options.x0)
         which = "whole" if options.gamma < 1 else "each" if options.components == "each" else "largest"
-        self._batches, self._tied = equation.select(which)
+        selection = equation.select(which)
+        self._batches, self._tied, self._unsolved, self._has_outscored_pieces = selection
         self._is_one_way = equation.components.flow is not None
+        if self._is_one_way and not self._batches:
+            raise NoCycleError(why_no_scores(equation))
         if which == "largest" and self._batches:
-            message = left_out(
-                equation.components, equation.terms, self._batches, options.components == "raise"
-            )
+            message = left_out(equation.components, equation.terms, selection, options.components == "raise")
             self.notices += [(message, ComponentWarning)] if message else []
         #: Whether every start leads to the same answer.
         self.is_determined = options.gamma < 1 or not self._batches or equation.is_unique
@@ -64,13 +67,16 @@ class Solve:
                 options.callback(State(run.iterations, lower, upper, lambda: self._scores(iterates)))
 
         run = self._run_from(self._x0 if start is None else start, after_step)
+        if run.converged and not run.stopped:
+            self._settle_even_ties(run)
         result = self._result(run, history)
         if run.stopped:
             return result
         if not result.converged or (self.is_determined and math.isnan(result.error)):
             raise ConvergenceError(self._why_unconverged(run), replace(result, converged=False))
         if result.error > options.tol**0.5:
-            return self._doubted(result, self._why_ill_determined(run))
+            message = self._why_ill_determined(run)
+            raise ConvergenceError(message, replace(result, converged=False, note=message))
         return self._verified(result) if options.verify and self._batches else result
 
     def run_warm(self, guess: Array | None) -> CentralityResult:
@@ -122,6 +128,13 @@ class Solve:
             progress=options.progress,
             after_step=after_step,
         )
+
+    def _settle_even_ties(self, run: Run) -> None:
+        """Replace each ill-determined iterate whose tied groups are alike."""
+        goal = self._options.tol**0.5
+        for at, accuracy in enumerate(run.accuracies):
+            if accuracy.error > goal and (even := even_answer(run.iterates[at], goal)):
+                run.iterates[at], run.accuracies[at] = even[0], Accuracy(even[1])
 
     def _starts(self, start: Array | None) -> Iterator[tuple[Listable, Array]]:
         """Each operator and its start. They are yielded, so that none takes memory throughout the solve."""
@@ -190,6 +203,7 @@ class Solve:
             gamma=self._options.gamma,
             edge_share=self._edge_share(run.iterates, scores),
             _history=history,
+            _unsolved=self._unsolved,
             _static_nodes=self._static_nodes,
             _settings={
                 "alpha": self._equation.alpha,
@@ -203,6 +217,11 @@ class Solve:
     def _static_nodes(self) -> Array:
         if self._known_static_nodes is not None:
             return self._known_static_nodes
+        if self._has_outscored_pieces:  # their zeros are part of the answer, so they count towards the bar
+            static = self._problem.tensor.contract(np.ones(self._problem.n))
+            static = static if self._unsolved is None else static[~self._unsolved]
+            solved = sum(len(batch.labels) for batch in self._batches)
+            return np.full(solved, effective_by_segment(static, np.array([0, len(static)]))[0] / solved)
         figures = [np.empty(0)]
         for batch, mixture in zip(self._batches, self._mixtures, strict=True):
             image = self._static_images.pop(mixture, None)
@@ -232,11 +251,11 @@ class Solve:
     def _note(self) -> str:
         alpha, p = self._equation.alpha, self._equation.p
         if not self._batches:
-            return why_all_zero(self._equation)
+            return why_no_scores(self._equation)
         if self._tied and self._is_one_way:
             return "Several strong components tie, so other vectors are equally valid."
         if self._tied:
-            return "Several components tie for largest, and each was solved on its own."
+            return "Several components tie, and each was solved on its own."
         if not self.is_determined:
             return f"At alpha={alpha:g} and p={p:g}, other vectors may have the same eigenvalue."
         return ""
@@ -282,7 +301,8 @@ class Solve:
             f"The scores are ill-determined: a second solve from another start {outcome}. Distant parts of "
             "the graph nearly tie; the eigenvalue stands. A smaller tol, or gamma=0.9, may settle them."
         )
-        return self._doubted(result, message)
+        self.notices.append((message, IllDeterminedWarning))
+        return replace(result, note=message)
 
     def _why_ill_determined(self, run: Run) -> str:
         batch, accuracy = max(zip(self._batches, run.accuracies, strict=True), key=lambda pair: pair[1].error)
@@ -294,7 +314,3 @@ class Solve:
             "precision can tell. The eigenvalue stands, and so does the order within each group. "
             "gamma=0.9 settles them."
         )
-
-    def _doubted(self, result: CentralityResult, message: str) -> CentralityResult:
-        self.notices.append((message, IllDeterminedWarning))
-        return replace(result, note=message)

@@ -96,8 +96,8 @@ class SweepResult:
         Returns
         -------
         DataFrame
-            tensor, alpha, p; kendall_tau, which is τ-b of the ranks; and top_overlap, the share of the top
-            k nodes that are in both. Both are NaN for a failed setting, and τ where all nodes tie.
+            tensor, alpha, p; kendall_tau, which is τ-b over the nodes that both rank; and top_overlap, the
+            share of the top k nodes that are in both. Both are NaN for a failed setting, and τ where all tie.
         """
         from scipy.stats import kendalltau
 
@@ -112,11 +112,10 @@ class SweepResult:
             if not np.array_equal(outcome.nodes, base.nodes):
                 raise ValueError("reference must rank the same nodes as the sweep, in the same order")
             order, ranks = outcome._ranking
-            tau = (
-                kendalltau(ranks, base_ranks).statistic
-                if min(ranks.max(), base_ranks.max()) > 1
-                else math.nan
-            )
+            in_both = (ranks > 0) & (base_ranks > 0)
+            ranked = ranks[in_both], base_ranks[in_both]
+            varies = all(len(own) and own.min() < own.max() for own in ranked)
+            tau = kendalltau(*ranked).statistic if varies else math.nan
             rows.append((tau, len(np.intersect1d(order[:k], base_order[:k])) / len(order[:k])))
         return self._table(rows, ["kendall_tau", "top_overlap"])
 

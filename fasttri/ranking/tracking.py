@@ -11,13 +11,13 @@ import numpy as np
 from fasttri._util import checks
 from fasttri._util.arrays import Array
 from fasttri._util.progress import Progress
-from fasttri.errors import ConvergenceError, warn
+from fasttri.errors import ConvergenceError, NoCycleError, warn
 from fasttri.graph import Graph, as_graph, internals
 from fasttri.model.equation import Equation
 from fasttri.model.problem import Problem
 from fasttri.ranking.auto_gamma import solve
 from fasttri.ranking.options import Options
-from fasttri.ranking.result import CentralityResult
+from fasttri.ranking.result import CentralityResult, rank_scores, with_gaps
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -49,14 +49,17 @@ def track(graphs: Any, alpha: float = 0.5, p: float = 0.0, **options: Any) -> pd
     Returns
     -------
     DataFrame
-        period, node, score and rank: the periods in the order given, each with its best node first.
-        ``gamma="auto"`` chooses for each period, and adds the column gamma. ``attrs["remarks"]`` says in how
-        many periods the score is localized, or a term is idle.
+        period, node, score and rank: the periods in the order given, each with the nodes that have an edge
+        in it, best first. Score and rank are missing for a node that was not solved, and throughout a period
+        whose arcs have no cycle. ``gamma="auto"`` chooses for each period, and adds the column gamma.
+        ``attrs["remarks"]`` says in how many periods the score is localized or missing, or a term is idle.
 
     Raises
     ------
     ConvergenceError
         If a period's solve fails. The message names the period.
+    ValueError
+        If the graphs are directed and none has a cycle.
 
     Examples
     --------
@@ -79,7 +82,7 @@ def track(graphs: Any, alpha: float = 0.5, p: float = 0.0, **options: Any) -> pd
     terms: dict[str, Any] = {"tensor": "binary", "matrix": "adjacency"} | given
     settings = Options.of("track", options, _PROBLEM_OPTIONS)
     quiet, is_auto = dataclasses.replace(settings, progress=False), settings.gamma == "auto"
-    frames, previous = [], None
+    frames, previous, refusals = [], None, []
     notices: dict[type[Warning], list[str]] = {}
     remarks: dict[str, list[str]] = {}
     with Progress(settings.progress, "Tracking", " periods", len(periods)) as bar:
@@ -87,25 +90,46 @@ def track(graphs: Any, alpha: float = 0.5, p: float = 0.0, **options: Any) -> pd
             g = as_graph(graph)
             equation = Equation(Problem(g, **terms), alpha, p, settings.balance)
             try:
-                previous, said = solve(equation, quiet, _start(previous, g))
+                result, said = solve(equation, quiet, _start(previous, g))
             except ConvergenceError as error:
                 raise ConvergenceError(f"In the period {_named(period)}: {error}", error.result) from None
-            frames.append(
-                previous.to_frame().assign(gamma=previous.gamma) if is_auto else previous.to_frame()
-            )
+            except NoCycleError as error:
+                refusals.append(error.with_traceback(None))
+                frame, said, found = _rows(g, None, is_auto), [], {"no cycle": str(error)}
+            else:
+                frame, found, previous = _rows(g, result, is_auto), result._remarks(), result
+            frames.append(frame)
             for message, category in said:
                 notices.setdefault(category, []).append(f"{_named(period)}: {message}")
-            for brief, text in previous._remarks().items():
+            for brief, text in found.items():
                 remarks.setdefault(brief, []).append(f"{_named(period)}: {text}")
             bar.advance()
+    if refusals and len(refusals) >= sum(len(frame) > 0 for frame in frames):
+        raise refusals[0]
     for category, messages in notices.items():
         warn(_once(messages, len(periods)), category)
     if not frames:
         return pd.DataFrame(columns=["period", "node", "score", "rank", *["gamma"] * is_auto])
-    table = pd.concat(frames, ignore_index=True)
+    table = pd.concat([frame for frame in frames if len(frame)] or frames, ignore_index=True)
     table.insert(0, "period", pd.Index(list(periods), tupleize_cols=False).repeat([len(f) for f in frames]))
+    if not table["rank"].all():
+        table["rank"] = with_gaps(table["rank"])
     table.attrs["remarks"] = [_once(messages, len(periods)) for messages in remarks.values()]
     return table
+
+
+def _rows(g: Graph, result: CentralityResult | None, with_gamma: bool) -> pd.DataFrame:
+    """The nodes that have an edge, best first and ranked among themselves. A rank of 0 stands for none."""
+    import pandas as pd
+
+    active = np.flatnonzero(g.degree)
+    scores = np.full(len(active), np.nan) if result is None else result._shown_scores[active]
+    ranked, ranks = rank_scores(scores, 0.0 if result is None else result.tol)
+    rows = np.concatenate([ranked, np.flatnonzero(ranks == 0)])
+    columns: dict[str, Any] = {"node": g.nodes[active[rows]], "score": scores[rows], "rank": ranks[rows]}
+    if with_gamma:
+        columns["gamma"] = np.nan if result is None else result.gamma
+    return pd.DataFrame(columns)
 
 
 def _named(period: Any) -> str:

@@ -18,8 +18,8 @@ walk = A / np.maximum(degree, 1)
 # The neighbour counts, with paths through the hub taken by classes.
 neighbors.HUB_DEGREE = 50
 expected = np.where(barred, -1, walk @ A)
-found = ft.suggest_links(g, range(2, n), 5, method="resource_allocation")
-assert_allclose(found.score, -np.sort(-expected[2:])[:, :5].ravel())
+found = ft.suggest_links(g, range(2, n - 1), 5, method="resource_allocation")
+assert_allclose(found.score, -np.sort(-expected[2:-1])[:, :5].ravel())
 assert_allclose(ft.similarity(g, found, method="resource_allocation"), found.score)
 
 # The learned method's features, then its candidates and model.
@@ -31,8 +31,8 @@ for places, rows in surroundings.describe(pairs):
     assert_allclose(rows[A[ends] == 0, columns.P3], (walk @ walk @ A)[ends][A[ends] == 0], rtol=1e-5)
 features.HUB_DEGREE = 50
 g = ft.Graph(A)
-odds, found = ft.similarity(g, method="learned"), ft.suggest_links(g, range(2, n), 60, method="learned")
-assert_allclose(found.score, -np.sort(np.where(barred, 1, -odds)[2:])[:, :60].ravel())
+odds, found = ft.similarity(g, far=False), ft.suggest_links(g, range(2, n - 1), 60, far=False)
+assert_allclose(found.score, -np.sort(np.where(barred, 1, -odds)[2:-1])[:, :60].ravel())
 assert_allclose((odds / (1 + odds)).sum(), A.sum(), rtol=0.2)
 
 # Far pairs, on a ring with no short cycle, where a missing edge's ends lie far apart.

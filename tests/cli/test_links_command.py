@@ -64,7 +64,7 @@ def test_a_later_graph_and_a_sampled_auc_are_explained(links, tmp_path):
 @pytest.mark.parametrize(
     ("words", "message"),
     [
-        ("--seed 1", "needs --evaluate, or --method learned"),
+        ("--seed 1 --method jaccard", "needs --evaluate, or --method learned"),
         ("--min-score 1", "needs --nodes or --all-nodes"),
         ("--all-nodes --nodes 1", "cannot go with"),
         ("--evaluate --all-nodes", "does not apply"),
@@ -113,7 +113,7 @@ def test_forecasts(tmp_path, capsys, words, options):
 @pytest.mark.parametrize(
     ("words", "message"),
     [
-        ("--far", "--far needs --method learned"),
+        ("--far --alpha 1", "--far needs --method learned"),
         ("--group a", "--group needs --time"),
         ("--dayfirst", "--dayfirst needs --time"),
         ("--time --evaluate", "--evaluate does not apply to --time"),

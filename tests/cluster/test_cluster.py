@@ -9,6 +9,7 @@ import pickle
 import signal
 import socket
 import time
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -190,7 +191,7 @@ def test_sweep(client, g):
 
 
 def test_link_prediction(client):
-    remote, local = (ft.predict_links(ft.datasets.karate(), 5, client=where) for where in (client, None))
+    remote, local = (ft.predict_links(ft.datasets.karate(), 5, p=0, client=where) for where in (client, None))
     np.testing.assert_allclose(remote.score, local.score, rtol=1e-6)
 
 
@@ -199,7 +200,7 @@ def test_every_link_function_gives_the_local_result(client):
     found = ft.seeded_diffusion(g, g.nodes, client=client, memory_limit="1MB")
     assert "_kept" not in vars(g)  # the triangles were found on the workers alone
     np.testing.assert_allclose(found, ft.seeded_diffusion(g, g.nodes), rtol=1e-12)
-    pd.testing.assert_frame_equal(ft.predict_links(g, 20, client=client), ft.predict_links(g, 20))
+    pd.testing.assert_frame_equal(ft.predict_links(g, 20, p=0, client=client), ft.predict_links(g, 20, p=0))
     pd.testing.assert_frame_equal(
         ft.evaluate_links(g, trials=1, seed=0, client=client), ft.evaluate_links(g, trials=1, seed=0)
     )
@@ -215,7 +216,7 @@ def test_the_graph_is_sent_once_and_both_workers_diffuse(client, monkeypatch):
     sent, reduce = [], Diffusion.__reduce__
     monkeypatch.setattr(Diffusion, "__reduce__", lambda self: sent.append(self) or reduce(self))
     before = client.run(lambda dask_worker: dask_worker.state.executed_count)
-    ft.similarity(ft.datasets.rmat(9, seed=0), client=client)
+    ft.similarity(ft.datasets.rmat(9, seed=0), p=0, client=client)
     after = client.run(lambda dask_worker: dask_worker.state.executed_count)
     assert len(sent) == 1
     assert all(after[worker] > before[worker] for worker in before)
@@ -257,7 +258,7 @@ def test_a_closed_client_is_refused(client, g):
 @pytest.mark.slow
 def test_a_cluster_without_workers_is_refused(empty, g):
     with dask.config.set({"distributed.scheduler.no-workers-timeout": "100ms"}):
-        for call in (ft.TriangleTensor, ft.sweep, ft.similarity):
+        for call in (ft.TriangleTensor, ft.sweep, partial(ft.similarity, p=0)):
             with pytest.raises(ConnectionError, match="no workers"):
                 call(g, client=empty)
     assert eventually(lambda: not empty.cluster.scheduler.tasks)
@@ -374,7 +375,7 @@ def jobs(g, wide):
         return [swept.result(alpha, 0).scores for alpha in alphas]
 
     def predict(client):
-        return ft.predict_links(small, 20, client=client).to_numpy(float)
+        return ft.predict_links(small, 20, p=0, client=client).to_numpy(float)
 
     return [(job, job(None)) for job in (solve, sweep, predict)]
 

@@ -141,7 +141,8 @@ def test_a_refusal_leaves_the_old_file(tmp_path, edge, file, values, error, mess
 
 
 @pytest.mark.parametrize("file", ["g.gexf", "g.GraphML", "g.csv", "g.txt.gz", "g.mtx"])
-def test_saving_under_another_format_s_name_warns(tmp_path, file):
-    with pytest.warns(UserWarning, match="write_graph"):
+def test_saving_under_another_format_s_name_is_refused_before_it_writes(tmp_path, file):
+    (tmp_path / file).write_text("the input")
+    with pytest.raises(ValueError, match="write_graph"):
         ft.datasets.karate().save(tmp_path / file)
-    assert ft.read_graph(tmp_path / file).n_edges == 78
+    assert (tmp_path / file).read_text() == "the input"

@@ -41,6 +41,7 @@ def graphs_with_hubs(draw):
 def test_the_best_equal_a_sort_of_all_pairs(A, method, k, hub_degree, chunk):
     S, g, (u, v) = dense_scores(A, method), ft.Graph(A), np.nonzero(A + np.eye(len(A)) == 0)
     ranked = np.column_stack([u, v, S[u, v]])[np.argsort(-S[u, v], kind="stable")]
+    ranked = ranked[ranked[:, 2] > 0]
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(neighbors, "HUB_DEGREE", hub_degree)
         patch.setattr(neighbors, "CHUNK_WORK", chunk)

@@ -27,7 +27,7 @@ def clustered():
 def test_later_edges_are_found_as_a_split_s_are(clustered):
     train, held_out = ft.split_edges(clustered, seed=4)
     expected = ft.evaluate_links(clustered, "all", trials=1, seed=4)
-    assert expected.method.tolist() == [*evaluation.DEFAULT_METHODS, "preferential_attachment", "learned"]
+    assert expected.method.tolist() == list(evaluation.usual_methods(clustered, everything=True))
     by_pairs, by_graph = (
         ft.evaluate_links(train, "all", test=test) for test in (held_out[::-1, ::-1], clustered)
     )
@@ -59,7 +59,9 @@ def test_the_learned_hits_are_those_of_its_predictions(clustered):
 
 @pytest.mark.slow
 def test_a_sample_keeps_the_hits_and_comes_near_the_auc(clustered):
-    methods = evaluation.ALL_METHODS | {"local": {"method": "second_order", "epsilon": 1e-3}}
+    methods = evaluation.usual_methods(clustered, everything=True) | {
+        "local": {"method": "second_order", "epsilon": 1e-3}
+    }
     exact, sampled, again = (
         ft.evaluate_links(clustered, methods, trials=1, seed=0, auc_sample=size)
         for size in (None, 50_000, 50_000)

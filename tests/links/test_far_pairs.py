@@ -100,7 +100,7 @@ def test_only_zeros_change(sparse):
 def test_far_scores_are_odds():
     """In a random graph, every pair has the same chance of being an edge."""
     g = ft.Graph(nx.gnp_random_graph(400, 0.008, seed=0))
-    is_far = (ft.similarity(g, method="learned") == 0) & ~np.eye(400, dtype=bool)
+    is_far = (ft.similarity(g, far=False) == 0) & ~np.eye(400, dtype=bool)
     assert ft.similarity(g, **FAR)[is_far].mean() == pytest.approx(0.008, rel=0.2)
 
 
@@ -123,8 +123,8 @@ def test_a_score_depends_on_no_other_pair_thread_or_earlier_call(sparse):
 
 def test_far_pairs_take_the_place_of_padding(sparse):
     every = ft.similarity(sparse, **FAR)
-    assert ft.predict_links(sparse, 50, **FAR).equals(ft.predict_links(sparse, 50, method="learned"))
-    assert not ft.suggest_links(sparse, [200], 5, method="learned").score.any()
+    assert ft.predict_links(sparse, 50, **FAR).equals(ft.predict_links(sparse, 50, far=False))
+    assert ft.suggest_links(sparse, [200], 5, far=False).empty
     for links, size in (
         (ft.predict_links(sparse, 3000, **FAR), 3000),
         (ft.suggest_links(sparse, None, 15, **FAR), 15 * sparse.n_nodes),
@@ -142,7 +142,11 @@ def test_far_pairs_take_the_place_of_padding(sparse):
 )
 def test_odd_graphs_get_an_answer(G):
     links = ft.predict_links(G, 10**4, **FAR)
-    assert len(links) == len(list(nx.non_edges(G))) == len(ft.suggest_links(G, None, 9, **FAR)) / 2
+    assert (
+        len(links)
+        == len(list(nx.non_edges(G))) * (G.size() > 0)
+        == len(ft.suggest_links(G, None, 9, **FAR)) / 2
+    )
     assert (np.isfinite(links.score) & (links.score > 0)).all()
 
 

@@ -21,7 +21,7 @@ def ctrl_c():
 
 def test_ctrl_c_is_heard_within_a_step_and_leaves_the_graph_usable(monkeypatch, ctrl_c):
     g, steps, image = ft.datasets.karate(), [], Iteration._image
-    expected = ft.predict_links(ft.datasets.karate(), 3)
+    expected = ft.predict_links(ft.datasets.karate(), 3, method="second_order")
 
     def interrupted(self, y):
         steps.append(y)
@@ -33,6 +33,6 @@ def test_ctrl_c_is_heard_within_a_step_and_leaves_the_graph_usable(monkeypatch, 
 
     monkeypatch.setattr(Iteration, "_image", interrupted)
     with pytest.raises(KeyboardInterrupt):
-        ft.predict_links(g, 3)
+        ft.predict_links(g, 3, method="second_order")
     assert len(steps) == 5
-    pd.testing.assert_frame_equal(ft.predict_links(g, 3), expected)
+    pd.testing.assert_frame_equal(ft.predict_links(g, 3, method="second_order"), expected)

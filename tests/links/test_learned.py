@@ -54,7 +54,7 @@ def naive_features(G, low, high, hub_degree=np.inf, most_common=np.inf):
         *(d[v] for v, _ in sides),
         *(sum(d[u] for u in N[v]) / max(d[v], 1) for v, _ in sides),
         *(clustering(v) for v, _ in sides),
-        *(max(cosines(*side), default=0) for side in sides),
+        *(2 * d[v] * (1 - max(cosines(v, other), default=0)) for v, other in sides),
         *(sum(cosine**2 for cosine in cosines(*side)) for side in sides),
     ]
 
@@ -81,7 +81,9 @@ def assert_features_are_naive(G, hub_degree=2000, most_common=128):
         without = nx.restricted_view(G, [], [(low, high)])
         assert G.degree[low] <= G.degree[high]
         expected = [*naive_features(without, low, high, hub_degree, most_common), G.has_edge(low, high)]
-        np.testing.assert_allclose(row, expected, rtol=2e-5, err_msg=f"{low}, {high}")
+        shift = np.zeros(len(row))
+        shift[columns.TWIN_GAP : columns.TWIN_GAP + 2] = 1  # as the model takes it, since it may round to 0
+        np.testing.assert_allclose(row + shift, expected + shift, rtol=2e-5, err_msg=f"{low}, {high}")
 
 
 @pytest.fixture(scope="module")
@@ -142,7 +144,8 @@ def test_the_fit_is_the_penalised_optimum(curvature_rows, prior):
 def test_walks_end_on_non_edges_in_proportion_to_z(monkeypatch):
     monkeypatch.setattr(features, "HUB_DEGREE", 12)
     g, walks = ft.datasets.karate(), 2_000_000
-    ends = training._walk(features.Surroundings(g), walks, np.random.default_rng(0))
+    random = np.random.default_rng(0)
+    ends = training._walk(features.Surroundings(g), random.choice(34, walks, p=g.degree / 156), random)
     counts = np.bincount(ends[0] * 34 + ends[1], minlength=34**2).reshape(34, 34)
     for (low, high), row in described(g, list(itertools.combinations(range(34), 2))).items():
         expected = walks * (row[columns.RA] + row[columns.P3]) / (2 * g.n_edges)
@@ -173,16 +176,18 @@ def test_every_function_gives_a_pair_the_same_score(clustered):
 
 
 @pytest.mark.parametrize("hub_degree", [2000, 5])
-def test_only_pairs_out_of_reach_pad_a_list(monkeypatch, hub_degree):
+def test_a_list_holds_every_pair_in_reach_and_no_padding(monkeypatch, hub_degree):
     monkeypatch.setattr(features, "HUB_DEGREE", hub_degree)
     monkeypatch.setattr(features, "LEAST_SHARE", 0.2)
     g = ft.Graph(nx.powerlaw_cluster_graph(60, 1, 0.5, seed=0))
-    S = ft.similarity(g, method="learned")
-    for links in (
-        ft.predict_links(g, 10**6, method="learned"),
-        ft.suggest_links(g, None, 60, method="learned"),
+    S = ft.similarity(g, far=False)
+    in_reach = np.count_nonzero(S * (g.adjacency.toarray() == 0))
+    assert in_reach < 60 * 59 - 2 * g.n_edges
+    for links, size in (
+        (ft.predict_links(g, 10**6, far=False), in_reach // 2),
+        (ft.suggest_links(g, None, 60, far=False), in_reach),
     ):
-        assert 0 < (links.score == 0).sum() < len(links)
+        assert len(links) == size and links.score.all()
         np.testing.assert_allclose(links.score, S[links.source, links.target], rtol=1e-9)
 
 
@@ -260,8 +265,9 @@ def test_nothing_leaks_on_a_random_graph():
 def test_odd_graphs_get_an_answer(G):
     links, distances = ft.predict_links(G, 10**4, method="learned"), dict(nx.shortest_path_length(G))
     assert len(links) == len(list(nx.non_edges(G)))
+    assert links.score.all()
     in_reach = [distances[u].get(v, 9) <= 3 for u, v in zip(links.source, links.target, strict=True)]
-    assert (links.score > 0).tolist() == in_reach
+    assert (ft.similarity(G, links, far=False) > 0).tolist() == in_reach
     assert np.isfinite(ft.similarity(G, method="learned")).all()
     assert len(ft.suggest_links(G, None, 99, method="learned")) == 2 * len(links)
 

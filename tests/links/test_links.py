@@ -117,7 +117,7 @@ def assert_top_k(g, k, **options):
     """Against a sort of the full matrix, for a graph whose labels are its positions."""
     u, v = non_edges(g)
     scores = ft.similarity(g, **options)[u, v]
-    order = np.argsort(-rounded(scores), kind="stable")[:k]
+    order = np.argsort(-rounded(scores), kind="stable")[: min(k, np.count_nonzero(scores))]
     links = ft.predict_links(g, k, **options)
     assert list(zip(links.source, links.target, strict=True)) == list(zip(u[order], v[order], strict=True))
     np.testing.assert_allclose(links.score, scores[order], rtol=1e-9)
@@ -285,14 +285,14 @@ def test_top_k_is_exact_in_any_room(g, k, pool, stripe, steps):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(symmetric, "pool_size", lambda k, n: pool)
         patch.setattr(symmetric, "STRIPE_PAIRS", stripe)
-        assert_top_k(g, k, steps=steps)
+        assert_top_k(g, k, steps=steps, method="second_order")
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("pool", [150, 400, 1500])
 def test_top_k_fetches_the_halves_it_dropped(monkeypatch, pool):
     monkeypatch.setattr(symmetric, "pool_size", lambda k, n: pool)
-    assert_top_k(ft.Graph(nx.powerlaw_cluster_graph(120, 2, 0.6, seed=0)), 30)
+    assert_top_k(ft.Graph(nx.powerlaw_cluster_graph(120, 2, 0.6, seed=0)), 30, method="second_order")
 
 
 def test_ties_stand_in_node_order():
@@ -322,7 +322,9 @@ def test_suggestions(mixed, method, k):
         rows = expected_similarity(mixed, method)
     for node in nodes:
         order = np.argsort(-rounded(rows[node]), kind="stable")
-        expected += [(node, j, rows[node, j]) for j in order if j != node and not A[node, j]][:k]
+        expected += [
+            (node, j, rows[node, j]) for j in order if j != node and not A[node, j] and rows[node, j]
+        ][:k]
     found = ft.suggest_links(mixed, nodes, k, method=method)
     np.testing.assert_allclose(found.to_numpy(), np.reshape(expected, (-1, 3)), rtol=1e-9)
 
@@ -344,10 +346,10 @@ def test_labels():
 @pytest.mark.parametrize("n", [0, 1, 3])
 def test_graphs_without_edges(method, n):
     g = ft.Graph(np.zeros((n, n)))
-    assert ft.predict_links(g, 5, method=method).score.tolist() == [0] * (n * (n - 1) // 2)
+    assert ft.predict_links(g, 5, method=method).empty
     assert ft.similarity(g, method=method).shape == (n, n)
     assert ft.suggest_links(g, [], 5, method=method).empty
-    assert ft.suggest_links(g, None, 5, method=method).score.tolist() == [0] * (n * (n - 1))
+    assert ft.suggest_links(g, None, 5, method=method).empty
 
 
 def test_what_cannot_fit_is_refused(monkeypatch):
@@ -433,7 +435,8 @@ def test_evaluation_equals_counting_every_pair(mixed, monkeypatch, room):
 def test_a_constant_scorer_earns_chance():
     matching = ft.Graph.from_edges(np.arange(20).reshape(-1, 2))
     table = ft.evaluate_links(matching, trials=1, fraction=0.2)
-    assert set(table.method) == {*DEFAULTS, "pagerank_0.85"}
+    assert set(table.method) == {*DEFAULTS, "pagerank_0.85", "learned"}
+    table = table[table.method != "learned"]
     assert (table.auc == 0.5).all()
     np.testing.assert_allclose(table.hits, 2 * 2 / (190 - 8))
 
@@ -447,7 +450,7 @@ def test_ratio_without_a_baseline_and_auc_without_non_edges():
 def test_progress(capsys):
     ft.predict_links(ft.datasets.karate(), 1)
     assert capsys.readouterr().err == ""
-    ft.predict_links(ft.datasets.karate(), 1, progress=True)
+    ft.predict_links(ft.datasets.karate(), 1, method="second_order", progress=True)
     ft.evaluate_links(ft.datasets.karate(), ["jaccard"], progress=True)
     shown = capsys.readouterr().err
     assert "diffusion" in shown

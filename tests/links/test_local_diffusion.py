@@ -48,6 +48,7 @@ def oracle(g, epsilon, alpha=0.5, p=0.0, damping=0.45, tensor="random_walk", mat
             is_open = is_open | (y >= epsilon * d)
             means = power_means(y, p) * np.logical_or.outer(is_open, is_open)
             image = damping * (alpha * M @ (y * is_open) + (1 - alpha) * T @ means.ravel() / radius)
+            image += seed * (damping >= 0.5) * damping * alpha * (M @ (y * ~is_open)).sum()
             y, before = (image + (1 - damping) * seed) / (image.sum() + 1 - damping), y
             if abs(y - before).sum() < 1e-14:
                 break
@@ -169,3 +170,11 @@ def test_no_convergence_is_an_error_here_too():
     with pytest.raises(ft.ConvergenceError, match=r"node 5 .*max_iter=3") as caught:
         ft.seeded_diffusion(ft.datasets.karate(), [5, 6], epsilon=1e-6, max_iter=3)
     assert caught.value.result.sum() == pytest.approx(1)
+
+
+def test_mass_that_stops_at_the_frontier_does_not_feed_a_small_trap():
+    """The seed has a star beside it, and 90 neighbours that are too busy to open."""
+    busy = [(hub, 200 + leaf) for hub in range(10, 100) for leaf in range(150)]
+    g = ft.Graph.from_edges([(0, 1), (1, 2), (1, 3), *((0, hub) for hub in range(10, 100)), *busy])
+    local, exact = (ft.seeded_diffusion(g, [0], 1, damping=0.85, epsilon=e)[0] for e in (1e-4, None))
+    np.testing.assert_allclose(local[1:4] / local[0], exact[1:4] / exact[0], rtol=1e-4)

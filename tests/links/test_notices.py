@@ -46,7 +46,7 @@ def test_a_long_diffusion_says_so_at_the_start(interrupted, call):
 
 def test_quick_work_with_a_baseline_or_none_wanted_says_nothing(caplog):
     g = ft.datasets.karate()
-    ft.predict_links(g, 3)
+    ft.predict_links(g, 3, method="second_order")
     ft.evaluate_links(g, ["jaccard", "pagerank"], trials=1)
     ft.evaluate_links(g, ["jaccard"], trials=1, baseline=None)
     assert not caplog.records

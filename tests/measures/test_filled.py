@@ -195,8 +195,7 @@ def test_ties_among_many_triangles_follow_the_nodes_and_none_is_stored():
         [0, 137, 139], [137, 138, 139], [0, 1, 2], [0, 1, 4], [0, 1, 5]
     ]  # fmt: skip
     assert internals(with_triangles(g, False)).triangles.store().nbytes == 0
-    with pytest.warns(UserWarning, match="every open triangle scores 1"):
-        assert ft.predict_triangles(g.simple(), 1).iloc[0].tolist() == [0, 1, 2, 1]
+    assert ft.predict_triangles(g.simple(), 141, np.inf).equals(found)  # it counts the shared groups
 
 
 @pytest.mark.parametrize(

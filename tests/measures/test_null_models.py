@@ -4,7 +4,6 @@ import itertools
 import pickle
 from collections import Counter
 
-import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given
@@ -168,21 +167,9 @@ def test_p_values_are_uniform_on_graphs_drawn_from_the_model(null):
 
 def test_random_groups_look_significant_only_under_the_wrong_model():
     g = random_groups(np.random.default_rng(0), 150, 5, 300)
-    with pytest.warns(ft.NullModelWarning, match="null='groups'") as caught:
-        wrong = ft.significance(g, ft.count_triangles, trials=40, seed=0)
-    assert len(caught) == 1 and caught[0].filename == __file__
+    wrong = ft.significance(g, ft.count_triangles, null="degrees", trials=40, seed=0)
     assert wrong.z.item() == pytest.approx(75, rel=0.3)
-    assert wrong.equals(ft.significance(g, ft.count_triangles, null="degrees", trials=40, seed=0))
     assert abs(ft.significance(g, ft.count_triangles, null="groups", trials=40, seed=0).z.item()) < 3
-
-
-def test_the_default_warns_of_signs_and_of_two_way_pairs_but_not_of_those_that_chance_makes():
-    with pytest.warns(ft.NullModelWarning, match="null='signs'"):
-        ft.rewire(ft.Graph.from_edges([(0, 1, 1), (2, 3, -1)], sign=True), seed=0)
-    with pytest.warns(ft.NullModelWarning, match="null='mutual' keeps the two-way pairs, of which g has 254"):
-        ft.rewire(ft.Graph(nx.Graph(nx.les_miserables_graph().edges), directed=True), seed=0)
-    for seed, density in enumerate([0.02, 0.05, 0.2, 0.5, 0.9] * 4):  # a warning would be an error
-        ft.rewire(ft.Graph(nx.gnp_random_graph(40, density, seed, directed=True), directed=True), seed=seed)
 
 
 @pytest.mark.parametrize("null", ["degrees", "mutual", "groups", "signs", "weights"])

@@ -60,7 +60,9 @@ def test_every_graph_with_the_degrees_is_equally_likely(edges, directed):
         other for other in itertools.combinations(pairs, len(arcs)) if degrees(other, directed) == wanted
     ]
     rng = np.random.default_rng(0)
-    seen = Counter(arcs_of(ft.rewire(g, seed=rng, swaps=400)) for _ in range(max(300, 40 * len(graphs))))
+    seen = Counter(
+        arcs_of(ft.rewire(g, null="degrees", seed=rng, swaps=400)) for _ in range(max(300, 40 * len(graphs)))
+    )
     assert len(graphs) > 1
     assert set(seen) == set(graphs)
     assert stats.chisquare(list(seen.values())).pvalue > 1e-3
@@ -148,7 +150,7 @@ def test_progress_is_shown(capsys):
         ({"measure": "transitivity"}, TypeError, "function of a Graph"),
         ({"measure": ft.trussness}, ValueError, "Edges differ between trials"),
         ({"measure": lambda g: None}, TypeError, "must return a number"),
-        ({"measure": lambda g: {int(g.report.format != "rewired"): 1}}, ValueError, "not a node"),
+        ({"measure": lambda g: {int(g.report.format != "rewired"): 1}}, ValueError, "same keys"),
         ({"trials": 0}, ValueError, "trials must"),
         ({"swaps": -1}, ValueError, "swaps must"),
         ({"seed": "a"}, TypeError, "seed must"),

@@ -43,19 +43,22 @@ def test_a_census_is_by_type_even_if_the_nodes_have_its_names():
         assert "q_value" in table and "z" not in table.index and table.observed["300"] == 17
 
 
-def test_keys_are_matched_in_any_order_and_nodes_stay_as_released():
+def test_keys_are_matched_in_any_order_and_a_few_labels_are_keys():
     table = scripted({"b": 5, ("a", 1): np.nan}, {("a", 1): 1, "b": 2}, pd.Series({"b": 4, ("a", 1): 3}))
     assert table.index.tolist() == ["b", ("a", 1)] and table["mean"].tolist() == [3, 2]
     np.testing.assert_allclose(table.q_value, [2 / 3, np.nan])
-    by_node = scripted({1: 5, 2: 1}, {2: 3, 1: 1})
-    assert len(by_node) == 34 and "q_value" not in by_node
+    assert scripted({1: 5, 2: 1}, {2: 3, 1: 1})["mean"].to_dict() == {1: 1, 2: 3}
+    with pytest.raises(ValueError, match="give it a value, such as 0"):
+        scripted({2: 5, 3: 1}, {2: 3})
 
 
 def test_a_frame_gives_a_row_for_each_node_and_column():
     table = ft.significance(KARATE, lambda g: ft.node_table(g)[::-1], trials=20, seed=0)
     assert table.index.names == ["node", "column"] and len(table) == 34 * 4
     alone = ft.significance(KARATE, ft.triangles, trials=20, seed=0)
-    pd.testing.assert_frame_equal(table.xs("triangles", level="column").drop(columns="q_value"), alone)
+    pd.testing.assert_frame_equal(
+        table.xs("triangles", level="column").drop(columns="q_value"), alone.drop(columns="q_value")
+    )
     np.testing.assert_allclose(table.q_value, benjamini_hochberg(table.p_value.to_numpy()))
     by_column = ft.significance(KARATE, lambda g: ft.node_table(g)[::-1].reset_index(), trials=20, seed=0)
     by_position = ft.significance(
@@ -74,7 +77,12 @@ def test_a_frame_gives_a_row_for_each_node_and_column():
         ([1, {"a": 1}], ValueError, "the same of these for every graph"),
         ([{"a": "text"}, 0], TypeError, "must return a number"),
         ([{"a": [1, 2]}, 0], TypeError, "must return a number"),
-        ([pd.DataFrame({"x": [1]}, [1]), pd.DataFrame({"y": [1]}, [1])], ValueError, "same columns"),
+        (
+            [pd.DataFrame({"node": [1], "x": 1}), pd.DataFrame({"node": [1], "y": 1})],
+            ValueError,
+            "same columns",
+        ),
+        ([pd.DataFrame({"count": [9, 4]}, [2, 3]), 0], ValueError, "rows are not nodes"),
         ([pd.DataFrame({"x": [1]}, ["a"]), 0], ValueError, "rows are not nodes"),
         ([pd.DataFrame({"source": [1] * 34, "target": 2}), 0], ValueError, "Edges differ between trials"),
     ],

@@ -22,7 +22,7 @@ def every_triple(rows, delta, strict):
     for (i, j, t1), (a, b, t2), (c, d, t3) in itertools.combinations(sorted(rows, key=lambda row: row[2]), 3):
         corners, pairs = {i, j, a, b, c, d}, {frozenset(pair) for pair in ((i, j), (a, b), (c, d))}
         is_triangle = len(corners) == 3 and sum(len(pair) == 2 for pair in pairs) == 3
-        if is_triangle and t3 - t1 <= delta and not (strict and len({t1, t2, t3}) < 3):
+        if is_triangle and round(t3 - t1, 9) <= delta and not (strict and len({t1, t2, t3}) < 3):
             role = dict.fromkeys(corners, "k") | {i: "i", j: "j"}
             yield f"{role[a]}{role[b]} {role[c]}{role[d]}", corners
 
@@ -130,3 +130,23 @@ def test_no_events():
 )
 def test_real_logs_have_the_counts_that_raphtory_finds(data_dir, name, ties, counts):
     assert ft.temporal_triangles(data_dir / name, 3600, ties=ties).tolist() == counts
+
+
+@pytest.mark.parametrize(
+    "in_units",
+    [lambda t: t / 10, lambda t: t * 0.1, lambda t: 1.7e9 + t / 10, lambda t: (t / 10).astype("f4")],
+)
+def test_times_with_decimals_count_as_whole_ones_do(in_units):
+    random = np.random.default_rng(0)
+    log = pd.DataFrame(random.integers(8, size=(3000, 2)), columns=["from", "to"])
+    times = random.integers(-300, 300, 3000)
+    whole = ft.temporal_triangles(log.assign(time=times), 3)
+    assert whole.sum() > ft.temporal_triangles(log.assign(time=times), 2).sum()
+    assert ft.temporal_triangles(log.assign(time=in_units(times)), 0.3).equals(whole)
+
+
+def test_a_microsecond_beyond_delta_is_too_late():
+    log = pd.DataFrame(
+        {"from": list("abc"), "to": list("bca"), "time": [1.7e9 + 0.1, 1.7e9 + 0.2, 1.7e9 + 0.400001]}
+    )
+    assert [ft.temporal_triangles(log, delta).sum() for delta in (0.3, 0.300001)] == [0, 1]

@@ -3,6 +3,7 @@
 import io
 import itertools
 import pickle
+from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
@@ -39,7 +40,9 @@ def test_hubs_of_real_graphs(data_dir, ax, file):
     result = ft.centrality(g)
     assert_legible(plot.graph(g, result, ax=ax), 10)
     ax.clear()
-    assert_legible(plot.scatter(ft.centrality(g, 1), result, mark=5, ax=ax), 5)
+    assert_legible(
+        plot.scatter(ft.centrality(g, 1).to_series().dropna(), result.to_series().dropna(), mark=5, ax=ax), 5
+    )
 
 
 @pytest.mark.slow
@@ -91,3 +94,21 @@ def test_a_labelled_history_gets_a_legend(ax):
     for method in ("auto", "power"):
         plot.convergence(ft.centrality(KARATE, method=method), label=method, ax=ax)
     assert [text.get_text() for text in ax.get_legend().get_texts()] == ["auto", "power"]
+
+
+def test_control_characters_in_a_label_leave_every_svg_well_formed():
+    odd = "\x1b[32mAda\x00"
+    g = ft.Graph.from_edges(
+        [(odd, "Bo"), ("Bo", "Cy"), ("Cy", odd), ("Cy", "Di"), ("Di", "Ed"), ("Ed", "Fay")]
+    )
+    scores = ft.centrality(g).to_series().rename(odd)
+    for draw in (
+        lambda ax: plot.significance(ft.significance(g, ft.triangles, trials=3, seed=0), ax=ax),
+        lambda ax: plot.usefulness(ft.evaluate_ranking(g, g.degree, {odd: scores}), ax=ax),
+        lambda ax: plot.ranks(ft.sweep(g), ax=ax),
+        lambda ax: plot.scatter(scores, scores, mark=6, ax=ax),
+        lambda ax: plot.graph(g, scores, color=scores, ax=ax),
+    ):
+        draw((figure := Figure()).subplots())
+        figure.savefig(svg := io.BytesIO(), format="svg")
+        assert ElementTree.fromstring(svg.getvalue()).tag.endswith("svg") and b"x1b[32mAda" in svg.getvalue()

@@ -30,8 +30,8 @@ def test_a_personalization_that_is_kept_gets_no_warning(personalization, options
 
 def test_an_acyclic_graph_is_told_what_to_use():
     g = ft.Graph.from_edges(clique(range(5)), directed=True)
-    with pytest.warns(ft.ComponentWarning, match="Every score is 0, because no cycle.*matrix='pagerank'"):
-        assert not ft.centrality(g).scores.any()
+    with pytest.raises(ValueError, match=r"no cycle.*matrix='pagerank'"):
+        ft.centrality(g)
     assert ft.centrality(g, matrix="pagerank").scores.all()
 
 

@@ -66,8 +66,7 @@ def test_the_table_is_drawn_with_gaps():
         [(hub, leaf) for leaf in leaves] for hub, leaves in (("$a$", "bcd"), ("b", "cd"), ("b", ["$a$", "c"]))
     ]
     graphs = {2000 + at: ft.Graph.from_edges(star, nodes=["$a$", *"bcd"]) for at, star in enumerate(stars)}
-    with pytest.warns(ft.ComponentWarning):
-        ax = ft.plot.ranks(ft.track(graphs), k=1, ax=Figure().subplots())
+    ax = ft.plot.ranks(ft.track(graphs), k=1, ax=Figure().subplots())
     assert_allclose([line.get_ydata() for line in ax.lines], [[1, np.nan, 2], [2, 1, 1]])
     assert [(text.get_text(), text.get_parse_math()) for text in ax.texts] == [("$a$", False), ("b", False)]
     assert [tick.get_text() for tick in ax.get_xticklabels()] == ["2000", "2001", "2002"]

@@ -9,8 +9,8 @@ from released import manual
 
 RELEASE = Path(__file__).parent / "bdb2bf2"
 #: The names that have gone, and the upgrade steps, each as a page's text and what replaces it.
-REMOVED = set()
-UPGRADES = {}
+REMOVED = {"NullModelWarning"}
+UPGRADES = {"link-prediction": {'pairs, method="learned")': 'pairs, method="learned", far=False)'}}
 
 
 def each_recorded(kind):

@@ -2,7 +2,6 @@
 
 import decimal
 import itertools
-import warnings
 
 import naive
 import networkx as nx
@@ -62,15 +61,20 @@ def near_ties(draw):
 
 
 def solve(g, **options):
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        result = ft.centrality(g, **options)
-    return result, [warning.category for warning in caught] == [ft.IllDeterminedWarning]
+    """The result, and whether it was refused as ill-determined."""
+    try:
+        return ft.centrality(g, **options), False
+    except ft.ConvergenceError as error:
+        if "ill-determined" not in str(error):
+            raise
+        assert not error.result.converged
+        return error.result, True
 
 
 @pytest.mark.slow
 @settings(max_examples=12)
 @given(near_ties(), st.integers(0, 99))
-def test_no_result_is_both_wrong_and_unwarned(A, seed):
+def test_no_result_is_both_wrong_and_accepted(A, seed):
     exact, rough_start = exact_scores(A), 10.0 ** np.random.default_rng(seed).uniform(-9, 0, len(A))
     for options in (
         {},
@@ -79,11 +83,11 @@ def test_no_result_is_both_wrong_and_unwarned(A, seed):
         {"tol": 1e-5},
     ):
         try:
-            result, warned = solve(A, **options)
+            result, refused = solve(A, **options)
         except ft.ConvergenceError:
             assert options.get("method") == "power"
             continue
-        assert warned == (result.error > result.tol**0.5)
+        assert refused == (result.error > result.tol**0.5)
         assert np.abs(result.scores - exact).max() <= result.error + 1e-15
 
 
@@ -99,8 +103,8 @@ def test_nor_on_a_graph_large_enough_to_be_restarted_from_one_clique(A, place):
     quotient[place, n], quotient[n, n + 1] = leaves.shape
     exact = np.repeat(exact_scores(quotient), [1] * n + [8, 400])
     for options in ({}, {"tol": 1e-5}):
-        result, warned = solve(naive.dense(edges), **options)
-        assert warned == (result.error > result.tol**0.5)
+        result, refused = solve(naive.dense(edges), **options)
+        assert refused == (result.error > result.tol**0.5)
         assert np.abs(result.scores - exact).max() <= result.error + 1e-15
 
 
@@ -131,23 +135,74 @@ def test_two_equal_papers_in_a_collaboration_graph(data_dir, seed, size, ties):
     n, random = g.n_nodes, np.random.default_rng(seed)
     papers = [*clique(range(n, n + size)), *clique(range(n + size, n + 2 * size))]
     edges = [*g.edges.tolist(), *papers, (n, random.integers(n)), (n + size, random.integers(n))]
-    (result, warned), (other, _) = (
+    (result, refused), (other, _) = (
         solve(ft.Graph.from_edges(edges), x0=x0) for x0 in (None, random.random(n + 2 * size))
     )
-    assert warned == ties
-    assert warned or np.abs(result.scores - other.scores).max() <= result.error + other.error <= 2e-4
+    assert refused == ties
+    assert refused or np.abs(result.scores - other.scores).max() <= result.error + other.error <= 2e-4
 
 
 @pytest.mark.parametrize("length", [30, 2000])
-def test_an_exact_tie_is_named(length):
-    edges = clique("abcdefghij") + path(["j", *range(length), "A"]) + clique("ABCDEFGHIJ")
-    with pytest.warns(
-        ft.IllDeterminedWarning, match=r"groups round \('[a-jA-J]'.*\) and \('[a-jA-J]'.*\) tie"
+def test_a_tie_of_unlike_groups_is_refused_and_named(length):
+    edges = clique("abcdefghij") + path(["j", *range(length), "A"]) + clique("ABCDEFGHIJ") + [(11, "leaf")]
+    g = ft.Graph.from_edges(edges)
+    with pytest.raises(
+        ft.ConvergenceError, match=r"groups round \('[a-jA-J]'.*\) and \('[a-jA-J]'.*\) tie.*gamma=0.9"
     ) as caught:
-        result = ft.centrality(ft.Graph.from_edges(edges))
-    assert result.converged and result.error == 1 and result.note == str(caught[0].message)
+        ft.centrality(g)
+    result = caught.value.result
+    assert not result.converged and result.error == 1 and result.note == str(caught.value)
     assert "'j'" in result.note and "'A'" in result.note
     assert "ill-determined" in repr(result)
+    assert ft.centrality(g, gamma="auto").gamma < 1
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("arms", [2, 3])
+@pytest.mark.parametrize("seed", range(3))
+def test_alike_groups_get_the_exact_answer_from_any_start(arms, seed):
+    random, edges = np.random.default_rng(seed), [(0, 1)]
+    for first in range(2, 2 + 22 * arms, 22):
+        edges += path([0, *range(first, first + 15)]) + clique(range(first + 14, first + 22))
+    places = random.permutation(2 + 22 * arms)
+    A = naive.dense(edges)[np.ix_(places, places)]
+    one_arm = naive.dense(edges)[:24, :24]
+    one_arm[0, 2] = arms
+    exact = exact_scores(one_arm)[np.r_[0, 1, np.tile(np.arange(2, 24), arms)]][places]
+    for x0 in (None, 10.0 ** random.uniform(-9, 0, len(A))):
+        result = ft.centrality(A, x0=x0)
+        assert result.unique and result.error < 1e-4
+        assert_allclose(result.scores, exact, rtol=1e-5)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"alpha": 1},
+        {"p": 2, "balance": True, "norm": "l1"},
+        {"p": -1},
+        {"matrix": "pagerank", "personalization": {24: 1, 25: 1}},
+        {"components": "each"},
+    ],
+)
+@pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.filterwarnings("ignore:The scores have all but forgotten")
+def test_alike_groups_tie_evenly_under_any_terms(options, directed):
+    A = TWINS.adjacency.toarray() * (1 + np.add.outer(*[abs(np.arange(50) - 24.5)] * 2) / 100)
+    g = ft.Graph(A, weight=True, directed=directed)
+    scores = ft.centrality(g, x0=np.geomspace(1, 1e-6, 50), **options).scores
+    assert_allclose(scores, scores[::-1], atol=1e-4 * scores.max())
+
+
+def test_groups_are_not_alike_if_only_their_triangles_or_weights_differ():
+    # A prism and the complete bipartite graph are both cubic, so their edges alone do not tell them apart.
+    halves = [nx.circular_ladder_graph(3), nx.complete_bipartite_graph(3, 3)]
+    G = nx.disjoint_union_all([*halves, nx.path_graph(range(60))])
+    G.add_edges_from([(node, 12 if node < 6 else 71) for node in range(12)])
+    assert_allclose(ft.centrality(G, 1).scores[:6], ft.centrality(G, 1).scores[6:12], rtol=1e-9)
+    assert ft.centrality(G, 0.9).scores[6:12].max() < 1e-6
+    weights = np.where((TWINS.edges == (20, 21)).all(axis=1), 1 + 1e-14, 1.0)
+    assert solve(ft.Graph.from_edges(TWINS.edges, weight=weights))[1]
 
 
 @pytest.mark.parametrize(("cliques", "size", "length"), list(itertools.product((3, 4), (30, 40), (8, 11))))
@@ -156,18 +211,25 @@ def test_a_tie_of_several_groups_ends_promptly_at_a_tight_tolerance(cliques, siz
     for at in range(cliques):
         first = 34 + at * (length + size) + length
         edges += path([7 * at, *range(first - length, first + 1)]) + clique(range(first, first + size))
-    result, warned = solve(ft.Graph.from_edges(edges), alpha=0.1, p=0.5, tol=1e-14)
-    assert result.converged and warned and len(result.history) < 200
+    result, refused = solve(ft.Graph.from_edges(edges), alpha=0.1, p=0.5, tol=1e-14)
+    assert refused and len(result.history) < 200
     # A lone clique's eigenvalue, which its one path raises a little.
     assert result.eigenvalue == pytest.approx((size - 1) * (0.1 + 0.9 * (size - 2)), rel=1e-6)
 
 
-def test_every_measure_on_the_solver_warns():
-    chain = [edge for first in range(8, 38) for edge in clique(range(first, first + 3))]
-    g = ft.Graph.from_edges(clique(range(10)) + chain + clique(range(38, 48)))
-    for call in (ft.sweep, ft.spectral_closure_coefficient, ft.summary, lambda g: ft.track([g])):
-        with pytest.warns(ft.IllDeterminedWarning):
-            call(g)
+def test_every_measure_on_the_solver_settles_an_even_tie_and_refuses_another():
+    chain = [edge for first in range(8, 60) for edge in clique(range(first, first + 3))]
+    edges = clique(range(10)) + chain + clique(range(60, 70))
+    even, uneven = ft.Graph.from_edges(edges), ft.Graph.from_edges([*edges, (32, 99), (33, 99)])
+    for call in (
+        lambda g: ft.sweep(g).result(0.5, 0),
+        ft.spectral_closure_coefficient,
+        ft.summary,
+        lambda g: ft.track([g]),
+    ):
+        call(even)
+        with pytest.raises(ft.ConvergenceError, match="ill-determined"):
+            call(uneven)
 
 
 def test_gamma_settles_a_tie():

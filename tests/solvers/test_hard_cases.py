@@ -39,10 +39,9 @@ def test_a_long_tail_is_accurate_until_it_underflows():
     assert not r.scores[49 + 74 :].any()
 
 
-def test_distant_twins_fix_the_eigenvalue_but_not_the_vector():
+def test_distant_twins_get_the_even_answer():
     g = ft.Graph.from_edges(clique(range(10)) + path(range(9, 41)) + clique(range(40, 50)))
-    with pytest.warns(ft.IllDeterminedWarning):
-        r = ft.centrality(g)
+    r = ft.centrality(g)
     assert r.eigenvalue == pytest.approx(40.5006174279, rel=1e-8)
     assert_allclose(r.scores[:10], r.scores[:-11:-1], rtol=1e-6)
     with pytest.warns(ft.IllDeterminedWarning):

@@ -77,7 +77,6 @@ def test_a_better_spot_beyond_the_floor_is_found():
     assert result.iterations < 65  # the drops that it leaves on the way are smoothed
 
 
-@pytest.mark.filterwarnings("ignore::fasttri.IllDeterminedWarning")
 def test_a_row_of_cliques_whose_ends_tie():
     edges = [
         edge
@@ -88,7 +87,6 @@ def test_a_row_of_cliques_whose_ends_tie():
     assert_solves(ft.centrality(g, matrix="random_walk"), g, M=g.adjacency / g.degree)
 
 
-@pytest.mark.filterwarnings("ignore::fasttri.IllDeterminedWarning")
 def test_negligible_entries_settle_along_2000_cliques():
     g = graphs.clique_chain(8001)
     assert_solves(ft.spectral_clustering_coefficient(g), g, 0, 0, "clustering")

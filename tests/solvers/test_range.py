@@ -136,14 +136,13 @@ def test_a_strip_under_the_minimum_is_right_or_declined(alpha, n):
     """Scores rise by a constant factor r towards the middle. On an endless strip, r makes λ least."""
     r = np.linspace(1, 2, 100_001)
     limit = (alpha * (r**-2 + 1 / r + r + r**2) + (1 - alpha) * 2 * (r**-2 + 1 / r + r)).min()
-    with warnings.catch_warnings(action="ignore", category=ft.IllDeterminedWarning):
-        assert ft.centrality(strip(60), alpha, -math.inf).eigenvalue == pytest.approx(limit, rel=0.02)
-        try:
-            result = ft.centrality(strip(n), alpha, -math.inf)
-        except ft.ConvergenceError as error:
-            assert "span more than double precision" in str(error) and "gamma=0.9" in str(error)
-            assert ft.centrality(strip(n), alpha, -math.inf, gamma=0.9).converged
-            result = error.result
+    assert ft.centrality(strip(60), alpha, -math.inf).eigenvalue == pytest.approx(limit, rel=0.02)
+    try:
+        result = ft.centrality(strip(n), alpha, -math.inf)
+    except ft.ConvergenceError as error:
+        assert "span more than double precision" in str(error) and "gamma=0.9" in str(error)
+        assert ft.centrality(strip(n), alpha, -math.inf, gamma=0.9).converged
+        result = error.result
     assert result.bounds[0] <= limit and limit * (1 - 1e-5) <= result.bounds[1]
 
 
@@ -212,8 +211,7 @@ def check_against_the_oracle(seed):
         {"tensor": kind, "matrix": matrix, "personalization": landing},
         {"tensor": ft.SparseTensor(np.argwhere(T), T[T > 0], n), "matrix": M},
     )
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", ft.IllDeterminedWarning)
+    with warnings.catch_warnings(action="ignore"):  # that the personalization is forgotten
         try:
             result = ft.centrality(g, alpha, p, components="each", **given, **options)
         except ft.ConvergenceError as error:
@@ -226,7 +224,7 @@ def check_against_the_oracle(seed):
     assert result.gamma < 1 or not abs(log_radius(M, T, alpha, p) - log_eigenvalue) > 1e-7
     if not result.unique:
         return "not unique"
-    if caught or not result.converged:
+    if not result.converged:
         return "declined"
     assert np.abs(result.scores[nodes] - np.exp(logs)).max() <= result.error + 1e-7
     assert_allclose(result.scores[nodes], np.exp(logs), rtol=1e-3, atol=1e-220)

@@ -12,6 +12,7 @@ degrees, and twice its triangles.
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -28,7 +29,7 @@ _AHEAD = 6  # a pair's rows are asked for this many pairs early, and their place
 
 #: The columns of the output. Each of the last five features has one for the low end, then one for the high.
 CN, RA, RA_MAX, L3, P3, T2, LOOSE, TIGHT, CC_SUM = range(9)
-DEGREE, NEIGHBOUR_DEGREE, CLUSTERING, COSINE_MAX, COSINE_SQUARES, IS_EDGE = range(9, 21, 2)
+DEGREE, NEIGHBOUR_DEGREE, CLUSTERING, TWIN_GAP, COSINE_SQUARES, IS_EDGE = range(9, 21, 2)
 
 # What the owner's paths leave at each node, in four adjacent floats so that they share a cache line.
 _PATHS, _BY_DEGREE, _BY_ROOT, _RANK = range(4)
@@ -62,6 +63,12 @@ def _fetch_next_owners(indptr: Array, indices: Array, owner: int) -> None:
 def _clustering(degree: float, twice_triangles: float) -> float:
     """Smoothed, so that it is positive, and defined for every degree."""
     return (twice_triangles + 0.5) / (degree * (degree - 1) + 2)
+
+
+@helper
+def _twin_gap(degree: float, cosine: Any) -> float:
+    """About how many neighbours set a node apart from another that has this cosine with it."""
+    return 2 * degree * max(1 - cosine, 0.0)
 
 
 @parallel_kernel
@@ -270,9 +277,11 @@ def describe(
                     row[DEGREE + side] = left
                     row[NEIGHBOUR_DEGREE + side] = (totals[own, 1] - edge * totals[other, 0]) / max(left, 1.0)
                     row[CLUSTERING + side] = _clustering(left, totals[own, 2] - 2 * edge * shared)
-                row[COSINE_MAX], row[COSINE_SQUARES] = cosines[pair, 0], cosines[pair, 1]
+                row[TWIN_GAP] = _twin_gap(degree - edge, cosines[pair, 0])
+                row[COSINE_SQUARES] = cosines[pair, 1]
                 scale = (degree - edge <= hub_degree) / max(totals[high, 0] - edge, 1.0)
-                row[COSINE_MAX + 1], row[COSINE_SQUARES + 1] = greatest * math.sqrt(scale), squares * scale
+                row[TWIN_GAP + 1] = _twin_gap(totals[high, 0] - edge, greatest * math.sqrt(scale))
+                row[COSINE_SQUARES + 1] = squares * scale
                 pair += 1
             _forget_paths(indptr, indices, roots, high, states)
             starts[: indptr[high + 1] - before_row] = 0

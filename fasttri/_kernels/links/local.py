@@ -83,6 +83,7 @@ def diffuse(
     weights: Array,
     cube_roots: Array,
     senders: Array,
+    outflows: Array,
     receivers: Array,
     per_edge: bool,
     p: float,
@@ -104,13 +105,15 @@ def diffuse(
     """Diffuse from one seed in each task, until a step opens no node and moves at most ``tol`` of the mass.
 
     ``weights`` and ``cube_roots`` have a value for each CSR entry, or are empty. Along an edge a node sends
-    ``senders[node]`` × weight × its mass. What reaches a node through triangles is multiplied by
-    ``receivers[node]``, which is empty if they play no part; with ``per_edge``, an edge's triangles share 1.
+    ``senders[node]`` × weight × its mass. Until it is open, ``outflows[node]`` × its mass goes back to the
+    seed: were that lost, scaling the rest up would let small traps sustain themselves. What reaches a node
+    through triangles is multiplied by ``receivers[node]``, which is empty if they play no part; with
+    ``per_edge``, an edge's triangles share 1.
     The seed's row of ``out_nodes`` and ``out_masses`` gets its ``sizes[task]`` slots, from 1 on.
     """
     slots, ranks, is_open = all_slots[worker], slot_integers[worker, 0], slot_integers[worker, 1]
     image, through_triangles = slot_floats[worker, 0], slot_floats[worker, 1]
-    bars, factors = slot_floats[worker, 2], slot_floats[worker, 3]
+    bars, factors, withheld = slot_floats[worker, 2], slot_floats[worker, 3], slot_floats[worker, 4]
     # An arc leads from an open node. Its triangles' third corners end at ``corner_ends``.
     tails, heads = list_integers[worker, 0], list_integers[worker, 1]
     corner_ends, corners = list_integers[worker, 2], list_integers[worker, 3]
@@ -130,13 +133,14 @@ def diffuse(
                 if size + end - first >= len(nodes) or n_arcs + end - first > len(tails):
                     outcome = OUT_OF_ROOM
                     break
-                bars[slot], is_open[slot] = math.inf, 1
+                bars[slot], is_open[slot], withheld[slot] = math.inf, 1, 0.0
                 for entry in range(first, end):
                     other = indices[entry]
                     if slots[other] == 0:
                         size += 1
                         slots[other], nodes[size], y[size], is_open[size] = size, other, 0.0, 0
                         bars[size] = epsilon * (indptr[other + 1] - indptr[other])
+                        withheld[size] = outflows[other]
                         factors[size] = receivers[other] if len(receivers) else 0.0
                     ranks[slots[other]] = entry - first + 1
                 for entry in range(first, end):
@@ -184,6 +188,8 @@ def diffuse(
                         through_triangles[corners[corner]] += corner_weights[corner] * mean
                     listed = corner_ends[arc]
             mass = change = 0.0
+            for slot in range(2, size + 1):
+                image[1] += withheld[slot] * y[slot]
             for slot in range(1, size + 1):
                 image[slot] += factors[slot] * through_triangles[slot]
                 mass += image[slot]

@@ -22,8 +22,8 @@ from fasttri.cli.options import (
 )
 from fasttri.cli.outcome import Outcome, columns_of
 from fasttri.cli.terminal import notice
-from fasttri.links.evaluation import ALL_METHODS
-from fasttri.links.methods import METHODS
+from fasttri.links.evaluation import usual_methods
+from fasttri.links.methods import METHODS, default_method
 from fasttri.links.notices import LOG
 
 PURPOSE = "predict missing or future edges, or evaluate the predictors"
@@ -39,15 +39,20 @@ def add_options(add: Any) -> None:
     add("-k", "--top", dest="k", type=count, help="how many links to give, in all or for each node (10)")
     add("--nodes", "--node", nargs="+", action="extend", metavar="LABEL", help="suggest links for these only")
     add("--all-nodes", "--all_nodes", action="store_true", help="suggest links for every node")
-    add("--min-score", "--min_score", type=float, help="leave out suggestions that score less, or 0")
+    add("--min-score", "--min_score", type=float, help="leave out suggestions that score less")
     add(
         *("--method", "--methods"),
         nargs="+",
         action=Joined,
         type=names,
-        help=f"{', '.join(METHODS)} (second_order); try learned first; --evaluate takes several, or all",
+        help=f"{', '.join(METHODS)} (learned, or second_order if one of its options is given); "
+        "--evaluate takes several, or all",
     )
-    add("--far", action="store_true", help="with the learned method, score pairs over three steps apart too")
+    add(
+        "--far",
+        action=argparse.BooleanOptionalAction,
+        help="whether learned scores pairs over three steps apart (on)",
+    )
     add(
         "--time",
         nargs="?",
@@ -110,7 +115,7 @@ def run(g: ft.Graph, evaluate: bool = False, **options: Any) -> Outcome:
         options["method"], *others = options["method"]
         if others:
             raise ValueError("--method takes one name, unless you give --evaluate")
-    if options.get("method") != "learned":
+    if options.get("method", default_method(options)) != "learned":
         refuse(options, ["seed"], "needs --evaluate, or --method learned")
         refuse(options, ["far"], "needs --method learned")
     k = options.pop("k", 10)
@@ -131,7 +136,7 @@ def _evaluate_links(g: ft.Graph, method: list[str] | None = None, **options: Any
         refuse(options, ("trials", "fraction"), "does not apply to --test")
     passed_on = (*_EVALUATION_OPTIONS, "seed", *_RESOURCES)
     settings = {name: options.pop(name) for name in passed_on if name in options}
-    table = ft.evaluate_links(g, _methods(method, options), **settings)
+    table = ft.evaluate_links(g, _methods(g, method, options), **settings)
     means = table.drop(columns=["trial", "auc_sample", "left_out", "already_edges"], errors="ignore")
     means = means.groupby("method", sort=False).mean().reset_index()
     if "test" in settings:
@@ -147,18 +152,18 @@ def _evaluate_links(g: ft.Graph, method: list[str] | None = None, **options: Any
     return Outcome(columns_of(means), lambda: table)
 
 
-def _methods(names: list[str] | None, options: dict[str, Any]) -> Any:
+def _methods(g: ft.Graph, names: list[str] | None, options: dict[str, Any]) -> Any:
     """The methods to evaluate, each with the options that it has."""
     if not options:
         return "all" if names == ["all"] else names
-    methods = {name: {"method": name} for name in names or ("second_order", "pagerank")}
+    methods = {name: {"method": name} for name in names or (default_method(options), "pagerank")}
     if names == ["all"]:
-        methods = dict(ALL_METHODS)
+        methods = usual_methods(g, everything=True)
     # PageRank shares the options that it has, so that it stays a fair baseline.
     taken = {name for given in methods.values() for name in METHODS.get(given["method"], ())}
     refuse(options, options.keys() - taken, "applies to none of these methods")
     return {
         label: {name: value for name, value in options.items() if name in METHODS.get(given["method"], ())}
-        | given
+        | {name: value for name, value in given.items() if name != "epsilon" or name not in options}
         for label, given in methods.items()
     }

@@ -59,7 +59,7 @@ def run(
     return Outcome(
         columns_of(with_node_columns(result.top(k), g)),
         lambda: with_node_columns(result.to_frame(), g),
-        node_values=lambda: {"score": result, "rank": result._ranking[1]},
+        node_values=lambda: {"score": result, "rank": result.to_frame().set_index("node")["rank"]},
     )
 
 

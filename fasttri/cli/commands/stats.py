@@ -30,9 +30,9 @@ def run(g: ft.Graph, k: int = 10, spectral: bool = False, per_node: bool = False
     if per_node:
         table = ft.node_table(g).reset_index()
         if spectral:
-            table["spectral_clustering"] = ft.spectral_clustering_coefficient(g, **options).scores
+            table["spectral_clustering"] = ft.spectral_clustering_coefficient(g, **options).to_series().array
         if spectral and not g.is_directed:
-            table["spectral_closure"] = ft.spectral_closure_coefficient(g, **options).scores
+            table["spectral_closure"] = ft.spectral_closure_coefficient(g, **options).to_series().array
         table = with_node_columns(table, g)
         leaders = np.argsort(-table["triangles"].to_numpy(), kind="stable")[:k]
         return Outcome(columns_of(table.iloc[leaders]), lambda: table)

@@ -14,8 +14,11 @@ PURPOSE = "count the 16 types of triad, or signed or temporal triangles, and tes
 
 
 def add_options(add: Any) -> None:
-    add("--null", help="compare with random graphs that keep the degrees, mutual, groups or signs")
-    add("--trials", type=count, help="how many random graphs (100)")
+    add(
+        "--null",
+        help="compare with random graphs that keep the degrees, mutual, groups or signs (whichever fits)",
+    )
+    add("--trials", type=count, help="how many random graphs (100, or more if needed)")
     add("--seed", type=count, help="the same seed gives the same table")
     add("--swaps", type=count, help="how many swaps to try for each graph (10 for each edge)")
     add(
@@ -47,8 +50,10 @@ def run(g: ft.Graph, **options: Any) -> Outcome:
     refuse(options, ("ties",), "needs --delta")
     if options.get("null") == "weights":
         raise ValueError("--null weights would change no count, as triads ignore weights")
+    is_tested = bool(options.keys() & {"null", "trials"})
+    shuffles_signs = is_tested and options.get("null", "signs") == "signs" and "swaps" not in options
     measures = [] if g.signs is None else [ft.signed_triangles]
-    if g.signs is None or (g.is_directed and options.get("null") != "signs"):
+    if g.signs is None or (g.is_directed and not shuffles_signs):
         measures.insert(0, ft.triad_census)
     if g.signs is None and not g.is_directed:
         notice("the graph is undirected, so each edge is a two-way pair; --directed keeps a file's arcs")
@@ -56,8 +61,10 @@ def run(g: ft.Graph, **options: Any) -> Outcome:
     def counts(graph: ft.Graph) -> Any:
         return pd.concat([measure(graph) for measure in measures]).rename_axis("triad")
 
-    if options.keys() & {"null", "trials"}:
-        table = ft.significance(g, counts, **options).assign(observed=counts(g)).reset_index()
+    if is_tested:
+        table = ft.significance(g, counts, **options)
+        notice(f"compared with {table.attrs['trials']:,} random graphs of --null {table.attrs['null']}")
+        table = table.assign(observed=counts(g)).reset_index()
     else:
         refuse(options, ("seed", "swaps"), "needs --null or --trials")
         table = counts(g).reset_index()

@@ -267,7 +267,9 @@ def head_before_tail(seen: Evidence) -> str | None:
 
 def negative_ties(seen: Evidence) -> str | None:
     """An ignored column of signs or weights says that some ties are hostile."""
-    for column in seen.others if seen.options.sign is None and not seen.options.of_groups else ():
+    if seen.options.sign is not None or seen.options.unsigned or seen.options.of_groups:
+        return None
+    for column in seen.others:
         is_named = column.name.lower() == "sign" or {"-1", "1"} <= set(column.cells) <= {"-1", "0", "1"}
         if column.at in seen.chosen.kept or not (is_named or column.at == seen.chosen.weight):
             continue

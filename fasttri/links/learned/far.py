@@ -70,6 +70,8 @@ class FarOdds:
 
     def __call__(self, pairs: Array, rows: Array) -> Array:
         """For far pairs, as rows of a low and a high end, with their features from ``describe``."""
+        if not len(self._surroundings.pattern.indices):  # no edge suggests any other
+            return np.zeros(len(pairs))
         against: Array | float = 1 / self._flat
         if self._model is not None:
             log_odds = self._model.log_odds(describe_far(self._surroundings, pairs, rows))

@@ -42,7 +42,8 @@ class Surroundings:
         store = internals(g).triangles.store()
         on_edges = store.edge_triangles[store.edges.sides(pattern, store.edges.rank) >> 1].astype(np.int32)
         twice_triangles = np.diff(offsets_of(on_edges)[pattern.indptr])
-        around = two_step_paths(g) + degree
+        #: The sum of the neighbours' degrees.
+        self.around = around = two_step_paths(g) + degree
         #: 1 / degree, or 0 for a hub.
         self.shares = ((degree <= HUB_DEGREE) / np.maximum(degree, 1)).astype(np.float32)
         self._rows = pattern.indptr, pattern.indices, np.sqrt(self.shares)[pattern.indices]

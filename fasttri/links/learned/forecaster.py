@@ -54,6 +54,7 @@ class Forecaster(LearnedScorer):
         if min(n_met, n_unmet) >= FEWEST_LINKS:
             rows, met, weights = map(np.concatenate, zip(*parts, strict=True))
             self._model = Model(rows, met, weights, _DESIGN, _prior(rows))
+            self._far = False  # the pairs of active nodes are the forecast's far candidates
         return int(min(n_met, n_unmet))
 
     def _examples(

@@ -27,7 +27,7 @@ class LearnedScorer(Scorer):
 
     is_exhaustive = False
 
-    def __init__(self, g: Graph, progress: bool | None, seed: Any = 0, far: bool = False) -> None:
+    def __init__(self, g: Graph, progress: bool | None, seed: Any = 0, far: bool = True) -> None:
         self.graph, self._progress, self._far = g, progress, checks.flag("far", far)
         generator(seed)  # a bad seed is refused before any work
         self._seed = seed

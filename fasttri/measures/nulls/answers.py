@@ -9,7 +9,7 @@ import numpy as np
 
 from fasttri._util.arrays import Array
 from fasttri.graph import Graph, LabelIndex, internals
-from fasttri.graph.label_index import labels_and_values, labels_of_axis
+from fasttri.graph.label_index import is_result, labels_and_values, labels_of_axis
 from fasttri.measures import signs, triad_types
 from fasttri.measures.tables import node_axis
 
@@ -37,11 +37,6 @@ class Rows:
         elif self.kind == "keys":
             self._keys = LabelIndex(_keys_and_values(observed)[0])
 
-    @property
-    def is_corrected(self) -> bool:
-        """Whether the table has q-values."""
-        return self.kind in ("keys", "frame")
-
     def axis(self) -> pd.Index | None:
         import pandas as pd
 
@@ -62,6 +57,8 @@ class Rows:
             order = self._in_key_order(labels_of_axis(answer.columns), "columns")
             nodes = labels_of_axis(answer.index)
             return self._by_node(nodes, _numbers(answer.to_numpy(), answer)[:, order]).reshape(-1)
+        if self.kind == "nodes" and is_result(answer):
+            return self._by_node(answer.nodes, _percentile_ranks(answer))
         labelled = labels_and_values(answer)
         if self.kind == "keys" and labelled is not None:
             return _numbers(_keys_and_values(answer)[1], answer)[self._in_key_order(labelled[0], "keys")]
@@ -74,6 +71,8 @@ class Rows:
     def _kind_of(self, answer: Any) -> str:
         if _is_frame(answer):
             return "frame"
+        if is_result(answer):
+            return "nodes"
         if (labelled := labels_and_values(answer)) is not None:
             keys, name = labelled[0], getattr(getattr(answer, "index", None), "name", None)
             by_class = any(
@@ -81,18 +80,25 @@ class Rows:
                 or (len(keys) == len(names) and set(keys) == set(names))
                 for own, names in _CLASSES.items()
             )
-            return "keys" if by_class or (self._nodes.find(keys) < 0).any() else "nodes"
+            return "nodes" if self._are_all_nodes(keys) and not by_class else "keys"
         shape, n = _numbers(answer, answer).shape, self._graph.n_nodes
         if shape not in ((), (n,)):
             raise ValueError(f"{_ALLOWED}, not the shape {shape} for {n:,} nodes. {_EDGES_DIFFER}")
         return "nodes" if shape else "number"
+
+    def _are_all_nodes(self, keys: Array) -> bool:
+        """Some nodes will not do: the keys of a histogram may happen to be labels too."""
+        return len(keys) == self._graph.n_nodes and bool((self._nodes.find(keys) >= 0).all())
 
     def _by_label(self, frame: Any) -> Any:
         """The frame indexed by the nodes' labels."""
         if "node" in frame.columns:
             frame = frame.set_index("node")
         if not {"source", "target"} <= set(frame.columns):
-            if (self._nodes.find(labels_of_axis(frame.index)) >= 0).all():
+            labels = labels_of_axis(frame.index)
+            if self._are_all_nodes(labels) or (
+                frame.index.name == "node" and (self._nodes.find(labels) >= 0).all()
+            ):
                 return frame
             if frame.index.tolist() == list(range(self._graph.n_nodes)):  # pandas' own row numbers
                 return frame.set_axis(node_axis(self._graph))
@@ -118,6 +124,16 @@ class Rows:
                 "answers; give it a value, such as 0, in all"
             )
         return np.argsort(places)
+
+
+def _percentile_ranks(result: Any) -> Array:
+    """From near 0 for the last of the solved nodes to 1 for the first. Tied nodes get their mean.
+
+    Scores are relative to the leader's, so they would say more of the leader than of each node.
+    """
+    ranks = result._ranking[1]
+    ties, count = np.bincount(ranks)[ranks], int(np.count_nonzero(ranks)) or 1
+    return np.where(ranks > 0, (count + 1 - ranks - (ties - 1) / 2) / count, np.nan)
 
 
 def _is_frame(answer: Any) -> bool:

@@ -48,6 +48,11 @@ def _offspring(rng: np.random.Generator) -> np.random.Generator:
     return np.random.default_rng(rng.integers(2**63, size=2))
 
 
+def _shuffled(values: Array, rng: np.random.Generator) -> Array:
+    """``rng.permutation`` fails on an array that is empty and read-only."""
+    return values[rng.permutation(len(values))]
+
+
 class _Rewiring(NullModel):
     """A model that moves edges."""
 
@@ -58,7 +63,7 @@ class _Rewiring(NullModel):
 
     def _of_links(self, ends: Array, weights: Array | None, rng: np.random.Generator) -> Graph:
         """The graph of these arcs or edges, with the weights dealt to them."""
-        old, weights = self._data, None if weights is None else rng.permutation(weights)
+        old, weights = self._data, None if weights is None else _shuffled(weights, rng)
         direction = ARC if old.directed else EDGE
         table = from_positions(
             ends[:, 0], ends[:, 1], old.labels, "rewired", weights=weights, direction=direction
@@ -73,7 +78,7 @@ class _Rewiring(NullModel):
         if signs is not None:
             # Arcs that part or pair up change the number of edges.
             own = _offspring(rng)
-            signs = own.permutation(np.resize(own.permutation(signs), len(new.indices) // 2))
+            signs = _shuffled(np.resize(_shuffled(signs, own), len(new.indices) // 2), own)
         if not self._attempts:  # no edge has moved
             return Graph(replace(old, weights=new.weights, report=new.report))
         return Graph(replace(new, node_columns=old.node_columns, signs=signs))
@@ -179,7 +184,7 @@ class Signs(_Shuffle):
             )
 
     def _draw(self, rng: np.random.Generator, stop: threading.Event) -> Graph:
-        return with_same_edges(self.graph, signs=rng.permutation(self._signs))
+        return with_same_edges(self.graph, signs=_shuffled(self._signs, rng))
 
 
 class Weights(_Shuffle):
@@ -200,7 +205,7 @@ class Weights(_Shuffle):
             self._links = self._data.entry_edges()
 
     def _draw(self, rng: np.random.Generator, stop: threading.Event) -> Graph:
-        return with_same_edges(self.graph, weights=np.append(rng.permutation(self._weights), 0)[self._links])
+        return with_same_edges(self.graph, weights=np.append(_shuffled(self._weights, rng), 0)[self._links])
 
 
 NULL_MODELS: dict[str, type[NullModel]] = {
@@ -212,7 +217,19 @@ NULL_MODELS: dict[str, type[NullModel]] = {
 }
 
 
-def null_model(graph: Graph, null: str | None, swaps: int | None) -> NullModel:
+def fitting_nulls(graph: Graph, moving_edges: bool) -> list[str]:
+    """The models that suit a graph by default, from the one that keeps most to the one that keeps least."""
+    data = internals(graph).data
+    fits = {
+        "signs": data.signs is not None and not moving_edges,
+        "groups": data.groups is not None,
+        "mutual": data.directed,
+        "degrees": True,
+    }
+    return [null for null, is_fit in fits.items() if is_fit]
+
+
+def null_model(graph: Graph, null: str, swaps: int | None) -> NullModel:
     """The model that the arguments of ``rewire`` name."""
-    kind = NULL_MODELS["degrees" if null is None else checks.choice("null", null, NULL_MODELS)]
+    kind = NULL_MODELS[checks.choice("null", null, NULL_MODELS)]
     return kind(graph, None if swaps is None else checks.whole("swaps", swaps))

@@ -11,6 +11,9 @@ from fasttri._util.arrays import Array
 _ROUNDING = 1e-12  # values this close, relatively, are a tie
 _LARGE_COUNT = 1e9  # beyond it, a difference of 1 would come near to passing for rounding
 _BELOW_ANY_EXPONENT = -1100
+_LEVEL = 0.05
+#: Rows depend on each other, so an excess of extreme ones must be large as well as unlikely.
+_EXCESS, _UNLIKELY = 2, 1e-3
 
 
 class Tally:
@@ -53,9 +56,29 @@ class Tally:
             z = np.where(std > 0, (np.ldexp(self._reference, -self._exponent) - mean) / std, np.nan)
             mean, std = np.ldexp(mean, self._exponent), np.ldexp(std, self._exponent)
         mean[self._counts] += self.observed[self._counts]
-        p_value = np.minimum(2 * (np.minimum(self._at_least, self._at_most) + 1) / (self.defined + 1), 1)
-        p_value[np.isnan(self.observed) | (self.defined == 0)] = np.nan
-        return {"observed": self.observed, "mean": mean, "std": std, "z": z, "p_value": p_value}
+        return {"observed": self.observed, "mean": mean, "std": std, "z": z, "p_value": self._p_values()}
+
+    @property
+    def varies(self) -> bool:
+        """Whether any trial has differed from the observed value in any row."""
+        differs = np.minimum(self._at_least, self._at_most) < self.defined
+        return bool(differs[~np.isnan(self.observed)].any())
+
+    @property
+    def needs_more_trials(self) -> bool:
+        """Whether far more rows than chance gives are at the least possible p, and yet have q above 0.05."""
+        from scipy.stats import poisson
+
+        p_values, nearer_side = self._p_values(), np.minimum(self._at_least, self._at_most)
+        varying = ~np.isnan(p_values) & (nearer_side < self.defined)
+        held_back = np.count_nonzero(varying & (nearer_side == 0) & (q_values(p_values) > _LEVEL))
+        by_chance = np.minimum(2 / (self.defined[varying] + 1), 1).sum()
+        return bool(held_back > _EXCESS * by_chance and poisson.sf(held_back - 1, by_chance) < _UNLIKELY)
+
+    def _p_values(self) -> Array:
+        p_values = np.minimum(2 * (np.minimum(self._at_least, self._at_most) + 1) / (self.defined + 1), 1)
+        p_values[np.isnan(self.observed) | (self.defined == 0)] = np.nan
+        return p_values
 
     def _shifted(self, answer: Array) -> Array:
         values = answer.astype(np.float64)

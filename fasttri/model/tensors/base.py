@@ -23,6 +23,8 @@ class Tensor(ABC):
     _magnitude = 1.0
     #: Whether node i may receive from j without j receiving from i.
     _directed = True
+    #: Whether its entries are shares, so that a piece's eigenvalue says nothing of its size.
+    _is_normalised = False
 
     def contract(self, x: Any, p: float = 0.0) -> Array:
         """Compute ``T_p(x)_i = sum over j, k of T_ijk * mean_p(x_j, x_k)``.

@@ -97,6 +97,7 @@ class TriangleTensor(Tensor):
         # The 2 is for the ordered pairs jk and kj.
         self._row_factors: Array | float = 2.0
         at_node, by_edge_total, _ = TENSOR_KINDS[kind]
+        self._is_normalised = at_node is not None or by_edge_total
         weights, magnitude, self._is_wide = scaled_weights(g)
         if at_node is not None:
             self._row_factors = 2.0 / np.maximum(at_node(g, self.motif), LEAST_CHANCE)
