@@ -8,10 +8,21 @@ import warnings
 from collections.abc import Callable
 from typing import Any, Self
 
+from fasttri.pickles import Pickled
+
 _PACKAGE_FOLDER = os.path.dirname(__file__) + os.sep
 
 
-class InputError(ValueError):
+class _Error(Pickled, Exception):
+    def _to_plain(self) -> dict[str, Any]:
+        return {"args": self.args, **vars(self)}
+
+    def _restore(self, fields: dict[str, Any]) -> None:
+        for name, value in fields.items():
+            setattr(self, name, value)
+
+
+class InputError(_Error, ValueError):
     """A fault in a file or an object, in parts. ``GraphFormatError`` is its public kind."""
 
     def __init__(
@@ -60,11 +71,11 @@ class InputTooLargeError(GraphFormatError, MemoryError):
     """An input may be sound, but does not fit in the free memory. The message gives its size."""
 
 
-class NoCycleError(ValueError):
+class NoCycleError(_Error, ValueError):
     """A directed operator has no cycle, and so no eigenvector to rank by."""
 
 
-class ConvergenceError(RuntimeError):
+class ConvergenceError(_Error, RuntimeError):
     """An iteration stopped short of its tolerance, or its scores are ill-determined.
 
     ``result`` holds the last iterate.

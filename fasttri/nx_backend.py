@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 
 import fasttri as ft
+from fasttri.csr import Csr
 from fasttri.measures.arcs import LEAST_CHANCE, possible_triangles
 from fasttri.measures.cores import cores_of
 from fasttri.measures.triads import two_way_pairs
-from fasttri.sparse.csr import Csr
 
 _WORTH_CONVERTING = 10_000  # edges; NetworkX finishes a smaller graph before the kernels have loaded
 _CHUNK = 2**16

@@ -8,7 +8,7 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 # Scripts, which must not run on import.
-collect_ignore_glob = ["_kernels/exercise*.py", "_kernels/on_many_threads.py"]
+collect_ignore_glob = ["kernels/exercise*.py", "kernels/on_many_threads.py"]
 
 
 @pytest.fixture(scope="session")

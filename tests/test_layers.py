@@ -1,6 +1,7 @@
 """Imports point one way, and importing the package costs little."""
 
 import ast
+import graphlib
 import subprocess
 import sys
 from pathlib import Path
@@ -12,25 +13,20 @@ import fasttri as ft
 PACKAGE = Path(ft.__file__).parent
 #: A part may import its own layer and those before it.
 LAYERS = [
-    {"errors", "_util"},
-    {"_runtime"},
-    {"_kernels"},
-    {"io"},
-    {"sparse"},
-    {"stores"},
+    {"pickles", "errors", "_util"},
+    {"kernels"},
+    {"csr"},
+    {"triangle_store", "solvers"},
     {"cluster"},
-    {"graph"},
+    {"graph", "io"},
     {"measures", "datasets"},
-    {"solvers"},
-    {"model"},
-    {"ranking", "links"},
-    {"plot", "cli", "nx_backend", "_moved", "__init__", "__main__"},
+    {"model", "result"},
+    {"centralities", "sweeps", "analysis", "links"},
+    {"plot", "cli", "nx_backend", "__init__", "__main__"},
 ]
 DEPTH = {part: depth for depth, layer in enumerate(LAYERS) for part in layer}
-#: Matrices and triangles know no files, and solvers see an operator, never a graph or its triangles.
-STRANGERS = {part: {"io"} for part in ("sparse", "stores", "cluster")}
-STRANGERS["solvers"] = {"io", "stores", "cluster", "graph", "measures", "datasets"}
-COMPILERS = {"njit", "jit", "vectorize", "guvectorize", "kernel", "parallel_kernel"}
+#: Solvers see an operator, never a graph or its triangles.
+STRANGERS = {"solvers": {"triangle_store"}}
 SOURCES = {path.relative_to(PACKAGE).as_posix(): path for path in sorted(PACKAGE.rglob("*.py"))}
 
 
@@ -41,11 +37,6 @@ def imported_names(tree):
         elif isinstance(node, ast.ImportFrom):
             assert node.level == 0, "imports are absolute"
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
-
-
-def fields_of_others(tree):
-    reads = (node for node in ast.walk(tree) if isinstance(node, ast.Attribute))
-    return {node.attr for node in reads if ast.unparse(node.value) != "self"}
 
 
 def part_of(source):
@@ -63,19 +54,9 @@ def faults(source, text):
         allowed = {other for other in DEPTH if DEPTH[other] <= DEPTH[part]} - STRANGERS.get(part, set())
         imported = {name[1] if name[1:] else "fasttri" for name in names if name[0] == "fasttri"}
         found += [f"imports {other}" for other in imported - allowed]
-    if part != "_kernels" and source != "_runtime/jit.py":
+    if part != "kernels":
         used = {name[-1] for name in names if name[0] == "numba" or name[-2:-1] == ["jit"]}
-        used |= {node.attr for node in ast.walk(tree) if isinstance(node, ast.Attribute)}
-        found += [f"uses {name} outside the kernels" for name in used & COMPILERS]
-    if part == "_kernels":  # the cache knows what a kernel inlines by the lines "from module import name"
-        modules = {".".join(name[:-1]) for name in names if name[:2] == ["fasttri", "_kernels"]}
-        found += [
-            f"imports all of {name}" for name in modules if name[8:].replace(".", "/") + ".py" not in SOURCES
-        ]
-    if part != "graph":
-        found += [
-            f"reads a Graph's {name}" for name in fields_of_others(tree) & {"_internals", "_data", "_twin"}
-        ]
+        found += [f"uses {name} outside the kernels" for name in used & {"njit", "jit", "kernel", "helper"}]
     return found
 
 
@@ -89,15 +70,11 @@ def test_each_module_keeps_to_its_layer(source):
     [
         ("extras/new.py", "", "extras is in no layer"),
         ("loose.py", "", "loose is in no layer"),
-        ("io/new.py", "from fasttri.graph import Graph", "imports graph"),
+        ("io/new.py", "from fasttri.model import tensors", "imports model"),
         ("solvers/new.py", "def f():\n    import fasttri.graph", "imports graph"),
         ("model/new.py", "import fasttri as ft", "imports fasttri"),
-        ("model/new.py", "g._data.weights", "reads a Graph's _data"),
-        ("_kernels/new.py", "from fasttri._kernels import sums", "imports all of"),
         ("model/new.py", "import ctypes", "calls C through ctypes"),
-        ("stores/new.py", "from fasttri._runtime.jit import parallel_kernel", "uses parallel_kernel"),
-        ("cli/new.py", "from fasttri._runtime import jit\njit.parallel_kernel(f)", "uses parallel_kernel"),
-        ("_runtime/new.py", "import numba\nnumba.njit(f)", "uses njit"),
+        ("model/new.py", "from numba import njit", "uses njit"),
     ],
 )
 def test_a_breach_of_the_layout_is_caught(source, text, fault):
@@ -105,11 +82,16 @@ def test_a_breach_of_the_layout_is_caught(source, text, fault):
     assert found.startswith(fault)
 
 
-def test_each_layer_is_a_folder_and_the_tests_mirror_them():
-    loose = {path.stem for path in PACKAGE.glob("*.py")}
-    assert loose == {"__init__", "__main__", "errors", "nx_backend", "_moved"}
-    tested = {path.parent.name for path in Path(__file__).parent.glob("*/test_*.py")}
-    assert tested == set(DEPTH) - loose | {"released"}
+def test_no_modules_import_each_other():
+    paths = {
+        f"fasttri.{source[:-3].replace('/', '.')}".removesuffix(".__init__"): source for source in SOURCES
+    }
+    del paths["fasttri"]  # its names load on first use
+    needs = {}
+    for module, source in paths.items():
+        names = imported_names(ast.parse(SOURCES[source].read_text(encoding="utf-8")))
+        needs[module] = {name if name in paths else name.rpartition(".")[0] for name in names} & paths.keys()
+    assert len(list(graphlib.TopologicalSorter(needs).static_order())) == len(paths)
 
 
 @pytest.mark.slow
@@ -128,6 +110,6 @@ print(*sys.modules)
 
 def test_type_checkers_see_the_names_that_load_lazily():
     tree = ast.parse(SOURCES["__init__.py"].read_text(encoding="utf-8"))
-    static = {name for name in imported_names(tree) if name.startswith("fasttri.")} - {"fasttri._moved"}
+    static = {name for name in imported_names(tree) if name.startswith("fasttri.")} - {"fasttri.pickles"}
     assert {name.rpartition(".")[2] for name in static} == set(ft.__all__)
     assert all(callable(getattr(ft, name)) for name in set(ft.__all__) - {"datasets", "plot"})

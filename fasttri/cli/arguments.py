@@ -60,6 +60,6 @@ def _add_resources(add: Any, command: str) -> None:
     add("--threads", type=int, metavar="N", help="how many threads to use (all)")
     if command in ("edges", "triads"):
         return
-    add("--memory-limit", "--memory_limit", metavar="SIZE", help="the most to store for triangles, as in 8GB")
+    add("--memory-limit", metavar="SIZE", help="the most to store for triangles, as in 8GB")
     if command not in ("stats", "features"):
         add("--scheduler", metavar="ADDRESS", help="work on the Dask cluster with this scheduler")

@@ -7,14 +7,13 @@ from typing import cast
 import numpy as np
 
 import fasttri as ft
-from fasttri._runtime.threads import rehearse
 from fasttri._util.arrays import Array
 from fasttri.cli.compiling import collect_garbage_seldom
-from fasttri.graph import internals
+from fasttri.kernels.runtime.threads import rehearse
 from fasttri.solvers.accelerate import mixed_steps
 from fasttri.solvers.basis import power
 from fasttri.solvers.iterate import Iterate, Operator
-from fasttri.stores.loose_edges import LooseEdges
+from fasttri.triangle_store.loose_edges import LooseEdges
 
 
 class _Reversal:
@@ -32,7 +31,7 @@ def _prepare_solver() -> None:
         rehearse(threads)
         g.largest_component()
         iterate = Iterate(cast(Operator, _Reversal()), np.linspace(1, 2, 4096), 1e-8)
-        edges = internals(g).triangles.oriented
+        edges = g._triangles.oriented
         LooseEdges(edges, []).total(np.zeros((1, edges.n)), np.zeros(1, np.int64), np.ones(edges.n), 1.0)
         next(mixed_steps(iterate))
         power(iterate.x, 0.5)

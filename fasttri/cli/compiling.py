@@ -14,9 +14,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO
 
-from fasttri._runtime.jit import can_cache
-from fasttri._runtime.threads import default_threads
 from fasttri.cli.terminal import notice
+from fasttri.kernels.runtime.jit import can_cache
+from fasttri.kernels.runtime.threads import default_threads
 
 PURPOSE = "compile the kernels of every feature now, so that no later run waits for them"
 

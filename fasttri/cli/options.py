@@ -7,7 +7,7 @@ from typing import Any
 
 import fasttri as ft
 from fasttri.model.tensors import TENSOR_KINDS
-from fasttri.stores.entries import MOTIFS
+from fasttri.triangle_store.entries import MOTIFS
 
 TENSORS = ", ".join(TENSOR_KINDS)
 ALPHA = "from 0, triangles only, to 1, edges only"
@@ -37,7 +37,7 @@ def add_solving(add: Any) -> None:
     add("--norm", help="max, l1, l2 (max)")
     add("--method", help="auto, or power for the paper's iteration (auto)")
     add("--tol", type=float, help="the relative width to which the eigenvalue's bracket must close (1e-8)")
-    add("--max-iter", "--max_iter", type=int, help="the most steps to take")
+    add("--max-iter", type=int, help="the most steps to take")
     add("--verify", action="store_true", help="solve again from another start, and warn if the scores differ")
 
 

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 import fasttri as ft
 from fasttri.cli.terminal import Columns
-from fasttri.graph import internals
 from fasttri.io.values import frame_of, renamed
 
 
@@ -31,8 +30,8 @@ def columns_of(frame: Any) -> Columns:
 
 def with_node_columns(table: Any, g: ft.Graph) -> Any:
     """A table of nodes, with the graph's node columns after its own."""
-    if not (columns := internals(g).data.node_columns):
+    if not (columns := g._data.node_columns):
         return table
-    rows = internals(g).index.find(table["node"].to_numpy())
+    rows = g._index.find(table["node"].to_numpy())
     added = {name: column.at(rows) for name, column in renamed(columns, table.columns).items()}
     return table.join(frame_of(added, table.index))

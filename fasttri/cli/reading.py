@@ -63,9 +63,7 @@ def add_options(add: Any) -> None:
     add("--decimal", metavar="MARK", help="the weights' decimal mark, a point or a comma (detected)")
     add("--thousands", metavar="MARK", help="the mark between the weights' thousands")
     add("--encoding", metavar="NAME", help="of a text that is neither UTF-8 nor UTF-16, such as cp1251")
-    add(
-        "--drop-missing", "--drop_missing", action="store_true", help="skip rows that lack a weight or a time"
-    )
+    add("--drop-missing", action="store_true", help="skip rows that lack a weight or a time")
     add(
         "--mirrored",
         action=argparse.BooleanOptionalAction,
@@ -79,7 +77,6 @@ def add_options(add: Any) -> None:
     )
     add(
         "--max-size",
-        "--max_size",
         type=int,
         metavar="N",
         help="with --format groups, leave out larger groups",
@@ -110,7 +107,6 @@ def add_options(add: Any) -> None:
     add("--roster", metavar="FILE", help="a list of all nodes, with those that have no edge")
     add(
         "--node-data",
-        "--node_data",
         metavar="FILE",
         help="a table with a row for each node, shown beside the results",
     )
@@ -120,7 +116,6 @@ def add_options(add: Any) -> None:
 def add_time_options(add: Any) -> None:
     add(
         "--time-format",
-        "--time_format",
         metavar="FORMAT",
         help="the times' pattern, such as %%d/%%m/%%Y, or s, ms, us, ns, excel or mixed",
     )

@@ -15,20 +15,20 @@ from typing import Any
 from numba.core import config
 
 import fasttri as ft
-from fasttri._runtime.herald import announced_by
-from fasttri._runtime.jit import CompilerDisabledError
 from fasttri._util.extras import require
 from fasttri._util.memory import parse_limit
+from fasttri._util.spelling import as_flags
 from fasttri.cli import arguments, compiling, reading, terminal
 from fasttri.cli.commands import COMMANDS
 from fasttri.cli.flags import with_flags
 from fasttri.cli.outcome import Outcome
 from fasttri.cli.terminal import notice
 from fasttri.errors import InputError
-from fasttri.graph import internals
 from fasttri.io import check_graph_path, check_output_path, write_table
 from fasttri.io.atomic import refuse_overwriting
 from fasttri.io.values import renamed
+from fasttri.kernels.runtime.herald import announced_by
+from fasttri.kernels.runtime.jit import CompilerDisabledError
 
 _NOT_CONVERGED, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
 _CONNECT_SECONDS = 10
@@ -58,7 +58,7 @@ def main(argv: list[str] | None = None) -> int:
     0
     """
     try:
-        with _warnings_as_notices(), _no_interrupt_lost():
+        with as_flags(), _warnings_as_notices(), _no_interrupt_lost():
             options = arguments.parse(argv)
             with _on_threads(options.pop("threads", None)):
                 if options["command"] == "compile":
@@ -179,7 +179,7 @@ def _deliver(g: Any, outcome: Outcome, output: str | None, escape_formulas: bool
 
 def _write_graph(g: ft.Graph, output: str, of_nodes: dict[str, Any], of_edges: dict[str, Any]) -> None:
     # As in the tables, the graph's own columns make way for the results.
-    data = internals(g).data
+    data = g._data
     data = replace(
         data,
         node_columns=renamed(data.node_columns, of_nodes),

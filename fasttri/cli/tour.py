@@ -15,13 +15,12 @@ from pathlib import Path
 import numpy as np
 
 import fasttri as ft
-from fasttri._runtime.cache import KernelCache
-from fasttri._runtime.threads import rehearse
 from fasttri._util.arrays import Array
 from fasttri.cli.compiling import collect_garbage_seldom
-from fasttri.graph import internals
 from fasttri.io.validation import WORTH_A_KERNEL
-from fasttri.stores.entries import ONES
+from fasttri.kernels.runtime.cache import KernelCache
+from fasttri.kernels.runtime.threads import rehearse
+from fasttri.triangle_store.entries import ONES
 
 #: One thread, a few and very many each have code of their own.
 _THREADS = 1, 2, 256
@@ -91,7 +90,7 @@ def rank_long_graphs() -> None:
     for g, p in itertools.product((*_kinds(_band()), *_kinds(_dense())), _POWERS):
         ft.centrality(g, p=p, verify=True)
     # A cluster's workers take another way to the Jacobian at p = 0.
-    store = internals(_wide()).triangles.store()
+    store = _wide()._triangles.store()
     store.differentiate(np.ones(store.edges.n), store.edges.order, 0.0, ONES)
 
 

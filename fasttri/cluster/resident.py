@@ -15,9 +15,9 @@ import numpy as np
 
 from fasttri._util.arrays import Array
 from fasttri._util.memory import DEFAULT_SHARE, available_bytes, rationed
-from fasttri.stores.entries import ONES, TriangleEntries
-from fasttri.stores.local import LocalStore
-from fasttri.stores.orientation import OrientedEdges
+from fasttri.triangle_store.entries import ONES, TriangleEntries
+from fasttri.triangle_store.local import LocalStore
+from fasttri.triangle_store.orientation import OrientedEdges
 
 Ranges = list[tuple[int, int]]
 

@@ -16,11 +16,11 @@ import numpy as np
 from fasttri._util.arrays import Array
 from fasttri.cluster.dispatch import Call, Copies, Sent, count_workers, running_workers
 from fasttri.cluster.resident import Holding, Ranges, Request
-from fasttri.sparse.csr import Csr
-from fasttri.stores.entries import ONES, TriangleEntries
-from fasttri.stores.local import BLOCK_WORK, LocalStore, cut_pivots
-from fasttri.stores.orientation import OrientedEdges
-from fasttri.stores.store import Store
+from fasttri.csr import Csr
+from fasttri.triangle_store.entries import ONES, TriangleEntries
+from fasttri.triangle_store.local import BLOCK_WORK, LocalStore, cut_pivots
+from fasttri.triangle_store.orientation import OrientedEdges
+from fasttri.triangle_store.store import Store
 
 _RANGES_PER_SHARE = 32
 _LARGEST_INLINE_BYTES = 2**20  # larger arrays are scattered, or the scheduler would have to store them

@@ -8,7 +8,7 @@ import numpy as np
 
 from fasttri._util import checks
 from fasttri._util.memory import require_room
-from fasttri.graph import Graph
+from fasttri.graph.graph import Graph
 
 # Each member's friends with a higher number.
 _KARATE = {

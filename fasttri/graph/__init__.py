@@ -1,27 +1,3 @@
-"""The immutable graph, how it is built, and its index of labels."""
+"""The immutable graph: its data, how it is built, and its index of labels."""
 
-from fasttri.graph.graph import (
-    Graph,
-    as_graph,
-    internals,
-    largest_labels,
-    read_graph,
-    with_same_edges,
-    with_triangles,
-)
-from fasttri.graph.label_index import LabelIndex
-from fasttri.graph.snapshots import snapshots
-from fasttri.graph.writing import write_graph
-
-__all__ = [
-    "Graph",
-    "LabelIndex",
-    "as_graph",
-    "internals",
-    "largest_labels",
-    "read_graph",
-    "snapshots",
-    "with_same_edges",
-    "with_triangles",
-    "write_graph",
-]
+from fasttri.pickles import old_class as __getattr__  # noqa: F401 (the first pickles name graph.Graph)

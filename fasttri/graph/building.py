@@ -10,13 +10,13 @@ import numpy as np
 
 from fasttri._util.arrays import Array
 from fasttri.errors import InputError, InputWarning, warn
+from fasttri.graph.data import Column, Report, counted
 from fasttri.graph.edge_values import with_edge_values, with_signs_apart
 from fasttri.graph.rows import simple_rows, weighted_rows
 from fasttri.graph.subgraphs import rearranged
 from fasttri.io import EdgeTable, GraphData, Options, reading
 from fasttri.io.columns import find_column, kept_columns
 from fasttri.io.edge_table import ARC, ARC_UNLESS_MIRRORED, EDGE, Tally
-from fasttri.io.graph_data import Column, Report, counted
 from fasttri.io.keeping import as_signs, check_kept
 from fasttri.io.labels import given_nodes
 from fasttri.io.limits import check_node_count

@@ -8,10 +8,10 @@ import numpy as np
 
 from fasttri._util.arrays import Array
 from fasttri.errors import InputError
+from fasttri.graph.data import Column
 from fasttri.graph.rows import rows_by_edge
 from fasttri.io import EdgeTable, GraphData, Options
 from fasttri.io.edge_table import Tally
-from fasttri.io.graph_data import Column
 
 _ROUNDING = 1e-14  # 0.1 + 0.2 and -0.3 cancel
 

@@ -16,10 +16,10 @@ from fasttri import io
 from fasttri._util import checks
 from fasttri._util.arrays import Array
 from fasttri.errors import InputError
+from fasttri.graph.data import Groups
 from fasttri.graph.graph import read_graph
 from fasttri.graph.periods import as_step
 from fasttri.graph.times import Times, check_duration, checked_options, times_of
-from fasttri.io.graph_data import Groups
 from fasttri.io.groups import gathered, members_of, pairs_within, with_membership_columns
 from fasttri.io.labels import outside_nodes
 from fasttri.io.node_tables import with_roster

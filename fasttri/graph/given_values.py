@@ -10,10 +10,10 @@ import numpy as np
 
 from fasttri._util.arrays import Array
 from fasttri.errors import InputError, InputWarning, warn
+from fasttri.graph.data import Column
 from fasttri.graph.label_index import LabelIndex, labels_and_values, labels_of_axis
 from fasttri.io.columns import as_position, find_column
 from fasttri.io.files import naming
-from fasttri.io.graph_data import Column
 from fasttri.io.labels import is_missing, normal_spelling
 from fasttri.io.node_tables import is_label_name, read_node_table
 from fasttri.io.objects import frame_library

@@ -3,26 +3,33 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Callable, Hashable
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from fasttri import io
 from fasttri._util import checks, html
 from fasttri._util.arrays import Array, frozen
+from fasttri.csr import Csr, largest_labels
 from fasttri.graph.building import built, read, rebuild
+from fasttri.graph.data import GraphData, Report
 from fasttri.graph.given_values import edge_column, node_column, table_columns, updated
-from fasttri.graph.makeup import Internals
+from fasttri.graph.label_index import LabelIndex
 from fasttri.graph.subgraphs import induced, node_mask, part_of, restricted
 from fasttri.io.groups import with_membership_columns
 from fasttri.io.labels import given_nodes
 from fasttri.io.matrices import node_labels
 from fasttri.io.values import frame_of
+from fasttri.pickles import Pickled, plain
+from fasttri.triangle_store.triangle_cache import ChosenTriangles, TriangleCache
+
+Value = TypeVar("Value")
 
 
-class Graph:
+class Graph(Pickled):
     """An immutable graph with labelled nodes, which keeps weights, direction and attributes only if asked to.
 
     What is dropped, self-loops always among it, is counted in ``report``. ``edges``, ``n_edges``, ``degree``
@@ -63,7 +70,12 @@ class Graph:
     <Graph: 3 nodes, 3 edges>
     """
 
-    _internals: Internals
+    _data: GraphData
+    #: The edges of the simple graph, each in both of its rows.
+    _pattern: Csr
+    _index: LabelIndex
+    _triangles: TriangleCache
+    _remembered: dict[Hashable, Any]
 
     def __init__(
         self,
@@ -84,7 +96,7 @@ class Graph:
             raise TypeError(
                 f"data must be a matrix, a graph or a frame; for a file, use read_graph({data!r})"
             )
-        if not isinstance(data, io.GraphData):
+        if not isinstance(data, GraphData):
             options = io.Options(
                 weight=weight,
                 directed=directed,
@@ -101,7 +113,7 @@ class Graph:
                 data = rebuild(replace(data._data, labels=labels), options)
             else:
                 data = built(io.from_object(data, nodes, options), options)
-        self.__setstate__(data)
+        self._hold(data)
 
     @classmethod
     def from_edges(
@@ -238,12 +250,12 @@ class Graph:
     @property
     def n_nodes(self) -> int:
         """The number of nodes."""
-        return self._internals.pattern.n
+        return self._pattern.n
 
     @property
     def n_edges(self) -> int:
         """The number of edges."""
-        return len(self._internals.pattern.indices) // 2
+        return len(self._pattern.indices) // 2
 
     @property
     def nodes(self) -> Array:
@@ -253,24 +265,24 @@ class Graph:
     @property
     def degree(self) -> Array:
         """Each node's number of neighbours."""
-        return self._internals.pattern.row_sizes
+        return self._pattern.row_sizes
 
     @cached_property
     def edges(self) -> Array:
         """An (m, 2) array of positions in ``nodes``, with u < v, sorted."""
-        rows, upper = self._internals.upper_entries()
-        return frozen(np.stack([rows[upper], self._internals.pattern.indices[upper]], axis=1, dtype=np.int64))
+        rows, upper = self._pattern.upper_entries()
+        return frozen(np.stack([rows[upper], self._pattern.indices[upper]], axis=1, dtype=np.int64))
 
     @property
     def adjacency(self) -> Any:
         """A new ``scipy.sparse.csr_array`` of floats, whose entry [u, v] is the weight of the arc u → v."""
-        matrix = self._internals.pattern.to_scipy(self._data.weights)
+        matrix = self._pattern.to_scipy(self._data.weights)
         if self.is_directed:
             matrix.eliminate_zeros()
         return matrix
 
     @property
-    def report(self) -> io.Report:
+    def report(self) -> Report:
         """How the input was understood, and what was dropped."""
         return self._data.report
 
@@ -335,7 +347,7 @@ class Graph:
         """
         if table is None and on is not None:
             raise TypeError("on names a column of table, and there is no table")
-        index, new = self._internals.index, self._data.node_columns
+        index, new = self._index, self._data.node_columns
         if table is not None:
             new = new | table_columns(index, table, on)
         changes = {
@@ -362,7 +374,7 @@ class Graph:
         0  2.5   <NA>
         1  4.0   2019
         """
-        index = self._internals.index
+        index = self._index
         changes = {
             name: None if one is None else edge_column(index, self.edges, name, one)
             for name, one in columns.items()
@@ -380,7 +392,7 @@ class Graph:
         """
         if self._data.weights is None:
             return self
-        return self._internals.remember("simple", lambda: self._twin(self._data.simple()))
+        return self._remember("simple", lambda: self._twin(self._data.simple()))
 
     def positive(self) -> Graph:
         """The edges or arcs whose sign is positive, with all that they carry. All nodes stay.
@@ -407,13 +419,11 @@ class Graph:
         >>> ft.Graph.from_edges([(1, 2), (2, 3), (8, 9)]).largest_component().nodes.tolist()
         [1, 2, 3]
         """
-        labels = self._internals.pattern.components
+        labels = self._pattern.components
         if labels.max(initial=0) == 0:
             return self
         inside = labels == largest_labels(np.bincount(labels), labels, self.degree)[0]
-        part = self._internals.pattern.within(
-            np.flatnonzero(inside), (np.cumsum(inside) - 1).astype(np.uint32)
-        )
+        part = self._pattern.within(np.flatnonzero(inside), (np.cumsum(inside) - 1).astype(np.uint32))
         return Graph(part_of(self._data, part.indptr, part.indices.view(np.int32), inside, None, True))
 
     def subgraph(self, nodes: Any) -> Graph:
@@ -431,7 +441,7 @@ class Graph:
         >>> g.subgraph([1, 2, 3]), g.subgraph(g.degree > 9)
         (<Graph: 3 nodes, 3 edges>, <Graph: 4 nodes, 3 edges>)
         """
-        return Graph(induced(self._data, node_mask(self._internals.index, nodes)))
+        return Graph(induced(self._data, node_mask(self._index, nodes)))
 
     def to_networkx(self) -> Any:
         """A new ``networkx.Graph``, or ``DiGraph`` if directed.
@@ -470,11 +480,11 @@ class Graph:
         io.refuse_foreign_extension(path)
         io.save_graph(self._data, path)
 
-    def __getstate__(self) -> io.GraphData:
-        return self._data
+    def _to_plain(self) -> dict[str, Any]:
+        return plain(self._data)
 
-    def __setstate__(self, data: io.GraphData) -> None:
-        self.__dict__["_internals"] = Internals.of(data)
+    def _restore(self, fields: dict[str, Any]) -> None:
+        self._hold(GraphData.from_plain(fields))
 
     def __setattr__(self, name: str, value: Any) -> None:
         raise AttributeError("a Graph is immutable")
@@ -490,47 +500,45 @@ class Graph:
         columns = [f"{side} columns: {', '.join(names)}" for side, names in sides.items() if names]
         return html.card(repr(self)[1:-1], [f"Nodes: {shown}", *columns, str(self.report)])
 
-    @property
-    def _data(self) -> io.GraphData:
-        return self._internals.data
+    def _hold(self, data: GraphData, triangles: TriangleCache | None = None) -> None:
+        triangles = triangles or TriangleCache(Csr(data.indptr, data.indices))
+        vars(self).update(_data=data, _pattern=triangles.pattern, _triangles=triangles, _remembered={})
+        vars(self).setdefault("_index", LabelIndex(frozen(data.labels)))
 
-    def _twin(self, data: io.GraphData) -> Graph:
-        """A graph with these very nodes and edges, which shares this one's triangles."""
-        return _made_of(self._internals.with_same_edges(data))
+    def _remember(self, key: Hashable, find: Callable[[], Value]) -> Value:
+        """What ``find`` gave the first time that this graph was asked for ``key``."""
+        if key not in self._remembered:
+            self._remembered[key] = find()
+        return self._remembered[key]
 
+    def _twin(self, data: GraphData, triangles: TriangleCache | None = None) -> Graph:
+        """A graph with these very nodes and edges. It shares this one's triangles by default."""
+        twin = object.__new__(Graph)
+        vars(twin)["_index"] = self._index
+        twin._hold(data, triangles or self._triangles)
+        return twin
 
-def _made_of(inner: Internals) -> Graph:
-    g = object.__new__(Graph)
-    g.__dict__["_internals"] = inner
-    return g
-
-
-def internals(g: Graph) -> Internals:
-    """The way into a graph for code outside this folder."""
-    return g._internals
+    def _with_same_edges(self, **fields: Any) -> Graph:
+        """The graph with other values of these fields of its data."""
+        return self._twin(replace(self._data, **fields))
 
 
 def with_triangles(g: Any, filled: bool | None) -> Graph:
     """``as_graph``, with the triangles that the argument ``filled`` chooses. It must not reach a user."""
-    filled, g = None if filled is None else checks.flag("filled", filled), as_graph(g)
-    inner = g._internals
-    if filled is None or filled == inner.triangles.filled:
+    g = as_graph(g)
+    if filled is None or checks.flag("filled", filled) == g._triangles.filled:
         return g
-    return inner.remember(("filled", filled), lambda: _made_of(inner.choosing(filled)))
+    if (groups := g._data.groups) is None:
+        raise ValueError(
+            "filled= needs a graph that has its groups; build it with Graph.from_groups, or read it with "
+            "format='groups'. A truss, a split or a rewiring of its edges has none"
+        )
 
+    def choose() -> Graph:
+        edges = g._triangles.oriented.choosing(bool(filled), groups.owners(), groups.members)
+        return g._twin(g._data, ChosenTriangles(g._pattern, edges))
 
-def with_same_edges(g: Graph, **fields: Any) -> Graph:
-    """The graph with other values of these fields of its data. The two share their triangles."""
-    return g._twin(replace(g._data, **fields))
-
-
-def largest_labels(sizes: Array, labels: Array, degree: Array) -> Array:
-    """The components that have most nodes and, among those, most edges."""
-    largest = np.flatnonzero(sizes == sizes.max())
-    if len(largest) > 1:
-        edges = np.bincount(labels, degree)[largest]
-        largest = largest[edges == edges.max()]
-    return largest
+    return g._remember(("filled", bool(filled)), choose)
 
 
 def read_graph(

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fasttri._kernels import build_csr
-from fasttri._runtime.threads import Plan
 from fasttri._util.arrays import Array
 from fasttri.errors import InputError
 from fasttri.io import EdgeTable
 from fasttri.io.labels import CHUNK, outside_nodes, sorted_distinct
 from fasttri.io.limits import INDEX_LIMIT
 from fasttri.io.validation import WORTH_A_KERNEL
+from fasttri.kernels.graph import build_csr
+from fasttri.kernels.runtime.threads import Plan
 
 _RULES = {"sum": build_csr.SUM, "max": build_csr.MAX, "min": build_csr.MIN, "mean": build_csr.MEAN}
 _FILL_NS = 5

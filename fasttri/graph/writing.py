@@ -10,7 +10,7 @@ import numpy as np
 from fasttri import io
 from fasttri._util.arrays import Array
 from fasttri.graph.given_values import check_listed
-from fasttri.graph.graph import as_graph, internals
+from fasttri.graph.graph import as_graph
 from fasttri.graph.label_index import LabelIndex, is_result, labels_and_values
 from fasttri.io.atomic import refuse_overwriting
 
@@ -58,8 +58,8 @@ def write_graph(g: Any, path: str | os.PathLike[str], **node_values: Any) -> Non
     if isinstance(g, str | os.PathLike):
         refuse_overwriting(path, g, "the graph itself")
     g = as_graph(g)
-    columns = {name: _in_node_order(internals(g).index, name, values) for name, values in node_values.items()}
-    io.export_graph(internals(g).data, path, columns)
+    columns = {name: _in_node_order(g._index, name, values) for name, values in node_values.items()}
+    io.export_graph(g._data, path, columns)
 
 
 def _in_node_order(index: LabelIndex, name: str, values: Any) -> Array:

@@ -1,5 +1,6 @@
 """Files and foreign objects to one ``EdgeTable``, and graphs and tables to files. Nothing knows ``Graph``."""
 
+from fasttri.graph.data import GraphData, Report
 from fasttri.io.edge_table import EdgeTable
 from fasttri.io.export import (
     check_graph_path,
@@ -10,7 +11,6 @@ from fasttri.io.export import (
 )
 from fasttri.io.files import reading
 from fasttri.io.format_table import FORMATS
-from fasttri.io.graph_data import GraphData, Report
 from fasttri.io.objects import from_edges, from_groups, from_object
 from fasttri.io.options import Options
 from fasttri.io.output import check_output_path, write_table

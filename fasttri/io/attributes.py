@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fasttri._util.arrays import Array
-from fasttri.io.graph_data import Column
+from fasttri.graph.data import Column
 from fasttri.io.labels import fits_int64, is_missing
 
 #: Readers take a node's label from these.

@@ -10,7 +10,7 @@ import numpy as np
 
 from fasttri._util.arrays import Array
 from fasttri.errors import InputError
-from fasttri.io.graph_data import Column, Groups, Report
+from fasttri.graph.data import Column, Groups, Report
 from fasttri.io.labels import Locate, distinct_integers, integer_locator, positions_in, sorted_order
 
 #: What the input says of a row's direction. Some collections call a list directed although it holds every

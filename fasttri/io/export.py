@@ -14,11 +14,11 @@ import numpy as np
 from fasttri._util.arrays import Array
 from fasttri._util.extras import require
 from fasttri.errors import warn
+from fasttri.graph.data import Column, GraphData, counted
 from fasttri.io import xml_output
 from fasttri.io.atomic import check_writable, replacing
 from fasttri.io.attributes import Attribute, column_attribute, typed_attribute
 from fasttri.io.format_table import FORMAT_TABLE
-from fasttri.io.graph_data import Column, GraphData, counted
 from fasttri.io.output import escaped_formula, write_frame
 from fasttri.io.values import column_of, renamed
 

@@ -15,12 +15,12 @@ from typing import IO, Any
 
 from fasttri._util.memory import available_bytes, format_bytes
 from fasttri.errors import GraphFormatError, InputTooLargeError
+from fasttri.graph.data import GraphData
 from fasttri.io.archives import unpack
 from fasttri.io.columns import check_endpoint_arguments
 from fasttri.io.content import GUESSED_ENCODING, as_utf8, guess_of_encoding
 from fasttri.io.edge_table import EdgeTable
 from fasttri.io.format_table import BINARY, TEXT, TWO_MODES, checked_arguments, detect, named_format
-from fasttri.io.graph_data import GraphData
 from fasttri.io.groups import from_two_modes
 from fasttri.io.limits import check_room
 from fasttri.io.options import Options

@@ -9,6 +9,7 @@ from pathlib import PurePath
 from typing import NamedTuple
 
 from fasttri.errors import InputError
+from fasttri.graph.data import GraphData
 from fasttri.io import content as magic
 from fasttri.io import saved
 from fasttri.io.edge_table import EdgeTable
@@ -29,7 +30,6 @@ from fasttri.io.formats import (
     ucinet,
     xml_graphs,
 )
-from fasttri.io.graph_data import GraphData
 from fasttri.io.options import Options
 from fasttri.io.tables.reader import read_text_table
 

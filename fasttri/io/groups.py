@@ -11,8 +11,8 @@ import numpy as np
 
 from fasttri._util.arrays import Array, offsets_of
 from fasttri.errors import InputError
+from fasttri.graph.data import Groups
 from fasttri.io.edge_table import EDGE, EdgeTable, from_positions, in_label_order
-from fasttri.io.graph_data import Groups
 from fasttri.io.labels import is_missing, label_array, labels_from_text, sorted_distinct
 from fasttri.io.limits import check_room
 from fasttri.io.options import Options

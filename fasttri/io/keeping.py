@@ -10,9 +10,9 @@ import numpy as np
 
 from fasttri._util.arrays import Array
 from fasttri.errors import InputError
+from fasttri.graph.data import Column
 from fasttri.io.columns import find_column, is_time, kept_columns
 from fasttri.io.edge_table import EdgeTable
-from fasttri.io.graph_data import Column
 from fasttri.io.options import Options
 from fasttri.io.values import column_of, column_of_cells, distinct_cells, free_name
 from fasttri.io.weights import as_number, with_attribute

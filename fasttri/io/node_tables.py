@@ -15,13 +15,13 @@ import numpy as np
 
 from fasttri._util.arrays import Array
 from fasttri.errors import InputError, InputWarning, warn
+from fasttri.graph.data import Column
 from fasttri.io.archives import unpack
 from fasttri.io.columns import as_position, find_column, kept_columns, words_of
 from fasttri.io.content import GUESSED_ENCODING, PARQUET, LineError, as_utf8, guess_of_encoding, is_workbook
 from fasttri.io.edge_table import EdgeTable
 from fasttri.io.files import naming, open_file
 from fasttri.io.formats.spreadsheets import parquet_frame, sheets_of
-from fasttri.io.graph_data import Column
 from fasttri.io.labels import (
     given_nodes,
     is_plain_integer,

@@ -14,8 +14,8 @@ import numpy as np
 
 from fasttri._util.arrays import Array
 from fasttri.errors import InputError
+from fasttri.graph.data import GraphData, Report
 from fasttri.io.atomic import replacing
-from fasttri.io.graph_data import GraphData, Report
 from fasttri.io.label_codec import decode_labels, encode_labels
 from fasttri.io.labels import sorted_distinct
 from fasttri.io.limits import INDEX_LIMIT

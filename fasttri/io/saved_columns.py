@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from fasttri._util.arrays import Array
-from fasttri.io.graph_data import Column, GraphData, Groups
+from fasttri.graph.data import Column, GraphData, Groups
 from fasttri.io.label_codec import decode_labels, encode_labels
 from fasttri.io.validation import are_clean_groups
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from fasttri._kernels.build_csr import match_mirrors
-from fasttri._kernels.check_groups import project_to_rows
-from fasttri._runtime.threads import Plan
 from fasttri._util.arrays import Array, frozen, offsets_of
-from fasttri.io.graph_data import GraphData
+from fasttri.graph.data import GraphData
+from fasttri.kernels.graph.build_csr import match_mirrors
+from fasttri.kernels.graph.check_groups import project_to_rows
+from fasttri.kernels.runtime.threads import Plan
 
 WORTH_A_KERNEL = 500_000  # edges; NumPy handles fewer before a kernel has loaded
 _MATCH_NS = 30

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from fasttri._util.arrays import Array
-from fasttri.io.graph_data import Column
+from fasttri.graph.data import Column
 from fasttri.io.labels import fits_int64, is_missing
 from fasttri.io.weights import as_number, decimal_mark, is_gap
 

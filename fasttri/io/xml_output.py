@@ -6,8 +6,8 @@ import itertools
 import re
 from collections.abc import Iterable, Iterator
 
+from fasttri.graph.data import GraphData
 from fasttri.io.attributes import Attribute
-from fasttri.io.graph_data import GraphData
 from fasttri.io.labels import CHUNK
 
 #: Tells our reader that a node's ``name`` is a column like any other.

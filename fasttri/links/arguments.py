@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fasttri._util.arrays import Array
-from fasttri.graph import Graph, as_graph, internals
+from fasttri.graph.graph import Graph, as_graph
 from fasttri.graph.label_index import labels_and_values
 from fasttri.measures.arcs import refuse_direction
 
@@ -20,14 +20,14 @@ def undirected(g: Any, purpose: str = "link prediction") -> Graph:
 
 
 def node_positions(name: str, labels: Any, g: Graph) -> Array:
-    return internals(g).index.positions(name, labels if is_sequence(labels) else [labels])
+    return g._index.positions(name, labels if is_sequence(labels) else [labels])
 
 
 def seed_shares(seeds: Any, g: Graph) -> Array | None:
     """Each node's share, if the seeds come with numbers. The shares sum to 1."""
     if (labelled := labels_and_values(seeds)) is None:
         return None
-    index = internals(g).index
+    index = g._index
     is_column = getattr(seeds, "name", None) is not None and seeds.index.name is None
     if (
         is_column
@@ -45,7 +45,7 @@ def seed_shares(seeds: Any, g: Graph) -> Array | None:
 
 
 def pair_positions(pairs: Any, g: Graph) -> tuple[Array, Array]:
-    positions = internals(g).index.positions("pairs", pair_labels("pairs", pairs))
+    positions = g._index.positions("pairs", pair_labels("pairs", pairs))
     return positions[0::2], positions[1::2]
 
 

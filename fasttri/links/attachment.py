@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from fasttri._util.arrays import Array
-from fasttri.graph import Graph
+from fasttri.graph.graph import Graph
 from fasttri.links.scorer import Entries, Scorer, levels
 
 _MOST_NODES = 20_000  # for ``all_pairs``

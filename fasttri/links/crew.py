@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from fasttri._runtime.threads import Plan, balanced
 from fasttri._util.arrays import Array, offsets_of
+from fasttri.kernels.runtime.threads import Plan, balanced
 
 
 class Crew(Plan):

@@ -13,7 +13,7 @@ import numpy as np
 from fasttri._util.arrays import Array
 from fasttri._util.progress import Progress
 from fasttri.cluster.spread import Workers
-from fasttri.graph import Graph, internals
+from fasttri.graph.graph import Graph
 from fasttri.links.iteration import Iteration
 from fasttri.links.layout import Job, Layout
 from fasttri.links.notices import SlowNotice
@@ -57,7 +57,7 @@ class Diffusion:
         """Each node's component."""
         settings = self._settings
         if settings.alpha > 0 and isinstance(settings.matrix, str) and isinstance(settings.tensor, str):
-            return internals(self.graph).pattern.components  # spares a cluster's client the triangles
+            return self.graph._pattern.components  # spares a cluster's client the triangles
         return self._problem.components(Terms.at(settings.alpha)).labels
 
     def rows(self, seeds: Array, client: Any) -> Iterator[Entries]:

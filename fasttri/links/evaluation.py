@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from fasttri._util import checks
 from fasttri._util.progress import Progress
 from fasttri._util.seeds import generator
-from fasttri.graph import Graph
+from fasttri.graph.graph import Graph
 from fasttri.links.arguments import undirected
 from fasttri.links.methods import METHODS, make_scorer
 from fasttri.links.metrics import Trial

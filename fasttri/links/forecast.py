@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 from fasttri._util import checks
 from fasttri.errors import InputWarning, warn
-from fasttri.graph import Graph
 from fasttri.graph.building import build
 from fasttri.graph.events import read_events
+from fasttri.graph.graph import Graph
 from fasttri.links.learned.forecaster import FEWEST_LINKS, Forecaster
 from fasttri.links.learned.history import History
 from fasttri.links.prediction import best_links

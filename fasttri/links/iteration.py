@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from fasttri._kernels import diffuse
-from fasttri._kernels.vectors import FLOOR, NEGLIGIBLE
-from fasttri._runtime.threads import aligned
 from fasttri._util.arrays import Array
+from fasttri.kernels.links import diffuse
+from fasttri.kernels.runtime.threads import aligned
+from fasttri.kernels.solver.vectors import FLOOR, NEGLIGIBLE
 from fasttri.model.operator import Mixture
 from fasttri.model.terms import Listing, Term
 from fasttri.solvers.jacobian import Jacobian

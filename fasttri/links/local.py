@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from fasttri._kernels.links import local
-from fasttri._runtime.threads import Plan
 from fasttri._util.arrays import Array
 from fasttri._util.progress import Progress
 from fasttri.cluster.spread import Workers
-from fasttri.graph import Graph, internals
+from fasttri.graph.graph import Graph
+from fasttri.kernels.links import local
+from fasttri.kernels.runtime.threads import Plan
 from fasttri.links.scorer import Entries, runs, spans
 from fasttri.links.settings import Settings
 from fasttri.measures.arcs import scaled_weights
@@ -82,7 +82,7 @@ class LocalDiffusion:
         sizes, outcomes = np.empty((2, len(seeds)), np.int64)
         local.diffuse(
             plan,
-            *(internals(g).pattern.indptr, internals(g).pattern.indices, *self._operator),
+            *(g._pattern.indptr, g._pattern.indices, *self._operator),
             *(
                 TENSOR_KINDS[settings.tensor].by_edge_total,
                 settings.p,
@@ -113,7 +113,7 @@ class LocalDiffusion:
         """The kernel's weights, cube roots, senders, outflows and receivers. The graph keeps the latest."""
         g, settings = self.graph, self._settings
         key = settings.alpha, settings.p, settings.damping, settings.tensor, settings.matrix, settings.balance
-        latest: list[Any] = internals(g).remember("local diffusion", lambda: [None])
+        latest: list[Any] = g._remember("local diffusion", lambda: [None])
         kept = latest[0]
         if kept is None or kept[0] != key:
             kept = latest[0] = key, self._build_operator()
@@ -132,7 +132,7 @@ class LocalDiffusion:
         if problem.matrix.column_factors is not None:
             senders *= problem.matrix.column_factors
         weights = scaled_weights(g).values.copy()
-        strengths = np.bincount(internals(g).pattern.indices, weights if g.is_weighted else None, g.n_nodes)
+        strengths = np.bincount(g._pattern.indices, weights if g.is_weighted else None, g.n_nodes)
         # Below a damping of 1/2 the restart outweighs any trap, so what is withheld can simply be dropped.
         outflows = senders * strengths if settings.damping >= 0.5 else np.zeros(g.n_nodes)
         return weights, np.cbrt(weights), senders, outflows, receivers[0] if receivers else np.empty(0)

@@ -9,7 +9,7 @@ from typing import Any
 from fasttri._util import checks
 from fasttri._util.memory import parse_limit
 from fasttri.cluster.dispatch import check_client
-from fasttri.graph import Graph
+from fasttri.graph.graph import Graph
 from fasttri.links.attachment import PreferentialAttachment
 from fasttri.links.diffusion import Diffusion
 from fasttri.links.learned import LearnedScorer

@@ -7,11 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
-from fasttri._kernels.links import shared
-from fasttri._runtime.threads import chunks
 from fasttri._util.arrays import Array, offsets_of
 from fasttri._util.progress import Progress
-from fasttri.graph import Graph, internals
+from fasttri.graph.graph import Graph
+from fasttri.kernels.links import shared
+from fasttri.kernels.runtime.threads import chunks
 from fasttri.links.crew import Crew
 from fasttri.links.scorer import Entries, Scorer, levels, runs, spans
 from fasttri.measures.arcs import two_step_paths
@@ -35,7 +35,7 @@ class SharedNeighbors(Scorer):
     def __init__(self, g: Graph, method: str, progress: bool | None) -> None:
         self.graph, self._method, self._progress = g, method, progress
         self._worth = NEIGHBOR_WEIGHTS[method](g.degree)
-        pattern = internals(g).pattern
+        pattern = g._pattern
         self._formula = pattern.indptr, pattern.indices, self._worth, method == "jaccard"
 
     def pairs(self, sources: Array, targets: Array) -> Array:
@@ -51,7 +51,7 @@ class SharedNeighbors(Scorer):
 
     def rows(self, seeds: Array) -> Iterator[Entries]:
         g = self.graph
-        pattern = internals(g).pattern
+        pattern = g._pattern
         adjacency, weighted = g.adjacency, pattern.to_scipy(self._worth[pattern.indices])
         with Progress(self._progress, self._method, "node", len(seeds)) as progress:
             for first, end in runs(self._paths[seeds] + 1, CHUNK_WORK):
@@ -102,7 +102,7 @@ class _Classes:
     """
 
     def __init__(self, g: Graph, by_degree: bool) -> None:
-        pattern = internals(g).pattern
+        pattern = g._pattern
         n, indptr, indices = g.n_nodes, pattern.indptr, pattern.indices
         hubs = np.flatnonzero(g.degree > HUB_DEGREE)
         rows = [indices[indptr[hub] : indptr[hub + 1]] for hub in hubs.tolist()]

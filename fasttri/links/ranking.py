@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from fasttri._kernels.links import rows
-from fasttri._runtime.threads import balanced
 from fasttri._util.arrays import Array, offsets_of
-from fasttri.graph import Graph, internals
+from fasttri.graph.graph import Graph
+from fasttri.kernels.links import rows
+from fasttri.kernels.runtime.threads import balanced
 from fasttri.links.scorer import EdgeSet, Entries, Scorer, levels, spans
 
 
@@ -69,7 +69,7 @@ def _best_in_rows(g: Graph, entries: Entries, k: int) -> tuple[Array, Array, Arr
     plan, cuts = balanced(starts, 2 * starts[-1] + 60 * offsets[-1])
     heaps = plan.scratch(room.max(initial=0), np.int64, rows=2)
     given = sources, starts, targets, entries.scores
-    pattern = internals(g).pattern
+    pattern = g._pattern
     rows.pick_best(plan, cuts, pattern.indptr, pattern.indices, *given, offsets, picked, counts, heaps)
     return sources, counts, picked[spans(offsets[:-1], counts)]
 

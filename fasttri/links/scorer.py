@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fasttri._kernels.links.search import DROPPED_BITS
 from fasttri._util.arrays import Array, offsets_of
-from fasttri.graph import Graph, internals
+from fasttri.graph.graph import Graph
+from fasttri.kernels.links.search import DROPPED_BITS
 
 TIE_WIDTH = 2.0 ** (DROPPED_BITS - 52)
 CHUNK_PAIRS = 2**18
@@ -101,7 +101,7 @@ class EdgeSet:
 
     def __init__(self, g: Graph) -> None:
         self._n = n = g.n_nodes
-        self._keys = np.append(np.repeat(np.arange(n) * n, g.degree) + internals(g).pattern.indices, n * n)
+        self._keys = np.append(np.repeat(np.arange(n) * n, g.degree) + g._pattern.indices, n * n)
         self.n_non_edges = n * (n - 1) // 2 - g.n_edges
 
     def are_non_edges(self, sources: Array, targets: Array) -> Array:

@@ -10,7 +10,7 @@ import numpy as np
 from fasttri._util import checks
 from fasttri._util.arrays import Array
 from fasttri._util.seeds import generator
-from fasttri.graph import Graph, internals
+from fasttri.graph.graph import Graph
 from fasttri.graph.subgraphs import part_of
 from fasttri.links.arguments import pair_labels, undirected
 from fasttri.links.scorer import EdgeSet
@@ -54,7 +54,7 @@ def held_out_count(g: Graph, fraction: float) -> int:
 
 def split(g: Graph, count: int, random: np.random.Generator) -> tuple[Graph, Array]:
     """The training graph, and the held-out edges by position."""
-    n, pattern, whole = g.n_nodes, internals(g).pattern, internals(g).data
+    n, pattern, whole = g.n_nodes, g._pattern, g._data
     held_out = g.edges[np.sort(random.choice(g.n_edges, count, replace=False))]
     entries = np.repeat(np.arange(n) * n, g.degree) + pattern.indices
     kept = np.ones(len(entries), bool)
@@ -102,14 +102,14 @@ def _edges_of_graph(g: Graph, test: Any) -> tuple[Array, int]:
     """The edges among the nodes of g, by position, and the number of others."""
     later = undirected(test, "the test of link prediction")
     refuse_hostile_ties(later, "the test of link prediction")
-    ends = internals(g).index.find(later.nodes)[later.edges]
+    ends = g._index.find(later.nodes)[later.edges]
     known = (ends >= 0).all(axis=1)
     return ends[known], int((~known).sum())
 
 
 def _edges_of_pairs(g: Graph, test: Any) -> tuple[Array, int]:
     labels = pair_labels("test", test)
-    ends = internals(g).index.find(labels).reshape(-1, 2)
+    ends = g._index.find(labels).reshape(-1, 2)
     known = (ends >= 0).all(axis=1)
     try:
         others = {frozenset(labels[2 * row : 2 * row + 2]) for row in np.flatnonzero(~known).tolist()}

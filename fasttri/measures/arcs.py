@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fasttri._util.arrays import Array
-from fasttri.graph import Graph, internals
-from fasttri.stores.entries import ONES, TriangleEntries
+from fasttri.graph.graph import Graph
+from fasttri.triangle_store.entries import ONES, TriangleEntries
 
 #: The fewest chances of a triangle that a node with any can have, under the motif "total".
 LEAST_CHANCE = 0.5
@@ -51,22 +51,18 @@ class Scaled(NamedTuple):
 
 def scaled_weights(g: Graph) -> Scaled:
     """The weight of each entry of the graph's pattern. A simple graph has no values."""
-    weights = internals(g).data.weights
-    return internals(g).remember(
-        "scaled weights", lambda: Scaled.of(np.empty(0) if weights is None else weights)
-    )
+    weights = g._data.weights
+    return g._remember("scaled weights", lambda: Scaled.of(np.empty(0) if weights is None else weights))
 
 
 def triangle_entries(g: Graph, motif: str) -> TriangleEntries:
     """The binary tensor's entries, from ``scaled_weights``."""
-    inner, shape = internals(g), motif if g.is_directed else None
-    if inner.data.weights is None:
+    shape = motif if g.is_directed else None
+    if g._data.weights is None:
         return ONES
-    return inner.remember(
+    return g._remember(
         ("triangle entries", shape),
-        lambda: TriangleEntries.of_arcs(
-            inner.triangles.oriented, inner.pattern, scaled_weights(g).values, shape
-        ),
+        lambda: TriangleEntries.of_arcs(g._triangles.oriented, g._pattern, scaled_weights(g).values, shape),
     )
 
 
@@ -74,7 +70,7 @@ def possible_triangles(g: Graph, motif: str) -> Array:
     """The ordered pairs of each node's neighbours that could close the motif: d (d - 1) without direction."""
     if not g.is_directed:
         return g.degree * (g.degree - 1.0)
-    arcs = internals(g).pattern.select(np.asarray(internals(g).data.weights) > 0)
+    arcs = g._pattern.select(np.asarray(g._data.weights) > 0)
     outward, inward = (
         arcs.row_sizes.astype(float),
         np.bincount(arcs.indices, minlength=g.n_nodes).astype(float),
@@ -93,7 +89,7 @@ def two_step_paths(g: Graph) -> Array:
     """A d - d: the paths of two edges that start at each node. Weights play no part."""
     refuse_direction(g, "closure")
     paths = np.zeros(g.n_nodes)
-    internals(g).pattern.add_product(g.degree - 1.0, np.ones(g.n_nodes), paths)
+    g._pattern.add_product(g.degree - 1.0, np.ones(g.n_nodes), paths)
     return paths
 
 

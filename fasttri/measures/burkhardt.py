@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fasttri._util.arrays import Array
-from fasttri.graph import as_graph, internals
+from fasttri.graph.graph import as_graph
 from fasttri.measures.signs import refuse_hostile_ties
 
 
@@ -39,11 +39,10 @@ def triangle_centrality(g: Any) -> Array:
     """
     g = as_graph(g)
     refuse_hostile_ties(g, "a ranking")
-    inner = internals(g)
-    counts = inner.triangles.at_nodes.astype(np.float64)
+    counts = g._triangles.at_nodes.astype(np.float64)
     if not counts.any():
         return counts
     sums = counts.copy()
-    inner.pattern.add_product(counts, np.full(len(counts), 3.0), sums)
-    inner.triangles.edges_in_triangles.add_product(counts, np.full(len(counts), -2.0), sums)
+    g._pattern.add_product(counts, np.full(len(counts), 3.0), sums)
+    g._triangles.edges_in_triangles.add_product(counts, np.full(len(counts), -2.0), sums)
     return sums / counts.sum()

@@ -9,7 +9,7 @@ import numpy as np
 
 from fasttri._util import checks
 from fasttri._util.arrays import Array
-from fasttri.graph import Graph, as_graph, internals, with_triangles
+from fasttri.graph.graph import Graph, as_graph, with_triangles
 from fasttri.measures.arcs import (
     LEAST_CHANCE,
     possible_triangles,
@@ -21,8 +21,8 @@ from fasttri.measures.arcs import (
 from fasttri.measures.counts import triangles
 from fasttri.measures.tables import by_label
 from fasttri.measures.triads import directed_transitivity
-from fasttri.stores.entries import MOTIFS, TriangleEntries
-from fasttri.stores.local import LocalStore
+from fasttri.triangle_store.entries import MOTIFS, TriangleEntries
+from fasttri.triangle_store.local import LocalStore
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,15 +32,15 @@ def _signs_by_edge_number(g: Graph) -> Array | None:
     """As a column of factors, for a weighted graph with signs."""
     if g.signs is None or not g.is_weighted:
         return None
-    return internals(g).by_edge_number(g.signs.astype(np.float64))[:, None]
+    return g._triangles.by_edge_number(g.signs.astype(np.float64))[:, None]
 
 
 def _closed_share(g: Graph, motif: str, chances: Array) -> Array:
     """Twice the triangles at each node, weighted relative to the heaviest arc, over its chances of one."""
-    if internals(g).data.weights is None:
-        closed = internals(g).triangles.at_nodes
+    if g._data.weights is None:
+        closed = g._triangles.at_nodes
     else:
-        edges, entries = internals(g).triangles.oriented, triangle_entries(g, motif)
+        edges, entries = g._triangles.oriented, triangle_entries(g, motif)
         if (signs := _signs_by_edge_number(g)) is not None:
             entries = replace(entries, arcs=entries.arcs * signs)
         # One pass is all that is needed, so this store keeps nothing.
@@ -51,7 +51,7 @@ def _closed_share(g: Graph, motif: str, chances: Array) -> Array:
 
 
 def _barrat(g: Graph) -> Array:
-    weights, pattern, store = scaled_weights(g).values, internals(g).pattern, internals(g).triangles.store()
+    weights, pattern, store = scaled_weights(g).values, g._pattern, g._triangles.store()
     signs = _signs_by_edge_number(g)
     totals = store.edge_triangles if signs is None else store.sum_by_edge(TriangleEntries(arcs=signs))
     on_edges = totals[store.edges.sides(pattern, store.edges.rank) >> 1]
@@ -182,7 +182,7 @@ def transitivity(g: Any, *, directed: bool = False) -> float:
     directed, g = checks.flag("directed", directed), as_graph(g)
     if directed and g.is_directed:
         return directed_transitivity(g)
-    return 6 * internals(g).triangles.total / max(int((g.degree * (g.degree - 1)).sum()), 1)
+    return 6 * g._triangles.total / max(int((g.degree * (g.degree - 1)).sum()), 1)
 
 
 def node_table(g: Any) -> pd.DataFrame:

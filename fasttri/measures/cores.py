@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from fasttri._kernels import cores
-from fasttri._runtime.threads import Plan
 from fasttri._util.arrays import Array
-from fasttri.graph import as_graph, internals
-from fasttri.sparse.csr import Csr
+from fasttri.csr import Csr
+from fasttri.graph.graph import as_graph
+from fasttri.kernels.measures import cores
+from fasttri.kernels.runtime.threads import Plan
 
 _NS_PER_ENTRY = 10
 
@@ -40,7 +40,7 @@ def core_number(g: Any) -> Array:
     >>> ft.core_number(ft.Graph.from_edges([(0, 1), (0, 2), (1, 2), (2, 3)]))
     array([2, 2, 2, 1])
     """
-    return cores_of(internals(as_graph(g)).pattern)
+    return cores_of(as_graph(g)._pattern)
 
 
 def cores_of(pattern: Csr) -> Array:

@@ -7,12 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from fasttri._kernels.listing import list_triples
 from fasttri._util import checks
 from fasttri._util.arrays import Array
 from fasttri._util.memory import require_room
-from fasttri.graph import internals, with_triangles
-from fasttri.graph.makeup import Internals
+from fasttri.graph.graph import Graph, with_triangles
+from fasttri.kernels.listing import list_triples
 
 
 def count_triangles(g: Any, *, filled: bool | None = None) -> int:
@@ -34,7 +33,7 @@ def count_triangles(g: Any, *, filled: bool | None = None) -> int:
     >>> ft.count_triangles(ft.datasets.karate())
     45
     """
-    return internals(with_triangles(g, filled)).triangles.total
+    return with_triangles(g, filled)._triangles.total
 
 
 def triangles(g: Any, *, filled: bool | None = None) -> Array:
@@ -56,7 +55,7 @@ def triangles(g: Any, *, filled: bool | None = None) -> Array:
     >>> ft.triangles(ft.datasets.karate())[:4]
     array([18, 12, 11, 10])
     """
-    return internals(with_triangles(g, filled)).triangles.at_nodes.copy()
+    return with_triangles(g, filled)._triangles.at_nodes.copy()
 
 
 def edge_triangles(g: Any, *, filled: bool | None = None) -> Array:
@@ -78,8 +77,8 @@ def edge_triangles(g: Any, *, filled: bool | None = None) -> Array:
     >>> ft.edge_triangles(ft.Graph.from_edges([(0, 1), (0, 2), (1, 2), (2, 3)]))
     array([1, 1, 1, 0])
     """
-    inner = internals(with_triangles(g, filled))
-    return inner.triangles.store().edge_triangles[inner.edge_numbers()].astype(np.int64)
+    g = with_triangles(g, filled)
+    return g._triangles.store().edge_triangles[g._triangles.edge_numbers()].astype(np.int64)
 
 
 def list_triangles(g: Any, *, edges: bool = False, filled: bool | None = None) -> Array:
@@ -111,11 +110,12 @@ def list_triangles(g: Any, *, edges: bool = False, filled: bool | None = None) -
     >>> ft.list_triangles(g), ft.list_triangles(g, edges=True)
     (array([[0, 1, 2]]), array([[0, 1, 3]]))
     """
-    edges, inner = checks.flag("edges", edges), internals(with_triangles(g, filled))
-    count = inner.triangles.total
+    edges = checks.flag("edges", edges)
+    g = with_triangles(g, filled)
+    count = g._triangles.total
     require_room(24 * count, f"A list of {count:,} triangles", "iter_triangles(g) yields them in chunks.")
-    triples, positions, written = np.empty((count, 3), np.int64), _positions(inner, edges), 0
-    for visit in inner.triangles.store().visits(far_edges=edges):
+    triples, positions, written = np.empty((count, 3), np.int64), _positions(g, edges), 0
+    for visit in g._triangles.store().visits(far_edges=edges):
         list_triples(*visit, positions, triples[written:].reshape(-1))
         written += visit.n_triangles
     return triples
@@ -147,19 +147,19 @@ def iter_triangles(
     45
     """
     chunk_size, edges = checks.whole("chunk_size", chunk_size, 1), checks.flag("edges", edges)
-    return _chunks_of_triangles(internals(with_triangles(g, filled)), chunk_size, edges)
+    return _chunks_of_triangles(with_triangles(g, filled), chunk_size, edges)
 
 
-def _chunks_of_triangles(inner: Internals, chunk_size: int, edges: bool) -> Iterator[Array]:
-    positions = _positions(inner, edges)
-    for visit in inner.triangles.store().visits(far_edges=edges, about=max(chunk_size, 4096)):
+def _chunks_of_triangles(g: Graph, chunk_size: int, edges: bool) -> Iterator[Array]:
+    positions = _positions(g, edges)
+    for visit in g._triangles.store().visits(far_edges=edges, about=max(chunk_size, 4096)):
         triples = np.empty((visit.n_triangles, 3), np.int64)
         list_triples(*visit, positions, triples.reshape(-1))
         for first in range(0, len(triples), chunk_size):
             yield triples[first : first + chunk_size]
 
 
-def _positions(inner: Internals, edges: bool) -> Array:
+def _positions(g: Graph, edges: bool) -> Array:
     """Each rank's position in ``g.nodes``, or each numbered edge's in ``g.edges``."""
-    oriented = inner.triangles.oriented
-    return inner.by_edge_number(np.arange(oriented.m, dtype=np.uint32)) if edges else oriented.order
+    oriented = g._triangles.oriented
+    return g._triangles.by_edge_number(np.arange(oriented.m, dtype=np.uint32)) if edges else oriented.order

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fasttri.graph import as_graph, internals
+from fasttri.graph.graph import as_graph
 from fasttri.io.values import pandas_values, renamed
 from fasttri.measures.counts import edge_triangles
 from fasttri.measures.trusses import trussness
@@ -39,11 +39,11 @@ def edge_table(g: Any) -> Any:
     import pandas as pd
 
     g = as_graph(g)
-    data = internals(g).data
+    data = g._data
     table = {"source": g.nodes[g.edges[:, 0]], "target": g.nodes[g.edges[:, 1]]}
     table |= {"triangles": edge_triangles(g), "trussness": trussness(g)}
     if data.weights is not None:
-        upper = internals(g).upper_entries()[1]
+        upper = g._pattern.upper_entries()[1]
         table["weight"] = data.weights[upper]
         if data.directed:
             table["reverse_weight"] = np.empty(g.n_edges)

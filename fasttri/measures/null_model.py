@@ -13,7 +13,7 @@ from fasttri._util import checks
 from fasttri._util.progress import Progress
 from fasttri._util.seeds import generator
 from fasttri.errors import ConvergenceError, NoCycleError, warn
-from fasttri.graph import Graph, as_graph
+from fasttri.graph.graph import Graph, as_graph
 from fasttri.graph.label_index import is_result
 from fasttri.measures.nulls.answers import Rows
 from fasttri.measures.nulls.models import fitting_nulls, null_model

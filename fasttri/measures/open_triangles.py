@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fasttri._kernels.listing import list_triples
 from fasttri._util import checks
 from fasttri._util.arrays import Array
-from fasttri.graph import Graph, as_graph, internals, with_triangles
+from fasttri.graph.graph import Graph, as_graph, with_triangles
+from fasttri.kernels.listing import list_triples
 from fasttri.measures.arcs import refuse_direction
 from fasttri.measures.signs import refuse_hostile_ties
 
@@ -57,18 +57,18 @@ def predict_triangles(g: Any, k: int, p: float = 0.0) -> pd.DataFrame:
     import pandas as pd
 
     k, p, g = checks.whole("k", k), checks.real("p", p), as_graph(g)
-    if internals(g).data.groups is None:
+    if g._data.groups is None:
         raise ValueError(
             "predict_triangles needs a graph that has its groups; build it with Graph.from_groups"
         )
     refuse_direction(g, "predict_triangles")
     refuse_hostile_ties(g, "predict_triangles")
-    inner = internals(with_triangles(g, False))
-    if (weights := inner.data.links()[2]) is None:
+    g = with_triangles(g, False)
+    if (weights := g._data.links()[2]) is None:
         weights = _shared_groups(g)
-    positions = inner.by_edge_number(np.arange(g.n_edges, dtype=np.uint32))
+    positions = g._triangles.by_edge_number(np.arange(g.n_edges, dtype=np.uint32))
     best, scores = np.empty((0, 3), np.int64), np.empty(0)
-    for visit in inner.triangles.store().visits(keep=False, about=max(_CHUNK, k)) if k else ():
+    for visit in g._triangles.store().visits(keep=False, about=max(_CHUNK, k)) if k else ():
         triples = np.empty((visit.n_triangles, 3), np.int64)
         list_triples(*visit, positions, triples.reshape(-1))
         found = _power_means(weights[triples.T], p)

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from fasttri._kernels import peel
-from fasttri._kernels.peel import LEVEL, QUEUED, TASK_EDGES, TURN, UNQUEUED, Peeling
-from fasttri._runtime.threads import Plan
 from fasttri._util.arrays import Array
-from fasttri.stores.orientation import OrientedEdges
+from fasttri.kernels.measures import peel
+from fasttri.kernels.measures.peel import LEVEL, QUEUED, TASK_EDGES, TURN, UNQUEUED, Peeling
+from fasttri.kernels.runtime.threads import Plan
+from fasttri.triangle_store.orientation import OrientedEdges
 
 _UNIT_NS = 10  # listing an edge's losses takes about (level + 4) of these
 _WORTH_A_ROUND_NS = 200_000

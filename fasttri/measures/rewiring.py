@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from fasttri._util.seeds import generator
-from fasttri.graph import Graph, as_graph
+from fasttri.graph.graph import Graph, as_graph
 from fasttri.measures.nulls.models import fitting_nulls, null_model
 
 

@@ -10,10 +10,10 @@ import numpy as np
 
 from fasttri._util import checks
 from fasttri._util.arrays import Array
-from fasttri.graph import Graph, as_graph, internals
-from fasttri.io.graph_data import counted
+from fasttri.graph.data import counted
+from fasttri.graph.graph import Graph, as_graph
 from fasttri.measures.tables import by_label
-from fasttri.stores.classes import count_classes
+from fasttri.triangle_store.classes import count_classes
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -96,7 +96,7 @@ def structural_balance(g: Any, *, weak: bool = False) -> float:
 
 def refuse_hostile_ties(g: Graph, what: str) -> None:
     """Refuse a graph in which ``what`` would take foes for friends."""
-    signs = internals(g).data.signs
+    signs = g._data.signs
     if signs is not None and (hostile := int(np.count_nonzero(signs <= 0))):
         raise ValueError(
             f"the graph has {counted(hostile, 'tie')} whose sign is not positive, which {what} would take "
@@ -106,10 +106,9 @@ def refuse_hostile_ties(g: Graph, what: str) -> None:
 
 
 def _counts(g: Graph, by_node: bool) -> Array:
-    inner = internals(g)
-    if (signs := inner.data.signs) is None:
+    if (signs := g._data.signs) is None:
         raise ValueError(
             "g has no signs; read it with sign=True for those of its weights, or with sign= a column"
         )
-    states = inner.by_edge_number((signs + 1).view(np.uint8))
-    return count_classes(inner.triangles.store(), states, _CLASSES, by_node)
+    states = g._triangles.by_edge_number((signs + 1).view(np.uint8))
+    return count_classes(g._triangles.store(), states, _CLASSES, by_node)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from fasttri.graph import Graph
+from fasttri.graph.graph import Graph
 
 if TYPE_CHECKING:
     import pandas as pd

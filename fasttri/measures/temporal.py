@@ -7,21 +7,21 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fasttri._kernels import temporal
-from fasttri._kernels.layout import TRIANGLES
-from fasttri._kernels.temporal import CLASSES, END, FIRST_MOMENT, LAST_REACH, START, EventLists
-from fasttri._runtime.threads import Plan, balanced
 from fasttri._util import checks
 from fasttri._util.arrays import Array, offsets_of
-from fasttri.graph import Graph, internals
 from fasttri.graph.building import build, warn_of
 from fasttri.graph.events import Events, read_events
+from fasttri.graph.graph import Graph
 from fasttri.graph.rows import rows_by_edge
 from fasttri.io import Options
 from fasttri.io.edge_table import from_positions
 from fasttri.io.limits import INDEX_LIMIT
+from fasttri.kernels.layout import TRIANGLES
+from fasttri.kernels.measures import temporal
+from fasttri.kernels.measures.temporal import CLASSES, END, FIRST_MOMENT, LAST_REACH, START, EventLists
+from fasttri.kernels.runtime.threads import Plan, balanced
 from fasttri.measures.tables import by_label
-from fasttri.stores.tally import Tally
+from fasttri.triangle_store.tally import Tally
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -117,8 +117,7 @@ def _event_lists(log: Events, delta: float, strict: bool) -> tuple[Graph, EventL
     g = Graph(
         build(from_positions(first[bounds[:-1]], second[bounds[:-1]], log.labels, "events"), Options())[0]
     )
-    inner = internals(g)
-    places, rank = inner.by_edge_number(np.arange(g.n_edges)), inner.triangles.oriented.rank
+    places, rank = g._triangles.by_edge_number(np.arange(g.n_edges)), g._triangles.oriented.rank
     spans = np.empty((g.n_edges, 4), np.uint32)
     spans[:, START], spans[:, END] = (starts := bounds[places]), (ends := bounds[places + 1])
     spans[:, FIRST_MOMENT], spans[:, LAST_REACH] = moments[starts], reaches[ends - 1]
@@ -134,7 +133,7 @@ def _latest_within(times: Array, delta: float) -> Array:
 
 
 def _count(g: Graph, lists: EventLists, by_node: bool) -> Array:
-    store = internals(g).triangles.store()
+    store = g._triangles.store()
     each = _TRIANGLE_NS + _EVENT_NS * len(lists.moments) / max(g.n_edges, 1)
     widest_plan = Plan(g.n_nodes, each * store.edges.work[-1])
     tally = Tally(widest_plan, CLASSES * (g.n_nodes if by_node else 1), np.int64)

@@ -10,7 +10,7 @@ import itertools
 
 import numpy as np
 
-from fasttri._kernels.ties import IN, OUT, TriadTables
+from fasttri.kernels.measures.ties import IN, OUT, TriadTables
 
 #: One triad of each type, as its arcs among the nodes a, b and c. The order is NetworkX's.
 EXAMPLES = {

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fasttri._kernels import ties
-from fasttri._kernels.ties import BOTH, IN, OUT
 from fasttri._util import checks
 from fasttri._util.arrays import Array
-from fasttri.graph import Graph, as_graph, internals
+from fasttri.graph.graph import Graph, as_graph
+from fasttri.kernels.measures import ties
+from fasttri.kernels.measures.ties import BOTH, IN, OUT
 from fasttri.measures.tables import by_label
 from fasttri.measures.triad_types import (
     CLOSED,
@@ -25,7 +25,7 @@ from fasttri.measures.triad_types import (
     TWO_WAY,
     TYPES,
 )
-from fasttri.stores.classes import count_classes
+from fasttri.triangle_store.classes import count_classes
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -99,11 +99,7 @@ def reciprocity(g: Any) -> float:
 
 
 def two_way_pairs(g: Graph) -> int:
-    return (
-        int(np.count_nonzero(np.asarray(internals(g).data.weights))) - g.n_edges
-        if g.is_directed
-        else g.n_edges
-    )
+    return int(np.count_nonzero(np.asarray(g._data.weights))) - g.n_edges if g.is_directed else g.n_edges
 
 
 def directed_transitivity(g: Graph) -> float:
@@ -115,15 +111,15 @@ def directed_transitivity(g: Graph) -> float:
 
 
 class _Ties:
-    """Which way each edge of a graph points, in the arrays of ``_kernels.ties``."""
+    """Which way each edge of a graph points, in the arrays of ``kernels.measures.ties``."""
 
     def __init__(self, g: Graph) -> None:
-        self._inner = inner = internals(g)
-        pattern, edges = inner.pattern, inner.triangles.oriented
+        self._graph = g
+        pattern, edges = g._pattern, g._triangles.oriented
         self._sides, self._arcs = edges.sides(pattern, edges.rank), np.ones(2 * edges.m, np.uint8)
         self._rows = *pattern.plan(2), pattern.indptr
         if g.is_directed:
-            ties.mark_arcs(*self._rows, np.asarray(inner.data.weights), self._sides, self._arcs)
+            ties.mark_arcs(*self._rows, np.asarray(g._data.weights), self._sides, self._arcs)
         #: Each node's ties of each kind.
         self.at_nodes = np.zeros((pattern.n, 4), np.int64)
         ties.count_ties(*self._rows, self._sides, self._arcs, self.at_nodes)
@@ -131,11 +127,11 @@ class _Ties:
     def closed(self, by_node: bool) -> Array:
         """The counts of the ``CLOSED`` types."""
         states = OUT * self._arcs[::2] + IN * self._arcs[1::2]
-        return count_classes(self._inner.triangles.store(), states, _CLOSED_CLASSES, by_node)
+        return count_classes(self._graph._triangles.store(), states, _CLOSED_CLASSES, by_node)
 
     def census_by_node(self) -> Array:
         counts = np.zeros((len(self.at_nodes), len(NAMES)), np.int64)
-        graph = self._inner.pattern.indices, self._sides, self._arcs, self.at_nodes
+        graph = self._graph._pattern.indices, self._sides, self._arcs, self.at_nodes
         one_way = int(self.at_nodes[:, OUT].sum())
         ties.complete_census(*self._rows, *graph, self.closed(by_node=True), TABLES, one_way, counts)
         return counts

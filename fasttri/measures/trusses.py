@@ -8,7 +8,7 @@ import numpy as np
 
 from fasttri._util import checks
 from fasttri._util.arrays import Array, frozen, offsets_of
-from fasttri.graph import Graph, as_graph, internals
+from fasttri.graph.graph import Graph, as_graph
 from fasttri.graph.subgraphs import restricted
 from fasttri.measures.peeling import peeling_levels
 
@@ -38,7 +38,7 @@ def trussness(g: Any) -> Array:
     array([3, 3, 3, 2])
     """
     g = as_graph(g)
-    return _levels(g)[internals(g).edge_numbers()].astype(np.int64) + 2
+    return _levels(g)[g._triangles.edge_numbers()].astype(np.int64) + 2
 
 
 def k_truss(g: Any, k: int) -> Graph:
@@ -69,16 +69,16 @@ def k_truss(g: Any, k: int) -> Graph:
     [1, 2, 3, 4, 8, 14]
     """
     k, g = checks.whole("k", k), as_graph(g)
-    inner = internals(g)
-    edges = inner.triangles.oriented
-    kept = (_levels(g) >= k - 2)[edges.sides(inner.pattern, edges.rank) >> 1]
-    inside = np.diff(offsets_of(kept)[inner.pattern.indptr]) > 0
-    return Graph(restricted(inner.data, inside, kept))
+    edges = g._triangles.oriented
+    kept = (_levels(g) >= k - 2)[edges.sides(g._pattern, edges.rank) >> 1]
+    inside = np.diff(offsets_of(kept)[g._pattern.indptr]) > 0
+    return Graph(restricted(g._data, inside, kept))
 
 
 def _levels(g: Graph) -> Array:
     """Trussness less 2, by the oriented edges' numbers."""
-    store = internals(g).triangles.store()
-    return internals(g).remember(
-        "truss levels", lambda: frozen(peeling_levels(store.edges, store.edge_triangles)), shared=True
-    )
+    triangles = g._triangles
+    if triangles.truss_levels is None:
+        store = triangles.store()
+        triangles.truss_levels = frozen(peeling_levels(store.edges, store.edge_triangles))
+    return triangles.truss_levels

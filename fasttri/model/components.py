@@ -9,11 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fasttri._util.arrays import Array, offsets_of
-from fasttri.graph import largest_labels
+from fasttri.csr import Csr, largest_labels
 from fasttri.model.flow import Flow, weak_labels
 from fasttri.model.terms import Part
 from fasttri.solvers.settings import SMALL
-from fasttri.sparse.csr import Csr
 
 
 class Batch(NamedTuple):

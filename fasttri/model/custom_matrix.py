@@ -8,11 +8,11 @@ import numpy as np
 
 from fasttri._util import checks
 from fasttri._util.arrays import Array
+from fasttri.csr import Csr
 from fasttri.graph.label_index import LabelIndex, labels_of_axis
 from fasttri.io.labels import label_array
 from fasttri.measures.arcs import Scaled
 from fasttri.model.matrices import MATRIX_KINDS, Matrix
-from fasttri.sparse.csr import Csr
 
 
 def frame_labels(matrix: Any) -> LabelIndex | None:

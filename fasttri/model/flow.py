@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fasttri._util.arrays import Array, offsets_of
-from fasttri.sparse.csr import Csr
+from fasttri.csr import Csr
 
 
 class Flow:

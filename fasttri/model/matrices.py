@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from fasttri._kernels import sparse
 from fasttri._util import checks
 from fasttri._util.arrays import Array
-from fasttri.graph import Graph, internals
+from fasttri.csr import Csr
+from fasttri.graph.graph import Graph
+from fasttri.kernels import sparse
 from fasttri.measures.arcs import scaled_weights
 from fasttri.model.terms import Listing, Part, Term
 from fasttri.solvers.jacobian import Jacobian
-from fasttri.sparse.csr import Csr
 
 MATRIX_KINDS = ("adjacency", "random_walk", "pagerank")
 
@@ -117,7 +117,7 @@ def graph_matrix(g: Graph, kind: str, damping: float = 0.85, personalization: An
     """One of the matrices that have a name. Score flows along the arcs."""
     checks.choice("matrix", kind, MATRIX_KINDS)
     weights, magnitude, is_wide = scaled = scaled_weights(g)
-    links = internals(g).pattern
+    links = g._pattern
     if g.is_directed:
         inward = links.to_scipy(weights).T.tocsr()
         inward.eliminate_zeros()
@@ -127,13 +127,13 @@ def graph_matrix(g: Graph, kind: str, damping: float = 0.85, personalization: An
     plain = Matrix(links, directed=g.is_directed, is_wide=is_wide, is_vast=scaled.is_vast)
     if kind == "adjacency":
         return replace(plain, magnitude=magnitude)
-    sent = g.degree if links is internals(g).pattern else np.bincount(links.indices, weights, g.n_nodes)
+    sent = g.degree if links is g._pattern else np.bincount(links.indices, weights, g.n_nodes)
     walk = replace(plain, column_factors=1.0 / np.where(sent > 0, sent, 1))
     if kind == "random_walk":
         return replace(walk, stochastic=not g.is_directed)
     landing = np.ones(g.n_nodes)
     if personalization is not None:
-        landing = internals(g).index.per_node("personalization", personalization)
+        landing = g._index.per_node("personalization", personalization)
         landing = landing / landing.max(initial=0)  # so that the sum cannot overflow
     teleport = landing / landing.sum(), np.where(sent == 0, 1.0, 1.0 - damping)
     return replace(walk, column_factors=damping * np.asarray(walk.column_factors), teleport=teleport)

@@ -7,14 +7,14 @@ from functools import cached_property
 
 import numpy as np
 
-from fasttri._runtime.threads import aligned
 from fasttri._util.arrays import Array
+from fasttri.csr import Csr
+from fasttri.kernels.runtime.threads import aligned
 from fasttri.model.terms import JoinedTerms, Term
 from fasttri.solvers.basis import power
 from fasttri.solvers.entries import Entries
 from fasttri.solvers.jacobian import Jacobian
 from fasttri.solvers.settings import LEAST_IMAGE
-from fasttri.sparse.csr import Csr
 
 # Wide terms see their input times this. It lifts the smallest scores clear of underflow.
 _GAIN = 2.0**330

@@ -12,7 +12,9 @@ import numpy as np
 from fasttri._util import checks
 from fasttri._util.arrays import Array
 from fasttri._util.memory import parse_limit
-from fasttri.graph import Graph, LabelIndex, as_graph, internals, with_triangles
+from fasttri.csr import Csr
+from fasttri.graph.graph import Graph, as_graph, with_triangles
+from fasttri.graph.label_index import LabelIndex
 from fasttri.graph.subgraphs import rearranged
 from fasttri.measures.arcs import refuse_direction
 from fasttri.measures.signs import refuse_hostile_ties
@@ -23,8 +25,7 @@ from fasttri.model.radii import matrix_radii, tensor_radii
 from fasttri.model.selection import Selection, select_components
 from fasttri.model.tensors import TENSOR_KINDS, Tensor, TriangleTensor
 from fasttri.model.terms import Part, Term
-from fasttri.sparse.csr import Csr
-from fasttri.stores.entries import MOTIFS
+from fasttri.triangle_store.entries import MOTIFS
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,7 @@ class Problem:
         self._matrix: Matrix | None = None
         #: The graph whose arcs the matrix follows, unless the matrix is the user's own.
         self._matrix_graph = self.graph if isinstance(matrix, str) else None
-        index = frame_labels(matrix) if self.graph is None else internals(self.graph).index
+        index = frame_labels(matrix) if self.graph is None else self.graph._index
         if not isinstance(matrix, str):
             self._matrix = custom_matrix(matrix, index)
         elif self.graph is not None:
@@ -119,7 +120,7 @@ class Problem:
         """Whether eight vectors at once are worth it. Asking finds no triangles."""
         if isinstance(self._tensor, Tensor):
             return self._client is None and self._tensor._has_lanes
-        return self._client is None and self.graph is not None and internals(self.graph).data.weights is None
+        return self._client is None and self.graph is not None and self.graph._data.weights is None
 
     @cached_property
     def tensor(self) -> Tensor:
@@ -180,13 +181,13 @@ class Problem:
     def known_column_sums(self) -> Array | None:
         """The degrees, if the matrix is a simple graph's adjacency matrix."""
         g = self.graph
-        if self._matrix_kind == "adjacency" and g is not None and internals(g).data.weights is None:
+        if self._matrix_kind == "adjacency" and g is not None and g._data.weights is None:
             return g.degree
         return None
 
     @cached_property
     def recipe(self) -> dict[str, Any]:
-        """What ``from_recipe`` needs besides the graph. Results keep it, so it holds no ``Graph``."""
+        """What ``from_recipe`` needs besides the graph. Results keep it, so it holds no triangles."""
         recipe = {
             "tensor": self._tensor,
             "motif": self._motif,
@@ -203,7 +204,7 @@ class Problem:
                 "filled": self._tensor.filled,
             }
             if self.graph is None or not _have_same_triangles(self._tensor._graph, self.graph):
-                recipe["tensor_data"] = internals(self._tensor._graph).data
+                recipe["tensor_graph"] = Graph(self._tensor._graph._data)
         if self._matrix_kind is None:
             links = self.matrix.links
             recipe["matrix_entries"] = links.indptr, links.indices, links.data, self.matrix.magnitude
@@ -218,9 +219,13 @@ class Problem:
         """The problem that gave this ``recipe``. The graph's nodes must be in the same order as then."""
         tensor, motif, matrix = recipe["tensor"], recipe["motif"], recipe["matrix"]
         filled = recipe.get("filled")
-        if "tensor_data" in recipe:
+        if "tensor_graph" in recipe:
             tensor = TriangleTensor(
-                Graph(recipe["tensor_data"]), tensor, motif=motif, filled=filled, memory_limit=memory_limit
+                Graph(recipe["tensor_graph"]._data),
+                tensor,
+                motif=motif,
+                filled=filled,
+                memory_limit=memory_limit,
             )
         if matrix is None:
             indptr, indices, values, magnitude = recipe["matrix_entries"]
@@ -267,8 +272,8 @@ class Problem:
 def _aligned(tensor: TriangleTensor, g: Graph) -> TriangleTensor:
     """The tensor with its nodes matched to the graph's by label."""
     own = tensor._graph
-    index = internals(own).index
-    if own.n_nodes != g.n_nodes or index is internals(g).index or np.array_equal(own.nodes, g.nodes):
+    index = own._index
+    if own.n_nodes != g.n_nodes or index is g._index or np.array_equal(own.nodes, g.nodes):
         return tensor
     places = index.find(g.nodes)
     if places.min() < 0:
@@ -287,16 +292,13 @@ def _aligned(tensor: TriangleTensor, g: Graph) -> TriangleTensor:
 
 def reordered(g: Graph, places: Array) -> Graph:
     """The same graph, with the nodes now at these places first, second and so on."""
-    return Graph(rearranged(internals(g).data, np.argsort(places), g.nodes[places]))
+    return Graph(rearranged(g._data, np.argsort(places), g.nodes[places]))
 
 
 def _have_same_triangles(first: Graph, second: Graph) -> bool:
-    if (
-        internals(first).triangles.filled is not None
-        and internals(first).data.groups is not internals(second).data.groups
-    ):
+    if first._triangles.filled is not None and first._data.groups is not second._data.groups:
         return False
-    return internals(first).data is internals(second).data or all(
-        np.array_equal(getattr(internals(first).data, name), getattr(internals(second).data, name))
+    return first._data is second._data or all(
+        np.array_equal(getattr(first._data, name), getattr(second._data, name))
         for name in ("directed", "indptr", "indices", "weights")
     )

@@ -9,8 +9,8 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from fasttri._util.arrays import Array, offsets_of
+from fasttri.csr import Csr
 from fasttri.solvers.jacobian import Jacobian
-from fasttri.sparse.csr import Csr
 
 
 class Part:

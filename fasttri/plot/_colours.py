@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fasttri._util.arrays import Array
-from fasttri.io.graph_data import Column
+from fasttri.graph.data import Column
 from fasttri.plot import _canvas
 
 _MISSING, _OTHERS = "#ffffff", "#9a9a9a"

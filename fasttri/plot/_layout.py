@@ -6,7 +6,7 @@ import numpy as np
 
 from fasttri._util.arrays import Array
 from fasttri._util.extras import require
-from fasttri.graph import Graph
+from fasttri.graph.graph import Graph
 
 _MOST_TO_LAY_OUT = 3_000
 _MOST_TO_REFINE = 300

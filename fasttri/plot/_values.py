@@ -9,7 +9,7 @@ import numpy as np
 
 from fasttri._util.arrays import Array
 from fasttri.graph.label_index import LabelIndex, labels_and_values
-from fasttri.ranking.result import CentralityResult
+from fasttri.result import CentralityResult
 
 
 def labels_of(values: Any) -> Array | None:

@@ -9,14 +9,14 @@ import numpy as np
 
 from fasttri._util import checks
 from fasttri._util.arrays import Array
-from fasttri.graph import Graph, as_graph, internals
+from fasttri.graph.data import Column
 from fasttri.graph.given_values import node_column
-from fasttri.io.graph_data import Column
+from fasttri.graph.graph import Graph, as_graph
 from fasttri.plot import _canvas
 from fasttri.plot._colours import colours_of
 from fasttri.plot._layout import layout
 from fasttri.plot._values import in_order, name_of
-from fasttri.ranking.result import CentralityResult
+from fasttri.result import CentralityResult
 
 
 def graph(
@@ -63,7 +63,7 @@ def graph(
     gaps = np.flatnonzero(np.isnan(values))
     values = checks.nonnegative("scores", np.nan_to_num(values))
     if isinstance(scores, CentralityResult):  # its own order, so that ties fall as in its tables
-        top = internals(g).index.positions("scores", scores.top(k).node)
+        top = g._index.positions("scores", scores.top(k).node)
     else:
         top = np.argsort(-values, kind="stable")[:k]
     top = top[values[top] > 0]
@@ -116,8 +116,8 @@ def graph(
 
 def _column_for(g: Graph, color: Any) -> Column:
     if not isinstance(color, str):
-        return node_column(internals(g).index, "color", color)
-    if color not in (columns := internals(g).data.node_columns):
+        return node_column(g._index, "color", color)
+    if color not in (columns := g._data.node_columns):
         cure = f"give one of {list(columns)}" if columns else "add it with keep= or with_node_data"
         raise ValueError(f"color names {color!r}, which is not a node column; {cure}")
     return columns[color]

@@ -8,7 +8,7 @@ import numpy as np
 
 from fasttri._util import checks
 from fasttri.plot import _canvas
-from fasttri.ranking.result import CentralityResult
+from fasttri.result import CentralityResult
 
 
 def convergence(result: CentralityResult, *, x: str = "iteration", ax: Any = None, **style: Any) -> Any:

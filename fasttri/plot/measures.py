@@ -9,7 +9,7 @@ import numpy as np
 
 from fasttri._util import checks
 from fasttri._util.arrays import Array
-from fasttri.graph import as_graph
+from fasttri.graph.graph import as_graph
 from fasttri.plot import _canvas
 from fasttri.plot._values import in_order, name_of, paired
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from fasttri._util import checks
+from fasttri.analysis.evaluation import YARDSTICKS
 from fasttri.plot import _canvas
-from fasttri.ranking.evaluation import YARDSTICKS
 
 #: Each column's axis, and the value that a useless measure gets.
 _VALUES = {

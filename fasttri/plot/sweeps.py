@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from fasttri._util import checks
+from fasttri.analysis.sweep_result import SweepResult
 from fasttri.plot import _canvas
 from fasttri.plot._values import name_of
-from fasttri.ranking.sweep_result import SweepResult
 
 SYMBOLS = {"tensor": "tensor", "alpha": "α", "p": "p"}
 _COLOUR_BARS = {

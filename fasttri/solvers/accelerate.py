@@ -11,9 +11,9 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from fasttri._kernels import mixing
-from fasttri._kernels.vectors import CHUNK
-from fasttri._runtime.threads import aligned, chunks
+from fasttri.kernels.runtime.threads import aligned, chunks
+from fasttri.kernels.solver import mixing
+from fasttri.kernels.solver.vectors import CHUNK
 from fasttri.solvers.basis import padded_rows
 from fasttri.solvers.iterate import Iterate
 from fasttri.solvers.settings import DEPTH, IDLE_IF_OUTGROWN, WIDE

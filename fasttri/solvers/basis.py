@@ -6,9 +6,9 @@ import functools
 
 import numpy as np
 
-from fasttri._kernels import vectors
-from fasttri._runtime.threads import aligned, chunks
 from fasttri._util.arrays import Array
+from fasttri.kernels.runtime.threads import aligned, chunks
+from fasttri.kernels.solver import vectors
 
 
 def padded_rows(count: int, n: int) -> Array:

@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fasttri._kernels.logarithms import log_terms
 from fasttri._util.arrays import Array, offsets_of
+from fasttri.csr import Csr
+from fasttri.kernels.solver.logarithms import log_terms
 from fasttri.solvers.jacobian import Jacobian
-from fasttri.sparse.csr import Csr
 
 
 @dataclass(frozen=True)

@@ -11,9 +11,10 @@ from typing import cast
 
 import numpy as np
 
-from fasttri._kernels.logarithms import substitute
-from fasttri._kernels.vectors import FLOOR
 from fasttri._util.arrays import Array, offsets_of
+from fasttri.csr import Csr
+from fasttri.kernels.solver.logarithms import substitute
+from fasttri.kernels.solver.vectors import FLOOR
 from fasttri.solvers import settings
 from fasttri.solvers.accuracy import Accuracy, refine
 from fasttri.solvers.entries import Entries, Rescaled
@@ -21,7 +22,6 @@ from fasttri.solvers.floor import leans_on_floor
 from fasttri.solvers.iterate import Iterate, Listable
 from fasttri.solvers.newton import Newton
 from fasttri.solvers.outlook import by_hops, is_unfed
-from fasttri.sparse.csr import Csr
 
 _Outcome = tuple[Iterate, Accuracy] | None
 

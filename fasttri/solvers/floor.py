@@ -9,8 +9,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from fasttri._kernels.vectors import NEGLIGIBLE
 from fasttri._util.arrays import Array
+from fasttri.kernels.solver.vectors import NEGLIGIBLE
 from fasttri.solvers import settings
 from fasttri.solvers.iterate import Iterate
 from fasttri.solvers.linearisation import Walk

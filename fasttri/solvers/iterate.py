@@ -10,11 +10,11 @@ from typing import Protocol
 import numpy as np
 
 from fasttri._util.arrays import Array
+from fasttri.csr import Csr
 from fasttri.solvers import settings
 from fasttri.solvers.entries import Entries
 from fasttri.solvers.jacobian import Jacobian
 from fasttri.solvers.segments import Segments
-from fasttri.sparse.csr import Csr
 
 
 class Operator(Protocol):

@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from fasttri._util.arrays import Array
-from fasttri.sparse.csr import Csr
+from fasttri.csr import Csr
 
 
 class Jacobian:

@@ -11,18 +11,18 @@ from functools import cached_property
 
 import numpy as np
 
-from fasttri._kernels import multilevel, newton
-from fasttri._kernels.multilevel import ABSORBED, SIZES
-from fasttri._kernels.vectors import CHUNK
-from fasttri._runtime.threads import balanced, chunks
 from fasttri._util.arrays import Array
+from fasttri.csr import NO_DATA, Csr
+from fasttri.kernels.runtime.threads import balanced, chunks
+from fasttri.kernels.solver import multilevel, newton
+from fasttri.kernels.solver.multilevel import ABSORBED, SIZES
+from fasttri.kernels.solver.vectors import CHUNK
 from fasttri.solvers import krylov
 from fasttri.solvers.basis import padded_rows
 from fasttri.solvers.iterate import Iterate
 from fasttri.solvers.multilevel import FACTORS, SWEEPS, Level, empty_chain
 from fasttri.solvers.outlook import is_unfed
 from fasttri.solvers.settings import KRYLOV_STEPS, LEAST_DISCOUNT, SMALL
-from fasttri.sparse.csr import NO_DATA, Csr
 
 _WALK_STEPS = 30
 _TINY = 5e-324

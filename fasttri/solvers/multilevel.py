@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from fasttri._kernels import multilevel
-from fasttri._kernels.multilevel import SPARE, Chain
-from fasttri._runtime.threads import Plan, balanced
 from fasttri._util.arrays import Array, offsets_of
+from fasttri.csr import NO_DATA
+from fasttri.kernels.runtime.threads import Plan, balanced
+from fasttri.kernels.solver import multilevel
+from fasttri.kernels.solver.multilevel import SPARE, Chain
 from fasttri.solvers.settings import SMALL
-from fasttri.sparse.csr import NO_DATA
 
 #: How hard a cycle tries: by sweeps alone, with coarser levels, or with a far larger exact level too.
 SWEEPS, LEVELS, FACTORS = range(3)

@@ -11,10 +11,10 @@ from itertools import permutations
 
 import numpy as np
 
-from fasttri._kernels.newton import move
-from fasttri._kernels.vectors import CHUNK
-from fasttri._runtime.threads import chunks
 from fasttri._util.arrays import Array
+from fasttri.kernels.runtime.threads import chunks
+from fasttri.kernels.solver.newton import move
+from fasttri.kernels.solver.vectors import CHUNK
 from fasttri.solvers import settings
 from fasttri.solvers.iterate import Iterate
 from fasttri.solvers.linearisation import Linearisation

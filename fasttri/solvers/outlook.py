@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from fasttri._kernels import search
-from fasttri._kernels.vectors import FLOOR
 from fasttri._util.arrays import Array
+from fasttri.csr import Csr
+from fasttri.kernels.solver import search
+from fasttri.kernels.solver.vectors import FLOOR
 from fasttri.solvers import settings
 from fasttri.solvers.iterate import Iterate
-from fasttri.sparse.csr import Csr
 
 
 def by_hops(links: Csr, tops: Array) -> tuple[Array, Array]:

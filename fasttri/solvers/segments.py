@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from fasttri._kernels import newton, vectors
-from fasttri._runtime.threads import Plan, equal_cuts
 from fasttri._util.arrays import Array
+from fasttri.kernels.runtime.threads import Plan, equal_cuts
+from fasttri.kernels.solver import newton, vectors
 
 _LEAST_PIECE, _MOST_PIECES = 1024, 512
 
@@ -36,7 +36,7 @@ class Segments:
         return out
 
     def bracket(self, x: Array, image: Array, tol: float = 0.0) -> tuple[Array, Array, float]:
-        """The five rows, the mask and the widest gap that ``_kernels.vectors.close_brackets`` gives."""
+        """The five rows, the mask and the widest gap that ``kernels.solver.vectors.close_brackets`` gives."""
         by_piece = np.empty((len(self._pieces.segments), 5))
         rows, settled = np.empty((5, self.count)), np.empty(self.count, bool)
         vectors.bracket(self._plan(1), self._pieces, x, image, by_piece)

@@ -13,11 +13,11 @@ from typing import cast
 import numpy as np
 
 from fasttri._util.arrays import Array, offsets_of
+from fasttri.csr import Csr
 from fasttri.solvers.entries import Entries, Rescaled
 from fasttri.solvers.iterate import Iterate, Listable
 from fasttri.solvers.jacobian import Jacobian
 from fasttri.solvers.perron import perron
-from fasttri.sparse.csr import Csr
 
 
 def even_answer(iterate: Iterate, goal: float) -> tuple[Iterate, float] | None:

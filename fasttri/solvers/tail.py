@@ -9,9 +9,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from fasttri._kernels import search
-from fasttri._kernels.vectors import FLOOR
 from fasttri._util.arrays import Array
+from fasttri.kernels.solver import search
+from fasttri.kernels.solver.vectors import FLOOR
 from fasttri.solvers.iterate import Iterate, Operator
 from fasttri.solvers.outlook import by_hops, likely_slope, with_equals
 from fasttri.solvers.settings import CLIFF

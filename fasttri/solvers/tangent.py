@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from fasttri._util.arrays import Array
+from fasttri.csr import Csr
 from fasttri.solvers.iterate import Iterate
 from fasttri.solvers.jacobian import Jacobian
-from fasttri.sparse.csr import Csr
 
 
 class Tangent:

@@ -8,7 +8,6 @@ import pytest
 
 import fasttri as ft
 from fasttri._util import cgroups, memory
-from fasttri.graph import internals
 
 GB = 10**9
 
@@ -154,5 +153,5 @@ def test_a_list_that_cannot_fit_is_refused(machine):
     machine({"cg/memory.max": 50_000_000})
     with pytest.raises(MemoryError, match=r"4,455,100 triangles needs 107 MB, and 50 MB .* iter_triangles"):
         ft.list_triangles(clique)
-    assert internals(clique).triangles.store().nbytes == 0
+    assert clique._triangles.store().nbytes == 0
     assert sum(map(len, ft.iter_triangles(clique))) == 300 * 299 * 298 // 6

@@ -37,7 +37,7 @@ def with_stops(monkeypatch, tmp_path):
 def test_each_stop_is_made_by_one_process_at_each_count_of_threads(with_stops, tmp_path, capsys):
     started = with_stops("""
         import os
-        from fasttri._runtime.threads import Plan
+        from fasttri.kernels.runtime.threads import Plan
         def stop(name):
             def visit():
                 with open(os.environ["VISITS"], "a") as visits:
@@ -105,7 +105,7 @@ def test_a_ranking_goes_on_if_no_second_process_can_start(monkeypatch):
 def test_the_second_process_compiles_the_solver_and_finds_no_triangles():
     script = """
         from fasttri.cli import companion
-        from fasttri._runtime import jit
+        from fasttri.kernels.runtime import jit
         names, call = set(), jit.parallel_kernel.__call__
         jit.parallel_kernel.__call__ = lambda k, *args: (names.add(k._body.__name__), call(k, *args))
         companion._prepare_solver()

@@ -22,9 +22,8 @@ from fasttri.cli import main, running
 from fasttri.cluster import dispatch, spread
 from fasttri.cluster import store as cluster
 from fasttri.cluster.resident import Holding, Request, Resident
-from fasttri.graph import internals
 from fasttri.links.diffusion import Diffusion
-from fasttri.stores.entries import TriangleEntries
+from fasttri.triangle_store.entries import TriangleEntries
 
 dask = pytest.importorskip("dask")
 distributed = pytest.importorskip("distributed")
@@ -113,7 +112,7 @@ def test_weights_and_direction(client, g, directed, kind):
     arcs = random.permuted(g.edges, axis=1)
     graph = ft.Graph.from_edges(arcs, weight=random.uniform(1, 9, len(arcs)), directed=directed)
     remote, local = (ft.TriangleTensor(graph, kind, client=where) for where in (client, None))
-    x, order = random.random(graph.n_nodes), internals(graph).triangles.oriented.order
+    x, order = random.random(graph.n_nodes), graph._triangles.oriented.order
     for p in (0, 0.3):
         np.testing.assert_allclose(remote.contract(x, p), local.contract(x, p), rtol=1e-12)
     found, expected = (T._store.differentiate(x, order, 0.5, T._entries) for T in (remote, local))
@@ -132,10 +131,10 @@ def test_large_vectors_are_scattered(client, g, monkeypatch):
 
 def test_the_jacobian_and_many_vectors_at_once(client, g):
     remote, local = (
-        cluster.ClusterStore(internals(g).triangles.oriented, None, client),
-        internals(g).triangles.store(),
+        cluster.ClusterStore(g._triangles.oriented, None, client),
+        g._triangles.store(),
     )
-    x, order = np.random.default_rng(0).random((g.n_nodes, 8)), internals(g).triangles.oriented.order
+    x, order = np.random.default_rng(0).random((g.n_nodes, 8)), g._triangles.oriented.order
     entries = ft.TriangleTensor(g, "random_walk")._entries
     for method, vectors in (("contract", x), ("differentiate", x[:, 0].copy())):
         found, expected = (getattr(store, method)(vectors, order, 0.5, entries) for store in (remote, local))
@@ -157,7 +156,7 @@ def test_each_worker_holds_half_and_lets_go(client, g):
         tensor.contract(np.ones(g.n_nodes), p)
         assert sum(held(client)) == tensor.nbytes > 0
         assert held(client)[0] / tensor.nbytes == pytest.approx(0.5, abs=0.05)
-    assert internals(fresh).triangles.store().nbytes == 0
+    assert fresh._triangles.store().nbytes == 0
     del tensor
     assert eventually(lambda: held(client) == [0, 0])
 
@@ -306,7 +305,7 @@ def test_the_default_limit_counts_what_a_worker_holds(client, g):
 
 def test_an_error_on_a_worker_reaches_the_caller(client, g):
     with pytest.raises(AttributeError, match="absent"):
-        cluster.ClusterStore(internals(g).triangles.oriented, None, client)._ask(Request("absent"))
+        cluster.ClusterStore(g._triangles.oriented, None, client)._ask(Request("absent"))
 
 
 @pytest.mark.slow

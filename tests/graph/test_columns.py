@@ -12,7 +12,6 @@ import pandas as pd
 import pytest
 
 import fasttri as ft
-from fasttri.graph import internals
 from fasttri.model.problem import reordered
 
 BIG = 2**53 + 1
@@ -128,7 +127,7 @@ def test_signs_cancel_despite_rounding():
 
 
 def projection(g):
-    groups, incidence = internals(g).data.groups, g.groups.toarray()
+    groups, incidence = g._data.groups, g.groups.toarray()
     shares = 1 / np.maximum(groups.full_sizes - 1, 1) if groups.weighting == "newman" else 1
     pairs = (incidence.T * shares) @ incidence * (1 - np.eye(g.n_nodes))
     return pairs if groups.weighting else np.sign(pairs)
@@ -149,7 +148,7 @@ def test_groups_always_project_to_the_edges(tmp_path, source, weight):
         g = ft.Graph.from_groups(given, weight=weight, max_size=5)
     small = [set(group) for group in lists if len(set(group)) <= 5]
     assert [set(g.nodes[row > 0]) for row in g.groups.toarray()] == small
-    assert internals(g).data.groups.weighting == weight
+    assert g._data.groups.weighting == weight
     part = g.subgraph(rng.random(g.n_nodes) < 0.6)
     kept = [g, part, g.simple(), g.largest_component(), saved_roster(part, tmp_path)]
     for one in (*kept, pickle.loads(pickle.dumps(g))):
@@ -175,7 +174,7 @@ def test_frames_are_copies_and_the_triangles_are_shared(path):
     for frame in (g.node_data, g.edge_data):
         frame.iloc[0, 0] = 7
     assert (g.node_data["age"].tolist(), g.edge_data["km"][0]) == ([1, 2, 3], 1.5)
-    assert internals(g).triangles is internals(path).triangles
+    assert g._triangles is path._triangles
     assert path.node_data.shape == g.with_node_data(age=None).node_data.shape == (3, 0)
 
 

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fasttri as ft
-from fasttri.graph import LabelIndex, internals
+from fasttri.graph.label_index import LabelIndex
 from fasttri.io.labels import label_array
 
 integers = st.integers(-5, 5) | st.sampled_from([2**63 - 1, -(2**63), 2**53 + 1])
@@ -32,6 +32,6 @@ def test_what_cannot_be_a_label_is_no_node(labels):
 def test_the_graph_keeps_its_index():
     g = ft.Graph.from_edges([("a", "b"), ("b", "c")])
     ft.centrality(g, x0={"a": 1})
-    built = vars(internals(g).index)["_positions"]
+    built = vars(g._index)["_positions"]
     ft.similarity(g, [("a", "c")], method="jaccard")
-    assert internals(g).index._positions is built
+    assert g._index._positions is built

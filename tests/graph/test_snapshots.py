@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import fasttri as ft
-from fasttri.graph import snapshots
+from fasttri.graph.snapshots import snapshots
 from fasttri.io.tables import fast_rows
 
 RNG = np.random.default_rng(0)

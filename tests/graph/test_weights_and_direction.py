@@ -14,7 +14,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fasttri as ft
-from fasttri.graph import internals, rows
+from fasttri.graph import rows
 
 
 @pytest.mark.parametrize("weight", [None, True])
@@ -28,7 +28,7 @@ def test_a_directed_graph_is_its_matrix(weight, seed):
         assert (same.is_weighted, same.is_directed) == (bool(weight), True)
         assert np.array_equal(same.adjacency.toarray(), expected)
         assert same.adjacency.nnz == np.count_nonzero(W)
-        assert not internals(same).data.weights.flags.writeable
+        assert not same._data.weights.flags.writeable
     assert np.array_equal(g.simple().adjacency.toarray(), W + W.T > 0)
     part = g.largest_component()
     assert np.array_equal(part.adjacency.toarray(), expected[np.ix_(part.nodes, part.nodes)])
@@ -41,11 +41,8 @@ def test_the_simple_graph_shares_what_does_not_depend_on_weights():
     assert repr(g) == "<Graph: 3 nodes, 2 edges, weighted, directed>"
     assert repr(simple) == "<Graph: 3 nodes, 2 edges>"
     assert simple.simple() is simple
-    assert all(
-        getattr(internals(simple), name) is getattr(internals(g), name)
-        for name in ("pattern", "index", "triangles")
-    )
-    assert internals(simple).remember("key", list) is not internals(g).remember("key", list)
+    assert all(getattr(simple, name) is getattr(g, name) for name in ("_pattern", "_index", "_triangles"))
+    assert simple._remember("key", list) is not g._remember("key", list)
 
 
 @pytest.mark.slow

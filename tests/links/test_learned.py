@@ -13,7 +13,7 @@ from scipy.optimize import minimize
 from scipy.special import expit
 
 import fasttri as ft
-from fasttri._kernels.links import features as columns
+from fasttri.kernels.links import features as columns
 from fasttri.links.learned import features, model, predictor, training
 
 COUNTS = ["common_neighbors", "jaccard", "adamic_adar", "resource_allocation"]

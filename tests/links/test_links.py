@@ -15,7 +15,6 @@ from scipy.sparse.csgraph import connected_components
 
 import fasttri as ft
 from fasttri._util import memory
-from fasttri.graph import internals
 from fasttri.links import diffusion, symmetric
 
 DIFFUSIONS = ["second_order", "pagerank"]
@@ -251,7 +250,7 @@ def test_no_convergence_is_an_error():
 def test_memory_limit_changes_nothing():
     g, seeds = ft.datasets.rmat(8, seed=0), range(9)
     limited = ft.seeded_diffusion(g, g.nodes[seeds], memory_limit=0)
-    assert internals(g).triangles.store().nbytes == 0
+    assert g._triangles.store().nbytes == 0
     np.testing.assert_allclose(limited, ft.seeded_diffusion(g, g.nodes[seeds]), rtol=1e-8)
 
 

@@ -8,7 +8,6 @@ import pytest
 from hypothesis import given
 
 import fasttri as ft
-from fasttri.graph import internals
 
 
 @given(naive.random_graphs)
@@ -57,7 +56,7 @@ def test_a_graph_of_several_blocks():
     stars, fans = 600, 1100
     ring = np.c_[np.arange(stars), np.roll(np.arange(stars), 1)]
     g = ft.Graph.from_edges(np.r_[ring, np.argwhere(np.ones((stars, fans))) + np.array([0, stars])])
-    assert len(list(internals(g).triangles.store().blocks())) > 4
+    assert len(list(g._triangles.store().blocks())) > 4
     assert ft.triangles(g).tolist() == [2 * fans] * stars + [stars] * fans
     assert np.array_equal(ft.edge_triangles(g), np.where(g.edges[:, 1] < stars, fans, 2))
     listed = ft.list_triangles(g)

@@ -13,7 +13,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import fasttri as ft
-from fasttri.graph import internals, with_triangles
+from fasttri.graph.graph import with_triangles
 
 group_lists = st.lists(st.sets(st.integers(0, 9), min_size=1, max_size=5), min_size=1, max_size=14)
 
@@ -194,7 +194,7 @@ def test_ties_among_many_triangles_follow_the_nodes_and_none_is_stored():
     assert found[["a", "b", "c"]].to_numpy()[[0, 137, 138, 139, 140]].tolist() == [
         [0, 137, 139], [137, 138, 139], [0, 1, 2], [0, 1, 4], [0, 1, 5]
     ]  # fmt: skip
-    assert internals(with_triangles(g, False)).triangles.store().nbytes == 0
+    assert with_triangles(g, False)._triangles.store().nbytes == 0
     assert ft.predict_triangles(g.simple(), 141, np.inf).equals(found)  # it counts the shared groups
 
 

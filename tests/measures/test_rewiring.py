@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import fasttri as ft
-from fasttri.graph import internals
 
 nodes = st.sampled_from("abcdefgh")
 
@@ -20,7 +19,7 @@ def degrees(arcs, directed):
 
 
 def arcs_of(g):
-    sources, targets, _ = internals(g).data.links()
+    sources, targets, _ = g._data.links()
     return tuple(zip(sources.tolist(), targets.tolist(), strict=True))
 
 

@@ -9,7 +9,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fasttri as ft
-from fasttri.graph import internals
 
 nodes = st.integers(0, 8)
 arc_lists = st.lists(st.tuples(nodes, nodes).filter(lambda arc: arc[0] != arc[1]), max_size=60)
@@ -65,7 +64,7 @@ def test_a_dense_graph_is_counted_in_several_runs_and_none_is_stored():
     A = (np.random.default_rng(0).random((330, 330)) < 0.7) & ~np.eye(330, dtype=bool)
     one_way, two_way = (A & ~A.T).astype(float), (A & A.T).astype(float)
     g = ft.Graph(A, directed=True)
-    by_node, store = ft.triad_census(g, by_node=True), internals(g).triangles.store()
+    by_node, store = ft.triad_census(g, by_node=True), g._triangles.store()
     assert store.nbytes == 0 and len(list(store.visits(far_edges=False))) > 1
     assert np.array_equal(by_node["300"], np.diag(two_way @ two_way @ two_way) / 2)
     assert np.array_equal(by_node["030C"], np.diag(one_way @ one_way @ one_way))

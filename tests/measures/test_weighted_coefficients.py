@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import fasttri as ft
-from fasttri.graph import internals
 
 shapes = st.tuples(st.integers(1, 16), st.floats(0, 1), st.integers(0, 999))
 decades = st.sampled_from([1, 100])
@@ -36,7 +35,7 @@ def test_each_motif_and_closure_are_the_dense_tensors_row_sums(shape, motif, dir
     assert_allclose(ft.clustering(g, motif=motif), expected, rtol=1e-12)
     if not directed:
         assert_allclose(ft.closure(g), naive.arc_tensor(W, "closure").sum(axis=(1, 2)), rtol=1e-12)
-    assert internals(g).triangles.store().nbytes == 0
+    assert g._triangles.store().nbytes == 0
 
 
 @given(shapes, st.sampled_from([0, 1, 100]))

@@ -9,10 +9,9 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import fasttri as ft
-from fasttri.graph import internals
 from fasttri.model.equation import Equation
 from fasttri.model.problem import Problem
-from fasttri.stores import local
+from fasttri.triangle_store import local
 
 kinds, exponents = st.sampled_from(naive.KINDS), st.sampled_from(naive.P_CLASSES)
 
@@ -154,6 +153,4 @@ def test_one_pass_for_edges_and_triangles_gives_the_sum_of_both(alpha, limit, mo
 
 @given(naive.glued_graphs() | naive.random_graphs)
 def test_the_edges_in_triangles_are_those_whose_ends_share_a_neighbour(A):
-    assert np.array_equal(
-        internals(ft.Graph(A)).triangles.edges_in_triangles.to_scipy().toarray(), A * (A @ A) > 0
-    )
+    assert np.array_equal(ft.Graph(A)._triangles.edges_in_triangles.to_scipy().toarray(), A * (A @ A) > 0)

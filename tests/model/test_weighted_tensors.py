@@ -16,7 +16,7 @@ from fasttri.model.equation import Equation
 from fasttri.model.operator import Mixture
 from fasttri.model.problem import Problem
 from fasttri.model.terms import Part
-from fasttri.stores import local
+from fasttri.triangle_store import local
 
 #: Whether the graph is directed, the tensor, and the motif.
 CASES = [(False, kind, None) for kind in naive.KINDS]

@@ -14,9 +14,8 @@ from scipy.optimize import brentq
 from scipy.stats import spearmanr
 
 import fasttri as ft
-from fasttri.graph import internals
+from fasttri.model import auto_gamma
 from fasttri.model.operator import Mixture
-from fasttri.ranking import auto_gamma
 
 pytestmark = pytest.mark.filterwarnings("ignore::fasttri.ComponentWarning", "ignore::fasttri.InputWarning")
 
@@ -246,7 +245,7 @@ def test_a_series_has_the_labels_and_is_a_copy():
 def test_a_result_pickles_and_lets_its_graph_go():
     g = ft.Graph(LOLLIPOP)
     result, graph = ft.centrality(g, tensor=ft.TriangleTensor(g), gamma="auto"), weakref.ref(g)
-    indices = weakref.ref(internals(g).data)
+    indices = weakref.ref(g._data)
     del g
     gc.collect()
     assert graph() is indices() is None

@@ -7,7 +7,7 @@ import pytest
 from scipy.stats import mannwhitneyu, rankdata, spearmanr
 
 import fasttri as ft
-from fasttri.ranking.rank_fit import RankFit, centred_ranks
+from fasttri.analysis.rank_fit import RankFit, centred_ranks
 
 N = 400
 

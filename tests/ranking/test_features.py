@@ -6,7 +6,7 @@ import pytest
 from scipy.stats import spearmanr
 
 import fasttri as ft
-from fasttri.ranking import features
+from fasttri.analysis import features
 
 EIGENVECTORS = {
     "eigenvector": {"alpha": 1, "gamma": 0.9},

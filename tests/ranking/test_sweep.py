@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 from scipy.stats import kendalltau
 
 import fasttri as ft
-from fasttri.stores.block import Block
+from fasttri.triangle_store.block import Block
 
 KARATE = ft.datasets.karate()
 ALPHAS, PS = [0, 0.1, 0.2, 0.3, 0.7, 1], [-math.inf, -1, 0, 0.5, 1, math.inf]

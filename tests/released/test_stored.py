@@ -1,5 +1,6 @@
 """What was stored with any release still opens, whole."""
 
+import io
 import json
 import pickle
 import subprocess
@@ -64,3 +65,26 @@ def test_pickles_open_in_a_process_that_has_not_imported_fasttri(release):
 @each_recorded(lambda name: name.endswith("graph") and name != "networkx_graph")
 def test_a_saved_graph_opens_whole(release, name, released):
     assert_holds(RELEASES[release](ft.read_graph(HERE / release / f"{name}.fasttri")), released, 0)
+
+
+@each_recorded()
+def test_a_new_pickle_names_nothing_of_ours_but_the_loader(release, name, released):
+    named = set()
+
+    class Watcher(pickle.Unpickler):
+        def find_class(self, module, name):
+            named.add(f"{module}.{name}")
+            return super().find_class(module, name)
+
+    item = pickle.loads((HERE / release / f"{name}.pickle").read_bytes())
+    assert type(Watcher(io.BytesIO(pickle.dumps(item))).load()) is type(item)
+    assert {name for name in named if name.startswith("fasttri")} <= {"fasttri.pickles.load"}
+
+
+class Tagged(ft.Graph):
+    pass
+
+
+def test_a_users_subclass_comes_back_as_itself():
+    g = pickle.loads(pickle.dumps(Tagged([[0, 1], [1, 0]])))
+    assert (type(g), g.n_edges) == (Tagged, 1)

@@ -6,9 +6,9 @@ from numpy.testing import assert_allclose
 from scipy.sparse import csr_array
 
 import fasttri as ft
+from fasttri.csr import Csr
 from fasttri.solvers import multilevel
 from fasttri.solvers.linearisation import Walk
-from fasttri.sparse.csr import Csr
 
 N = 1500
 

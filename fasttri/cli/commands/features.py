@@ -8,7 +8,6 @@ import fasttri as ft
 from fasttri.cli.options import count, refuse
 from fasttri.cli.outcome import Outcome, columns_of, with_node_columns
 from fasttri.cli.terminal import notice
-from fasttri.graph import internals
 
 PURPOSE = "give each node's first-order, triangle and second-order measures, or test them against an outcome"
 _SHOWN = ["node", "degree", "pagerank", "triangles", "clustering", "centrality", "triangle_pagerank"]
@@ -33,7 +32,7 @@ def run(g: ft.Graph, truth: str | None = None, **options: Any) -> Outcome:
 
 
 def _evaluated(g: ft.Graph, truth: str, options: dict[str, Any]) -> Outcome:
-    if not internals(g).data.node_columns:
+    if not g._data.node_columns:
         raise ValueError("--truth names a node column, and the graph has none; give --node-data or --keep")
     table = ft.evaluate_ranking(g, truth, **options)
     notice(

@@ -38,8 +38,8 @@ _NOT_FOR_FORECASTS = (
 def add_options(add: Any) -> None:
     add("-k", "--top", dest="k", type=count, help="how many links to give, in all or for each node (10)")
     add("--nodes", "--node", nargs="+", action="extend", metavar="LABEL", help="suggest links for these only")
-    add("--all-nodes", "--all_nodes", action="store_true", help="suggest links for every node")
-    add("--min-score", "--min_score", type=float, help="leave out suggestions that score less")
+    add("--all-nodes", action="store_true", help="suggest links for every node")
+    add("--min-score", type=float, help="leave out suggestions that score less")
     add(
         *("--method", "--methods"),
         nargs="+",
@@ -77,7 +77,7 @@ def add_options(add: Any) -> None:
     add("--trials", type=int, help="the number of splits to evaluate (10)")
     add("--fraction", type=float, help="the share of edges held out (0.1)")
     add("--test", metavar="FILE", help="evaluate on the new edges of this later graph, and hold none out")
-    add("--auc-sample", "--auc_sample", type=count, help="estimate each AUC from this many non-edges")
+    add("--auc-sample", type=count, help="estimate each AUC from this many non-edges")
     add("--seed", type=count, help="the learned method's seed (0); with --evaluate, that of the splits")
     add("--baseline", help="the method whose hits the ratio divides by (pagerank)")
 

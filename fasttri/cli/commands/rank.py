@@ -17,7 +17,6 @@ from fasttri.cli.options import (
 )
 from fasttri.cli.outcome import Outcome, columns_of, with_node_columns
 from fasttri.cli.terminal import notice
-from fasttri.graph import internals
 
 PURPOSE = "rank the nodes by second-order centrality"
 
@@ -45,7 +44,7 @@ def run(
             raise ValueError("--explain is for one ranking, and --every gives several")
         return _over_time(g, k, options)
     # A mistyped node is refused before the solve.
-    asked = internals(g).index.positions("--explain", labels_named(g, [] if explain is None else [explain]))
+    asked = g._index.positions("--explain", labels_named(g, [] if explain is None else [explain]))
     result = ft.centrality(g, **options)
     chosen = f"chose gamma {result.gamma:g}; " * (options.get("gamma") == "auto")
     notice(

@@ -10,7 +10,7 @@ import fasttri as ft
 from fasttri.cli.options import add_filled, count
 from fasttri.cli.outcome import Outcome, columns_of, with_node_columns
 from fasttri.cli.terminal import notice
-from fasttri.graph import with_triangles
+from fasttri.graph.graph import with_triangles
 
 PURPOSE = "count triangles, and give clustering and closure coefficients"
 

@@ -12,8 +12,15 @@ from fractions import Fraction
 
 import numpy as np
 
-from fasttri._kernels import parse_tables
-from fasttri._kernels.parse_tables import (
+from fasttri._util.arrays import Array
+from fasttri.io.edge_table import Tally, directions_of
+from fasttri.io.labels import CHUNK, is_plain_integer
+from fasttri.io.options import Options
+from fasttri.io.tables.edge_rows import EdgeRows
+from fasttri.io.tables.layout import Layout
+from fasttri.io.weights import as_number, decimal_mark
+from fasttri.kernels.graph import parse_tables
+from fasttri.kernels.graph.parse_tables import (
     INTEGERS,
     IRREGULAR,
     LENGTH_BITS,
@@ -22,13 +29,6 @@ from fasttri._kernels.parse_tables import (
     SKIPPED,
     SPANS,
 )
-from fasttri._util.arrays import Array
-from fasttri.io.edge_table import Tally, directions_of
-from fasttri.io.labels import CHUNK, is_plain_integer
-from fasttri.io.options import Options
-from fasttri.io.tables.edge_rows import EdgeRows
-from fasttri.io.tables.layout import Layout
-from fasttri.io.weights import as_number, decimal_mark
 
 WORTH_A_KERNEL_BYTES = 1 << 18
 _BYTES_PER_CALL = 1 << 19  # so that a piece's cells stay in cache

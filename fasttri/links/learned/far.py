@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fasttri._kernels.links import balls
-from fasttri._kernels.links.features import CLUSTERING, DEGREE, IS_EDGE
-from fasttri._runtime.threads import chunks
 from fasttri._util.arrays import Array
+from fasttri.kernels.links import balls
+from fasttri.kernels.links.features import CLUSTERING, DEGREE, IS_EDGE
+from fasttri.kernels.runtime.threads import chunks
 from fasttri.links.learned.features import Surroundings
 from fasttri.links.learned.model import Design, Model
 from fasttri.links.learned.training import Odds, walk_mass

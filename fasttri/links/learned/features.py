@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fasttri._kernels.links import candidates, features
-from fasttri._runtime.threads import chunks
 from fasttri._util.arrays import Array, offsets_of
 from fasttri._util.progress import Progress
-from fasttri.graph import Graph, internals
+from fasttri.graph.graph import Graph
+from fasttri.kernels.links import candidates, features
+from fasttri.kernels.runtime.threads import chunks
 from fasttri.links.crew import Crew
 from fasttri.links.scorer import runs, spans
 from fasttri.measures.arcs import two_step_paths
@@ -37,9 +37,9 @@ class Surroundings:
     """The arrays that the kernels read, for an unweighted graph. It does not keep the graph alive."""
 
     def __init__(self, g: Graph) -> None:
-        self.pattern = pattern = internals(g).pattern
+        self.pattern = pattern = g._pattern
         self.degree = degree = g.degree
-        store = internals(g).triangles.store()
+        store = g._triangles.store()
         on_edges = store.edge_triangles[store.edges.sides(pattern, store.edges.rank) >> 1].astype(np.int32)
         twice_triangles = np.diff(offsets_of(on_edges)[pattern.indptr])
         #: The sum of the neighbours' degrees.

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fasttri._kernels.links.features import DEGREE, IS_EDGE, P3, RA
 from fasttri._util.arrays import Array
 from fasttri._util.seeds import generator
-from fasttri.graph import Graph
+from fasttri.graph.graph import Graph
+from fasttri.kernels.links.features import DEGREE, IS_EDGE, P3, RA
 from fasttri.links.learned.features import Pairs
 from fasttri.links.learned.history import History, Recency
 from fasttri.links.learned.model import Design, Model

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from fasttri._kernels.links import recency
-from fasttri._runtime.threads import balanced
 from fasttri._util.arrays import Array, offsets_of
-from fasttri.graph import Graph, internals
 from fasttri.graph.events import Events
+from fasttri.graph.graph import Graph
+from fasttri.kernels.links import recency
+from fasttri.kernels.runtime.threads import balanced
 from fasttri.links.scorer import spans
 
 HALF_LIVES = 0.02, 0.2  # as shares of the events
@@ -88,7 +88,7 @@ class Recency:
 
     def walks(self, low: Array, high: Array, may_pass: Array) -> Array:
         """Resource allocation over two steps and over three, by each weight, for pairs that are no edge."""
-        pattern = internals(self.graph).pattern
+        pattern = self.graph._pattern
         steps = self._weights * may_pass[pattern.indices, None] / self.activity[pattern.indices]
         order, counts = np.argsort(high, kind="stable"), np.bincount(high, minlength=pattern.n)
         work = offsets_of(counts + (counts > 0) * self.graph.degree.astype(np.int64))

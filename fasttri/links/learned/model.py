@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fasttri._kernels.links import logistic
-from fasttri._kernels.links.logistic import CONSTANT, FEATURES, PADDED_TERMS, TERMS
-from fasttri._runtime.threads import Plan, chunks
 from fasttri._util.arrays import Array
+from fasttri.kernels.links import logistic
+from fasttri.kernels.links.logistic import CONSTANT, FEATURES, PADDED_TERMS, TERMS
+from fasttri.kernels.runtime.threads import Plan, chunks
 
 _WHITENING_FLOOR = 1.0  # added to each variance, so that directions in which little varies stay small
 _SCALING_ROWS = 16384

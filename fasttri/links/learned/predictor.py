@@ -11,7 +11,7 @@ import numpy as np
 from fasttri._util import checks
 from fasttri._util.arrays import Array, offsets_of
 from fasttri._util.seeds import generator
-from fasttri.graph import Graph, internals
+from fasttri.graph.graph import Graph
 from fasttri.links.learned.far import FarOdds, far_candidates
 from fasttri.links.learned.features import HUB_DEGREE, Pairs, Surroundings
 from fasttri.links.learned.training import Odds
@@ -114,7 +114,7 @@ class LearnedScorer(Scorer):
 
     @cached_property
     def _surroundings(self) -> Surroundings:
-        return internals(self.graph).remember("surroundings", lambda: Surroundings(self.graph))
+        return self.graph._remember("surroundings", lambda: Surroundings(self.graph))
 
     @cached_property
     def _odds(self) -> Odds:
@@ -131,7 +131,7 @@ class LearnedScorer(Scorer):
     def _fitted(self, name: str, fit: Callable[[np.random.Generator], Any]) -> Any:
         if not isinstance(self._seed, int | np.integer):
             return fit(generator(self._seed))
-        return internals(self.graph).remember((name, int(self._seed)), lambda: fit(generator(self._seed)))
+        return self.graph._remember((name, int(self._seed)), lambda: fit(generator(self._seed)))
 
 
 def _once(entries: Entries) -> Entries:

@@ -10,9 +10,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from fasttri._kernels.links import features
-from fasttri._kernels.links.features import DEGREE, IS_EDGE, NEIGHBOUR_DEGREE, P3, RA
 from fasttri._util.arrays import Array
+from fasttri.kernels.links import features
+from fasttri.kernels.links.features import DEGREE, IS_EDGE, NEIGHBOUR_DEGREE, P3, RA
 from fasttri.links.learned.features import Surroundings
 from fasttri.links.learned.model import Design, Model
 

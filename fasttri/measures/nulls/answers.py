@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fasttri._util.arrays import Array
-from fasttri.graph import Graph, LabelIndex, internals
-from fasttri.graph.label_index import is_result, labels_and_values, labels_of_axis
+from fasttri.graph.graph import Graph
+from fasttri.graph.label_index import LabelIndex, is_result, labels_and_values, labels_of_axis
 from fasttri.measures import signs, triad_types
 from fasttri.measures.tables import node_axis
 
@@ -29,7 +29,7 @@ class Rows:
     """
 
     def __init__(self, g: Graph, observed: Any) -> None:
-        self._graph, self._nodes = g, internals(g).index
+        self._graph, self._nodes = g, g._index
         self.kind, self._keys = self._kind_of(observed), LabelIndex(np.empty(0, object))
         self._key_names = getattr(getattr(observed, "index", None), "names", [None])
         if self.kind == "frame":

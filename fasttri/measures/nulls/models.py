@@ -12,8 +12,8 @@ import numpy as np
 
 from fasttri._util import checks
 from fasttri._util.arrays import Array
-from fasttri.graph import Graph, internals, with_same_edges
 from fasttri.graph.building import both_ways_directed, build
+from fasttri.graph.graph import Graph
 from fasttri.io import GraphData, Options
 from fasttri.io.edge_table import ARC, EDGE, from_positions
 from fasttri.io.groups import pairs_within
@@ -30,7 +30,7 @@ class NullModel(ABC):
     nanoseconds = 0.0
 
     def __init__(self, graph: Graph, swaps: int | None) -> None:
-        self.graph, self._data = graph, internals(graph).data
+        self.graph, self._data = graph, graph._data
 
     def draw(self, rng: np.random.Generator, stop: threading.Event = _NEVER) -> Graph:
         """A random graph. It gives up soon after ``stop`` is set."""
@@ -184,7 +184,7 @@ class Signs(_Shuffle):
             )
 
     def _draw(self, rng: np.random.Generator, stop: threading.Event) -> Graph:
-        return with_same_edges(self.graph, signs=_shuffled(self._signs, rng))
+        return self.graph._with_same_edges(signs=_shuffled(self._signs, rng))
 
 
 class Weights(_Shuffle):
@@ -205,7 +205,7 @@ class Weights(_Shuffle):
             self._links = self._data.entry_edges()
 
     def _draw(self, rng: np.random.Generator, stop: threading.Event) -> Graph:
-        return with_same_edges(self.graph, weights=np.append(_shuffled(self._weights, rng), 0)[self._links])
+        return self.graph._with_same_edges(weights=np.append(_shuffled(self._weights, rng), 0)[self._links])
 
 
 NULL_MODELS: dict[str, type[NullModel]] = {
@@ -219,7 +219,7 @@ NULL_MODELS: dict[str, type[NullModel]] = {
 
 def fitting_nulls(graph: Graph, moving_edges: bool) -> list[str]:
     """The models that suit a graph by default, from the one that keeps most to the one that keeps least."""
-    data = internals(graph).data
+    data = graph._data
     fits = {
         "signs": data.signs is not None and not moving_edges,
         "groups": data.groups is not None,

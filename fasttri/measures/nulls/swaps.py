@@ -8,8 +8,8 @@ from concurrent.futures import CancelledError
 
 import numpy as np
 
-from fasttri._kernels import swap
 from fasttri._util.arrays import Array, offsets_of
+from fasttri.kernels.measures import swap
 
 _PER_LINK = 10
 _LEAST = 10_000  # a small graph may refuse nearly every swap, and these cost next to nothing

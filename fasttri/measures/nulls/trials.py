@@ -10,9 +10,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from fasttri._runtime.threads import Plan
 from fasttri._util.memory import DEFAULT_SHARE, available_bytes
-from fasttri.graph import Graph
+from fasttri.graph.graph import Graph
+from fasttri.kernels.runtime.threads import Plan
 from fasttri.measures.nulls.models import NullModel
 
 _WORTH_A_THREAD_NS = 1_000_000  # a quicker trial is mostly Python, which threads do not share

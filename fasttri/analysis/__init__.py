@@ -1,0 +1,1 @@
+"""What is done with rankings: following, explaining, comparing and testing them."""

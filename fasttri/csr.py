@@ -1,0 +1,176 @@
+"""A square CSR matrix in the exact array types that the kernels are compiled for."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from fasttri._util.arrays import Array, frozen, offsets_of
+from fasttri.kernels import connect, sparse
+from fasttri.kernels.runtime.threads import Plan, balanced, chunks
+
+NO_DATA = np.empty(0)
+_ENTRIES_IN_CACHE = 2**21
+
+
+class Csr:
+    """Row pointers, 32-bit column indices and optional values; without values, every entry is 1."""
+
+    def __init__(self, indptr: Array, indices: Array, data: Array = NO_DATA) -> None:
+        self.indptr = frozen(np.asarray(indptr, np.int64))
+        self.indices = frozen(indices.view(np.uint32) if indices.itemsize == 4 else indices.astype(np.uint32))
+        self.data = data
+        self.n = len(indptr) - 1
+
+    @property
+    def has_values(self) -> bool:
+        return len(self.data) > 0
+
+    @cached_property
+    def pattern(self) -> Csr:
+        """This matrix without its values."""
+        return Csr(self.indptr, self.indices)
+
+    def with_values(self, data: Array) -> Csr:
+        """A matrix whose ``pattern`` is this very object, so that what is known of it is shared."""
+        matrix = Csr(self.indptr, self.indices, data)
+        matrix.pattern = self
+        return matrix
+
+    @cached_property
+    def row_sizes(self) -> Array:
+        return frozen(np.diff(self.indptr))
+
+    def entry_rows(self) -> Array:
+        """The row of each entry."""
+        return np.repeat(np.arange(self.n, dtype=np.uint32), self.row_sizes)
+
+    def upper_entries(self) -> tuple[Array, Array]:
+        """Each entry's row, and whether it is above the diagonal, as those of ``g.edges`` are."""
+        rows = self.entry_rows()
+        return rows, rows < self.indices
+
+    def plan(self, nanoseconds_per_entry: float) -> tuple[Plan, Array]:
+        """Tasks of about equal numbers of entries, and the rows at which they are cut."""
+        return balanced(self.indptr, nanoseconds_per_entry * (len(self.indices) + 4 * self.n))
+
+    @cached_property
+    def _product_plan(self) -> tuple[float, Array]:
+        return len(self.indices) + 4 * self.n, self.plan(1)[1]
+
+    def product_plan(self) -> tuple[Plan, Array]:
+        """``plan`` for a product, whose cuts are kept."""
+        nanoseconds, cuts = self._product_plan
+        return Plan(len(cuts) - 1, nanoseconds), cuts
+
+    @cached_property
+    def _rows_by_size(self) -> Array:
+        if len(self.indices) > max(_ENTRIES_IN_CACHE, 16 * self.n):  # long rows are better read in one stream
+            return np.arange(self.n, dtype=np.uint32)
+        (plan, cuts), order = self.product_plan(), np.empty(self.n, np.uint32)
+        sparse.order_by_size(plan, cuts, self.indptr, order, plan.scratch(sparse.SIZES, np.int64))
+        return order
+
+    def add_product(self, x: Array, scale: Array, out: Array, data: Array | None = None) -> None:
+        """``out += scale * (self @ x)``, with other values if ``data`` is given."""
+        data = self.data if data is None else data
+        sparse.add_product(
+            *self.product_plan(), self._rows_by_size, self.indptr, self.indices, data, x, scale, out
+        )
+
+    def add_entries(self, values: Array, picks: Array, scale: Array, data: Array) -> None:
+        """``data += values[picks]``, each times its row's scale."""
+        sparse.add_entries(*self.plan(2), self.indptr, values, frozen(picks), scale, data)
+
+    def within(self, rows: Array, renamed: Array) -> Csr:
+        """The pattern on these rows and columns, in this order.
+
+        ``renamed`` gives each of them its new index. No entry may lead from them to another column.
+        """
+        return _Cut(self, rows, renamed)
+
+    def without_copying(self, rows: Array) -> tuple[Csr, Array]:
+        """A pattern at hand in which walks from these rows go as they do here, and the rows' places in it."""
+        return self, rows
+
+    def entries_of(self, rows: Array) -> Array:
+        """The places of these rows' entries, row after row."""
+        offsets = offsets_of(self.indptr[rows + 1] - self.indptr[rows])
+        return np.arange(offsets[-1]) + np.repeat(self.indptr[rows] - offsets[:-1], np.diff(offsets))
+
+    def select(self, keep: Array) -> Csr:
+        """The pattern of the entries marked in ``keep``."""
+        (plan, cuts), keep = self.plan(1), frozen(keep)
+        counts = np.empty(plan.tasks, np.int64)
+        sparse.count_kept(plan, cuts, keep, self.indptr, counts)
+        firsts = offsets_of(counts)
+        indptr, indices = np.zeros(self.n + 1, np.int64), np.empty(firsts[-1], np.uint32)
+        sparse.copy_kept(plan, cuts, keep, self.indptr, self.indices, firsts, indptr, indices)
+        return Csr(indptr, indices)
+
+    @cached_property
+    def components(self) -> Array:
+        """For a symmetric pattern, each row's connected component, numbered by first row."""
+        labels, plan = np.empty(self.n, np.int64), chunks(self.n, connect.CHUNK, 6)
+        if self.n:
+            (parent, spare), counts = np.empty((2, self.n), np.uint32), np.empty(plan.tasks, np.int64)
+            connect.point_at_first(plan, self.indptr, self.indices, parent, spare)
+            connect.join_pairs(plan, spare, parent)
+            connect.join_the_rest(plan, self.indptr, self.indices, int(self.row_sizes.argmax()), parent)
+            connect.number_roots(plan, parent, spare, counts)
+            connect.label(plan, parent, spare, offsets_of(counts), labels)
+        return frozen(labels)
+
+    def to_scipy(self, data: Array | None = None) -> Any:
+        """A ``scipy.sparse.csr_array`` that shares nothing with this matrix."""
+        from scipy.sparse import csr_array
+
+        data = self.data if data is None else data
+        index_type = np.int32 if len(self.indices) < 2**31 else np.int64
+        values = data.copy() if len(data) else np.ones(len(self.indices))
+        arrays = values, self.indices.astype(index_type), self.indptr.astype(index_type)
+        return csr_array(arrays, shape=(self.n, self.n))
+
+    @staticmethod
+    def from_scipy(matrix: Any) -> Csr:
+        return Csr(matrix.indptr, matrix.indices, matrix.data)
+
+
+def picked(values: Array, picks: Array, factor: float = 1.0, root: bool = False) -> Array:
+    """``factor * values[picks]``, or its square root."""
+    out = np.empty(len(picks))
+    sparse.pick(chunks(len(out), sparse.CHUNK, 1.5), values, picks, factor, root, out)
+    return out
+
+
+class _Cut(Csr):
+    """Some components of a pattern. Many solves never read its arrays, so those are made on first use."""
+
+    def __init__(self, whole: Csr, rows: Array, renamed: Array) -> None:
+        self._whole, self._rows, self._renamed = whole, rows, renamed
+        self.data, self.n = NO_DATA, len(rows)
+
+    @cached_property
+    def indptr(self) -> Array:  # type: ignore[override]
+        return frozen(offsets_of(self._whole.row_sizes[self._rows]))
+
+    @cached_property
+    def indices(self) -> Array:  # type: ignore[override]
+        whole, indptr, indices = self._whole, self.indptr, np.empty(self.indptr[-1], np.uint32)
+        plan, cuts = balanced(indptr, 2 * len(indices) + 5 * self.n)
+        sparse.copy_rows(plan, cuts, whole.indptr, whole.indices, self._rows, self._renamed, indptr, indices)
+        return frozen(indices)
+
+    def without_copying(self, rows: Array) -> tuple[Csr, Array]:
+        return (self, rows) if "indices" in vars(self) else self._whole.without_copying(self._rows[rows])
+
+
+def largest_labels(sizes: Array, labels: Array, degree: Array) -> Array:
+    """The components that have most nodes and, among those, most edges."""
+    largest = np.flatnonzero(sizes == sizes.max())
+    if len(largest) > 1:
+        edges = np.bincount(labels, degree)[largest]
+        largest = largest[edges == edges.max()]
+    return largest

@@ -1,0 +1,407 @@
+"""Find each pivot's triangles, and keep them as the bit matrices that ``layout`` describes.
+
+The graph is a CSR over ranks: rank r points to ``heads[starts[r]:starts[r + 1]]``, which ascend. An edge's
+number is its place in ``heads``. Task t takes the pivots, or rows of the table, from ``cuts[t]`` up to
+``cuts[t + 1]``. An array named ``all_...`` has a row of scratch space for each worker.
+
+``core`` is the table of ``top_ranks``, viewed as (k, bytes) uint8, with each edge once. These ranks
+have long rows, and it is quicker to look a pivot's few members up in their bits than to walk their edges.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from fasttri._util.arrays import Array
+from fasttri.kernels.filled import clear_matrix, count_matrix, is_in_a_trio, mark_cliques
+from fasttri.kernels.layout import (
+    BITS,
+    BUNDLE,
+    MEMBERS,
+    PIVOT,
+    TRIANGLES,
+    WINDOW,
+    matrix_bytes,
+    strip_start,
+)
+from fasttri.kernels.runtime.avx512 import HAS_AVX512, extract_bits
+from fasttri.kernels.runtime.jit import helper, kernel, parallel_kernel, prange_kernel
+from fasttri.kernels.runtime.reductions import clear
+from fasttri.kernels.runtime.simd import (
+    count_bits,
+    known_index,
+    load_word,
+    lowest_bit,
+    prefetch,
+    shift_right,
+    store_word,
+    take_flags,
+)
+from fasttri.kernels.runtime.task_queue import tasks
+
+LONG_ROW = 16  # edges; fewer are quicker to walk
+_MANY_MEMBERS, _FULL_WINDOW = 24, 2  # with fewer, in all or to a window, single look-ups are quicker
+_CROWD = 12  # ranks to a member
+
+
+@helper
+def _locate_in_core(heads: Array, first: int, size: int, base: int, spots: Array, masks: Array) -> None:
+    """Find each member's byte of a core row. A strip's mask has a byte for each member, with its bit set."""
+    for strip in range((size + 7) >> 3):
+        mask = 0
+        for lane in range(8):
+            member = 8 * strip + lane
+            column = heads[first + member] - base if member < size else -1
+            spots[member] = max(column, 0) >> 3
+            mask |= (column >= 0) << (8 * lane + (column & 7))
+        masks[strip] = mask
+
+
+@helper
+def _look_up(core_row: Array, spots: Array, masks: Array, strip: int) -> int:
+    """The byte that says which of a strip's members are in this row of the core."""
+    word = 0
+    for lane in range(8):
+        word |= known_index(core_row[spots[8 * strip + lane]]) << (8 * lane)
+    # Carry each byte's one bit to its top, and then gather those eight by a multiplication.
+    tops = shift_right((word & masks[strip]) + 0x7F7F7F7F7F7F7F7F, 7) & 0x0101010101010101
+    return shift_right(tops * 0x0102040810204080, 56)
+
+
+@helper
+def _is_crowded(heads: Array, end: int, base: int) -> bool:
+    """Whether the last few members lie close together in the core."""
+    lowest = heads[known_index(end - _MANY_MEMBERS)]
+    return lowest >= base and heads[known_index(end - 1)] - lowest < _CROWD * _MANY_MEMBERS
+
+
+@helper
+def _find_windows(heads: Array, first: int, size: int, base: int, spots: Array, windows: Array) -> int:
+    """Cover the members in the core with windows of seven bytes of a core row, and count those.
+
+    A window is three numbers: its first byte, a mask of its members' bits, and its first member.
+    ``spots`` gets each member's window.
+    """
+    count, start, mask = 0, -8, 0
+    for member in range(size):
+        column = heads[first + member] - base
+        if column >= 0:
+            is_new = column >> 3 >= start + 7
+            start, mask, count = (column >> 3 if is_new else start), (0 if is_new else mask), count + is_new
+            mask |= 1 << (column - 8 * start)
+            at = known_index(3 * count - 3)
+            windows[at], windows[at + 1], windows[at + 5] = start, mask, member + 1
+            spots[member] = count - 1
+        else:
+            windows[2] = member + 1
+    return count
+
+
+@helper
+def _extract(core_row: Array, windows: Array, first: int, end: int, out: Array) -> None:
+    """Pack the members' bits of this row of the core into ``out``, a window at a time."""
+    pending = 0
+    for window in range(known_index(first), end):
+        member, following = windows[3 * window + 2], windows[3 * window + 5]
+        pending |= extract_bits(load_word(core_row, windows[3 * window]), windows[3 * window + 1]) << (
+            member & 7
+        )
+        store_word(out, member >> 3, pending)
+        pending = shift_right(pending, (following & -8) - (member & -8))
+
+
+@helper
+def _fill_matrix(
+    starts: Array, heads: Array, core: Array, pivot: int, scratch: tuple, bits: Array, start: int
+) -> int:
+    """Write the matrix over all out-neighbours, mark in ``used`` those in a triangle, and count triangles.
+
+    ``places`` gives each rank 1 plus its place among the members, and 0 if it is none. Walking a member's
+    edges sets ``flags[places[head]]`` without a branch: flag 0 takes the misses, and is never read.
+    """
+    places, flags, used, spots, masks, windows, extracted = scratch
+    first, base = known_index(starts[pivot]), len(starts) - 1 - len(core)
+    size = starts[pivot + 1] - first
+    strips = (size + 7) >> 3
+    long_row = LONG_ROW + (len(core) >> 7)  # a wider row of bits spans more cache lines
+    n_windows = windows[2] = 0
+    if HAS_AVX512 and size >= _MANY_MEMBERS and _is_crowded(heads, first + size, base):
+        n_windows = _find_windows(heads, first, size, base, spots, windows)
+        n_windows *= size - windows[2] >= _FULL_WINDOW * n_windows
+    if not n_windows and heads[first + size - 2] >= base:
+        _locate_in_core(heads, first, size, base, spots, masks)
+    for member in range(size):
+        head = heads[first + member]
+        places[head] = member + 1
+        prefetch(heads, starts[head])
+    for strip in range(strips):
+        used[strip] = 0
+    for offset in range(8):  # the rows from the last member's on, which the loop below leaves out
+        bits[known_index(start + matrix_bytes(size) - 8 + offset)] = 0
+    found = 0
+    for row in range(size - 1):
+        middle = heads[first + row]
+        by_core = middle >= base and starts[middle + 1] - starts[middle] >= long_row
+        if HAS_AVX512 and by_core and n_windows:
+            _extract(core[known_index(middle - base)], windows, spots[row], n_windows, extracted)
+        elif not by_core:
+            for edge in range(known_index(starts[middle]), known_index(starts[middle + 1])):
+                flags[places[heads[edge]]] = 1
+        found_before = found
+        for strip in range(row >> 3, strips):
+            if by_core and n_windows:
+                byte = known_index(extracted[known_index(strip)])
+            elif by_core:
+                byte = _look_up(core[known_index(middle - base)], spots, masks, strip)
+            else:
+                byte = take_flags(flags, 8 * strip + 1)
+            bits[known_index(start + strip_start(strip) + row)] = byte
+            used[strip] |= byte
+            found += count_bits(byte)
+        used[row >> 3] |= (found > found_before) << (row & 7)
+    for member in range(size):
+        places[heads[first + member]] = 0
+    return found
+
+
+@helper
+def _fill_chosen(
+    starts: Array, heads: Array, core: Array, choice: Any, pivot: int, scratch: tuple, bits: Array, start: int
+) -> int:
+    """``_fill_matrix`` for the triangles that a ``GroupChoice`` keeps."""
+    places, _, used, spots, masks, _, _ = scratch
+    first, size = known_index(starts[pivot]), known_index(starts[pivot + 1] - starts[pivot])
+    found = 0 if choice.filled else _fill_matrix(starts, heads, core, pivot, scratch, bits, start)
+    if not is_in_a_trio(choice, pivot):
+        return found
+    if choice.filled:
+        clear_matrix(bits, start, size)
+    for member in range(size):
+        places[heads[first + member]] = member + 1
+    mark_cliques(choice, pivot, places, masks, spots, bits, start)
+    for member in range(size):
+        places[heads[first + member]] = 0
+    return count_matrix(bits, start, size, used)
+
+
+@helper
+def _drop_unused(bits: Array, start: int, size: int, kept: int, new_place: Array, spare: Array) -> None:
+    """Rewrite a matrix over its ``kept`` members, of which member a becomes ``new_place[a]``."""
+    for offset in range(matrix_bytes(size)):
+        spare[offset] = bits[known_index(start + offset)]
+        bits[known_index(start + offset)] = 0
+    for strip in range((size + 7) >> 3):
+        for first_row in range(0, 8 * strip + 8, 8):
+            tile = 0
+            for row in range(8):
+                tile |= known_index(spare[known_index(strip_start(strip) + first_row + row)]) << (8 * row)
+            while tile:
+                bit = lowest_bit(tile)
+                tile &= tile - 1
+                row = new_place[known_index(first_row + (bit >> 3))]
+                column = known_index(new_place[known_index(8 * strip + (bit & 7))])
+                bits[known_index(start + strip_start(column >> 3) + row)] |= 1 << (column & 7)
+
+
+@prange_kernel
+def find_matrices(
+    worker: int,
+    queue: Array,
+    cuts: Array,
+    bit_cuts: Array,
+    starts: Array,
+    heads: Array,
+    core: Array,
+    choice: Any,
+    found: Array,
+    edges: Array,
+    bits: Array,
+    all_places: Array,
+    all_new_places: Array,
+    all_flags: Array,
+    all_spares: Array,
+    all_spots: Array,
+    all_masks: Array,
+    all_windows: Array,
+) -> None:
+    """Enumerate the pivots in ``cuts``, into buffers with room for the worst case.
+
+    A pivot's row of ``found`` gets its members, the start of its matrix and its triangles. Its members'
+    edge numbers go to its own part of ``edges``.
+    """
+    places, new_place, spare = all_places[worker], all_new_places[worker], all_spares[worker]
+    flags, used = all_flags[worker, 0], all_flags[worker, 1]
+    scratch = (
+        places,
+        flags,
+        used,
+        all_spots[worker],
+        all_masks[worker],
+        all_windows[worker],
+        all_flags[worker, 2],
+    )
+    clear(places)
+    for task in tasks(queue):
+        start = bit_cuts[task]
+        for pivot in range(known_index(cuts[task]), cuts[task + 1]):
+            first = known_index(starts[pivot])
+            size = starts[pivot + 1] - first
+            result = found[known_index(pivot - cuts[0])]
+            result[MEMBERS] = result[TRIANGLES] = 0
+            if size < 2:
+                continue
+            if choice is None:  # known when compiling
+                result[TRIANGLES] = _fill_matrix(starts, heads, core, pivot, scratch, bits, start)
+            else:
+                result[TRIANGLES] = _fill_chosen(starts, heads, core, choice, pivot, scratch, bits, start)
+            if result[TRIANGLES] == 0:
+                continue
+            kept = 0
+            for strip in range((size + 7) >> 3):
+                kept += count_bits(used[strip])
+            keep_all = 8 * kept > 7 * size  # a few idle members cost less than rewriting the matrix
+            kept = 0
+            for member in range(size):
+                new_place[member] = kept
+                edges[known_index(first - starts[cuts[0]] + kept)] = first + member
+                kept += keep_all | ((used[member >> 3] >> (member & 7)) & 1)
+            if not keep_all:
+                _drop_unused(bits, start, size, kept, new_place, spare)
+            result[MEMBERS], result[BITS] = kept, start
+            start += matrix_bytes(kept)
+
+
+@kernel
+def lay_out(found: Array, first_pivot: int, next_row: Array, table: Array) -> None:
+    """Fill a block's table with where each pivot's members, bits and triangles start.
+
+    Within a window the pivots go by size, up to ``len(next_row)``, which makes loops over them predictable.
+    """
+    largest = len(next_row) - 1
+    rows = 0
+    for window in range(0, len(found), WINDOW):
+        places = range(known_index(window), min(window + WINDOW, len(found)))
+        for size in range(largest + 1):
+            next_row[size] = 0
+        for place in places:
+            next_row[min(found[place, MEMBERS], largest)] += 1
+        for size in range(1, largest + 1):
+            rows, next_row[size] = rows + next_row[size], rows
+        for place in places:
+            size = min(found[place, MEMBERS], largest)
+            if size:
+                table[next_row[size], PIVOT] = first_pivot + place
+                next_row[size] += 1
+    table[rows, PIVOT] = first_pivot + len(found)
+    table[0, MEMBERS] = table[0, BITS] = table[0, TRIANGLES] = 0
+    for row in range(rows):
+        own = found[known_index(table[row, PIVOT] - first_pivot)]
+        table[row + 1, MEMBERS] = table[row, MEMBERS] + own[MEMBERS]
+        table[row + 1, BITS] = table[row, BITS] + matrix_bytes(known_index(own[MEMBERS]))
+        table[row + 1, TRIANGLES] = table[row, TRIANGLES] + own[TRIANGLES]
+
+
+@helper
+def _work_before(table: Array, row: int, per_triangle: float) -> int:
+    """About the nanoseconds that a pass spends on the rows before this one."""
+    per_pivot = 12 * row + 1.5 * table[row, MEMBERS] + 0.6 * table[row, BITS]
+    return int(per_pivot + per_triangle * table[row, TRIANGLES])
+
+
+@kernel
+def cut_table(table: Array, per_triangle: float, cuts: Array) -> int:
+    """Fill ``cuts`` with the rows that divide a pass's work equally, and return all of that work."""
+    last, runs = len(table) - 1, len(cuts) - 1
+    work, low = _work_before(table, last, per_triangle), 0
+    for run in range(runs):
+        high, target = last, work * run // runs
+        while low < high:
+            middle = (low + high) >> 1
+            if _work_before(table, middle, per_triangle) < target:
+                low = middle + 1
+            else:
+                high = middle
+        cuts[run] = low - low % BUNDLE
+    cuts[runs] = last
+    return work
+
+
+@parallel_kernel
+def pack(
+    worker: int,
+    queue: Array,
+    cuts: Array,
+    table: Array,
+    first_pivot: int,
+    found: Array,
+    starts: Array,
+    heads: Array,
+    loose_edges: Array,
+    loose_tiles: Array,
+    members: Array,
+    edges: Array,
+    tiles: Array,
+) -> None:
+    """Copy what ``find_matrices`` found into arrays without gaps. Tiles are the bits, 64 at a time."""
+    for task in tasks(queue):
+        for row in range(known_index(cuts[task]), cuts[task + 1]):
+            pivot = table[row, PIVOT]
+            shift = (
+                known_index(starts[pivot])
+                - known_index(starts[first_pivot])
+                - known_index(table[row, MEMBERS])
+            )
+            for slot in range(known_index(table[row, MEMBERS]), known_index(table[row + 1, MEMBERS])):
+                edges[slot] = loose_edges[known_index(slot + shift)]
+                members[slot] = heads[edges[slot]]
+            first_tile = known_index(table[row, BITS]) >> 3
+            shift = (known_index(found[pivot - first_pivot, BITS]) >> 3) - first_tile
+            for tile in range(first_tile, known_index(table[row + 1, BITS]) >> 3):
+                tiles[tile] = loose_tiles[known_index(tile + shift)]
+
+
+@prange_kernel
+def find_far_edges(
+    worker: int,
+    queue: Array,
+    cuts: Array,
+    table: Array,
+    members: Array,
+    starts: Array,
+    heads: Array,
+    far_edges: Array,
+    all_marks: Array,
+    all_rows: Array,
+) -> None:
+    """List the edge opposite the pivot in each triangle, in the order of the matrices' rows."""
+    marks, hits = all_marks[worker], all_rows[worker]
+    clear(marks)
+    for task in tasks(queue):
+        for row in range(known_index(cuts[task]), cuts[task + 1]):
+            first, end = known_index(table[row, MEMBERS]), known_index(table[row + 1, MEMBERS])
+            for slot in range(first, end):
+                marks[members[slot]] = 1
+                prefetch(heads, starts[members[slot]])
+            written = known_index(table[row, TRIANGLES])
+            last = known_index(table[row + 1, TRIANGLES])
+            for slot in range(first, end - 1):
+                middle = members[slot]
+                first_edge, end_edge = known_index(starts[middle]), known_index(starts[middle + 1])
+                # _list_marked may write one place too far, which must not be another task's.
+                if written + end_edge - first_edge <= last:
+                    written = _list_marked(heads, first_edge, end_edge, marks, far_edges, written)
+                else:
+                    for hit in range(_list_marked(heads, first_edge, end_edge, marks, hits, 0)):
+                        far_edges[known_index(written)] = hits[hit]
+                        written += 1
+            for slot in range(first, end):
+                marks[members[slot]] = 0
+
+
+@helper
+def _list_marked(heads: Array, first: int, end: int, marks: Array, listed: Array, written: int) -> int:
+    """Append the edges with a marked head. To spare a branch all are written, and a miss is overwritten."""
+    for edge in range(first, end):
+        listed[known_index(written)] = edge
+        written += marks[heads[edge]]
+    return written

@@ -1,0 +1,1 @@
+"""Kernels that build and check a graph's rows."""

@@ -1,0 +1,111 @@
+"""From sorted keys to the rows of a CSR matrix.
+
+A key packs two numbers below 2**31 into an int64, ``row << 32 | column``, so that one sort orders by both.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fasttri._util.arrays import Array
+from fasttri.kernels.runtime.jit import kernel
+
+SUM, MAX, MIN, MEAN = range(4)
+
+
+@kernel
+def count_rows(keys: Array, degree: Array) -> None:
+    """Add each of the (m,) ``keys`` to its row's entry in the (n,) ``degree``."""
+    for key in keys:
+        degree[np.uint32(key >> 32)] += 1
+
+
+@kernel
+def fill_rows(keys: Array, cursor: Array, indices: Array) -> None:
+    """Append each key's column to its row. ``cursor`` (n,) holds each row's next place in ``indices``."""
+    for key in keys:
+        row = np.uint32(key >> 32)
+        indices[np.uint64(cursor[row])] = np.uint32(key)
+        cursor[row] += 1
+
+
+@kernel
+def match_mirrors(indptr: Array, indices: Array, cursor: Array, first: int, end: int) -> bool:
+    """Whether the rows from ``first`` to ``end`` ascend, and each entry is next in its mirror row.
+
+    ``indptr`` (n + 1,) and ``indices`` are a CSR pattern whose values are in bounds. ``cursor`` (n,) holds
+    the place of each row's first entry that no earlier row has matched.
+    """
+    for low in range(first, end):
+        previous = low
+        for at in range(cursor[low], indptr[low + 1]):
+            high = indices[at]
+            if high <= previous or cursor[high] == indptr[high + 1] or indices[cursor[high]] != low:
+                return False
+            cursor[high] += 1
+            previous = high
+    return True
+
+
+@kernel
+def lists_both_ways(arcs: Array, weights: Array, rounding: float) -> bool:
+    """Whether the rows of each edge weigh as much in one direction as in the other.
+
+    ``arcs`` (rows,) is sorted, and holds a number for each row's edge, doubled, plus 1 if the row runs from
+    the higher node to the lower. ``weights`` (rows,) is positive. The two may differ by the share
+    ``rounding``, as the halves of a computed symmetric matrix do.
+    """
+    upward = downward = 0.0
+    for at in range(arcs.size):
+        if arcs[at] & 1:
+            downward += weights[at]
+        else:
+            upward += weights[at]
+        if at + 1 == arcs.size or arcs[at + 1] >> 1 != arcs[at] >> 1:
+            if not abs(upward - downward) <= rounding * min(upward, downward):
+                return False
+            upward = downward = 0.0
+    return True
+
+
+@kernel
+def join_rows(arcs: Array, weights: Array, node_bits: int, rule: int, downward: Array) -> int:
+    """Join the rows of each edge by ``rule``, in place, and return the number of edges.
+
+    ``arcs`` and ``weights`` are as in ``lists_both_ways``, with ``low << node_bits | high`` as the number
+    of an edge. They receive each edge's key and weight. ``downward`` is empty if direction does not count.
+    Otherwise it is (rows,) zeros and receives the weights from high to low, and ``weights`` the opposite.
+    """
+    ignored_bits = 0 if downward.size else 1
+    edges, previous, at = 0, -1, 0
+    while at < arcs.size:
+        arc, joined, start = arcs[at], weights[at], at
+        at += 1
+        while at < arcs.size and arcs[at] >> ignored_bits == arc >> ignored_bits:
+            if rule == SUM:
+                joined += weights[at]
+            elif rule == MEAN:
+                joined += (weights[at] - joined) / (at - start + 1)
+            else:
+                joined = max(joined, weights[at]) if rule == MAX else min(joined, weights[at])
+            at += 1
+        if arc >> 1 != previous:
+            previous = arc >> 1
+            arcs[edges] = (previous >> node_bits) << 32 | previous & ((1 << node_bits) - 1)
+            weights[edges] = 0
+            edges += 1
+        if downward.size and arc & 1:
+            downward[edges - 1] = joined
+        else:
+            weights[edges - 1] = joined
+    return edges
+
+
+@kernel
+def fill_weights(keys: Array, values: Array, cursor: Array, indices: Array, weights: Array) -> None:
+    """As ``fill_rows``, and put each key's entry of the (m,) ``values`` at the same place in ``weights``."""
+    for at in range(keys.size):
+        row = np.uint32(keys[at] >> 32)
+        place = np.uint64(cursor[row])
+        indices[place], weights[place] = np.uint32(keys[at]), values[at]
+        cursor[row] += 1

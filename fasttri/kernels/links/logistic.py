@@ -1,0 +1,203 @@
+"""A logistic model of pairs' features. Its sums run in a fixed order, which a threaded BLAS does not promise.
+
+``features`` has a row for each pair. ``scaling`` has a row for each feature x: a shift, the least and the
+greatest log(x + shift) to allow, their mean, and 1 over their spread. That gives a standard score s, and
+``whitening`` turns those into u. The model's terms are every u, max(s − knot, 0) for each knot and s,
+a constant, and the product of every two u. A block of pairs is worked on at once, a term to a row.
+"""
+
+from __future__ import annotations
+
+import math
+
+from fasttri._util.arrays import Array
+from fasttri.kernels.links.features import IS_EDGE
+from fasttri.kernels.runtime.elementary import log
+from fasttri.kernels.runtime.jit import helper, kernel, parallel_kernel
+from fasttri.kernels.runtime.simd import LANES, add, known_index, load, multiply_add, splat, store, total
+from fasttri.kernels.runtime.task_queue import tasks
+
+FEATURES = IS_EDGE
+KNOTS = -1.0, 0.0, 1.0
+CONSTANT = FEATURES * (1 + len(KNOTS))
+TERMS = CONSTANT + 1 + FEATURES * (FEATURES + 1) // 2
+PADDED_TERMS = -(-TERMS // 4) * 4
+BLOCK = 64
+CHUNK = 16 * BLOCK
+_STANDARD = PADDED_TERMS  # the rows after the terms hold the standard scores, and one of weights
+_WEIGHTS = _STANDARD + FEATURES
+BLOCK_SIZE = (_WEIGHTS + 1) * BLOCK
+
+
+@helper
+def _fill_linear_terms(features: Array, first: int, scaling: Array, whitening: Array, block: Array) -> None:
+    """The terms up to the constant, for the pairs from ``first`` on. The last pair fills a short block."""
+    for pair in range(BLOCK):
+        values = features[known_index(min(first + pair, len(features) - 1))]
+        for feature in range(FEATURES):
+            block[(_STANDARD + feature) * BLOCK + pair] = values[feature]
+    for feature in range(FEATURES):
+        shift, least, greatest = scaling[feature, 0], scaling[feature, 1], scaling[feature, 2]
+        mean, factor = scaling[feature, 3], scaling[feature, 4]
+        standard = block[(_STANDARD + feature) * BLOCK :]
+        for pair in range(BLOCK):
+            value = log(standard[pair] + shift)
+            value = value if value > least else least
+            standard[pair] = ((value if value < greatest else greatest) - mean) * factor
+        for number in range(len(KNOTS)):
+            knot, hinge = KNOTS[number], block[((1 + number) * FEATURES + feature) * BLOCK :]
+            for pair in range(BLOCK):
+                hinge[pair] = standard[pair] - knot if standard[pair] > knot else 0.0
+    for term in range(FEATURES):
+        _combine(block, _STANDARD, whitening[term], term)
+    for pair in range(BLOCK):
+        block[CONSTANT * BLOCK + pair] = 1.0
+
+
+@helper
+def _combine(block: Array, first_row: int, weights: Array, target_row: int) -> None:
+    """Set one row to a weighted sum of consecutive rows. Four sums at once hide each addition's delay."""
+    for lane in range(0, BLOCK, 4 * LANES):
+        a = b = c = d = splat(0.0)
+        for number in range(len(weights)):
+            weight, at = splat(weights[number]), (first_row + number) * BLOCK + lane
+            a = multiply_add(weight, load(block, at), a)
+            b = multiply_add(weight, load(block, at + LANES), b)
+            c = multiply_add(weight, load(block, at + 2 * LANES), c)
+            d = multiply_add(weight, load(block, at + 3 * LANES), d)
+        for quarter, sums in enumerate((a, b, c, d)):
+            store(block, target_row * BLOCK + lane + quarter * LANES, sums)
+
+
+@helper
+def _multiply(block: Array, left_row: int, right_row: int, target_row: int) -> None:
+    for lane in range(0, BLOCK, LANES):
+        left, right = load(block, left_row * BLOCK + lane), load(block, right_row * BLOCK + lane)
+        store(block, target_row * BLOCK + lane, multiply_add(left, right, splat(0.0)))
+
+
+@helper
+def _fill_terms(
+    features: Array, first: int, scaling: Array, whitening: Array, weights: Array, block: Array
+) -> None:
+    """Every term, times its pair's weight."""
+    _fill_linear_terms(features, first, scaling, whitening, block)
+    for pair in range(BLOCK):
+        block[_WEIGHTS * BLOCK + pair] = weights[first + pair] if first + pair < len(weights) else 0.0
+    term = CONSTANT + 1
+    for left in range(FEATURES):
+        _multiply(block, left, _WEIGHTS, _STANDARD)
+        for right in range(left, FEATURES):
+            _multiply(block, _STANDARD, right, term)
+            term += 1
+    for term in range(CONSTANT + 1):
+        _multiply(block, term, _WEIGHTS, term)
+
+
+@parallel_kernel
+def log_odds(
+    worker: int,
+    queue: Array,
+    features: Array,
+    scaling: Array,
+    whitening: Array,
+    coefficients: Array,
+    out: Array,
+    blocks: Array,
+) -> None:
+    """Each pair's terms times the coefficients, summed without forming the products."""
+    block, sums, factors = blocks[worker], _STANDARD, _STANDARD + 1
+    for task in tasks(queue):
+        for first in range(task * CHUNK, min((task + 1) * CHUNK, len(out)), BLOCK):
+            _fill_linear_terms(features, first, scaling, whitening, block)
+            term = CONSTANT + 1
+            _combine(block, 0, coefficients[:term], sums)
+            for left in range(FEATURES):
+                _combine(block, left, coefficients[term : term + FEATURES - left], factors)
+                term += FEATURES - left
+                for lane in range(0, BLOCK, LANES):
+                    own, factor = load(block, left * BLOCK + lane), load(block, factors * BLOCK + lane)
+                    at = sums * BLOCK + lane
+                    store(block, at, multiply_add(own, factor, load(block, at)))
+            for pair in range(min(BLOCK, len(out) - first)):
+                out[first + pair] = block[sums * BLOCK + pair]
+
+
+@parallel_kernel
+def weighted_sums(
+    worker: int,
+    queue: Array,
+    features: Array,
+    scaling: Array,
+    whitening: Array,
+    weights: Array,
+    out: Array,
+    blocks: Array,
+) -> None:
+    """Add each term's weighted sum over a task's pairs to ``out[task]``."""
+    block = blocks[worker]
+    for task in tasks(queue):
+        for first in range(task * CHUNK, min((task + 1) * CHUNK, len(weights)), BLOCK):
+            _fill_terms(features, first, scaling, whitening, weights, block)
+            for term in range(TERMS):
+                sums = splat(0.0)
+                for at in range(term * BLOCK, (term + 1) * BLOCK, LANES):
+                    sums = add(sums, load(block, at))
+                out[task, term] += total(sums)
+
+
+@parallel_kernel
+def weighted_products(
+    worker: int,
+    queue: Array,
+    features: Array,
+    scaling: Array,
+    whitening: Array,
+    weights: Array,
+    out: Array,
+    blocks: Array,
+) -> None:
+    """Add the lower triangle of ZᵀZ to ``out[task]``, where Z holds the weighted terms of a task's pairs."""
+    block = blocks[worker]
+    for task in tasks(queue):
+        products = out[task]
+        for first in range(task * BLOCK, len(weights), len(out) * BLOCK):
+            _fill_terms(features, first, scaling, whitening, weights, block)
+            for row in range(0, PADDED_TERMS, 4):
+                for column in range(0, row + 4, 2):
+                    _add_tile(block, row, column, products)
+
+
+@helper
+def _add_tile(block: Array, row: int, column: int, products: Array) -> None:
+    """Four rows by two columns, whose eight sums stay in registers."""
+    a0 = a1 = b0 = b1 = c0 = c1 = d0 = d1 = splat(0.0)
+    for lane in range(0, BLOCK, LANES):
+        x0, x1 = load(block, column * BLOCK + lane), load(block, (column + 1) * BLOCK + lane)
+        a, b = load(block, row * BLOCK + lane), load(block, (row + 1) * BLOCK + lane)
+        c, d = load(block, (row + 2) * BLOCK + lane), load(block, (row + 3) * BLOCK + lane)
+        a0, a1 = multiply_add(a, x0, a0), multiply_add(a, x1, a1)
+        b0, b1 = multiply_add(b, x0, b0), multiply_add(b, x1, b1)
+        c0, c1 = multiply_add(c, x0, c0), multiply_add(c, x1, c1)
+        d0, d1 = multiply_add(d, x0, d0), multiply_add(d, x1, d1)
+    for place, sums in enumerate((a0, a1, b0, b1, c0, c1, d0, d1)):
+        products[known_index(row + (place >> 1)), known_index(column + (place & 1))] += total(sums)
+
+
+@kernel
+def solve_definite(matrix: Array, vector: Array) -> None:
+    """Solve in place by Cholesky's method, for a positive definite matrix given by its lower triangle."""
+    size = len(vector)
+    for row in range(size):
+        for column in range(row + 1):
+            rest = matrix[row, column]
+            for earlier in range(column):
+                rest -= matrix[row, earlier] * matrix[column, earlier]
+            matrix[row, column] = rest / matrix[column, column] if column < row else math.sqrt(rest)
+        for earlier in range(row):
+            vector[row] -= matrix[row, earlier] * vector[earlier]
+        vector[row] /= matrix[row, row]
+    for row in range(size - 1, -1, -1):
+        vector[row] /= matrix[row, row]
+        for earlier in range(row):
+            vector[earlier] -= matrix[row, earlier] * vector[row]

@@ -1,0 +1,153 @@
+"""Rank nodes by degree and point each edge at its higher-ranked end.
+
+No node then has more than sqrt(2m) out-neighbours, which bounds enumeration by O(m^1.5).
+The input is a symmetric CSR with sorted rows, no loops and fewer than 2^31 edges. ``rank`` gives each
+node's rank. In the result, rank r points to ``heads[starts[r]:starts[r + 1]]``, and an edge's number is its
+place in ``heads``. Task t takes the rows from ``cuts[t]`` up to ``cuts[t + 1]``.
+"""
+
+from __future__ import annotations
+
+from fasttri._util.arrays import Array
+from fasttri.kernels.runtime.jit import kernel, parallel_kernel
+from fasttri.kernels.runtime.reductions import place_of
+from fasttri.kernels.runtime.simd import LANES, count_below, known_index, prefetch
+from fasttri.kernels.runtime.task_queue import tasks
+
+
+@kernel
+def rank_by_degree(degree: Array, next_rank: Array, rank: Array) -> None:
+    """A stable counting sort. ``next_rank`` holds zeros, one for each possible degree."""
+    for node in range(len(degree)):
+        next_rank[degree[node]] += 1
+    ranked = 0
+    for value in range(len(next_rank)):
+        ranked, next_rank[value] = ranked + next_rank[value], ranked
+    for node in range(len(degree)):
+        rank[node] = next_rank[degree[node]]
+        next_rank[degree[node]] += 1
+
+
+@parallel_kernel
+def keep_upward_edges(
+    worker: int,
+    queue: Array,
+    cuts: Array,
+    indptr: Array,
+    indices: Array,
+    rank: Array,
+    spans: Array,
+    heads: Array,
+) -> None:
+    """Write the out-neighbours of rank r, unsorted, to ``heads[spans[r, 0]:spans[r, 1]]``.
+
+    A task packs its rows where its own part of the CSR starts, so one pass is enough.
+    """
+    for task in tasks(queue):
+        written = known_index(indptr[cuts[task]])
+        for node in range(known_index(cuts[task]), cuts[task + 1]):
+            own_rank = rank[node]
+            spans[own_rank, 0] = written
+            for entry in range(known_index(indptr[node]), indptr[node + 1]):
+                other_rank = rank[indices[entry]]
+                heads[known_index(written)] = other_rank
+                written += other_rank > own_rank
+            spans[own_rank, 1] = written
+
+
+@kernel
+def measure_rows(rank: Array, spans: Array, order: Array, starts: Array, work: Array) -> int:
+    """Fill in each rank's node, where its row starts and the work before it. Return the longest row's size.
+
+    A pivot of d out-neighbours has d (d - 1) / 2 pairs to try, and each out-neighbour costs about as much as
+    32 pairs: d (d + 63) / 2 in all.
+    """
+    edges = pairs = widest = starts[0] = work[0] = 0
+    for index in range(len(rank)):
+        size = known_index(spans[index, 1] - spans[index, 0])
+        edges, pairs, widest = edges + size, pairs + (size * (size + 63) >> 1), max(widest, size)
+        order[rank[index]], starts[index + 1], work[index + 1] = index, edges, pairs
+    return widest
+
+
+@parallel_kernel
+def sort_rows(
+    worker: int,
+    queue: Array,
+    cuts: Array,
+    spans: Array,
+    unsorted: Array,
+    starts: Array,
+    heads: Array,
+    rows: Array,
+) -> None:
+    """Pack the rows in rank order, each sorted. An entry's place is the number of smaller entries."""
+    row, places = rows[worker, 0], rows[worker, 1]
+    for task in tasks(queue):
+        for tail in range(known_index(cuts[task]), cuts[task + 1]):
+            prefetch(unsorted, spans[min(tail + 8, len(spans) - 1), 0])
+            first, edge = known_index(spans[tail, 0]), known_index(starts[tail])
+            size = spans[tail, 1] - first
+            source = unsorted[first:]
+            if first + size + 2 * LANES > len(unsorted):  # whole vectors are read
+                for place in range(size):
+                    row[place] = source[place]
+                source = row
+            for offset in range(0, size, 2 * LANES):
+                count_below(source, size, offset, places)
+            for place in range(size):
+                heads[edge + places[place]] = source[place]
+
+
+@parallel_kernel
+def locate_entries(
+    worker: int,
+    queue: Array,
+    cuts: Array,
+    indptr: Array,
+    indices: Array,
+    rank: Array,
+    starts: Array,
+    heads: Array,
+    sides: Array,
+) -> None:
+    """For each CSR entry, twice its edge's number, plus 1 if the entry's row is the edge's head."""
+    for task in tasks(queue):
+        for node in range(known_index(cuts[task]), cuts[task + 1]):
+            for entry in range(known_index(indptr[node]), indptr[node + 1]):
+                ahead = rank[indices[min(entry + 8, len(indices) - 1)]]
+                prefetch(heads, starts[ahead])
+                prefetch(heads, (known_index(starts[ahead]) + starts[ahead + 1]) >> 1)
+                own_rank, other_rank = rank[node], rank[indices[entry]]
+                tail, head = min(own_rank, other_rank), max(own_rank, other_rank)
+                first = known_index(starts[tail])
+                edge = place_of(head, heads, first, starts[tail + 1] - first)
+                sides[entry] = 2 * edge + (own_rank == head)
+
+
+@parallel_kernel
+def copy_upward_values(
+    worker: int,
+    queue: Array,
+    cuts: Array,
+    indptr: Array,
+    indices: Array,
+    values: Array,
+    rank: Array,
+    starts: Array,
+    heads: Array,
+    out: Array,
+    all_places: Array,
+) -> None:
+    """Give each edge the value of its CSR entry in its tail's row. ``all_places`` is scratch, n a worker."""
+    places = all_places[worker]
+    for task in tasks(queue):
+        for node in range(known_index(cuts[task]), cuts[task + 1]):
+            tail = rank[node]
+            first = known_index(starts[tail])
+            for place in range(starts[tail + 1] - first):
+                places[heads[first + place]] = place
+            for entry in range(known_index(indptr[node]), indptr[node + 1]):
+                head = rank[indices[entry]]
+                if head > tail:
+                    out[first + places[head]] = values[entry]

@@ -1,0 +1,61 @@
+"""``exp`` and ``log`` without calls or branches, so that loops over them vectorise.
+
+Both are within a few units in the last place.
+"""
+
+from __future__ import annotations
+
+import math
+
+from fasttri.kernels.runtime.jit import helper
+from fasttri.kernels.runtime.simd import bits_of, float_from, multiply_add, shift_right
+
+# ln 2 in two parts; the first has so few bits that its multiples are exact.
+_LN2_HIGH = 6.93147180369123816490e-01
+_LN2_LOW = 1.90821492927058770002e-10
+_ROUNDER = 1.5 * 2.0**52  # adding it leaves the nearest integer in the low bits
+_ONE_BITS = 0x3FF0000000000000
+_ROOT_HALF_BITS = 0x3FE6A09E667F3BCD
+_TWO_TO_52_BITS = 0x4330000000000000
+
+_COSH_SERIES = tuple(1 / math.factorial(k) for k in range(12, -1, -2))
+_SINH_SERIES = tuple(1 / math.factorial(k) for k in range(13, 0, -2))
+_ATANH_EVEN_TERMS = tuple(2 / k for k in range(21, 0, -4))
+_ATANH_ODD_TERMS = tuple(2 / k for k in range(19, 0, -4))
+
+
+@helper
+def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
+    value = coefficients[0]
+    for coefficient in coefficients[1:]:
+        value = multiply_add(value, x, coefficient)
+    return value
+
+
+@helper
+def exp(x: float) -> float:
+    """e to the power x, with x held to the range from -708 to 709."""
+    x = x if x > -708.0 else -708.0
+    x = x if x < 709.0 else 709.0
+    rounded = multiply_add(x, 1 / math.log(2), _ROUNDER)
+    doublings = rounded - _ROUNDER
+    rest = multiply_add(doublings, -_LN2_LOW, multiply_add(doublings, -_LN2_HIGH, x))
+    square = rest * rest
+    series = multiply_add(_polynomial(_SINH_SERIES, square), rest, _polynomial(_COSH_SERIES, square))
+    return series * float_from((bits_of(rounded) << 52) + _ONE_BITS)
+
+
+@helper
+def log(x: float) -> float:
+    """The natural logarithm of a positive, normal x. It is about -709 at 0, and 710 at infinity."""
+    bits = bits_of(x)
+    exponent = shift_right(bits + (_ONE_BITS - _ROOT_HALF_BITS), 52)
+    mantissa = float_from(bits - (exponent << 52) + _ONE_BITS)
+    doublings = float_from(exponent | _TWO_TO_52_BITS) - (2.0**52 + 1023)
+    t = (mantissa - 1.0) / (mantissa + 1.0)
+    square = t * t
+    fourth = square * square
+    series = multiply_add(
+        _polynomial(_ATANH_ODD_TERMS, fourth), square, _polynomial(_ATANH_EVEN_TERMS, fourth)
+    )
+    return multiply_add(doublings, _LN2_HIGH, multiply_add(series, t, doublings * _LN2_LOW))

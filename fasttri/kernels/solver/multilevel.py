@@ -1,0 +1,382 @@
+"""Aggregation multigrid for the equations of an absorbing Markov chain.
+
+State i's equation is ``leak[i] z[i] + sum over j of chance(i, j) (z[i] - z[j]) = b[i]``, where its leak and
+chances sum to 1. In this form no subtraction ever hides a tiny leak, and those are what tell how firmly a
+group of states is tied to the rest.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from fasttri._util.arrays import Array
+from fasttri.kernels.runtime.jit import helper, kernel, parallel_kernel
+from fasttri.kernels.runtime.reductions import clear
+from fasttri.kernels.runtime.simd import bits_of, known_index, prefetch
+from fasttri.kernels.runtime.task_queue import tasks
+from fasttri.kernels.solver.search import fetch_rows_ahead
+
+ABSORBED = 2**32 - 1  # in place of a state's number
+SIZES, SPARE = 8, 4
+_LEAST_CHANCE = 1e-30
+_STRONG = 0.4  # of a row's largest chance
+
+
+class Chain(NamedTuple):
+    """State i moves to ``targets[starts[i]:ends[i]]`` with the ``chances`` there, and never to itself.
+
+    Moves of chance 0 pad each row to a multiple of four, so that the ends of loops are easier to predict.
+    """
+
+    starts: Array  # int64
+    ends: Array  # int64
+    targets: Array  # uint32
+    chances: Array  # float64
+    leak: Array  # float64
+
+
+@helper
+def _padded(size: int) -> int:
+    return (size + 3) & -4
+
+
+@helper
+def _normalise(chain: Chain, state: int, end: int, leak: float) -> float:
+    """Close a state's row, and return the sum by which it was divided."""
+    first, total = known_index(chain.starts[state]), leak
+    for entry in range(known_index(end), first + _padded(end - first)):
+        chain.targets[entry], chain.chances[entry] = state, 0.0
+    for entry in range(first, end):
+        total += chain.chances[entry]
+    inverse = 1.0 / total
+    for entry in range(first, end):
+        chain.chances[entry] *= inverse
+    chain.ends[state], chain.leak[state] = end, leak * inverse
+    return total
+
+
+@helper
+def _bin_of(x: Array, indptr: Array, entry: int, shift: int) -> int:
+    """Rows of one size go together, so that the processor can predict where loops over them end."""
+    size = min(indptr[entry + 1] - indptr[entry], SIZES - 1)
+    return known_index(((bits_of(1.0) - bits_of(x[entry])) >> shift) * SIZES + size)
+
+
+@kernel
+def order_states(
+    x: Array, is_state: Array, indptr: Array, bins: Array, rows: Array, states: Array, starts: Array
+) -> int:
+    """Number the marked entries from high x to low, by a counting sort on its bits. Return a bin's width.
+
+    ``rows`` gets each state's entry, ``states`` each entry's state or ABSORBED, and ``starts`` where each
+    state's moves may start, given its row of a CSR matrix. ``bins`` is (SIZES × count + 1, 2) zeros,
+    and gets the states and the moves up to each bin's end.
+    """
+    top, lowest = bits_of(1.0), bits_of(1.0)
+    for entry in range(len(x)):
+        lowest = min(lowest, bits_of(x[entry]) if is_state[entry] else top)
+    shift = 0
+    while (top - lowest) >> shift >= len(bins) // SIZES:
+        shift += 1
+    for entry in range(len(x)):
+        if is_state[entry]:
+            following = _bin_of(x, indptr, entry, shift) + 1
+            bins[following, 0] += 1
+            bins[following, 1] += _padded(indptr[entry + 1] - indptr[entry])
+    for number in range(1, len(bins)):
+        bins[number, 0] += bins[number - 1, 0]
+        bins[number, 1] += bins[number - 1, 1]
+    for entry in range(len(x)):
+        states[entry] = ABSORBED
+        if is_state[entry]:
+            own = _bin_of(x, indptr, entry, shift)
+            state = known_index(bins[own, 0])
+            rows[state], states[entry], starts[state] = entry, state, bins[own, 1]
+            bins[own, 0] += 1
+            bins[own, 1] += _padded(indptr[entry + 1] - indptr[entry])
+    starts[len(rows)] = bins[len(bins) - 1, 1]
+    return 1 << shift
+
+
+@parallel_kernel
+def fill_chain(
+    worker: int,
+    queue: Array,
+    cuts: Array,
+    indptr: Array,
+    indices: Array,
+    data: Array,
+    row_totals: Array,
+    rows: Array,
+    states: Array,
+    leaks: Array,
+    chain: Chain,
+    totals: Array,
+) -> None:
+    """Make state i from row ``rows[i]`` of a CSR matrix, divided by that row's entry of ``row_totals``.
+
+    ``states`` gives each column's state, or ABSORBED. ``leaks`` has a first leak for each row, and the
+    chain comes with its starts. ``totals`` gets what each equation was then divided by.
+    """
+    for task in tasks(queue):
+        for state in range(known_index(cuts[task]), cuts[task + 1]):
+            ahead = fetch_rows_ahead(rows, state, indptr, indices, data)
+            prefetch(leaks, ahead)
+            prefetch(row_totals, ahead)
+            row, end = rows[state], known_index(chain.starts[state])
+            leak, total = leaks[row], max(row_totals[row], 5e-324)
+            for entry in range(known_index(indptr[row]), indptr[row + 1]):
+                target, chance = states[indices[entry]], data[entry] / total
+                if target == ABSORBED:
+                    leak += chance
+                elif target != state and chance > _LEAST_CHANCE:
+                    chain.targets[end], chain.chances[end] = target, chance
+                    end += 1
+            totals[state] = _normalise(chain, state, end, leak)
+
+
+@parallel_kernel
+def sweep(
+    worker: int, queue: Array, cuts: Array, step: int, chain: Chain, b: Array, z: Array, out: Array
+) -> None:
+    """Solve each state's equation for it alone, in every ``step``-th of the runs between the cuts.
+
+    With z as ``out`` this is Gauss–Seidel, and then no move may lead from one task to another.
+    """
+    starts, ends, targets, chances, _ = chain
+    for task in tasks(queue):
+        for state in range(known_index(cuts[step * task]), cuts[step * task + 1]):
+            even, odd = b[state], 0.0
+            for first in range(starts[state], ends[state], 4):
+                at = known_index(first)
+                even += chances[at] * z[targets[at]] + chances[at + 1] * z[targets[at + 1]]
+                odd += chances[at + 2] * z[targets[at + 2]] + chances[at + 3] * z[targets[at + 3]]
+            out[state] = even + odd
+
+
+@parallel_kernel
+def find_longest_move(worker: int, queue: Array, cuts: Array, chain: Chain, out: Array) -> None:
+    """``out[task]`` is the most by which one of its states differs in number from a target."""
+    starts, ends, targets, _, _ = chain
+    for task in tasks(queue):
+        longest = 0
+        for state in range(known_index(cuts[task]), cuts[task + 1]):
+            for first in range(starts[state], ends[state], 4):
+                for lane in range(4):
+                    longest = max(longest, abs(known_index(targets[known_index(first + lane)]) - state))
+        out[task] = longest
+
+
+@parallel_kernel
+def apply(worker: int, queue: Array, cuts: Array, chain: Chain, z: Array, scales: Array, out: Array) -> None:
+    """The left side of each state's equation, times its scale unless ``scales`` is empty."""
+    starts, ends, targets, chances, leak = chain
+    for task in tasks(queue):
+        for state in range(known_index(cuts[task]), cuts[task + 1]):
+            own = z[state]
+            even, odd = leak[state] * own, 0.0
+            for first in range(starts[state], ends[state], 4):
+                at = known_index(first)
+                even += chances[at] * (own - z[targets[at]]) + chances[at + 1] * (own - z[targets[at + 1]])
+                at = known_index(first + 2)
+                odd += chances[at] * (own - z[targets[at]]) + chances[at + 1] * (own - z[targets[at + 1]])
+            out[state] = (even + odd) * scales[state] if len(scales) else even + odd
+
+
+@parallel_kernel
+def aggregate(
+    worker: int,
+    queue: Array,
+    cuts: Array,
+    chain: Chain,
+    eager: bool,
+    groups: Array,
+    centres: Array,
+    forwards: Array,
+    counts: Array,
+) -> None:
+    """Gather each task's states into stars of strong moves, which ``groups`` numbers from 0 in each task.
+
+    A state that mostly leaks, which a sweep settles, gets ABSORBED. ``centres`` gets the state that each
+    joins, which for a star's own centre is itself, and ``forwards`` the chance of that move. If ``eager``, a
+    state may also join by way of a member, for when stars leave too many alone. ``counts[task]`` gets its
+    groups, their members, those members' padded moves, and the states whose strong moves all leave the task.
+    """
+    starts, ends, targets, chances, leak = chain
+    for task in tasks(queue):
+        first, end = known_index(cuts[task]), known_index(cuts[task + 1])
+        count = members = moves = stranded = 0
+        for state in range(first, end):
+            groups[state] = centres[state] = ABSORBED
+        for state in range(first, end):
+            if leak[state] > 0.5:
+                continue
+            members, moves = members + 1, moves + _padded(ends[state] - starts[state])
+            if groups[state] != ABSORBED:
+                continue
+            row = range(known_index(starts[state]), ends[state])
+            strongest = 0.0
+            for entry in row:
+                strongest = max(strongest, chances[entry])
+            centre, best, forward, is_stranded = state, 0.0, 1.0, True
+            for entry in row:
+                target, chance = targets[entry], chances[entry]
+                if chance >= _STRONG * strongest and first <= target < end:
+                    is_stranded = False
+                    if leak[target] <= 0.5:
+                        free = groups[target] == ABSORBED
+                        merit = chance if free else 4 * chance if eager or centres[target] == target else 0.0
+                        if merit > best:
+                            centre, best, forward = target, merit, chance
+            if groups[centre] == ABSORBED:
+                groups[centre], centres[centre] = count, centre
+                count += 1
+            groups[state], centres[state], forwards[state] = groups[centre], centre, forward
+            stranded += is_stranded
+        counts[task, 0], counts[task, 1], counts[task, 2], counts[task, 3] = count, members, moves, stranded
+
+
+@parallel_kernel
+def weigh_members(
+    worker: int,
+    queue: Array,
+    cuts: Array,
+    chain: Chain,
+    centres: Array,
+    forwards: Array,
+    is_joined: Array,
+    weights: Array,
+) -> None:
+    """Estimate each state's visits for each one to its star's centre, from the chances there and back.
+
+    ``centres`` is ABSORBED for a state in no star, and ``is_joined`` starts as False.
+    """
+    starts, ends, targets, chances, _ = chain
+    for task in tasks(queue):
+        states = range(known_index(cuts[task]), cuts[task + 1])
+        for state in states:
+            weights[state] = 0.25  # for want of a move back, which would tell
+            if centres[state] != ABSORBED and centres[state] != state:
+                is_joined[centres[state]] = True
+        for centre in states:
+            if is_joined[centre]:
+                for entry in range(known_index(starts[centre]), ends[centre]):
+                    if centres[targets[entry]] == centre:
+                        weights[targets[entry]] = chances[entry] / forwards[targets[entry]]
+        for state in states:
+            centre = known_index(centres[state])
+            if centre in (ABSORBED, state):
+                weights[state] = 1.0
+            elif centres[centre] != centre:  # it joined by way of a member, which came earlier
+                weights[state] *= weights[centre]
+
+
+@parallel_kernel
+def coarsen(
+    worker: int,
+    queue: Array,
+    cuts: Array,
+    room: Array,
+    chain: Chain,
+    groups: Array,
+    members: Array,
+    firsts: Array,
+    weights: Array,
+    coarse: Chain,
+    all_slots: Array,
+) -> None:
+    """Add up the equations of each group, ``members[firsts[g]:firsts[g + 1]]``, with one unknown for it.
+
+    Task t writes its moves from ``room[t]`` on, and needs SPARE more places than its members have, padded.
+    ``weights`` is divided as the coarse equation is. ``all_slots`` has a zero for each group and one more.
+    Each worker must get its tasks in order.
+    """
+    starts, ends, targets, chances, leak = chain
+    # A slot is where the row in hand has its move to a group, if that is past the row's start.
+    slots, absorbed = all_slots[worker], len(coarse.starts)
+    for task in tasks(queue):
+        # To spare branches, leaks and moves within a group are added up like any others, in spare places.
+        end, slots[absorbed] = known_index(room[task] + 1), room[task + 1] - 1
+        for group in range(known_index(cuts[task]), cuts[task + 1]):
+            coarse.starts[group] = first = end
+            slots[group] = room[task + 1] - 2
+            coarse.chances[known_index(slots[group])] = coarse.chances[known_index(slots[absorbed])] = 0.0
+            leaked = 0.0
+            for place in range(known_index(firsts[group]), firsts[group + 1]):
+                state = members[place]
+                weight = weights[state]
+                leaked += weight * leak[state]
+                for entry in range(known_index(starts[state]), ends[state]):
+                    target = known_index(min(groups[targets[entry]], absorbed))
+                    is_new = slots[target] < first
+                    slot = known_index(end if is_new else slots[target])
+                    coarse.chances[end] = 0.0
+                    coarse.chances[slot] += weight * chances[entry]
+                    slots[target], coarse.targets[slot] = slot, target
+                    end = known_index(end + is_new)
+            slots[group] = 0
+            total = _normalise(coarse, group, end, leaked + coarse.chances[known_index(slots[absorbed])])
+            for place in range(known_index(firsts[group]), firsts[group + 1]):
+                weights[members[place]] /= total
+            end = known_index(first + _padded(end - first))
+
+
+@parallel_kernel
+def restrict(
+    worker: int,
+    queue: Array,
+    cuts: Array,
+    group_cuts: Array,
+    values: Array,
+    weights: Array,
+    groups: Array,
+    out: Array,
+) -> None:
+    """Give each group the sum of its states' values, times their weights."""
+    for task in tasks(queue):
+        clear(out[group_cuts[task] : group_cuts[task + 1]])
+        for state in range(known_index(cuts[task]), cuts[task + 1]):
+            if groups[state] != ABSORBED:
+                out[groups[state]] += weights[state] * values[state]
+
+
+@parallel_kernel
+def prolong(worker: int, queue: Array, cuts: Array, correction: Array, groups: Array, z: Array) -> None:
+    """Give each state its group's correction, or 0 if it is in none."""
+    for task in tasks(queue):
+        for state in range(known_index(cuts[task]), cuts[task + 1]):
+            z[state] = correction[groups[state]] if groups[state] != ABSORBED else 0.0
+
+
+@parallel_kernel
+def list_members(
+    worker: int,
+    queue: Array,
+    cuts: Array,
+    before: Array,
+    chain: Chain,
+    groups: Array,
+    firsts: Array,
+    moves: Array,
+    members: Array,
+) -> None:
+    """Number the groups across the tasks, sort the states by group, and count the padded moves before each.
+
+    ``before[task]`` totals the earlier tasks' ``counts`` from ``aggregate``. ``firsts`` and ``moves`` are
+    zeros, one more than the groups.
+    """
+    for task in tasks(queue):
+        states = range(known_index(cuts[task]), cuts[task + 1])
+        lowest, place, moved = before[task, 0], before[task, 1], before[task, 2]
+        for state in states:
+            if groups[state] != ABSORBED:
+                groups[state] += lowest
+                firsts[groups[state] + 1] += 1
+                moves[groups[state] + 1] += _padded(chain.ends[state] - chain.starts[state])
+        for following in range(known_index(lowest + 1), before[task + 1, 0] + 1):
+            place, firsts[following] = place + firsts[following], place
+            moves[following] = moved = moved + moves[following]
+        for state in states:
+            if groups[state] != ABSORBED:
+                members[known_index(firsts[groups[state] + 1])] = state
+                firsts[groups[state] + 1] += 1

@@ -1,0 +1,241 @@
+"""The solvers' work on whole vectors. Sums run in a fixed order, which a threaded BLAS does not promise.
+
+A vector has a segment for each connected component. ``image`` is F(x).
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fasttri._util.arrays import Array
+from fasttri.kernels.runtime.elementary import exp, log
+from fasttri.kernels.runtime.jit import helper, kernel, parallel_kernel
+from fasttri.kernels.runtime.simd import (
+    LANES,
+    add,
+    bits_of,
+    float_from,
+    known_index,
+    load,
+    multiply_add,
+    splat,
+    store,
+    total,
+)
+from fasttri.kernels.runtime.task_queue import span, tasks
+
+CHUNK = 2048
+FLOOR = 1e-300  # iterates never go below this
+NEGLIGIBLE = 1e-250  # entries up to this are returned as 0
+_INFINITY_BITS = 0x7FF0000000000000
+
+# Nonnegative floats are ordered as their bits are, and a minimum or maximum of integers vectorises.
+
+
+class Pieces(NamedTuple):
+    """A vector cut into pieces, each within one segment."""
+
+    cuts: Array  # task t takes the pieces from cuts[t] up to cuts[t + 1]
+    starts: Array  # where each piece starts, and the last ends
+    segments: Array  # each piece's segment
+    firsts: Array  # each segment's first piece, and then the number of pieces
+
+
+@helper
+def _sum(values: Array) -> float:
+    lanes, whole = splat(0.0), len(values) & -LANES
+    for index in range(0, whole, LANES):
+        lanes = add(lanes, load(values, index))
+    result = total(lanes)
+    for index in range(known_index(whole), len(values)):
+        result += values[index]
+    return result
+
+
+@helper
+def dot(row: Array, vector: Array, first: int, end: int) -> float:
+    """The inner product over a range, rounded up to a multiple of 16."""
+    even = odd = splat(0.0)
+    for index in range(first, end, 2 * LANES):
+        even = multiply_add(load(row, index), load(vector, index), even)
+        odd = multiply_add(load(row, index + LANES), load(vector, index + LANES), odd)
+    return total(even) + total(odd)
+
+
+@helper
+def pieces_of(pieces: Pieces, task: int) -> range:
+    return range(known_index(pieces.cuts[task]), pieces.cuts[task + 1])
+
+
+@helper
+def slice_of(pieces: Pieces, piece: int) -> slice:
+    return slice(pieces.starts[piece], pieces.starts[piece + 1])
+
+
+@parallel_kernel
+def find_highest(worker: int, queue: Array, pieces: Pieces, values: Array, out: Array) -> None:
+    """The bits of each piece's largest value."""
+    for task in tasks(queue):
+        for piece in pieces_of(pieces, task):
+            here = slice_of(pieces, piece)
+            own, highest = values[here], 0
+            for index in range(len(own)):
+                highest = max(highest, bits_of(own[index]))
+            out[piece] = highest
+
+
+@parallel_kernel
+def normalise(
+    worker: int,
+    queue: Array,
+    pieces: Pieces,
+    proposal: Array,
+    highest: Array,
+    x: Array,
+    frozen: Array,
+    out: Array,
+) -> None:
+    """Divide each segment by the most of its pieces' ``highest``. A frozen or all-zero segment keeps x."""
+    for task in tasks(queue):
+        for piece in pieces_of(pieces, task):
+            here = slice_of(pieces, piece)
+            segment, top = pieces.segments[piece], 0
+            for other in range(known_index(pieces.firsts[segment]), pieces.firsts[segment + 1]):
+                top = max(top, highest[other])
+            proposed, old, new = proposal[here], x[here], out[here]
+            if frozen[segment] or not 0 < top < _INFINITY_BITS:
+                for index in range(len(new)):
+                    new[index] = old[index]
+            else:
+                for index in range(len(new)):
+                    scaled = proposed[index] / float_from(top)
+                    new[index] = scaled if scaled > FLOOR else FLOOR
+
+
+@parallel_kernel
+def bracket(worker: int, queue: Array, pieces: Pieces, x: Array, image: Array, out: Array) -> None:
+    """Fill a row for each piece: three extreme ratios, as below, and the sums of the image and of x."""
+    for task in tasks(queue):
+        for piece in pieces_of(pieces, task):
+            here = slice_of(pieces, piece)
+            xs, images = x[here], image[here]
+            lower, bottom, ceiling = _INFINITY_BITS, _INFINITY_BITS, 0
+            for index in range(len(xs)):
+                ratio, counts = bits_of(images[index] / xs[index]), xs[index] > NEGLIGIBLE
+                lower = min(lower, ratio if counts else _INFINITY_BITS)
+                bottom = min(bottom, ratio)
+                ceiling = max(ceiling, ratio)
+            out[piece, 0], out[piece, 1], out[piece, 2] = (
+                float_from(lower),
+                float_from(bottom),
+                float_from(ceiling),
+            )
+            out[piece, 3], out[piece, 4] = _sum(images), _sum(xs)
+
+
+@kernel
+def close_brackets(firsts: Array, by_piece: Array, tol: float, out: Array, settled: Array) -> float:
+    """Fill a column of ``out`` for each segment, mark those whose gap is within tol, and return the widest.
+
+    Its rows are the least image / x among the entries that are not negligible, the least and the greatest
+    among all, the ratio of the sums, and the relative gap between the first and the third.
+    """
+    widest = 0
+    for segment in range(len(firsts) - 1):
+        lower, bottom, ceiling, images, xs = np.inf, np.inf, 0, 0.0, 0.0
+        for piece in range(known_index(firsts[segment]), firsts[segment + 1]):
+            own = by_piece[piece]
+            lower, bottom, ceiling = (
+                min(lower, own[0]),
+                min(bottom, own[1]),
+                max(ceiling, bits_of(own[2])),
+            )
+            images, xs = images + own[3], xs + own[4]
+        out[0, segment], out[1, segment], out[2, segment] = lower, bottom, float_from(ceiling)
+        out[3, segment] = images / xs
+        gap = 0.0 if float_from(ceiling) == lower else (float_from(ceiling) - lower) / lower
+        out[4, segment] = gap if out[3, segment] < np.inf else np.inf
+        settled[segment], widest = out[4, segment] <= tol, max(widest, bits_of(abs(out[4, segment])))
+    return float_from(widest)
+
+
+@parallel_kernel
+def residuals(
+    worker: int,
+    queue: Array,
+    pieces: Pieces,
+    x: Array,
+    image: Array,
+    estimates: Array,
+    out: Array,
+    resting: Array,
+    sizes: Array,
+) -> None:
+    """``out = log(image / λx)``, with λ the segment's estimate, and ``sizes`` each piece's largest in size.
+
+    An entry is ``resting``, and gets 0, if it receives nothing or is on the floor and would sink further.
+    """
+    for task in tasks(queue):
+        for piece in pieces_of(pieces, task):
+            here = slice_of(pieces, piece)
+            xs, images = x[here], image[here]
+            logs, rests = out[here], resting[here]
+            estimate, largest = estimates[pieces.segments[piece]], 0
+            for index in range(len(xs)):
+                level = estimate * xs[index]
+                rests[index] = ((xs[index] <= FLOOR) & (images[index] < level)) | (images[index] == 0)
+                ratio = images[index] / level
+                ratio = ratio if ratio < 1e300 else 1e300
+                logs[index] = 1.0 if rests[index] else ratio if ratio > 1e-300 else 1e-300
+            for index in range(len(xs)):
+                logs[index] = log(logs[index])
+            for index in range(len(xs)):
+                largest = max(largest, bits_of(abs(logs[index])))
+            sizes[piece] = float_from(largest)
+
+
+@parallel_kernel
+def partial_dots(worker: int, queue: Array, rows: Array, vector: Array, out: Array) -> None:
+    """``out[task] = rows @ vector`` over one chunk. The length is a multiple of 16."""
+    for task in tasks(queue):
+        end = min((task + 1) * CHUNK, len(vector))
+        for number in range(len(rows)):
+            out[task, number] = dot(rows[number], vector, task * CHUNK, end)
+
+
+@parallel_kernel
+def add_combination(worker: int, queue: Array, weights: Array, rows: Array, out: Array) -> None:
+    """``out += weights @ rows``. The length is a multiple of 16."""
+    for task in tasks(queue):
+        end = min((task + 1) * CHUNK, len(out))
+        for number in range(len(rows)):
+            row, weight = rows[number], splat(weights[number])
+            for index in range(task * CHUNK, end, LANES):
+                store(out, index, multiply_add(weight, load(row, index), load(out, index)))
+
+
+@parallel_kernel
+def find_largest(worker: int, queue: Array, values: Array, out: Array) -> None:
+    """``out[task]`` is the largest of one chunk's values in size."""
+    for task in tasks(queue):
+        largest = 0
+        for index in span(task, CHUNK, len(values)):
+            largest = max(largest, bits_of(abs(values[index])))
+        out[task] = float_from(largest)
+
+
+@parallel_kernel
+def raise_to(
+    worker: int, queue: Array, values: Array, power: float, of_twos: Array, factor: float, out: Array
+) -> None:
+    """``out = factor * values ** power``. ``of_twos[e]`` is that power of the two with exponent bits e."""
+    for task in tasks(queue):
+        for index in span(task, CHUNK, len(out)):
+            mantissa = float_from(bits_of(values[index]) & (2**52 - 1) | bits_of(1.0))
+            out[index] = factor * exp(power * log(mantissa))
+        for index in span(task, CHUNK, len(out)):
+            exponent = bits_of(values[index]) >> 52
+            is_normal = 0 < exponent < 2047
+            out[index] = out[index] * of_twos[exponent] if is_normal else factor * values[index] ** power

@@ -1,0 +1,107 @@
+"""The product of a pivot's bit matrix with a vector, a tile of 8 × 8 bits at a time.
+
+``sum_joined`` gives ``joined[a]`` the sum of ``values[first + b]`` over the members b that are joined to
+member a. Whole strips are read and written, and the values must be finite. The second half of ``joined`` is
+scratch, and needs room for four floats a member.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from fasttri._util.arrays import Array
+from fasttri.kernels.layout import strip_start
+from fasttri.kernels.runtime.avx512 import HAS_AVX512, columns_of, look_up, rows_of
+from fasttri.kernels.runtime.jit import helper
+from fasttri.kernels.runtime.simd import (
+    LANES,
+    add,
+    bits_as_lanes,
+    fold_products,
+    four_totals,
+    half_zeros,
+    known_index,
+    load,
+    load_half,
+    load_word,
+    multiply,
+    multiply_add,
+    splat,
+    store,
+)
+
+
+@helper
+def _subset_sums(values: Array, first: int) -> tuple[Any, Any]:
+    """The sums of all 16 subsets of four values."""
+    sums = multiply(bits_as_lanes(0b10101010), splat(values[first]))
+    sums = multiply_add(bits_as_lanes(0b11001100), splat(values[first + 1]), sums)
+    sums = multiply_add(bits_as_lanes(0b11110000), splat(values[first + 2]), sums)
+    return sums, add(sums, splat(values[first + 3]))
+
+
+@helper
+def _across(tile: int, tables: tuple) -> Any:
+    a, b, c, d = tables
+    return add(look_up(a, b, rows_of(tile, 0)), look_up(c, d, rows_of(tile, 1)))
+
+
+@helper
+def _down(tile: int, tables: tuple) -> Any:
+    a, b, c, d = tables
+    return add(look_up(a, b, columns_of(tile, 0)), look_up(c, d, columns_of(tile, 1)))
+
+
+@helper
+def _by_tables(bits: Array, start: int, size: int, values: Array, first: int, joined: Array) -> None:
+    """Four bits at a time, by looking their sum up. Each strip's tables are kept for the later strips."""
+    for strip in range((size + 7) >> 3):
+        at = known_index(first + LANES * strip)
+        own = _subset_sums(values, at) + _subset_sums(values, at + 4)
+        down, at = splat(0.0), len(joined) >> 1
+        for band in range(strip):
+            tables = load(joined, at), load(joined, at + 8), load(joined, at + 16), load(joined, at + 24)
+            tile, start, at = load_word(bits, start), start + LANES, at + 32
+            down = add(down, _down(tile, tables))
+            store(joined, LANES * band, add(load(joined, LANES * band), _across(tile, own)))
+        tile, start = load_word(bits, start), start + LANES
+        store(joined, LANES * strip, add(add(down, _down(tile, own)), _across(tile, own)))
+        store(joined, at, own[0])
+        store(joined, at + 8, own[1])
+        store(joined, at + 16, own[2])
+        store(joined, at + 24, own[3])
+
+
+@helper
+def _add_row(byte: int, own: Any, columns: Any, down: Any, across: Any) -> tuple[Any, Any]:
+    mask = bits_as_lanes(byte)
+    return multiply_add(mask, own, down), fold_products(mask, columns, across)
+
+
+@helper
+def _by_masks(bits: Array, start: int, size: int, values: Array, first: int, joined: Array) -> None:
+    """Multiply by each byte as a mask, down and across. Four rows' sums fit in any processor's registers."""
+    strips = (size + 7) >> 3
+    for strip in range(strips):
+        store(joined, LANES * strip, splat(0.0))
+    for row in range(0, size - 1, 4):
+        at, tile = known_index(first + row), known_index(start + strip_start(row >> 3) + row)
+        v0, v1, v2, v3 = (
+            splat(values[at]),
+            splat(values[at + 1]),
+            splat(values[at + 2]),
+            splat(values[at + 3]),
+        )
+        s0 = s1 = s2 = s3 = half_zeros()
+        for strip in range(row >> 3, strips):
+            columns, down = load(values, first + LANES * strip), load(joined, LANES * strip)
+            down, s0 = _add_row(bits[tile], v0, columns, down, s0)
+            down, s1 = _add_row(bits[tile + 1], v1, columns, down, s1)
+            down, s2 = _add_row(bits[tile + 2], v2, columns, down, s2)
+            down, s3 = _add_row(bits[tile + 3], v3, columns, down, s3)
+            store(joined, LANES * strip, down)
+            tile = known_index(tile + LANES * (strip + 1))
+        store(joined, row, add(load_half(joined, row), four_totals(s0, s1, s2, s3)))
+
+
+sum_joined = _by_tables if HAS_AVX512 else _by_masks

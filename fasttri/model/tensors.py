@@ -1,0 +1,332 @@
+"""The second-order term T: what every tensor can do, and the four that a graph's triangles give."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property, partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fasttri._util import checks
+from fasttri._util.arrays import Array
+from fasttri._util.memory import parse_limit
+from fasttri.csr import Csr, picked
+from fasttri.graph.graph import Graph, with_triangles
+from fasttri.kernels import sparse
+from fasttri.kernels.runtime.threads import chunks
+from fasttri.measures.arcs import (
+    LEAST_CHANCE,
+    possible_triangles,
+    scaled_weights,
+    triangle_entries,
+    two_step_paths,
+)
+from fasttri.model.tensor_listing import triangle_listing
+from fasttri.model.terms import JoinedTerms, Listing, Part, Term
+from fasttri.pickles import Pickled
+from fasttri.solvers.jacobian import Jacobian
+from fasttri.triangle_store.entries import MOTIFS, ONES, TriangleEntries
+from fasttri.triangle_store.store import PlainPasses, Store
+
+
+class Tensor(Pickled, ABC):
+    """A nonnegative n × n × n tensor."""
+
+    n: int
+    #: The entries of its terms are to be multiplied by this.
+    _magnitude = 1.0
+    #: Whether node i may receive from j without j receiving from i.
+    _directed = True
+    #: Whether its entries are shares, so that a piece's eigenvalue says nothing of its size.
+    _is_normalised = False
+
+    def contract(self, x: Any, p: float = 0.0) -> Array:
+        """Compute ``T_p(x)_i = sum over j, k of T_ijk * mean_p(x_j, x_k)``.
+
+        Parameters
+        ----------
+        x : array of length n
+            Finite and nonnegative.
+        p : float
+            The power mean's exponent: any real number, or ±inf. 0 is the geometric mean.
+
+        Returns
+        -------
+        array of length n
+        """
+        p = checks.real("p", p)
+        x = checks.nonnegative("x", x, self.n)
+        with np.errstate(over="ignore"):
+            out = self._contract(x, p)
+        if not out.max(initial=0) < np.inf:
+            # A sum overflowed, perhaps only on the way. Scaling from the start would flush tiny entries.
+            with np.errstate(over="ignore"):
+                out = np.where(np.isfinite(out), out, self._contract(x / 2.0**128, p) * 2.0**128)
+        return out
+
+    def _contract(self, x: Array, p: float) -> Array:
+        term, factors = self._whole
+        out = np.zeros(self.n)
+        term.add_image(x, p, factors, out)
+        return out if self._magnitude == 1 else out * self._magnitude
+
+    @cached_property
+    def _whole(self) -> tuple[Term, Array]:
+        term = self._on(Part(np.arange(self.n), self.n))
+        return term, np.full(self.n, term.row_factors)
+
+    @property
+    def _has_lanes(self) -> bool:
+        """Whether its terms take eight vectors at once for much less than eight times the cost."""
+        return False
+
+    @abstractmethod
+    def _links(self) -> Csr:
+        """The pattern of the Jacobian: row i lists the nodes that i receives from."""
+
+    def _memo(self) -> dict[Any, Any]:
+        """A place to keep what has been worked out about this tensor. By default nothing lasts."""
+        return {}
+
+    def _follows(self, g: Graph | None) -> bool:
+        """Whether each of its links is an arc of this graph, so that it adds none to a named matrix."""
+        return False
+
+    @abstractmethod
+    def _on(self, part: Part, g: Graph | None = None) -> Term:
+        """This tensor on one part. If the matrix is a named one of ``g``, the two may share a pattern."""
+
+
+class _Kind(NamedTuple):
+    """What the binary tensor's entry T_ijk is divided by."""
+
+    at_node: Callable[[Graph, str], Array] | None = None  # this at node i, times the largest weight
+    by_edge_total: bool = False  # the sum over l of T_ljk
+    default_motif: str = "in"
+
+
+TENSOR_KINDS = {
+    "binary": _Kind(),
+    "random_walk": _Kind(by_edge_total=True),
+    "clustering": _Kind(possible_triangles, default_motif="total"),
+    "closure": _Kind(lambda g, motif: two_step_paths(g)),
+}
+
+
+class TriangleTensor(Tensor):
+    """The tensor that is nonzero where i, j and k form a triangle. It is never formed.
+
+    Parameters
+    ----------
+    g : Graph, anything ``Graph()`` takes, or a path
+    kind : {"binary", "random_walk", "clustering", "closure"}
+        The entry T_ijk: 1; 1 over the triangles on edge jk; 1 / (d_i (d_i - 1)); or 1 over the
+        two-edge paths from i. With weights, 1 becomes the geometric mean of the triangle's weights, and the
+        last two are also divided by the largest weight. A directed graph has no closure tensor.
+    motif : {"total", "cycle", "middleman", "in", "out"}, optional
+        On a directed graph, which triangles count for a node. The default is "total" for the clustering
+        tensor, and "in" for the others.
+    filled : bool, optional
+        For a graph of groups: True takes only the triangles whose nodes share a group, and False the others.
+    memory_limit : int or str, optional
+        The most to store for triangles, in bytes or as text such as ``"8GB"``. What does not fit is
+        enumerated afresh in each pass. The default is 40% of the memory available.
+    client : dask.distributed.Client, optional
+        Keep the triangles on this cluster's workers. The limit then applies to each worker.
+
+    Examples
+    --------
+    >>> import numpy as np, fasttri as ft
+    >>> T = ft.TriangleTensor(ft.datasets.karate())
+    >>> T.contract(np.ones(34))[:3]  # twice the triangles at each node
+    array([36., 24., 22.])
+    """
+
+    def __init__(
+        self,
+        g: Any,
+        kind: str = "binary",
+        *,
+        motif: str | None = None,
+        filled: bool | None = None,
+        memory_limit: float | str | None = None,
+        client: Any = None,
+    ) -> None:
+        self.kind = checks.choice("kind", kind, TENSOR_KINDS)
+        self.motif = (
+            TENSOR_KINDS[kind].default_motif if motif is None else checks.choice("motif", motif, MOTIFS)
+        )
+        self._limit, self._client = parse_limit(memory_limit), client
+        self._graph = g = with_triangles(g, filled)
+        self.filled = g._triangles.filled
+        self.n, self._directed = g.n_nodes, g.is_directed and self.motif != "total"
+        # The 2 is for the ordered pairs jk and kj.
+        self._row_factors: Array | float = 2.0
+        at_node, by_edge_total, _ = TENSOR_KINDS[kind]
+        self._is_normalised = at_node is not None or by_edge_total
+        weights, magnitude, self._is_wide = scaled_weights(g)
+        if at_node is not None:
+            self._row_factors = 2.0 / np.maximum(at_node(g, self.motif), LEAST_CHANCE)
+            self._magnitude = 1 / float(weights.max(initial=0) or 1)
+        elif not by_edge_total:
+            self._magnitude = magnitude
+        self._store: Store = g._triangles.limited_store(self._limit)
+        if client is not None:
+            from fasttri.cluster.store import ClusterStore
+
+            self._store = ClusterStore(g._triangles.oriented, self._limit, client)
+        self._store.fill()
+
+    @property
+    def _has_lanes(self) -> bool:
+        return self._store.has_lanes and self._graph._data.weights is None
+
+    @property
+    def nbytes(self) -> int:
+        """The bytes now stored for triangles. Weights, most p, or a Newton step add 4 for each."""
+        return self._store.nbytes
+
+    def __repr__(self) -> str:
+        motif = f", motif {self.motif}" if self._graph.is_directed else ""
+        chosen = {None: "", True: ", filled", False: ", open"}[self.filled]
+        return f"<TriangleTensor: {self.kind}{motif}{chosen}, {self.n:,} nodes>"
+
+    def _to_plain(self) -> dict[str, Any]:
+        options = {"kind": self.kind, "memory_limit": self._limit, "motif": self.motif, "filled": self.filled}
+        return {"graph": self._graph, **options}
+
+    def _restore(self, fields: dict[str, Any]) -> None:
+        options = dict(fields)
+        TriangleTensor.__init__(self, options.pop("graph"), **options)
+
+    @cached_property
+    def _entries(self) -> TriangleEntries:
+        entries = triangle_entries(self._graph, self.motif)
+        if not TENSOR_KINDS[self.kind].by_edge_total:
+            return entries
+        totals = self._store.edge_triangles if entries.arcs is None else self._store.sum_by_edge(entries)
+        return replace(entries, opposite=np.divide(1.0, totals, out=np.zeros(len(totals)), where=totals > 0))
+
+    def _links(self) -> Csr:
+        return self._directed_links if self._directed else self._graph._triangles.edges_in_triangles
+
+    @cached_property
+    def _directed_links(self) -> Csr:
+        edges, pattern = self._store.edges, self._graph._pattern
+        receipts = self._store.differentiate(np.ones(self.n), edges.order, 1.0, self._entries)
+        return pattern.select((receipts > 0)[edges.sides(pattern, edges.rank)])
+
+    def _memo(self) -> dict[Any, Any]:
+        return self._graph._remember(("tensor", self.kind, self.motif), dict)
+
+    def _follows(self, g: Graph | None) -> bool:
+        if g is None or not self._shares_edges_with(g):
+            return False
+        return not g.is_directed or (g._data.weights is self._graph._data.weights and self.motif == "in")
+
+    def _shares_edges_with(self, g: Graph | None) -> bool:
+        return g is not None and g._pattern is self._graph._pattern
+
+    def _on(self, part: Part, g: Graph | None = None) -> TriangleTerm:
+        own = self._graph
+        whole = part.is_everything or not part.closed or self._shares_edges_with(g)
+        return TriangleTerm(self, part, own._pattern if whole else own._triangles.edges_in_triangles)
+
+
+class TriangleTerm(Term):
+    """A triangle tensor on one part of its graph. ``edges`` is symmetric, and holds all the triangles."""
+
+    def __init__(self, tensor: TriangleTensor, part: Part, edges: Csr) -> None:
+        factors, store, self._entries = tensor._row_factors, tensor._store, tensor._entries
+        self.row_factors = part.take(factors) if isinstance(factors, np.ndarray) else factors
+        self.is_wide, self.is_vast = tensor._is_wide, scaled_weights(tensor._graph).is_vast
+        self._list = partial(triangle_listing, tensor._graph, tensor.motif, self._entries.opposite)
+        self._part, self._edges = part.without_terms(), edges
+        self._rank = part.take(store.edges.rank)
+        # A large part uses the graph's own triangles, with zeros elsewhere. A small one finds its own.
+        ends = part.take(edges.row_sizes).sum()
+        if 4 * ends < len(edges.indices) and (
+            len((inside := part.of(edges)).indices) == ends or part.needs_pairs
+        ):
+            sides, store = store.edges.sides(inside, self._rank), store.for_part(inside, self._rank)
+            self._rank = store.edges.rank
+            self._entries = self._entries.renumbered(sides, store.edges.sides(inside, self._rank))
+        store.fill()
+        self._store = store
+        size = len(part.nodes)
+        # Other nodes must count as 0, unless they share no triangle with the part.
+        self._needs_zero = not part.closed and size < store.edges.n
+        self._order = np.full(store.edges.n, size if self._needs_zero else 0, np.uint32)
+        self._order[self._rank] = np.arange(size, dtype=np.uint32)
+
+    @cached_property
+    def _sides(self) -> Array:
+        return self._store.edges.sides(self.pattern, self._rank)
+
+    @property
+    def pattern(self) -> Csr:
+        return self._part.of(self._edges)
+
+    def add_image(self, x: Array, p: float, scale: Array, out: Array) -> None:
+        sums = self._store.contract(self._padded(x), self._order, p, self._entries)
+        sparse.add_picked(chunks(len(out), sparse.CHUNK, 1.5), sums, self._rank, scale, out)
+
+    def joined_with(self, other: Term, other_weight: float, weight: float, p: float) -> JoinedTerms | None:
+        passes, is_uniform = self._plain_passes(p), self._part.closed and np.ndim(self.row_factors) == 0
+        if not (passes and is_uniform and other.is_ones_on(self.pattern) and passes.has_few_loose_edges):
+            return None
+        scale = weight * float(self.row_factors)
+        return _WithEdges(self, passes, scale, other_weight / weight / float(self.row_factors))
+
+    def add_image_lanes(self, x: Array, p: float, scale: Array, out: Array) -> None:
+        if self._entries.arcs is not None:
+            super().add_image_lanes(x, p, scale, out)
+            return
+        sums = self._store.contract(self._padded(x), self._order, p, self._entries)
+        sparse.add_picked_lanes(chunks(len(out), sparse.CHUNK, 4), sums, self._rank, scale, out)
+
+    def add_jacobian(self, x: Array, p: float, scale: Array, jacobian: Jacobian) -> None:
+        if passes := self._plain_passes(p):
+            self._add_plain_jacobian(passes, x, 0.0, scale, jacobian)
+            return
+        entries, sides = jacobian.entries(self.pattern), self._sides
+        receipts = self._store.differentiate(self._padded(x), self._order, p, self._entries)
+        self.pattern.add_entries(receipts, sides, scale, entries)
+
+    def _add_plain_jacobian(
+        self, passes: PlainPasses, x: Array, edge_weight: float, scale: Array, jacobian: Jacobian
+    ) -> None:
+        pattern, entries, sides = self.pattern, jacobian.entries(self.pattern), self._sides
+        thirds = passes.sum_third_corners(self._padded(x), self._order)
+        (plan, cuts), sources = pattern.plan(3), (pattern.indptr, pattern.indices, sides, thirds)
+        sparse.add_product_entries(plan, cuts, *sources, np.sqrt(x), edge_weight, scale, entries)
+
+    def listing(self) -> Listing:
+        triples, logs = self._list()
+        return Listing(self._part.places(triples), logs)
+
+    def _plain_passes(self, p: float) -> PlainPasses | None:
+        return self._store.plain_passes if p == 0 and self._entries is ONES else None
+
+    def _padded(self, x: Array) -> Array:
+        return np.concatenate([x, np.zeros_like(x[:1])]) if self._needs_zero else x
+
+
+class _WithEdges(NamedTuple):
+    """``scale`` times the sum of the contraction and ``edge_weight`` times the adjacency matrix."""
+
+    term: TriangleTerm
+    passes: PlainPasses
+    scale: float
+    edge_weight: float
+
+    def __call__(self, x: Array, /) -> Array:
+        sums = self.passes.contract_with_edges(x, self.term._order, self.edge_weight)
+        return picked(sums, self.term._rank, self.scale)
+
+    def add_jacobian(self, x: Array, needless: Array | None, jacobian: Jacobian) -> None:
+        scale = np.full(len(x), self.scale) if needless is None else self.scale * ~needless
+        self.term._add_plain_jacobian(self.passes, x, self.edge_weight, scale, jacobian)

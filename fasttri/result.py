@@ -1,0 +1,242 @@
+"""The result of a solve, and the ranking of its scores."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fasttri._util import checks, html
+from fasttri._util.arrays import Array
+from fasttri.model import spread
+from fasttri.pickles import Pickled
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+#: A row of ``history``.
+Step = tuple[int, float, float, float, str]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CentralityResult(Pickled):
+    """Scores, and how far they can be trusted.
+
+    Attributes
+    ----------
+    scores, nodes : arrays
+        Each node's score and label, in the order of ``g.nodes``. A node that was not solved, as it lies
+        outside the largest component, has 0 here and a missing score in every table.
+    converged : bool
+        Whether every score above 1e-250 meets the eigenvalue equation to the relative tolerance, and does not
+        rest on smaller ones that may be wrong.
+    error : float
+        An estimate, on the high side, of the largest error in a score, as a share of the largest score.
+        It is NaN where there is none: for a solve that stopped early, or whose answer depends on the start.
+    unique : bool
+        False where other vectors may be equally valid answers.
+    iterations : int
+        Power steps and Newton steps together.
+    eigenvalue : float
+    bounds : (float, float)
+        The eigenvalue and its bracket, on the solved component where it is largest.
+    component : array
+        Each node's solved component, or -1.
+    eigenvalues : array
+        Each solved component's eigenvalue.
+    gamma : float
+        The value that was used: under ``gamma="auto"``, the one chosen.
+    edge_share : float
+        The matrix term's share of the total score, Σ F(x); the triangles give the rest. It is NaN if every
+        score is 0. Both it and ``gamma`` are NaN in a pickle from a release that did not record them.
+    note : str
+        Why the scores are all 0, not unique or ill-determined, or a gamma was passed over; otherwise empty.
+
+    Examples
+    --------
+    >>> import fasttri as ft
+    >>> ft.centrality(ft.datasets.karate()).top(2).round(3)
+       node  score  rank
+    0     1  1.000     1
+    1     2  0.884     2
+    """
+
+    scores: Array
+    nodes: Array
+    converged: bool
+    unique: bool
+    iterations: int
+    eigenvalue: float
+    bounds: tuple[float, float]
+    component: Array
+    eigenvalues: Array
+    note: str
+    tol: float
+    _history: list[Step] = field(default_factory=list)
+    error: float = math.nan
+    # An older pickle lacks the fields below, and finds these defaults on the class.
+    gamma: float = math.nan
+    edge_share: float = math.nan
+    #: The effective nodes of F(1) on each solved component.
+    _static_nodes: Array | None = None
+    #: alpha, p, balance and the recipe of the terms.
+    _settings: dict[str, Any] | None = None
+    _is_gamma_chosen: bool = False
+    #: A mask of the nodes that were passed over, if there are any.
+    _unsolved: Array | None = None
+
+    @property
+    def effective_nodes(self) -> float:
+        """(Σx)² / Σx²: about how many nodes share the score. A small value means it sits on one clique."""
+        return spread.effective_nodes(self.scores)
+
+    @cached_property
+    def localized(self) -> bool:
+        """Whether the score has collapsed onto a few nodes, which ``gamma="auto"`` cures.
+
+        It has if ``effective_nodes`` is under a quarter of that of the static measure F(1), or if most of the
+        solved nodes score below 1e-6 of the best. Of several components, the first test takes the largest.
+        """
+        return self._against_static < 0.25 or spread.faint_share(self.scores, self.component) > 0.5
+
+    @property
+    def history(self) -> pd.DataFrame:
+        """The bracket after each step: a table of iteration, lower, upper, seconds and phase.
+
+        The phase is "start", "accelerate", "newton" or "certify"; it is empty in an older release's pickle.
+        """
+        import pandas as pd
+
+        columns = {"iteration": np.int64, "lower": float, "upper": float, "seconds": float, "phase": str}
+        return pd.DataFrame(self._history, columns=list(columns)).astype(columns)
+
+    def top(self, k: int = 10) -> pd.DataFrame:
+        """The ``k`` best nodes, as a table of node, score and rank. Scores within ``tol`` share a rank."""
+        return self._table(self._ranking[0][: checks.whole("k", k)])
+
+    def to_frame(self) -> pd.DataFrame:
+        """Every node, best first, as a table of node, score and rank. Unsolved nodes come last, with gaps."""
+        if self._unsolved is None:
+            return self._table(self._ranking[0])
+        table = self._table(np.concatenate([self._ranking[0], np.flatnonzero(self._unsolved)]))
+        return table.assign(score=table["score"].where(table["rank"] > 0), rank=with_gaps(table["rank"]))
+
+    def to_dict(self) -> dict[Any, float]:
+        """Each label's score, which is NaN for a node that was not solved."""
+        return dict(zip(self.nodes.tolist(), self._shown_scores.tolist(), strict=True))
+
+    def to_series(self) -> pd.Series:
+        """The scores, indexed by label, in the order of ``g.nodes``; NaN for a node that was not solved.
+
+        Examples
+        --------
+        >>> import fasttri as ft
+        >>> float(ft.centrality(ft.datasets.karate()).to_series()[2].round(3))
+        0.884
+        """
+        import pandas as pd
+
+        index = pd.Index(self.nodes, name="node", tupleize_cols=False, copy=True)
+        return pd.Series(self._shown_scores, index, name="score", copy=True)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        return np.array(self.scores, dtype=dtype, copy=copy)
+
+    def __repr__(self) -> str:
+        return f"<CentralityResult: {', '.join([self._headline(), *self._remarks()])}>"
+
+    def _repr_html_(self) -> str:
+        extent = f"The score is spread over about {self.effective_nodes:,.0f} nodes."
+        notes = list(dict.fromkeys([self.note, extent, *self._remarks().values()]))
+        return html.card(f"Centrality: {self._headline()}", notes, self.top(10))
+
+    def _to_plain(self) -> dict[str, Any]:
+        return {each.name: getattr(self, each.name) for each in fields(self)}
+
+    @property
+    def _shown_scores(self) -> Array:
+        """The scores, with NaN for the nodes that were not solved."""
+        return self.scores if self._unsolved is None else np.where(self._unsolved, np.nan, self.scores)
+
+    @property
+    def _shown_ranks(self) -> Array:
+        """The ranks as floats, with NaN for the nodes that were not solved."""
+        return np.where(self._ranking[1] > 0, self._ranking[1], np.nan)
+
+    @property
+    def _is_ill_determined(self) -> bool:
+        return self.error > self.tol**0.5
+
+    @property
+    def _against_static(self) -> float:
+        """The effective nodes over those of F(1); NaN if that is unknown, or nothing was solved."""
+        if self._static_nodes is None or not self._static_nodes.any():
+            return math.nan
+        return spread.against_static(self.scores, self.component, self._static_nodes)
+
+    def _remarks(self) -> dict[str, str]:
+        """What may make the ranking mislead: each in a few words, and in full."""
+        remarks = {}
+        if len(self.nodes) and not len(self.eigenvalues):
+            remarks["every score 0 (see note)"] = self.note
+        if self.converged and self.localized:
+            cure = "a smaller gamma" if self._is_gamma_chosen else "gamma='auto'"
+            remarks[f"localized (try {cure})"] = (
+                f"The score is localized: it sits on a few nodes, and says little of the rest. Try {cure}."
+            )
+        if self._settings is None or self._settings["alpha"] in (0, 1):
+            return remarks
+        for term, share in (("edges", self.edge_share), ("triangles", 1 - self.edge_share)):
+            if share < spread.IDLE:
+                amount = f"{100 * share:.2g}%" if share else "none"
+                can_balance = share > 0 and not self._settings["balance"]
+                cure = " With balance=True the two terms are on one scale." * can_balance
+                remarks[f"{term} idle"] = f"The {term} are idle: they give {amount} of the score.{cure}"
+        return remarks
+
+    def _headline(self) -> str:
+        outcome = "converged" if self.converged else "NOT converged"
+        doubt = ", not unique" if not self.unique else ", ill-determined" * self._is_ill_determined
+        size = f"{len(self.nodes):,} nodes, eigenvalue {self.eigenvalue:.6g}"
+        size += f", gamma {self.gamma:g}" * (self._is_gamma_chosen or self.gamma < 1)
+        return f"{size}, {outcome} in {self.iterations} iterations{doubt}"
+
+    def _table(self, positions: Array) -> pd.DataFrame:
+        import pandas as pd
+
+        ranks = self._ranking[1]
+        return pd.DataFrame(
+            {"node": self.nodes[positions], "score": self.scores[positions], "rank": ranks[positions]}
+        )
+
+    @cached_property
+    def _ranking(self) -> tuple[Array, Array]:
+        return rank_scores(self._shown_scores, self.tol)
+
+
+def with_gaps(ranks: pd.Series) -> pd.Series:
+    """Ranks in which 0 stands for none, as integers that may be missing."""
+    return ranks.astype("Int64").mask(ranks == 0)
+
+
+def rank_scores(scores: Array, tol: float) -> tuple[Array, Array]:
+    """The positions from best to worst, and each position's rank. One whose score is NaN has the rank 0.
+
+    Going down, a score within relative ``tol`` of its group's first joins that group.
+    """
+    gaps = np.count_nonzero(np.isnan(scores))
+    descending = np.argsort(-scores)[: len(scores) - gaps]
+    negated = -scores[descending]
+    group_ends = np.searchsorted(negated, negated * (1 - tol), side="right")
+    group_firsts = np.arange(len(descending))
+    end = 0
+    for first in np.flatnonzero(group_ends > group_firsts + 1).tolist():
+        if first >= end:
+            end = int(group_ends[first])
+            group_firsts[first:end] = first
+    ranks = np.zeros(len(scores), np.int64)
+    ranks[descending] = group_firsts + 1
+    return np.argsort(ranks, kind="stable")[gaps:], ranks

@@ -1,1 +1,0 @@
-"""Sparse matrices, in the form that the kernels take."""

@@ -1,0 +1,66 @@
+"""What a tensor puts on each triangle."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from fasttri._util.arrays import Array
+from fasttri.csr import Csr
+from fasttri.kernels import contract_weighted
+from fasttri.triangle_store.orientation import OrientedEdges
+
+MOTIFS = ("total", "cycle", "middleman", "in", "out")
+_SHAPES = {"cycle": contract_weighted.CYCLE, "middleman": contract_weighted.MIDDLEMAN}
+
+
+@dataclass(frozen=True, eq=False)
+class TriangleEntries:
+    """T_ijk on a triangle, but for any factor of i alone. By default it is 1. Arrays go by edge number."""
+
+    #: A factor for the edge jk opposite i; empty for none.
+    opposite: Array = field(default_factory=lambda: np.empty(0))
+    #: The factors of the triangle's arcs, and how they combine, as ``kernels.contract_weighted`` describes.
+    arcs: Array | None = None
+    shape: int = contract_weighted.IN
+
+    @staticmethod
+    def of_arcs(edges: OrientedEdges, pattern: Csr, weights: Array, motif: str | None) -> TriangleEntries:
+        """From a weight for each entry of the pattern. A ``motif`` of None says that they are symmetric."""
+        by_side = edges.by_side(pattern, weights, both=motif is not None)
+        if motif is None:
+            return TriangleEntries(arcs=np.cbrt(by_side, out=by_side))
+        arcs = np.cbrt(by_side[:, ::-1] if motif == "out" else by_side, order="C")
+        if motif == "total":
+            return TriangleEntries(arcs=arcs.mean(axis=1, keepdims=True))
+        return TriangleEntries(arcs=arcs, shape=_SHAPES.get(motif, contract_weighted.IN))
+
+    @property
+    def nbytes(self) -> int:
+        return self.opposite.nbytes + (0 if self.arcs is None else self.arcs.nbytes)
+
+    def for_kernels(self) -> TriangleEntries:
+        """With arrays of the type that the kernels are compiled for, which a network does not keep."""
+        opposite, arcs = (
+            array if array is None else np.require(array, requirements=("C", "A", "W"))
+            for array in (self.opposite, self.arcs)
+        )
+        return replace(self, opposite=opposite, arcs=arcs)  # type: ignore[arg-type]
+
+    def renumbered(self, sides: Array, new_sides: Array) -> TriangleEntries:
+        """These entries on a subgraph, given each of its arcs' sides in the two numberings."""
+        if self is ONES:
+            return self
+        old = np.empty(len(sides), np.uint32)
+        old[new_sides] = sides
+        edges = old[::2] >> 1
+        arcs = self.arcs
+        if arcs is not None:
+            arcs = arcs[edges] if arcs.shape[1] == 1 else arcs.reshape(-1)[old].reshape(-1, 2)
+        return TriangleEntries(
+            self.opposite[edges] if len(self.opposite) else self.opposite, arcs, self.shape
+        )
+
+
+ONES = TriangleEntries()

@@ -1,0 +1,244 @@
+"""A store in this process. It keeps the blocks that fit its limit, and finds the others in each pass."""
+
+from __future__ import annotations
+
+import itertools
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from fasttri._util.arrays import Array
+from fasttri._util.memory import DEFAULT_SHARE, available_bytes
+from fasttri.csr import Csr, picked
+from fasttri.kernels import contract
+from fasttri.kernels import contract_weighted as weighted
+from fasttri.kernels.contract_lanes import sum_opposite_lanes
+from fasttri.kernels.layout import BUNDLE, BlockArrays
+from fasttri.kernels.runtime.threads import Plan, equal_cuts
+from fasttri.kernels.sums import TaskSums
+from fasttri.triangle_store.block import Block, Visit
+from fasttri.triangle_store.entries import TriangleEntries
+from fasttri.triangle_store.loose_edges import LooseEdges
+from fasttri.triangle_store.means import PowerMean
+from fasttri.triangle_store.orientation import OrientedEdges
+from fasttri.triangle_store.store import PlainPasses, Store
+from fasttri.triangle_store.sum_rows import Room, SumRows
+
+# A block's work is from one to four times this, by the edges, or twice the edges if that is more. So one in
+# passing takes O(m) memory, and yet each kernel call has enough work for many threads.
+BLOCK_WORK = 2**25
+_LARGEST_BLOCK_WORK = 2**30  # its table counts in 32 bits
+_ALWAYS_FITS, _ROOM_TO_KEEP = 2**26, 2**23
+_LEAST_VISIT = 2**21  # triangles
+_LEAST_MEMBERS = 0.2  # for each edge
+
+
+def cut_pivots(edges: OrientedEdges, at_least: int = 1) -> list[tuple[int, int]]:
+    """Ranges of pivots of equal work, one for each block."""
+    most_work = min(max(BLOCK_WORK, min(64 * edges.m, 4 * BLOCK_WORK), 2 * edges.m), _LARGEST_BLOCK_WORK)
+    cuts = equal_cuts(edges.work, max(at_least, int(edges.work[-1]) // most_work + 1))
+    return [(first, end) for first, end in itertools.pairwise(cuts.tolist()) if first < end]
+
+
+class LocalStore(Store):
+    """The triangles of ``pivot_ranges``, by default all. ``limit`` is in bytes, or None for the default."""
+
+    has_lanes = True
+
+    def __init__(
+        self, edges: OrientedEdges, limit: int | None, pivot_ranges: list[tuple[int, int]] | None = None
+    ) -> None:
+        self.edges, self.limit = edges, limit
+        self._ranges = cut_pivots(edges) if pivot_ranges is None else pivot_ranges
+        self._blocks: dict[int, Block] = {}
+        self._far_edges: dict[int, Array] = {}
+        self._spare: deque[Room] = deque(maxlen=1)
+        self._filled = False
+        self._lock = threading.Lock()
+
+    @property
+    def nbytes(self) -> int:
+        kept: list[Block | Array] = [*self._blocks.values(), *self._far_edges.values()]
+        return sum(part.nbytes for part in kept)
+
+    def with_limit(self, limit: int | None) -> LocalStore:
+        """This store, or one with another limit that takes over what fits."""
+        if limit == self.limit:
+            return self
+        other = LocalStore(self.edges, limit, self._ranges)
+        for number, block in list(self._blocks.items()):
+            other._keep(other._blocks, number, block)
+        for number, far_edges in list(self._far_edges.items()):
+            other._keep(other._far_edges, number, far_edges)
+        return other
+
+    def for_part(self, pattern: Csr, ranks: Array) -> LocalStore:
+        share = len(pattern.indices) / max(2 * self.edges.m, 1)
+        room = None if self.limit is None else int((self.limit - self.nbytes) * share)
+        return LocalStore(self.edges.of_part(pattern, ranks), room)
+
+    def fill(self) -> None:
+        # Matrices come before far edges: they are far smaller, and every pass needs them.
+        if not self._filled and self.limit != 0:
+            for number, _ in enumerate(self.blocks()):
+                if number not in self._blocks:
+                    break
+        self._filled = True
+
+    def blocks(self, keep: bool = True) -> Iterator[Block]:
+        """Every block in turn. One that had to be found is kept if it fits, unless ``keep`` is false."""
+        for number, (first, end) in enumerate(self._ranges):
+            block = self._blocks.get(number)
+            if block is None:
+                block = Block(self.edges, first, end)
+                if keep:
+                    self._keep(self._blocks, number, block)
+            yield block
+
+    def visits(
+        self, *, far_edges: bool = True, keep: bool = True, about: int | None = None
+    ) -> Iterator[Visit]:
+        """Every triangle once, ``about`` so many at a time. By default their far edges take O(m) memory."""
+        for block in self.blocks(keep):
+            yield from block.visits(self.edges, far_edges, about or max(2 * self.edges.m, _LEAST_VISIT))
+
+    def contract(self, x: Array, order: Array, p: float, entries: TriangleEntries) -> Array:
+        mean, edges, arcs = PowerMean(x, order, p), self.edges, entries.arcs
+        if mean.is_product and mean.lanes == 1 and not len(entries.opposite):
+            sums = SumRows(edges, self._groups)
+            if arcs is None:
+                return self._pass(contract.sum_products, (mean.prepared, 0.0), sums, None)
+            if arcs.shape[1] == 1:
+                return self._pass(
+                    weighted.sum_weighted_products, (mean.prepared, arcs.reshape(-1)), sums, 1.5
+                )
+            if entries.shape == weighted.IN:
+                return self._pass(weighted.sum_inward_products, (mean.prepared, arcs.reshape(-1)), sums, 2.0)
+        if p == 1 and mean.lanes == 1 and arcs is None and not len(entries.opposite):
+            return self._pass(contract.sum_halves, (mean.prepared,), SumRows(edges, self._groups), None)
+        on_edges = mean.along(edges.tails, edges.heads, entries.opposite)
+        if mean.lanes > 1:
+            sums = SumRows(edges, max(2, self._groups // 2), mean.lanes)
+            return self._pass(sum_opposite_lanes, (on_edges,), sums, 1.0).reshape(-1, mean.lanes)
+        sums = SumRows(edges, self._groups)
+        if arcs is None:
+            return self._pass(contract.sum_opposite, (on_edges,), sums, 0.5)
+        return self._pass(weighted.sum_weighted_opposite, (on_edges, arcs, entries.shape), sums, 3.0)
+
+    @property
+    def plain_passes(self) -> PlainPasses:
+        return self
+
+    @property
+    def has_few_loose_edges(self) -> bool:
+        return self._members >= _LEAST_MEMBERS * self.edges.m
+
+    def contract_with_edges(self, x: Array, order: Array, weight: float) -> Array:
+        roots, sums = picked(x, order, root=True), SumRows(self.edges, self._groups)
+        self._add(contract.sum_products, (roots, weight), sums, None)
+        return sums.total_with(self._loose_edges, roots, weight)
+
+    @cached_property
+    def _members(self) -> int:
+        return sum(len(block.members) for block in self.blocks())
+
+    @cached_property
+    def _loose_edges(self) -> LooseEdges:
+        return LooseEdges(self.edges, self.blocks())
+
+    def differentiate(self, x: Array, order: Array, p: float, entries: TriangleEntries) -> Array:
+        mean, edges = PowerMean(x, order, p), self.edges
+        if mean.is_product and entries.arcs is None and not len(entries.opposite):
+            return mean.product_shares(edges.starts, edges.heads, self._sum_third_corners(mean))
+        shares = mean.shares(edges.tails, edges.heads, entries.opposite)
+        sums = self._edge_sums(2)
+        if entries.arcs is None:
+            return self._pass(contract.sum_shares, (shares,), sums, 3.0)
+        return self._pass(weighted.sum_weighted_shares, (shares, entries.arcs, entries.shape), sums, 6.0)
+
+    def sum_third_corners(self, x: Array, order: Array) -> Array:
+        return self._sum_third_corners(PowerMean(x, order, 0.0))
+
+    def _sum_third_corners(self, mean: PowerMean) -> Array:
+        return self._pass(contract.sum_third_corners, (mean.prepared,), self._edge_sums(1), 1.0)
+
+    def sum_by_edge(self, entries: TriangleEntries) -> Array:
+        inputs = entries.arcs, entries.shape
+        return self._pass(weighted.sum_entries_by_edge, inputs, self._edge_sums(1), 4.0)
+
+    def _count_at_edges(self) -> Array:
+        if self.edges.choice is None:
+            return self.edges.count_at_edges(self._ranges)
+        passing = LocalStore(self.edges, 0, self._ranges)
+        return passing.sum_third_corners(np.ones(self.edges.n), self.edges.order).astype(np.uint32)
+
+    @cached_property
+    def _groups(self) -> int:
+        """As many groups as leave their sums a small part of the work. The thread count has no say."""
+        edges = self.edges
+        return _power_of_two(min(edges.work[-1] / 128, 2 * edges.m) / (edges.n + 1), 4, 64)
+
+    def _edge_sums(self, width: int) -> SumRows:
+        # Each group needs room for every edge, so only graphs rich in triangles get more than two.
+        edges = self.edges
+        groups = _power_of_two(min(edges.work[-1] / (32 * edges.m + 1), 2**26 / (edges.m + 1)), 2, 16)
+        return SumRows(edges, groups, width, by_edge=True)
+
+    def _pass(
+        self, kernel: Callable[..., None], inputs: tuple[Any, ...], sums: SumRows, cost: float | None
+    ) -> Array:
+        self._add(kernel, inputs, sums, cost)
+        return sums.total()
+
+    def _add(
+        self,
+        kernel: Callable[..., None],
+        inputs: tuple[Any, ...],
+        sums: SumRows,
+        nanoseconds_per_far_edge: float | None,
+    ) -> None:
+        """Run a kernel over every block. A cost of None says that it reads no far edges."""
+        try:
+            room = self._spare.pop()  # taken away, as another thread may be in a pass too
+        except IndexError:
+            room = Room()
+
+        def run(arrays: BlockArrays, plan: Plan, out: TaskSums) -> None:
+            buffers = room.take("buffers", (plan.workers, 3, BUNDLE * self.edges.widest + 128))
+            kernel(plan, arrays, *inputs, out, buffers)
+
+        for number, block in enumerate(self.blocks()):
+            reads_far_edges = nanoseconds_per_far_edge is not None
+            arrays = block.arrays(self._far_edges_of(number, block) if reads_far_edges else None)
+            sums.add(block, nanoseconds_per_far_edge or 0.0, partial(run, arrays), room)
+        if room.nbytes <= _ROOM_TO_KEEP:
+            self._spare.append(room)
+
+    def _far_edges_of(self, number: int, block: Block) -> Array:
+        far_edges = self._far_edges.get(number)
+        if far_edges is None:
+            far_edges = block.find_far_edges(self.edges)
+            self._keep(self._far_edges, number, far_edges)
+        return far_edges
+
+    def _keep(self, shelf: dict, number: int, item: Block | Array) -> None:
+        with self._lock:
+            size = self.nbytes + item.nbytes
+            if self.limit is None:
+                fits = size <= _ALWAYS_FITS or size <= self._default_limit
+            else:
+                fits = size <= self.limit
+            if fits:
+                shelf[number] = item
+
+    @cached_property
+    def _default_limit(self) -> int:
+        return int(DEFAULT_SHARE * (available_bytes() + self.nbytes))
+
+
+def _power_of_two(about: float, least: int, most: int) -> int:
+    return 1 << (int(min(max(about, least), most)).bit_length() - 1)

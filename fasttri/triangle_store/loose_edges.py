@@ -1,0 +1,47 @@
+"""What is left of the adjacency matrix once a pass over the triangles has added its share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from fasttri._util.arrays import Array, offsets_of
+from fasttri.kernels import loose
+from fasttri.kernels.runtime.threads import Plan, chunks, equal_cuts
+from fasttri.triangle_store.block import Block
+from fasttri.triangle_store.orientation import OrientedEdges
+
+_MOST_TASKS, _EDGES_PER_TASK = 64, 2**13  # each task has a counter for each band
+
+
+class LooseEdges:
+    """The edges that no block lists, laid out as ``kernels.loose`` describes."""
+
+    def __init__(self, edges: OrientedEdges, blocks: Iterable[Block]) -> None:
+        is_taken = np.zeros(edges.m, bool)
+        for block in blocks:
+            loose.mark(chunks(len(block.edges), loose.CHUNK, 1), block.edges, is_taken)
+        self._tops = _tops_of_bands(edges.n)
+        plan = Plan(min(edges.m // _EDGES_PER_TASK + 1, _MOST_TASKS), 3 * edges.m)
+        sources = plan, equal_cuts(edges.starts, plan.tasks), edges.starts, edges.heads, is_taken
+        cursors = np.zeros((plan.tasks, len(self._tops) - 1), np.int64)
+        loose.sort_into_bands(*sources, cursors, np.empty((0, 2), np.uint32))
+        places = offsets_of(cursors.T.ravel())
+        self._bounds, cursors[:] = places[:: plan.tasks].copy(), places[:-1].reshape(-1, plan.tasks).T
+        self._arcs = np.empty((places[-1], 2), np.uint32)
+        if len(self._arcs):
+            loose.sort_into_bands(*sources, cursors, self._arcs)
+
+    def total(self, rows: Array, firsts: Array, roots: Array, weight: float) -> Array:
+        """The total of a pass's rows, plus ``weight`` times these edges' product with ``roots**2``."""
+        plan = Plan(len(self._tops) - 1, len(self._arcs) + rows.size / 8)
+        loose.add_rows_and_arcs(plan, self._tops, self._bounds, self._arcs, roots, weight, rows, firsts)
+        return rows[0]
+
+
+def _tops_of_bands(n: int) -> Array:
+    """The rank above each band, and then 0."""
+    first, last = (np.array([0.0, n - 1]) + loose.LEAST_DEPTH).view(np.int64) >> loose.BAND_SHIFT
+    depths = (np.arange(first, last + 2) << loose.BAND_SHIFT).view(np.float64).astype(np.int64)
+    return np.maximum(n + loose.LEAST_DEPTH - depths, 0)

@@ -1,0 +1,75 @@
+"""What tensors ask of a store of triangles."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from functools import cached_property
+from typing import Protocol
+
+from fasttri._util.arrays import Array
+from fasttri.csr import Csr
+from fasttri.triangle_store.entries import TriangleEntries
+from fasttri.triangle_store.orientation import OrientedEdges
+
+
+class PlainPasses(Protocol):
+    """Quicker passes for p = 0 and entries of 1."""
+
+    @property
+    def has_few_loose_edges(self) -> bool:
+        """Whether ``contract_with_edges`` pays. An edge is loose unless it joins a pivot to a member."""
+
+    def contract_with_edges(self, x: Array, order: Array, weight: float) -> Array:
+        """``Store.contract``, plus ``weight * (A @ x)``."""
+
+    def sum_third_corners(self, x: Array, order: Array) -> Array:
+        """For each edge, the sum of √x at its triangles' third corners."""
+
+
+class Store(ABC):
+    """Sums over a graph's triangles. Results are indexed by rank, or by edge number.
+
+    ``x[order]`` must hold the entries of x by rank.
+    """
+
+    edges: OrientedEdges
+    #: Whether a pass with eight vectors costs much less than eight passes.
+    has_lanes = False
+
+    @property
+    def plain_passes(self) -> PlainPasses | None:
+        """None if this store does not offer them."""
+        return None
+
+    @property
+    @abstractmethod
+    def nbytes(self) -> int:
+        """The bytes held for triangles."""
+
+    @abstractmethod
+    def fill(self) -> None:
+        """Enumerate now whatever will be kept."""
+
+    @abstractmethod
+    def contract(self, x: Array, order: Array, p: float, entries: TriangleEntries) -> Array:
+        """For each node, the sum over its triangles of the entry times the mean on the opposite edge."""
+
+    @abstractmethod
+    def differentiate(self, x: Array, order: Array, p: float, entries: TriangleEntries) -> Array:
+        """x_j times the derivative of i's sum by x_j: at 2e if i is the tail of edge e = ij, else 2e + 1."""
+
+    @abstractmethod
+    def sum_by_edge(self, entries: TriangleEntries) -> Array:
+        """For each edge, the sum of the entries of the corners opposite it. They must have ``arcs``."""
+
+    @abstractmethod
+    def for_part(self, pattern: Csr, ranks: Array) -> Store:
+        """A store for a small part, whose nodes have these ranks here, within what is left of the limit."""
+
+    @abstractmethod
+    def _count_at_edges(self) -> Array: ...
+
+    @cached_property
+    def edge_triangles(self) -> Array:
+        """The number of triangles on each edge."""
+        return self._count_at_edges()
