@@ -1,12 +1,9 @@
 """What holds for the examples in docstrings and docs, as well as for the tests."""
 
 import os
-import sys
 
 import pytest
 from numba.core import event
-
-from fasttri.kernels.runtime.sources import sources_digest
 
 
 @pytest.fixture(autouse=True)
@@ -20,7 +17,7 @@ def _nothing_compiles_after_fasttri_compile():
     with event.install_recorder("numba:compile") as recorder:
         yield
     if recorder.buffer and os.environ.get("FASTTRI_COMPILED"):
-        modules = [name for name in list(sys.modules) if name.startswith("fasttri.kernels.")]
-        ours = tuple(sources_digest(name) for name in modules if not hasattr(sys.modules[name], "__path__"))
-        names = {compiled.data["dispatcher"].py_func.__qualname__ for _, compiled in recorder.buffer}
-        assert not [name for name in names if name.endswith(ours)], "fasttri/cli/tour.py leaves these out"
+        functions = [compiled.data["dispatcher"] for _, compiled in recorder.buffer]
+        kernels = [one for one in functions if one.targetoptions.get("nogil")]  # helpers have no such option
+        ours = [one.__name__ for one in kernels if one.__module__.startswith("fasttri.kernels.")]
+        assert not ours, "fasttri/cli/precompile.py leaves these out"

@@ -22,17 +22,17 @@ from fasttri.cli import arguments, compiling, reading, terminal
 from fasttri.cli.commands import COMMANDS
 from fasttri.cli.flags import with_flags
 from fasttri.cli.outcome import Outcome
+from fasttri.cli.precompile import collect_garbage_seldom
 from fasttri.cli.terminal import notice
 from fasttri.errors import InputError
 from fasttri.io import check_graph_path, check_output_path, write_table
 from fasttri.io.atomic import refuse_overwriting
 from fasttri.io.values import renamed
-from fasttri.kernels.runtime.herald import announced_by
+from fasttri.kernels.runtime.compile_notice import announced_by
 from fasttri.kernels.runtime.jit import CompilerDisabledError
 
 _NOT_CONVERGED, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
 _CONNECT_SECONDS = 10
-_SOLVING = ("rank", "sweep", "features")
 _TIME_OPTIONS = ("every", "time", "cumulative", "dayfirst", "time_format", "timezone", "group", "member")
 
 
@@ -64,7 +64,7 @@ def main(argv: list[str] | None = None) -> int:
                 if options["command"] == "compile":
                     compiling.compile_everything()
                     return 0
-                with _while_compiling(with_help=argv is None and options["command"] in _SOLVING):
+                with _while_compiling(is_own_process=argv is None):
                     return _run(**options)
     except (Exception, KeyboardInterrupt) as error:
         if _is_interrupt(error):
@@ -91,18 +91,13 @@ def _on_threads(threads: int | None) -> contextlib.AbstractContextManager[None]:
     return ft.set_num_threads(threads)
 
 
-@contextlib.contextmanager
-def _while_compiling(with_help: bool) -> Iterator[None]:
-    """If a kernel must be compiled, say so, and start a second process to help."""
-
+def _while_compiling(is_own_process: bool) -> contextlib.AbstractContextManager[None]:
     def tell(message: str) -> None:
         notice(message)
-        if with_help:
-            compiling.collect_garbage_seldom()
-            stack.enter_context(compiling.solver_compiled_beside())
+        if is_own_process:
+            collect_garbage_seldom()
 
-    with contextlib.ExitStack() as stack, announced_by(tell):
-        yield
+    return announced_by(tell)
 
 
 def _run(

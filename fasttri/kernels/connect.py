@@ -7,11 +7,12 @@ that one reads is such a node, and in the end each root is its component's first
 
 from __future__ import annotations
 
+from numba import njit, prange
+
 from fasttri._util.arrays import Array
-from fasttri.kernels.runtime.jit import helper, parallel_kernel
-from fasttri.kernels.runtime.shared_memory import replace_if
-from fasttri.kernels.runtime.simd import known_index
-from fasttri.kernels.runtime.task_queue import span, tasks
+from fasttri.kernels.runtime.jit import OPTIONS, helper
+from fasttri.kernels.runtime.llvm import known_index, replace_if
+from fasttri.kernels.runtime.parallel import planned, span, take_task, task_of
 
 CHUNK = 1024
 
@@ -35,52 +36,67 @@ def _join(parent: Array, a: int, b: int) -> None:
         a, b = _root(parent, a), _root(parent, b)
 
 
-@parallel_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def point_at_first(
-    worker: int, queue: Array, indptr: Array, indices: Array, parent: Array, last: Array
+    workers: int, queue: Array, indptr: Array, indices: Array, parent: Array, last: Array
 ) -> None:
     """Start ``parent`` from each node's first neighbour, and note its ``last``."""
-    for task in tasks(queue):
-        for node in span(task, CHUNK, len(parent)):
-            parent[node] = last[node] = node
-            if indptr[node] < indptr[node + 1]:
-                parent[node], last[node] = min(node, indices[indptr[node]]), indices[indptr[node + 1] - 1]
+    for worker in prange(workers):
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            for node in span(task, CHUNK, len(parent)):
+                parent[node] = last[node] = node
+                if indptr[node] < indptr[node + 1]:
+                    parent[node], last[node] = min(node, indices[indptr[node]]), indices[indptr[node + 1] - 1]
 
 
-@parallel_kernel
-def join_pairs(worker: int, queue: Array, others: Array, parent: Array) -> None:
+@planned
+@njit(parallel=True, **OPTIONS)
+def join_pairs(workers: int, queue: Array, others: Array, parent: Array) -> None:
     """Join each node to its entry of ``others``."""
-    for task in tasks(queue):
-        for node in span(task, CHUNK, len(parent)):
-            _join(parent, node, known_index(others[node]))
+    for worker in prange(workers):
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            for node in span(task, CHUNK, len(parent)):
+                _join(parent, node, known_index(others[node]))
 
 
-@parallel_kernel
-def join_the_rest(worker: int, queue: Array, indptr: Array, indices: Array, hub: int, parent: Array) -> None:
+@planned
+@njit(parallel=True, **OPTIONS)
+def join_the_rest(workers: int, queue: Array, indptr: Array, indices: Array, hub: int, parent: Array) -> None:
     """Join along every edge of the nodes not yet joined to ``hub``, which is best in the giant component."""
-    for task in tasks(queue):
-        giant = _root(parent, hub)
-        for node in span(task, CHUNK, len(parent)):
-            if _root(parent, node) != giant:
-                for entry in range(known_index(indptr[node]), indptr[node + 1]):
-                    _join(parent, node, known_index(indices[entry]))
+    for worker in prange(workers):
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            giant = _root(parent, hub)
+            for node in span(task, CHUNK, len(parent)):
+                if _root(parent, node) != giant:
+                    for entry in range(known_index(indptr[node]), indptr[node + 1]):
+                        _join(parent, node, known_index(indices[entry]))
 
 
-@parallel_kernel
-def number_roots(worker: int, queue: Array, parent: Array, numbers: Array, counts: Array) -> None:
+@planned
+@njit(parallel=True, **OPTIONS)
+def number_roots(workers: int, queue: Array, parent: Array, numbers: Array, counts: Array) -> None:
     """Number each task's roots from 0, in ``numbers``, and count them."""
-    for task in tasks(queue):
-        count = 0
-        for node in span(task, CHUNK, len(parent)):
-            numbers[node] = count
-            count += parent[node] == node
-        counts[task] = count
+    for worker in prange(workers):
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            count = 0
+            for node in span(task, CHUNK, len(parent)):
+                numbers[node] = count
+                count += parent[node] == node
+            counts[task] = count
 
 
-@parallel_kernel
-def label(worker: int, queue: Array, parent: Array, numbers: Array, before: Array, labels: Array) -> None:
+@planned
+@njit(parallel=True, **OPTIONS)
+def label(workers: int, queue: Array, parent: Array, numbers: Array, before: Array, labels: Array) -> None:
     """Give each node its root's number among all. ``before`` counts the roots of earlier tasks."""
-    for task in tasks(queue):
-        for node in span(task, CHUNK, len(parent)):
-            root = _root(parent, node)
-            labels[node] = before[root // CHUNK] + numbers[root]
+    for worker in prange(workers):
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            for node in span(task, CHUNK, len(parent)):
+                root = _root(parent, node)
+                labels[node] = before[root // CHUNK] + numbers[root]

@@ -6,7 +6,10 @@ worker, with room for a bundle's members. Values must be finite, as a clear bit 
 
 from __future__ import annotations
 
+from numba import njit, prange
+
 from fasttri._util.arrays import Array
+from fasttri.kernels.arithmetic import clear, sum_at
 from fasttri.kernels.layout import (
     BITS,
     BUNDLE,
@@ -16,9 +19,8 @@ from fasttri.kernels.layout import (
     BlockArrays,
     members_of,
 )
-from fasttri.kernels.runtime.jit import helper, prange_kernel
-from fasttri.kernels.runtime.reductions import clear, sum_at
-from fasttri.kernels.runtime.simd import (
+from fasttri.kernels.runtime.jit import OPTIONS, helper
+from fasttri.kernels.runtime.llvm import (
     LANES,
     bits_as_lanes,
     known_index,
@@ -29,8 +31,9 @@ from fasttri.kernels.runtime.simd import (
     store,
     total,
 )
-from fasttri.kernels.runtime.task_queue import tasks
+from fasttri.kernels.runtime.parallel import planned, take_task, task_of
 from fasttri.kernels.sums import (
+    Log,
     TaskSums,
     add_one,
     add_two,
@@ -39,7 +42,7 @@ from fasttri.kernels.sums import (
     prefetch_one,
 )
 from fasttri.kernels.tiles import sum_joined
-from fasttri.kernels.visit import triangles_by_member
+from fasttri.kernels.visit import first_triangle, next_triangle, pivot_at, triangle_at
 
 _FITS_IN_CACHE = 2**18  # sums; with fewer, prefetching costs more than it saves
 _LOOK_AHEAD = 32
@@ -73,148 +76,195 @@ def _products(
     return total(at_pivot)
 
 
-@prange_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def sum_products(
-    worker: int, queue: Array, block: BlockArrays, roots: Array, weight: float, out: TaskSums, buffers: Array
+    workers: int,
+    queue: Array,
+    block: BlockArrays,
+    roots: Array,
+    weight: float,
+    out: TaskSums,
+    log: Log | None,
+    buffers: Array,
 ) -> None:
     """At each corner of each triangle, add the product of ``roots`` at the other two corners.
 
     ``roots`` holds the square root of each rank's score, so the product is the geometric mean. Each end of
     an edge from a pivot to a member also gets the other's score times ``weight``, at almost no cost.
     """
-    table, members, _, bits, _ = block
-    values, joined, received = buffers[worker, 0], buffers[worker, 1], buffers[worker, 2]
-    clear(values)  # whole strips are read, past the last member
-    far_apart = 4 * len(roots) > _FITS_IN_CACHE
-    for task in tasks(queue):
-        open_node_sums(out, out.log, block, task)
-        # One long loop over a bundle's members waits far less on memory than a short one for each pivot.
-        for bundle in range(known_index(out.cuts[task]), out.cuts[task + 1], BUNDLE):
-            end = min(bundle + BUNDLE, out.cuts[task + 1])
-            base = known_index(table[bundle, MEMBERS])
-            slots = range(table[end, MEMBERS] - base)
-            for slot in slots:
-                values[slot] = roots[members[base + slot]]
-                if far_apart:
-                    prefetch_one(out, out.log, task, members[base + slot])
-            for row in range(known_index(bundle), end):
-                pivot, start = table[row, PIVOT], known_index(table[row, BITS])
-                first, size = members_of(table, row)
-                first = known_index(first - base)
-                if size <= 3:
-                    at_pivot = _few_products(bits, start, size, roots[pivot], weight, values, first, received)
-                else:
-                    sum_joined(bits, start, size, values, first, joined)
-                    at_pivot = _products(size, roots[pivot], weight, joined, values, first, received)
-                add_one(out, out.log, task, pivot, at_pivot)
-            for slot in slots:
-                add_one(out, out.log, task, members[base + slot], received[slot])
+    for worker in prange(workers):
+        table, members, _, bits, _ = block
+        values, joined, received = buffers[worker, 0], buffers[worker, 1], buffers[worker, 2]
+        clear(values)  # whole strips are read, past the last member
+        far_apart = 4 * len(roots) > _FITS_IN_CACHE
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            open_node_sums(out, log, block, task)
+            # One long loop over a bundle's members waits far less on memory than a short one for each pivot.
+            for bundle in range(known_index(out.cuts[task]), out.cuts[task + 1], BUNDLE):
+                end = min(bundle + BUNDLE, out.cuts[task + 1])
+                base = known_index(table[bundle, MEMBERS])
+                slots = range(table[end, MEMBERS] - base)
+                for slot in slots:
+                    values[slot] = roots[members[base + slot]]
+                    if far_apart:
+                        prefetch_one(out, log, task, members[base + slot])
+                for row in range(known_index(bundle), end):
+                    pivot, start = table[row, PIVOT], known_index(table[row, BITS])
+                    first, size = members_of(table, row)
+                    first = known_index(first - base)
+                    if size <= 3:
+                        at_pivot = _few_products(
+                            bits, start, size, roots[pivot], weight, values, first, received
+                        )
+                    else:
+                        sum_joined(bits, start, size, values, first, joined)
+                        at_pivot = _products(size, roots[pivot], weight, joined, values, first, received)
+                    add_one(out, log, task, pivot, at_pivot)
+                for slot in slots:
+                    add_one(out, log, task, members[base + slot], received[slot])
 
 
-@prange_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def sum_halves(
-    worker: int, queue: Array, block: BlockArrays, x: Array, out: TaskSums, buffers: Array
+    workers: int, queue: Array, block: BlockArrays, x: Array, out: TaskSums, log: Log | None, buffers: Array
 ) -> None:
     """At each corner of each triangle, add half of x at each of the other two: the arithmetic mean."""
-    table, members, _, bits, _ = block
-    values, joined, triangles = buffers[worker, 0], buffers[worker, 1], buffers[worker, 2]
-    ones = len(values) >> 1  # where they start
-    for slot in range(len(values)):
-        values[slot] = 1.0
-    for task in tasks(queue):
-        open_node_sums(out, out.log, block, task)
-        for row in range(known_index(out.cuts[task]), out.cuts[task + 1]):
-            first, size = members_of(table, row)
-            pivot, start = table[row, PIVOT], known_index(table[row, BITS])
-            for member in range(size):
-                values[member] = 0.5 * x[members[first + member]]
-            sum_joined(bits, start, size, values, ones, triangles)
-            sum_joined(bits, start, size, values, 0, joined)
-            at_pivot, pivot_half = 0.0, 0.5 * x[pivot]
-            for member in range(size):
-                at_pivot += values[member] * triangles[member]
-                received = pivot_half * triangles[member] + joined[member]
-                add_one(out, out.log, task, members[first + member], received)
-            add_one(out, out.log, task, pivot, at_pivot)
+    for worker in prange(workers):
+        table, members, _, bits, _ = block
+        values, joined, triangles = buffers[worker, 0], buffers[worker, 1], buffers[worker, 2]
+        ones = len(values) >> 1  # where they start
+        for slot in range(len(values)):
+            values[slot] = 1.0
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            open_node_sums(out, log, block, task)
+            for row in range(known_index(out.cuts[task]), out.cuts[task + 1]):
+                first, size = members_of(table, row)
+                pivot, start = table[row, PIVOT], known_index(table[row, BITS])
+                for member in range(size):
+                    values[member] = 0.5 * x[members[first + member]]
+                sum_joined(bits, start, size, values, ones, triangles)
+                sum_joined(bits, start, size, values, 0, joined)
+                at_pivot, pivot_half = 0.0, 0.5 * x[pivot]
+                for member in range(size):
+                    at_pivot += values[member] * triangles[member]
+                    received = pivot_half * triangles[member] + joined[member]
+                    add_one(out, log, task, members[first + member], received)
+                add_one(out, log, task, pivot, at_pivot)
 
 
-@prange_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def sum_opposite(
-    worker: int, queue: Array, block: BlockArrays, on_edges: Array, out: TaskSums, buffers: Array
+    workers: int,
+    queue: Array,
+    block: BlockArrays,
+    on_edges: Array,
+    out: TaskSums,
+    log: Log | None,
+    buffers: Array,
 ) -> None:
     """At each corner of each triangle, add the opposite edge's entry of ``on_edges``."""
-    table, members, edges, bits, far_edges = block
-    values, joined = buffers[worker, 0], buffers[worker, 1]
-    clear(values)  # whole strips are read, past the last member
-    for task in tasks(queue):
-        open_node_sums(out, out.log, block, task)
-        for row in range(known_index(out.cuts[task]), out.cuts[task + 1]):
-            first, size = members_of(table, row)
-            for member in range(size):
-                values[member] = on_edges[edges[first + member]]
-            triangles = known_index(table[row, TRIANGLES]), known_index(table[row + 1, TRIANGLES])
-            add_one(
-                out, out.log, task, table[row, PIVOT], sum_at(on_edges, far_edges, triangles[0], triangles[1])
-            )
-            sum_joined(bits, known_index(table[row, BITS]), size, values, 0, joined)
-            for member in range(size):
-                add_one(out, out.log, task, members[first + member], joined[member])
+    for worker in prange(workers):
+        table, members, edges, bits, far_edges = block
+        values, joined = buffers[worker, 0], buffers[worker, 1]
+        clear(values)  # whole strips are read, past the last member
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            open_node_sums(out, log, block, task)
+            for row in range(known_index(out.cuts[task]), out.cuts[task + 1]):
+                first, size = members_of(table, row)
+                for member in range(size):
+                    values[member] = on_edges[edges[first + member]]
+                triangles = known_index(table[row, TRIANGLES]), known_index(table[row + 1, TRIANGLES])
+                add_one(
+                    out, log, task, table[row, PIVOT], sum_at(on_edges, far_edges, triangles[0], triangles[1])
+                )
+                sum_joined(bits, known_index(table[row, BITS]), size, values, 0, joined)
+                for member in range(size):
+                    add_one(out, log, task, members[first + member], joined[member])
 
 
-@prange_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def sum_shares(
-    worker: int, queue: Array, block: BlockArrays, shares: Array, out: TaskSums, buffers: Array
+    workers: int,
+    queue: Array,
+    block: BlockArrays,
+    shares: Array,
+    out: TaskSums,
+    log: Log | None,
+    buffers: Array,
 ) -> None:
     """The Jacobian's pass: for each triangle ijk, add j's share of edge jk to what i receives from j.
 
     ``shares`` and the sums have two entries for edge e: its tail's at 2e, and its head's at 2e + 1.
     """
-    table, edges = block.table, block.edges
-    local_shares, receipts = buffers[worker, 0], buffers[worker, 1]
-    for task in tasks(queue):
-        open_edge_sums(out, out.log, block, task)
-        for row in range(known_index(out.cuts[task]), out.cuts[task + 1]):
-            first, size = members_of(table, row)
-            for member in range(size):
-                side = 2 * known_index(edges[first + member])
-                local_shares[2 * member], local_shares[2 * member + 1] = shares[side], shares[side + 1]
-                receipts[2 * member] = receipts[2 * member + 1] = 0.0
-            triangles = triangles_by_member(block, row)
-            for a in range(size):
-                pivot_share, a_share = local_shares[2 * a], local_shares[2 * a + 1]
-                pivot_from_a, a_from_pivot = receipts[2 * a], receipts[2 * a + 1]
-                for t in triangles:
-                    b, far = known_index(2 * t.b), known_index(2 * t.vw)
-                    pivot_from_a += shares[far]
-                    a_from_pivot += local_shares[b]
-                    receipts[b] += shares[far + 1]
-                    receipts[b + 1] += pivot_share
-                    add_two(out, out.log, task, t.vw, local_shares[b + 1], a_share)
-                add_two(out, out.log, task, edges[first + a], pivot_from_a, a_from_pivot)
+    for worker in prange(workers):
+        table, edges = block.table, block.edges
+        local_shares, receipts = buffers[worker, 0], buffers[worker, 1]
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            open_edge_sums(out, log, block, task)
+            for row in range(known_index(out.cuts[task]), out.cuts[task + 1]):
+                first, size = members_of(table, row)
+                for member in range(size):
+                    side = 2 * known_index(edges[first + member])
+                    local_shares[2 * member], local_shares[2 * member + 1] = shares[side], shares[side + 1]
+                    receipts[2 * member] = receipts[2 * member + 1] = 0.0
+                pivot = pivot_at(block, row)
+                cursor = first_triangle(pivot)
+                for a in range(size):
+                    pivot_share, a_share = local_shares[2 * a], local_shares[2 * a + 1]
+                    pivot_from_a, a_from_pivot = receipts[2 * a], receipts[2 * a + 1]
+                    while cursor.a == a:
+                        t = triangle_at(pivot, cursor)
+                        cursor = next_triangle(pivot, cursor)
+                        b, far = known_index(2 * t.b), known_index(2 * t.vw)
+                        pivot_from_a += shares[far]
+                        a_from_pivot += local_shares[b]
+                        receipts[b] += shares[far + 1]
+                        receipts[b + 1] += pivot_share
+                        add_two(out, log, task, t.vw, local_shares[b + 1], a_share)
+                    add_two(out, log, task, edges[first + a], pivot_from_a, a_from_pivot)
 
 
-@prange_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def sum_third_corners(
-    worker: int, queue: Array, block: BlockArrays, roots: Array, out: TaskSums, buffers: Array
+    workers: int,
+    queue: Array,
+    block: BlockArrays,
+    roots: Array,
+    out: TaskSums,
+    log: Log | None,
+    buffers: Array,
 ) -> None:
     """The Jacobian's pass at p = 0: on each edge of each triangle, add ``roots`` at the third corner."""
-    table, members, edges, bits, far_edges = block
-    values, joined = buffers[worker, 0], buffers[worker, 1]
-    clear(values)  # whole strips are read, past the last member
-    far_apart = len(out.rows[0]) > _FITS_IN_CACHE
-    for task in tasks(queue):
-        open_edge_sums(out, out.log, block, task)
-        for row in range(known_index(out.cuts[task]), out.cuts[task + 1]):
-            first, size = members_of(table, row)
-            for member in range(size):
-                values[member] = roots[members[first + member]]
-            sum_joined(bits, known_index(table[row, BITS]), size, values, 0, joined)
-            for member in range(size):
-                add_one(out, out.log, task, edges[first + member], joined[member])
-            pivot_root = roots[table[row, PIVOT]]
-            for triangle in range(known_index(table[row, TRIANGLES]), known_index(table[row + 1, TRIANGLES])):
-                if far_apart:
-                    prefetch_one(
-                        out, out.log, task, far_edges[min(triangle + _LOOK_AHEAD, len(far_edges) - 1)]
-                    )
-                add_one(out, out.log, task, far_edges[triangle], pivot_root)
+    for worker in prange(workers):
+        table, members, edges, bits, far_edges = block
+        values, joined = buffers[worker, 0], buffers[worker, 1]
+        clear(values)  # whole strips are read, past the last member
+        far_apart = len(out.rows[0]) > _FITS_IN_CACHE
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            open_edge_sums(out, log, block, task)
+            for row in range(known_index(out.cuts[task]), out.cuts[task + 1]):
+                first, size = members_of(table, row)
+                for member in range(size):
+                    values[member] = roots[members[first + member]]
+                sum_joined(bits, known_index(table[row, BITS]), size, values, 0, joined)
+                for member in range(size):
+                    add_one(out, log, task, edges[first + member], joined[member])
+                pivot_root = roots[table[row, PIVOT]]
+                for triangle in range(
+                    known_index(table[row, TRIANGLES]), known_index(table[row + 1, TRIANGLES])
+                ):
+                    if far_apart:
+                        prefetch_one(
+                            out, log, task, far_edges[min(triangle + _LOOK_AHEAD, len(far_edges) - 1)]
+                        )
+                    add_one(out, log, task, far_edges[triangle], pivot_root)

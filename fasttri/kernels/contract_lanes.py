@@ -5,6 +5,8 @@ The vectors are interleaved, one to a lane of the vector registers: entry i of l
 
 from __future__ import annotations
 
+from numba import njit, prange
+
 from fasttri._util.arrays import Array
 from fasttri.kernels.layout import (
     BITS,
@@ -14,10 +16,10 @@ from fasttri.kernels.layout import (
     members_of,
     strip_start,
 )
-from fasttri.kernels.runtime.jit import helper, prange_kernel
-from fasttri.kernels.runtime.simd import LANES, add, known_index, load, shift_right, splat, store
-from fasttri.kernels.runtime.task_queue import tasks
-from fasttri.kernels.sums import TaskSums, add_lanes, open_node_sums
+from fasttri.kernels.runtime.jit import OPTIONS, helper
+from fasttri.kernels.runtime.llvm import LANES, add, known_index, load, shift_right, splat, store
+from fasttri.kernels.runtime.parallel import planned, take_task, task_of
+from fasttri.kernels.sums import Log, TaskSums, add_lanes, open_node_sums
 
 
 @helper
@@ -65,42 +67,51 @@ def _add_subsets(tile: int, lows: Array, highs: Array, at_members: Array, start:
         store(at_members, start + LANES * row, add(load(at_members, start + LANES * row), add(low, high)))
 
 
-@prange_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def sum_opposite_lanes(
-    worker: int, queue: Array, block: BlockArrays, on_edges: Array, out: TaskSums, buffers: Array
+    workers: int,
+    queue: Array,
+    block: BlockArrays,
+    on_edges: Array,
+    out: TaskSums,
+    log: Log | None,
+    buffers: Array,
 ) -> None:
     """``contract.sum_opposite`` for eight interleaved vectors, four bits of a pivot's matrix at a time.
 
     Each buffer holds at least 128 floats, and eight for each member with their number rounded up to 8.
     """
-    table, members, edges, bits, far_edges = block
-    lows, highs, at_members = buffers[worker, 0], buffers[worker, 1], buffers[worker, 2]
-    for task in tasks(queue):
-        open_node_sums(out, out.log, block, task)
-        for row in range(known_index(out.cuts[task]), out.cuts[task + 1]):
-            first, size = members_of(table, row)
-            start = known_index(table[row, BITS])
-            strips = (size + 7) >> 3
-            for member in range(8 * strips):
-                store(at_members, LANES * member, splat(0.0))
-            for strip in range(strips):
-                _tabulate(on_edges, edges, first + 8 * strip, first + size - 1, lows)
-                _tabulate(on_edges, edges, first + 8 * strip + 4, first + size - 1, highs)
-                # Only the upper triangle is stored.
-                for rows in range(strips):
-                    tile = _tile(bits, start, min(rows, strip), max(rows, strip))
-                    tile = (tile if rows <= strip else 0) | (_transposed(tile) if rows >= strip else 0)
-                    _add_subsets(tile, lows, highs, at_members, 8 * LANES * rows)
-            for member in range(size):
-                add_lanes(out, out.log, task, members[first + member], load(at_members, LANES * member))
-            first, end = known_index(table[row, TRIANGLES]), known_index(table[row + 1, TRIANGLES])
-            a = b = c = d = splat(0.0)
-            for quad in range((end - first) >> 2):
-                triangle = known_index(first + 4 * quad)
-                a = add(a, load(on_edges, LANES * far_edges[triangle]))
-                b = add(b, load(on_edges, LANES * far_edges[triangle + 1]))
-                c = add(c, load(on_edges, LANES * far_edges[triangle + 2]))
-                d = add(d, load(on_edges, LANES * far_edges[triangle + 3]))
-            for triangle in range(known_index(end - ((end - first) & 3)), end):
-                a = add(a, load(on_edges, LANES * far_edges[triangle]))
-            add_lanes(out, out.log, task, table[row, PIVOT], add(add(a, b), add(c, d)))
+    for worker in prange(workers):
+        table, members, edges, bits, far_edges = block
+        lows, highs, at_members = buffers[worker, 0], buffers[worker, 1], buffers[worker, 2]
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            open_node_sums(out, log, block, task)
+            for row in range(known_index(out.cuts[task]), out.cuts[task + 1]):
+                first, size = members_of(table, row)
+                start = known_index(table[row, BITS])
+                strips = (size + 7) >> 3
+                for member in range(8 * strips):
+                    store(at_members, LANES * member, splat(0.0))
+                for strip in range(strips):
+                    _tabulate(on_edges, edges, first + 8 * strip, first + size - 1, lows)
+                    _tabulate(on_edges, edges, first + 8 * strip + 4, first + size - 1, highs)
+                    # Only the upper triangle is stored.
+                    for rows in range(strips):
+                        tile = _tile(bits, start, min(rows, strip), max(rows, strip))
+                        tile = (tile if rows <= strip else 0) | (_transposed(tile) if rows >= strip else 0)
+                        _add_subsets(tile, lows, highs, at_members, 8 * LANES * rows)
+                for member in range(size):
+                    add_lanes(out, log, task, members[first + member], load(at_members, LANES * member))
+                first, end = known_index(table[row, TRIANGLES]), known_index(table[row + 1, TRIANGLES])
+                a = b = c = d = splat(0.0)
+                for quad in range((end - first) >> 2):
+                    triangle = known_index(first + 4 * quad)
+                    a = add(a, load(on_edges, LANES * far_edges[triangle]))
+                    b = add(b, load(on_edges, LANES * far_edges[triangle + 1]))
+                    c = add(c, load(on_edges, LANES * far_edges[triangle + 2]))
+                    d = add(d, load(on_edges, LANES * far_edges[triangle + 3]))
+                for triangle in range(known_index(end - ((end - first) & 3)), end):
+                    a = add(a, load(on_edges, LANES * far_edges[triangle]))
+                add_lanes(out, log, task, table[row, PIVOT], add(add(a, b), add(c, d)))

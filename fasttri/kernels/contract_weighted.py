@@ -7,13 +7,15 @@ triangle is visited as its pivot u, two members a < b, and the far edge ab.
 
 from __future__ import annotations
 
+from numba import njit, prange
+
 from fasttri._util.arrays import Array
-from fasttri.kernels.layout import PIVOT, BlockArrays, members_of
-from fasttri.kernels.runtime.jit import helper, prange_kernel
-from fasttri.kernels.runtime.simd import known_index, multiply_add
-from fasttri.kernels.runtime.task_queue import tasks
-from fasttri.kernels.sums import TaskSums, add_one, add_two, open_edge_sums, open_node_sums
-from fasttri.kernels.visit import Triangle, triangles_by_member
+from fasttri.kernels.layout import BlockArrays, members_of
+from fasttri.kernels.runtime.jit import OPTIONS, helper
+from fasttri.kernels.runtime.llvm import known_index, multiply_add
+from fasttri.kernels.runtime.parallel import planned, take_task, task_of
+from fasttri.kernels.sums import Log, TaskSums, add_one, add_two, open_edge_sums, open_node_sums
+from fasttri.kernels.visit import Triangle, first_triangle, next_triangle, pivot_at, triangle_at
 
 # The shapes of arcs that a corner counts. Fagiolo's "out" is IN with every arc reversed, and his "total"
 # is any of these with each edge's two factors averaged.
@@ -53,155 +55,209 @@ def _entries(
     )
 
 
-@prange_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def sum_weighted_products(
-    worker: int, queue: Array, block: BlockArrays, roots: Array, factors: Array, out: TaskSums, buffers: Array
+    workers: int,
+    queue: Array,
+    block: BlockArrays,
+    roots: Array,
+    factors: Array,
+    out: TaskSums,
+    log: Log | None,
+    buffers: Array,
 ) -> None:
     """``contract.sum_products``, with each product times the triangle's three ``factors``. These are 1-D."""
-    table, members, edges, _, _ = block
-    values, joined = buffers[worker, 0], buffers[worker, 1]
-    for task in tasks(queue):
-        open_node_sums(out, out.log, block, task)
-        for row in range(known_index(out.cuts[task]), out.cuts[task + 1]):
-            first, size = members_of(table, row)
-            pivot, triangles = table[row, PIVOT], triangles_by_member(block, row)
-            for member in range(size):
-                values[member] = factors[edges[first + member]] * roots[members[first + member]]
-                joined[member] = 0.0
-            at_pivot, pivot_root = 0.0, roots[pivot]
-            for a in range(size):
-                after_a, at_a = 0.0, values[a]
-                for t in triangles:
-                    far = factors[t.vw]
-                    after_a = multiply_add(far, values[t.b], after_a)
-                    joined[t.b] = multiply_add(far, at_a, joined[t.b])
-                at_pivot += after_a * at_a
-                received = pivot_root * factors[edges[first + a]] * (joined[a] + after_a)
-                add_one(out, out.log, task, members[first + a], received)
-            add_one(out, out.log, task, pivot, at_pivot)
+    for worker in prange(workers):
+        table, members, edges, _, _ = block
+        values, joined = buffers[worker, 0], buffers[worker, 1]
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            open_node_sums(out, log, block, task)
+            for row in range(known_index(out.cuts[task]), out.cuts[task + 1]):
+                first, size = members_of(table, row)
+                pivot = pivot_at(block, row)
+                cursor = first_triangle(pivot)
+                for member in range(size):
+                    values[member] = factors[edges[first + member]] * roots[members[first + member]]
+                    joined[member] = 0.0
+                at_pivot, pivot_root = 0.0, roots[pivot.rank]
+                for a in range(size):
+                    after_a, at_a = 0.0, values[a]
+                    while cursor.a == a:
+                        t = triangle_at(pivot, cursor)
+                        cursor = next_triangle(pivot, cursor)
+                        far = factors[t.vw]
+                        after_a = multiply_add(far, values[t.b], after_a)
+                        joined[t.b] = multiply_add(far, at_a, joined[t.b])
+                    at_pivot += after_a * at_a
+                    received = pivot_root * factors[edges[first + a]] * (joined[a] + after_a)
+                    add_one(out, log, task, members[first + a], received)
+                add_one(out, log, task, pivot.rank, at_pivot)
 
 
-@prange_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def sum_inward_products(
-    worker: int, queue: Array, block: BlockArrays, roots: Array, factors: Array, out: TaskSums, buffers: Array
+    workers: int,
+    queue: Array,
+    block: BlockArrays,
+    roots: Array,
+    factors: Array,
+    out: TaskSums,
+    log: Log | None,
+    buffers: Array,
 ) -> None:
     """``sum_weighted_products`` for the shape IN. ``factors`` is flat, with two for each edge."""
-    table, members, edges, _, _ = block
-    to_pivot, with_pivot, joined = buffers[worker, 0], buffers[worker, 1], buffers[worker, 2]
-    for task in tasks(queue):
-        open_node_sums(out, out.log, block, task)
-        for row in range(known_index(out.cuts[task]), out.cuts[task + 1]):
-            first, size = members_of(table, row)
-            pivot, triangles = table[row, PIVOT], triangles_by_member(block, row)
-            for member in range(size):
-                side, root = 2 * known_index(edges[first + member]), roots[members[first + member]]
-                to_pivot[member], joined[member] = factors[side + 1] * root, 0.0
-                with_pivot[member] = (factors[side] + factors[side + 1]) * root
-            at_pivot, half_root = 0.0, 0.5 * roots[pivot]
-            for a in range(size):
-                for_pivot, for_a, from_a = 0.0, joined[a], with_pivot[a]
-                for t in triangles:
-                    ab, ba = factors[2 * t.vw], factors[2 * t.vw + 1]
-                    for_pivot = multiply_add(ab + ba, to_pivot[t.b], for_pivot)
-                    for_a = multiply_add(ba, with_pivot[t.b], for_a)
-                    joined[t.b] = multiply_add(ab, from_a, joined[t.b])
-                at_pivot += for_pivot * to_pivot[a]
-                received = half_root * factors[2 * known_index(edges[first + a])] * for_a
-                add_one(out, out.log, task, members[first + a], received)
-            add_one(out, out.log, task, pivot, 0.5 * at_pivot)
+    for worker in prange(workers):
+        table, members, edges, _, _ = block
+        to_pivot, with_pivot, joined = buffers[worker, 0], buffers[worker, 1], buffers[worker, 2]
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            open_node_sums(out, log, block, task)
+            for row in range(known_index(out.cuts[task]), out.cuts[task + 1]):
+                first, size = members_of(table, row)
+                pivot = pivot_at(block, row)
+                cursor = first_triangle(pivot)
+                for member in range(size):
+                    side, root = 2 * known_index(edges[first + member]), roots[members[first + member]]
+                    to_pivot[member], joined[member] = factors[side + 1] * root, 0.0
+                    with_pivot[member] = (factors[side] + factors[side + 1]) * root
+                at_pivot, half_root = 0.0, 0.5 * roots[pivot.rank]
+                for a in range(size):
+                    for_pivot, for_a, from_a = 0.0, joined[a], with_pivot[a]
+                    while cursor.a == a:
+                        t = triangle_at(pivot, cursor)
+                        cursor = next_triangle(pivot, cursor)
+                        ab, ba = factors[2 * t.vw], factors[2 * t.vw + 1]
+                        for_pivot = multiply_add(ab + ba, to_pivot[t.b], for_pivot)
+                        for_a = multiply_add(ba, with_pivot[t.b], for_a)
+                        joined[t.b] = multiply_add(ab, from_a, joined[t.b])
+                    at_pivot += for_pivot * to_pivot[a]
+                    received = half_root * factors[2 * known_index(edges[first + a])] * for_a
+                    add_one(out, log, task, members[first + a], received)
+                add_one(out, log, task, pivot.rank, 0.5 * at_pivot)
 
 
-@prange_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def sum_weighted_opposite(
-    worker: int,
+    workers: int,
     queue: Array,
     block: BlockArrays,
     on_edges: Array,
     factors: Array,
     shape: int,
     out: TaskSums,
+    log: Log | None,
     buffers: Array,
 ) -> None:
     """``contract.sum_opposite``, with each value times the corner's entry."""
-    table, members, edges, _, _ = block
-    arcs, values, at_members = buffers[worker, 0], buffers[worker, 1], buffers[worker, 2]
-    for task in tasks(queue):
-        open_node_sums(out, out.log, block, task)
-        for row in range(known_index(out.cuts[task]), out.cuts[task + 1]):
-            first, size = members_of(table, row)
-            _load_arcs(factors, edges, first, size, arcs)
-            for member in range(size):
-                values[member], at_members[member] = on_edges[edges[first + member]], 0.0
-            at_pivot, triangles = 0.0, triangles_by_member(block, row)
-            for a in range(size):
-                at_a, a_value = at_members[a], values[a]
-                own = arcs[2 * a], arcs[2 * a + 1]
-                for t in triangles:
-                    for_pivot, for_a, for_b = _entries(shape, arcs, own, factors, t)
-                    at_pivot += for_pivot * on_edges[t.vw]
-                    at_a += for_a * values[t.b]
-                    at_members[t.b] += for_b * a_value
-                add_one(out, out.log, task, members[first + a], at_a)
-            add_one(out, out.log, task, table[row, PIVOT], at_pivot)
+    for worker in prange(workers):
+        table, members, edges, _, _ = block
+        arcs, values, at_members = buffers[worker, 0], buffers[worker, 1], buffers[worker, 2]
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            open_node_sums(out, log, block, task)
+            for row in range(known_index(out.cuts[task]), out.cuts[task + 1]):
+                first, size = members_of(table, row)
+                _load_arcs(factors, edges, first, size, arcs)
+                for member in range(size):
+                    values[member], at_members[member] = on_edges[edges[first + member]], 0.0
+                at_pivot = 0.0
+                pivot = pivot_at(block, row)
+                cursor = first_triangle(pivot)
+                for a in range(size):
+                    at_a, a_value = at_members[a], values[a]
+                    own = arcs[2 * a], arcs[2 * a + 1]
+                    while cursor.a == a:
+                        t = triangle_at(pivot, cursor)
+                        cursor = next_triangle(pivot, cursor)
+                        for_pivot, for_a, for_b = _entries(shape, arcs, own, factors, t)
+                        at_pivot += for_pivot * on_edges[t.vw]
+                        at_a += for_a * values[t.b]
+                        at_members[t.b] += for_b * a_value
+                    add_one(out, log, task, members[first + a], at_a)
+                add_one(out, log, task, pivot.rank, at_pivot)
 
 
-@prange_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def sum_weighted_shares(
-    worker: int,
+    workers: int,
     queue: Array,
     block: BlockArrays,
     shares: Array,
     factors: Array,
     shape: int,
     out: TaskSums,
+    log: Log | None,
     buffers: Array,
 ) -> None:
     """``contract.sum_shares``, with each share times the entry of the corner that receives it."""
-    table, edges = block.table, block.edges
-    arcs, receipts = buffers[worker, 0], buffers[worker, 1]
-    for task in tasks(queue):
-        open_edge_sums(out, out.log, block, task)
-        for row in range(known_index(out.cuts[task]), out.cuts[task + 1]):
-            first, size = members_of(table, row)
-            _load_arcs(factors, edges, first, size, arcs)
-            for side in range(2 * size):
-                receipts[side] = 0.0
-            triangles = triangles_by_member(block, row)
-            for a in range(size):
-                ua = 2 * known_index(edges[first + a])
-                pivot_from_a, a_from_pivot = receipts[2 * a], receipts[2 * a + 1]
-                own = arcs[2 * a], arcs[2 * a + 1]
-                for t in triangles:
-                    for_pivot, for_a, for_b = _entries(shape, arcs, own, factors, t)
-                    ub, ab = 2 * known_index(t.uw), 2 * t.vw
-                    pivot_from_a += for_pivot * shares[ab]
-                    a_from_pivot += for_a * shares[ub]
-                    receipts[2 * t.b] += for_pivot * shares[ab + 1]
-                    receipts[2 * t.b + 1] += for_b * shares[ua]
-                    add_two(out, out.log, task, t.vw, for_a * shares[ub + 1], for_b * shares[ua + 1])
-                add_two(out, out.log, task, edges[first + a], pivot_from_a, a_from_pivot)
+    for worker in prange(workers):
+        table, edges = block.table, block.edges
+        arcs, receipts = buffers[worker, 0], buffers[worker, 1]
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            open_edge_sums(out, log, block, task)
+            for row in range(known_index(out.cuts[task]), out.cuts[task + 1]):
+                first, size = members_of(table, row)
+                _load_arcs(factors, edges, first, size, arcs)
+                for side in range(2 * size):
+                    receipts[side] = 0.0
+                pivot = pivot_at(block, row)
+                cursor = first_triangle(pivot)
+                for a in range(size):
+                    ua = 2 * known_index(edges[first + a])
+                    pivot_from_a, a_from_pivot = receipts[2 * a], receipts[2 * a + 1]
+                    own = arcs[2 * a], arcs[2 * a + 1]
+                    while cursor.a == a:
+                        t = triangle_at(pivot, cursor)
+                        cursor = next_triangle(pivot, cursor)
+                        for_pivot, for_a, for_b = _entries(shape, arcs, own, factors, t)
+                        ub, ab = 2 * known_index(t.uw), 2 * t.vw
+                        pivot_from_a += for_pivot * shares[ab]
+                        a_from_pivot += for_a * shares[ub]
+                        receipts[2 * t.b] += for_pivot * shares[ab + 1]
+                        receipts[2 * t.b + 1] += for_b * shares[ua]
+                        add_two(out, log, task, t.vw, for_a * shares[ub + 1], for_b * shares[ua + 1])
+                    add_two(out, log, task, edges[first + a], pivot_from_a, a_from_pivot)
 
 
-@prange_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def sum_entries_by_edge(
-    worker: int, queue: Array, block: BlockArrays, factors: Array, shape: int, out: TaskSums, buffers: Array
+    workers: int,
+    queue: Array,
+    block: BlockArrays,
+    factors: Array,
+    shape: int,
+    out: TaskSums,
+    log: Log | None,
+    buffers: Array,
 ) -> None:
     """On each edge jk, the sum over i of the entries B_ijk, which the random-walk tensor divides by."""
-    table, edges = block.table, block.edges
-    arcs, receipts = buffers[worker, 0], buffers[worker, 1]
-    for task in tasks(queue):
-        open_edge_sums(out, out.log, block, task)
-        for row in range(known_index(out.cuts[task]), out.cuts[task + 1]):
-            first, size = members_of(table, row)
-            _load_arcs(factors, edges, first, size, arcs)
-            for member in range(size):
-                receipts[member] = 0.0
-            triangles = triangles_by_member(block, row)
-            for a in range(size):
-                own = arcs[2 * a], arcs[2 * a + 1]
-                for t in triangles:
-                    for_pivot, for_a, for_b = _entries(shape, arcs, own, factors, t)
-                    add_one(out, out.log, task, t.vw, for_pivot)
-                    receipts[t.b] += for_a
-                    receipts[a] += for_b
-                add_one(out, out.log, task, edges[first + a], receipts[a])
+    for worker in prange(workers):
+        table, edges = block.table, block.edges
+        arcs, receipts = buffers[worker, 0], buffers[worker, 1]
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            open_edge_sums(out, log, block, task)
+            for row in range(known_index(out.cuts[task]), out.cuts[task + 1]):
+                first, size = members_of(table, row)
+                _load_arcs(factors, edges, first, size, arcs)
+                for member in range(size):
+                    receipts[member] = 0.0
+                pivot = pivot_at(block, row)
+                cursor = first_triangle(pivot)
+                for a in range(size):
+                    own = arcs[2 * a], arcs[2 * a + 1]
+                    while cursor.a == a:
+                        t = triangle_at(pivot, cursor)
+                        cursor = next_triangle(pivot, cursor)
+                        for_pivot, for_a, for_b = _entries(shape, arcs, own, factors, t)
+                        add_one(out, log, task, t.vw, for_pivot)
+                        receipts[t.b] += for_a
+                        receipts[a] += for_b
+                    add_one(out, log, task, edges[first + a], receipts[a])

@@ -13,12 +13,13 @@ bits, on which 64 candidates cost one popcount.
 
 from __future__ import annotations
 
+from numba import njit, prange
+
 from fasttri._util.arrays import Array
-from fasttri.kernels.runtime.jit import helper, parallel_kernel, prange_kernel
-from fasttri.kernels.runtime.reductions import place_of
-from fasttri.kernels.runtime.shared_memory import fetch_add
-from fasttri.kernels.runtime.simd import count_bits, known_index, lowest_bit, prefetch
-from fasttri.kernels.runtime.task_queue import tasks
+from fasttri.kernels.arithmetic import place_of
+from fasttri.kernels.runtime.jit import OPTIONS, helper
+from fasttri.kernels.runtime.llvm import count_bits, fetch_add, known_index, lowest_bit, prefetch
+from fasttri.kernels.runtime.parallel import planned, take_task, task_of
 from fasttri.kernels.tally import credit
 
 # A task takes every so-many-th run of pivots, so that all tasks cost about the same.
@@ -74,9 +75,10 @@ def _common_bits(row: Array, places: Array, words: Array, first: int, end: int) 
     return common
 
 
-@prange_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def count_all(
-    worker: int,
+    workers: int,
     queue: Array,
     n_tasks: int,
     spans: Array,
@@ -88,42 +90,45 @@ def count_all(
     totals: Array,
 ) -> None:
     """Add the number of triangles to ``totals[worker, 0]``. ``core`` holds each edge once."""
-    marks, sets, words = all_marks[worker], all_sets[worker], all_sets[worker, 0]
-    outer, inner, places = all_lists[worker, 0], all_lists[worker, 1], all_lists[worker, 2]
-    n = len(spans)
-    base = n - len(core)
-    found = 0
-    for task in tasks(queue):
-        for run in range(known_index(task * RUN), n, n_tasks * RUN):
-            for pivot in range(known_index(run), min(run + RUN, n)):
-                prefetch(heads, spans[min(pivot + 4, n - 1), 0])
-                first, end = known_index(spans[pivot, 0]), known_index(spans[pivot, 1])
-                if end - first < 2:
-                    continue
-                n_outer, n_inner = _split_row(spans, heads, pivot, base, outer, inner)
-                if n_outer:
-                    for entry in range(first, end):
-                        marks[heads[entry]] = 1
-                    for place in range(n_outer):
-                        middle = outer[place]
-                        for entry in range(known_index(spans[middle, 0]), known_index(spans[middle, 1])):
-                            found += marks[heads[entry]]
-                    for entry in range(first, end):
-                        marks[heads[entry]] = 0
-                if n_inner > 1:
-                    n_words = _gather_words(inner, n_inner, base, core, sets, places)
-                    for word in range(n_words):
-                        middles = words[word]
-                        while middles:
-                            row = core[known_index(64 * places[word] + lowest_bit(middles))]
-                            middles &= middles - 1
-                            found += _common_bits(row, places, words, word, n_words)
-    totals[worker, 0] += found
+    for worker in prange(workers):
+        marks, sets, words = all_marks[worker], all_sets[worker], all_sets[worker, 0]
+        outer, inner, places = all_lists[worker, 0], all_lists[worker, 1], all_lists[worker, 2]
+        n = len(spans)
+        base = n - len(core)
+        found = 0
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            for run in range(known_index(task * RUN), n, n_tasks * RUN):
+                for pivot in range(known_index(run), min(run + RUN, n)):
+                    prefetch(heads, spans[min(pivot + 4, n - 1), 0])
+                    first, end = known_index(spans[pivot, 0]), known_index(spans[pivot, 1])
+                    if end - first < 2:
+                        continue
+                    n_outer, n_inner = _split_row(spans, heads, pivot, base, outer, inner)
+                    if n_outer:
+                        for entry in range(first, end):
+                            marks[heads[entry]] = 1
+                        for place in range(n_outer):
+                            middle = outer[place]
+                            for entry in range(known_index(spans[middle, 0]), known_index(spans[middle, 1])):
+                                found += marks[heads[entry]]
+                        for entry in range(first, end):
+                            marks[heads[entry]] = 0
+                    if n_inner > 1:
+                        n_words = _gather_words(inner, n_inner, base, core, sets, places)
+                        for word in range(n_words):
+                            middles = words[word]
+                            while middles:
+                                row = core[known_index(64 * places[word] + lowest_bit(middles))]
+                                middles &= middles - 1
+                                found += _common_bits(row, places, words, word, n_words)
+        totals[worker, 0] += found
 
 
-@prange_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def count_at_nodes(
-    worker: int,
+    workers: int,
     queue: Array,
     n_tasks: int,
     spans: Array,
@@ -137,52 +142,55 @@ def count_at_nodes(
     all_counts: Array,
 ) -> None:
     """Count each rank's triangles. ``core`` is symmetric."""
-    tallies, sets, words = all_tallies[worker], all_sets[worker], all_sets[worker, 0]
-    outer, inner, places = all_lists[worker, 0], all_lists[worker, 1], all_lists[worker, 2]
-    counts = all_counts[worker]
-    n = len(spans)
-    base = n - len(core)
-    for task in tasks(queue):
-        for run in range(known_index(task * RUN), n, n_tasks * RUN):
-            for pivot in range(known_index(run), min(run + RUN, n)):
-                prefetch(heads, spans[min(pivot + 4, n - 1), 0])
-                first, end = known_index(spans[pivot, 0]), known_index(spans[pivot, 1])
-                if end - first < 2:
-                    continue
-                n_outer, n_inner = _split_row(spans, heads, pivot, base, outer, inner)
-                twice_found = 0
-                if n_outer:
-                    # An out-neighbour's tally is 1 plus its triangles so far; any other rank's stays 0.
-                    for entry in range(first, end):
-                        tallies[heads[entry]] = 1
-                    for place in range(n_outer):
-                        middle = outer[place]
-                        closed = 0
-                        for entry in range(known_index(spans[middle, 0]), known_index(spans[middle, 1])):
-                            top = heads[entry]
-                            hit = tallies[top] != 0
-                            tallies[top] += hit
-                            closed += hit
-                        tallies[middle] += closed
-                    for entry in range(first, end):
-                        head = heads[entry]
-                        credit(counts, shared, private, head, tallies[head] - 1)
-                        twice_found += tallies[head] - 1
-                        tallies[head] = 0
-                if n_inner > 1:
-                    n_words = _gather_words(inner, n_inner, base, core, sets, places)
-                    for place in range(n_inner):
-                        closed = _common_bits(
-                            core[known_index(inner[place] - base)], places, words, 0, n_words
-                        )
-                        credit(counts, shared, private, inner[place], closed)
-                        twice_found += closed
-                credit(counts, shared, private, pivot, twice_found >> 1)
+    for worker in prange(workers):
+        tallies, sets, words = all_tallies[worker], all_sets[worker], all_sets[worker, 0]
+        outer, inner, places = all_lists[worker, 0], all_lists[worker, 1], all_lists[worker, 2]
+        counts = all_counts[worker]
+        n = len(spans)
+        base = n - len(core)
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            for run in range(known_index(task * RUN), n, n_tasks * RUN):
+                for pivot in range(known_index(run), min(run + RUN, n)):
+                    prefetch(heads, spans[min(pivot + 4, n - 1), 0])
+                    first, end = known_index(spans[pivot, 0]), known_index(spans[pivot, 1])
+                    if end - first < 2:
+                        continue
+                    n_outer, n_inner = _split_row(spans, heads, pivot, base, outer, inner)
+                    twice_found = 0
+                    if n_outer:
+                        # An out-neighbour's tally is 1 plus its triangles so far; any other rank's stays 0.
+                        for entry in range(first, end):
+                            tallies[heads[entry]] = 1
+                        for place in range(n_outer):
+                            middle = outer[place]
+                            closed = 0
+                            for entry in range(known_index(spans[middle, 0]), known_index(spans[middle, 1])):
+                                top = heads[entry]
+                                hit = tallies[top] != 0
+                                tallies[top] += hit
+                                closed += hit
+                            tallies[middle] += closed
+                        for entry in range(first, end):
+                            head = heads[entry]
+                            credit(counts, shared, private, head, tallies[head] - 1)
+                            twice_found += tallies[head] - 1
+                            tallies[head] = 0
+                    if n_inner > 1:
+                        n_words = _gather_words(inner, n_inner, base, core, sets, places)
+                        for place in range(n_inner):
+                            closed = _common_bits(
+                                core[known_index(inner[place] - base)], places, words, 0, n_words
+                            )
+                            credit(counts, shared, private, inner[place], closed)
+                            twice_found += closed
+                    credit(counts, shared, private, pivot, twice_found >> 1)
 
 
-@prange_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def count_at_edges(
-    worker: int,
+    workers: int,
     queue: Array,
     cuts: Array,
     starts: Array,
@@ -196,33 +204,35 @@ def count_at_edges(
 
     Here rank r points to ``heads[starts[r]:starts[r + 1]]``, and an edge's number is its place in ``heads``.
     """
-    tallies, counts = all_tallies[worker], all_counts[worker]
-    for task in tasks(queue):
-        for pivot in range(known_index(cuts[task]), cuts[task + 1]):
-            first, end = known_index(starts[pivot]), known_index(starts[pivot + 1])
-            for edge in range(first, end):
-                tallies[heads[edge]] = 1
-            for edge in range(first, end - 1):
-                middle = heads[edge]
-                closed = 0
-                far_edges = range(known_index(starts[middle]), known_index(starts[middle + 1]))
-                if starts[middle] >= private:
-                    for far_edge in far_edges:
-                        top = heads[far_edge]
-                        hit = tallies[top] != 0
-                        tallies[top] += hit
-                        counts[known_index(far_edge - private)] += hit
-                        closed += hit
-                else:
-                    for far_edge in far_edges:
-                        if tallies[heads[far_edge]]:
-                            tallies[heads[far_edge]] += 1
-                            fetch_add(shared, far_edge, 1)
-                            closed += 1
-                tallies[middle] += closed
-            for edge in range(first, end):
-                credit(counts, shared, private, edge, tallies[heads[edge]] - 1)
-                tallies[heads[edge]] = 0
+    for worker in prange(workers):
+        tallies, counts = all_tallies[worker], all_counts[worker]
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            for pivot in range(known_index(cuts[task]), cuts[task + 1]):
+                first, end = known_index(starts[pivot]), known_index(starts[pivot + 1])
+                for edge in range(first, end):
+                    tallies[heads[edge]] = 1
+                for edge in range(first, end - 1):
+                    middle = heads[edge]
+                    closed = 0
+                    far_edges = range(known_index(starts[middle]), known_index(starts[middle + 1]))
+                    if starts[middle] >= private:
+                        for far_edge in far_edges:
+                            top = heads[far_edge]
+                            hit = tallies[top] != 0
+                            tallies[top] += hit
+                            counts[known_index(far_edge - private)] += hit
+                            closed += hit
+                    else:
+                        for far_edge in far_edges:
+                            if tallies[heads[far_edge]]:
+                                tallies[heads[far_edge]] += 1
+                                fetch_add(shared, far_edge, 1)
+                                closed += 1
+                    tallies[middle] += closed
+                for edge in range(first, end):
+                    credit(counts, shared, private, edge, tallies[heads[edge]] - 1)
+                    tallies[heads[edge]] = 0
 
 
 @helper
@@ -233,9 +243,10 @@ def _has_marked(indices: Array, first: int, end: int, marks: Array) -> bool:
     return False
 
 
-@parallel_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def mark_edges_in_triangles(
-    worker: int,
+    workers: int,
     queue: Array,
     cuts: Array,
     indptr: Array,
@@ -249,21 +260,23 @@ def mark_edges_in_triangles(
     The end of higher ``rank`` searches the other's row, which is the shorter, and stops at the first.
     ``out`` and each worker's row of ``all_marks`` start as zeros.
     """
-    marks = all_marks[worker]
-    for task in tasks(queue):
-        for node in range(known_index(cuts[task]), cuts[task + 1]):
-            row = range(known_index(indptr[node]), indptr[node + 1])
-            for entry in row:
-                marks[indices[entry]] = 1
-                prefetch(indptr, indices[entry])
-                prefetch(rank, indices[entry])
-            for entry in row:
-                ahead = indptr[indices[min(entry + 6, len(indices) - 1)]]
-                prefetch(indices, ahead)
-                prefetch(out, ahead)
-                other = indices[entry]
-                first, end = known_index(indptr[other]), indptr[other + 1]
-                if rank[other] < rank[node] and _has_marked(indices, first, end, marks):
-                    out[entry] = out[place_of(node, indices, first, end - first)] = True
-            for entry in row:
-                marks[indices[entry]] = 0
+    for worker in prange(workers):
+        marks = all_marks[worker]
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            for node in range(known_index(cuts[task]), cuts[task + 1]):
+                row = range(known_index(indptr[node]), indptr[node + 1])
+                for entry in row:
+                    marks[indices[entry]] = 1
+                    prefetch(indptr, indices[entry])
+                    prefetch(rank, indices[entry])
+                for entry in row:
+                    ahead = indptr[indices[min(entry + 6, len(indices) - 1)]]
+                    prefetch(indices, ahead)
+                    prefetch(out, ahead)
+                    other = indices[entry]
+                    first, end = known_index(indptr[other]), indptr[other + 1]
+                    if rank[other] < rank[node] and _has_marked(indices, first, end, marks):
+                        out[entry] = out[place_of(node, indices, first, end - first)] = True
+                for entry in row:
+                    marks[indices[entry]] = 0

@@ -12,7 +12,10 @@ from __future__ import annotations
 
 from typing import Any
 
+from numba import njit, prange
+
 from fasttri._util.arrays import Array
+from fasttri.kernels.arithmetic import clear
 from fasttri.kernels.filled import clear_matrix, count_matrix, is_in_a_trio, mark_cliques
 from fasttri.kernels.layout import (
     BITS,
@@ -24,11 +27,11 @@ from fasttri.kernels.layout import (
     matrix_bytes,
     strip_start,
 )
-from fasttri.kernels.runtime.avx512 import HAS_AVX512, extract_bits
-from fasttri.kernels.runtime.jit import helper, kernel, parallel_kernel, prange_kernel
-from fasttri.kernels.runtime.reductions import clear
-from fasttri.kernels.runtime.simd import (
+from fasttri.kernels.runtime.jit import OPTIONS, helper, kernel
+from fasttri.kernels.runtime.llvm import (
+    HAS_AVX512,
     count_bits,
+    extract_bits,
     known_index,
     load_word,
     lowest_bit,
@@ -37,7 +40,7 @@ from fasttri.kernels.runtime.simd import (
     store_word,
     take_flags,
 )
-from fasttri.kernels.runtime.task_queue import tasks
+from fasttri.kernels.runtime.parallel import planned, take_task, task_of
 
 LONG_ROW = 16  # edges; fewer are quicker to walk
 _MANY_MEMBERS, _FULL_WINDOW = 24, 2  # with fewer, in all or to a window, single look-ups are quicker
@@ -203,9 +206,10 @@ def _drop_unused(bits: Array, start: int, size: int, kept: int, new_place: Array
                 bits[known_index(start + strip_start(column >> 3) + row)] |= 1 << (column & 7)
 
 
-@prange_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def find_matrices(
-    worker: int,
+    workers: int,
     queue: Array,
     cuts: Array,
     bit_cuts: Array,
@@ -229,46 +233,48 @@ def find_matrices(
     A pivot's row of ``found`` gets its members, the start of its matrix and its triangles. Its members'
     edge numbers go to its own part of ``edges``.
     """
-    places, new_place, spare = all_places[worker], all_new_places[worker], all_spares[worker]
-    flags, used = all_flags[worker, 0], all_flags[worker, 1]
-    scratch = (
-        places,
-        flags,
-        used,
-        all_spots[worker],
-        all_masks[worker],
-        all_windows[worker],
-        all_flags[worker, 2],
-    )
-    clear(places)
-    for task in tasks(queue):
-        start = bit_cuts[task]
-        for pivot in range(known_index(cuts[task]), cuts[task + 1]):
-            first = known_index(starts[pivot])
-            size = starts[pivot + 1] - first
-            result = found[known_index(pivot - cuts[0])]
-            result[MEMBERS] = result[TRIANGLES] = 0
-            if size < 2:
-                continue
-            if choice is None:  # known when compiling
-                result[TRIANGLES] = _fill_matrix(starts, heads, core, pivot, scratch, bits, start)
-            else:
-                result[TRIANGLES] = _fill_chosen(starts, heads, core, choice, pivot, scratch, bits, start)
-            if result[TRIANGLES] == 0:
-                continue
-            kept = 0
-            for strip in range((size + 7) >> 3):
-                kept += count_bits(used[strip])
-            keep_all = 8 * kept > 7 * size  # a few idle members cost less than rewriting the matrix
-            kept = 0
-            for member in range(size):
-                new_place[member] = kept
-                edges[known_index(first - starts[cuts[0]] + kept)] = first + member
-                kept += keep_all | ((used[member >> 3] >> (member & 7)) & 1)
-            if not keep_all:
-                _drop_unused(bits, start, size, kept, new_place, spare)
-            result[MEMBERS], result[BITS] = kept, start
-            start += matrix_bytes(kept)
+    for worker in prange(workers):
+        places, new_place, spare = all_places[worker], all_new_places[worker], all_spares[worker]
+        flags, used = all_flags[worker, 0], all_flags[worker, 1]
+        scratch = (
+            places,
+            flags,
+            used,
+            all_spots[worker],
+            all_masks[worker],
+            all_windows[worker],
+            all_flags[worker, 2],
+        )
+        clear(places)
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            start = bit_cuts[task]
+            for pivot in range(known_index(cuts[task]), cuts[task + 1]):
+                first = known_index(starts[pivot])
+                size = starts[pivot + 1] - first
+                result = found[known_index(pivot - cuts[0])]
+                result[MEMBERS] = result[TRIANGLES] = 0
+                if size < 2:
+                    continue
+                if choice is None:  # known when compiling
+                    result[TRIANGLES] = _fill_matrix(starts, heads, core, pivot, scratch, bits, start)
+                else:
+                    result[TRIANGLES] = _fill_chosen(starts, heads, core, choice, pivot, scratch, bits, start)
+                if result[TRIANGLES] == 0:
+                    continue
+                kept = 0
+                for strip in range((size + 7) >> 3):
+                    kept += count_bits(used[strip])
+                keep_all = 8 * kept > 7 * size  # a few idle members cost less than rewriting the matrix
+                kept = 0
+                for member in range(size):
+                    new_place[member] = kept
+                    edges[known_index(first - starts[cuts[0]] + kept)] = first + member
+                    kept += keep_all | ((used[member >> 3] >> (member & 7)) & 1)
+                if not keep_all:
+                    _drop_unused(bits, start, size, kept, new_place, spare)
+                result[MEMBERS], result[BITS] = kept, start
+                start += matrix_bytes(kept)
 
 
 @kernel
@@ -326,9 +332,10 @@ def cut_table(table: Array, per_triangle: float, cuts: Array) -> int:
     return work
 
 
-@parallel_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def pack(
-    worker: int,
+    workers: int,
     queue: Array,
     cuts: Array,
     table: Array,
@@ -343,26 +350,29 @@ def pack(
     tiles: Array,
 ) -> None:
     """Copy what ``find_matrices`` found into arrays without gaps. Tiles are the bits, 64 at a time."""
-    for task in tasks(queue):
-        for row in range(known_index(cuts[task]), cuts[task + 1]):
-            pivot = table[row, PIVOT]
-            shift = (
-                known_index(starts[pivot])
-                - known_index(starts[first_pivot])
-                - known_index(table[row, MEMBERS])
-            )
-            for slot in range(known_index(table[row, MEMBERS]), known_index(table[row + 1, MEMBERS])):
-                edges[slot] = loose_edges[known_index(slot + shift)]
-                members[slot] = heads[edges[slot]]
-            first_tile = known_index(table[row, BITS]) >> 3
-            shift = (known_index(found[pivot - first_pivot, BITS]) >> 3) - first_tile
-            for tile in range(first_tile, known_index(table[row + 1, BITS]) >> 3):
-                tiles[tile] = loose_tiles[known_index(tile + shift)]
+    for worker in prange(workers):
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            for row in range(known_index(cuts[task]), cuts[task + 1]):
+                pivot = table[row, PIVOT]
+                shift = (
+                    known_index(starts[pivot])
+                    - known_index(starts[first_pivot])
+                    - known_index(table[row, MEMBERS])
+                )
+                for slot in range(known_index(table[row, MEMBERS]), known_index(table[row + 1, MEMBERS])):
+                    edges[slot] = loose_edges[known_index(slot + shift)]
+                    members[slot] = heads[edges[slot]]
+                first_tile = known_index(table[row, BITS]) >> 3
+                shift = (known_index(found[pivot - first_pivot, BITS]) >> 3) - first_tile
+                for tile in range(first_tile, known_index(table[row + 1, BITS]) >> 3):
+                    tiles[tile] = loose_tiles[known_index(tile + shift)]
 
 
-@prange_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def find_far_edges(
-    worker: int,
+    workers: int,
     queue: Array,
     cuts: Array,
     table: Array,
@@ -374,28 +384,30 @@ def find_far_edges(
     all_rows: Array,
 ) -> None:
     """List the edge opposite the pivot in each triangle, in the order of the matrices' rows."""
-    marks, hits = all_marks[worker], all_rows[worker]
-    clear(marks)
-    for task in tasks(queue):
-        for row in range(known_index(cuts[task]), cuts[task + 1]):
-            first, end = known_index(table[row, MEMBERS]), known_index(table[row + 1, MEMBERS])
-            for slot in range(first, end):
-                marks[members[slot]] = 1
-                prefetch(heads, starts[members[slot]])
-            written = known_index(table[row, TRIANGLES])
-            last = known_index(table[row + 1, TRIANGLES])
-            for slot in range(first, end - 1):
-                middle = members[slot]
-                first_edge, end_edge = known_index(starts[middle]), known_index(starts[middle + 1])
-                # _list_marked may write one place too far, which must not be another task's.
-                if written + end_edge - first_edge <= last:
-                    written = _list_marked(heads, first_edge, end_edge, marks, far_edges, written)
-                else:
-                    for hit in range(_list_marked(heads, first_edge, end_edge, marks, hits, 0)):
-                        far_edges[known_index(written)] = hits[hit]
-                        written += 1
-            for slot in range(first, end):
-                marks[members[slot]] = 0
+    for worker in prange(workers):
+        marks, hits = all_marks[worker], all_rows[worker]
+        clear(marks)
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            for row in range(known_index(cuts[task]), cuts[task + 1]):
+                first, end = known_index(table[row, MEMBERS]), known_index(table[row + 1, MEMBERS])
+                for slot in range(first, end):
+                    marks[members[slot]] = 1
+                    prefetch(heads, starts[members[slot]])
+                written = known_index(table[row, TRIANGLES])
+                last = known_index(table[row + 1, TRIANGLES])
+                for slot in range(first, end - 1):
+                    middle = members[slot]
+                    first_edge, end_edge = known_index(starts[middle]), known_index(starts[middle + 1])
+                    # _list_marked may write one place too far, which must not be another task's.
+                    if written + end_edge - first_edge <= last:
+                        written = _list_marked(heads, first_edge, end_edge, marks, far_edges, written)
+                    else:
+                        for hit in range(_list_marked(heads, first_edge, end_edge, marks, hits, 0)):
+                            far_edges[known_index(written)] = hits[hit]
+                            written += 1
+                for slot in range(first, end):
+                    marks[members[slot]] = 0
 
 
 @helper

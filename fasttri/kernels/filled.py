@@ -8,12 +8,14 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from numba import njit, prange
+
 from fasttri._util.arrays import Array
 from fasttri.kernels.layout import TRIANGLES, BlockArrays, matrix_bytes, members_of, strip_start
-from fasttri.kernels.runtime.jit import helper, prange_kernel
-from fasttri.kernels.runtime.simd import count_bits, known_index, load_word, shift_right
-from fasttri.kernels.runtime.task_queue import tasks
-from fasttri.kernels.visit import triangles_by_member
+from fasttri.kernels.runtime.jit import OPTIONS, helper
+from fasttri.kernels.runtime.llvm import count_bits, known_index, load_word, shift_right
+from fasttri.kernels.runtime.parallel import planned, take_task, task_of
+from fasttri.kernels.visit import first_triangle, next_triangle, pivot_at, triangle_at
 
 
 class GroupChoice(NamedTuple):
@@ -82,20 +84,26 @@ def count_matrix(bits: Array, start: int, size: int, used: Array) -> int:
     return found
 
 
-@prange_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def find_chosen_far_edges(
-    worker: int, queue: Array, cuts: Array, block: BlockArrays, starts: Array, heads: Array, far_edges: Array
+    workers: int, queue: Array, cuts: Array, block: BlockArrays, starts: Array, heads: Array, far_edges: Array
 ) -> None:
     """``enumerate.find_far_edges`` for matrices that leave some joined pairs out."""
-    for task in tasks(queue):
-        number = known_index(block.table[cuts[task], TRIANGLES])
-        for row in range(known_index(cuts[task]), cuts[task + 1]):
-            first, size = members_of(block.table, row)
-            triangles = triangles_by_member(block, row)
-            for a in range(size):
-                edge = known_index(starts[block.members[first + a]])
-                for t in triangles:
-                    while heads[known_index(edge)] != t.w:
-                        edge += 1
-                    far_edges[known_index(number)] = edge
-                    number += 1
+    for worker in prange(workers):
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            number = known_index(block.table[cuts[task], TRIANGLES])
+            for row in range(known_index(cuts[task]), cuts[task + 1]):
+                first, size = members_of(block.table, row)
+                pivot = pivot_at(block, row)
+                cursor = first_triangle(pivot)
+                for a in range(size):
+                    edge = known_index(starts[block.members[first + a]])
+                    while cursor.a == a:
+                        t = triangle_at(pivot, cursor)
+                        cursor = next_triangle(pivot, cursor)
+                        while heads[known_index(edge)] != t.w:
+                            edge += 1
+                        far_edges[known_index(number)] = edge
+                        number += 1

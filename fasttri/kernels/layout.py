@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from fasttri._util.arrays import Array
 from fasttri.kernels.runtime.jit import helper
-from fasttri.kernels.runtime.simd import known_index
+from fasttri.kernels.runtime.llvm import known_index
 
 # The columns of a block's table: a pivot's rank, and where its members, matrix and triangles start.
 PIVOT, MEMBERS, BITS, TRIANGLES = range(4)

@@ -10,12 +10,13 @@ from __future__ import annotations
 import math
 
 import numpy as np
+from numba import njit, prange
 
 from fasttri._util.arrays import Array
-from fasttri.kernels.runtime.elementary import exp, log
-from fasttri.kernels.runtime.jit import helper, kernel, parallel_kernel
-from fasttri.kernels.runtime.simd import LANES, known_index, load, multiply_add, splat, store
-from fasttri.kernels.runtime.task_queue import tasks
+from fasttri.kernels.arithmetic import exp, log
+from fasttri.kernels.runtime.jit import OPTIONS, helper, kernel
+from fasttri.kernels.runtime.llvm import LANES, known_index, load, multiply_add, splat, store
+from fasttri.kernels.runtime.parallel import planned, take_task, task_of
 
 CHUNK = 1024
 
@@ -33,9 +34,10 @@ def positive_range(x: Array) -> tuple[float, float]:
     return lowest, highest
 
 
-@parallel_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def prepare(
-    worker: int,
+    workers: int,
     queue: Array,
     x: Array,
     order: Array,
@@ -46,17 +48,19 @@ def prepare(
     out: Array,
 ) -> None:
     """Put x in the given order, and do the part of the mean that belongs to one node."""
-    for task in tasks(queue):
-        part = out[task * CHUNK : (task + 1) * CHUNK]
-        _gather(x, order, task * CHUNK // lanes, len(part) // lanes, lanes, part)
-        if form <= HALF:
-            for k in range(len(part)):
-                part[k] = math.sqrt(part[k])
-        elif form == POWERS:
-            power_of_zero = 0.0 if p > 0 else np.inf
-            for k in range(len(part)):
-                power = exp(p * log(part[k] / scale))
-                part[k] = power if part[k] > 0 else power_of_zero
+    for worker in prange(workers):
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            part = out[task * CHUNK : (task + 1) * CHUNK]
+            _gather(x, order, task * CHUNK // lanes, len(part) // lanes, lanes, part)
+            if form <= HALF:
+                for k in range(len(part)):
+                    part[k] = math.sqrt(part[k])
+            elif form == POWERS:
+                power_of_zero = 0.0 if p > 0 else np.inf
+                for k in range(len(part)):
+                    power = exp(p * log(part[k] / scale))
+                    part[k] = power if part[k] > 0 else power_of_zero
 
 
 @helper
@@ -121,9 +125,10 @@ def _combine(a: Array, b: Array, form: int, p: float, scale: float, out: Array) 
                 out[k] *= 2.0 / (1.0 + ratio) if out[k] > 0 else 0.0
 
 
-@parallel_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def edge_means(
-    worker: int,
+    workers: int,
     queue: Array,
     prepared: Array,
     tails: Array,
@@ -137,25 +142,28 @@ def edge_means(
     buffers: Array,
 ) -> None:
     """The mean of each edge's ends, times its factor unless ``factors`` is empty."""
-    a, b = buffers[worker, 0], buffers[worker, 1]
-    for task in tasks(queue):
-        part = out[task * CHUNK : (task + 1) * CHUNK]
-        first, count = known_index(task * CHUNK // lanes), len(part) // lanes
-        _gather(prepared, tails, first, count, lanes, a)
-        _gather(prepared, heads, first, count, lanes, b)
-        _combine(a, b, form, p, scale, part)
-        if len(factors) and lanes == 1:
-            for k in range(count):
-                part[k] *= factors[first + k]
-        elif len(factors):
-            for k in range(count):
-                for lane in range(LANES):
-                    part[LANES * k + lane] *= factors[first + k]
+    for worker in prange(workers):
+        a, b = buffers[worker, 0], buffers[worker, 1]
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            part = out[task * CHUNK : (task + 1) * CHUNK]
+            first, count = known_index(task * CHUNK // lanes), len(part) // lanes
+            _gather(prepared, tails, first, count, lanes, a)
+            _gather(prepared, heads, first, count, lanes, b)
+            _combine(a, b, form, p, scale, part)
+            if len(factors) and lanes == 1:
+                for k in range(count):
+                    part[k] *= factors[first + k]
+            elif len(factors):
+                for k in range(count):
+                    for lane in range(LANES):
+                        part[LANES * k + lane] *= factors[first + k]
 
 
-@parallel_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def edge_shares(
-    worker: int,
+    workers: int,
     queue: Array,
     logs: Array,
     tails: Array,
@@ -166,38 +174,44 @@ def edge_shares(
     buffers: Array,
 ) -> None:
     """x times the mean's derivative, for the tail at 2e and the head at 2e + 1. The two sum to the mean."""
-    a, b = buffers[worker, 0], buffers[worker, 1]
-    for task in tasks(queue):
-        first = known_index(task * CHUNK)
-        count = min(CHUNK, len(means) - first)
-        _gather(logs, tails, first, count, 1, a)
-        _gather(logs, heads, first, count, 1, b)
-        for k in range(count):
-            lead = p * (a[k] - b[k]) if a[k] != b[k] else 0.0
-            odds = exp(-abs(lead))
-            odds = odds if abs(lead) < 700.0 else 0.0
-            larger = means[first + k] / (1.0 + odds)
-            a[k], b[k] = (larger, larger * odds) if lead > 0 else (larger * odds, larger)
-        for k in range(count):
-            out[2 * (first + k)], out[2 * (first + k) + 1] = a[k], b[k]
+    for worker in prange(workers):
+        a, b = buffers[worker, 0], buffers[worker, 1]
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            first = known_index(task * CHUNK)
+            count = min(CHUNK, len(means) - first)
+            _gather(logs, tails, first, count, 1, a)
+            _gather(logs, heads, first, count, 1, b)
+            for k in range(count):
+                lead = p * (a[k] - b[k]) if a[k] != b[k] else 0.0
+                odds = exp(-abs(lead))
+                odds = odds if abs(lead) < 700.0 else 0.0
+                larger = means[first + k] / (1.0 + odds)
+                a[k], b[k] = (larger, larger * odds) if lead > 0 else (larger * odds, larger)
+            for k in range(count):
+                out[2 * (first + k)], out[2 * (first + k) + 1] = a[k], b[k]
 
 
-@parallel_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def lane_products(
-    worker: int, queue: Array, roots: Array, tails: Array, heads: Array, factors: Array, out: Array
+    workers: int, queue: Array, roots: Array, tails: Array, heads: Array, factors: Array, out: Array
 ) -> None:
     """The product of each edge's ends in eight lanes, times its factor unless ``factors`` is empty."""
-    zero = splat(0.0)
-    for task in tasks(queue):
-        for edge in range(known_index(task * CHUNK), min((task + 1) * CHUNK, len(tails))):
-            factor = splat(factors[edge] if len(factors) else 1.0)
-            tail = multiply_add(factor, load(roots, LANES * tails[edge]), zero)
-            store(out, LANES * edge, multiply_add(tail, load(roots, LANES * heads[edge]), zero))
+    for worker in prange(workers):
+        zero = splat(0.0)
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            for edge in range(known_index(task * CHUNK), min((task + 1) * CHUNK, len(tails))):
+                factor = splat(factors[edge] if len(factors) else 1.0)
+                tail = multiply_add(factor, load(roots, LANES * tails[edge]), zero)
+                store(out, LANES * edge, multiply_add(tail, load(roots, LANES * heads[edge]), zero))
 
 
-@parallel_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def product_shares(
-    worker: int,
+    workers: int,
     queue: Array,
     roots: Array,
     starts: Array,
@@ -210,8 +224,10 @@ def product_shares(
 
     Task t takes the ranks from ``cuts[t]`` up to the next, whose edges begin at their ``starts``.
     """
-    for task in tasks(queue):
-        for tail in range(known_index(cuts[task]), cuts[task + 1]):
-            for edge in range(known_index(starts[tail]), known_index(starts[tail + 1])):
-                half = 0.5 * thirds[edge]
-                out[2 * edge], out[2 * edge + 1] = half * roots[heads[edge]], half * roots[tail]
+    for worker in prange(workers):
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            for tail in range(known_index(cuts[task]), cuts[task + 1]):
+                for edge in range(known_index(starts[tail]), known_index(starts[tail + 1])):
+                    half = 0.5 * thirds[edge]
+                    out[2 * edge], out[2 * edge + 1] = half * roots[heads[edge]], half * roots[tail]

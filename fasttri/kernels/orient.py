@@ -8,11 +8,13 @@ place in ``heads``. Task t takes the rows from ``cuts[t]`` up to ``cuts[t + 1]``
 
 from __future__ import annotations
 
+from numba import njit, prange
+
 from fasttri._util.arrays import Array
-from fasttri.kernels.runtime.jit import kernel, parallel_kernel
-from fasttri.kernels.runtime.reductions import place_of
-from fasttri.kernels.runtime.simd import LANES, count_below, known_index, prefetch
-from fasttri.kernels.runtime.task_queue import tasks
+from fasttri.kernels.arithmetic import place_of
+from fasttri.kernels.runtime.jit import OPTIONS, kernel
+from fasttri.kernels.runtime.llvm import LANES, count_below, known_index, prefetch
+from fasttri.kernels.runtime.parallel import planned, take_task, task_of
 
 
 @kernel
@@ -28,9 +30,10 @@ def rank_by_degree(degree: Array, next_rank: Array, rank: Array) -> None:
         next_rank[degree[node]] += 1
 
 
-@parallel_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def keep_upward_edges(
-    worker: int,
+    workers: int,
     queue: Array,
     cuts: Array,
     indptr: Array,
@@ -43,16 +46,18 @@ def keep_upward_edges(
 
     A task packs its rows where its own part of the CSR starts, so one pass is enough.
     """
-    for task in tasks(queue):
-        written = known_index(indptr[cuts[task]])
-        for node in range(known_index(cuts[task]), cuts[task + 1]):
-            own_rank = rank[node]
-            spans[own_rank, 0] = written
-            for entry in range(known_index(indptr[node]), indptr[node + 1]):
-                other_rank = rank[indices[entry]]
-                heads[known_index(written)] = other_rank
-                written += other_rank > own_rank
-            spans[own_rank, 1] = written
+    for worker in prange(workers):
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            written = known_index(indptr[cuts[task]])
+            for node in range(known_index(cuts[task]), cuts[task + 1]):
+                own_rank = rank[node]
+                spans[own_rank, 0] = written
+                for entry in range(known_index(indptr[node]), indptr[node + 1]):
+                    other_rank = rank[indices[entry]]
+                    heads[known_index(written)] = other_rank
+                    written += other_rank > own_rank
+                spans[own_rank, 1] = written
 
 
 @kernel
@@ -70,9 +75,10 @@ def measure_rows(rank: Array, spans: Array, order: Array, starts: Array, work: A
     return widest
 
 
-@parallel_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def sort_rows(
-    worker: int,
+    workers: int,
     queue: Array,
     cuts: Array,
     spans: Array,
@@ -82,26 +88,29 @@ def sort_rows(
     rows: Array,
 ) -> None:
     """Pack the rows in rank order, each sorted. An entry's place is the number of smaller entries."""
-    row, places = rows[worker, 0], rows[worker, 1]
-    for task in tasks(queue):
-        for tail in range(known_index(cuts[task]), cuts[task + 1]):
-            prefetch(unsorted, spans[min(tail + 8, len(spans) - 1), 0])
-            first, edge = known_index(spans[tail, 0]), known_index(starts[tail])
-            size = spans[tail, 1] - first
-            source = unsorted[first:]
-            if first + size + 2 * LANES > len(unsorted):  # whole vectors are read
+    for worker in prange(workers):
+        row, places = rows[worker, 0], rows[worker, 1]
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            for tail in range(known_index(cuts[task]), cuts[task + 1]):
+                prefetch(unsorted, spans[min(tail + 8, len(spans) - 1), 0])
+                first, edge = known_index(spans[tail, 0]), known_index(starts[tail])
+                size = spans[tail, 1] - first
+                source = unsorted[first:]
+                if first + size + 2 * LANES > len(unsorted):  # whole vectors are read
+                    for place in range(size):
+                        row[place] = source[place]
+                    source = row
+                for offset in range(0, size, 2 * LANES):
+                    count_below(source, size, offset, places)
                 for place in range(size):
-                    row[place] = source[place]
-                source = row
-            for offset in range(0, size, 2 * LANES):
-                count_below(source, size, offset, places)
-            for place in range(size):
-                heads[edge + places[place]] = source[place]
+                    heads[edge + places[place]] = source[place]
 
 
-@parallel_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def locate_entries(
-    worker: int,
+    workers: int,
     queue: Array,
     cuts: Array,
     indptr: Array,
@@ -112,22 +121,25 @@ def locate_entries(
     sides: Array,
 ) -> None:
     """For each CSR entry, twice its edge's number, plus 1 if the entry's row is the edge's head."""
-    for task in tasks(queue):
-        for node in range(known_index(cuts[task]), cuts[task + 1]):
-            for entry in range(known_index(indptr[node]), indptr[node + 1]):
-                ahead = rank[indices[min(entry + 8, len(indices) - 1)]]
-                prefetch(heads, starts[ahead])
-                prefetch(heads, (known_index(starts[ahead]) + starts[ahead + 1]) >> 1)
-                own_rank, other_rank = rank[node], rank[indices[entry]]
-                tail, head = min(own_rank, other_rank), max(own_rank, other_rank)
-                first = known_index(starts[tail])
-                edge = place_of(head, heads, first, starts[tail + 1] - first)
-                sides[entry] = 2 * edge + (own_rank == head)
+    for worker in prange(workers):
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            for node in range(known_index(cuts[task]), cuts[task + 1]):
+                for entry in range(known_index(indptr[node]), indptr[node + 1]):
+                    ahead = rank[indices[min(entry + 8, len(indices) - 1)]]
+                    prefetch(heads, starts[ahead])
+                    prefetch(heads, (known_index(starts[ahead]) + starts[ahead + 1]) >> 1)
+                    own_rank, other_rank = rank[node], rank[indices[entry]]
+                    tail, head = min(own_rank, other_rank), max(own_rank, other_rank)
+                    first = known_index(starts[tail])
+                    edge = place_of(head, heads, first, starts[tail + 1] - first)
+                    sides[entry] = 2 * edge + (own_rank == head)
 
 
-@parallel_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def copy_upward_values(
-    worker: int,
+    workers: int,
     queue: Array,
     cuts: Array,
     indptr: Array,
@@ -140,14 +152,16 @@ def copy_upward_values(
     all_places: Array,
 ) -> None:
     """Give each edge the value of its CSR entry in its tail's row. ``all_places`` is scratch, n a worker."""
-    places = all_places[worker]
-    for task in tasks(queue):
-        for node in range(known_index(cuts[task]), cuts[task + 1]):
-            tail = rank[node]
-            first = known_index(starts[tail])
-            for place in range(starts[tail + 1] - first):
-                places[heads[first + place]] = place
-            for entry in range(known_index(indptr[node]), indptr[node + 1]):
-                head = rank[indices[entry]]
-                if head > tail:
-                    out[first + places[head]] = values[entry]
+    for worker in prange(workers):
+        places = all_places[worker]
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            for node in range(known_index(cuts[task]), cuts[task + 1]):
+                tail = rank[node]
+                first = known_index(starts[tail])
+                for place in range(starts[tail + 1] - first):
+                    places[heads[first + place]] = place
+                for entry in range(known_index(indptr[node]), indptr[node + 1]):
+                    head = rank[indices[entry]]
+                    if head > tail:
+                        out[first + places[head]] = values[entry]

@@ -4,18 +4,22 @@ The pivots are cut into a few groups, and each group adds, in order, to its own 
 a task is a whole group, and adds straight to the row. With many, hundreds of tasks each write what they would
 add to a log, sorted by bucket, and ``replay`` makes the additions: a bucket of a row at a time, in the same
 order. An item is a node's rank or an edge's number, and has 1, 2 or 8 sums side by side.
+
+A kernel's ``log`` is a ``Log`` or None. Numba compiles each case apart, so the tests for it cost nothing.
 """
 
 from __future__ import annotations
 
 from typing import Any, NamedTuple
 
+from numba import njit, prange
+
 from fasttri._util.arrays import Array
+from fasttri.kernels.arithmetic import clear
 from fasttri.kernels.layout import MEMBERS, PIVOT, TRIANGLES, BlockArrays
-from fasttri.kernels.runtime.jit import helper, parallel_kernel
-from fasttri.kernels.runtime.reductions import clear
-from fasttri.kernels.runtime.simd import LANES, add, known_index, load, prefetch, store
-from fasttri.kernels.runtime.task_queue import tasks
+from fasttri.kernels.runtime.jit import OPTIONS, helper
+from fasttri.kernels.runtime.llvm import LANES, add, known_index, load, prefetch, store
+from fasttri.kernels.runtime.parallel import planned, take_task, task_of
 
 CHUNK = 2048
 
@@ -37,7 +41,6 @@ class TaskSums(NamedTuple):
     rows: Array  # (groups, size) float64
     firsts: Array  # group g reaches no entry of its row before firsts[g], and leaves those undefined
     fresh: bool  # whether the rows are still to be cleared
-    log: Any  # a Log, or None. Numba compiles each case apart, so the tests for it below cost nothing.
 
 
 @helper
@@ -137,41 +140,51 @@ def prefetch_one(out: TaskSums, log: Any, task: int, item: int) -> None:
         prefetch(out.rows[known_index(task)], item)
 
 
-@parallel_kernel
-def replay(worker: int, queue: Array, out: TaskSums, group_cuts: Array, width: int) -> None:
+@planned
+@njit(parallel=True, **OPTIONS)
+def replay(workers: int, queue: Array, out: TaskSums, log: Log, group_cuts: Array, width: int) -> None:
     """Make a log's additions. Row g gets those of the tasks from ``group_cuts[g]`` up to the next cut."""
-    log = out.log
-    buckets, items, values = log.ends.shape[1], log.items, log.values
-    for task in tasks(queue):
-        group, bucket = task // buckets, known_index(task % buckets)
-        for writer in range(known_index(group_cuts[group]), group_cuts[group + 1]):
-            records = range(known_index(log.starts[writer, bucket]), known_index(log.ends[writer, bucket]))
-            if width == 1:
-                for record in records:
-                    add_one(out, None, group, items[record], values[record])
-            elif width == 2:
-                for record in records:
-                    add_two(out, None, group, items[record], values[2 * record], values[2 * record + 1])
-            else:
-                for record in records:
-                    add_lanes(out, None, group, items[record], load(values, LANES * record))
+    for worker in prange(workers):
+        buckets, items, values = log.ends.shape[1], log.items, log.values
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            group, bucket = task // buckets, known_index(task % buckets)
+            for writer in range(known_index(group_cuts[group]), group_cuts[group + 1]):
+                records = range(
+                    known_index(log.starts[writer, bucket]), known_index(log.ends[writer, bucket])
+                )
+                if width == 1:
+                    for record in records:
+                        add_one(out, None, group, items[record], values[record])
+                elif width == 2:
+                    for record in records:
+                        add_two(out, None, group, items[record], values[2 * record], values[2 * record + 1])
+                else:
+                    for record in records:
+                        add_lanes(out, None, group, items[record], load(values, LANES * record))
 
 
-@parallel_kernel
-def clear_rows(worker: int, queue: Array, rows: Array, firsts: Array) -> None:
+@planned
+@njit(parallel=True, **OPTIONS)
+def clear_rows(workers: int, queue: Array, rows: Array, firsts: Array) -> None:
     """Clear each row from its first entry on. A task is CHUNK columns."""
-    for task in tasks(queue):
-        for group in range(len(rows)):
-            clear(rows[group, max(task * CHUNK, firsts[group]) : (task + 1) * CHUNK])
+    for worker in prange(workers):
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            for group in range(len(rows)):
+                clear(rows[group, max(task * CHUNK, firsts[group]) : (task + 1) * CHUNK])
 
 
-@parallel_kernel
-def add_rows(worker: int, queue: Array, rows: Array, firsts: Array) -> None:
+@planned
+@njit(parallel=True, **OPTIONS)
+def add_rows(workers: int, queue: Array, rows: Array, firsts: Array) -> None:
     """Add the rows, in order, to the first, which must start at 0. A task is CHUNK columns."""
-    result = rows[0]
-    for task in tasks(queue):
-        end = min((task + 1) * CHUNK, len(result))
-        for group in range(1, len(rows)):
-            row = rows[group]
-            for index in range(known_index(max(task * CHUNK, firsts[group])), end):
-                result[index] += row[index]
+    for worker in prange(workers):
+        result = rows[0]
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            end = min((task + 1) * CHUNK, len(result))
+            for group in range(1, len(rows)):
+                row = rows[group]
+                for index in range(known_index(max(task * CHUNK, firsts[group])), end):
+                    result[index] += row[index]

@@ -7,11 +7,12 @@ to ``shared``.
 
 from __future__ import annotations
 
+from numba import njit, prange
+
 from fasttri._util.arrays import Array
-from fasttri.kernels.runtime.jit import helper, parallel_kernel
-from fasttri.kernels.runtime.shared_memory import fetch_add
-from fasttri.kernels.runtime.simd import known_index
-from fasttri.kernels.runtime.task_queue import span, tasks
+from fasttri.kernels.runtime.jit import OPTIONS, helper
+from fasttri.kernels.runtime.llvm import fetch_add, known_index
+from fasttri.kernels.runtime.parallel import planned, span, take_task, task_of
 
 CHUNK = 2048
 
@@ -25,10 +26,13 @@ def credit(counts: Array, shared: Array, private: int, item: int, amount: int) -
         fetch_add(shared, item, amount)
 
 
-@parallel_kernel
-def add_private_counts(worker: int, queue: Array, all_counts: Array, out: Array) -> None:
+@planned
+@njit(parallel=True, **OPTIONS)
+def add_private_counts(workers: int, queue: Array, all_counts: Array, out: Array) -> None:
     """Add every worker's counts to ``out``. A task is CHUNK of them."""
-    for task in tasks(queue):
-        for row in range(len(all_counts)):
-            for item in span(task, CHUNK, len(out)):
-                out[item] += all_counts[row, item]
+    for worker in prange(workers):
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            for row in range(len(all_counts)):
+                for item in span(task, CHUNK, len(out)):
+                    out[item] += all_counts[row, item]

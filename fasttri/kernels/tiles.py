@@ -11,12 +11,13 @@ from typing import Any
 
 from fasttri._util.arrays import Array
 from fasttri.kernels.layout import strip_start
-from fasttri.kernels.runtime.avx512 import HAS_AVX512, columns_of, look_up, rows_of
 from fasttri.kernels.runtime.jit import helper
-from fasttri.kernels.runtime.simd import (
+from fasttri.kernels.runtime.llvm import (
+    HAS_AVX512,
     LANES,
     add,
     bits_as_lanes,
+    columns_of,
     fold_products,
     four_totals,
     half_zeros,
@@ -24,8 +25,10 @@ from fasttri.kernels.runtime.simd import (
     load,
     load_half,
     load_word,
+    look_up,
     multiply,
     multiply_add,
+    rows_of,
     splat,
     store,
 )

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fasttri._util.arrays import Array, offsets_of
-from fasttri.kernels.runtime.simd import LANES
+from fasttri.kernels.runtime.llvm import LANES
 from fasttri.links.scorer import Entries, spans
 from fasttri.model.terms import Part
 

@@ -89,7 +89,7 @@ class Level:
         shells = self._shells
         for odd in range(min(2, len(shells) - 1)):
             plan = Plan((len(shells) - odd) // 2, self._moves + 4 * self.n)
-            multilevel.sweep(plan, shells[odd:], 2, self.chain, b, z, z)
+            multilevel.sweep(plan, shells[odd:], 2, self.chain, b, z, NO_DATA)
 
     @cached_property
     def _shells(self) -> Array:
@@ -106,10 +106,10 @@ class Level:
         done, moved = 0, np.empty(self.n)
         for first, end, plan in self._long_stages:
             if done < first:
-                multilevel.sweep(Plan(1, 0), np.array([done, first]), 1, self.chain, b, z, z)
+                multilevel.sweep(Plan(1, 0), np.array([done, first]), 1, self.chain, b, z, NO_DATA)
             multilevel.sweep(*plan, 1, self.chain, b, z, moved)
             z[first:end], done = moved[first:end], end
-        multilevel.sweep(Plan(1, 0), np.array([done, self.n]), 1, self.chain, b, z, z)
+        multilevel.sweep(Plan(1, 0), np.array([done, self.n]), 1, self.chain, b, z, NO_DATA)
 
     def _plan_blocks(self, nanoseconds_per_move: float) -> tuple[Plan, Array]:
         return Plan(len(self._blocks) - 1, nanoseconds_per_move * (self._moves + 3 * self.n)), self._blocks

@@ -19,7 +19,7 @@ from fasttri.kernels import contract_weighted as weighted
 from fasttri.kernels.contract_lanes import sum_opposite_lanes
 from fasttri.kernels.layout import BUNDLE, BlockArrays
 from fasttri.kernels.runtime.threads import Plan, equal_cuts
-from fasttri.kernels.sums import TaskSums
+from fasttri.kernels.sums import Log, TaskSums
 from fasttri.triangle_store.block import Block, Visit
 from fasttri.triangle_store.entries import TriangleEntries
 from fasttri.triangle_store.loose_edges import LooseEdges
@@ -207,9 +207,9 @@ class LocalStore(Store):
         except IndexError:
             room = Room()
 
-        def run(arrays: BlockArrays, plan: Plan, out: TaskSums) -> None:
+        def run(arrays: BlockArrays, plan: Plan, out: TaskSums, log: Log | None) -> None:
             buffers = room.take("buffers", (plan.workers, 3, BUNDLE * self.edges.widest + 128))
-            kernel(plan, arrays, *inputs, out, buffers)
+            kernel(plan, arrays, *inputs, out, log, buffers)
 
         for number, block in enumerate(self.blocks()):
             reads_far_edges = nanoseconds_per_far_edge is not None

@@ -64,7 +64,7 @@ class SumRows:
         self._firsts: Array | None = None
 
     def add(
-        self, block: Block, per_triangle: float, run: Callable[[Plan, TaskSums], None], room: Room
+        self, block: Block, per_triangle: float, run: Callable[[Plan, TaskSums, Log | None], None], room: Room
     ) -> None:
         """Have ``run`` call a kernel, of these nanoseconds ``per_triangle``, on all of the block."""
         nanoseconds, cuts, lowest_ranks = block.cut(self._groups, per_triangle)
@@ -75,7 +75,7 @@ class SumRows:
             self._firsts[0] = 0
         threads = Plan(len(block.table), nanoseconds).workers_now() if nanoseconds >= _WORTH_A_LOG_NS else 1
         if threads <= _THREADS_PER_GROUP * self._groups:
-            run(Plan(self._groups, nanoseconds), TaskSums(cuts, self._rows, self._firsts, fresh, None))
+            run(Plan(self._groups, nanoseconds), TaskSums(cuts, self._rows, self._firsts, fresh), None)
             return
         if fresh:
             sums.clear_rows(self._plan_by_columns(), self._rows, self._firsts)
@@ -88,11 +88,10 @@ class SumRows:
                 room.take("items", (wave.records,), np.uint32),
                 room.take("values", (wave.records * self._width,)),
             )
-            out = TaskSums(
-                wave.cuts, self._rows, self._firsts, False, Log(wave.regions, starts, ends, *records)
-            )
-            run(wave.writing, out)
-            sums.replay(wave.replaying, out, wave.group_cuts, self._width)
+            out = TaskSums(wave.cuts, self._rows, self._firsts, False)
+            log = Log(wave.regions, starts, ends, *records)
+            run(wave.writing, out, log)
+            sums.replay(wave.replaying, out, log, wave.group_cuts, self._width)
 
     def total(self) -> Array:
         if self._firsts is None:

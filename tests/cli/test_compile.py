@@ -1,10 +1,12 @@
-"""How ``fasttri compile`` runs its processes. ``.ci/run`` checks that the real tour leaves nothing out."""
+"""How ``fasttri compile`` runs its processes. ``.ci/run`` checks that the real one leaves nothing out."""
 
 import os
 import subprocess
 import sys
 import textwrap
+import time
 
+import psutil
 import pytest
 
 from fasttri.cli import compiling, main
@@ -13,16 +15,16 @@ pytestmark = pytest.mark.slow
 
 
 @pytest.fixture
-def with_stops(monkeypatch, tmp_path):
-    """Have the processes run the real loop over other stops, and return them as they start."""
+def with_features(monkeypatch, tmp_path):
+    """Have the processes run the real loop over other features, and return them as they start."""
     started, popen = [], subprocess.Popen
 
     def install(code):
-        script = "import sys\nfrom fasttri.cli import tour\n" + textwrap.dedent(code)
-        script += "\ntour.STOPS[:] = stops\ntour._visit(sys.argv[1])"
+        script = "import sys\nfrom fasttri.cli import precompile\n" + textwrap.dedent(code)
+        script += "\nprecompile.FEATURES[:] = features\nprecompile._use_features(sys.argv[1])"
 
         def start(command, **options):
-            assert command[:4] == [sys.executable, "-P", "-m", "fasttri.cli.tour"]
+            assert command[:4] == [sys.executable, "-P", "-m", "fasttri.cli.precompile"]
             started.append(popen([sys.executable, "-c", script, *command[4:]], **options))
             return started[-1]
 
@@ -34,17 +36,17 @@ def with_stops(monkeypatch, tmp_path):
     return install
 
 
-def test_each_stop_is_made_by_one_process_at_each_count_of_threads(with_stops, tmp_path, capsys):
-    started = with_stops("""
+def test_each_feature_is_made_by_one_process_at_each_count_of_threads(with_features, tmp_path, capsys):
+    started = with_features("""
         import os
         from fasttri.kernels.runtime.threads import Plan
-        def stop(name):
+        def feature(name):
             def visit():
                 with open(os.environ["VISITS"], "a") as visits:
                     print(name, Plan(1000, 1).workers, file=visits)
             visit.__name__ = name
             return visit
-        stops = map(stop, "abc")
+        features = map(feature, "abc")
     """)
     assert main(["compile"]) == 0 and len(started) == 2
     visits = (tmp_path / "visits").read_text().splitlines()
@@ -57,17 +59,20 @@ def test_each_stop_is_made_by_one_process_at_each_count_of_threads(with_stops, t
     [
         ("raise ValueError('no such luck')", "status 1: ValueError: no such luck"),
         ("import os; os._exit(9)", "status 9: it may have run out of memory"),
-        ("tour.KernelCache.failure = 'disk full'", "a kernel could not be saved: disk full"),
+        (
+            "from fasttri.kernels.runtime import cache; cache.KernelCache.failure = 'disk full'",
+            "a kernel could not be saved: disk full",
+        ),
     ],
 )
-def test_a_process_that_fails_fails_the_command(with_stops, capsys, body, cause):
-    with_stops(f"def stop():\n    {body}\nstops = [stop]")
+def test_a_process_that_fails_fails_the_command(with_features, capsys, body, cause):
+    with_features(f"def feature():\n    {body}\nfeatures = [feature]")
     assert main(["compile"]) == 2
     said = capsys.readouterr().err
     assert cause in said and "every kernel" not in said
 
 
-def test_ctrl_c_leaves_no_process_behind(with_stops, monkeypatch):
+def test_ctrl_c_leaves_no_process_behind(with_features, monkeypatch):
     wait = subprocess.Popen.wait
 
     def interrupted(process, *args):
@@ -75,7 +80,7 @@ def test_ctrl_c_leaves_no_process_behind(with_stops, monkeypatch):
         raise KeyboardInterrupt
 
     monkeypatch.setattr(subprocess.Popen, "wait", interrupted)
-    started = with_stops("import time; time.sleep(600)")
+    started = with_features("import time; time.sleep(600)")
     assert main(["compile"]) == 130
     assert len(started) == 2 and all(process.poll() is not None for process in started)
 
@@ -84,33 +89,24 @@ def test_nothing_is_compiled_that_cannot_be_kept(monkeypatch, capsys):
     monkeypatch.setattr(compiling, "can_cache", lambda: False)
     assert main(["compile"]) == 2
     assert "set NUMBA_CACHE_DIR" in capsys.readouterr().err
-    monkeypatch.delattr(subprocess, "Popen")
-    with compiling.solver_compiled_beside():
-        assert capsys.readouterr().err == ""
 
 
-def test_a_ranking_goes_on_if_no_second_process_can_start(monkeypatch):
-    tried = []
+def test_the_processes_end_when_their_parent_is_killed(tmp_path):
+    command = [sys.executable, "-m", "fasttri", "compile", "--threads", "1"]
+    environment = os.environ | {"TMPDIR": str(tmp_path), "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL, env=environment) as parent:
+        while not (children := psutil.Process(parent.pid).children()):
+            assert parent.poll() is None
+            time.sleep(0.05)
+        parent.kill()
+    deadline = time.monotonic() + 20
+    while any(map(is_alive, children)) and time.monotonic() < deadline:
+        time.sleep(0.05)
+    assert not any(map(is_alive, children))
 
-    def refuse(command, **options):
-        tried.append(command[-1])
-        raise PermissionError
 
-    monkeypatch.setattr(subprocess, "Popen", refuse)
-    monkeypatch.setattr(compiling, "default_threads", lambda: 2)
-    with compiling.solver_compiled_beside():
-        assert tried == ["fasttri.cli.companion"]
-
-
-def test_the_second_process_compiles_the_solver_and_finds_no_triangles():
-    script = """
-        from fasttri.cli import companion
-        from fasttri.kernels.runtime import jit
-        names, call = set(), jit.parallel_kernel.__call__
-        jit.parallel_kernel.__call__ = lambda k, *args: (names.add(k._body.__name__), call(k, *args))
-        companion._prepare_solver()
-        print(*names)
-    """
-    command, environment = [sys.executable, "-c", textwrap.dedent(script)], {"NUMBA_NUM_THREADS": "1"}
-    names = subprocess.check_output(command, env=os.environ | environment, text=True).split()
-    assert "record_step" in names and "find_matrices" not in names
+def is_alive(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False

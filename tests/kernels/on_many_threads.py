@@ -13,8 +13,8 @@ import pandas as pd
 
 import fasttri as ft
 from fasttri import kernels
-from fasttri.kernels.runtime import jit, task_queue, threads
-from fasttri.kernels.sums import TaskSums
+from fasttri.kernels.runtime import parallel, threads
+from fasttri.kernels.sums import Log, TaskSums
 from fasttri.links import neighbors
 from fasttri.links.learned import features
 from fasttri.measures import peeling
@@ -91,37 +91,37 @@ neighbors.HUB_DEGREE = features.HUB_DEGREE = 100
 peeling._worth_sharing = lambda workers: 1
 threads.governor.is_on = False  # it would give up 64 threads on a few cores
 
-calls, launch = [], jit.parallel_kernel.__call__
+calls, launch = [], parallel.planned.__call__
 
 
 def watched(kernel, plan, *arguments):
     """A call returns only if each of its workers has reported, from inside the parallel loop."""
     free = not threads._pool_lock.locked()
     launch(kernel, plan, *arguments)
-    logs = [argument.log is not None for argument in arguments if isinstance(argument, TaskSums)]
-    calls.append((kernel._body.__name__, plan.workers if free else 1, plan.tasks, logs))
+    is_pass = any(isinstance(argument, TaskSums) for argument in arguments)
+    logs = [isinstance(argument, Log) for argument in arguments if is_pass]
+    calls.append((kernel.name, plan.workers if free else 1, plan.tasks, logs))
 
 
-def from_the_last_lane(first, end, lanes=1):
+def backwards(first, end, workers=1, runs=1):
     """On few cores one worker may take every task. It must not get them in order by luck."""
-    queue = task_queue.new_queue(first, end, lanes)
-    queue[task_queue._ARRIVED] = lanes - 1
+    queue = new_queue(first, end, workers, runs)
+    if runs > 1:  # the first worker leaves the first run to the others
+        queue[parallel._ROW * (1 + runs) + parallel._EMPTIED] = 1
     return queue
 
 
 with ft.set_num_threads(1):
     expected = [(name, pickle.dumps(result)) for name, result in results()]
-jit.parallel_kernel.__call__, jit.new_queue = watched, from_the_last_lane
+new_queue = parallel.new_queue
+parallel.planned.__call__, parallel.new_queue = watched, backwards
 found = [pickle.dumps(result) for _, result in results()]
 
 modules = [
     importlib.import_module(info.name) for info in pkgutil.walk_packages(kernels.__path__, "fasttri.kernels.")
 ]
 kernels = {
-    name
-    for module in modules
-    for name, value in vars(module).items()
-    if isinstance(value, jit.parallel_kernel)
+    name for module in modules for name, value in vars(module).items() if isinstance(value, parallel.planned)
 }
 shared = [call for call in calls if call[1] > 1]
 report = {

@@ -10,7 +10,7 @@ import math
 
 from fasttri._util.arrays import Array
 from fasttri.kernels.runtime.jit import helper, kernel
-from fasttri.kernels.runtime.simd import known_index, prefetch, shift_right
+from fasttri.kernels.runtime.llvm import known_index, prefetch, shift_right
 
 IRREGULAR = -1
 #: What a column holds: anything or nothing, anything, plain integers, text whose spans are wanted, or

@@ -8,10 +8,12 @@ from __future__ import annotations
 
 import math
 
+from numba import njit, prange
+
 from fasttri._util.arrays import Array
-from fasttri.kernels.runtime.jit import helper, parallel_kernel
-from fasttri.kernels.runtime.simd import known_index, prefetch
-from fasttri.kernels.runtime.task_queue import tasks
+from fasttri.kernels.runtime.jit import OPTIONS, helper
+from fasttri.kernels.runtime.llvm import known_index, prefetch
+from fasttri.kernels.runtime.parallel import planned, take_task, task_of
 
 CHUNK = 64
 MOST_ARCS = 200
@@ -39,9 +41,10 @@ def _widest_that_fits(degrees: Array, arcs: int, tally: Array) -> int:
     return arcs
 
 
-@parallel_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def grow(
-    worker: int,
+    workers: int,
     queue: Array,
     indptr: Array,
     indices: Array,
@@ -60,61 +63,64 @@ def grow(
     Where a level has too many arcs, its nodes of least degree go on. Those of one degree go on together
     or not at all, so the numbering of the nodes has no say.
     """
-    places, degrees, tally, chances = (
-        all_places[worker],
-        lists[worker, 0],
-        lists[worker, 1],
-        all_chances[worker],
-    )
-    for task in tasks(queue):
-        for ball in range(task * CHUNK, min((task + 1) * CHUNK, len(centres))):
-            centre, partner, found, summary = centres[ball], partners[ball], nodes[ball], summaries[ball]
-            found[0], places[centre], chances[0] = centre, 1, 1.0
-            first, size, depth, arcs_left = 0, 1, 0, MOST_ARCS
-            summary[SECOND_ARCS], summary[IS_WHOLE] = 0, 1
-            while first < size:
-                end, arcs = size, 0
-                for place in range(known_index(first), end):
-                    node = found[place]
-                    is_cut = (partner >= 0) & ((node == centre) | (node == partner))
-                    degrees[place], depths[ball, place] = indptr[node + 1] - indptr[node] - is_cut, depth
-                    arcs += degrees[place]
-                if depth == 2:
-                    summary[SECOND_ARCS] = arcs
-                widest = arcs
-                if depth == MOST_DEPTH or arcs > arcs_left:
-                    summary[IS_WHOLE] = 0
-                    arcs_left *= depth < MOST_DEPTH
-                    widest = _widest_that_fits(degrees[first:end], arcs_left, tally)
-                for place in range(known_index(first), end):
-                    if degrees[place] <= widest:
-                        prefetch(indices, indptr[found[place]])
-                for place in range(known_index(first), end):
-                    node, degree = found[place], degrees[place]
-                    masses[ball, place] = chances[place] / math.sqrt(max(degree, 1))
-                    if not 0 < degree <= widest:
-                        continue
-                    arcs_left -= degree
-                    share = chances[place] / degree
-                    for onward in indices[indptr[node] : indptr[node + 1]]:
-                        if depth == 0 and onward == partner:
+    for worker in prange(workers):
+        places, degrees, tally, chances = (
+            all_places[worker],
+            lists[worker, 0],
+            lists[worker, 1],
+            all_chances[worker],
+        )
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            for ball in range(task * CHUNK, min((task + 1) * CHUNK, len(centres))):
+                centre, partner, found, summary = centres[ball], partners[ball], nodes[ball], summaries[ball]
+                found[0], places[centre], chances[0] = centre, 1, 1.0
+                first, size, depth, arcs_left = 0, 1, 0, MOST_ARCS
+                summary[SECOND_ARCS], summary[IS_WHOLE] = 0, 1
+                while first < size:
+                    end, arcs = size, 0
+                    for place in range(known_index(first), end):
+                        node = found[place]
+                        is_cut = (partner >= 0) & ((node == centre) | (node == partner))
+                        degrees[place], depths[ball, place] = indptr[node + 1] - indptr[node] - is_cut, depth
+                        arcs += degrees[place]
+                    if depth == 2:
+                        summary[SECOND_ARCS] = arcs
+                    widest = arcs
+                    if depth == MOST_DEPTH or arcs > arcs_left:
+                        summary[IS_WHOLE] = 0
+                        arcs_left *= depth < MOST_DEPTH
+                        widest = _widest_that_fits(degrees[first:end], arcs_left, tally)
+                    for place in range(known_index(first), end):
+                        if degrees[place] <= widest:
+                            prefetch(indices, indptr[found[place]])
+                    for place in range(known_index(first), end):
+                        node, degree = found[place], degrees[place]
+                        masses[ball, place] = chances[place] / math.sqrt(max(degree, 1))
+                        if not 0 < degree <= widest:
                             continue
-                        if places[onward] == 0:
-                            prefetch(indptr, onward)
-                            found[known_index(size)], chances[known_index(size)] = onward, share
-                            size += 1
-                            places[onward] = size
-                        elif places[onward] > end:
-                            chances[known_index(places[onward] - 1)] += share
-                first, depth = end, depth + 1
-            summary[SIZE], summary[DEPTH] = size, depth - 1
-            for node in found[:size]:
-                places[node] = 0
+                        arcs_left -= degree
+                        share = chances[place] / degree
+                        for onward in indices[indptr[node] : indptr[node + 1]]:
+                            if depth == 0 and onward == partner:
+                                continue
+                            if places[onward] == 0:
+                                prefetch(indptr, onward)
+                                found[known_index(size)], chances[known_index(size)] = onward, share
+                                size += 1
+                                places[onward] = size
+                            elif places[onward] > end:
+                                chances[known_index(places[onward] - 1)] += share
+                    first, depth = end, depth + 1
+                summary[SIZE], summary[DEPTH] = size, depth - 1
+                for node in found[:size]:
+                    places[node] = 0
 
 
-@parallel_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def meet(
-    worker: int,
+    workers: int,
     queue: Array,
     nodes: Array,
     depths: Array,
@@ -125,25 +131,27 @@ def meet(
     all_places: Array,
 ) -> None:
     """What the two balls in each row of ``pairs`` share. It is quickest if the second seldom changes."""
-    places = all_places[worker]
-    for task in tasks(queue):
-        pair, end = task * CHUNK, min((task + 1) * CHUNK, len(pairs))
-        while pair < end:
-            owner = pairs[pair, 1]
-            own = nodes[owner, : summaries[owner, SIZE]]
-            for place in range(len(own)):
-                places[own[place]] = place + 1
-            while pair < end and pairs[pair, 1] == owner:
-                other = known_index(pairs[pair, 0])
-                shared, distance, mass = 0, 2 * MOST_DEPTH, 0.0
-                for place in range(summaries[other, SIZE]):
-                    if places[nodes[other, place]]:
-                        there = known_index(places[nodes[other, place]] - 1)
-                        shared += 1
-                        distance = min(distance, int(depths[owner, there]) + int(depths[other, place]))
-                        mass += float(masses[owner, there]) * masses[other, place]
-                out[pair, NEARNESS], out[pair, MASS] = 1 / distance if shared else 0.0, mass
-                out[pair, OVERLAP] = shared / math.sqrt(len(own) * summaries[other, SIZE])
-                pair += 1
-            for node in own:
-                places[node] = 0
+    for worker in prange(workers):
+        places = all_places[worker]
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            pair, end = task * CHUNK, min((task + 1) * CHUNK, len(pairs))
+            while pair < end:
+                owner = pairs[pair, 1]
+                own = nodes[owner, : summaries[owner, SIZE]]
+                for place in range(len(own)):
+                    places[own[place]] = place + 1
+                while pair < end and pairs[pair, 1] == owner:
+                    other = known_index(pairs[pair, 0])
+                    shared, distance, mass = 0, 2 * MOST_DEPTH, 0.0
+                    for place in range(summaries[other, SIZE]):
+                        if places[nodes[other, place]]:
+                            there = known_index(places[nodes[other, place]] - 1)
+                            shared += 1
+                            distance = min(distance, int(depths[owner, there]) + int(depths[other, place]))
+                            mass += float(masses[owner, there]) * masses[other, place]
+                    out[pair, NEARNESS], out[pair, MASS] = 1 / distance if shared else 0.0, mass
+                    out[pair, OVERLAP] = shared / math.sqrt(len(own) * summaries[other, SIZE])
+                    pair += 1
+                for node in own:
+                    places[node] = 0

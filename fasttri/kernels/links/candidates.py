@@ -6,13 +6,14 @@ A pair's key is its low end times 2**32 plus its high end.
 from __future__ import annotations
 
 import numpy as np
+from numba import njit, prange
 
 from fasttri._util.arrays import Array
 from fasttri.kernels.links.fetch import fetch_at_neighbours, fetch_row, fetch_rows_of_neighbours
 from fasttri.kernels.links.search import first_at_least
-from fasttri.kernels.runtime.jit import helper, kernel, parallel_kernel
-from fasttri.kernels.runtime.simd import bits_of, known_index, prefetch
-from fasttri.kernels.runtime.task_queue import tasks
+from fasttri.kernels.runtime.jit import OPTIONS, helper, kernel
+from fasttri.kernels.runtime.llvm import bits_of, known_index, prefetch
+from fasttri.kernels.runtime.parallel import planned, take_task, task_of
 
 CHUNK = 8192
 HIGH_END = 0xFFFFFFFF
@@ -53,9 +54,10 @@ def _keep_largest(keys: Array, size: int, room: int) -> None:
             first = split + 1
 
 
-@parallel_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def propose(
-    worker: int,
+    workers: int,
     queue: Array,
     cuts: Array,
     indptr: Array,
@@ -76,67 +78,74 @@ def propose(
     ``least_share``, are followed only while the seed has too few, so a short list holds every node in reach.
     The nodes go into the seed's stretch of ``out``, from ``offsets[row]``, and their number into ``sizes``.
     """
-    masses, passed = all_masses[worker, 0], all_masses[worker, 1]
-    reached, leaving, keys = lists[worker, 0], lists[worker, 1], all_keys[worker]
-    for task in tasks(queue):
-        for row in range(cuts[task], cuts[task + 1]):
-            seed, room = seeds[row], offsets[row + 1] - offsets[row]
-            neighbours = indices[indptr[seed] : indptr[seed + 1]]
-            next_seed, seed_after = seeds[min(row + 1, len(seeds) - 1)], seeds[min(row + 2, len(seeds) - 1)]
-            fetch_at_neighbours(indptr, indices, seed_after, indptr, 1)
-            fetch_at_neighbours(indptr, indices, next_seed, shares, 1)
-            reached[0], masses[seed] = seed, _LISTED
-            barred = count = _spread(neighbours, _LISTED, masses, reached, 1)
-            for middle in neighbours:
-                if shares[middle] > 0:
-                    onward = indices[indptr[middle] : indptr[middle + 1]]
-                    for node in onward:
-                        prefetch(masses, node)
-                        prefetch(shares, node)
-                    count = _spread(onward, shares[middle], masses, reached, count)
-            within_two, leavers = count, 0
-            for node in reached[1:within_two]:
-                share = masses[node] * shares[node]
-                leaving[known_index(leavers)], passed[known_index(leavers)] = node, share
-                leavers += share >= least_share
-            for node in leaving[:leavers]:
-                prefetch(indptr, node)
-            for node in leaving[: min(leavers, _ROWS_AHEAD)]:
-                fetch_row(indptr, indices, node)
-            for place in range(leavers):
-                fetch_row(indptr, indices, leaving[min(place + _ROWS_AHEAD, leavers - 1)])
-                node = leaving[place]
-                count = _spread(
-                    indices[indptr[node] : indptr[node + 1]], passed[place], masses, reached, count
+    for worker in prange(workers):
+        masses, passed = all_masses[worker, 0], all_masses[worker, 1]
+        reached, leaving, keys = lists[worker, 0], lists[worker, 1], all_keys[worker]
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            for row in range(cuts[task], cuts[task + 1]):
+                seed, room = seeds[row], offsets[row + 1] - offsets[row]
+                neighbours = indices[indptr[seed] : indptr[seed + 1]]
+                next_seed, seed_after = (
+                    seeds[min(row + 1, len(seeds) - 1)],
+                    seeds[min(row + 2, len(seeds) - 1)],
                 )
-            for place in range(1, within_two):
-                if count >= barred + room:
-                    break
-                node = reached[place]
-                if place < barred and shares[node] == 0:
-                    onward = indices[indptr[node] : min(indptr[node + 1], indptr[node] + barred + room)]
-                    count = _spread(onward, 1 / (indptr[node + 1] - indptr[node]), masses, reached, count)
-                elif place >= barred and shares[node] > 0:
-                    count = _spread(indices[indptr[node] : indptr[node + 1]], _LISTED, masses, reached, count)
+                fetch_at_neighbours(indptr, indices, seed_after, indptr, 1)
+                fetch_at_neighbours(indptr, indices, next_seed, shares, 1)
+                reached[0], masses[seed] = seed, _LISTED
+                barred = count = _spread(neighbours, _LISTED, masses, reached, 1)
+                for middle in neighbours:
+                    if shares[middle] > 0:
+                        onward = indices[indptr[middle] : indptr[middle + 1]]
+                        for node in onward:
+                            prefetch(masses, node)
+                            prefetch(shares, node)
+                        count = _spread(onward, shares[middle], masses, reached, count)
+                within_two, leavers = count, 0
+                for node in reached[1:within_two]:
+                    share = masses[node] * shares[node]
+                    leaving[known_index(leavers)], passed[known_index(leavers)] = node, share
+                    leavers += share >= least_share
+                for node in leaving[:leavers]:
+                    prefetch(indptr, node)
+                for node in leaving[: min(leavers, _ROWS_AHEAD)]:
+                    fetch_row(indptr, indices, node)
+                for place in range(leavers):
+                    fetch_row(indptr, indices, leaving[min(place + _ROWS_AHEAD, leavers - 1)])
+                    node = leaving[place]
+                    count = _spread(
+                        indices[indptr[node] : indptr[node + 1]], passed[place], masses, reached, count
+                    )
+                for place in range(1, within_two):
+                    if count >= barred + room:
+                        break
+                    node = reached[place]
+                    if place < barred and shares[node] == 0:
+                        onward = indices[indptr[node] : min(indptr[node + 1], indptr[node] + barred + room)]
+                        count = _spread(onward, 1 / (indptr[node + 1] - indptr[node]), masses, reached, count)
+                    elif place >= barred and shares[node] > 0:
+                        count = _spread(
+                            indices[indptr[node] : indptr[node + 1]], _LISTED, masses, reached, count
+                        )
 
-            # A key is the mass's leading bits, and then the node reversed, so that ties stand in node order.
-            size = least_key = 0
-            fetch_rows_of_neighbours(indptr, indices, next_seed)
-            for node in reached[barred:count]:
-                key = (bits_of(np.float64(masses[node])) | HIGH_END) - node
-                masses[node] = 0
-                keys[known_index(size)] = key
-                size += key > least_key
-                if size > 3 * room:
+                # A key is the mass's leading bits, then the node reversed, so that ties go by node.
+                size = least_key = 0
+                fetch_rows_of_neighbours(indptr, indices, next_seed)
+                for node in reached[barred:count]:
+                    key = (bits_of(np.float64(masses[node])) | HIGH_END) - node
+                    masses[node] = 0
+                    keys[known_index(size)] = key
+                    size += key > least_key
+                    if size > 3 * room:
+                        _keep_largest(keys, size, room)
+                        size, least_key = room, keys[room - 1]
+                if size > room:
                     _keep_largest(keys, size, room)
-                    size, least_key = room, keys[room - 1]
-            if size > room:
-                _keep_largest(keys, size, room)
-            sizes[row] = min(size, room)
-            for rank in range(sizes[row]):
-                out[offsets[row] + rank] = HIGH_END - (keys[rank] & HIGH_END)
-            for node in reached[:barred]:
-                masses[node] = 0
+                sizes[row] = min(size, room)
+                for rank in range(sizes[row]):
+                    out[offsets[row] + rank] = HIGH_END - (keys[rank] & HIGH_END)
+                for node in reached[:barred]:
+                    masses[node] = 0
 
 
 @helper
@@ -145,12 +154,17 @@ def _key(standing: Array, source: int, target: int) -> int:
     return known_index(low) << 32 | known_index(high)
 
 
-@parallel_kernel
-def make_keys(worker: int, queue: Array, standing: Array, sources: Array, targets: Array, out: Array) -> None:
+@planned
+@njit(parallel=True, **OPTIONS)
+def make_keys(
+    workers: int, queue: Array, standing: Array, sources: Array, targets: Array, out: Array
+) -> None:
     """Each pair's key. Its low end is the one of lower ``standing``."""
-    for task in tasks(queue):
-        for pair in range(known_index(task * CHUNK), min((task + 1) * CHUNK, len(out))):
-            out[pair] = _key(standing, sources[pair], targets[pair])
+    for worker in prange(workers):
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            for pair in range(known_index(task * CHUNK), min((task + 1) * CHUNK, len(out))):
+                out[pair] = _key(standing, sources[pair], targets[pair])
 
 
 @kernel
@@ -182,9 +196,10 @@ def order_by_high_end(keys: Array, places: Array, out: Array) -> None:
         places[high] += 1
 
 
-@parallel_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def locate(
-    worker: int,
+    workers: int,
     queue: Array,
     standing: Array,
     starts: Array,
@@ -194,12 +209,14 @@ def locate(
     out: Array,
 ) -> None:
     """Each pair's place among the sorted keys, where those of each low end begin at ``starts``."""
-    for task in tasks(queue):
-        first, end = known_index(task * CHUNK), min((task + 1) * CHUNK, len(out))
-        for pair in range(first, end):
-            out[pair] = _key(standing, sources[pair], targets[pair])
-        for pair in range(first, end):
-            prefetch(starts, out[min(pair + 4 * _AHEAD, end - 1)] >> 32)
-            prefetch(keys, starts[out[min(pair + 2 * _AHEAD, end - 1)] >> 32] + 4)
-            low = out[pair] >> 32
-            out[pair] = first_at_least(keys, starts[low], starts[low + 1], out[pair])
+    for worker in prange(workers):
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            first, end = known_index(task * CHUNK), min((task + 1) * CHUNK, len(out))
+            for pair in range(first, end):
+                out[pair] = _key(standing, sources[pair], targets[pair])
+            for pair in range(first, end):
+                prefetch(starts, out[min(pair + 4 * _AHEAD, end - 1)] >> 32)
+                prefetch(keys, starts[out[min(pair + 2 * _AHEAD, end - 1)] >> 32] + 4)
+                low = out[pair] >> 32
+                out[pair] = first_at_least(keys, starts[low], starts[low + 1], out[pair])

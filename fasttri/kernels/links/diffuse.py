@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from fasttri._util.arrays import Array
 from fasttri.kernels.runtime.jit import kernel
-from fasttri.kernels.runtime.simd import known_index
+from fasttri.kernels.runtime.llvm import known_index
 from fasttri.kernels.solver.vectors import NEGLIGIBLE
 
 

@@ -15,14 +15,15 @@ import math
 from typing import Any
 
 import numpy as np
+from numba import njit, prange
 
 from fasttri._util.arrays import Array
 from fasttri.kernels.links.candidates import HIGH_END
 from fasttri.kernels.links.fetch import fetch_at_neighbours, fetch_row, fetch_rows_of_neighbours
 from fasttri.kernels.links.search import holds
-from fasttri.kernels.runtime.jit import helper, parallel_kernel
-from fasttri.kernels.runtime.simd import known_index, prefetch
-from fasttri.kernels.runtime.task_queue import tasks
+from fasttri.kernels.runtime.jit import OPTIONS, helper
+from fasttri.kernels.runtime.llvm import known_index, prefetch
+from fasttri.kernels.runtime.parallel import planned, take_task, task_of
 
 CHUNK = 256
 _AHEAD = 6  # a pair's rows are asked for this many pairs early, and their places twice as many
@@ -71,9 +72,10 @@ def _twin_gap(degree: float, cosine: Any) -> float:
     return 2 * degree * max(1 - cosine, 0.0)
 
 
-@parallel_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def cosines_at_high_ends(
-    worker: int,
+    workers: int,
     queue: Array,
     indptr: Array,
     indices: Array,
@@ -87,42 +89,44 @@ def cosines_at_high_ends(
 
     Only a hub's count of paths can overflow ``all_paths``, and that is multiplied by 0.
     """
-    paths = all_paths[worker]
-    for task in tasks(queue):
-        if not _starts_group(keys, 32, task):
-            continue
-        pair, end = _group_start(keys, 32, task * CHUNK), _group_start(keys, 32, (task + 1) * CHUNK)
-        while pair < end:
-            low = keys[pair] >> 32
-            first, last = known_index(indptr[low]), indptr[low + 1]
-            _fetch_next_owners(indptr, indices, low)
-            for entry in range(first, last):
-                if roots[entry] > 0:
-                    for node in indices[indptr[indices[entry]] : indptr[indices[entry] + 1]]:
-                        paths[node] += 1
-            paths[low] = 0
-            while pair < end and keys[pair] >> 32 == low:
-                prefetch(indptr, keys[min(pair + 2 * _AHEAD, len(keys) - 1)] & HIGH_END)
-                coming = keys[min(pair + _AHEAD, len(keys) - 1)] & HIGH_END
-                fetch_row(indptr, indices, coming)
-                fetch_row(indptr, roots, coming)
-                high = keys[pair] & HIGH_END
-                degree, edge = indptr[high + 1] - indptr[high], holds(indices, first, last, high)
-                greatest = squares = _ZERO
-                if degree - edge <= hub_degree:
-                    through_edge = np.float32(edge and degree <= hub_degree)
-                    for entry in range(known_index(indptr[high]), indptr[high + 1]):
-                        cosine = (np.float32(paths[indices[entry]]) - through_edge) * roots[entry]
-                        cosine = cosine if cosine > _ZERO else _ZERO
-                        greatest = cosine if cosine > greatest else greatest
-                        squares += cosine * cosine
-                own_degree = max(last - first - edge, 1)
-                out[pair, 0], out[pair, 1] = greatest / math.sqrt(own_degree), squares / own_degree
-                pair += 1
-            for entry in range(first, last):
-                if roots[entry] > 0:
-                    for node in indices[indptr[indices[entry]] : indptr[indices[entry] + 1]]:
-                        paths[node] = 0
+    for worker in prange(workers):
+        paths = all_paths[worker]
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            if not _starts_group(keys, 32, task):
+                continue
+            pair, end = _group_start(keys, 32, task * CHUNK), _group_start(keys, 32, (task + 1) * CHUNK)
+            while pair < end:
+                low = keys[pair] >> 32
+                first, last = known_index(indptr[low]), indptr[low + 1]
+                _fetch_next_owners(indptr, indices, low)
+                for entry in range(first, last):
+                    if roots[entry] > 0:
+                        for node in indices[indptr[indices[entry]] : indptr[indices[entry] + 1]]:
+                            paths[node] += 1
+                paths[low] = 0
+                while pair < end and keys[pair] >> 32 == low:
+                    prefetch(indptr, keys[min(pair + 2 * _AHEAD, len(keys) - 1)] & HIGH_END)
+                    coming = keys[min(pair + _AHEAD, len(keys) - 1)] & HIGH_END
+                    fetch_row(indptr, indices, coming)
+                    fetch_row(indptr, roots, coming)
+                    high = keys[pair] & HIGH_END
+                    degree, edge = indptr[high + 1] - indptr[high], holds(indices, first, last, high)
+                    greatest = squares = _ZERO
+                    if degree - edge <= hub_degree:
+                        through_edge = np.float32(edge and degree <= hub_degree)
+                        for entry in range(known_index(indptr[high]), indptr[high + 1]):
+                            cosine = (np.float32(paths[indices[entry]]) - through_edge) * roots[entry]
+                            cosine = cosine if cosine > _ZERO else _ZERO
+                            greatest = cosine if cosine > greatest else greatest
+                            squares += cosine * cosine
+                    own_degree = max(last - first - edge, 1)
+                    out[pair, 0], out[pair, 1] = greatest / math.sqrt(own_degree), squares / own_degree
+                    pair += 1
+                for entry in range(first, last):
+                    if roots[entry] > 0:
+                        for node in indices[indptr[indices[entry]] : indptr[indices[entry] + 1]]:
+                            paths[node] = 0
 
 
 @helper
@@ -175,9 +179,10 @@ def _list_earlier_partners(
     return size
 
 
-@parallel_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def describe(
-    worker: int,
+    workers: int,
     queue: Array,
     indptr: Array,
     indices: Array,
@@ -200,88 +205,100 @@ def describe(
     The edges among the owner's neighbours are listed when first needed, in ``partners`` and ``weights``;
     a neighbour's stretch of them runs from ``starts[rank] - 1`` to ``ends[rank]``.
     """
-    states, inside = all_states[worker], all_inside[worker]
-    ranks = states.view(np.int32)
-    common, starts, ends = by_rank[worker, 0], by_rank[worker, 1], by_rank[worker, 2]
-    partners, weights = all_partners[worker], all_weights[worker]
-    for task in tasks(queue):
-        if not _starts_group(keys, 0, task):
-            continue
-        pair, end = _group_start(keys, 0, task * CHUNK), _group_start(keys, 0, (task + 1) * CHUNK)
-        while pair < end:
-            high, listed = keys[pair] & HIGH_END, 0
-            before_row = indptr[high] - 1
-            _follow_paths(indptr, indices, roots, high, states)
-            while pair < end and keys[pair] & HIGH_END == high:
-                prefetch(indptr, keys[min(pair + 2 * _AHEAD, len(keys) - 1)] >> 32)
-                coming = keys[min(pair + _AHEAD, len(keys) - 1)] >> 32
-                prefetch(totals, 3 * coming)
-                prefetch(totals, 3 * coming + 2)
-                fetch_row(indptr, indices, coming)
-                fetch_row(indptr, roots, coming)
-                prefetch(on_edges, indptr[coming])
-                fetch_at_neighbours(indptr, indices, keys[min(pair + 2, len(keys) - 1)] >> 32, states, STATE)
-                low, row = keys[pair] >> 32, out[pair]
-                degree, edge = totals[low, 0], 1.0 * (ranks[STATE * low + _RANK] > 0)
-                # If the pair is an edge, each neighbour of the low end has had one path through it.
-                extra = np.float32(edge * (degree <= hub_degree))
-                extra_root = extra * np.float32(1 / math.sqrt(max(degree, 1.0)))
-                greatest = squares = l3 = p3 = _ZERO
-                shared = 0
-                for entry in range(known_index(indptr[low]), indptr[low + 1]):
-                    state = known_index(STATE * indices[entry])
-                    paths = states[state + _PATHS] - extra
-                    root = roots[entry] * np.float32(paths > _ZERO)
-                    cosine = paths * root
-                    greatest = cosine if cosine > greatest else greatest
-                    squares += cosine * cosine
-                    l3 += (states[state + _BY_ROOT] - extra_root) * root
-                    p3 += (states[state + _BY_DEGREE] - extra_root * extra_root) * (root * root)
-                    common[known_index(shared)] = entry
-                    shared += ranks[state + _RANK] > 0
-                ra = ra_max = loose = tight = cc_sum = t2 = 0.0
-                for place in range(shared):
-                    entry = known_index(common[place])
-                    node = indices[entry]
-                    rank = ranks[STATE * node + _RANK]
-                    share = 1 / totals[node, 0]
-                    cohesion = (on_edges[entry] + 1 - edge) * (on_edges[before_row + rank] + 1 - edge)
-                    ra, ra_max = ra + share, max(ra_max, share)
-                    loose += 1 / math.sqrt(cohesion)
-                    tight += cohesion * share * share
-                    cc_sum += _clustering(totals[node, 0], totals[node, 2] - 2 * edge)
-                    common[place], inside[rank] = rank, 1
-                stride = shared // most_common + 1
-                for place in range(max(stride // 2, 1), shared, stride):
-                    rank = common[place]
-                    if starts[rank] == 0:
-                        starts[rank] = listed + 1
-                        if roots[before_row + rank] > 0:
-                            node = indices[before_row + rank]
-                            listed = _list_earlier_partners(
-                                indptr, indices, roots, on_edges, ranks, node, partners, weights, listed
-                            )
-                        ends[rank] = listed
-                    part = _ZERO
-                    for partner in range(known_index(starts[rank] - 1), ends[rank]):
-                        part += inside[partners[partner]] * weights[partner]
-                    t2 += 2 * stride * float(part)
-                for place in range(shared):
-                    inside[common[place]] = 0
+    for worker in prange(workers):
+        states, inside = all_states[worker], all_inside[worker]
+        ranks = states.view(np.int32)
+        common, starts, ends = by_rank[worker, 0], by_rank[worker, 1], by_rank[worker, 2]
+        partners, weights = all_partners[worker], all_weights[worker]
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            if not _starts_group(keys, 0, task):
+                continue
+            pair, end = _group_start(keys, 0, task * CHUNK), _group_start(keys, 0, (task + 1) * CHUNK)
+            while pair < end:
+                high, listed = keys[pair] & HIGH_END, 0
+                before_row = indptr[high] - 1
+                _follow_paths(indptr, indices, roots, high, states)
+                while pair < end and keys[pair] & HIGH_END == high:
+                    prefetch(indptr, keys[min(pair + 2 * _AHEAD, len(keys) - 1)] >> 32)
+                    coming = keys[min(pair + _AHEAD, len(keys) - 1)] >> 32
+                    prefetch(totals, 3 * coming)
+                    prefetch(totals, 3 * coming + 2)
+                    fetch_row(indptr, indices, coming)
+                    fetch_row(indptr, roots, coming)
+                    prefetch(on_edges, indptr[coming])
+                    fetch_at_neighbours(
+                        indptr, indices, keys[min(pair + 2, len(keys) - 1)] >> 32, states, STATE
+                    )
+                    low, row = keys[pair] >> 32, out[pair]
+                    degree, edge = totals[low, 0], 1.0 * (ranks[STATE * low + _RANK] > 0)
+                    # If the pair is an edge, each neighbour of the low end has had one path through it.
+                    extra = np.float32(edge * (degree <= hub_degree))
+                    extra_root = extra * np.float32(1 / math.sqrt(max(degree, 1.0)))
+                    greatest = squares = l3 = p3 = _ZERO
+                    shared = 0
+                    for entry in range(known_index(indptr[low]), indptr[low + 1]):
+                        state = known_index(STATE * indices[entry])
+                        paths = states[state + _PATHS] - extra
+                        root = roots[entry] * np.float32(paths > _ZERO)
+                        cosine = paths * root
+                        greatest = cosine if cosine > greatest else greatest
+                        squares += cosine * cosine
+                        l3 += (states[state + _BY_ROOT] - extra_root) * root
+                        p3 += (states[state + _BY_DEGREE] - extra_root * extra_root) * (root * root)
+                        common[known_index(shared)] = entry
+                        shared += ranks[state + _RANK] > 0
+                    ra = ra_max = loose = tight = cc_sum = t2 = 0.0
+                    for place in range(shared):
+                        entry = known_index(common[place])
+                        node = indices[entry]
+                        rank = ranks[STATE * node + _RANK]
+                        share = 1 / totals[node, 0]
+                        cohesion = (on_edges[entry] + 1 - edge) * (on_edges[before_row + rank] + 1 - edge)
+                        ra, ra_max = ra + share, max(ra_max, share)
+                        loose += 1 / math.sqrt(cohesion)
+                        tight += cohesion * share * share
+                        cc_sum += _clustering(totals[node, 0], totals[node, 2] - 2 * edge)
+                        common[place], inside[rank] = rank, 1
+                    stride = shared // most_common + 1
+                    for place in range(max(stride // 2, 1), shared, stride):
+                        rank = common[place]
+                        if starts[rank] == 0:
+                            starts[rank] = listed + 1
+                            if roots[before_row + rank] > 0:
+                                node = indices[before_row + rank]
+                                listed = _list_earlier_partners(
+                                    indptr, indices, roots, on_edges, ranks, node, partners, weights, listed
+                                )
+                            ends[rank] = listed
+                        part = _ZERO
+                        for partner in range(known_index(starts[rank] - 1), ends[rank]):
+                            part += inside[partners[partner]] * weights[partner]
+                        t2 += 2 * stride * float(part)
+                    for place in range(shared):
+                        inside[common[place]] = 0
 
-                row[CN], row[RA], row[RA_MAX], row[L3], row[P3] = shared, ra, ra_max, l3, p3
-                row[T2], row[LOOSE], row[TIGHT], row[CC_SUM], row[IS_EDGE] = t2, loose, tight, cc_sum, edge
-                for side in range(2):
-                    own, other = (high, low) if side else (low, high)
-                    left = totals[own, 0] - edge
-                    row[DEGREE + side] = left
-                    row[NEIGHBOUR_DEGREE + side] = (totals[own, 1] - edge * totals[other, 0]) / max(left, 1.0)
-                    row[CLUSTERING + side] = _clustering(left, totals[own, 2] - 2 * edge * shared)
-                row[TWIN_GAP] = _twin_gap(degree - edge, cosines[pair, 0])
-                row[COSINE_SQUARES] = cosines[pair, 1]
-                scale = (degree - edge <= hub_degree) / max(totals[high, 0] - edge, 1.0)
-                row[TWIN_GAP + 1] = _twin_gap(totals[high, 0] - edge, greatest * math.sqrt(scale))
-                row[COSINE_SQUARES + 1] = squares * scale
-                pair += 1
-            _forget_paths(indptr, indices, roots, high, states)
-            starts[: indptr[high + 1] - before_row] = 0
+                    row[CN], row[RA], row[RA_MAX], row[L3], row[P3] = shared, ra, ra_max, l3, p3
+                    row[T2], row[LOOSE], row[TIGHT], row[CC_SUM], row[IS_EDGE] = (
+                        t2,
+                        loose,
+                        tight,
+                        cc_sum,
+                        edge,
+                    )
+                    for side in range(2):
+                        own, other = (high, low) if side else (low, high)
+                        left = totals[own, 0] - edge
+                        row[DEGREE + side] = left
+                        row[NEIGHBOUR_DEGREE + side] = (totals[own, 1] - edge * totals[other, 0]) / max(
+                            left, 1.0
+                        )
+                        row[CLUSTERING + side] = _clustering(left, totals[own, 2] - 2 * edge * shared)
+                    row[TWIN_GAP] = _twin_gap(degree - edge, cosines[pair, 0])
+                    row[COSINE_SQUARES] = cosines[pair, 1]
+                    scale = (degree - edge <= hub_degree) / max(totals[high, 0] - edge, 1.0)
+                    row[TWIN_GAP + 1] = _twin_gap(totals[high, 0] - edge, greatest * math.sqrt(scale))
+                    row[COSINE_SQUARES + 1] = squares * scale
+                    pair += 1
+                _forget_paths(indptr, indices, roots, high, states)
+                starts[: indptr[high + 1] - before_row] = 0

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from fasttri._util.arrays import Array
 from fasttri.kernels.runtime.jit import helper
-from fasttri.kernels.runtime.simd import prefetch
+from fasttri.kernels.runtime.llvm import prefetch
 
 _LINE = 16  # entries of four bytes in a cache line
 

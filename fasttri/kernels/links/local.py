@@ -9,12 +9,14 @@ from __future__ import annotations
 
 import math
 
+from numba import njit, prange
+
 from fasttri._util.arrays import Array
 from fasttri.kernels.links.search import first_at_least
 from fasttri.kernels.means import careful_mean
-from fasttri.kernels.runtime.jit import helper, parallel_kernel
-from fasttri.kernels.runtime.simd import known_index
-from fasttri.kernels.runtime.task_queue import tasks
+from fasttri.kernels.runtime.jit import OPTIONS, helper
+from fasttri.kernels.runtime.llvm import known_index
+from fasttri.kernels.runtime.parallel import planned, take_task, task_of
 
 SETTLED, UNSETTLED, OUT_OF_ROOM = range(3)
 _SEARCH_ABOVE = 16  # a row this many times as long as the opening node's is searched, not read
@@ -74,9 +76,10 @@ def _list_corners(
     return count
 
 
-@parallel_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def diffuse(
-    worker: int,
+    workers: int,
     queue: Array,
     indptr: Array,
     indices: Array,
@@ -111,91 +114,93 @@ def diffuse(
     ``per_edge``, an edge's triangles share 1.
     The seed's row of ``out_nodes`` and ``out_masses`` gets its ``sizes[task]`` slots, from 1 on.
     """
-    slots, ranks, is_open = all_slots[worker], slot_integers[worker, 0], slot_integers[worker, 1]
-    image, through_triangles = slot_floats[worker, 0], slot_floats[worker, 1]
-    bars, factors, withheld = slot_floats[worker, 2], slot_floats[worker, 3], slot_floats[worker, 4]
-    # An arc leads from an open node. Its triangles' third corners end at ``corner_ends``.
-    tails, heads = list_integers[worker, 0], list_integers[worker, 1]
-    corner_ends, corners = list_integers[worker, 2], list_integers[worker, 3]
-    arc_weights, corner_weights = list_floats[worker, 0], list_floats[worker, 1]
-    for task in tasks(queue):
-        nodes, y, seed = out_nodes[task], out_masses[task], seeds[task]
-        slots[seed], nodes[1], y[1], bars[1], is_open[1] = 1, seed, 1.0, 0.0, 0
-        factors[1] = receivers[seed] if len(receivers) else 0.0
-        size, n_arcs, n_corners, outcome, change = 1, 0, 0, UNSETTLED, math.inf
-        for step in range(max_steps + 1):
-            arcs_before = n_arcs
-            for slot in range(1, size + 1):
-                if y[slot] < bars[slot]:
-                    continue
-                node = nodes[slot]
-                first, end = indptr[node], indptr[node + 1]
-                if size + end - first >= len(nodes) or n_arcs + end - first > len(tails):
-                    outcome = OUT_OF_ROOM
-                    break
-                bars[slot], is_open[slot], withheld[slot] = math.inf, 1, 0.0
-                for entry in range(first, end):
-                    other = indices[entry]
-                    if slots[other] == 0:
-                        size += 1
-                        slots[other], nodes[size], y[size], is_open[size] = size, other, 0.0, 0
-                        bars[size] = epsilon * (indptr[other + 1] - indptr[other])
-                        withheld[size] = outflows[other]
-                        factors[size] = receivers[other] if len(receivers) else 0.0
-                    ranks[slots[other]] = entry - first + 1
-                for entry in range(first, end):
-                    other, listed = indices[entry], n_corners
-                    if n_corners + end - first > len(corners):
+    for worker in prange(workers):
+        slots, ranks, is_open = all_slots[worker], slot_integers[worker, 0], slot_integers[worker, 1]
+        image, through_triangles = slot_floats[worker, 0], slot_floats[worker, 1]
+        bars, factors, withheld = slot_floats[worker, 2], slot_floats[worker, 3], slot_floats[worker, 4]
+        # An arc leads from an open node. Its triangles' third corners end at ``corner_ends``.
+        tails, heads = list_integers[worker, 0], list_integers[worker, 1]
+        corner_ends, corners = list_integers[worker, 2], list_integers[worker, 3]
+        arc_weights, corner_weights = list_floats[worker, 0], list_floats[worker, 1]
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            nodes, y, seed = out_nodes[task], out_masses[task], seeds[task]
+            slots[seed], nodes[1], y[1], bars[1], is_open[1] = 1, seed, 1.0, 0.0, 0
+            factors[1] = receivers[seed] if len(receivers) else 0.0
+            size, n_arcs, n_corners, outcome, change = 1, 0, 0, UNSETTLED, math.inf
+            for step in range(max_steps + 1):
+                arcs_before = n_arcs
+                for slot in range(1, size + 1):
+                    if y[slot] < bars[slot]:
+                        continue
+                    node = nodes[slot]
+                    first, end = indptr[node], indptr[node + 1]
+                    if size + end - first >= len(nodes) or n_arcs + end - first > len(tails):
                         outcome = OUT_OF_ROOM
                         break
-                    if len(receivers) and not is_open[slots[other]]:
-                        n_corners = _list_corners(
-                            indptr,
-                            indices,
-                            cube_roots,
-                            node,
-                            other,
-                            slots,
-                            ranks,
-                            corners,
-                            corner_weights,
-                            listed,
-                        )
-                    own = corner_weights[listed:n_corners]
-                    scale = 1 / own.sum() if per_edge else _value(cube_roots, entry)
-                    for corner in range(len(own)):
-                        own[corner] *= scale
-                    tails[n_arcs], heads[n_arcs], corner_ends[n_arcs] = slot, slots[other], n_corners
-                    arc_weights[n_arcs] = senders[node] * _value(weights, entry)
-                    n_arcs += 1
-                for entry in range(first, end):
-                    ranks[slots[indices[entry]]] = 0
-                if outcome == OUT_OF_ROOM:
+                    bars[slot], is_open[slot], withheld[slot] = math.inf, 1, 0.0
+                    for entry in range(first, end):
+                        other = indices[entry]
+                        if slots[other] == 0:
+                            size += 1
+                            slots[other], nodes[size], y[size], is_open[size] = size, other, 0.0, 0
+                            bars[size] = epsilon * (indptr[other + 1] - indptr[other])
+                            withheld[size] = outflows[other]
+                            factors[size] = receivers[other] if len(receivers) else 0.0
+                        ranks[slots[other]] = entry - first + 1
+                    for entry in range(first, end):
+                        other, listed = indices[entry], n_corners
+                        if n_corners + end - first > len(corners):
+                            outcome = OUT_OF_ROOM
+                            break
+                        if len(receivers) and not is_open[slots[other]]:
+                            n_corners = _list_corners(
+                                indptr,
+                                indices,
+                                cube_roots,
+                                node,
+                                other,
+                                slots,
+                                ranks,
+                                corners,
+                                corner_weights,
+                                listed,
+                            )
+                        own = corner_weights[listed:n_corners]
+                        scale = 1 / own.sum() if per_edge else _value(cube_roots, entry)
+                        for corner in range(len(own)):
+                            own[corner] *= scale
+                        tails[n_arcs], heads[n_arcs], corner_ends[n_arcs] = slot, slots[other], n_corners
+                        arc_weights[n_arcs] = senders[node] * _value(weights, entry)
+                        n_arcs += 1
+                    for entry in range(first, end):
+                        ranks[slots[indices[entry]]] = 0
+                    if outcome == OUT_OF_ROOM:
+                        break
+                if outcome == UNSETTLED and change <= tol and n_arcs == arcs_before:
+                    outcome = SETTLED
+                if outcome != UNSETTLED or step == max_steps:
                     break
-            if outcome == UNSETTLED and change <= tol and n_arcs == arcs_before:
-                outcome = SETTLED
-            if outcome != UNSETTLED or step == max_steps:
-                break
 
-            image[: size + 1] = 0.0
-            through_triangles[: size + 1] = 0.0
-            image[1], listed = restart, 0
-            for arc in range(n_arcs):
-                image[heads[arc]] += arc_weights[arc] * y[tails[arc]]
-                if corner_ends[arc] > listed:
-                    mean = _mean(y[tails[arc]], y[heads[arc]], p)
-                    for corner in range(known_index(listed), corner_ends[arc]):
-                        through_triangles[corners[corner]] += corner_weights[corner] * mean
-                    listed = corner_ends[arc]
-            mass = change = 0.0
-            for slot in range(2, size + 1):
-                image[1] += withheld[slot] * y[slot]
+                image[: size + 1] = 0.0
+                through_triangles[: size + 1] = 0.0
+                image[1], listed = restart, 0
+                for arc in range(n_arcs):
+                    image[heads[arc]] += arc_weights[arc] * y[tails[arc]]
+                    if corner_ends[arc] > listed:
+                        mean = _mean(y[tails[arc]], y[heads[arc]], p)
+                        for corner in range(known_index(listed), corner_ends[arc]):
+                            through_triangles[corners[corner]] += corner_weights[corner] * mean
+                        listed = corner_ends[arc]
+                mass = change = 0.0
+                for slot in range(2, size + 1):
+                    image[1] += withheld[slot] * y[slot]
+                for slot in range(1, size + 1):
+                    image[slot] += factors[slot] * through_triangles[slot]
+                    mass += image[slot]
+                for slot in range(1, size + 1):
+                    change += abs(image[slot] / mass - y[slot])
+                    y[slot] = image[slot] / mass
+            sizes[task], outcomes[task] = size, outcome
             for slot in range(1, size + 1):
-                image[slot] += factors[slot] * through_triangles[slot]
-                mass += image[slot]
-            for slot in range(1, size + 1):
-                change += abs(image[slot] / mass - y[slot])
-                y[slot] = image[slot] / mass
-        sizes[task], outcomes[task] = size, outcome
-        for slot in range(1, size + 1):
-            slots[nodes[slot]] = 0
+                slots[nodes[slot]] = 0

@@ -10,12 +10,14 @@ from __future__ import annotations
 
 import math
 
+from numba import njit, prange
+
 from fasttri._util.arrays import Array
+from fasttri.kernels.arithmetic import log
 from fasttri.kernels.links.features import IS_EDGE
-from fasttri.kernels.runtime.elementary import log
-from fasttri.kernels.runtime.jit import helper, kernel, parallel_kernel
-from fasttri.kernels.runtime.simd import LANES, add, known_index, load, multiply_add, splat, store, total
-from fasttri.kernels.runtime.task_queue import tasks
+from fasttri.kernels.runtime.jit import OPTIONS, helper, kernel
+from fasttri.kernels.runtime.llvm import LANES, add, known_index, load, multiply_add, splat, store, total
+from fasttri.kernels.runtime.parallel import planned, take_task, task_of
 
 FEATURES = IS_EDGE
 KNOTS = -1.0, 0.0, 1.0
@@ -94,9 +96,10 @@ def _fill_terms(
         _multiply(block, term, _WEIGHTS, term)
 
 
-@parallel_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def log_odds(
-    worker: int,
+    workers: int,
     queue: Array,
     features: Array,
     scaling: Array,
@@ -106,26 +109,29 @@ def log_odds(
     blocks: Array,
 ) -> None:
     """Each pair's terms times the coefficients, summed without forming the products."""
-    block, sums, factors = blocks[worker], _STANDARD, _STANDARD + 1
-    for task in tasks(queue):
-        for first in range(task * CHUNK, min((task + 1) * CHUNK, len(out)), BLOCK):
-            _fill_linear_terms(features, first, scaling, whitening, block)
-            term = CONSTANT + 1
-            _combine(block, 0, coefficients[:term], sums)
-            for left in range(FEATURES):
-                _combine(block, left, coefficients[term : term + FEATURES - left], factors)
-                term += FEATURES - left
-                for lane in range(0, BLOCK, LANES):
-                    own, factor = load(block, left * BLOCK + lane), load(block, factors * BLOCK + lane)
-                    at = sums * BLOCK + lane
-                    store(block, at, multiply_add(own, factor, load(block, at)))
-            for pair in range(min(BLOCK, len(out) - first)):
-                out[first + pair] = block[sums * BLOCK + pair]
+    for worker in prange(workers):
+        block, sums, factors = blocks[worker], _STANDARD, _STANDARD + 1
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            for first in range(task * CHUNK, min((task + 1) * CHUNK, len(out)), BLOCK):
+                _fill_linear_terms(features, first, scaling, whitening, block)
+                term = CONSTANT + 1
+                _combine(block, 0, coefficients[:term], sums)
+                for left in range(FEATURES):
+                    _combine(block, left, coefficients[term : term + FEATURES - left], factors)
+                    term += FEATURES - left
+                    for lane in range(0, BLOCK, LANES):
+                        own, factor = load(block, left * BLOCK + lane), load(block, factors * BLOCK + lane)
+                        at = sums * BLOCK + lane
+                        store(block, at, multiply_add(own, factor, load(block, at)))
+                for pair in range(min(BLOCK, len(out) - first)):
+                    out[first + pair] = block[sums * BLOCK + pair]
 
 
-@parallel_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def weighted_sums(
-    worker: int,
+    workers: int,
     queue: Array,
     features: Array,
     scaling: Array,
@@ -135,20 +141,23 @@ def weighted_sums(
     blocks: Array,
 ) -> None:
     """Add each term's weighted sum over a task's pairs to ``out[task]``."""
-    block = blocks[worker]
-    for task in tasks(queue):
-        for first in range(task * CHUNK, min((task + 1) * CHUNK, len(weights)), BLOCK):
-            _fill_terms(features, first, scaling, whitening, weights, block)
-            for term in range(TERMS):
-                sums = splat(0.0)
-                for at in range(term * BLOCK, (term + 1) * BLOCK, LANES):
-                    sums = add(sums, load(block, at))
-                out[task, term] += total(sums)
+    for worker in prange(workers):
+        block = blocks[worker]
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            for first in range(task * CHUNK, min((task + 1) * CHUNK, len(weights)), BLOCK):
+                _fill_terms(features, first, scaling, whitening, weights, block)
+                for term in range(TERMS):
+                    sums = splat(0.0)
+                    for at in range(term * BLOCK, (term + 1) * BLOCK, LANES):
+                        sums = add(sums, load(block, at))
+                    out[task, term] += total(sums)
 
 
-@parallel_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def weighted_products(
-    worker: int,
+    workers: int,
     queue: Array,
     features: Array,
     scaling: Array,
@@ -158,14 +167,16 @@ def weighted_products(
     blocks: Array,
 ) -> None:
     """Add the lower triangle of ZᵀZ to ``out[task]``, where Z holds the weighted terms of a task's pairs."""
-    block = blocks[worker]
-    for task in tasks(queue):
-        products = out[task]
-        for first in range(task * BLOCK, len(weights), len(out) * BLOCK):
-            _fill_terms(features, first, scaling, whitening, weights, block)
-            for row in range(0, PADDED_TERMS, 4):
-                for column in range(0, row + 4, 2):
-                    _add_tile(block, row, column, products)
+    for worker in prange(workers):
+        block = blocks[worker]
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            products = out[task]
+            for first in range(task * BLOCK, len(weights), len(out) * BLOCK):
+                _fill_terms(features, first, scaling, whitening, weights, block)
+                for row in range(0, PADDED_TERMS, 4):
+                    for column in range(0, row + 4, 2):
+                        _add_tile(block, row, column, products)
 
 
 @helper

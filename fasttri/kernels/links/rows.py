@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from numba import njit, prange
+
 from fasttri._util.arrays import Array
 from fasttri.kernels.links.search import admits, holds, insert, level_of, replace_worst
-from fasttri.kernels.runtime.jit import parallel_kernel
-from fasttri.kernels.runtime.task_queue import tasks
+from fasttri.kernels.runtime.jit import OPTIONS
+from fasttri.kernels.runtime.parallel import planned, take_task, task_of
 
 
-@parallel_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def pick_best(
-    worker: int,
+    workers: int,
     queue: Array,
     cuts: Array,
     indptr: Array,
@@ -29,21 +32,23 @@ def pick_best(
     ``starts`` cuts ``targets`` and ``scores`` into rows. The places of a row's best entries go, in order,
     into its stretch of ``picked``, which ``offsets`` marks out, and their number into ``sizes``.
     """
-    levels, items = heaps[worker, 0], heaps[worker, 1]
-    for task in tasks(queue):
-        for row in range(cuts[task], cuts[task + 1]):
-            source, room, size = sources[row], offsets[row + 1] - offsets[row], 0
-            for entry in range(starts[row], starts[row + 1]):
-                target, level = targets[entry], level_of(scores[entry])
-                item = (target << 32) | (entry - starts[row])  # so that ties stand in node order
-                wanted = scores[entry] > 0 and admits(levels, items, size, room, level, item)
-                if (
-                    wanted
-                    and target != source
-                    and not holds(indices, indptr[source], indptr[source + 1], target)
-                ):
-                    size = insert(levels, items, size, room, level, item)
-            sizes[row] = size
-            for last in range(size - 1, -1, -1):
-                picked[offsets[row] + last] = starts[row] + (items[0] & 0xFFFFFFFF)
-                replace_worst(levels, items, last, levels[last], items[last])
+    for worker in prange(workers):
+        levels, items = heaps[worker, 0], heaps[worker, 1]
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            for row in range(cuts[task], cuts[task + 1]):
+                source, room, size = sources[row], offsets[row + 1] - offsets[row], 0
+                for entry in range(starts[row], starts[row + 1]):
+                    target, level = targets[entry], level_of(scores[entry])
+                    item = (target << 32) | (entry - starts[row])  # so that ties stand in node order
+                    wanted = scores[entry] > 0 and admits(levels, items, size, room, level, item)
+                    if (
+                        wanted
+                        and target != source
+                        and not holds(indices, indptr[source], indptr[source + 1], target)
+                    ):
+                        size = insert(levels, items, size, room, level, item)
+                sizes[row] = size
+                for last in range(size - 1, -1, -1):
+                    picked[offsets[row] + last] = starts[row] + (items[0] & 0xFFFFFFFF)
+                    replace_worst(levels, items, last, levels[last], items[last])

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from fasttri._util.arrays import Array
 from fasttri.kernels.runtime.jit import helper
-from fasttri.kernels.runtime.simd import bits_of, known_index
+from fasttri.kernels.runtime.llvm import bits_of, known_index
 
 DROPPED_BITS = 20  # of a score's 52, which leaves about ten digits
 

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import numpy as np
+from numba import njit, prange
 
 from fasttri._util.arrays import Array
 from fasttri.kernels.links.search import admits, first_at_least, insert, level_of
-from fasttri.kernels.runtime.jit import helper, parallel_kernel
-from fasttri.kernels.runtime.simd import known_index
-from fasttri.kernels.runtime.task_queue import tasks
+from fasttri.kernels.runtime.jit import OPTIONS, helper
+from fasttri.kernels.runtime.llvm import known_index
+from fasttri.kernels.runtime.parallel import planned, take_task, task_of
 
 CHUNK = 512
 
@@ -21,9 +22,10 @@ def _score(shared: float, indptr: Array, jaccard: bool, source: int, target: int
     return shared / max(degrees - shared, 1.0)
 
 
-@parallel_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def score_pairs(
-    worker: int,
+    workers: int,
     queue: Array,
     indptr: Array,
     indices: Array,
@@ -34,22 +36,25 @@ def score_pairs(
     out: Array,
 ) -> None:
     """Look up each entry of a pair's shorter row in the longer, so that a hub costs little."""
-    for task in tasks(queue):
-        for pair in range(task * CHUNK, min((task + 1) * CHUNK, len(out))):
-            low, high = sources[pair], targets[pair]
-            if indptr[low + 1] - indptr[low] > indptr[high + 1] - indptr[high]:
-                low, high = high, low
-            shared, place, end = 0.0, indptr[high], indptr[high + 1]
-            for entry in range(indptr[low], indptr[low + 1]):
-                place = first_at_least(indices, place, end, indices[entry])
-                if place < end and indices[place] == indices[entry]:
-                    shared += worth[indices[entry]]
-            out[pair] = _score(shared, indptr, jaccard, low, high)
+    for worker in prange(workers):
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            for pair in range(task * CHUNK, min((task + 1) * CHUNK, len(out))):
+                low, high = sources[pair], targets[pair]
+                if indptr[low + 1] - indptr[low] > indptr[high + 1] - indptr[high]:
+                    low, high = high, low
+                shared, place, end = 0.0, indptr[high], indptr[high + 1]
+                for entry in range(indptr[low], indptr[low + 1]):
+                    place = first_at_least(indices, place, end, indices[entry])
+                    if place < end and indices[place] == indices[entry]:
+                        shared += worth[indices[entry]]
+                out[pair] = _score(shared, indptr, jaccard, low, high)
 
 
-@parallel_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def best_of_each(
-    worker: int,
+    workers: int,
     queue: Array,
     cuts: Array,
     indptr: Array,
@@ -79,59 +84,61 @@ def best_of_each(
     neighbours. ``members`` lists each class in node order. The best go, unsorted, into the seed's stretch
     of ``targets`` and ``scores``, which ``offsets`` marks out, and their number into ``sizes``.
     """
-    n = len(indptr) - 1
-    sums, reached, set_apart = all_sums[worker], lists[worker, 0], lists[worker, 1]
-    levels, items = heaps[worker, 0], heaps[worker, 1]
-    for task in tasks(queue):
-        for row in range(cuts[task], cuts[task + 1]):
-            seed, room = seeds[row], offsets[row + 1] - offsets[row]
-            neighbours = indices[indptr[seed] : indptr[seed + 1]]
-            # The seed and its neighbours are listed first, with a sum that stays negative.
-            reached[0], sums[seed], count = seed, -np.inf, 1
-            for node in neighbours:
-                reached[count], sums[node] = node, -np.inf
-                count += 1
-            meets_hub = False
-            for middle in neighbours:
-                meets_hub |= onward[onward_starts[middle]] >= n
-                added = worth[middle]
-                for entry in range(known_index(onward_starts[middle]), onward_starts[middle + 1]):
-                    node = onward[entry]
-                    reached[known_index(count)] = node
-                    count += sums[node] == 0
-                    sums[node] += added
-            size = tied = 0
-            for node in reached[:count]:
-                if node >= n:
-                    continue
-                shared = sums[node]
-                if meets_hub:
-                    shared += sums[class_of[node]]
-                    set_apart[class_of[node]] += 1
-                if shared > 0:
-                    level = level_of(_score(shared, indptr, jaccard, seed, node))
-                    tied += level == floor
-                    if level > floor and admits(levels, items, size, room, level, node):
-                        size = insert(levels, items, size, room, level, node)
-            for kind in reached[: count if meets_hub else 0]:
-                if kind < n:
-                    continue
-                # Those of its members that share only hubs with the seed all have one score.
-                alike = members[member_starts[kind - n] : member_starts[kind - n + 1]]
-                level = level_of(_score(sums[kind], indptr, jaccard, seed, alike[0]))
-                tied += (level == floor) * (len(alike) - set_apart[kind])
-                for node in alike:
-                    if level <= floor or not admits(levels, items, size, room, level, node):
-                        break
-                    if sums[node] == 0:
-                        size = insert(levels, items, size, room, level, node)
-            for rank in range(size):
-                target = items[rank]
-                targets[offsets[row] + rank] = target
-                shared = sums[target] + sums[class_of[target]]
-                scores[offsets[row] + rank] = _score(shared, indptr, jaccard, seed, target)
-            sizes[row], ties[row] = size, tied
-            for node in reached[:count]:
-                sums[node] = 0.0
-                if meets_hub and node < n:
-                    set_apart[class_of[node]] = 0
+    for worker in prange(workers):
+        n = len(indptr) - 1
+        sums, reached, set_apart = all_sums[worker], lists[worker, 0], lists[worker, 1]
+        levels, items = heaps[worker, 0], heaps[worker, 1]
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            for row in range(cuts[task], cuts[task + 1]):
+                seed, room = seeds[row], offsets[row + 1] - offsets[row]
+                neighbours = indices[indptr[seed] : indptr[seed + 1]]
+                # The seed and its neighbours are listed first, with a sum that stays negative.
+                reached[0], sums[seed], count = seed, -np.inf, 1
+                for node in neighbours:
+                    reached[count], sums[node] = node, -np.inf
+                    count += 1
+                meets_hub = False
+                for middle in neighbours:
+                    meets_hub |= onward[onward_starts[middle]] >= n
+                    added = worth[middle]
+                    for entry in range(known_index(onward_starts[middle]), onward_starts[middle + 1]):
+                        node = onward[entry]
+                        reached[known_index(count)] = node
+                        count += sums[node] == 0
+                        sums[node] += added
+                size = tied = 0
+                for node in reached[:count]:
+                    if node >= n:
+                        continue
+                    shared = sums[node]
+                    if meets_hub:
+                        shared += sums[class_of[node]]
+                        set_apart[class_of[node]] += 1
+                    if shared > 0:
+                        level = level_of(_score(shared, indptr, jaccard, seed, node))
+                        tied += level == floor
+                        if level > floor and admits(levels, items, size, room, level, node):
+                            size = insert(levels, items, size, room, level, node)
+                for kind in reached[: count if meets_hub else 0]:
+                    if kind < n:
+                        continue
+                    # Those of its members that share only hubs with the seed all have one score.
+                    alike = members[member_starts[kind - n] : member_starts[kind - n + 1]]
+                    level = level_of(_score(sums[kind], indptr, jaccard, seed, alike[0]))
+                    tied += (level == floor) * (len(alike) - set_apart[kind])
+                    for node in alike:
+                        if level <= floor or not admits(levels, items, size, room, level, node):
+                            break
+                        if sums[node] == 0:
+                            size = insert(levels, items, size, room, level, node)
+                for rank in range(size):
+                    target = items[rank]
+                    targets[offsets[row] + rank] = target
+                    shared = sums[target] + sums[class_of[target]]
+                    scores[offsets[row] + rank] = _score(shared, indptr, jaccard, seed, target)
+                sizes[row], ties[row] = size, tied
+                for node in reached[:count]:
+                    sums[node] = 0.0
+                    if meets_hub and node < n:
+                        set_apart[class_of[node]] = 0

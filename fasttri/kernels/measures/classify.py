@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+from numba import njit, prange
+
 from fasttri._util.arrays import Array
 from fasttri.kernels.layout import BlockArrays
-from fasttri.kernels.runtime.jit import prange_kernel
-from fasttri.kernels.runtime.simd import known_index
-from fasttri.kernels.runtime.task_queue import tasks
+from fasttri.kernels.runtime.jit import OPTIONS
+from fasttri.kernels.runtime.llvm import known_index
+from fasttri.kernels.runtime.parallel import planned, take_task, task_of
 from fasttri.kernels.tally import credit
-from fasttri.kernels.visit import triangles_at
+from fasttri.kernels.visit import first_triangle, next_triangle, pivot_at, triangle_at
 
 
-@prange_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def count_classes(
-    worker: int,
+    workers: int,
     queue: Array,
     cuts: Array,
     block: BlockArrays,
@@ -28,12 +31,18 @@ def count_classes(
 
     ``states`` is from 0 to 3 for each edge. The class is ``classes[16 * uv + 4 * uw + vw]``, of those states.
     """
-    counts = all_counts[worker]
-    for task in tasks(queue):
-        for row in range(known_index(cuts[task]), cuts[task + 1]):
-            for t in triangles_at(block, row):
-                found = classes[known_index(16 * states[t.uv] + 4 * states[t.uw] + states[t.vw])]
-                credit(counts, shared, private, width * t.u + found, 1)
-                if width:
-                    credit(counts, shared, private, width * t.v + found, 1)
-                    credit(counts, shared, private, width * t.w + found, 1)
+    for worker in prange(workers):
+        counts = all_counts[worker]
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            for row in range(known_index(cuts[task]), cuts[task + 1]):
+                pivot = pivot_at(block, row)
+                cursor = first_triangle(pivot)
+                while cursor.a < pivot.size:
+                    t = triangle_at(pivot, cursor)
+                    cursor = next_triangle(pivot, cursor)
+                    found = classes[known_index(16 * states[t.uv] + 4 * states[t.uw] + states[t.vw])]
+                    credit(counts, shared, private, width * t.u + found, 1)
+                    if width:
+                        credit(counts, shared, private, width * t.v + found, 1)
+                        credit(counts, shared, private, width * t.w + found, 1)

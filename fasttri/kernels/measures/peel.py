@@ -14,11 +14,12 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+from numba import njit, prange
 
 from fasttri._util.arrays import Array
-from fasttri.kernels.runtime.jit import helper, kernel, parallel_kernel
-from fasttri.kernels.runtime.simd import known_index, prefetch
-from fasttri.kernels.runtime.task_queue import tasks
+from fasttri.kernels.runtime.jit import OPTIONS, helper, kernel
+from fasttri.kernels.runtime.llvm import known_index, prefetch
+from fasttri.kernels.runtime.parallel import planned, take_task, task_of
 
 WAITING = 2**31
 CHUNK = 32
@@ -240,16 +241,19 @@ def peel_alone(
         work -= 64 + _size(p, p.turns[turn, 0])
 
 
-@parallel_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def list_round(
-    worker: int, queue: Array, p: Peeling, end: int, all_marks: Array, all_matches: Array, lists: Array
+    workers: int, queue: Array, p: Peeling, end: int, all_marks: Array, all_matches: Array, lists: Array
 ) -> None:
     """List the losses of the next turns, up to ``end``. A task's row of ``lists`` starts with its length."""
-    for task in tasks(queue):
-        first, listed = known_index(p.state[TURN] + task * TASK_EDGES), 1
-        for turn in range(first, min(first + TASK_EDGES, end)):
-            listed = _list_losses(p, turn, all_marks[worker], all_matches[worker], lists[task], listed)
-        lists[task, 0] = listed
+    for worker in prange(workers):
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            first, listed = known_index(p.state[TURN] + task * TASK_EDGES), 1
+            for turn in range(first, min(first + TASK_EDGES, end)):
+                listed = _list_losses(p, turn, all_marks[worker], all_matches[worker], lists[task], listed)
+            lists[task, 0] = listed
 
 
 @kernel

@@ -15,7 +15,7 @@ import numpy as np
 
 from fasttri._util.arrays import Array
 from fasttri.kernels.runtime.jit import helper, kernel
-from fasttri.kernels.runtime.simd import known_index, prefetch
+from fasttri.kernels.runtime.llvm import known_index, prefetch
 
 _GOLDEN_RATIO = np.uint64(0x9E3779B97F4A7C15)
 _AHEAD = 6  # swaps between asking for memory and using it

@@ -12,14 +12,16 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from numba import njit, prange
+
 from fasttri._util.arrays import Array
+from fasttri.kernels.arithmetic import clear
 from fasttri.kernels.layout import BlockArrays
-from fasttri.kernels.runtime.jit import helper, kernel, prange_kernel
-from fasttri.kernels.runtime.reductions import clear
-from fasttri.kernels.runtime.simd import known_index
-from fasttri.kernels.runtime.task_queue import tasks
+from fasttri.kernels.runtime.jit import OPTIONS, helper, kernel
+from fasttri.kernels.runtime.llvm import known_index
+from fasttri.kernels.runtime.parallel import planned, take_task, task_of
 from fasttri.kernels.tally import credit
-from fasttri.kernels.visit import triangles_at
+from fasttri.kernels.visit import first_triangle, next_triangle, pivot_at, triangle_at
 
 CLASSES = 8
 # The columns of ``EventLists.edges``.
@@ -119,9 +121,10 @@ def _add_terms(
     return total
 
 
-@prange_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def count_temporal(
-    worker: int,
+    workers: int,
     queue: Array,
     cuts: Array,
     block: BlockArrays,
@@ -134,28 +137,34 @@ def count_temporal(
     totals: Array,
 ) -> None:
     """Count as ``classify.count_classes`` does, and add about the total count to ``totals[worker, 0]``."""
-    lists, counts, found = events.edges, all_counts[worker], all_found[worker, :CLASSES]
-    for task in tasks(queue):
-        for row in range(known_index(cuts[task]), cuts[task + 1]):
-            for t in triangles_at(block, row):
-                uv, uw, vw = lists[t.uv], lists[t.uw], lists[t.vw]
-                latest_start = max(uv[FIRST_MOMENT], uw[FIRST_MOMENT], vw[FIRST_MOMENT])
-                if latest_start >= min(uv[LAST_REACH], uw[LAST_REACH], vw[LAST_REACH]):
-                    continue
-                sizes = uv[END] - uv[START], uw[END] - uw[START], vw[END] - vw[START]
-                busy = 0 if sizes[0] >= max(sizes[1], sizes[2]) else 1 if sizes[1] >= sizes[2] else 2
-                edges, own, other = (
-                    (known_index(t.uv), known_index(t.uw), t.vw),
-                    (busy + 1) % 3,
-                    (busy + 2) % 3,
-                )
-                for _ in range(2):
-                    totals[worker, 0] += _add_terms(events, edges, own, other, busy, found)
-                    own, other = other, own
-                for kind in range(CLASSES):
-                    if found[kind]:
-                        credit(counts, shared, private, width * t.u + kind, found[kind])
-                        if width:
-                            credit(counts, shared, private, width * t.v + kind, found[kind])
-                            credit(counts, shared, private, width * t.w + kind, found[kind])
-                clear(found)
+    for worker in prange(workers):
+        lists, counts, found = events.edges, all_counts[worker], all_found[worker, :CLASSES]
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            for row in range(known_index(cuts[task]), cuts[task + 1]):
+                pivot = pivot_at(block, row)
+                cursor = first_triangle(pivot)
+                while cursor.a < pivot.size:
+                    t = triangle_at(pivot, cursor)
+                    cursor = next_triangle(pivot, cursor)
+                    uv, uw, vw = lists[t.uv], lists[t.uw], lists[t.vw]
+                    latest_start = max(uv[FIRST_MOMENT], uw[FIRST_MOMENT], vw[FIRST_MOMENT])
+                    if latest_start >= min(uv[LAST_REACH], uw[LAST_REACH], vw[LAST_REACH]):
+                        continue
+                    sizes = uv[END] - uv[START], uw[END] - uw[START], vw[END] - vw[START]
+                    busy = 0 if sizes[0] >= max(sizes[1], sizes[2]) else 1 if sizes[1] >= sizes[2] else 2
+                    edges, own, other = (
+                        (known_index(t.uv), known_index(t.uw), t.vw),
+                        (busy + 1) % 3,
+                        (busy + 2) % 3,
+                    )
+                    for _ in range(2):
+                        totals[worker, 0] += _add_terms(events, edges, own, other, busy, found)
+                        own, other = other, own
+                    for kind in range(CLASSES):
+                        if found[kind]:
+                            credit(counts, shared, private, width * t.u + kind, found[kind])
+                            if width:
+                                credit(counts, shared, private, width * t.v + kind, found[kind])
+                                credit(counts, shared, private, width * t.w + kind, found[kind])
+                    clear(found)

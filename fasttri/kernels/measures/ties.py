@@ -9,10 +9,12 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from numba import njit, prange
+
 from fasttri._util.arrays import Array
-from fasttri.kernels.runtime.jit import helper, parallel_kernel
-from fasttri.kernels.runtime.simd import known_index
-from fasttri.kernels.runtime.task_queue import tasks
+from fasttri.kernels.runtime.jit import OPTIONS, helper
+from fasttri.kernels.runtime.llvm import known_index
+from fasttri.kernels.runtime.parallel import planned, take_task, task_of
 
 #: A tie as one of its ends sees it.
 OUT, IN, BOTH = 1, 2, 3
@@ -23,25 +25,31 @@ def _tie(arcs: Array, side: int) -> int:
     return known_index(OUT * arcs[known_index(side)] + IN * arcs[known_index(side ^ 1)])
 
 
-@parallel_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def mark_arcs(
-    worker: int, queue: Array, cuts: Array, indptr: Array, weights: Array, sides: Array, arcs: Array
+    workers: int, queue: Array, cuts: Array, indptr: Array, weights: Array, sides: Array, arcs: Array
 ) -> None:
     """Fill ``arcs`` from each entry's weight."""
-    for task in tasks(queue):
-        for entry in range(known_index(indptr[cuts[task]]), indptr[cuts[task + 1]]):
-            arcs[sides[entry]] = weights[entry] > 0
+    for worker in prange(workers):
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            for entry in range(known_index(indptr[cuts[task]]), indptr[cuts[task + 1]]):
+                arcs[sides[entry]] = weights[entry] > 0
 
 
-@parallel_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def count_ties(
-    worker: int, queue: Array, cuts: Array, indptr: Array, sides: Array, arcs: Array, ties: Array
+    workers: int, queue: Array, cuts: Array, indptr: Array, sides: Array, arcs: Array, ties: Array
 ) -> None:
     """Add to ``ties[node, kind]`` the node's ties of each kind."""
-    for task in tasks(queue):
-        for node in range(known_index(cuts[task]), cuts[task + 1]):
-            for entry in range(known_index(indptr[node]), indptr[node + 1]):
-                ties[node, _tie(arcs, sides[entry])] += 1
+    for worker in prange(workers):
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            for node in range(known_index(cuts[task]), cuts[task + 1]):
+                for entry in range(known_index(indptr[node]), indptr[node + 1]):
+                    ties[node, _tie(arcs, sides[entry])] += 1
 
 
 class TriadTables(NamedTuple):
@@ -68,9 +76,10 @@ def _count_paths(
             own[paths[a, b]] += ties[middle, b] - (a == b)
 
 
-@parallel_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def complete_census(
-    worker: int,
+    workers: int,
     queue: Array,
     cuts: Array,
     indptr: Array,
@@ -84,21 +93,23 @@ def complete_census(
     counts: Array,
 ) -> None:
     """Fill each node's row of zeros in ``counts``, from ``count_ties`` and its row of ``closed`` triads."""
-    n, two_way_edges = len(ties), len(indices) // 2 - one_way_edges
-    for task in tasks(queue):
-        for node in range(known_index(cuts[task]), cuts[task + 1]):
-            own = counts[node]
-            _count_paths(node, indptr, indices, sides, arcs, ties, tables.paths, own)
-            for kind in range(closed.shape[1]):
-                if closed[node, kind]:
-                    for other in range(len(own)):
-                        own[other] += closed[node, kind] * tables.closing[kind, other]
-            # A node's own edge lies in n − 2 of its triples, and any other edge in one. Those not yet
-            # counted have no second edge.
-            one_way = (ties[node, OUT] + ties[node, IN]) * (n - 3) + one_way_edges
-            two_way, rest = ties[node, BOTH] * (n - 3) + two_way_edges, (n - 1) * (n - 2) >> 1
-            for kind in range(3, len(own)):
-                one_way -= own[kind] * tables.one_way[kind]
-                two_way -= own[kind] * tables.two_way[kind]
-                rest -= own[kind]
-            own[0], own[1], own[2] = rest - one_way - two_way, one_way, two_way
+    for worker in prange(workers):
+        n, two_way_edges = len(ties), len(indices) // 2 - one_way_edges
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            for node in range(known_index(cuts[task]), cuts[task + 1]):
+                own = counts[node]
+                _count_paths(node, indptr, indices, sides, arcs, ties, tables.paths, own)
+                for kind in range(closed.shape[1]):
+                    if closed[node, kind]:
+                        for other in range(len(own)):
+                            own[other] += closed[node, kind] * tables.closing[kind, other]
+                # A node's own edge lies in n − 2 of its triples, and any other edge in one. Those not yet
+                # counted have no second edge.
+                one_way = (ties[node, OUT] + ties[node, IN]) * (n - 3) + one_way_edges
+                two_way, rest = ties[node, BOTH] * (n - 3) + two_way_edges, (n - 1) * (n - 2) >> 1
+                for kind in range(3, len(own)):
+                    one_way -= own[kind] * tables.one_way[kind]
+                    two_way -= own[kind] * tables.two_way[kind]
+                    rest -= own[kind]
+                own[0], own[1], own[2] = rest - one_way - two_way, one_way, two_way

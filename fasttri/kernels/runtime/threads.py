@@ -20,7 +20,7 @@ from fasttri._util.cgroups import cpu_quota
 from fasttri.kernels.runtime.governor import governor
 
 _WORTH_THREADS_NS = 40_000
-_ROUND_NS = 1_000_000_000
+_SERIAL_ROUND_NS = 500_000_000
 _CACHE_LINE = 64
 
 _chosen_threads: int | None = None
@@ -105,20 +105,15 @@ class Plan:
         self.workers = 1
         if nanoseconds >= _WORTH_THREADS_NS and tasks > 1 and not _pool_lost_in_fork:
             self.workers = min(self.tasks, default_threads())
-        self._rounds = 1
-        if nanoseconds >= _ROUND_NS:
-            rounds = int(nanoseconds / (_ROUND_NS * self.workers)) + 1
-            self._rounds = max(1, min(rounds, self.tasks // self.workers))
 
     def workers_now(self) -> int:
         """As many of the workers as pay at present."""
         return governor.allowed(self.workers, self.nanoseconds)
 
     def rounds(self) -> Iterable[tuple[int, int]]:
-        """Ranges of tasks that take about a second each, so that Ctrl-C is heard between them."""
-        if self._rounds == 1:
-            return ((0, self.tasks),)
-        return itertools.pairwise(self.tasks * k // self._rounds for k in range(self._rounds + 1))
+        """For a kernel on one thread: ranges of tasks short enough that Ctrl-C is soon heard."""
+        count = max(1, min(int(self.nanoseconds / _SERIAL_ROUND_NS) + 1, self.tasks))
+        return itertools.pairwise(self.tasks * k // count for k in range(count + 1))
 
     def scratch(
         self, size: int, dtype: DTypeLike, rows: int | None = None, *, zeros: bool = True
@@ -188,7 +183,7 @@ def thread_pool(workers: int) -> Iterator[bool]:
             yield True
 
 
-def rehearse(threads: int) -> None:
+def plan_for_threads(threads: int) -> None:
     """From now on, plan even the least work for this many threads, so that their code is compiled.
 
     The process need not have them: the workers of a plan then run one after another.

@@ -9,19 +9,22 @@ from __future__ import annotations
 
 import math
 
+from numba import njit, prange
+
 from fasttri._util.arrays import Array
-from fasttri.kernels.runtime.elementary import exp, log
-from fasttri.kernels.runtime.jit import kernel, parallel_kernel
-from fasttri.kernels.runtime.simd import LANES, load, multiply_add, splat, store
-from fasttri.kernels.runtime.task_queue import tasks
+from fasttri.kernels.arithmetic import exp, log
+from fasttri.kernels.runtime.jit import OPTIONS, kernel
+from fasttri.kernels.runtime.llvm import LANES, load, multiply_add, splat, store
+from fasttri.kernels.runtime.parallel import planned, take_task, task_of
 from fasttri.kernels.solver.vectors import CHUNK, FLOOR, dot
 
 _RIDGE = 1e-13
 
 
-@parallel_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def record_step(
-    worker: int,
+    workers: int,
     queue: Array,
     x: Array,
     image: Array,
@@ -35,21 +38,23 @@ def record_step(
 
     ``products[task]`` gets its products with those in all the slots, over one chunk.
     """
-    slot, last = taken % len(residuals), (taken - 1) % len(residuals)
-    for task in tasks(queue):
-        first, end = task * CHUNK, (task + 1) * CHUNK
-        xs, images, residual = x[first:end], image[first:end], residuals[slot][first:end]
-        for index in range(len(xs)):
-            logarithm = log(scale * images[index] / xs[index])
-            residual[index] = 0.0 if (xs[index] <= FLOOR) & (logarithm < 0) else logarithm
-        for index in range(len(xs), len(residual)):
-            residual[index] = changes[slot, first + index] = 0.0
-        if taken:
-            change, before = changes[last][first:end], residuals[last][first:end]
+    for worker in prange(workers):
+        slot, last = taken % len(residuals), (taken - 1) % len(residuals)
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            first, end = task * CHUNK, (task + 1) * CHUNK
+            xs, images, residual = x[first:end], image[first:end], residuals[slot][first:end]
             for index in range(len(xs)):
-                change[index] += residual[index] - before[index]
-        for row in range(min(taken + 1, len(residuals))):
-            products[task, row] = dot(residuals[row], residuals[slot], first, first + len(residual))
+                logarithm = log(scale * images[index] / xs[index])
+                residual[index] = 0.0 if (xs[index] <= FLOOR) & (logarithm < 0) else logarithm
+            for index in range(len(xs), len(residual)):
+                residual[index] = changes[slot, first + index] = 0.0
+            if taken:
+                change, before = changes[last][first:end], residuals[last][first:end]
+                for index in range(len(xs)):
+                    change[index] += residual[index] - before[index]
+            for row in range(min(taken + 1, len(residuals))):
+                products[task, row] = dot(residuals[row], residuals[slot], first, first + len(residual))
 
 
 @kernel
@@ -89,9 +94,10 @@ def choose_weights(by_task: Array, taken: int, products: Array, factor: Array, w
         weights[step % len(products)] = undone
 
 
-@parallel_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def mix_steps(
-    worker: int,
+    workers: int,
     queue: Array,
     weights: Array,
     taken: int,
@@ -101,19 +107,26 @@ def mix_steps(
     out: Array,
 ) -> None:
     """``out = x * exp(step)``, padded like a row. The step becomes the first part of its slot's change."""
-    slot, width = taken % len(residuals), residuals.shape[1]
-    for task in tasks(queue):
-        first, end = task * CHUNK, min((task + 1) * CHUNK, width)
-        for index in range(first, end, 2 * LANES):
-            even, odd = load(residuals, slot * width + index), load(residuals, slot * width + index + LANES)
-            for row in range(min(taken + 1, len(residuals))):
-                if row != slot:
-                    even = multiply_add(splat(weights[row]), load(changes, row * width + index), even)
-                    odd = multiply_add(splat(weights[row]), load(changes, row * width + index + LANES), odd)
-            store(out, index, even)
-            store(out, index + LANES, odd)
-        xs, change, here = x[first:end], changes[slot][first:end], out[first:end]
-        for index in range(len(xs)):
-            change[index] = here[index]
-        for index in range(len(xs)):
-            here[index] = xs[index] * exp(here[index])
+    for worker in prange(workers):
+        slot, width = taken % len(residuals), residuals.shape[1]
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            first, end = task * CHUNK, min((task + 1) * CHUNK, width)
+            for index in range(first, end, 2 * LANES):
+                even, odd = (
+                    load(residuals, slot * width + index),
+                    load(residuals, slot * width + index + LANES),
+                )
+                for row in range(min(taken + 1, len(residuals))):
+                    if row != slot:
+                        even = multiply_add(splat(weights[row]), load(changes, row * width + index), even)
+                        odd = multiply_add(
+                            splat(weights[row]), load(changes, row * width + index + LANES), odd
+                        )
+                store(out, index, even)
+                store(out, index + LANES, odd)
+            xs, change, here = x[first:end], changes[slot][first:end], out[first:end]
+            for index in range(len(xs)):
+                change[index] = here[index]
+            for index in range(len(xs)):
+                here[index] = xs[index] * exp(here[index])

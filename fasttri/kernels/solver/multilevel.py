@@ -9,11 +9,13 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from numba import njit, prange
+
 from fasttri._util.arrays import Array
-from fasttri.kernels.runtime.jit import helper, kernel, parallel_kernel
-from fasttri.kernels.runtime.reductions import clear
-from fasttri.kernels.runtime.simd import bits_of, known_index, prefetch
-from fasttri.kernels.runtime.task_queue import tasks
+from fasttri.kernels.arithmetic import clear
+from fasttri.kernels.runtime.jit import OPTIONS, helper, kernel
+from fasttri.kernels.runtime.llvm import bits_of, known_index, prefetch
+from fasttri.kernels.runtime.parallel import planned, take_task, task_of
 from fasttri.kernels.solver.search import fetch_rows_ahead
 
 ABSORBED = 2**32 - 1  # in place of a state's number
@@ -98,9 +100,10 @@ def order_states(
     return 1 << shift
 
 
-@parallel_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def fill_chain(
-    worker: int,
+    workers: int,
     queue: Array,
     cuts: Array,
     indptr: Array,
@@ -118,74 +121,89 @@ def fill_chain(
     ``states`` gives each column's state, or ABSORBED. ``leaks`` has a first leak for each row, and the
     chain comes with its starts. ``totals`` gets what each equation was then divided by.
     """
-    for task in tasks(queue):
-        for state in range(known_index(cuts[task]), cuts[task + 1]):
-            ahead = fetch_rows_ahead(rows, state, indptr, indices, data)
-            prefetch(leaks, ahead)
-            prefetch(row_totals, ahead)
-            row, end = rows[state], known_index(chain.starts[state])
-            leak, total = leaks[row], max(row_totals[row], 5e-324)
-            for entry in range(known_index(indptr[row]), indptr[row + 1]):
-                target, chance = states[indices[entry]], data[entry] / total
-                if target == ABSORBED:
-                    leak += chance
-                elif target != state and chance > _LEAST_CHANCE:
-                    chain.targets[end], chain.chances[end] = target, chance
-                    end += 1
-            totals[state] = _normalise(chain, state, end, leak)
+    for worker in prange(workers):
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            for state in range(known_index(cuts[task]), cuts[task + 1]):
+                ahead = fetch_rows_ahead(rows, state, indptr, indices, data)
+                prefetch(leaks, ahead)
+                prefetch(row_totals, ahead)
+                row, end = rows[state], known_index(chain.starts[state])
+                leak, total = leaks[row], max(row_totals[row], 5e-324)
+                for entry in range(known_index(indptr[row]), indptr[row + 1]):
+                    target, chance = states[indices[entry]], data[entry] / total
+                    if target == ABSORBED:
+                        leak += chance
+                    elif target != state and chance > _LEAST_CHANCE:
+                        chain.targets[end], chain.chances[end] = target, chance
+                        end += 1
+                totals[state] = _normalise(chain, state, end, leak)
 
 
-@parallel_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def sweep(
-    worker: int, queue: Array, cuts: Array, step: int, chain: Chain, b: Array, z: Array, out: Array
+    workers: int, queue: Array, cuts: Array, step: int, chain: Chain, b: Array, z: Array, out: Array
 ) -> None:
     """Solve each state's equation for it alone, in every ``step``-th of the runs between the cuts.
 
-    With z as ``out`` this is Gauss–Seidel, and then no move may lead from one task to another.
+    With an empty ``out`` it writes to z, as Gauss–Seidel does, and no move may lead from one task to another.
     """
-    starts, ends, targets, chances, _ = chain
-    for task in tasks(queue):
-        for state in range(known_index(cuts[step * task]), cuts[step * task + 1]):
-            even, odd = b[state], 0.0
-            for first in range(starts[state], ends[state], 4):
-                at = known_index(first)
-                even += chances[at] * z[targets[at]] + chances[at + 1] * z[targets[at + 1]]
-                odd += chances[at + 2] * z[targets[at + 2]] + chances[at + 3] * z[targets[at + 3]]
-            out[state] = even + odd
+    for worker in prange(workers):
+        starts, ends, targets, chances, _ = chain
+        written = out if len(out) else z
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            for state in range(known_index(cuts[step * task]), cuts[step * task + 1]):
+                even, odd = b[state], 0.0
+                for first in range(starts[state], ends[state], 4):
+                    at = known_index(first)
+                    even += chances[at] * z[targets[at]] + chances[at + 1] * z[targets[at + 1]]
+                    odd += chances[at + 2] * z[targets[at + 2]] + chances[at + 3] * z[targets[at + 3]]
+                written[state] = even + odd
 
 
-@parallel_kernel
-def find_longest_move(worker: int, queue: Array, cuts: Array, chain: Chain, out: Array) -> None:
+@planned
+@njit(parallel=True, **OPTIONS)
+def find_longest_move(workers: int, queue: Array, cuts: Array, chain: Chain, out: Array) -> None:
     """``out[task]`` is the most by which one of its states differs in number from a target."""
-    starts, ends, targets, _, _ = chain
-    for task in tasks(queue):
-        longest = 0
-        for state in range(known_index(cuts[task]), cuts[task + 1]):
-            for first in range(starts[state], ends[state], 4):
-                for lane in range(4):
-                    longest = max(longest, abs(known_index(targets[known_index(first + lane)]) - state))
-        out[task] = longest
+    for worker in prange(workers):
+        starts, ends, targets, _, _ = chain
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            longest = 0
+            for state in range(known_index(cuts[task]), cuts[task + 1]):
+                for first in range(starts[state], ends[state], 4):
+                    for lane in range(4):
+                        longest = max(longest, abs(known_index(targets[known_index(first + lane)]) - state))
+            out[task] = longest
 
 
-@parallel_kernel
-def apply(worker: int, queue: Array, cuts: Array, chain: Chain, z: Array, scales: Array, out: Array) -> None:
+@planned
+@njit(parallel=True, **OPTIONS)
+def apply(workers: int, queue: Array, cuts: Array, chain: Chain, z: Array, scales: Array, out: Array) -> None:
     """The left side of each state's equation, times its scale unless ``scales`` is empty."""
-    starts, ends, targets, chances, leak = chain
-    for task in tasks(queue):
-        for state in range(known_index(cuts[task]), cuts[task + 1]):
-            own = z[state]
-            even, odd = leak[state] * own, 0.0
-            for first in range(starts[state], ends[state], 4):
-                at = known_index(first)
-                even += chances[at] * (own - z[targets[at]]) + chances[at + 1] * (own - z[targets[at + 1]])
-                at = known_index(first + 2)
-                odd += chances[at] * (own - z[targets[at]]) + chances[at + 1] * (own - z[targets[at + 1]])
-            out[state] = (even + odd) * scales[state] if len(scales) else even + odd
+    for worker in prange(workers):
+        starts, ends, targets, chances, leak = chain
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            for state in range(known_index(cuts[task]), cuts[task + 1]):
+                own = z[state]
+                even, odd = leak[state] * own, 0.0
+                for first in range(starts[state], ends[state], 4):
+                    at = known_index(first)
+                    even += chances[at] * (own - z[targets[at]]) + chances[at + 1] * (
+                        own - z[targets[at + 1]]
+                    )
+                    at = known_index(first + 2)
+                    odd += chances[at] * (own - z[targets[at]]) + chances[at + 1] * (own - z[targets[at + 1]])
+                out[state] = (even + odd) * scales[state] if len(scales) else even + odd
 
 
-@parallel_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def aggregate(
-    worker: int,
+    workers: int,
     queue: Array,
     cuts: Array,
     chain: Chain,
@@ -202,43 +220,53 @@ def aggregate(
     state may also join by way of a member, for when stars leave too many alone. ``counts[task]`` gets its
     groups, their members, those members' padded moves, and the states whose strong moves all leave the task.
     """
-    starts, ends, targets, chances, leak = chain
-    for task in tasks(queue):
-        first, end = known_index(cuts[task]), known_index(cuts[task + 1])
-        count = members = moves = stranded = 0
-        for state in range(first, end):
-            groups[state] = centres[state] = ABSORBED
-        for state in range(first, end):
-            if leak[state] > 0.5:
-                continue
-            members, moves = members + 1, moves + _padded(ends[state] - starts[state])
-            if groups[state] != ABSORBED:
-                continue
-            row = range(known_index(starts[state]), ends[state])
-            strongest = 0.0
-            for entry in row:
-                strongest = max(strongest, chances[entry])
-            centre, best, forward, is_stranded = state, 0.0, 1.0, True
-            for entry in row:
-                target, chance = targets[entry], chances[entry]
-                if chance >= _STRONG * strongest and first <= target < end:
-                    is_stranded = False
-                    if leak[target] <= 0.5:
-                        free = groups[target] == ABSORBED
-                        merit = chance if free else 4 * chance if eager or centres[target] == target else 0.0
-                        if merit > best:
-                            centre, best, forward = target, merit, chance
-            if groups[centre] == ABSORBED:
-                groups[centre], centres[centre] = count, centre
-                count += 1
-            groups[state], centres[state], forwards[state] = groups[centre], centre, forward
-            stranded += is_stranded
-        counts[task, 0], counts[task, 1], counts[task, 2], counts[task, 3] = count, members, moves, stranded
+    for worker in prange(workers):
+        starts, ends, targets, chances, leak = chain
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            first, end = known_index(cuts[task]), known_index(cuts[task + 1])
+            count = members = moves = stranded = 0
+            for state in range(first, end):
+                groups[state] = centres[state] = ABSORBED
+            for state in range(first, end):
+                if leak[state] > 0.5:
+                    continue
+                members, moves = members + 1, moves + _padded(ends[state] - starts[state])
+                if groups[state] != ABSORBED:
+                    continue
+                row = range(known_index(starts[state]), ends[state])
+                strongest = 0.0
+                for entry in row:
+                    strongest = max(strongest, chances[entry])
+                centre, best, forward, is_stranded = state, 0.0, 1.0, True
+                for entry in row:
+                    target, chance = targets[entry], chances[entry]
+                    if chance >= _STRONG * strongest and first <= target < end:
+                        is_stranded = False
+                        if leak[target] <= 0.5:
+                            free = groups[target] == ABSORBED
+                            merit = (
+                                chance if free else 4 * chance if eager or centres[target] == target else 0.0
+                            )
+                            if merit > best:
+                                centre, best, forward = target, merit, chance
+                if groups[centre] == ABSORBED:
+                    groups[centre], centres[centre] = count, centre
+                    count += 1
+                groups[state], centres[state], forwards[state] = groups[centre], centre, forward
+                stranded += is_stranded
+            counts[task, 0], counts[task, 1], counts[task, 2], counts[task, 3] = (
+                count,
+                members,
+                moves,
+                stranded,
+            )
 
 
-@parallel_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def weigh_members(
-    worker: int,
+    workers: int,
     queue: Array,
     cuts: Array,
     chain: Chain,
@@ -251,29 +279,32 @@ def weigh_members(
 
     ``centres`` is ABSORBED for a state in no star, and ``is_joined`` starts as False.
     """
-    starts, ends, targets, chances, _ = chain
-    for task in tasks(queue):
-        states = range(known_index(cuts[task]), cuts[task + 1])
-        for state in states:
-            weights[state] = 0.25  # for want of a move back, which would tell
-            if centres[state] != ABSORBED and centres[state] != state:
-                is_joined[centres[state]] = True
-        for centre in states:
-            if is_joined[centre]:
-                for entry in range(known_index(starts[centre]), ends[centre]):
-                    if centres[targets[entry]] == centre:
-                        weights[targets[entry]] = chances[entry] / forwards[targets[entry]]
-        for state in states:
-            centre = known_index(centres[state])
-            if centre in (ABSORBED, state):
-                weights[state] = 1.0
-            elif centres[centre] != centre:  # it joined by way of a member, which came earlier
-                weights[state] *= weights[centre]
+    for worker in prange(workers):
+        starts, ends, targets, chances, _ = chain
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            states = range(known_index(cuts[task]), cuts[task + 1])
+            for state in states:
+                weights[state] = 0.25  # for want of a move back, which would tell
+                if centres[state] != ABSORBED and centres[state] != state:
+                    is_joined[centres[state]] = True
+            for centre in states:
+                if is_joined[centre]:
+                    for entry in range(known_index(starts[centre]), ends[centre]):
+                        if centres[targets[entry]] == centre:
+                            weights[targets[entry]] = chances[entry] / forwards[targets[entry]]
+            for state in states:
+                centre = known_index(centres[state])
+                if centre in (ABSORBED, state):
+                    weights[state] = 1.0
+                elif centres[centre] != centre:  # it joined by way of a member, which came earlier
+                    weights[state] *= weights[centre]
 
 
-@parallel_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def coarsen(
-    worker: int,
+    workers: int,
     queue: Array,
     cuts: Array,
     room: Array,
@@ -291,39 +322,42 @@ def coarsen(
     ``weights`` is divided as the coarse equation is. ``all_slots`` has a zero for each group and one more.
     Each worker must get its tasks in order.
     """
-    starts, ends, targets, chances, leak = chain
-    # A slot is where the row in hand has its move to a group, if that is past the row's start.
-    slots, absorbed = all_slots[worker], len(coarse.starts)
-    for task in tasks(queue):
-        # To spare branches, leaks and moves within a group are added up like any others, in spare places.
-        end, slots[absorbed] = known_index(room[task] + 1), room[task + 1] - 1
-        for group in range(known_index(cuts[task]), cuts[task + 1]):
-            coarse.starts[group] = first = end
-            slots[group] = room[task + 1] - 2
-            coarse.chances[known_index(slots[group])] = coarse.chances[known_index(slots[absorbed])] = 0.0
-            leaked = 0.0
-            for place in range(known_index(firsts[group]), firsts[group + 1]):
-                state = members[place]
-                weight = weights[state]
-                leaked += weight * leak[state]
-                for entry in range(known_index(starts[state]), ends[state]):
-                    target = known_index(min(groups[targets[entry]], absorbed))
-                    is_new = slots[target] < first
-                    slot = known_index(end if is_new else slots[target])
-                    coarse.chances[end] = 0.0
-                    coarse.chances[slot] += weight * chances[entry]
-                    slots[target], coarse.targets[slot] = slot, target
-                    end = known_index(end + is_new)
-            slots[group] = 0
-            total = _normalise(coarse, group, end, leaked + coarse.chances[known_index(slots[absorbed])])
-            for place in range(known_index(firsts[group]), firsts[group + 1]):
-                weights[members[place]] /= total
-            end = known_index(first + _padded(end - first))
+    for worker in prange(workers):
+        starts, ends, targets, chances, leak = chain
+        # A slot is where the row in hand has its move to a group, if that is past the row's start.
+        slots, absorbed = all_slots[worker], len(coarse.starts)
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            # To spare branches, leaks and moves within a group are added up like any others, in spare places.
+            end, slots[absorbed] = known_index(room[task] + 1), room[task + 1] - 1
+            for group in range(known_index(cuts[task]), cuts[task + 1]):
+                coarse.starts[group] = first = end
+                slots[group] = room[task + 1] - 2
+                coarse.chances[known_index(slots[group])] = coarse.chances[known_index(slots[absorbed])] = 0.0
+                leaked = 0.0
+                for place in range(known_index(firsts[group]), firsts[group + 1]):
+                    state = members[place]
+                    weight = weights[state]
+                    leaked += weight * leak[state]
+                    for entry in range(known_index(starts[state]), ends[state]):
+                        target = known_index(min(groups[targets[entry]], absorbed))
+                        is_new = slots[target] < first
+                        slot = known_index(end if is_new else slots[target])
+                        coarse.chances[end] = 0.0
+                        coarse.chances[slot] += weight * chances[entry]
+                        slots[target], coarse.targets[slot] = slot, target
+                        end = known_index(end + is_new)
+                slots[group] = 0
+                total = _normalise(coarse, group, end, leaked + coarse.chances[known_index(slots[absorbed])])
+                for place in range(known_index(firsts[group]), firsts[group + 1]):
+                    weights[members[place]] /= total
+                end = known_index(first + _padded(end - first))
 
 
-@parallel_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def restrict(
-    worker: int,
+    workers: int,
     queue: Array,
     cuts: Array,
     group_cuts: Array,
@@ -333,24 +367,30 @@ def restrict(
     out: Array,
 ) -> None:
     """Give each group the sum of its states' values, times their weights."""
-    for task in tasks(queue):
-        clear(out[group_cuts[task] : group_cuts[task + 1]])
-        for state in range(known_index(cuts[task]), cuts[task + 1]):
-            if groups[state] != ABSORBED:
-                out[groups[state]] += weights[state] * values[state]
+    for worker in prange(workers):
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            clear(out[group_cuts[task] : group_cuts[task + 1]])
+            for state in range(known_index(cuts[task]), cuts[task + 1]):
+                if groups[state] != ABSORBED:
+                    out[groups[state]] += weights[state] * values[state]
 
 
-@parallel_kernel
-def prolong(worker: int, queue: Array, cuts: Array, correction: Array, groups: Array, z: Array) -> None:
+@planned
+@njit(parallel=True, **OPTIONS)
+def prolong(workers: int, queue: Array, cuts: Array, correction: Array, groups: Array, z: Array) -> None:
     """Give each state its group's correction, or 0 if it is in none."""
-    for task in tasks(queue):
-        for state in range(known_index(cuts[task]), cuts[task + 1]):
-            z[state] = correction[groups[state]] if groups[state] != ABSORBED else 0.0
+    for worker in prange(workers):
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            for state in range(known_index(cuts[task]), cuts[task + 1]):
+                z[state] = correction[groups[state]] if groups[state] != ABSORBED else 0.0
 
 
-@parallel_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def list_members(
-    worker: int,
+    workers: int,
     queue: Array,
     cuts: Array,
     before: Array,
@@ -365,18 +405,20 @@ def list_members(
     ``before[task]`` totals the earlier tasks' ``counts`` from ``aggregate``. ``firsts`` and ``moves`` are
     zeros, one more than the groups.
     """
-    for task in tasks(queue):
-        states = range(known_index(cuts[task]), cuts[task + 1])
-        lowest, place, moved = before[task, 0], before[task, 1], before[task, 2]
-        for state in states:
-            if groups[state] != ABSORBED:
-                groups[state] += lowest
-                firsts[groups[state] + 1] += 1
-                moves[groups[state] + 1] += _padded(chain.ends[state] - chain.starts[state])
-        for following in range(known_index(lowest + 1), before[task + 1, 0] + 1):
-            place, firsts[following] = place + firsts[following], place
-            moves[following] = moved = moved + moves[following]
-        for state in states:
-            if groups[state] != ABSORBED:
-                members[known_index(firsts[groups[state] + 1])] = state
-                firsts[groups[state] + 1] += 1
+    for worker in prange(workers):
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            states = range(known_index(cuts[task]), cuts[task + 1])
+            lowest, place, moved = before[task, 0], before[task, 1], before[task, 2]
+            for state in states:
+                if groups[state] != ABSORBED:
+                    groups[state] += lowest
+                    firsts[groups[state] + 1] += 1
+                    moves[groups[state] + 1] += _padded(chain.ends[state] - chain.starts[state])
+            for following in range(known_index(lowest + 1), before[task + 1, 0] + 1):
+                place, firsts[following] = place + firsts[following], place
+                moves[following] = moved = moved + moves[following]
+            for state in states:
+                if groups[state] != ABSORBED:
+                    members[known_index(firsts[groups[state] + 1])] = state
+                    firsts[groups[state] + 1] += 1

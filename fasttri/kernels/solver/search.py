@@ -5,10 +5,9 @@ from __future__ import annotations
 import math
 
 from fasttri._util.arrays import Array
-from fasttri.kernels.runtime.elementary import log
+from fasttri.kernels.arithmetic import dot_at, log
 from fasttri.kernels.runtime.jit import helper, kernel
-from fasttri.kernels.runtime.reductions import dot_at
-from fasttri.kernels.runtime.simd import known_index, prefetch
+from fasttri.kernels.runtime.llvm import known_index, prefetch
 from fasttri.kernels.solver.vectors import FLOOR
 
 

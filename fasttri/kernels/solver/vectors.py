@@ -8,11 +8,12 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+from numba import njit, prange
 
 from fasttri._util.arrays import Array
-from fasttri.kernels.runtime.elementary import exp, log
-from fasttri.kernels.runtime.jit import helper, kernel, parallel_kernel
-from fasttri.kernels.runtime.simd import (
+from fasttri.kernels.arithmetic import exp, log
+from fasttri.kernels.runtime.jit import OPTIONS, helper, kernel
+from fasttri.kernels.runtime.llvm import (
     LANES,
     add,
     bits_of,
@@ -24,7 +25,7 @@ from fasttri.kernels.runtime.simd import (
     store,
     total,
 )
-from fasttri.kernels.runtime.task_queue import span, tasks
+from fasttri.kernels.runtime.parallel import planned, span, take_task, task_of
 
 CHUNK = 2048
 FLOOR = 1e-300  # iterates never go below this
@@ -74,21 +75,25 @@ def slice_of(pieces: Pieces, piece: int) -> slice:
     return slice(pieces.starts[piece], pieces.starts[piece + 1])
 
 
-@parallel_kernel
-def find_highest(worker: int, queue: Array, pieces: Pieces, values: Array, out: Array) -> None:
+@planned
+@njit(parallel=True, **OPTIONS)
+def find_highest(workers: int, queue: Array, pieces: Pieces, values: Array, out: Array) -> None:
     """The bits of each piece's largest value."""
-    for task in tasks(queue):
-        for piece in pieces_of(pieces, task):
-            here = slice_of(pieces, piece)
-            own, highest = values[here], 0
-            for index in range(len(own)):
-                highest = max(highest, bits_of(own[index]))
-            out[piece] = highest
+    for worker in prange(workers):
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            for piece in pieces_of(pieces, task):
+                here = slice_of(pieces, piece)
+                own, highest = values[here], 0
+                for index in range(len(own)):
+                    highest = max(highest, bits_of(own[index]))
+                out[piece] = highest
 
 
-@parallel_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def normalise(
-    worker: int,
+    workers: int,
     queue: Array,
     pieces: Pieces,
     proposal: Array,
@@ -98,41 +103,46 @@ def normalise(
     out: Array,
 ) -> None:
     """Divide each segment by the most of its pieces' ``highest``. A frozen or all-zero segment keeps x."""
-    for task in tasks(queue):
-        for piece in pieces_of(pieces, task):
-            here = slice_of(pieces, piece)
-            segment, top = pieces.segments[piece], 0
-            for other in range(known_index(pieces.firsts[segment]), pieces.firsts[segment + 1]):
-                top = max(top, highest[other])
-            proposed, old, new = proposal[here], x[here], out[here]
-            if frozen[segment] or not 0 < top < _INFINITY_BITS:
-                for index in range(len(new)):
-                    new[index] = old[index]
-            else:
-                for index in range(len(new)):
-                    scaled = proposed[index] / float_from(top)
-                    new[index] = scaled if scaled > FLOOR else FLOOR
+    for worker in prange(workers):
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            for piece in pieces_of(pieces, task):
+                here = slice_of(pieces, piece)
+                segment, top = pieces.segments[piece], 0
+                for other in range(known_index(pieces.firsts[segment]), pieces.firsts[segment + 1]):
+                    top = max(top, highest[other])
+                proposed, old, new = proposal[here], x[here], out[here]
+                if frozen[segment] or not 0 < top < _INFINITY_BITS:
+                    for index in range(len(new)):
+                        new[index] = old[index]
+                else:
+                    for index in range(len(new)):
+                        scaled = proposed[index] / float_from(top)
+                        new[index] = scaled if scaled > FLOOR else FLOOR
 
 
-@parallel_kernel
-def bracket(worker: int, queue: Array, pieces: Pieces, x: Array, image: Array, out: Array) -> None:
+@planned
+@njit(parallel=True, **OPTIONS)
+def bracket(workers: int, queue: Array, pieces: Pieces, x: Array, image: Array, out: Array) -> None:
     """Fill a row for each piece: three extreme ratios, as below, and the sums of the image and of x."""
-    for task in tasks(queue):
-        for piece in pieces_of(pieces, task):
-            here = slice_of(pieces, piece)
-            xs, images = x[here], image[here]
-            lower, bottom, ceiling = _INFINITY_BITS, _INFINITY_BITS, 0
-            for index in range(len(xs)):
-                ratio, counts = bits_of(images[index] / xs[index]), xs[index] > NEGLIGIBLE
-                lower = min(lower, ratio if counts else _INFINITY_BITS)
-                bottom = min(bottom, ratio)
-                ceiling = max(ceiling, ratio)
-            out[piece, 0], out[piece, 1], out[piece, 2] = (
-                float_from(lower),
-                float_from(bottom),
-                float_from(ceiling),
-            )
-            out[piece, 3], out[piece, 4] = _sum(images), _sum(xs)
+    for worker in prange(workers):
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            for piece in pieces_of(pieces, task):
+                here = slice_of(pieces, piece)
+                xs, images = x[here], image[here]
+                lower, bottom, ceiling = _INFINITY_BITS, _INFINITY_BITS, 0
+                for index in range(len(xs)):
+                    ratio, counts = bits_of(images[index] / xs[index]), xs[index] > NEGLIGIBLE
+                    lower = min(lower, ratio if counts else _INFINITY_BITS)
+                    bottom = min(bottom, ratio)
+                    ceiling = max(ceiling, ratio)
+                out[piece, 0], out[piece, 1], out[piece, 2] = (
+                    float_from(lower),
+                    float_from(bottom),
+                    float_from(ceiling),
+                )
+                out[piece, 3], out[piece, 4] = _sum(images), _sum(xs)
 
 
 @kernel
@@ -161,9 +171,10 @@ def close_brackets(firsts: Array, by_piece: Array, tol: float, out: Array, settl
     return float_from(widest)
 
 
-@parallel_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def residuals(
-    worker: int,
+    workers: int,
     queue: Array,
     pieces: Pieces,
     x: Array,
@@ -177,65 +188,79 @@ def residuals(
 
     An entry is ``resting``, and gets 0, if it receives nothing or is on the floor and would sink further.
     """
-    for task in tasks(queue):
-        for piece in pieces_of(pieces, task):
-            here = slice_of(pieces, piece)
-            xs, images = x[here], image[here]
-            logs, rests = out[here], resting[here]
-            estimate, largest = estimates[pieces.segments[piece]], 0
-            for index in range(len(xs)):
-                level = estimate * xs[index]
-                rests[index] = ((xs[index] <= FLOOR) & (images[index] < level)) | (images[index] == 0)
-                ratio = images[index] / level
-                ratio = ratio if ratio < 1e300 else 1e300
-                logs[index] = 1.0 if rests[index] else ratio if ratio > 1e-300 else 1e-300
-            for index in range(len(xs)):
-                logs[index] = log(logs[index])
-            for index in range(len(xs)):
-                largest = max(largest, bits_of(abs(logs[index])))
-            sizes[piece] = float_from(largest)
+    for worker in prange(workers):
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            for piece in pieces_of(pieces, task):
+                here = slice_of(pieces, piece)
+                xs, images = x[here], image[here]
+                logs, rests = out[here], resting[here]
+                estimate, largest = estimates[pieces.segments[piece]], 0
+                for index in range(len(xs)):
+                    level = estimate * xs[index]
+                    rests[index] = ((xs[index] <= FLOOR) & (images[index] < level)) | (images[index] == 0)
+                    ratio = images[index] / level
+                    ratio = ratio if ratio < 1e300 else 1e300
+                    logs[index] = 1.0 if rests[index] else ratio if ratio > 1e-300 else 1e-300
+                for index in range(len(xs)):
+                    logs[index] = log(logs[index])
+                for index in range(len(xs)):
+                    largest = max(largest, bits_of(abs(logs[index])))
+                sizes[piece] = float_from(largest)
 
 
-@parallel_kernel
-def partial_dots(worker: int, queue: Array, rows: Array, vector: Array, out: Array) -> None:
+@planned
+@njit(parallel=True, **OPTIONS)
+def partial_dots(workers: int, queue: Array, rows: Array, vector: Array, out: Array) -> None:
     """``out[task] = rows @ vector`` over one chunk. The length is a multiple of 16."""
-    for task in tasks(queue):
-        end = min((task + 1) * CHUNK, len(vector))
-        for number in range(len(rows)):
-            out[task, number] = dot(rows[number], vector, task * CHUNK, end)
+    for worker in prange(workers):
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            end = min((task + 1) * CHUNK, len(vector))
+            for number in range(len(rows)):
+                out[task, number] = dot(rows[number], vector, task * CHUNK, end)
 
 
-@parallel_kernel
-def add_combination(worker: int, queue: Array, weights: Array, rows: Array, out: Array) -> None:
+@planned
+@njit(parallel=True, **OPTIONS)
+def add_combination(workers: int, queue: Array, weights: Array, rows: Array, out: Array) -> None:
     """``out += weights @ rows``. The length is a multiple of 16."""
-    for task in tasks(queue):
-        end = min((task + 1) * CHUNK, len(out))
-        for number in range(len(rows)):
-            row, weight = rows[number], splat(weights[number])
-            for index in range(task * CHUNK, end, LANES):
-                store(out, index, multiply_add(weight, load(row, index), load(out, index)))
+    for worker in prange(workers):
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            end = min((task + 1) * CHUNK, len(out))
+            for number in range(len(rows)):
+                row, weight = rows[number], splat(weights[number])
+                for index in range(task * CHUNK, end, LANES):
+                    store(out, index, multiply_add(weight, load(row, index), load(out, index)))
 
 
-@parallel_kernel
-def find_largest(worker: int, queue: Array, values: Array, out: Array) -> None:
+@planned
+@njit(parallel=True, **OPTIONS)
+def find_largest(workers: int, queue: Array, values: Array, out: Array) -> None:
     """``out[task]`` is the largest of one chunk's values in size."""
-    for task in tasks(queue):
-        largest = 0
-        for index in span(task, CHUNK, len(values)):
-            largest = max(largest, bits_of(abs(values[index])))
-        out[task] = float_from(largest)
+    for worker in prange(workers):
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            largest = 0
+            for index in span(task, CHUNK, len(values)):
+                largest = max(largest, bits_of(abs(values[index])))
+            out[task] = float_from(largest)
 
 
-@parallel_kernel
+@planned
+@njit(parallel=True, **OPTIONS)
 def raise_to(
-    worker: int, queue: Array, values: Array, power: float, of_twos: Array, factor: float, out: Array
+    workers: int, queue: Array, values: Array, power: float, of_twos: Array, factor: float, out: Array
 ) -> None:
     """``out = factor * values ** power``. ``of_twos[e]`` is that power of the two with exponent bits e."""
-    for task in tasks(queue):
-        for index in span(task, CHUNK, len(out)):
-            mantissa = float_from(bits_of(values[index]) & (2**52 - 1) | bits_of(1.0))
-            out[index] = factor * exp(power * log(mantissa))
-        for index in span(task, CHUNK, len(out)):
-            exponent = bits_of(values[index]) >> 52
-            is_normal = 0 < exponent < 2047
-            out[index] = out[index] * of_twos[exponent] if is_normal else factor * values[index] ** power
+    for worker in prange(workers):
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            for index in span(task, CHUNK, len(out)):
+                mantissa = float_from(bits_of(values[index]) & (2**52 - 1) | bits_of(1.0))
+                out[index] = factor * exp(power * log(mantissa))
+            for index in span(task, CHUNK, len(out)):
+                exponent = bits_of(values[index]) >> 52
+                is_normal = 0 < exponent < 2047
+                out[index] = out[index] * of_twos[exponent] if is_normal else factor * values[index] ** power

@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 
 from fasttri.kernels.runtime import governor as module
-from fasttri.kernels.runtime import jit, threads
-from fasttri.kernels.runtime.task_queue import tasks
+from fasttri.kernels.runtime import threads
+from fasttri.kernels.runtime.jit import OPTIONS
+from fasttri.kernels.runtime.parallel import planned, take_task, task_of
 
 MILLISECOND = 1e6
 
@@ -58,16 +59,19 @@ def test_a_long_call_keeps_its_threads_on_a_busy_machine(monkeypatch):
     assert [machine.governor.allowed(2, size * MILLISECOND) for size in (1, 100)] == [1, 2]
 
 
-def workers_seen(worker, queue, seen, done):
-    seen[worker] = True
-    for task in tasks(queue):
-        done[task] += 1
+@planned
+@numba.njit(parallel=True, **OPTIONS)
+def workers_seen(workers, queue, seen, done):
+    for worker in numba.prange(workers):
+        seen[worker] = True
+        while take_task(queue, worker):
+            done[task_of(queue, worker)] += 1
 
 
 def test_a_kernel_obeys_the_limit_and_numba_keeps_its_count(monkeypatch):
     monkeypatch.setattr(threads.governor, "_resting_until", np.inf)
     monkeypatch.setattr(threads.governor, "record", lambda *call: None)
-    kernel, plan, before = jit.parallel_kernel(workers_seen), threads.Plan(50, 0), numba.get_num_threads()
+    kernel, plan, before = workers_seen, threads.Plan(50, 0), numba.get_num_threads()
     plan.workers = 4
     for limit, expected in ((None, 4), (min(2, before), min(2, before)), (1, 1)):
         monkeypatch.setattr(threads.governor, "limit", limit)

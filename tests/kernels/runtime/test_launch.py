@@ -1,128 +1,93 @@
-"""The two ways in which a kernel reaches the threads, and what happens when one is broken."""
+"""How a kernel reaches the threads."""
 
 import itertools
 import os
 import subprocess
 import sys
 
-import numba
 import numpy as np
 import pytest
+from numba import njit, prange
 
-from fasttri.kernels import contract, contract_lanes, contract_weighted, count, enumerate, listing
-from fasttri.kernels.runtime import jit, sources, task_queue
-from fasttri.kernels.runtime.task_queue import new_queue, tasks
+from fasttri.kernels.runtime import jit, parallel
+from fasttri.kernels.runtime.jit import OPTIONS, helper
+from fasttri.kernels.runtime.parallel import new_queue, planned, take_task, task_of
 from fasttri.kernels.runtime.threads import Plan
 
 
-def squares(worker, queue, settings, out):
-    failing, (scale, values) = settings
-    for task in tasks(queue):
-        if task == failing:
-            raise ValueError
-        out[task] = scale * values[task] ** 2
+@helper
+def square(value):
+    if value < 0:
+        raise ValueError
+    return value * value
 
 
-def two_workers():
-    plan = Plan(50, 0)
-    plan.workers = 2
+@planned
+@njit(parallel=True, **OPTIONS)
+def squares(workers, queue, values, out):
+    for worker in prange(workers):
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            out[task] = square(values[task])
+
+
+@planned
+@njit(parallel=True, **OPTIONS)
+def list_tasks(workers, queue, out):
+    for worker in prange(workers):
+        while take_task(queue, worker):
+            out[0] += 1
+            out[out[0]] = task_of(queue, worker)
+
+
+def plan_for(workers, nanoseconds=0):
+    plan = Plan(50, nanoseconds)
+    plan.workers = workers
     return plan
 
 
 @pytest.fixture(autouse=True)
 def _threads_are_not_given_up(monkeypatch):
     """These tests need the threads that they ask for, however busy the machine is."""
-    monkeypatch.setattr(jit.governor, "is_on", False)
-    monkeypatch.setattr(jit.governor, "limit", None)
+    monkeypatch.setattr(parallel.governor, "is_on", False)
+    monkeypatch.setattr(parallel.governor, "limit", None)
 
 
-@pytest.fixture
-def untested_launcher():
-    jit._calls_by_address_work.cache_clear()
-    yield
-    jit._calls_by_address_work.cache_clear()
-
-
-@pytest.mark.parametrize("mark", [jit.parallel_kernel, jit.prange_kernel])
-def test_each_form_gives_the_plain_result_and_reports_a_failed_worker(mark):
-    kernel, values = mark(squares), np.arange(50.0)
+def test_a_kernel_gives_the_plain_result_and_reports_a_failed_worker():
+    values = np.arange(50.0)
     references = sys.getrefcount(values)
-    for plan in (Plan(50, 0), two_workers()):
+    for workers in (1, 2):
         out = np.zeros(50)
-        kernel(plan, (-1, (0.5, values)), out)
-        assert np.array_equal(out, values**2 / 2)
+        squares(plan_for(workers), values, out)
+        assert np.array_equal(out, values**2)
+        assert ("_parallel" in vars(squares)) == (workers == 2)
     assert sys.getrefcount(values) == references
     # Numba itself reports an exception that happens to be on the calling thread.
-    with pytest.raises(
-        (RuntimeError, SystemError), match=r"failed in the kernel squares|squares.* exception set"
-    ):
-        kernel(two_workers(), (7, (0.5, values)), out)
-
-
-def listing_tasks(worker, queue, out):
-    for task in tasks(queue):
-        out[0] += 1
-        out[out[0]] = task
+    with pytest.raises((RuntimeError, SystemError), match=r"in the kernel squares|squares.* exception set"):
+        squares(plan_for(2), values - 1, out)
 
 
 def test_a_worker_takes_each_task_once_and_a_late_one_gets_none():
-    body = jit.parallel_kernel(listing_tasks)._serial
-    for first, end, lanes in itertools.product((0, 5), (5, 6, 8, 100), (1, 2, 3, 8)):
-        queue, out = new_queue(first, end, lanes), np.zeros(200, np.int64)
-        for worker in range(3):
-            body(worker, queue, out)
-            assert out[1 : out[0] + 1].tolist() == list(range(first, end))
+    for first, end, runs in itertools.product((0, 5), (5, 6, 8, 100), (1, 2, 3, 8)):
+        out = np.zeros(200, np.int64)
+        list_tasks._serial(3, new_queue(first, end, 3, runs), out)
+        assert out[1 : out[0] + 1].tolist() == list(range(first, end))
 
 
-def test_a_kernel_compiles_its_parallel_form_only_when_it_gets_threads(monkeypatch):
-    monkeypatch.setattr(jit, "_shared_loop", None)
-    kernel, arguments = jit.prange_kernel(squares), ((-1, (0.5, np.arange(50.0))), np.zeros(50))
-    kernel(Plan(50, 0), *arguments)
-    assert "_parallel" not in vars(kernel)
-    kernel(two_workers(), *arguments)
-    assert kernel._parallel.targetoptions["parallel"] and len(kernel._parallel.signatures) == 1
+@pytest.mark.parametrize("estimate_errs_by", [0.2, 1, 6])
+def test_a_long_kernel_is_cut_into_rounds_of_at_most_a_second(monkeypatch, estimate_errs_by):
+    rounds, clock, each = [], [0], 60e6 * estimate_errs_by
 
+    def run(plan, first, end, args):
+        rounds.append(range(first, end))
+        clock[0] += each * (end - first)
 
-def test_the_enumeration_and_the_contractions_have_loops_of_their_own():
-    passes = [
-        value
-        for module in (contract, contract_lanes, contract_weighted)
-        for value in vars(module).values()
-        if isinstance(value, jit.parallel_kernel)
-    ]
-    finders = [enumerate.find_matrices, enumerate.find_far_edges, count.count_all, listing.list_triples]
-    assert passes and all(isinstance(kernel, jit.prange_kernel) for kernel in passes + finders)
-
-
-def test_the_shared_launcher_passes_its_self_test(untested_launcher):
-    assert jit._calls_by_address_work()
-
-
-def raises(launch, kernel, workers, queue, *arguments):
-    raise AttributeError("a private name has gone")
-
-
-def garbles_an_argument(launch, kernel, workers, queue, flag, real, *arguments):
-    launch(kernel, workers, queue, flag, -real, *arguments)
-
-
-def misses_a_failure(launch, kernel, workers, queue, *arguments):
-    launch(kernel, workers, queue, *arguments)
-    queue[task_queue._FINISHED] = workers
-
-
-@pytest.mark.parametrize("fault", [raises, garbles_an_argument, misses_a_failure])
-def test_a_broken_launcher_falls_back_on_the_plain_form_and_says_so_once(
-    fault, untested_launcher, monkeypatch
-):
-    launch = jit.parallel_kernel._launch
-    monkeypatch.setattr(jit.parallel_kernel, "_launch", lambda *arguments: fault(launch, *arguments))
-    kernel, values, outs = jit.parallel_kernel(squares), np.arange(50.0), np.zeros((2, 50))
-    with pytest.warns(RuntimeWarning, match=f"self-test under Numba {numba.__version__}") as caught:
-        for out in outs:
-            kernel(two_workers(), (-1, (0.5, values)), out)
-    assert len(caught) == 1
-    assert (outs == values**2 / 2).all()
+    monkeypatch.setattr(parallel, "perf_counter_ns", lambda: clock[0])
+    monkeypatch.setattr(list_tasks, "_run", run)
+    list_tasks(plan_for(1, 50 * 60e6))
+    assert list(itertools.chain(*rounds)) == list(range(50))
+    assert max(map(len, rounds)) * each <= 1e9
+    assert len(rounds) <= 4 + 50 * each / 3e8
 
 
 @pytest.mark.slow
@@ -136,9 +101,9 @@ def test_without_the_compiler_the_error_says_that_it_is_needed():
 def test_an_edit_to_a_kernel_file_renames_just_the_kernels_that_can_inline_it(monkeypatch):
     def digests():
         names = "contract_weighted", "listing", "count"
-        return [sources.sources_digest.__wrapped__(f"fasttri.kernels.{name}") for name in names]
+        return [jit.sources_digest.__wrapped__(f"fasttri.kernels.{name}") for name in names]
 
-    before, read = digests(), sources._source
-    for edited, changed in (("layout", [True, True, False]), ("simd", [True] * 3), ("peel", [False] * 3)):
-        monkeypatch.setattr(sources, "_source", lambda path, e=edited: read(path) + "#" * (path.stem == e))
+    before, read = digests(), jit._source
+    for edited, changed in ((".layout", [True, True, False]), (".llvm", [True] * 3), (".peel", [False] * 3)):
+        monkeypatch.setattr(jit, "_source", lambda name, e=edited: read(name) + "#" * name.endswith(e))
         assert [old != new for old, new in zip(before, digests(), strict=True)] == changed

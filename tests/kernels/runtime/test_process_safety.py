@@ -7,12 +7,12 @@ import signal
 import subprocess
 import sys
 import textwrap
+import zipfile
 from pathlib import Path
 
 import pytest
 
 import fasttri as ft
-from fasttri.kernels.runtime.threads import Plan
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs fork, signals or resource limits")
 
@@ -20,7 +20,7 @@ PRELUDE = """
 import os, pickle, signal, sys
 import numba, numpy as np
 import fasttri as ft
-from fasttri.kernels.runtime import jit, threads
+from fasttri.kernels.runtime import parallel, threads
 
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
 
@@ -31,7 +31,7 @@ def everything(g):
     return ft.triangles(g).tobytes(), ft.centrality(g, p=0.3).scores.tobytes()
 
 granted = []  # whether each kernel call really got the thread pool
-claim = jit.thread_pool
+claim = parallel.thread_pool
 
 @threads.contextlib.contextmanager
 def watched_pool(workers):
@@ -39,7 +39,7 @@ def watched_pool(workers):
         granted.append(is_granted)
         yield is_granted
 
-jit.thread_pool = watched_pool
+parallel.thread_pool = watched_pool
 threads.governor.is_on = False  # threads must run, however busy the machine
 """
 # A kernel with two signatures, for tests of the cache that need not compile much.
@@ -240,20 +240,40 @@ def test_a_cached_kernel_is_not_used_in_place_of_one_with_bounds_checks(run, tmp
     assert [run(code, NUMBA_BOUNDSCHECK=on, **settings) for on in (0, 1)] == ["8", "caught"]
 
 
-def test_long_kernels_are_cut_into_rounds_of_a_second():
-    with ft.set_num_threads(1):
-        rounds = list(Plan(1000, 60e9).rounds())
-        assert list(Plan(1000, 0.5e9).rounds()) == [(0, 1000)]
-    assert [task for first, end in rounds for task in range(first, end)] == list(range(1000))
-    assert max(end - first for first, end in rounds) * 60 / 1000 < 1.1
+@pytest.mark.slow
+@pytest.mark.parametrize("damage", [lambda raw: raw[:4096] + bytes(1024) + raw[5120:], lambda raw: raw[:99]])
+def test_a_damaged_cache_is_compiled_again(run, tmp_path, damage):
+    (tmp_path / "doubling.py").write_text(DOUBLING)
+    code = """
+        import doubling
+        with numba.core.event.install_recorder("numba:compile") as compiled:
+            print(doubling.double(np.array([4])), bool(compiled.buffer))
+    """
+    settings = {"cwd": tmp_path, "PYTHONPATH": tmp_path, "NUMBA_CACHE_DIR": tmp_path / "cache"}
+    assert run(code, **settings) == "8 True"
+    [stored] = tmp_path.rglob("*.nbc")
+    stored.write_bytes(damage(stored.read_bytes()))
+    assert [run(code, **settings) for _ in range(2)] == ["8 True", "8 False"]
+
+
+@pytest.mark.slow
+def test_a_zipped_package_computes(run, graph, tmp_path):
+    package, archive = Path(ft.__file__).parent, tmp_path / "packed.zip"
+    with zipfile.ZipFile(archive, "w") as packed:
+        for path in package.rglob("*.py"):
+            packed.write(path, path.relative_to(package.parent))
+    code = "print(ft.count_triangles(fresh_graph()), 'packed.zip' in ft.__file__)"
+    out = run(code, cwd=tmp_path, PYTHONPATH=archive, NUMBA_NUM_THREADS=1, XDG_CACHE_HOME=tmp_path)
+    assert out == f"{count_by_matrices(graph)} True"
 
 
 @pytest.mark.slow
 def test_ctrl_c_between_any_two_rounds_leaves_the_graph_usable(run):
     code = """
         expected = everything(fresh_graph())
-        threads._ROUND_NS = 50_000
-        new_queue, rounds, stop_at = jit.new_queue, [], None
+        parallel._FIRST_ROUND_NS = parallel._ROUND_NS = 50_000
+        parallel._MOST_GROWTH, parallel.perf_counter_ns = 1, lambda: 0  # so that the rounds repeat
+        new_queue, rounds, stop_at = parallel.new_queue, [], None
 
         def interrupting(first, *others):
             rounds.append(first)
@@ -261,7 +281,7 @@ def test_ctrl_c_between_any_two_rounds_leaves_the_graph_usable(run):
                 signal.raise_signal(signal.SIGINT)
             return new_queue(first, *others)
 
-        jit.new_queue = interrupting
+        parallel.new_queue = interrupting
         assert everything(fresh_graph()) == expected
         # Rounds that do not start at task 0 are in the middle of a kernel.
         inside = [number for number, first in enumerate(rounds, 1) if first]

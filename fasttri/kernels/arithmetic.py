@@ -1,14 +1,60 @@
-"""``exp`` and ``log`` without calls or branches, so that loops over them vectorise.
-
-Both are within a few units in the last place.
-"""
+"""Sums, searches, ``exp`` and ``log``, as the kernels' inner loops need them."""
 
 from __future__ import annotations
 
 import math
 
+from fasttri._util.arrays import Array
 from fasttri.kernels.runtime.jit import helper
-from fasttri.kernels.runtime.simd import bits_of, float_from, multiply_add, shift_right
+from fasttri.kernels.runtime.llvm import bits_of, float_from, known_index, multiply_add, shift_right
+
+
+@helper
+def sum_at(values: Array, indices: Array, first: int, end: int) -> float:
+    """The sum of ``values[indices[first:end]]``, by partial sums in a fixed order."""
+    a = b = c = d = 0.0
+    for quad in range((end - first) >> 2):
+        index = known_index(first + 4 * quad)
+        a += values[indices[index]]
+        b += values[indices[index + 1]]
+        c += values[indices[index + 2]]
+        d += values[indices[index + 3]]
+    for index in range(known_index(end - ((end - first) & 3)), end):
+        a += values[indices[index]]
+    return (a + b) + (c + d)
+
+
+@helper
+def dot_at(data: Array, values: Array, indices: Array, first: int, end: int) -> float:
+    """The sum of ``data[first:end] * values[indices[first:end]]``."""
+    a = b = 0.0
+    for pair in range((end - first) >> 1):
+        index = known_index(first + 2 * pair)
+        a += data[index] * values[indices[index]]
+        b += data[index + 1] * values[indices[index + 1]]
+    if (end - first) & 1:
+        a += data[end - 1] * values[indices[end - 1]]
+    return a + b
+
+
+@helper
+def place_of(value: int, ascending: Array, first: int, size: int) -> int:
+    """Where the value is among the ``size`` entries from ``first`` on. It must be one of them."""
+    while size > 1:
+        half = size >> 1
+        first += half * (ascending[known_index(first + half)] <= value)
+        size -= half
+    return known_index(first)
+
+
+@helper
+def clear(sums: Array) -> None:
+    for index in range(len(sums)):
+        sums[index] = 0
+
+
+# exp and log have no calls or branches, so that loops over them vectorise. Both are within a few units in the
+# last place.
 
 # ln 2 in two parts; the first has so few bits that its multiples are exact.
 _LN2_HIGH = 6.93147180369123816490e-01

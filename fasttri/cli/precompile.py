@@ -1,13 +1,18 @@
 """Every feature, used once on a small graph so that its kernels are compiled.
 
-The command runs this module in processes of their own. Each takes the next stop that no other has claimed.
+The command runs this module in processes of their own. Each takes the next feature that no other has claimed.
 """
 
 from __future__ import annotations
 
+import atexit
 import contextlib
+import gc
 import itertools
+import os
+import shutil
 import sys
+import threading
 import warnings
 from collections.abc import Callable
 from pathlib import Path
@@ -16,10 +21,8 @@ import numpy as np
 
 import fasttri as ft
 from fasttri._util.arrays import Array
-from fasttri.cli.compiling import collect_garbage_seldom
 from fasttri.io.validation import WORTH_A_KERNEL
-from fasttri.kernels.runtime.cache import KernelCache
-from fasttri.kernels.runtime.threads import rehearse
+from fasttri.kernels.runtime.threads import plan_for_threads
 from fasttri.triangle_store.entries import ONES
 
 #: One thread, a few and very many each have code of their own.
@@ -179,7 +182,7 @@ def read() -> None:
 
 
 #: The longest come first, so that the processes end together.
-STOPS: list[Callable[[], None]] = [
+FEATURES: list[Callable[[], None]] = [
     rank,
     learn_links,
     count,
@@ -192,23 +195,39 @@ STOPS: list[Callable[[], None]] = [
 ]
 
 
-def _visit(claims: str) -> None:
-    """A stop is claimed by making its folder, in which it then works."""
+def collect_garbage_seldom() -> None:
+    """The compiler makes millions of objects, and searching those for cycles takes a tenth of its time."""
+    gc.set_threshold(500_000)
+    atexit.register(gc.freeze)
+
+
+def _end_with_parent(claims: str) -> None:
+    """The parent holds the other end of standard input, which closes however it ends."""
+    os.read(0, 1)
+    shutil.rmtree(claims, ignore_errors=True)
+    os._exit(1)
+
+
+def _use_features(claims: str) -> None:
+    """A feature is claimed by making its folder, in which it then works."""
+    from fasttri.kernels.runtime.cache import KernelCache  # other commands must run if this cannot load
+
+    threading.Thread(target=_end_with_parent, args=(claims,), daemon=True).start()
     warnings.simplefilter("ignore")
-    for stop in STOPS:
-        folder = Path(claims, stop.__name__)
+    for feature in FEATURES:
+        folder = Path(claims, feature.__name__)
         try:
             folder.mkdir()
         except FileExistsError:
             continue
         with contextlib.chdir(folder):
             for threads in _THREADS:
-                rehearse(threads)
-                stop()
+                plan_for_threads(threads)
+                feature()
         if KernelCache.failure:
             sys.exit(f"a kernel could not be saved: {KernelCache.failure}")
 
 
 if __name__ == "__main__":
     collect_garbage_seldom()
-    _visit(sys.argv[1])
+    _use_features(sys.argv[1])

@@ -22,7 +22,7 @@ def _tell_if_interactive(message: str) -> None:
             sys.stderr.flush()
 
 
-class _Herald(event.Listener):
+class _Announcer(event.Listener):
     """Announces the first compilation. Loading a kernel from the cache raises no event."""
 
     tell: Callable[[str], None] | None = staticmethod(_tell_if_interactive)
@@ -37,15 +37,15 @@ class _Herald(event.Listener):
         pass
 
 
-_herald = _Herald()
-event.register("numba:compile", _herald)
+_announcer = _Announcer()
+event.register("numba:compile", _announcer)
 
 
 @contextlib.contextmanager
 def announced_by(tell: Callable[[str], None] | None) -> Iterator[None]:
     """Within this block, the news of the first compilation goes to ``tell``, or to nobody."""
-    before, _herald.tell = _herald.tell, tell
+    before, _announcer.tell = _announcer.tell, tell
     try:
         yield
     finally:
-        _herald.tell = before
+        _announcer.tell = before

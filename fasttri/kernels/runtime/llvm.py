@@ -1,4 +1,4 @@
-"""Vector and bit instructions for kernels, as generic LLVM IR that any processor can run.
+"""All the LLVM code: vector, bit and atomic instructions that kernels call like functions.
 
 Loads and stores index an array's flat data, and check no bounds.
 """
@@ -10,8 +10,9 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import config, types
 from numba.core import cgutils
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic, models, register_model
 
 LANES = 8
@@ -31,10 +32,10 @@ class _VectorModel(models.PrimitiveModel):
         super().__init__(manager, vector, ir.VectorType(_DOUBLE, vector.width))
 
 
-VECTOR, _HALF = _Vector(LANES), _Vector(LANES // 2)
+_VECTOR, _HALF = _Vector(LANES), _Vector(LANES // 2)
 
 
-def instruction(result: Any) -> Callable[[Callable[..., Any]], Any]:
+def _instruction(result: Any) -> Callable[[Callable[..., Any]], Any]:
     """Turn ``emit(builder, *operands)`` into a function for kernels.
 
     An array arrives as a pointer to its data, and an integer as 64 bits. ``result`` is the
@@ -70,7 +71,7 @@ def instruction(result: Any) -> Callable[[Callable[..., Any]], Any]:
     return decorate
 
 
-def call(builder: Any, name: str, result: Any, *operands: Any) -> Any:
+def _call(builder: Any, name: str, result: Any, *operands: Any) -> Any:
     signature = ir.FunctionType(result, [operand.type for operand in operands])
     return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), operands)
 
@@ -83,7 +84,7 @@ def _pick(builder: Any, vector: Any, lanes: Any) -> Any:
     return builder.shuffle_vector(vector, vector, ir.Constant(ir.VectorType(_INT32, len(lanes)), list(lanes)))
 
 
-def broadcast(builder: Any, value: Any) -> Any:
+def _broadcast(builder: Any, value: Any) -> Any:
     single = builder.insert_element(ir.Constant(ir.VectorType(value.type, 1), None), value, _INT32(0))
     return _pick(builder, single, [0] * LANES)
 
@@ -95,10 +96,10 @@ def _halves(builder: Any, vector: Any) -> tuple[Any, Any]:
 
 def _multiply_add(builder: Any, a: Any, b: Any, c: Any) -> Any:
     suffix = f"v{a.type.count}f64" if isinstance(a.type, ir.VectorType) else "f64"
-    return call(builder, f"llvm.fmuladd.{suffix}", a.type, a, b, c)
+    return _call(builder, f"llvm.fmuladd.{suffix}", a.type, a, b, c)
 
 
-@instruction(VECTOR)
+@_instruction(_VECTOR)
 def load(builder: Any, data: Any, index: Any) -> Any:
     """Eight floats from ``index`` on. Those of single precision are widened."""
     element = data.type.pointee
@@ -106,49 +107,49 @@ def load(builder: Any, data: Any, index: Any) -> Any:
     return values if element == _DOUBLE else builder.fpext(values, ir.VectorType(_DOUBLE, LANES))
 
 
-@instruction(_HALF)
+@_instruction(_HALF)
 def load_half(builder: Any, data: Any, index: Any) -> Any:
     """Four floats from ``index`` on."""
     return builder.load(_vector_at(builder, data, index, _DOUBLE, LANES // 2), align=8)
 
 
-@instruction(types.void)
+@_instruction(types.void)
 def store(builder: Any, data: Any, index: Any, vector: Any) -> None:
     """Write a vector from ``index`` on."""
     builder.store(vector, _vector_at(builder, data, index, _DOUBLE, vector.type.count), align=8)
 
 
-@instruction(VECTOR)
+@_instruction(_VECTOR)
 def splat(builder: Any, value: Any) -> Any:
     """One float in every lane."""
-    return broadcast(builder, value)
+    return _broadcast(builder, value)
 
 
-@instruction(None)
+@_instruction(None)
 def add(builder: Any, a: Any, b: Any) -> Any:
     """``a + b`` in each lane."""
     return builder.fadd(a, b)
 
 
-@instruction(None)
+@_instruction(None)
 def multiply_add(builder: Any, a: Any, b: Any, c: Any) -> Any:
     """``a * b + c``, of vectors or floats, fused where the processor can."""
     return _multiply_add(builder, a, b, c)
 
 
-@instruction(None)
+@_instruction(None)
 def multiply(builder: Any, a: Any, b: Any) -> Any:
     """``a * b`` in each lane."""
     return builder.fmul(a, b)
 
 
-@instruction(_HALF)
+@_instruction(_HALF)
 def half_zeros(builder: Any) -> Any:
     """Four zeros."""
     return ir.VectorType(_DOUBLE, LANES // 2)(None)
 
 
-@instruction(_HALF)
+@_instruction(_HALF)
 def fold_products(builder: Any, a: Any, b: Any, partial: Any) -> Any:
     """Add the eight products ``a * b`` into four partial sums."""
     for half_of_a, half_of_b in zip(_halves(builder, a), _halves(builder, b), strict=True):
@@ -156,7 +157,7 @@ def fold_products(builder: Any, a: Any, b: Any, partial: Any) -> Any:
     return partial
 
 
-@instruction(_HALF)
+@_instruction(_HALF)
 def four_totals(builder: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
     """The totals of four vectors of four."""
 
@@ -169,7 +170,7 @@ def four_totals(builder: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
     return add_picks(*pairs, [0, 1, 4, 5], [2, 3, 6, 7])
 
 
-@instruction(types.float64)
+@_instruction(types.float64)
 def total(builder: Any, vector: Any) -> Any:
     """The sum of the lanes, in a fixed order."""
     while vector.type.count > 1:
@@ -177,7 +178,7 @@ def total(builder: Any, vector: Any) -> Any:
     return builder.extract_element(vector, _INT32(0))
 
 
-@instruction(VECTOR)
+@_instruction(_VECTOR)
 def bits_as_lanes(builder: Any, byte: Any) -> Any:
     """1.0 in the lanes whose bit is set, else 0.0. A table beats a select without mask registers."""
     table = builder.module.globals.get("fasttri_bit_lanes")
@@ -190,7 +191,7 @@ def bits_as_lanes(builder: Any, byte: Any) -> Any:
     return builder.load(builder.gep(rows, [byte]), align=64)
 
 
-@instruction(types.void)
+@_instruction(types.void)
 def count_below(builder: Any, data: Any, size: Any, index: Any, out: Any) -> None:
     """For each of 16 integers of 32 bits, from ``index`` on, count the smaller among the first ``size``."""
     kind = ir.VectorType(_INT32, 2 * LANES)
@@ -203,7 +204,7 @@ def count_below(builder: Any, data: Any, size: Any, index: Any, out: Any) -> Non
     builder.store(builder.load(counts), _vector_at(builder, out, index, _INT32, kind.count), align=4)
 
 
-@instruction(types.int64)
+@_instruction(types.int64)
 def take_flags(builder: Any, data: Any, index: Any) -> Any:
     """Pack the eight flag bytes from ``index`` on into bits, and clear them."""
     pointer = _vector_at(builder, data, index, ir.IntType(8), LANES)
@@ -213,56 +214,147 @@ def take_flags(builder: Any, data: Any, index: Any) -> Any:
     return builder.zext(builder.bitcast(builder.icmp_unsigned("!=", flags, zeros), ir.IntType(LANES)), _INT64)
 
 
-@instruction(types.int64)
+@_instruction(types.int64)
 def load_word(builder: Any, data: Any, index: Any) -> Any:
     """The eight bytes from ``index`` on."""
     return builder.load(builder.bitcast(builder.gep(data, [index]), _INT64.as_pointer()), align=1)
 
 
-@instruction(types.void)
+@_instruction(types.void)
 def store_word(builder: Any, data: Any, index: Any, word: Any) -> None:
     """Write eight bytes from ``index`` on."""
     builder.store(word, builder.bitcast(builder.gep(data, [index]), _INT64.as_pointer()), align=1)
 
 
-@instruction(types.int64)
+@_instruction(types.int64)
 def count_bits(builder: Any, word: Any) -> Any:
     """The number of set bits."""
     return builder.ctpop(word)
 
 
-@instruction(types.int64)
+@_instruction(types.int64)
 def lowest_bit(builder: Any, word: Any) -> Any:
     """The position of the lowest set bit of a word that is not 0."""
     return builder.cttz(word, ir.IntType(1)(1))
 
 
-@instruction(types.int64)
+@_instruction(types.int64)
 def shift_right(builder: Any, word: Any, places: Any) -> Any:
     """Shift zeros in from the left."""
     return builder.lshr(word, places)
 
 
-@instruction(types.int64)
+@_instruction(types.int64)
 def bits_of(builder: Any, value: Any) -> Any:
     """A float's bit pattern."""
     return builder.bitcast(value, _INT64)
 
 
-@instruction(types.float64)
+@_instruction(types.float64)
 def float_from(builder: Any, word: Any) -> Any:
     """The float with this bit pattern."""
     return builder.bitcast(word, _DOUBLE)
 
 
-@instruction(types.int64)
+@_instruction(types.int64)
 def known_index(builder: Any, index: Any) -> Any:
     """Promise that an index is not negative, which spares Numba's wrap-around test."""
     return builder.and_(index, _INT64(2**62 - 1))
 
 
-@instruction(types.void)
+@_instruction(types.void)
 def prefetch(builder: Any, data: Any, index: Any) -> None:
     """Start fetching an element into the cache. Any index is harmless."""
     address = builder.bitcast(builder.gep(data, [index]), cgutils.voidptr_t)
-    call(builder, "llvm.prefetch.p0", ir.VoidType(), address, _INT32(0), _INT32(3), _INT32(1))
+    _call(builder, "llvm.prefetch.p0", ir.VoidType(), address, _INT32(0), _INT32(3), _INT32(1))
+
+
+@_instruction(types.boolean)
+def seldom(builder: Any, condition: Any) -> Any:
+    """The condition, with a hint that it holds one time in five, so the other path gets the registers."""
+    expected = condition.type(0), ir.DoubleType()(0.8)
+    return _call(builder, "llvm.expect.with.probability.i1", condition.type, condition, *expected)
+
+
+# AVX-512. Elsewhere these instructions give 0, so ask HAS_AVX512 first. A tile is a 64-bit word, with a byte
+# for each of eight rows.
+
+_FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+#: A kernel's branch on this constant is dropped before it is compiled.
+HAS_AVX512 = {"+avx512f", "+bmi2"} <= set(_FEATURES.split(","))
+
+_WORDS, _HALF_WORDS = ir.VectorType(_INT64, LANES), ir.VectorType(ir.IntType(32), 2 * LANES)
+_FLOATS = ir.VectorType(ir.DoubleType(), LANES)
+
+
+@_instruction(types.int64)
+def extract_bits(builder: Any, word: Any, mask: Any) -> Any:
+    """The word's bits under the mask, packed. Some processors without AVX-512 have this, but slow."""
+    if HAS_AVX512:
+        return _call(builder, "llvm.x86.bmi.pext.64", _INT64, word, mask)
+    return _INT64(0)
+
+
+@_instruction(_VECTOR)
+def look_up(builder: Any, low: Any, high: Any, picks: Any) -> Any:
+    """In each lane, that one of the 16 floats which the low four bits of the pick name."""
+    if HAS_AVX512:
+        return _call(
+            builder, "llvm.x86.avx512.vpermi2var.pd.512", _FLOATS, low, builder.bitcast(picks, _WORDS), high
+        )
+    return _FLOATS(None)
+
+
+@_instruction(_VECTOR)
+def rows_of(builder: Any, tile: Any, half: Any) -> Any:
+    """Picks: each row's bits in the first four columns, or if ``half`` is 1, in the last four."""
+    rows = builder.zext(builder.bitcast(tile, ir.VectorType(ir.IntType(8), LANES)), _WORDS)
+    return builder.bitcast(builder.lshr(rows, _broadcast(builder, builder.mul(half, _INT64(4)))), _FLOATS)
+
+
+@_instruction(_VECTOR)
+def columns_of(builder: Any, tile: Any, half: Any) -> Any:
+    """Picks: each column's bits in the first four rows, or if ``half`` is 1, in the last four."""
+    columns = builder.bitcast(
+        builder.lshr(_broadcast(builder, tile), _WORDS(list(range(LANES)))), _HALF_WORDS
+    )
+    # The multiplication gathers the low bits of four bytes in bits 24 to 27.
+    gathered = builder.mul(builder.and_(columns, _HALF_WORDS(0x01010101)), _HALF_WORDS(0x01020408))
+    shift = builder.add(builder.mul(half, _INT64(32)), _INT64(24))
+    return builder.bitcast(
+        builder.lshr(builder.bitcast(gathered, _WORDS), _broadcast(builder, shift)), _FLOATS
+    )
+
+
+# Atomic operations on integer arrays that several threads change at once.
+
+
+def _element(context: Any, builder: Any, signature: Any, args: Any) -> list[Any]:
+    """A pointer to ``array[index]``, and the further operands in the array's own type."""
+    array, index, *others = signature.args
+    data = context.make_array(array)(context, builder, args[0]).data
+    pointer = builder.gep(data, [context.cast(builder, args[1], index, types.int64)])
+    operands = zip(args[2:], others, strict=True)
+    return [pointer, *(context.cast(builder, value, kind, array.dtype) for value, kind in operands)]
+
+
+@intrinsic
+def fetch_add(typing: Any, array: Any, index: Any, amount: Any) -> Any:
+    """``array[index] += amount``. Return what was there before."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.atomic_rmw("add", *_element(context, builder, signature, args), "monotonic")
+
+    return array.dtype(array, index, amount), generate
+
+
+@intrinsic
+def replace_if(typing: Any, array: Any, index: Any, expected: Any, new: Any) -> Any:
+    """Write ``new`` if ``array[index]`` is still ``expected``, and say whether it was."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.extract_value(
+            builder.cmpxchg(*_element(context, builder, signature, args), "acq_rel", "acquire"), 1
+        )
+
+    return types.boolean(array, index, expected, new), generate
