@@ -6,11 +6,14 @@ from collections.abc import Callable
 from typing import Any
 
 from fasttri._util import checks
+from fasttri._util.arrays import Array
 from fasttri.errors import warn
-from fasttri.model.auto_gamma import solve
 from fasttri.model.equation import Equation
-from fasttri.model.options import Options, State
 from fasttri.model.problem import Problem
+from fasttri.ranking.auto_gamma import solve_at_chosen_gamma
+from fasttri.ranking.diagnoses import forgotten_personalization
+from fasttri.ranking.options import Options, State
+from fasttri.ranking.solve import Solve, Solved
 from fasttri.result import CentralityResult
 
 
@@ -134,7 +137,8 @@ def centrality(
     >>> ft.centrality(g, gamma="auto").gamma
     0.9
     """
-    alpha, p = checks.fraction("alpha", alpha), checks.real("p", p)
+    alpha = checks.fraction("alpha", alpha)
+    p = checks.real("p", p)
     options = Options(balance, gamma, components, norm, method, x0, tol, max_iter, verify, callback, progress)
     problem = Problem(
         g, tensor, matrix, damping, personalization, memory_limit, client, motif, progress, filled
@@ -143,6 +147,19 @@ def centrality(
     for notice in notices:
         warn(*notice)
     return result
+
+
+def solve(equation: Equation, options: Options, guess: Array | None = None) -> Solved:
+    """The result at the given γ or the chosen one, and its warnings. A ``guess`` serves only a given γ."""
+    if options.gamma == "auto":
+        result, notices = solve_at_chosen_gamma(equation, options)
+    else:
+        job = Solve(equation, options)
+        result = job.run_warm(guess)
+        notices = job.notices
+    if result.converged and (message := forgotten_personalization(equation, result)):
+        notices.append((message, UserWarning))
+    return result, notices
 
 
 def spectral_clustering_coefficient(g: Any, p: float = 0.0, **options: Any) -> CentralityResult:

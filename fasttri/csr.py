@@ -69,7 +69,8 @@ class Csr:
     def _rows_by_size(self) -> Array:
         if len(self.indices) > max(_ENTRIES_IN_CACHE, 16 * self.n):  # long rows are better read in one stream
             return np.arange(self.n, dtype=np.uint32)
-        (plan, cuts), order = self.product_plan(), np.empty(self.n, np.uint32)
+        plan, cuts = self.product_plan()
+        order = np.empty(self.n, np.uint32)
         sparse.order_by_size(plan, cuts, self.indptr, order, plan.scratch(sparse.SIZES, np.int64))
         return order
 
@@ -102,20 +103,24 @@ class Csr:
 
     def select(self, keep: Array) -> Csr:
         """The pattern of the entries marked in ``keep``."""
-        (plan, cuts), keep = self.plan(1), frozen(keep)
+        plan, cuts = self.plan(1)
+        keep = frozen(keep)
         counts = np.empty(plan.tasks, np.int64)
         sparse.count_kept(plan, cuts, keep, self.indptr, counts)
         firsts = offsets_of(counts)
-        indptr, indices = np.zeros(self.n + 1, np.int64), np.empty(firsts[-1], np.uint32)
+        indptr = np.zeros(self.n + 1, np.int64)
+        indices = np.empty(firsts[-1], np.uint32)
         sparse.copy_kept(plan, cuts, keep, self.indptr, self.indices, firsts, indptr, indices)
         return Csr(indptr, indices)
 
     @cached_property
     def components(self) -> Array:
         """For a symmetric pattern, each row's connected component, numbered by first row."""
-        labels, plan = np.empty(self.n, np.int64), chunks(self.n, connect.CHUNK, 6)
+        labels = np.empty(self.n, np.int64)
+        plan = chunks(self.n, connect.CHUNK, 6)
         if self.n:
-            (parent, spare), counts = np.empty((2, self.n), np.uint32), np.empty(plan.tasks, np.int64)
+            parent, spare = np.empty((2, self.n), np.uint32)
+            counts = np.empty(plan.tasks, np.int64)
             connect.point_at_first(plan, self.indptr, self.indices, parent, spare)
             connect.join_pairs(plan, spare, parent)
             connect.join_the_rest(plan, self.indptr, self.indices, int(self.row_sizes.argmax()), parent)
@@ -150,7 +155,8 @@ class _Cut(Csr):
 
     def __init__(self, whole: Csr, rows: Array, renamed: Array) -> None:
         self._whole, self._rows, self._renamed = whole, rows, renamed
-        self.data, self.n = NO_DATA, len(rows)
+        self.data = NO_DATA
+        self.n = len(rows)
 
     @cached_property
     def indptr(self) -> Array:  # type: ignore[override]
@@ -158,7 +164,9 @@ class _Cut(Csr):
 
     @cached_property
     def indices(self) -> Array:  # type: ignore[override]
-        whole, indptr, indices = self._whole, self.indptr, np.empty(self.indptr[-1], np.uint32)
+        whole = self._whole
+        indptr = self.indptr
+        indices = np.empty(self.indptr[-1], np.uint32)
         plan, cuts = balanced(indptr, 2 * len(indices) + 5 * self.n)
         sparse.copy_rows(plan, cuts, whole.indptr, whole.indices, self._rows, self._renamed, indptr, indices)
         return frozen(indices)

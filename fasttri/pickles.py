@@ -28,7 +28,6 @@ _OLD_MODULES = (
     "io.graph_data",
     "model.tensors.sparse",
     "model.tensors.triangle",
-    "ranking",
     "ranking.result",
     "ranking.sweep_result",
     "sparse",

@@ -1,4 +1,4 @@
-"""The result of a solve, and the ranking of its scores."""
+"""The result of a solve: its scores, their ranking, and how widely they are spread."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ import numpy as np
 
 from fasttri._util import checks, html
 from fasttri._util.arrays import Array
-from fasttri.model import spread
+from fasttri._util.spelling import argument
 from fasttri.pickles import Pickled
 
 if TYPE_CHECKING:
@@ -19,6 +19,11 @@ if TYPE_CHECKING:
 
 #: A row of ``history``.
 Step = tuple[int, float, float, float, str]
+
+#: A score below this share of the largest is as good as none.
+_FAINT = 1e-6
+#: A term with less than this share of the score is idle.
+_IDLE = 0.01
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -91,7 +96,7 @@ class CentralityResult(Pickled):
     @property
     def effective_nodes(self) -> float:
         """(Σx)² / Σx²: about how many nodes share the score. A small value means it sits on one clique."""
-        return spread.effective_nodes(self.scores)
+        return float(x.sum() ** 2 / (x * x).sum()) if (x := self.scores).any() else 0.0
 
     @cached_property
     def localized(self) -> bool:
@@ -100,7 +105,7 @@ class CentralityResult(Pickled):
         It has if ``effective_nodes`` is under a quarter of that of the static measure F(1), or if most of the
         solved nodes score below 1e-6 of the best. Of several components, the first test takes the largest.
         """
-        return self._against_static < 0.25 or spread.faint_share(self.scores, self.component) > 0.5
+        return self._against_static < 0.25 or self._faint_share > 0.5
 
     @property
     def history(self) -> pd.DataFrame:
@@ -172,10 +177,28 @@ class CentralityResult(Pickled):
 
     @property
     def _against_static(self) -> float:
-        """The effective nodes over those of F(1); NaN if that is unknown, or nothing was solved."""
-        if self._static_nodes is None or not self._static_nodes.any():
+        """The effective nodes over those of F(1); NaN if that is unknown, or nothing was solved.
+
+        Of several components it takes the largest, as many small ones would hide its collapse.
+        """
+        static, scores = self._static_nodes, self.scores
+        if static is None or not static.any():
             return math.nan
-        return spread.against_static(self.scores, self.component, self._static_nodes)
+        if len(static) == 1:
+            return self.effective_nodes / float(static[0])
+        sizes, sums, squares = (np.bincount(self.component + 1, by)[1:] for by in (None, scores, scores**2))
+        return float((sums**2 / squares / static)[sizes == sizes.max()].min())
+
+    @property
+    def _faint_share(self) -> float:
+        """The share of the solved nodes that score next to nothing beside the best of their component."""
+        solved = self.component >= 0
+        if not solved.any():
+            return 0.0
+        scores, component = self.scores[solved], self.component[solved]
+        tops = np.zeros(component.max() + 1)
+        np.maximum.at(tops, component, scores)
+        return float((scores < _FAINT * tops[component]).mean())
 
     def _remarks(self) -> dict[str, str]:
         """What may make the ranking mislead: each in a few words, and in full."""
@@ -183,26 +206,31 @@ class CentralityResult(Pickled):
         if len(self.nodes) and not len(self.eigenvalues):
             remarks["every score 0 (see note)"] = self.note
         if self.converged and self.localized:
-            cure = "a smaller gamma" if self._is_gamma_chosen else "gamma='auto'"
+            cure = "a smaller gamma" if self._is_gamma_chosen else argument("gamma", "auto")
             remarks[f"localized (try {cure})"] = (
                 f"The score is localized: it sits on a few nodes, and says little of the rest. Try {cure}."
             )
         if self._settings is None or self._settings["alpha"] in (0, 1):
             return remarks
         for term, share in (("edges", self.edge_share), ("triangles", 1 - self.edge_share)):
-            if share < spread.IDLE:
+            if share < _IDLE:
                 amount = f"{100 * share:.2g}%" if share else "none"
-                can_balance = share > 0 and not self._settings["balance"]
-                cure = " With balance=True the two terms are on one scale." * can_balance
-                remarks[f"{term} idle"] = f"The {term} are idle: they give {amount} of the score.{cure}"
+                remark = f"The {term} are idle: they give {amount} of the score."
+                if share > 0 and not self._settings["balance"]:
+                    remark += f" With {argument('balance', True)} the two terms are on one scale."
+                remarks[f"{term} idle"] = remark
         return remarks
 
     def _headline(self) -> str:
-        outcome = "converged" if self.converged else "NOT converged"
-        doubt = ", not unique" if not self.unique else ", ill-determined" * self._is_ill_determined
-        size = f"{len(self.nodes):,} nodes, eigenvalue {self.eigenvalue:.6g}"
-        size += f", gamma {self.gamma:g}" * (self._is_gamma_chosen or self.gamma < 1)
-        return f"{size}, {outcome} in {self.iterations} iterations{doubt}"
+        parts = [f"{len(self.nodes):,} nodes", f"eigenvalue {self.eigenvalue:.6g}"]
+        if self._is_gamma_chosen or self.gamma < 1:
+            parts.append(f"gamma {self.gamma:g}")
+        parts.append(f"{'converged' if self.converged else 'NOT converged'} in {self.iterations} iterations")
+        if not self.unique:
+            parts.append("not unique")
+        elif self._is_ill_determined:
+            parts.append("ill-determined")
+        return ", ".join(parts)
 
     def _table(self, positions: Array) -> pd.DataFrame:
         import pandas as pd
@@ -240,3 +268,12 @@ def rank_scores(scores: Array, tol: float) -> tuple[Array, Array]:
     ranks = np.zeros(len(scores), np.int64)
     ranks[descending] = group_firsts + 1
     return np.argsort(ranks, kind="stable")[gaps:], ranks
+
+
+def effective_by_segment(x: Array, offsets: Array) -> Array:
+    """(Σx)² / Σx² of each segment, at any scale."""
+    firsts = offsets[:-1]
+    tops = np.maximum(np.maximum.reduceat(x, firsts), np.finfo(float).tiny)
+    x = x / (tops if len(firsts) == 1 else np.repeat(tops, np.diff(offsets)))
+    sums = np.add.reduceat(x, firsts)
+    return sums**2 / np.maximum(np.add.reduceat(np.square(x, out=x), firsts), 1.0)

@@ -2,25 +2,22 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from fasttri._util import checks
 from fasttri._util.progress import Progress
-from fasttri.analysis.sweep_result import Outcome, Setting, SweepResult
+from fasttri.analysis.sweep_result import Setting, SweepResult
 from fasttri.cluster.spread import Workers
-from fasttri.errors import ConvergenceError, warn
+from fasttri.errors import warn
 from fasttri.graph.graph import as_graph
-from fasttri.model.auto_gamma import solve
-from fasttri.model.continuation import Continuation
 from fasttri.model.equation import Equation
-from fasttri.model.options import Options
 from fasttri.model.problem import Problem
-from fasttri.model.solve import Notice
 from fasttri.model.tensors import Tensor, TriangleTensor
-
-_PROBLEM_OPTIONS = ("motif", "filled", "matrix", "damping", "personalization", "memory_limit")
-_Solved = tuple[Setting, Outcome, list[Notice]]
+from fasttri.ranking.continuation import Continuation
+from fasttri.ranking.options import Options
+from fasttri.series import Outcome, solve_in_turn, split_options
 
 
 def sweep(
@@ -65,35 +62,27 @@ def sweep(
     alphas = _values("alpha", alpha, lambda value: checks.fraction("alpha", value))
     exponents = _values("p", p, lambda value: checks.real("p", value))
     tensors = _named(_values("tensor", tensor, lambda value: value))
-    arguments = {"matrix": "adjacency"} | {
-        name: options.pop(name) for name in _PROBLEM_OPTIONS if name in options
-    }
-    job = _Job(
-        None if g is None else as_graph(g),
-        tensors,
-        arguments,
-        Options.of("sweep", options | {"progress": False}, _PROBLEM_OPTIONS),
-    )
-
+    job = _Job(None if g is None else as_graph(g), tensors, *split_options("sweep", options))
     settings = [Setting(name, a, q) for name in tensors for a in alphas for q in exponents]
     # Without the tensor, neither its kind nor p matters.
     standing_for = {s: s if s.alpha < 1 else Setting(settings[0].tensor, 1.0, exponents[0]) for s in settings}
     distinct = sorted(set(standing_for.values()), key=lambda s: (s.alpha == 1, s.tensor, s.p, s.alpha))
-    outcomes: dict[Setting, Outcome] = {}
-    notices: dict[Notice, None] = {}
+    if client is not None and job.options.callback is not None:
+        raise ValueError("callback cannot be used with client in a sweep, as the solves run elsewhere")
+    solved = (
+        job.solve(distinct) if client is None else Workers(client, job.solve).map(distinct, len(distinct))
+    )
+    outcomes = {}
     with Progress(progress, "Sweeping", " settings", len(distinct)) as bar:
-        for setting, outcome, said in (
-            job.solve(distinct) if client is None else _on_cluster(job, distinct, client)
-        ):
+        for setting, outcome in zip(distinct, solved, strict=True):
             outcomes[setting] = outcome
-            notices.update(dict.fromkeys(said))
             bar.advance()
-    refusals = [outcome for outcome in outcomes.values() if isinstance(outcome, ValueError)]
+    refusals = [outcome.result for outcome in outcomes.values() if isinstance(outcome.result, ValueError)]
     if len(refusals) == len(outcomes):
         raise refusals[0]
-    for notice in notices:
+    for notice in dict.fromkeys(notice for outcome in outcomes.values() for notice in outcome.notices):
         warn(*notice)
-    return SweepResult({setting: outcomes[standing_for[setting]] for setting in settings}, tensors)
+    return SweepResult({setting: outcomes[standing_for[setting]].result for setting in settings}, tensors)
 
 
 class _Job:
@@ -107,25 +96,11 @@ class _Job:
     def __reduce__(self) -> tuple[Any, ...]:
         return _Job, self._inputs
 
-    def solve(self, settings: list[Setting]) -> Iterator[_Solved]:
-        paths = {name: Continuation() for name in self._problems}
-        for setting in settings:
-            name, alpha, p = setting
-            equation = Equation(self._problems[name], alpha, p, self.options.balance)
-            try:
-                result, notices = solve(equation, self.options, paths[name].guess(alpha, p))
-            except (ConvergenceError, ValueError) as error:
-                yield setting, error.with_traceback(None), []
-            else:
-                if result.converged and result.eigenvalue > 0:
-                    paths[name].add(alpha, p, result.eigenvalue, result.scores)
-                yield setting, result, notices
-
-
-def _on_cluster(job: _Job, settings: list[Setting], client: Any) -> Iterator[_Solved]:
-    if job.options.callback is not None:
-        raise ValueError("callback cannot be used with client in a sweep, as the solves run elsewhere")
-    return Workers(client, job.solve).map(settings, len(settings))
+    def solve(self, settings: list[Setting]) -> Iterator[Outcome]:
+        balance = self.options.balance
+        for name, own in itertools.groupby(settings, lambda setting: setting.tensor):
+            equations = (Equation(self._problems[name], s.alpha, s.p, balance) for s in own)
+            yield from solve_in_turn(equations, self.options, Continuation())
 
 
 def _values(name: str, given: Any, check: Callable[[Any], Any]) -> list[Any]:
@@ -144,12 +119,9 @@ def _named(tensors: list[Any]) -> dict[str, Any]:
     """Each tensor under its name in the tables: its kind, or "custom", numbered if need be."""
     named: dict[str, Any] = {}
     for tensor in tensors:
-        name = (
-            tensor.kind
-            if isinstance(tensor, TriangleTensor)
-            else "custom"
-            if isinstance(tensor, Tensor)
-            else str(tensor)
-        )
+        if isinstance(tensor, TriangleTensor):
+            name = tensor.kind
+        else:
+            name = "custom" if isinstance(tensor, Tensor) else str(tensor)
         named[f"{name} {len(named) + 1}" if name in named else name] = tensor
     return named

@@ -6,7 +6,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from fasttri.csr import Csr
-from fasttri.solvers.outlook import is_small_world
+from fasttri.solvers.initial_guess import is_small_world
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -21,7 +21,8 @@ LAYERS = [
     {"graph", "io"},
     {"measures", "datasets"},
     {"model", "result"},
-    {"centralities", "sweeps", "analysis", "links"},
+    {"ranking"},
+    {"centralities", "series", "sweeps", "analysis", "links"},
     {"plot", "cli", "nx_backend", "__init__", "__main__"},
 ]
 DEPTH = {part: depth for depth, layer in enumerate(LAYERS) for part in layer}
@@ -113,3 +114,12 @@ def test_type_checkers_see_the_names_that_load_lazily():
     static = {name for name in imported_names(tree) if name.startswith("fasttri.")} - {"fasttri.pickles"}
     assert {name.rpartition(".")[2] for name in static} == set(ft.__all__)
     assert all(callable(getattr(ft, name)) for name in set(ft.__all__) - {"datasets", "plot"})
+
+
+@pytest.mark.parametrize("source", [source for source in SOURCES if source.startswith("kernels/")])
+def test_no_parallel_kernel_writes_through_an_attribute(source):
+    """Within prange, Numba drops such a store."""
+    functions = ast.parse(SOURCES[source].read_text(encoding="utf-8")).body
+    for function in (node for node in functions if "prange(" in ast.unparse(node)):
+        stores = [node for node in ast.walk(function) if isinstance(getattr(node, "ctx", None), ast.Store)]
+        assert not [ast.unparse(node) for node in stores if "." in ast.unparse(node).partition("[")[0]]

@@ -84,7 +84,8 @@ def _machine_bytes() -> int:
 
 def _process_bytes() -> list[int]:
     """The room under ``ulimit -v`` and ``ulimit -d``, which batch systems set."""
-    limits, rooms = cgroups.read(cgroups.PROC / "self/limits"), []
+    limits = cgroups.read(cgroups.PROC / "self/limits")
+    rooms = []
     for limit_name, usage_name in (("address space", "VmSize"), ("data size", "VmData")):
         if limit := re.search(rf"Max {limit_name}\s+(\d+)", limits):
             usage = re.search(rf"{usage_name}:\s*(\d+) kB", cgroups.read(cgroups.PROC / "self/status"))

@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fasttri._util.arrays import Array
+from fasttri._util.spelling import argument
 from fasttri.graph.graph import Graph, as_graph
 from fasttri.graph.label_index import LabelIndex
-from fasttri.model.components import Batch
 from fasttri.model.equation import Equation
-from fasttri.model.operator import Mixture
+from fasttri.model.operator import Operator
 from fasttri.model.problem import Problem, reordered
+from fasttri.model.terms import Part
 from fasttri.result import CentralityResult, rank_scores
 
 if TYPE_CHECKING:
@@ -75,16 +76,17 @@ def explain(
     [at] = LabelIndex(result.nodes).positions("node", [node])
     if np.isnan(result._shown_scores[at]):
         raise ValueError(
-            f"{node!r} was not solved, as it lies outside the largest component; use components='each'"
+            f"{node!r} was not solved, as it lies outside the largest component; "
+            f"use {argument('components', 'each')}"
         )
     if not result.scores[at]:
         raise ValueError(f"{node!r} scores 0, so it has no shares: {_why_zero(result, at, alpha)}")
 
     problem = Problem.from_recipe(g, recipe, memory_limit)
-    whole = Batch.of(np.arange(problem.n), problem.n, closed=True)
+    whole = Part(np.arange(problem.n), problem.n)
     terms = [
-        Mixture([term], p, whole.offsets).rescaled()
-        for term in Equation(problem, alpha, p, balance).weighted_terms(whole.part)
+        Operator([term], p, whole.offsets).rescaled()
+        for term in Equation(problem, alpha, p, balance).weighted_terms(whole)
     ]
     # A component that was solved on its own took nothing from the others.
     inside = result.component == result.component[at]
@@ -124,14 +126,15 @@ def _matched(g: Any, result: CentralityResult, n_edges: int | None) -> Graph | N
 
 def _why_zero(result: CentralityResult, at: int, alpha: float) -> str:
     if result.component[at] >= 0:
-        return "its score fell below 1e-250 of the largest. gamma='auto' spreads the score"
+        return f"its score fell below 1e-250 of the largest. {argument('gamma', 'auto')} spreads the score"
     cause = "is in no triangle" if alpha == 0 else "receives nothing"
     return f"it {cause}, or another part of the graph has a larger eigenvalue"
 
 
 def _check_equation(result: CentralityResult, x: Array, image: Array, inside: Array, at: int) -> None:
     """Refuse a graph on which the scores do not solve F(x) = λ x^(1/γ). ``image`` is F(x) / λ."""
-    gaps, allowed = np.abs(image**result.gamma - x), (2 * result.tol + _SLACK) * x
+    gaps = np.abs(image**result.gamma - x)
+    allowed = (2 * result.tol + _SLACK) * x
     blur = 0.0 if x[inside].all() else _BESIDE_ZEROS
     if not (gaps <= allowed + blur)[inside].all():
         raise ValueError(
@@ -141,7 +144,7 @@ def _check_equation(result: CentralityResult, x: Array, image: Array, inside: Ar
     if not gaps[at] <= allowed[at]:
         raise ValueError(
             f"{result.nodes.item(at)!r} has no exact shares: its score rests on others that fell below "
-            "1e-250 of the largest. gamma='auto' spreads the score"
+            f"1e-250 of the largest. {argument('gamma', 'auto')} spreads the score"
         )
 
 
@@ -150,7 +153,7 @@ def _with_ties_made_exact(x: Array, tol: float) -> Array:
     return x[order][ranks - 1]
 
 
-def _row_shares(term: Mixture, x: Array, at: int) -> Array:
+def _row_shares(term: Operator, x: Array, at: int) -> Array:
     """One term's row of J(x) diag(x), and last its teleportation, scaled to sum to 1."""
     jacobian = term.jacobian(x, term(x))
     matrix = jacobian.sparse_part()

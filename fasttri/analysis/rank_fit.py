@@ -70,7 +70,8 @@ class RankFit:
         """Student's test of the partial correlation with the truth, given the other measures."""
         from scipy.special import betainc
 
-        new, freedom = self._residual(ranks), len(ranks) - len(self._ranks) - 2
+        new = self._residual(ranks)
+        freedom = len(ranks) - len(self._ranks) - 2
         if min(np.abs(new).max(), np.abs(self._unexplained).max()) < 0.01 / len(
             ranks
         ):  # only rounding is left

@@ -11,9 +11,9 @@ from fasttri.measures import average_clustering, closure, count_triangles, trans
 from fasttri.measures.coefficients import mean_over_nodes
 from fasttri.measures.triads import reciprocity, two_way_pairs
 from fasttri.model.equation import Equation
-from fasttri.model.options import Options
 from fasttri.model.problem import Problem
-from fasttri.model.solve import Notice, Solve
+from fasttri.ranking.options import Options
+from fasttri.ranking.solve import Notice, Solve
 
 
 def summary(g: Any, *, spectral: bool = True, memory_limit: float | str | None = None) -> dict[str, float]:
@@ -61,7 +61,8 @@ def summary(g: Any, *, spectral: bool = True, memory_limit: float | str | None =
             row[f"spectral_{kind}"] = mean_over_nodes(solve.run().scores)
             notices += solve.notices
     if g.is_directed:
-        row["arcs"], row["reciprocity"] = g.n_edges + two_way_pairs(g), reciprocity(g)
+        row["arcs"] = g.n_edges + two_way_pairs(g)
+        row["reciprocity"] = reciprocity(g)
         row["directed_transitivity"] = transitivity(g, directed=True)
     for notice in dict.fromkeys(notices):
         warn(*notice)

@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from fasttri._util import checks, html
+from fasttri._util.summary import Summary
 from fasttri.pickles import Pickled
 from fasttri.result import CentralityResult
 
 if TYPE_CHECKING:
     import pandas as pd
-
-Outcome = CentralityResult | Exception
 
 
 class Setting(NamedTuple):
@@ -36,7 +36,9 @@ class SweepResult(Pickled):
     34
     """
 
-    def __init__(self, outcomes: dict[Setting, Outcome], tensors: dict[str, Any]) -> None:
+    def __init__(
+        self, outcomes: Mapping[Setting, CentralityResult | Exception], tensors: dict[str, Any]
+    ) -> None:
         self._outcomes = outcomes
         self._names = {id(tensor): name for name, tensor in tensors.items() if not isinstance(tensor, str)}
 
@@ -125,7 +127,7 @@ class SweepResult(Pickled):
             isinstance(outcome, Exception) or not outcome.converged for outcome in self._outcomes.values()
         )
         verdict = f"{failed} FAILED" if failed else "all converged"
-        remarks = "".join(f", {len(found)} {brief}" for brief, found in self._remarks().items())
+        remarks = "".join(f", {count} {brief}" for brief, count in self._remarks().counts.items())
         return f"<SweepResult: {len(self._outcomes)} settings, {verdict}{remarks}>"
 
     def _repr_html_(self) -> str:
@@ -142,19 +144,15 @@ class SweepResult(Pickled):
     def _results(self) -> list[CentralityResult]:
         return [outcome for outcome in self._outcomes.values() if not isinstance(outcome, Exception)]
 
-    def _remarks(self) -> dict[str, list[str]]:
-        """Under each kind of remark, its full text for every setting that calls for it."""
-        remarks: dict[str, list[str]] = {}
+    def _remarks(self) -> Summary:
+        remarks = Summary(len(self._outcomes), "settings, first at")
         for (tensor, alpha, p), outcome in self._outcomes.items():
-            for brief, text in {}.items() if isinstance(outcome, Exception) else outcome._remarks().items():
-                remarks.setdefault(brief, []).append(f"{tensor}, alpha {alpha:g}, p {p:g}: {text}")
+            if not isinstance(outcome, Exception):
+                remarks.add(f"{tensor}, alpha {alpha:g}, p {p:g}", outcome._remarks())
         return remarks
 
     def _sentences(self) -> list[str]:
-        total = len(self._outcomes)
-        return [
-            f"In {len(found)} of {total} settings, first at {found[0]}" for found in self._remarks().values()
-        ]
+        return list(self._remarks().sentences().values())
 
     def _reference(self, reference: Any) -> CentralityResult:
         if isinstance(reference, CentralityResult):

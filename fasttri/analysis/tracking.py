@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import dataclasses
+import itertools
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -11,27 +11,17 @@ import numpy as np
 from fasttri._util import checks
 from fasttri._util.arrays import Array
 from fasttri._util.progress import Progress
+from fasttri._util.summary import Summary
 from fasttri.errors import ConvergenceError, NoCycleError, warn
 from fasttri.graph.graph import Graph, as_graph
-from fasttri.model.auto_gamma import solve
 from fasttri.model.equation import Equation
-from fasttri.model.options import Options
 from fasttri.model.problem import Problem
 from fasttri.result import CentralityResult, rank_scores, with_gaps
+from fasttri.series import solve_in_turn, split_options
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_PROBLEM_OPTIONS = (
-    "tensor",
-    "motif",
-    "filled",
-    "matrix",
-    "damping",
-    "personalization",
-    "memory_limit",
-    "client",
-)
 _LEAST_START = 1e-6  # a node that scored nothing may lead now, and must not have far to climb
 
 
@@ -72,49 +62,48 @@ def track(graphs: Any, alpha: float = 0.5, p: float = 0.0, **options: Any) -> pd
     """
     import pandas as pd
 
-    alpha, p = checks.fraction("alpha", alpha), checks.real("p", p)
+    alpha = checks.fraction("alpha", alpha)
+    p = checks.real("p", p)
     if not isinstance(graphs, Mapping | list | tuple):
         raise TypeError(
             f"graphs must map periods to graphs, as snapshots() does, not {type(graphs).__name__}"
         )
     periods = dict(graphs if isinstance(graphs, Mapping) else enumerate(graphs))
-    given = {name: options.pop(name) for name in _PROBLEM_OPTIONS if name in options}
-    terms: dict[str, Any] = {"tensor": "binary", "matrix": "adjacency"} | given
-    settings = Options.of("track", options, _PROBLEM_OPTIONS)
-    quiet, is_auto = dataclasses.replace(settings, progress=False), settings.gamma == "auto"
-    frames, previous, refusals = [], None, []
-    notices: dict[type[Warning], list[str]] = {}
-    remarks: dict[str, list[str]] = {}
-    with Progress(settings.progress, "Tracking", " periods", len(periods)) as bar:
-        for period, graph in periods.items():
-            g = as_graph(graph)
-            equation = Equation(Problem(g, **terms), alpha, p, settings.balance)
-            try:
-                result, said = solve(equation, quiet, _start(previous, g))
-            except ConvergenceError as error:
-                raise ConvergenceError(f"In the period {_named(period)}: {error}", error.result) from None
-            except NoCycleError as error:
-                refusals.append(error.with_traceback(None))
-                frame, said, found = _rows(g, None, is_auto), [], {"no cycle": str(error)}
+    of_problem, how = split_options("track", options)
+    is_auto = how.gamma == "auto"
+    for_solves, for_rows = itertools.tee(map(as_graph, periods.values()))
+    equations = (Equation(Problem(g, **of_problem), alpha, p, how.balance) for g in for_solves)
+    outcomes = solve_in_turn(equations, how, _FromThePeriodBefore())
+    warnings, remarks = (Summary(len(periods), "periods, first in") for _ in range(2))
+    frames, refusals = [], []
+    with Progress(how.progress, "Tracking", " periods", len(periods)) as bar:
+        for period, g, (result, notices) in zip(periods, for_rows, outcomes, strict=True):
+            name = str(period).removesuffix(" 00:00:00")
+            if isinstance(result, CentralityResult):
+                frames.append(_rows(g, result, is_auto))
+                remarks.add(name, result._remarks())
+                warnings.add(name, {category: message for message, category in notices})
+            elif isinstance(result, NoCycleError):
+                frames.append(_rows(g, None, is_auto))
+                remarks.add(name, {"no cycle": str(result)})
+                refusals.append(result)
+            elif isinstance(result, ConvergenceError):
+                raise ConvergenceError(f"In the period {name}: {result}", result.result)
             else:
-                frame, found, previous = _rows(g, result, is_auto), result._remarks(), result
-            frames.append(frame)
-            for message, category in said:
-                notices.setdefault(category, []).append(f"{_named(period)}: {message}")
-            for brief, text in found.items():
-                remarks.setdefault(brief, []).append(f"{_named(period)}: {text}")
+                raise result
             bar.advance()
     if refusals and len(refusals) >= sum(len(frame) > 0 for frame in frames):
         raise refusals[0]
-    for category, messages in notices.items():
-        warn(_once(messages, len(periods)), category)
+    for category, sentence in warnings.sentences().items():
+        warn(sentence, category)
     if not frames:
-        return pd.DataFrame(columns=["period", "node", "score", "rank", *["gamma"] * is_auto])
+        frames = [_rows(Graph(np.empty((0, 0))), None, is_auto)]
     table = pd.concat([frame for frame in frames if len(frame)] or frames, ignore_index=True)
-    table.insert(0, "period", pd.Index(list(periods), tupleize_cols=False).repeat([len(f) for f in frames]))
+    sizes = [len(frame) for frame in frames[: len(periods)]]
+    table.insert(0, "period", pd.Index(list(periods), tupleize_cols=False).repeat(sizes))
     if not table["rank"].all():
         table["rank"] = with_gaps(table["rank"])
-    table.attrs["remarks"] = [_once(messages, len(periods)) for messages in remarks.values()]
+    table.attrs["remarks"] = list(remarks.sentences().values())
     return table
 
 
@@ -132,17 +121,18 @@ def _rows(g: Graph, result: CentralityResult | None, with_gamma: bool) -> pd.Dat
     return pd.DataFrame(columns)
 
 
-def _named(period: Any) -> str:
-    return str(period).removesuffix(" 00:00:00")
+class _FromThePeriodBefore:
+    def __init__(self) -> None:
+        self._previous: CentralityResult | None = None
 
+    def add(self, equation: Equation, result: CentralityResult) -> None:
+        self._previous = result
 
-def _once(messages: list[str], periods: int) -> str:
-    return f"In {len(messages):,} of {periods:,} periods, first in {messages[0]}"
-
-
-def _start(previous: CentralityResult | None, g: Graph) -> Array | None:
-    if previous is None or not previous.scores.any():
-        return None
-    start, places = np.zeros(g.n_nodes), g._index.find(previous.nodes)
-    start[places[places >= 0]] = previous.scores[places >= 0] / previous.scores.max()
-    return np.maximum(start, _LEAST_START)
+    def guess(self, equation: Equation) -> Array | None:
+        previous = self._previous
+        if previous is None or not previous.scores.any():
+            return None
+        start = np.zeros(equation.problem.n)
+        places = equation.problem.index.find(previous.nodes)
+        start[places[places >= 0]] = previous.scores[places >= 0] / previous.scores.max()
+        return np.maximum(start, _LEAST_START)

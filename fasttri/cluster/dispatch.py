@@ -95,7 +95,9 @@ class Copies:
     """A value of which each worker keeps a copy, with whatever that copy builds."""
 
     def __init__(self, client: Any, value: Any) -> None:
-        self._client, self._sent, self._token = client, Sent(client, value), uuid.uuid4().hex
+        self._client = client
+        self._sent = Sent(client, value)
+        self._token = uuid.uuid4().hex
         self._tasks: dict[str, Task] = {}
 
     def on(self, worker: str) -> Task:
@@ -177,9 +179,11 @@ class Call(Task):
 
     def _watch(self) -> None:
         """Wait for the outcome. Take the task from a paused worker, and give up if there is no other."""
-        client, last_hope = self._client, time.monotonic()
+        client = self._client
+        last_hope = time.monotonic()
         while not concurrent.futures.wait([self._arrival], _POLL_SECONDS).done:
-            running, states = _running_now(client), {}
+            running = _running_now(client)
+            states = {}
             if paused := sorted(set(client.nthreads()) - set(running)):
                 for held in client.run(resident.task_states, workers=paused, on_error="ignore").values():
                     states.update(held)

@@ -40,7 +40,8 @@ def settle(token: str, value: Any) -> Resident:
 
 def run(workers_on_host: int, function: Callable[..., Any], *arguments: Any) -> Any:
     """Call a function within this worker's threads and memory, as others may share its machine."""
-    worker, threads = _worker(), numba.get_num_threads()
+    worker = _worker()
+    threads = numba.get_num_threads()
     residents = [_own(item) if isinstance(item, Resident) else item for item in arguments]
     numba.set_num_threads(min(worker.state.nthreads, threads))
     try:
@@ -71,7 +72,8 @@ def _own_room(worker: Any, workers_on_host: int, system_room: int) -> int:
     """The worker's part of its machine, or what is left of its Dask limit: none where Dask pauses it."""
     import psutil
 
-    manager, room = worker.memory_manager, system_room // workers_on_host
+    manager = worker.memory_manager
+    room = system_room // workers_on_host
     if not manager.memory_limit:
         return room
     held = psutil.Process().memory_info().rss
@@ -108,7 +110,8 @@ class Holding:
         address = _worker().address
         with self._lock:
             if entries is not self._given_entries:
-                self._given_entries, self._entries = entries, entries.for_kernels()
+                self._given_entries = entries
+                self._entries = entries.for_kernels()
             kept = [number for number, other in enumerate(homes) if other in (home, address)]
             limit = self._limit // len(kept)
             self._stores = stores = {

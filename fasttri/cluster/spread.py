@@ -15,7 +15,8 @@ class Workers:
     """Sends ``work``, with the graph in it, to every worker once. What it builds there serves later items."""
 
     def __init__(self, client: Any, work: Work) -> None:
-        self._client, self._work = client, Copies(client, work)
+        self._client = client
+        self._work = Copies(client, work)
         self._fewest_tasks = 2 * count_workers(client)
 
     def map(self, items: list[Any], most_per_task: int) -> Iterator[Any]:

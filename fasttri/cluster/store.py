@@ -42,7 +42,8 @@ class ClusterStore(Store):
         self.edges, self.limit, self._client = edges, limit, client
         shares = deal_ranges(edges, count_workers(client))
         self._holdings = Copies(client, Holding(edges, shares, limit))
-        self._entries, self._sent_entries = ONES, Copies(client, ONES)
+        self._entries = ONES
+        self._sent_entries = Copies(client, ONES)
         self._homes = [""] * len(shares)
         #: The bytes that each worker held for triangles after the last pass.
         self.nbytes_by_worker: dict[str, int] = {}
@@ -92,10 +93,12 @@ class ClusterStore(Store):
             workers = running_workers(self._client)
             self._homes = homes = _rehomed(self._homes, workers)
             if entries is not ONES and entries is not self._entries:
-                self._entries, self._sent_entries = entries, Copies(self._client, entries)
+                self._entries = entries
+                self._sent_entries = Copies(self._client, entries)
             self._holdings.keep_only(homes)
             self._sent_entries.keep_only(homes)
-            calls, results = [], {}
+            calls = []
+            results = {}
             held: dict[str, int] = {}
             try:
                 for home in dict.fromkeys(homes):

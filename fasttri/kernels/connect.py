@@ -48,7 +48,8 @@ def point_at_first(
             for node in span(task, CHUNK, len(parent)):
                 parent[node] = last[node] = node
                 if indptr[node] < indptr[node + 1]:
-                    parent[node], last[node] = min(node, indices[indptr[node]]), indices[indptr[node + 1] - 1]
+                    parent[node] = min(node, indices[indptr[node]])
+                    last[node] = indices[indptr[node + 1] - 1]
 
 
 @planned

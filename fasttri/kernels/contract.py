@@ -70,7 +70,8 @@ def _products(
     at_pivot = splat(0.0)
     for member in range(0, size, LANES):
         is_member = bits_as_lanes(255 >> max(member + LANES - size, 0))
-        sums, own = load(joined, member), multiply(is_member, load(values, first + member))
+        sums = load(joined, member)
+        own = multiply(is_member, load(values, first + member))
         store(out, first + member, multiply_add(sums, splat(root), splat(weight * root * root)))
         at_pivot = multiply_add(multiply_add(own, splat(weight), multiply(sums, splat(0.5))), own, at_pivot)
     return total(at_pivot)
@@ -148,7 +149,8 @@ def sum_halves(
                     values[member] = 0.5 * x[members[first + member]]
                 sum_joined(bits, start, size, values, ones, triangles)
                 sum_joined(bits, start, size, values, 0, joined)
-                at_pivot, pivot_half = 0.0, 0.5 * x[pivot]
+                at_pivot = 0.0
+                pivot_half = 0.5 * x[pivot]
                 for member in range(size):
                     at_pivot += values[member] * triangles[member]
                     received = pivot_half * triangles[member] + joined[member]

@@ -25,7 +25,8 @@ from fasttri.kernels.sums import Log, TaskSums, add_lanes, open_node_sums
 @helper
 def _tile(bits: Array, start: int, rows: int, strip: int) -> int:
     """Eight rows of a strip of a pivot's matrix, a byte each."""
-    first, tile = known_index(start + strip_start(strip) + 8 * rows), 0
+    first = known_index(start + strip_start(strip) + 8 * rows)
+    tile = 0
     for row in range(8):
         tile |= known_index(bits[first + row]) << (8 * row)
     return tile

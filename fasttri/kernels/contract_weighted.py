@@ -46,7 +46,9 @@ def _entries(
     shape: int, arcs: Array, own: tuple[float, float], factors: Array, t: Triangle
 ) -> tuple[float, float, float]:
     """A triangle's entries for the pivot, for a and for b. ``own`` holds a's two entries of ``arcs``."""
-    (ua, au), ub, bu = own, arcs[2 * t.b], arcs[2 * t.b + 1]
+    ua, au = own
+    ub = arcs[2 * t.b]
+    bu = arcs[2 * t.b + 1]
     ab, ba = factors[t.vw, 0], factors[t.vw, known_index(factors.shape[1] - 1)]
     return (
         _entry(shape, ua, au, ub, bu, ab, ba),
@@ -81,9 +83,11 @@ def sum_weighted_products(
                 for member in range(size):
                     values[member] = factors[edges[first + member]] * roots[members[first + member]]
                     joined[member] = 0.0
-                at_pivot, pivot_root = 0.0, roots[pivot.rank]
+                at_pivot = 0.0
+                pivot_root = roots[pivot.rank]
                 for a in range(size):
-                    after_a, at_a = 0.0, values[a]
+                    after_a = 0.0
+                    at_a = values[a]
                     while cursor.a == a:
                         t = triangle_at(pivot, cursor)
                         cursor = next_triangle(pivot, cursor)
@@ -121,11 +125,15 @@ def sum_inward_products(
                 cursor = first_triangle(pivot)
                 for member in range(size):
                     side, root = 2 * known_index(edges[first + member]), roots[members[first + member]]
-                    to_pivot[member], joined[member] = factors[side + 1] * root, 0.0
+                    to_pivot[member] = factors[side + 1] * root
+                    joined[member] = 0.0
                     with_pivot[member] = (factors[side] + factors[side + 1]) * root
-                at_pivot, half_root = 0.0, 0.5 * roots[pivot.rank]
+                at_pivot = 0.0
+                half_root = 0.5 * roots[pivot.rank]
                 for a in range(size):
-                    for_pivot, for_a, from_a = 0.0, joined[a], with_pivot[a]
+                    for_pivot = 0.0
+                    for_a = joined[a]
+                    from_a = with_pivot[a]
                     while cursor.a == a:
                         t = triangle_at(pivot, cursor)
                         cursor = next_triangle(pivot, cursor)
@@ -163,12 +171,14 @@ def sum_weighted_opposite(
                 first, size = members_of(table, row)
                 _load_arcs(factors, edges, first, size, arcs)
                 for member in range(size):
-                    values[member], at_members[member] = on_edges[edges[first + member]], 0.0
+                    values[member] = on_edges[edges[first + member]]
+                    at_members[member] = 0.0
                 at_pivot = 0.0
                 pivot = pivot_at(block, row)
                 cursor = first_triangle(pivot)
                 for a in range(size):
-                    at_a, a_value = at_members[a], values[a]
+                    at_a = at_members[a]
+                    a_value = values[a]
                     own = arcs[2 * a], arcs[2 * a + 1]
                     while cursor.a == a:
                         t = triangle_at(pivot, cursor)

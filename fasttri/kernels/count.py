@@ -5,10 +5,10 @@ that their own edges reach. The highest ranks, the core, have most of the triang
 bits, on which 64 candidates cost one popcount.
 
 - Rank r points to ``heads[spans[r, 0]:spans[r, 1]]``, in any order.
-- ``core`` is as ``top_ranks`` describes.
+- ``core`` is as ``orient`` describes.
 - An array named ``all_...`` has a row of zeros for each worker. Marks and tallies go by rank;
   the three lists have room for a pivot's out-neighbours, and the three sets for a row of ``core``.
-- ``shared``, ``private`` and ``all_counts`` are as ``tally`` describes.
+- ``shared``, ``private`` and ``all_counts`` are as ``counters`` describes.
 """
 
 from __future__ import annotations
@@ -17,10 +17,10 @@ from numba import njit, prange
 
 from fasttri._util.arrays import Array
 from fasttri.kernels.arithmetic import place_of
+from fasttri.kernels.counters import credit
 from fasttri.kernels.runtime.jit import OPTIONS, helper
 from fasttri.kernels.runtime.llvm import count_bits, fetch_add, known_index, lowest_bit, prefetch
 from fasttri.kernels.runtime.parallel import planned, take_task, task_of
-from fasttri.kernels.tally import credit
 
 # A task takes every so-many-th run of pivots, so that all tasks cost about the same.
 RUN = 32
@@ -58,11 +58,14 @@ def _gather_words(inner: Array, n_inner: int, base: int, core: Array, sets: Arra
         mask[bit >> 6] |= 1 << (bit & 63)
     n_words = 0
     for group in range((len(core) + 4095) >> 12):
-        remaining, occupied[group] = occupied[group], 0
+        remaining = occupied[group]
+        occupied[group] = 0
         while remaining:
             place = known_index(64 * group + lowest_bit(remaining))
             remaining &= remaining - 1
-            places[known_index(n_words)], words[known_index(n_words)], mask[place] = place, mask[place], 0
+            places[known_index(n_words)] = place
+            words[known_index(n_words)] = mask[place]
+            mask[place] = 0
             n_words += 1
     return n_words
 
@@ -91,7 +94,9 @@ def count_all(
 ) -> None:
     """Add the number of triangles to ``totals[worker, 0]``. ``core`` holds each edge once."""
     for worker in prange(workers):
-        marks, sets, words = all_marks[worker], all_sets[worker], all_sets[worker, 0]
+        marks = all_marks[worker]
+        sets = all_sets[worker]
+        words = all_sets[worker, 0]
         outer, inner, places = all_lists[worker, 0], all_lists[worker, 1], all_lists[worker, 2]
         n = len(spans)
         base = n - len(core)
@@ -143,7 +148,9 @@ def count_at_nodes(
 ) -> None:
     """Count each rank's triangles. ``core`` is symmetric."""
     for worker in prange(workers):
-        tallies, sets, words = all_tallies[worker], all_sets[worker], all_sets[worker, 0]
+        tallies = all_tallies[worker]
+        sets = all_sets[worker]
+        words = all_sets[worker, 0]
         outer, inner, places = all_lists[worker, 0], all_lists[worker, 1], all_lists[worker, 2]
         counts = all_counts[worker]
         n = len(spans)
@@ -205,7 +212,8 @@ def count_at_edges(
     Here rank r points to ``heads[starts[r]:starts[r + 1]]``, and an edge's number is its place in ``heads``.
     """
     for worker in prange(workers):
-        tallies, counts = all_tallies[worker], all_counts[worker]
+        tallies = all_tallies[worker]
+        counts = all_counts[worker]
         while take_task(queue, worker):
             task = task_of(queue, worker)
             for pivot in range(known_index(cuts[task]), cuts[task + 1]):

@@ -4,7 +4,7 @@ The graph is a CSR over ranks: rank r points to ``heads[starts[r]:starts[r + 1]]
 number is its place in ``heads``. Task t takes the pivots, or rows of the table, from ``cuts[t]`` up to
 ``cuts[t + 1]``. An array named ``all_...`` has a row of scratch space for each worker.
 
-``core`` is the table of ``top_ranks``, viewed as (k, bytes) uint8, with each edge once. These ranks
+``core`` is the table of ``orient``, viewed as (k, bytes) uint8, with each edge once. These ranks
 have long rows, and it is quicker to look a pivot's few members up in their bits than to walk their edges.
 """
 
@@ -85,15 +85,21 @@ def _find_windows(heads: Array, first: int, size: int, base: int, spots: Array, 
     A window is three numbers: its first byte, a mask of its members' bits, and its first member.
     ``spots`` gets each member's window.
     """
-    count, start, mask = 0, -8, 0
+    count = 0
+    start = -8
+    mask = 0
     for member in range(size):
         column = heads[first + member] - base
         if column >= 0:
             is_new = column >> 3 >= start + 7
-            start, mask, count = (column >> 3 if is_new else start), (0 if is_new else mask), count + is_new
+            start = column >> 3 if is_new else start
+            mask = 0 if is_new else mask
+            count = count + is_new
             mask |= 1 << (column - 8 * start)
             at = known_index(3 * count - 3)
-            windows[at], windows[at + 1], windows[at + 5] = start, mask, member + 1
+            windows[at] = start
+            windows[at + 1] = mask
+            windows[at + 5] = member + 1
             spots[member] = count - 1
         else:
             windows[2] = member + 1
@@ -234,7 +240,9 @@ def find_matrices(
     edge numbers go to its own part of ``edges``.
     """
     for worker in prange(workers):
-        places, new_place, spare = all_places[worker], all_new_places[worker], all_spares[worker]
+        places = all_places[worker]
+        new_place = all_new_places[worker]
+        spare = all_spares[worker]
         flags, used = all_flags[worker, 0], all_flags[worker, 1]
         scratch = (
             places,
@@ -318,9 +326,11 @@ def _work_before(table: Array, row: int, per_triangle: float) -> int:
 def cut_table(table: Array, per_triangle: float, cuts: Array) -> int:
     """Fill ``cuts`` with the rows that divide a pass's work equally, and return all of that work."""
     last, runs = len(table) - 1, len(cuts) - 1
-    work, low = _work_before(table, last, per_triangle), 0
+    work = _work_before(table, last, per_triangle)
+    low = 0
     for run in range(runs):
-        high, target = last, work * run // runs
+        high = last
+        target = work * run // runs
         while low < high:
             middle = (low + high) >> 1
             if _work_before(table, middle, per_triangle) < target:
@@ -385,7 +395,8 @@ def find_far_edges(
 ) -> None:
     """List the edge opposite the pivot in each triangle, in the order of the matrices' rows."""
     for worker in prange(workers):
-        marks, hits = all_marks[worker], all_rows[worker]
+        marks = all_marks[worker]
+        hits = all_rows[worker]
         clear(marks)
         while take_task(queue, worker):
             task = task_of(queue, worker)

@@ -52,7 +52,8 @@ def mark_cliques(
                 bits[at] = bits[at] | masks[number] if choice.filled else bits[at] & ~masks[number]
             strip = strip_start(place >> 3)
             if not touched or strips[known_index(touched - 1)] != strip:
-                strips[known_index(touched)], masks[known_index(touched)] = strip, 0
+                strips[known_index(touched)] = strip
+                masks[known_index(touched)] = 0
                 touched += 1
             masks[known_index(touched - 1)] |= 1 << (place & 7)
 

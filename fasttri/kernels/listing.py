@@ -41,6 +41,10 @@ def list_triples(
                     t = triangle_at(pivot, cursor)
                     cursor = next_triangle(pivot, cursor)
                     x, y, z = _named(t, names, block.far_edges)
-                    low, high, at = min(x, y), max(x, y), known_index(at)
-                    out[at], out[at + 1], out[at + 2] = min(low, z), max(low, min(high, z)), max(high, z)
+                    low = min(x, y)
+                    high = max(x, y)
+                    at = known_index(at)
+                    out[at] = min(low, z)
+                    out[at + 1] = max(low, min(high, z))
+                    out[at + 2] = max(high, z)
                     at += 3

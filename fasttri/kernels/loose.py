@@ -57,16 +57,22 @@ def sort_into_bands(
             task = task_of(queue, worker)
             own = cursors[task]
             for tail in range(known_index(cuts[task]), cuts[task + 1]):
-                tail_band, count = _band(tail, n), 0
+                tail_band = _band(tail, n)
+                count = 0
                 for edge in range(known_index(starts[tail]), known_index(starts[tail + 1])):
                     if not len(arcs):
                         count += 1 - is_taken[edge]
                         own[_band(known_index(heads[edge]), n)] += 1 - is_taken[edge]
                     elif not is_taken[edge]:
-                        head, place = known_index(heads[edge]), known_index(own[tail_band])
-                        arcs[place, 0], arcs[place, 1], own[tail_band] = tail, head, place + 1
+                        head = known_index(heads[edge])
+                        place = known_index(own[tail_band])
+                        arcs[place, 0] = tail
+                        arcs[place, 1] = head
+                        own[tail_band] = place + 1
                         place = known_index(own[_band(head, n)])
-                        arcs[place, 0], arcs[place, 1], own[_band(head, n)] = head, tail, place + 1
+                        arcs[place, 0] = head
+                        arcs[place, 1] = tail
+                        own[_band(head, n)] = place + 1
                 own[tail_band] += count
 
 
@@ -91,9 +97,9 @@ def add_rows_and_arcs(
         result = rows[0]
         while take_task(queue, worker):
             band = task_of(queue, worker)
-            for group in range(1, len(rows)):
-                row = rows[group]
-                for rank in range(known_index(max(tops[band + 1], firsts[group])), tops[band]):
+            for number in range(1, len(rows)):
+                row = rows[number]
+                for rank in range(known_index(max(tops[band + 1], firsts[number])), tops[band]):
                     result[rank] += row[rank]
             for arc in range(known_index(bounds[band]), bounds[band + 1]):
                 root = roots[arcs[arc, 1]]

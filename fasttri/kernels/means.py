@@ -27,7 +27,8 @@ GEOMETRIC, HALF, POWERS, ARITHMETIC, QUADRATIC, HARMONIC, MAXIMUM, MINIMUM, CARE
 @kernel
 def positive_range(x: Array) -> tuple[float, float]:
     """The smallest positive entry, or infinity, and the largest."""
-    lowest, highest = np.inf, 0.0
+    lowest = np.inf
+    highest = 0.0
     for index in range(len(x)):
         lowest = x[index] if 0.0 < x[index] < lowest else lowest
         highest = x[index] if x[index] > highest else highest
@@ -189,7 +190,8 @@ def edge_shares(
                 larger = means[first + k] / (1.0 + odds)
                 a[k], b[k] = (larger, larger * odds) if lead > 0 else (larger * odds, larger)
             for k in range(count):
-                out[2 * (first + k)], out[2 * (first + k) + 1] = a[k], b[k]
+                out[2 * (first + k)] = a[k]
+                out[2 * (first + k) + 1] = b[k]
 
 
 @planned

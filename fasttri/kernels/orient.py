@@ -4,6 +4,9 @@ No node then has more than sqrt(2m) out-neighbours, which bounds enumeration by 
 The input is a symmetric CSR with sorted rows, no loops and fewer than 2^31 edges. ``rank`` gives each
 node's rank. In the result, rank r points to ``heads[starts[r]:starts[r + 1]]``, and an edge's number is its
 place in ``heads``. Task t takes the rows from ``cuts[t]`` up to ``cuts[t + 1]``.
+
+The edges among the k highest ranks hold most triangles, so they are also kept as rows of bits. In ``core``,
+of shape (k, words), bit b of row a says that rank n - k + a points to rank n - k + b.
 """
 
 from __future__ import annotations
@@ -14,7 +17,7 @@ from fasttri._util.arrays import Array
 from fasttri.kernels.arithmetic import place_of
 from fasttri.kernels.runtime.jit import OPTIONS, kernel
 from fasttri.kernels.runtime.llvm import LANES, count_below, known_index, prefetch
-from fasttri.kernels.runtime.parallel import planned, take_task, task_of
+from fasttri.kernels.runtime.parallel import planned, span, take_task, task_of
 
 
 @kernel
@@ -70,7 +73,9 @@ def measure_rows(rank: Array, spans: Array, order: Array, starts: Array, work: A
     edges = pairs = widest = starts[0] = work[0] = 0
     for index in range(len(rank)):
         size = known_index(spans[index, 1] - spans[index, 0])
-        edges, pairs, widest = edges + size, pairs + (size * (size + 63) >> 1), max(widest, size)
+        edges = edges + size
+        pairs = pairs + (size * (size + 63) >> 1)
+        widest = max(widest, size)
         order[rank[index]], starts[index + 1], work[index + 1] = index, edges, pairs
     return widest
 
@@ -94,7 +99,8 @@ def sort_rows(
             task = task_of(queue, worker)
             for tail in range(known_index(cuts[task]), cuts[task + 1]):
                 prefetch(unsorted, spans[min(tail + 8, len(spans) - 1), 0])
-                first, edge = known_index(spans[tail, 0]), known_index(starts[tail])
+                first = known_index(spans[tail, 0])
+                edge = known_index(starts[tail])
                 size = spans[tail, 1] - first
                 source = unsorted[first:]
                 if first + size + 2 * LANES > len(unsorted):  # whole vectors are read
@@ -130,7 +136,8 @@ def locate_entries(
                     prefetch(heads, starts[ahead])
                     prefetch(heads, (known_index(starts[ahead]) + starts[ahead + 1]) >> 1)
                     own_rank, other_rank = rank[node], rank[indices[entry]]
-                    tail, head = min(own_rank, other_rank), max(own_rank, other_rank)
+                    tail = min(own_rank, other_rank)
+                    head = max(own_rank, other_rank)
                     first = known_index(starts[tail])
                     edge = place_of(head, heads, first, starts[tail + 1] - first)
                     sides[entry] = 2 * edge + (own_rank == head)
@@ -165,3 +172,29 @@ def copy_upward_values(
                     head = rank[indices[entry]]
                     if head > tail:
                         out[first + places[head]] = values[entry]
+
+
+#: The rows of ``core`` in a task.
+CHUNK = 16
+
+
+@planned
+@njit(parallel=True, **OPTIONS)
+def fill_core(
+    workers: int, queue: Array, bounds: Array, step: int, heads: Array, symmetric: bool, core: Array
+) -> None:
+    """Set the bits in a table of zeros. Rank r points to ``heads[bounds[step * r]:bounds[step * r + 1]]``.
+
+    A task is CHUNK rows. If ``symmetric``, it also writes to other rows, so there must be only one worker.
+    """
+    for worker in prange(workers):
+        base = (len(bounds) - 2) // step + 1 - len(core)
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            for tail in span(task, CHUNK, len(core)):
+                at = known_index(step * (base + tail))
+                for entry in range(known_index(bounds[at]), known_index(bounds[at + 1])):
+                    head = known_index(heads[entry] - base)
+                    core[tail, head >> 6] |= 1 << (head & 63)
+                    if symmetric:
+                        core[head, tail >> 6] |= 1 << (tail & 63)

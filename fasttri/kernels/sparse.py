@@ -34,7 +34,8 @@ def order_by_size(
         while take_task(queue, worker):
             task = task_of(queue, worker)
             for first in range(cuts[task], cuts[task + 1], _WINDOW):
-                rows, place = range(known_index(first), min(first + _WINDOW, cuts[task + 1])), first
+                rows = range(known_index(first), min(first + _WINDOW, cuts[task + 1]))
+                place = first
                 for size in range(SIZES):
                     places[size] = 0
                 for row in rows:

@@ -1,7 +1,7 @@
 """Where a pass over a block adds its floating-point results, in an order that no thread count changes.
 
-The pivots are cut into a few groups, and each group adds, in order, to its own row of sums. With few threads
-a task is a whole group, and adds straight to the row. With many, hundreds of tasks each write what they would
+The pivots are cut into a few slices, and each slice adds, in order, to its own row of sums. With few threads
+a task is a whole slice, and adds straight to the row. With many, hundreds of tasks each write what they would
 add to a log, sorted by bucket, and ``replay`` makes the additions: a bucket of a row at a time, in the same
 order. An item is a node's rank or an edge's number, and has 1, 2 or 8 sums side by side.
 
@@ -38,8 +38,8 @@ class TaskSums(NamedTuple):
     """The tasks of one call, and their sums."""
 
     cuts: Array  # task t takes the table's rows from cuts[t] up to cuts[t + 1]
-    rows: Array  # (groups, size) float64
-    firsts: Array  # group g reaches no entry of its row before firsts[g], and leaves those undefined
+    rows: Array  # (slices, size) float64
+    firsts: Array  # slice g reaches no entry of its row before firsts[g], and leaves those undefined
     fresh: bool  # whether the rows are still to be cleared
 
 
@@ -77,7 +77,9 @@ def open_node_sums(out: TaskSums, log: Any, block: BlockArrays, task: int) -> No
     if log is None:
         _clear_if_fresh(out, task)
         return
-    first, end, counters = out.cuts[task], out.cuts[task + 1], log.ends[task]
+    first = out.cuts[task]
+    end = out.cuts[task + 1]
+    counters = log.ends[task]
     clear(counters)
     for row in range(known_index(first), end):
         counters[_bucket(block.table[row, PIVOT], counters)] += 1
@@ -103,7 +105,8 @@ def _new_record(log: Log, task: int, item: int) -> int:
     ends = log.ends[known_index(task)]
     bucket = _bucket(item, ends)
     record = ends[bucket]
-    ends[bucket], log.items[record] = record + 1, item
+    ends[bucket] = record + 1
+    log.items[record] = item
     return known_index(record)
 
 
@@ -142,26 +145,26 @@ def prefetch_one(out: TaskSums, log: Any, task: int, item: int) -> None:
 
 @planned
 @njit(parallel=True, **OPTIONS)
-def replay(workers: int, queue: Array, out: TaskSums, log: Log, group_cuts: Array, width: int) -> None:
-    """Make a log's additions. Row g gets those of the tasks from ``group_cuts[g]`` up to the next cut."""
+def replay(workers: int, queue: Array, out: TaskSums, log: Log, slice_cuts: Array, width: int) -> None:
+    """Make a log's additions. Row g gets those of the tasks from ``slice_cuts[g]`` up to the next cut."""
     for worker in prange(workers):
         buckets, items, values = log.ends.shape[1], log.items, log.values
         while take_task(queue, worker):
             task = task_of(queue, worker)
-            group, bucket = task // buckets, known_index(task % buckets)
-            for writer in range(known_index(group_cuts[group]), group_cuts[group + 1]):
+            number, bucket = task // buckets, known_index(task % buckets)
+            for writer in range(known_index(slice_cuts[number]), slice_cuts[number + 1]):
                 records = range(
                     known_index(log.starts[writer, bucket]), known_index(log.ends[writer, bucket])
                 )
                 if width == 1:
                     for record in records:
-                        add_one(out, None, group, items[record], values[record])
+                        add_one(out, None, number, items[record], values[record])
                 elif width == 2:
                     for record in records:
-                        add_two(out, None, group, items[record], values[2 * record], values[2 * record + 1])
+                        add_two(out, None, number, items[record], values[2 * record], values[2 * record + 1])
                 else:
                     for record in records:
-                        add_lanes(out, None, group, items[record], load(values, LANES * record))
+                        add_lanes(out, None, number, items[record], load(values, LANES * record))
 
 
 @planned
@@ -171,8 +174,8 @@ def clear_rows(workers: int, queue: Array, rows: Array, firsts: Array) -> None:
     for worker in prange(workers):
         while take_task(queue, worker):
             task = task_of(queue, worker)
-            for group in range(len(rows)):
-                clear(rows[group, max(task * CHUNK, firsts[group]) : (task + 1) * CHUNK])
+            for number in range(len(rows)):
+                clear(rows[number, max(task * CHUNK, firsts[number]) : (task + 1) * CHUNK])
 
 
 @planned
@@ -184,7 +187,7 @@ def add_rows(workers: int, queue: Array, rows: Array, firsts: Array) -> None:
         while take_task(queue, worker):
             task = task_of(queue, worker)
             end = min((task + 1) * CHUNK, len(result))
-            for group in range(1, len(rows)):
-                row = rows[group]
-                for index in range(known_index(max(task * CHUNK, firsts[group])), end):
+            for number in range(1, len(rows)):
+                row = rows[number]
+                for index in range(known_index(max(task * CHUNK, firsts[number])), end):
                     result[index] += row[index]

@@ -61,13 +61,17 @@ def _by_tables(bits: Array, start: int, size: int, values: Array, first: int, jo
     for strip in range((size + 7) >> 3):
         at = known_index(first + LANES * strip)
         own = _subset_sums(values, at) + _subset_sums(values, at + 4)
-        down, at = splat(0.0), len(joined) >> 1
+        down = splat(0.0)
+        at = len(joined) >> 1
         for band in range(strip):
             tables = load(joined, at), load(joined, at + 8), load(joined, at + 16), load(joined, at + 24)
-            tile, start, at = load_word(bits, start), start + LANES, at + 32
+            tile = load_word(bits, start)
+            start = start + LANES
+            at = at + 32
             down = add(down, _down(tile, tables))
             store(joined, LANES * band, add(load(joined, LANES * band), _across(tile, own)))
-        tile, start = load_word(bits, start), start + LANES
+        tile = load_word(bits, start)
+        start = start + LANES
         store(joined, LANES * strip, add(add(down, _down(tile, own)), _across(tile, own)))
         store(joined, at, own[0])
         store(joined, at + 8, own[1])
@@ -89,12 +93,10 @@ def _by_masks(bits: Array, start: int, size: int, values: Array, first: int, joi
         store(joined, LANES * strip, splat(0.0))
     for row in range(0, size - 1, 4):
         at, tile = known_index(first + row), known_index(start + strip_start(row >> 3) + row)
-        v0, v1, v2, v3 = (
-            splat(values[at]),
-            splat(values[at + 1]),
-            splat(values[at + 2]),
-            splat(values[at + 3]),
-        )
+        v0 = splat(values[at])
+        v1 = splat(values[at + 1])
+        v2 = splat(values[at + 2])
+        v3 = splat(values[at + 3])
         s0 = s1 = s2 = s3 = half_zeros()
         for strip in range(row >> 3, strips):
             columns, down = load(values, first + LANES * strip), load(joined, LANES * strip)

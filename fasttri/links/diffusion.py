@@ -20,7 +20,7 @@ from fasttri.links.notices import SlowNotice
 from fasttri.links.scorer import Entries
 from fasttri.links.settings import Settings
 from fasttri.model.equation import Equation
-from fasttri.model.problem import Problem, Terms
+from fasttri.model.problem import Problem
 from fasttri.model.terms import Part, Term
 
 _PLAIN_STEPS = 1000
@@ -58,7 +58,7 @@ class Diffusion:
         settings = self._settings
         if settings.alpha > 0 and isinstance(settings.matrix, str) and isinstance(settings.tensor, str):
             return self.graph._pattern.components  # spares a cluster's client the triangles
-        return self._problem.components(Terms.at(settings.alpha)).labels
+        return Equation(self._problem, settings.alpha, settings.p).components.labels
 
     def rows(self, seeds: Array, client: Any) -> Iterator[Entries]:
         """The vector of each distinct seed, on its component."""

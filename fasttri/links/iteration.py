@@ -10,7 +10,7 @@ from fasttri._util.arrays import Array
 from fasttri.kernels.links import diffuse
 from fasttri.kernels.runtime.threads import aligned
 from fasttri.kernels.solver.vectors import FLOOR, NEGLIGIBLE
-from fasttri.model.operator import Mixture
+from fasttri.model.operator import Operator
 from fasttri.model.terms import Listing, Term
 from fasttri.solvers.jacobian import Jacobian
 from fasttri.solvers.perron import perron
@@ -94,7 +94,7 @@ class Iteration:
     def solve(self, seed: int, start: Array, tol: float, max_iter: int) -> Array | None:
         """One slow seed's limit on a lone component, as an eigenvector, or None if that fails too."""
         shares = (np.arange(len(start)) == seed) * 1.0 if self._shares is None else self._shares
-        operator = Mixture([*self._terms, (_Restart(shares), self._restart)], self._p, self._offsets)
+        operator = Operator([*self._terms, (_Restart(shares), self._restart)], self._p, self._offsets)
         # The solver bounds the residual, which a slow rate magnifies in the vector.
         run = perron([(operator, start)], _strict(tol), max_iter=max_iter)
         if not run.converged:
@@ -119,5 +119,5 @@ class Iteration:
         return self._mixture.in_lanes(y)
 
     @cached_property
-    def _mixture(self) -> Mixture:
-        return Mixture(self._terms, self._p, self._offsets)
+    def _mixture(self) -> Operator:
+        return Operator(self._terms, self._p, self._offsets)

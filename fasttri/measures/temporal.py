@@ -21,7 +21,7 @@ from fasttri.kernels.measures import temporal
 from fasttri.kernels.measures.temporal import CLASSES, END, FIRST_MOMENT, LAST_REACH, START, EventLists
 from fasttri.kernels.runtime.threads import Plan, balanced
 from fasttri.measures.tables import by_label
-from fasttri.triangle_store.tally import Tally
+from fasttri.triangle_store.counters import Counters
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -136,17 +136,19 @@ def _count(g: Graph, lists: EventLists, by_node: bool) -> Array:
     store = g._triangles.store()
     each = _TRIANGLE_NS + _EVENT_NS * len(lists.moments) / max(g.n_edges, 1)
     widest_plan = Plan(g.n_nodes, each * store.edges.work[-1])
-    tally = Tally(widest_plan, CLASSES * (g.n_nodes if by_node else 1), np.int64)
+    counters = Counters(widest_plan, CLASSES * (g.n_nodes if by_node else 1), np.int64)
     found, totals = widest_plan.scratch(CLASSES, np.int64), widest_plan.scratch(1, np.float64)
     for visit in store.visits(keep=False):
         plan, cuts = balanced(visit.block.table[:, TRIANGLES], each * visit.n_triangles)
         plan.workers = min(plan.workers, widest_plan.workers)
         temporal.count_temporal(
-            plan, cuts, visit.block, lists, CLASSES * by_node, *tally.arrays, found, totals
+            plan, cuts, visit.block, lists, CLASSES * by_node, *counters.arrays, found, totals
         )
     if totals.sum() > 0.999 * 2**63:
         raise ValueError(f"about {totals.sum():.1e} triples are too many for 64 bits; give a smaller delta")
-    return tally.total().reshape(-1, CLASSES).take(store.edges.rank, axis=0) if by_node else tally.total()
+    return (
+        counters.total().reshape(-1, CLASSES).take(store.edges.rank, axis=0) if by_node else counters.total()
+    )
 
 
 def _classes() -> Array:

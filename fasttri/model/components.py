@@ -1,31 +1,17 @@
-"""The connected components of an operator's graph, and their grouping for the solver."""
+"""The components of an operator's graph, and under direction which of them pass score to which."""
 
 from __future__ import annotations
 
 import itertools
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
 from fasttri._util.arrays import Array, offsets_of
 from fasttri.csr import Csr, largest_labels
-from fasttri.model.flow import Flow, weak_labels
 from fasttri.model.terms import Part
 from fasttri.solvers.settings import SMALL
-
-
-class Batch(NamedTuple):
-    """Components that one operator holds, one to a segment."""
-
-    part: Part
-    offsets: Array
-    labels: Array
-
-    @staticmethod
-    def of(nodes: Array, n: int, closed: bool, label: int = 0, p: float = 1.0) -> Batch:
-        """These nodes in one segment."""
-        return Batch(Part(nodes, n, closed=closed, p=p), np.array([0, len(nodes)]), np.array([label]))
 
 
 class Components:
@@ -55,13 +41,13 @@ class Components:
             self.live[self.reached] = True
 
     @cached_property
-    def flow(self) -> Flow | None:
+    def condensation(self) -> Condensation | None:
         """Which nodes reach which; None if within each component all reach all."""
         if not self.directed or (self.landing is not None and self.landing.all()):
             return None
         teleport = None if self.landing is None else (self.labels == self.reached, self.landing)
-        flow = Flow(self._patterns, teleport)
-        return flow if len(flow.sizes) > len(self.sizes) else None
+        condensation = Condensation(self._patterns, teleport)
+        return condensation if len(condensation.sizes) > len(self.sizes) else None
 
     def largest(self, candidates: Array) -> Array:
         """A mask of those of the marked components that have most nodes, then most edges."""
@@ -69,15 +55,16 @@ class Components:
         largest[largest_labels(self.sizes * candidates, self.labels, self._degree)] = True
         return largest & candidates
 
-    def batches(self, chosen: Array, labels: Array | None = None, p: float = 1.0) -> list[Batch]:
+    def parts(self, chosen: Array, labels: Array | None = None, p: float = 1.0) -> list[Part]:
         """Each large component on its own, and the small ones together, in order of decreasing size.
 
         Other ``labels`` may cut out pieces of the components, with -1 for the rest. No link may join two.
         ``p`` is as for a ``Part``.
         """
-        closed, labels = not self.directed, self.labels if labels is None else labels
+        closed = not self.directed
+        labels = self.labels if labels is None else labels
         if len(chosen) < 2:
-            return [Batch.of(np.flatnonzero(labels == label), self.n, closed, label, p) for label in chosen]
+            return [Part(np.flatnonzero(labels == label), self.n, closed=closed, p=p) for label in chosen]
         sizes = np.bincount(labels + 1)[1:]
         alone = sizes[chosen] > SMALL
         if self.landing is not None:  # teleportation sums over a whole vector
@@ -85,18 +72,105 @@ class Components:
         chosen = chosen[np.lexsort((-sizes[chosen], ~alone))]
         place = np.full(len(sizes) + 1, len(chosen))
         place[chosen] = np.arange(len(chosen))
-        nodes, offsets = np.argsort(place[labels], kind="stable"), offsets_of(sizes[chosen])
+        nodes = np.argsort(place[labels], kind="stable")
+        offsets = offsets_of(sizes[chosen])
         renamed = np.empty(self.n, np.uint32)
-        cuts = np.unique([*range(alone.sum() + 1), len(chosen)]).tolist()
-        batches = []
-        for first, end in itertools.pairwise(cuts):
+        parts = []
+        for first, end in itertools.pairwise(np.unique([*range(alone.sum() + 1), len(chosen)]).tolist()):
             members = nodes[offsets[first] : offsets[end]]
             renamed[members] = np.arange(len(members))
-            part = Part(members, self.n, renamed, closed=closed, p=p)
-            batches.append(Batch(part, offsets[first : end + 1] - offsets[first], chosen[first:end]))
-        return batches
+            segments = offsets[first : end + 1] - offsets[first]
+            parts.append(Part(members, self.n, renamed, offsets=segments, closed=closed, p=p))
+        return parts
 
 
 def _join(labels: Array, marked: Array) -> Array:
     """Merge the components that hold a marked node."""
     return np.unique(np.where(np.isin(labels, labels[marked]), -1, labels), return_inverse=True)[1]
+
+
+class Condensation:
+    """The strong components, here called pieces, of patterns in which row i lists what i receives from.
+
+    ``teleport`` is two masks: each node of the first also sends to each of the second.
+    """
+
+    def __init__(self, patterns: list[Csr], teleport: tuple[Array, Array] | None = None) -> None:
+        from scipy.sparse.csgraph import connected_components
+
+        if teleport is not None:
+            # One landing node stands in for the dense term: all send to it, and it to every landing node.
+            senders, landing = teleport
+            is_hub = np.arange(len(landing)) == landing.argmax()
+            to_hub = Csr(offsets_of(is_hub * senders.sum()), np.flatnonzero(senders))
+            patterns = [*patterns, to_hub, Csr(offsets_of(landing), np.full(landing.sum(), landing.argmax()))]
+        links = _union(patterns)
+        self.labels = connected_components(links, connection="strong")[1].astype(np.int64)
+        self.sizes = np.bincount(self.labels)
+        receivers = np.repeat(self.labels, np.diff(links.indptr))
+        senders = self.labels[links.indices]
+        within = receivers == senders
+        #: The number of links within each piece. One that has any holds a cycle.
+        self.inner_links = np.bincount(receivers[within], minlength=len(self.sizes))
+        self._senders = senders[~within]
+        self._receivers = receivers[~within]
+
+    @cached_property
+    def cyclic(self) -> Array:
+        return self.inner_links > 0
+
+    def largest(self, candidates: Array) -> Array:
+        """A mask of those of the marked pieces that have most nodes, then most links."""
+        for measure in (self.sizes, self.inner_links):
+            candidates = candidates & (measure == measure[candidates].max(initial=0))
+        return candidates
+
+    def reached_from(self, pieces: Array) -> Array:
+        """A mask of the marked pieces, and of all that they pass score to."""
+        return _spread(self._senders, self._receivers, pieces)
+
+    def upstream_of(self, pieces: Array) -> Array:
+        """A mask of the pieces that pass score to a marked one other than themselves."""
+        feeding = np.zeros(len(pieces), bool)
+        feeding[self._senders[pieces[self._receivers]]] = True
+        return _spread(self._receivers, self._senders, feeding)
+
+    def unlinked_sets(self, pieces: Array) -> list[Array]:
+        """The marked pieces in a few masks, within each of which no link joins two: a greedy colouring."""
+        joining = pieces[self._senders] & pieces[self._receivers]
+        ends = np.sort([self._senders[joining], self._receivers[joining]], axis=0)
+        earlier: dict[int, list[int]] = {}
+        for low, high in np.unique(ends, axis=1).T.tolist():
+            earlier.setdefault(high, []).append(low)
+        colours = np.where(pieces, 0, -1)
+        for piece in sorted(earlier):
+            colours[piece] = min(set(range(len(earlier[piece]) + 1)) - set(colours[earlier[piece]].tolist()))
+        return [colours == colour for colour in range(colours.max(initial=-1) + 1)]
+
+
+def weak_labels(patterns: list[Csr]) -> Array:
+    """Each node's connected component, without regard to direction."""
+    from scipy.sparse.csgraph import connected_components
+
+    return connected_components(_union(patterns), connection="weak")[1].astype(np.int64)
+
+
+def _union(patterns: list[Csr]) -> Any:
+    first, *others = (Csr(pattern.indptr, pattern.indices).to_scipy() for pattern in patterns)
+    links = sum(others, first)
+    links.sum_duplicates()
+    return links
+
+
+def _spread(tails: Array, heads: Array, marked: Array) -> Array:
+    """A mask of all that the arcs lead to from the marked items, these included."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import breadth_first_order
+
+    source = len(marked)
+    starts = np.flatnonzero(marked)
+    arcs = np.append(tails, np.full(len(starts), source)), np.append(heads, starts)
+    graph = csr_array((np.ones(len(arcs[0])), np.array(arcs, np.int32)), shape=(source + 1, source + 1))
+    found = np.zeros(source + 1, bool)
+    found[breadth_first_order(graph, source, return_predecessors=False)] = True
+    return found[:-1]

@@ -1,90 +1,173 @@
-"""A problem at one α and p. Settings flow one way: from the caller, through here, to the operators."""
+"""The map F(x) = α M x + (1 − α) T_p(x) on a whole graph: its components, its terms and their radii."""
 
 from __future__ import annotations
 
 import math
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from fasttri._util.arrays import Array
-from fasttri.model.components import Batch, Components
-from fasttri.model.flow import Flow
-from fasttri.model.operator import Mixture
-from fasttri.model.problem import Problem, Terms
-from fasttri.model.radii import Spectrum
-from fasttri.model.selection import Selection, select_downstream, select_pieces
+from fasttri._util.spelling import argument
+from fasttri.errors import ConvergenceError
+from fasttri.model.components import Components, Condensation
+from fasttri.model.operator import Operator
+from fasttri.model.problem import Problem
 from fasttri.model.terms import Part, Term
+from fasttri.solvers.iterate import Iterate
+from fasttri.solvers.perron import perron
+
+# Where distant parts of a graph tie exactly, rounding can keep a radius's bracket wider than the first.
+_TOLERANCES = 1e-10, 1e-8
 
 
 class Equation:
-    """The map F of F(x) = λx. The caller has checked α, p and ``balance``."""
+    """A problem at one α and p, which the caller has checked."""
 
     def __init__(self, problem: Problem, alpha: float, p: float, balance: bool = False) -> None:
         self.problem, self.alpha, self.p, self.balance = problem, alpha, p, balance
-        self.terms = Terms.at(alpha)
+        self.has_matrix, self.has_tensor = alpha > 0, alpha < 1
 
-    @cached_property
-    def components(self) -> Components:
-        return self.problem.components(self.terms)
-
-    def select(self, which: str) -> Selection:
-        """The nodes to solve on: the "largest" components, of "each", or the "whole" graph as one."""
-        components = self.components
-        has_pieces = components.flow is not None or components.live.sum() > 1
-        if which == "largest" and self.alpha == 0 and has_pieces:
-            return self._best_pieces
-        if components.flow is None:
-            return self.problem.whole_components(self.terms, which)
-        return select_downstream(components, components.flow, self._spectrum(), which)
-
-    @cached_property
-    def _best_pieces(self) -> Selection:
-        # Balancing would give every piece the eigenvalue 1.
-        spectrum = Equation(self.problem, 0.0, self.p)._spectrum()
-        graph, by_eigenvalue = self.problem.graph_components, not self.problem.tensor._is_normalised
-        return select_pieces(self.components, graph, spectrum, by_eigenvalue)
-
-    def _spectrum(self) -> Spectrum:
-        needs_pairs = self.p <= 0 and self.components.directed and self.problem.tensor_adds_links(self.terms)
-        return Spectrum(self.components, self.weighted_terms, self.p, needs_pairs, self.problem.progress)
+    def operator(self, part: Part) -> Operator:
+        """F on a part of the graph."""
+        return Operator(self.weighted_terms(part), self.p, part.offsets).rescaled()
 
     def weighted_terms(self, part: Part) -> list[tuple[Term, Array | float]]:
         """The terms on a part, the matrix first, each with its weight."""
-        problem, terms = self.problem, self.terms
+        problem = self.problem
         weighted: list[tuple[Term, Array | float]] = []
-        if terms.matrix:
-            scale = part.take(problem.balancing(terms, None)) if self.balance else problem.matrix.magnitude
-            weighted.append((problem.matrix_on(part), self.alpha * scale))
-        if terms.tensor:
-            scale = part.take(problem.balancing(terms, self.p)) if self.balance else problem.tensor._magnitude
-            weighted.append((problem.tensor_on(part, terms), (1 - self.alpha) * scale))
+        if self.has_matrix:
+            weighted.append((problem.matrix_on(part), self.alpha * self._scale("matrix", part)))
+        if self.has_tensor:
+            tensor = problem.tensor_on(part, beside_matrix=self.has_matrix)
+            weighted.append((tensor, (1 - self.alpha) * self._scale("tensor", part)))
         return weighted
 
-    def mixture(self, batch: Batch) -> Mixture:
-        """The map F on a batch."""
-        return Mixture(self.weighted_terms(batch.part), self.p, batch.offsets).rescaled()
-
-    def matrix_sums(self, batch: Batch, x: Array) -> Array:
-        """The sum of α M x over each segment of a batch."""
-        (term, weight), firsts = self.weighted_terms(batch.part)[0], batch.offsets[:-1]
-        if batch.part.closed and (sums := self.problem.known_column_sums) is not None:
-            return np.add.reduceat(weight * x * batch.part.take(sums), firsts)  # spares a product
-        alone = Mixture([(term, weight)], self.p, batch.offsets).rescaled()
-        return alone.units * np.add.reduceat(alone(x), firsts)
+    @cached_property
+    def components(self) -> Components:
+        return self.problem.remember(("components", self.has_matrix, self.has_tensor), self._find_components)
 
     @property
     def is_unique(self) -> bool:
-        """Whether the theorem gives each component exactly one eigenvector."""
-        if not self.problem.tensor_adds_links(self.terms) or 0 < self.p < math.inf:
+        """Whether the paper's theorem gives each component exactly one eigenvector."""
+        if not self._tensor_adds_links or 0 < self.p < math.inf:
             return True
-        if self.p == 0 and self.components.flow is None:
+        if self.p == 0 and self.components.condensation is None:
             return True
         # The mean can ignore an entry, so the matrix alone must connect the nodes.
-        if self.alpha == 0:
+        if not self.has_matrix:
             return False
         matrix = self.problem.matrix
         if matrix.teleport is not None:
             return True
-        pieces = Flow([matrix.pattern]).labels if matrix.directed else matrix.pattern.components
+        pieces = Condensation([matrix.pattern]).labels if matrix.directed else matrix.pattern.components
         return pieces.max(initial=-1) + 1 == len(self.components.sizes)
+
+    def matrix_sums(self, part: Part, x: Array) -> Array:
+        """The sum of α M x over each segment of a part."""
+        term, weight = self.weighted_terms(part)[0]
+        firsts = part.offsets[:-1]
+        if part.closed and (sums := self.problem.known_column_sums) is not None:
+            return np.add.reduceat(weight * x * part.take(sums), firsts)  # spares a product
+        alone = Operator([(term, weight)], self.p, part.offsets).rescaled()
+        return alone.units * np.add.reduceat(alone(x), firsts)
+
+    def sustained(self, nodes: Array) -> Array:
+        """The most of the marked nodes that can all keep a positive score while the others have none."""
+        # For p ≤ 0 a triangle passes on score only if both other corners have some.
+        if not (self.p <= 0 and self.components.directed and self._tensor_adds_links):
+            return nodes
+        terms = self.weighted_terms(Part(np.arange(len(nodes)), len(nodes)))
+        while True:
+            received = np.zeros(len(nodes))
+            ones = np.ones(len(nodes))
+            for term, _ in terms:  # without the weights, which could underflow
+                term.add_image(nodes.astype(float), self.p, ones, received)
+            if np.array_equal(nodes, fed := nodes & (received > 0)):
+                return nodes
+            nodes = fed
+
+    def radii(self, pieces: Array | None = None) -> Array:
+        """The spectral radius on each node's strong component; 0 unless that is among the marked pieces."""
+        components = self.components
+        if (condensation := components.condensation) is None:
+            return self._radii(
+                components.parts(np.flatnonzero(components.live if pieces is None else pieces))
+            )
+        # Links between strong components change no eigenvalue, so each can be solved with the rest at 0.
+        radii = np.zeros(components.n)
+        labels = condensation.labels
+        for together in condensation.unlinked_sets(condensation.cyclic if pieces is None else pieces):
+            alive = self.sustained(together[labels])
+            radii += self._radii(
+                components.parts(np.unique(labels[alive]), np.where(alive, labels, -1), self.p)
+            )
+        return radii
+
+    def _radii(self, parts: list[Part]) -> Array:
+        radii = np.zeros(self.components.n)
+        is_enough = partial(_fixes_the_radius, not self.components.directed and self.p >= 0)
+        for part in parts:
+            operator = self.operator(part)
+            for tol in _TOLERANCES:
+                starts = [(operator, np.ones(len(part.nodes)))]
+                [iterate] = perron(starts, tol, is_enough=is_enough, progress=self.problem.progress).iterates
+                if is_enough(iterate):
+                    break
+            else:
+                cure = f"{argument('gamma', 0.9)} with {argument('balance', False)}"
+                raise ConvergenceError(f"A spectral radius did not converge. Use {cure}.")
+            radii[part.nodes] = iterate.per_entry(iterate.estimate * iterate.units)
+        return radii
+
+    @property
+    def _tensor_adds_links(self) -> bool:
+        return self.has_tensor and not (self.has_matrix and self.problem.tensor_follows_matrix)
+
+    def _find_components(self) -> Components:
+        problem = self.problem
+        linking = [(problem.matrix.pattern, problem.matrix.directed)] if self.has_matrix else []
+        if self._tensor_adds_links:
+            linking.append((problem.tensor._links(), problem.tensor._directed))
+        patterns, directed = zip(*linking, strict=True)
+        return Components(list(patterns), any(directed), problem.matrix.landing if self.has_matrix else None)
+
+    def _scale(self, term: str, part: Part) -> Array | float:
+        """What the "matrix" or the "tensor" is multiplied by, besides α or 1 − α."""
+        if not self.balance:
+            return self._magnitude(term)
+        key = "balancing", term, self.has_matrix, self.has_tensor, self.p if term == "tensor" else None
+        return part.take(self.problem.remember(key, lambda: self._balancing(term)))
+
+    def _magnitude(self, term: str) -> float:
+        return self.problem.matrix.magnitude if term == "matrix" else self.problem.tensor._magnitude
+
+    def _balancing(self, term: str) -> Array:
+        """1 over the term's spectral radius on each node's component. At radius 0 it keeps its magnitude."""
+        labels = self.components.labels
+        radii = np.zeros(labels.max() + 1)
+        np.maximum.at(radii, labels, self._radii_of(term))
+        return np.divide(1, radii, out=np.full(len(radii), self._magnitude(term)), where=radii > 0)[labels]
+
+    def _radii_of(self, term: str) -> Array:
+        problem = self.problem
+        if term == "matrix":
+            return np.ones(problem.n) if problem.matrix.stochastic else _OneTerm(problem, 1.0, 1.0).radii()
+        memo, key = problem.tensor._memo(), ("radii", self.p)  # it lasts as long as the tensor's graph
+        if key not in memo:
+            memo[key] = _OneTerm(problem, 0.0, self.p).radii()
+        return memo[key]
+
+
+class _OneTerm(Equation):
+    """The matrix or the tensor alone, without its magnitude, with which a radius could overflow."""
+
+    def _magnitude(self, term: str) -> float:
+        return 1.0
+
+
+def _fixes_the_radius(is_symmetric: bool, iterate: Iterate) -> bool:
+    """Under symmetry, low entries count for little, so it is enough that none outgrows the weighted mean."""
+    if iterate.converged or iterate.is_extended or not is_symmetric:
+        return iterate.converged
+    return bool((iterate.settled | (iterate.ceiling <= iterate.estimate * (1 + iterate.tol))).all())

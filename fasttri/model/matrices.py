@@ -121,7 +121,8 @@ def graph_matrix(g: Graph, kind: str, damping: float = 0.85, personalization: An
     if g.is_directed:
         inward = links.to_scipy(weights).T.tocsr()
         inward.eliminate_zeros()
-        links, weights = Csr(inward.indptr, inward.indices), inward.data
+        links = Csr(inward.indptr, inward.indices)
+        weights = inward.data
     if g.is_weighted:
         links = links.with_values(weights.copy())
     plain = Matrix(links, directed=g.is_directed, is_wide=is_wide, is_vast=scaled.is_vast)

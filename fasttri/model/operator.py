@@ -11,16 +11,16 @@ from fasttri._util.arrays import Array
 from fasttri.csr import Csr
 from fasttri.kernels.runtime.threads import aligned
 from fasttri.model.terms import JoinedTerms, Term
-from fasttri.solvers.basis import power
-from fasttri.solvers.entries import Entries
 from fasttri.solvers.jacobian import Jacobian
+from fasttri.solvers.krylov import raised
+from fasttri.solvers.log_map import Entries
 from fasttri.solvers.settings import LEAST_IMAGE
 
 # Wide terms see their input times this. It lifts the smallest scores clear of underflow.
 _GAIN = 2.0**330
 
 
-class Mixture:
+class Operator:
     """A weighted sum of terms. A weight is one number, or one for each node."""
 
     def __init__(self, terms: list[tuple[Term, Array | float]], p: float, offsets: Array) -> None:
@@ -30,9 +30,20 @@ class Mixture:
         #: What each segment's eigenvalue is to be multiplied by.
         self.units: Array | float = 1.0
         self.contraction = terms[0][0].contraction if len(terms) == 1 else 0.0
-        self.overshoots, self.row_factors = p < 0, terms[0][0].row_factors
-        self.starves = p == -np.inf and len(terms) == 1 and not terms[0][0].is_linear
+        self.overshoots = p < 0
+        self.row_factors = terms[0][0].row_factors
+        self.can_vanish = p == -np.inf and len(terms) == 1 and not terms[0][0].is_linear
         self._gain = _GAIN if any(term.is_wide for term, _ in terms) else 1.0
+
+    def __call__(self, x: Array) -> Array:
+        """F(x)."""
+        if self._joined:
+            return self._joined(x)
+        out = np.zeros(len(x))
+        x = self._amplified(x)
+        for term, scale in self._terms:
+            term.add_image(x, self._p, scale, out)
+        return out
 
     @cached_property
     def _terms(self) -> list[tuple[Term, Array]]:
@@ -42,12 +53,15 @@ class Mixture:
     def _scale(self, term: Term, weight: Array | float) -> Array:
         return np.full(self.offsets[-1], weight * term.row_factors / self._gain)
 
-    def rescaled(self) -> Mixture:
+    def rescaled(self) -> Operator:
         """This map in units that leave no eigenvalue tiny, lest λ times a small score underflow."""
         if self._gain == 1:
             return self
-        ones, firsts, sizes = np.ones(self.offsets[-1]), self.offsets[:-1], np.diff(self.offsets)
-        weights, row_sums = [], np.zeros(len(ones))
+        ones = np.ones(self.offsets[-1])
+        firsts = self.offsets[:-1]
+        sizes = np.diff(self.offsets)
+        weights = []
+        row_sums = np.zeros(len(ones))
         for term, weight in self._given:
             own = np.zeros(len(ones))
             term.add_image(ones, self._p, ones * term.row_factors, own)
@@ -58,9 +72,10 @@ class Mixture:
         units = np.where(largest > 0, np.minimum(heaviest, largest), 1.0)
         by_node = np.repeat(units, sizes)
         terms = [(term, weight / by_node) for (term, _), weight in zip(self._given, weights, strict=True)]
-        mixture = Mixture(terms, self._p, self.offsets)
-        mixture.units, mixture._given = units, self._given
-        return mixture
+        rescaled = Operator(terms, self._p, self.offsets)
+        rescaled.units = units
+        rescaled._given = self._given
+        return rescaled
 
     def resolves(self, x: Array, eigenvalues: Array, gamma: float = 1.0) -> bool:
         least = eigenvalues.min() * x.min() ** (1 / gamma)
@@ -73,22 +88,18 @@ class Mixture:
         return True
 
     def entries(self) -> Entries:
-        n, triples, weights, outer = int(self.offsets[-1]), [], [], None
+        n = int(self.offsets[-1])
+        triples = []
+        weights = []
+        outer = None
         for term, weight in self._given:
-            listing, by_row = term.listing(), np.log(np.full(n, weight)) + np.log(term.row_factors)
+            listing = term.listing()
+            by_row = np.log(np.full(n, weight)) + np.log(term.row_factors)
             triples.append(listing.triples)
             weights.append(listing.log_values + by_row.take(listing.triples[0], mode="clip"))
             if listing.outer is not None:
                 outer = np.log(listing.outer[0]) + by_row, np.log(listing.outer[1])
         return Entries.of(n, np.hstack(triples), np.concatenate(weights), self._p, outer)
-
-    def __call__(self, x: Array) -> Array:
-        if self._joined:
-            return self._joined(x)
-        out, x = np.zeros(len(x)), self._amplified(x)
-        for term, scale in self._terms:
-            term.add_image(x, self._p, scale, out)
-        return out
 
     @cached_property
     def _joined(self) -> JoinedTerms | None:
@@ -109,13 +120,15 @@ class Mixture:
 
     def in_lanes(self, x: Array) -> Array:
         """The image of each of the eight columns of x."""
-        out, x = aligned(np.zeros, x.shape, np.float64), self._amplified(x)
+        out = aligned(np.zeros, x.shape, np.float64)
+        x = self._amplified(x)
         for term, scale in self._terms:
             term.add_image_lanes(x, self._p, scale, out)
         return out
 
     def jacobian(self, x: Array, image: Array, needless: Array | None = None) -> Jacobian:
-        jacobian, x = Jacobian(image), self._amplified(x)
+        jacobian = Jacobian(image)
+        x = self._amplified(x)
         if self._joined:
             self._joined.add_jacobian(x, needless, jacobian)
             return jacobian
@@ -130,20 +143,23 @@ class Mixture:
         return x if self._gain == 1 else x * self._gain
 
 
-class Flattened:
+class GammaOperator:
     """G(x) = F(x)^γ mean(x)^(1−γ), whose eigenvector solves F(x) = λ x^(1/γ).
 
     The second factor makes G homogeneous, so that the solvers need know nothing of γ.
     """
 
-    def __init__(self, inner: Mixture, gamma: float) -> None:
-        self.offsets, self._inner, self._gamma = inner.offsets, inner, gamma
-        self.units, self.contraction = inner.units, 1 - gamma
+    def __init__(self, inner: Operator, gamma: float) -> None:
+        self.offsets = inner.offsets
+        self._inner = inner
+        self._gamma = gamma
+        self.units = inner.units
+        self.contraction = 1 - gamma
         self.overshoots, self.row_factors = inner.overshoots, inner.row_factors
-        self.starves = False
+        self.can_vanish = False
 
     def __call__(self, x: Array) -> Array:
-        return power(self._inner(x), self._gamma, x.mean() ** (1 - self._gamma))
+        return raised(self._inner(x), self._gamma, x.mean() ** (1 - self._gamma))
 
     def jacobian(self, x: Array, image: Array, needless: Array | None = None) -> Jacobian:
         inner_image = np.maximum(self._inner(x), 1e-305)

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -21,23 +20,11 @@ from fasttri.measures.signs import refuse_hostile_ties
 from fasttri.model.components import Components
 from fasttri.model.custom_matrix import custom_matrix, frame_labels
 from fasttri.model.matrices import Matrix, graph_matrix
-from fasttri.model.radii import matrix_radii, tensor_radii
-from fasttri.model.selection import Selection, select_components
 from fasttri.model.tensors import TENSOR_KINDS, Tensor, TriangleTensor
 from fasttri.model.terms import Part, Term
 from fasttri.triangle_store.entries import MOTIFS
 
-
-@dataclass(frozen=True)
-class Terms:
-    """Which of the two terms take part."""
-
-    matrix: bool
-    tensor: bool
-
-    @staticmethod
-    def at(alpha: float) -> Terms:
-        return Terms(matrix=alpha > 0, tensor=alpha < 1)
+Value = TypeVar("Value")
 
 
 class Problem:
@@ -46,8 +33,8 @@ class Problem:
     def __init__(
         self,
         g: Any,
-        tensor: Any,
-        matrix: Any,
+        tensor: Any = "binary",
+        matrix: Any = "adjacency",
         damping: float = 0.85,
         personalization: Any = None,
         memory_limit: float | str | None = None,
@@ -56,58 +43,41 @@ class Problem:
         progress: bool | None = False,
         filled: bool | None = None,
     ) -> None:
-        if not isinstance(tensor, Tensor):
-            checks.choice("tensor (unless a TriangleTensor or SparseTensor)", tensor, TENSOR_KINDS)
-        if motif is not None:
-            checks.choice("motif", motif, MOTIFS)
-            if isinstance(tensor, Tensor) and getattr(tensor, "motif", None) != motif:
-                raise ValueError("motif applies only to a named tensor; give it to TriangleTensor instead")
-        if filled is not None and isinstance(tensor, Tensor) and getattr(tensor, "filled", None) != filled:
-            raise ValueError("filled applies only to a named tensor; give it to TriangleTensor instead")
-        self._motif, self._filled, self.progress = motif, filled, progress
-        damping = checks.fraction("damping", damping, one=False)
-        if personalization is not None and not (isinstance(matrix, str) and matrix == "pagerank"):
-            raise ValueError("personalization applies only to matrix='pagerank'")
-        self.damping, self.is_personalized = damping, personalization is not None
+        _check_tensor_options(tensor, motif, filled)
+        self._motif, self._filled, self._client, self.progress = motif, filled, client, progress
+        self.damping = checks.fraction("damping", damping, one=False)
         self._matrix_kind = matrix if isinstance(matrix, str) else None
-        self._limit, self._client = parse_limit(memory_limit), client
+        self.is_personalized = personalization is not None
+        if self.is_personalized and self._matrix_kind != "pagerank":
+            raise ValueError("personalization applies only to matrix='pagerank'")
+        self._limit = parse_limit(memory_limit)
+
         if g is None and isinstance(tensor, TriangleTensor):
             g = tensor._graph
         self.graph: Graph | None = None if g is None else as_graph(g)
-        if isinstance(tensor, str) and self.graph is not None:
-            with_triangles(self.graph, filled)  # refused now, even if the tensor takes no part
-        if self.graph is not None and (isinstance(tensor, str) or isinstance(matrix, str)):
-            refuse_hostile_ties(self.graph, "a ranking")
-        if isinstance(tensor, TriangleTensor):
-            refuse_hostile_ties(tensor._graph, "a ranking")
-        self._tensor = tensor
-        if isinstance(tensor, TriangleTensor) and self.graph is not None:
-            self._tensor = _aligned(tensor, self.graph)
-        elif isinstance(tensor, str) and tensor == "closure" and self.graph is not None:
-            refuse_direction(self.graph, "closure")
-        self._matrix: Matrix | None = None
+        self._tensor = tensor if self.graph is None else _tensor_for(self.graph, tensor, matrix, filled)
+
         #: The graph whose arcs the matrix follows, unless the matrix is the user's own.
-        self._matrix_graph = self.graph if isinstance(matrix, str) else None
+        self._matrix_graph = None if self._matrix_kind is None else self.graph
         index = frame_labels(matrix) if self.graph is None else self.graph._index
-        if not isinstance(matrix, str):
+        sizes = {} if self.graph is None else {"g": self.graph.n_nodes}
+        self._matrix: Matrix | None = None
+        if self._matrix_kind is None:
             self._matrix = custom_matrix(matrix, index)
+            sizes["matrix"] = self._matrix.n
         elif self.graph is not None:
-            self._matrix = graph_matrix(self.graph, matrix, damping, personalization)
-        known = {} if self.graph is None else {"g": self.graph.n_nodes}
-        if self._matrix is not None and not isinstance(matrix, str):
-            known["matrix"] = self._matrix.n
+            self._matrix = graph_matrix(self.graph, matrix, self.damping, personalization)
         if isinstance(tensor, Tensor):
-            known["tensor"] = tensor.n
-        if not known:
-            raise TypeError("g is needed unless matrix or tensor is your own")
-        if len(set(known.values())) > 1:
-            found = ", ".join(f"{name} has {size}" for name, size in known.items())
-            raise ValueError(f"g, matrix and tensor must have the same number of nodes, but {found}")
-        self.n: int = next(iter(known.values()))
+            sizes["tensor"] = tensor.n
+        self.n = _common_size(sizes)
         self.index = index or LabelIndex(np.arange(self.n))
-        self._components: dict[Terms, Components] = {}
-        self._selections: dict[tuple[Terms, str], Selection] = {}
-        self._scales: dict[tuple[Terms, float | None], Array] = {}
+        self._remembered: dict[Hashable, Any] = {}
+
+    def remember(self, key: Hashable, find: Callable[[], Value]) -> Value:
+        """What ``find`` gave the first time that this problem was asked for ``key``."""
+        if key not in self._remembered:
+            self._remembered[key] = find()
+        return self._remembered[key]
 
     @property
     def matrix(self) -> Matrix:
@@ -143,15 +113,10 @@ class Problem:
             client=self._client,
         )
 
-    def components(self, terms: Terms) -> Components:
-        if terms not in self._components:
-            linking = [(self.matrix.pattern, self.matrix.directed)] if terms.matrix else []
-            if self.tensor_adds_links(terms):
-                linking.append((self.tensor._links(), self.tensor._directed))
-            patterns, directed = zip(*linking, strict=True)
-            landing = self.matrix.landing if terms.matrix else None
-            self._components[terms] = Components(list(patterns), any(directed), landing)
-        return self._components[terms]
+    @property
+    def tensor_follows_matrix(self) -> bool:
+        """Whether each of the tensor's links is one of the matrix's."""
+        return self.tensor._follows(self._matrix_graph)
 
     @cached_property
     def graph_components(self) -> Components:
@@ -159,23 +124,23 @@ class Problem:
         g, tensor = self.graph, self.tensor
         if g is None:
             return Components([tensor._links()], True, landing=np.ones(self.n, bool))
-        patterns, directed = [graph_matrix(g, "adjacency").pattern], g.is_directed
+        patterns = [graph_matrix(g, "adjacency").pattern]
+        directed = g.is_directed
         if not tensor._follows(g):
-            patterns, directed = [*patterns, tensor._links()], directed or tensor._directed
+            patterns = [*patterns, tensor._links()]
+            directed = directed or tensor._directed
         return Components(patterns, directed)
 
-    def whole_components(self, terms: Terms, which: str) -> Selection:
-        """The nodes to solve on, where every component is strongly connected."""
-        if (terms, which) not in self._selections:
-            self._selections[terms, which] = select_components(self.components(terms), which)
-        return self._selections[terms, which]
-
     def matrix_on(self, part: Part) -> Term:
-        return self._term_on(part, "matrix", self.matrix.on)
+        """A term is kept with its part, which belongs to this problem alone."""
+        if "matrix" not in part.terms:
+            part.terms["matrix"] = self.matrix.on(part)
+        return part.terms["matrix"]
 
-    def tensor_on(self, part: Part, terms: Terms) -> Term:
-        g = self._matrix_graph if terms.matrix else None
-        return self._term_on(part, "tensor", lambda part: self.tensor._on(part, g))
+    def tensor_on(self, part: Part, beside_matrix: bool) -> Term:
+        if "tensor" not in part.terms:
+            part.terms["tensor"] = self.tensor._on(part, self._matrix_graph if beside_matrix else None)
+        return part.terms["tensor"]
 
     @property
     def known_column_sums(self) -> Array | None:
@@ -241,32 +206,39 @@ class Problem:
             filled=filled,
         )
 
-    def tensor_adds_links(self, terms: Terms) -> bool:
-        return terms.tensor and not (terms.matrix and self.tensor._follows(self._matrix_graph))
 
-    def _term_on(self, part: Part, name: str, make: Callable[[Part], Term]) -> Term:
-        """A term is kept with its part, which belongs to this problem alone."""
-        if name not in part.terms:
-            part.terms[name] = make(part)
-        return part.terms[name]
+def _check_tensor_options(tensor: Any, motif: str | None, filled: bool | None) -> None:
+    if motif is not None:
+        checks.choice("motif", motif, MOTIFS)
+    if not isinstance(tensor, Tensor):
+        checks.choice("tensor (unless a TriangleTensor or SparseTensor)", tensor, TENSOR_KINDS)
+        return
+    for name, value in (("motif", motif), ("filled", filled)):
+        if value is not None and getattr(tensor, name, None) != value:
+            raise ValueError(f"{name} applies only to a named tensor; give it to TriangleTensor instead")
 
-    def balancing(self, terms: Terms, p: float | None) -> Array:
-        """1 over the spectral radius on each node's component: the tensor's at p, or the matrix's.
 
-        A term with radius 0 keeps its own magnitude.
-        """
-        if (terms, p) not in self._scales:
-            labels = self.components(terms).labels
-            if p is None:
-                by_node, magnitude = matrix_radii(self.matrix, self.progress), self.matrix.magnitude
-            else:
-                by_node, magnitude = tensor_radii(self.tensor, p, self.progress), self.tensor._magnitude
-            radii = np.zeros(labels.max() + 1)
-            np.maximum.at(radii, labels, by_node)
-            self._scales[terms, p] = np.divide(1, radii, out=np.full(len(radii), magnitude), where=radii > 0)[
-                labels
-            ]
-        return self._scales[terms, p]
+def _tensor_for(g: Graph, tensor: Any, matrix: Any, filled: bool | None) -> Any:
+    """The tensor in the graph's order. What does not suit the graph is refused, even if it takes no part."""
+    if isinstance(tensor, str):
+        with_triangles(g, filled)
+    if isinstance(tensor, str) or isinstance(matrix, str):
+        refuse_hostile_ties(g, "a ranking")
+    if isinstance(tensor, TriangleTensor):
+        refuse_hostile_ties(tensor._graph, "a ranking")
+        return _aligned(tensor, g)
+    if tensor == "closure":
+        refuse_direction(g, "closure")
+    return tensor
+
+
+def _common_size(sizes: dict[str, int]) -> int:
+    if not sizes:
+        raise TypeError("g is needed unless matrix or tensor is your own")
+    if len(set(sizes.values())) > 1:
+        found = ", ".join(f"{name} has {size}" for name, size in sizes.items())
+        raise ValueError(f"g, matrix and tensor must have the same number of nodes, but {found}")
+    return next(iter(sizes.values()))
 
 
 def _aligned(tensor: TriangleTensor, g: Graph) -> TriangleTensor:

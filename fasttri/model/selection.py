@@ -7,18 +7,18 @@ from typing import NamedTuple
 import numpy as np
 
 from fasttri._util.arrays import Array
-from fasttri.model.components import Batch, Components
-from fasttri.model.contenders import contenders, with_rivals
-from fasttri.model.flow import Flow
-from fasttri.model.radii import Spectrum
+from fasttri.model.components import Components, Condensation
+from fasttri.model.equation import Equation
+from fasttri.model.screening import contested, screen
+from fasttri.model.terms import Part
 
 _EQUAL_RADII = 1e-9
 
 
 class Selection(NamedTuple):
-    """The nodes in ``batches`` are solved. All others score 0, unless ``unsolved`` marks them."""
+    """The nodes in ``parts`` are solved. All others score 0, unless ``unsolved`` marks them."""
 
-    batches: list[Batch]
+    parts: list[Part]
     #: Whether several components were equally large, or had equally large eigenvalues.
     tied: bool = False
     #: A mask of the nodes that could have a score, but were passed over for their component's size.
@@ -26,66 +26,82 @@ class Selection(NamedTuple):
     #: Whether, at α = 0, some pieces of the triangles score 0 because another has a larger eigenvalue.
     has_outscored_pieces: bool = False
 
+    @property
+    def n_solved(self) -> int:
+        return sum(len(part.nodes) for part in self.parts)
 
-def select_components(components: Components, which: str) -> Selection:
-    """The "largest" components, or "each", or the "whole" graph as one. Each must be strongly connected."""
+
+def select(equation: Equation, which: str) -> Selection:
+    """The nodes to solve on: the "largest" components, or "each", or the "whole" graph as one."""
+    problem, components = equation.problem, equation.components
+    has_pieces = components.condensation is not None or components.live.sum() > 1
+    if which == "largest" and not equation.has_matrix and has_pieces:
+        # Balancing would give every piece the eigenvalue 1.
+        unbalanced = Equation(problem, 0.0, equation.p)
+        return problem.remember(("pieces", equation.p), lambda: _select_pieces(unbalanced))
+    if components.condensation is not None:
+        return _select_downstream(equation, components.condensation, which)
+    key = "selection", which, equation.has_matrix, equation.has_tensor
+    return problem.remember(key, lambda: _select_components(components, which))
+
+
+def _select_components(components: Components, which: str) -> Selection:
+    """Where every component is strongly connected."""
     if not components.live.any():
         return Selection([])
     if which == "whole":
         nodes = np.flatnonzero(components.live[components.labels])
-        return Selection([Batch.of(nodes, components.n, not components.directed)])
+        return Selection([Part(nodes, components.n, closed=not components.directed)])
     if which == "each":
-        return Selection(components.batches(np.flatnonzero(components.live)))
+        return Selection(components.parts(np.flatnonzero(components.live)))
     if components.reached is not None:  # the others only lose score to it, however large they are
-        return Selection(components.batches(np.array([components.reached])))
+        return Selection(components.parts(np.array([components.reached])))
     chosen = components.largest(components.live)
     return _of_components(components, chosen, components.live & ~chosen)
 
 
-def select_downstream(components: Components, flow: Flow, spectrum: Spectrum, which: str) -> Selection:
-    """The same where score flows one way between strong components.
+def _select_downstream(equation: Equation, strong: Condensation, which: str) -> Selection:
+    """Where score flows one way between strong components.
 
     The nonnegative eigenvector with the largest eigenvalue lives on the strong component that has that
     eigenvalue, and on all that it reaches. Under "largest", only the largest and those it reaches compete.
     """
+    components = equation.components
     if which == "whole":
-        nodes = np.flatnonzero(spectrum.sustained(flow.reached_from(flow.cyclic)[flow.labels]))
-        return Selection([Batch.of(nodes, components.n, closed=False)] if len(nodes) else [])
+        nodes = np.flatnonzero(equation.sustained(strong.reached_from(strong.cyclic)[strong.labels]))
+        return Selection([Part(nodes, components.n, closed=False)] if len(nodes) else [])
     if which == "each":
-        return _downstream_of(flow.cyclic, components, flow, spectrum, components.labels)
+        return _downstream_of(strong.cyclic, equation, strong, components.labels)
     if components.landing is not None:
-        root = np.arange(len(flow.sizes)) == flow.labels[components.landing.argmax()]
-        selection = _downstream_of(root, components, flow, spectrum, components.labels)
-        return selection._replace(unsolved=None)
-    return _downstream_of_largest(flow.cyclic, components, flow, spectrum)
+        root = np.arange(len(strong.sizes)) == strong.labels[components.landing.argmax()]
+        return _downstream_of(root, equation, strong, components.labels)._replace(unsolved=None)
+    return _downstream_of_largest(strong.cyclic, equation, strong)
 
 
-def select_pieces(
-    pieces: Components, graph: Components, spectrum: Spectrum, by_eigenvalue: bool
-) -> Selection:
-    """At α = 0: of the tensor's ``pieces`` in the graph's largest component that has any, the best.
+def _select_pieces(equation: Equation) -> Selection:
+    """At α = 0: the best of the tensor's pieces in the graph's largest component that has any.
 
-    That is the piece with the largest eigenvalue, which is the limit as α falls to 0; or else the largest.
+    That is the piece with the largest eigenvalue, which is the limit as α falls to 0; or under a normalised
+    tensor, the piece with most nodes.
     """
-    flow = pieces.flow
-    labels, live = (pieces.labels, pieces.live) if flow is None else (flow.labels, flow.cyclic)
+    pieces, graph = equation.components, equation.problem.graph_components
+    by_eigenvalue = not equation.problem.tensor._is_normalised
+    strong = pieces.condensation
+    labels, live = (pieces.labels, pieces.live) if strong is None else (strong.labels, strong.cyclic)
     scope, is_tied = _largest_holding(graph, live[labels], by_eigenvalue)
     candidates = live & _marked(labels[scope], len(live))
     if not by_eigenvalue:
-        if flow is not None:
-            return _downstream_of_largest(candidates, pieces, flow, spectrum)
+        if strong is not None:
+            return _downstream_of_largest(candidates, equation, strong)
         chosen = pieces.largest(candidates)
         return _of_components(pieces, chosen, live & ~chosen)
-    if flow is None:
-        selection = _of_components(
-            pieces, _leaders(pieces, spectrum, candidates, graph.labels), live & ~candidates
-        )
+    if strong is None:
+        leaders = _leaders(pieces, equation, candidates, graph.labels)
+        selection = _of_components(pieces, leaders, live & ~candidates)
     else:
-        selection = _downstream_of(candidates, pieces, flow, spectrum, graph.labels)
-    solved = sum(batch.offsets[-1] for batch in selection.batches)
-    return selection._replace(
-        tied=selection.tied or is_tied, has_outscored_pieces=0 < solved < candidates[labels].sum()
-    )
+        selection = _downstream_of(candidates, equation, strong, graph.labels)
+    has_outscored = 0 < selection.n_solved < candidates[labels].sum()
+    return selection._replace(tied=selection.tied or is_tied, has_outscored_pieces=has_outscored)
 
 
 def _largest_holding(graph: Components, wanted: Array, follows_arcs: bool) -> tuple[Array, bool]:
@@ -93,61 +109,58 @@ def _largest_holding(graph: Components, wanted: Array, follows_arcs: bool) -> tu
 
     If it ``follows_arcs``, a directed graph's components are the strong ones, each with all that it reaches.
     """
-    if not follows_arcs or (flow := graph.flow) is None:
+    if not follows_arcs or (strong := graph.condensation) is None:
         largest = graph.largest(_marked(graph.labels[wanted], len(graph.sizes)))
         return largest[graph.labels], bool(largest.sum() > 1)
-    holding = _marked(flow.labels[wanted], len(flow.sizes))
-    largest = flow.largest(flow.cyclic & (holding | flow.upstream_of(holding)))
-    return flow.reached_from(largest)[flow.labels], bool(largest.sum() > 1)
+    holding = _marked(strong.labels[wanted], len(strong.sizes))
+    largest = strong.largest(strong.cyclic & (holding | strong.upstream_of(holding)))
+    return strong.reached_from(largest)[strong.labels], bool(largest.sum() > 1)
 
 
 def _of_components(components: Components, chosen: Array, passed_over: Array) -> Selection:
     unsolved = passed_over[components.labels] if passed_over.any() else None
-    return Selection(components.batches(np.flatnonzero(chosen)), bool(chosen.sum() > 1), unsolved)
+    return Selection(components.parts(np.flatnonzero(chosen)), bool(chosen.sum() > 1), unsolved)
 
 
-def _downstream_of_largest(
-    candidates: Array, components: Components, flow: Flow, spectrum: Spectrum
-) -> Selection:
-    roots = flow.largest(candidates)
-    selection = _downstream_of(roots, components, flow, spectrum, components.labels)
+def _downstream_of_largest(candidates: Array, equation: Equation, strong: Condensation) -> Selection:
+    roots = strong.largest(candidates)
+    selection = _downstream_of(roots, equation, strong, equation.components.labels)
     return selection._replace(tied=selection.tied or bool(roots.sum() > 1))
 
 
-def _downstream_of(
-    roots: Array, components: Components, flow: Flow, spectrum: Spectrum, contests: Array
-) -> Selection:
+def _downstream_of(roots: Array, equation: Equation, strong: Condensation, sets: Array) -> Selection:
     """The best of the marked pieces and those that they reach, and all downstream. See ``_leaders``."""
-    scope = flow.reached_from(roots)
-    leaders = _leaders(flow, spectrum, scope & flow.cyclic, contests)
-    alive = spectrum.sustained(flow.reached_from(leaders)[flow.labels])
-    batches = components.batches(
-        np.unique(components.labels[alive]), np.where(alive, components.labels, -1), spectrum.p
+    components = equation.components
+    scope = strong.reached_from(roots)
+    leaders = _leaders(strong, equation, scope & strong.cyclic, sets)
+    alive = equation.sustained(strong.reached_from(leaders)[strong.labels])
+    parts = components.parts(
+        np.unique(components.labels[alive]), np.where(alive, components.labels, -1), equation.p
     )
-    tied = np.bincount(_by_piece(flow, contests)[leaders]).max(initial=0) > 1
-    if not (passed_over := flow.cyclic & ~scope).any():
-        return Selection(batches, bool(tied))
-    unsolved = spectrum.sustained(flow.reached_from(passed_over)[flow.labels]) & ~scope[flow.labels]
-    return Selection(batches, bool(tied), unsolved if unsolved.any() else None)
+    tied = np.bincount(_by_piece(strong, sets)[leaders]).max(initial=0) > 1
+    if not (passed_over := strong.cyclic & ~scope).any():
+        return Selection(parts, bool(tied))
+    unsolved = equation.sustained(strong.reached_from(passed_over)[strong.labels]) & ~scope[strong.labels]
+    return Selection(parts, bool(tied), unsolved if unsolved.any() else None)
 
 
-def _leaders(pieces: Flow | Components, spectrum: Spectrum, candidates: Array, contests: Array) -> Array:
-    """The candidates with the largest eigenvalue, among those whose nodes have one number in ``contests``."""
-    contest_of = _by_piece(pieces, contests)
-    if (rivals := with_rivals(candidates, contest_of)).any():
-        candidates = candidates & ~rivals | contenders(spectrum, pieces, rivals, contest_of)
-        rivals = with_rivals(candidates, contest_of)
-    if not rivals.any():
+def _leaders(pieces: Condensation | Components, equation: Equation, candidates: Array, sets: Array) -> Array:
+    """The candidates with the largest eigenvalue, among those whose nodes have one number in ``sets``."""
+    set_of = _by_piece(pieces, sets)
+    if (open_pieces := contested(candidates, set_of)).any():
+        candidates = candidates & ~open_pieces | screen(equation, pieces, open_pieces, set_of)
+        open_pieces = contested(candidates, set_of)
+    if not open_pieces.any():
         return candidates
-    radii, best = np.zeros(len(pieces.sizes)), np.zeros(contest_of.max() + 1)
-    np.maximum.at(radii, pieces.labels, spectrum.by_node(rivals))
-    np.maximum.at(best, contest_of, radii)
-    leaders = candidates & (radii >= best[contest_of] * (1 - _EQUAL_RADII))
+    radii, best = np.zeros(len(pieces.sizes)), np.zeros(set_of.max() + 1)
+    np.maximum.at(radii, pieces.labels, equation.radii(open_pieces))
+    np.maximum.at(best, set_of, radii)
+    leaders = candidates & (radii >= best[set_of] * (1 - _EQUAL_RADII))
     # One that feeds an equal would make it grow without bound, so it must score 0.
-    return leaders & ~pieces.upstream_of(leaders) if isinstance(pieces, Flow) else leaders
+    return leaders & ~pieces.upstream_of(leaders) if isinstance(pieces, Condensation) else leaders
 
 
-def _by_piece(pieces: Flow | Components, by_node: Array) -> Array:
+def _by_piece(pieces: Condensation | Components, by_node: Array) -> Array:
     values = np.empty(len(pieces.sizes), np.int64)
     values[pieces.labels] = by_node
     return values

@@ -103,7 +103,8 @@ class _SparseTerm(Term):
     row_factors: Array | float = 1.0
 
     def __init__(self, pairs: Csr, values: Scaled) -> None:
-        self.is_wide, self.is_vast = values.is_wide, len(values.values) > 0 and values.is_vast
+        self.is_wide = values.is_wide
+        self.is_vast = len(values.values) > 0 and values.is_vast
         self._rows = np.repeat(np.arange(pairs.n), pairs.row_sizes // 2)
         self._pairs = pairs.indices[0::2].copy(), pairs.indices[1::2].copy(), values.values
         self._order = np.arange(pairs.n + 1, dtype=np.uint32)

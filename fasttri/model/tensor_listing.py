@@ -29,7 +29,8 @@ def triangle_listing(g: Graph, motif: str, opposite: Array) -> tuple[Array, Arra
     if g._data.weights is not None:
         roots = g._pattern.to_scipy(np.cbrt(scaled_weights(g).values))
         if motif == "total":
-            roots, motif = (roots + roots.T) / 2, "in"
+            roots = (roots + roots.T) / 2
+            motif = "in"
         values = np.mean(
             [
                 np.prod([roots[nodes[arc[0]], nodes[arc[1]]] for arc in _ARCS[motif].split()], axis=0)

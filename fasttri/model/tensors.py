@@ -100,7 +100,7 @@ class Tensor(Pickled, ABC):
         """This tensor on one part. If the matrix is a named one of ``g``, the two may share a pattern."""
 
 
-class _Kind(NamedTuple):
+class TensorKind(NamedTuple):
     """What the binary tensor's entry T_ijk is divided by."""
 
     at_node: Callable[[Graph, str], Array] | None = None  # this at node i, times the largest weight
@@ -109,10 +109,10 @@ class _Kind(NamedTuple):
 
 
 TENSOR_KINDS = {
-    "binary": _Kind(),
-    "random_walk": _Kind(by_edge_total=True),
-    "clustering": _Kind(possible_triangles, default_motif="total"),
-    "closure": _Kind(lambda g, motif: two_step_paths(g)),
+    "binary": TensorKind(),
+    "random_walk": TensorKind(by_edge_total=True),
+    "clustering": TensorKind(possible_triangles, default_motif="total"),
+    "closure": TensorKind(lambda g, motif: two_step_paths(g)),
 }
 
 
@@ -159,10 +159,12 @@ class TriangleTensor(Tensor):
         self.motif = (
             TENSOR_KINDS[kind].default_motif if motif is None else checks.choice("motif", motif, MOTIFS)
         )
-        self._limit, self._client = parse_limit(memory_limit), client
+        self._limit = parse_limit(memory_limit)
+        self._client = client
         self._graph = g = with_triangles(g, filled)
         self.filled = g._triangles.filled
-        self.n, self._directed = g.n_nodes, g.is_directed and self.motif != "total"
+        self.n = g.n_nodes
+        self._directed = g.is_directed and self.motif != "total"
         # The 2 is for the ordered pairs jk and kj.
         self._row_factors: Array | float = 2.0
         at_node, by_edge_total, _ = TENSOR_KINDS[kind]
@@ -242,16 +244,19 @@ class TriangleTerm(Term):
     def __init__(self, tensor: TriangleTensor, part: Part, edges: Csr) -> None:
         factors, store, self._entries = tensor._row_factors, tensor._store, tensor._entries
         self.row_factors = part.take(factors) if isinstance(factors, np.ndarray) else factors
-        self.is_wide, self.is_vast = tensor._is_wide, scaled_weights(tensor._graph).is_vast
+        self.is_wide = tensor._is_wide
+        self.is_vast = scaled_weights(tensor._graph).is_vast
         self._list = partial(triangle_listing, tensor._graph, tensor.motif, self._entries.opposite)
-        self._part, self._edges = part.without_terms(), edges
+        self._part = part.without_terms()
+        self._edges = edges
         self._rank = part.take(store.edges.rank)
         # A large part uses the graph's own triangles, with zeros elsewhere. A small one finds its own.
         ends = part.take(edges.row_sizes).sum()
         if 4 * ends < len(edges.indices) and (
             len((inside := part.of(edges)).indices) == ends or part.needs_pairs
         ):
-            sides, store = store.edges.sides(inside, self._rank), store.for_part(inside, self._rank)
+            sides = store.edges.sides(inside, self._rank)
+            store = store.for_part(inside, self._rank)
             self._rank = store.edges.rank
             self._entries = self._entries.renumbered(sides, store.edges.sides(inside, self._rank))
         store.fill()
@@ -275,7 +280,8 @@ class TriangleTerm(Term):
         sparse.add_picked(chunks(len(out), sparse.CHUNK, 1.5), sums, self._rank, scale, out)
 
     def joined_with(self, other: Term, other_weight: float, weight: float, p: float) -> JoinedTerms | None:
-        passes, is_uniform = self._plain_passes(p), self._part.closed and np.ndim(self.row_factors) == 0
+        passes = self._plain_passes(p)
+        is_uniform = self._part.closed and np.ndim(self.row_factors) == 0
         if not (passes and is_uniform and other.is_ones_on(self.pattern) and passes.has_few_loose_edges):
             return None
         scale = weight * float(self.row_factors)
@@ -292,16 +298,20 @@ class TriangleTerm(Term):
         if passes := self._plain_passes(p):
             self._add_plain_jacobian(passes, x, 0.0, scale, jacobian)
             return
-        entries, sides = jacobian.entries(self.pattern), self._sides
+        entries = jacobian.entries(self.pattern)
+        sides = self._sides
         receipts = self._store.differentiate(self._padded(x), self._order, p, self._entries)
         self.pattern.add_entries(receipts, sides, scale, entries)
 
     def _add_plain_jacobian(
         self, passes: PlainPasses, x: Array, edge_weight: float, scale: Array, jacobian: Jacobian
     ) -> None:
-        pattern, entries, sides = self.pattern, jacobian.entries(self.pattern), self._sides
+        pattern = self.pattern
+        entries = jacobian.entries(self.pattern)
+        sides = self._sides
         thirds = passes.sum_third_corners(self._padded(x), self._order)
-        (plan, cuts), sources = pattern.plan(3), (pattern.indptr, pattern.indices, sides, thirds)
+        plan, cuts = pattern.plan(3)
+        sources = (pattern.indptr, pattern.indices, sides, thirds)
         sparse.add_product_entries(plan, cuts, *sources, np.sqrt(x), edge_weight, scale, entries)
 
     def listing(self) -> Listing:

@@ -20,21 +20,34 @@ class Part:
     """
 
     def __init__(
-        self, nodes: Array, n: int, renamed: Array | None = None, *, closed: bool = True, p: float = 1.0
+        self,
+        nodes: Array,
+        n: int,
+        renamed: Array | None = None,
+        *,
+        offsets: Array | None = None,
+        closed: bool = True,
+        p: float = 1.0,
     ) -> None:
         """``renamed`` gives each of the nodes its place; disjoint parts can share one such array.
 
+        ``offsets`` cuts them into segments, each with an eigenvalue of its own; by default there is one.
         ``p`` is the largest exponent at which the part will be used.
         """
         #: Whether a triangle with a corner outside the part gives nothing to those inside.
         self.needs_pairs = p <= 0
         self.nodes, self.n, self.closed = nodes, n, closed
+        self.offsets = np.array([0, len(nodes)]) if offsets is None else offsets
         self._matrices: dict[Csr, Csr] = {}
         #: The terms that have been cut down to this part, by name.
         self.terms: dict[str, Term] = {}
         self.images_of_ones: dict[Term, Array] = {}
         if renamed is not None:
             self.renamed = renamed
+
+    @property
+    def n_segments(self) -> int:
+        return len(self.offsets) - 1
 
     @cached_property
     def renamed(self) -> Array:
@@ -114,7 +127,7 @@ class Term(Protocol):
 
     @property
     def pattern(self) -> Csr:
-        """Where its Jacobian may be nonzero, outer products aside. A mixture's first term must say."""
+        """Where its Jacobian may be nonzero, outer products aside. An operator's first term must say."""
         return Csr(np.zeros(1, np.int64), np.empty(0, np.uint32))
 
     def add_image(self, x: Array, p: float, scale: Array, out: Array) -> None:

@@ -14,14 +14,14 @@ import numpy as np
 from fasttri._util.arrays import Array
 from fasttri.csr import NO_DATA, Csr
 from fasttri.kernels.runtime.threads import balanced, chunks
-from fasttri.kernels.solver import multilevel, newton
-from fasttri.kernels.solver.multilevel import ABSORBED, SIZES
+from fasttri.kernels.solver import multigrid, newton
+from fasttri.kernels.solver.multigrid import ABSORBED, SIZES
 from fasttri.kernels.solver.vectors import CHUNK
 from fasttri.solvers import krylov
-from fasttri.solvers.basis import padded_rows
+from fasttri.solvers.initial_guess import source_components
 from fasttri.solvers.iterate import Iterate
-from fasttri.solvers.multilevel import FACTORS, SWEEPS, Level, empty_chain
-from fasttri.solvers.outlook import is_unfed
+from fasttri.solvers.krylov import padded_rows
+from fasttri.solvers.multigrid import FACTORS, SWEEPS, Level, empty_chain
 from fasttri.solvers.settings import KRYLOV_STEPS, LEAST_DISCOUNT, SMALL
 
 _WALK_STEPS = 30
@@ -52,9 +52,10 @@ class Walk:
         self.rows, self._states, starts, stages = _ordered(x, is_state, matrix)
         n = len(self.rows)
         self._plan = chunks(n, CHUNK, 0.6)
-        chain, self._scales = empty_chain(starts[:-1], starts[-1]), np.empty(n)
+        chain = empty_chain(starts[:-1], starts[-1])
+        self._scales = np.empty(n)
         sources = matrix.indptr, matrix.indices, matrix.data, totals, self.rows, self._states, leaks
-        multilevel.fill_chain(*balanced(starts, 4 * starts[-1] + 20 * n), *sources, chain, self._scales)
+        multigrid.fill_chain(*balanced(starts, 4 * starts[-1] + 20 * n), *sources, chain, self._scales)
         self._level = Level(chain, is_small, stages)
 
     def solve(self, gains: Array | float, goal: float) -> tuple[Array, float]:
@@ -102,7 +103,9 @@ class Linearisation(Walk):
     def __init__(self, iterate: Iterate, frozen: Array, anchors: Array, discount: Array, effort: int) -> None:
         self.iterate, self.frozen, self.anchors, self.discount = iterate, frozen, anchors, discount
         jacobian = iterate.operator.jacobian(iterate.x, iterate.image, iterate.resting)
-        matrix, offsets, totals = jacobian.sparse_part(), iterate.operator.offsets, jacobian.row_totals
+        matrix = jacobian.sparse_part()
+        offsets = iterate.operator.offsets
+        totals = jacobian.row_totals
         is_state = ~(iterate.resting | iterate.per_entry(frozen)) if frozen.any() else ~iterate.resting
         is_state[anchors] = False
         # The chain takes a move by an outer product for a leak, and the outer iteration corrects that.
@@ -151,13 +154,14 @@ class Linearisation(Walk):
 
     def busiest(self) -> Array:
         """In each segment, the entry at which walks that do not end spend most of their time."""
-        visits, onward = np.minimum(self.times, 1 / LEAST_DISCOUNT), self.matrix.to_scipy().T
+        visits = np.minimum(self.times, 1 / LEAST_DISCOUNT)
+        onward = self.matrix.to_scipy().T
         for _ in range(_WALK_STEPS):
             visits += onward @ (visits / np.maximum(self.iterate.image, 1e-280))
             visits[self.anchors] = 0
         if not self.has_outer_products:  # walks that are slow to leave a strong component still leave it
             onward.eliminate_zeros()
-            visits[~is_unfed(Csr.from_scipy(onward.T.tocsr()))[0] | self.iterate.resting] *= 1e-30
+            visits[~source_components(Csr.from_scipy(onward.T.tocsr()))[0] | self.iterate.resting] *= 1e-30
         best = np.flatnonzero(visits == self.iterate.per_entry(self.iterate.largest(visits)))
         return best[np.searchsorted(best, self.iterate.operator.offsets[:-1])]
 
@@ -189,7 +193,8 @@ class Linearisation(Walk):
 
     def _precondition_with_growth(self, b: Array, out: Array) -> None:
         n = len(self.rows)
-        delta, (times, return_times) = self._cycle(b[:n]), self._rough_times
+        delta = self._cycle(b[:n])
+        times, return_times = self._rough_times
         out[n:] = growth = (b[n:] + self._at_anchors(delta)) / return_times
         newton.add_by_segment(self._plan, delta, -growth, self._segments, times, out[:n])
 
@@ -204,6 +209,6 @@ def _ordered(x: Array, is_state: Array, matrix: Csr) -> tuple[Array, Array, Arra
     n = int(np.count_nonzero(is_state))
     rows, states, starts = np.empty(n, np.uint32), np.empty(len(x), np.uint32), np.empty(n + 1, np.int64)
     bins = np.zeros((SIZES * min(_MOST_BINS, n + 1) + 1, 2), np.int64)
-    bits_to_a_bin = multilevel.order_states(x, is_state, matrix.indptr, bins, rows, states, starts)
+    bits_to_a_bin = multigrid.order_states(x, is_state, matrix.indptr, bins, rows, states, starts)
     step = SIZES * max(_STAGE_BITS // bits_to_a_bin, 1)
     return rows, states, starts, np.concatenate([[0], bins[step - 1 :: step, 0], [n]])

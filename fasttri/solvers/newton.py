@@ -12,17 +12,17 @@ from itertools import permutations
 import numpy as np
 
 from fasttri._util.arrays import Array
+from fasttri.csr import Csr
 from fasttri.kernels.runtime.threads import chunks
 from fasttri.kernels.solver.newton import move
 from fasttri.kernels.solver.vectors import CHUNK
 from fasttri.solvers import settings
+from fasttri.solvers.initial_guess import InitialGuess, is_small_world, likely_slope, likely_top
 from fasttri.solvers.iterate import Iterate
+from fasttri.solvers.jacobian import Jacobian
 from fasttri.solvers.linearisation import Linearisation
-from fasttri.solvers.multilevel import LEVELS, SWEEPS
-from fasttri.solvers.outlook import is_small_world, likely_slope, likely_top
-from fasttri.solvers.start import has_far_to_go
-from fasttri.solvers.tail import Tail
-from fasttri.solvers.tangent import Tangent
+from fasttri.solvers.multigrid import LEVELS, SWEEPS
+from fasttri.solvers.power import has_far_to_go
 
 
 class Newton:
@@ -33,20 +33,22 @@ class Newton:
     ) -> None:
         segments = len(iterate.gaps)
         self.linearisation: Linearisation | None = None
-        self._effort, self._is_large = SWEEPS, segments == 1 and len(iterate.x) > settings.SMALL
+        self._effort = SWEEPS
+        self._is_large = segments == 1 and len(iterate.x) > settings.SMALL
         self.steps_left = steps
         #: In each segment: about the most that a step may change log x by, the least residual so far, and
         #: the steps since that last fell.
         self._reach, self._best = np.full(segments, reach), np.full(segments, np.inf)
         self._stalls = np.zeros(segments, int)
-        self._by_tangents, self._narrowest = False, np.inf
-        #: Whether entries can starve, and hops are so few that one that was starved wrongly soon recovers.
-        self._starves = False
+        self._by_tangents = False
+        self._narrowest = np.inf
+        #: Whether entries can vanish, and hops are so few that one that vanished wrongly soon recovers.
+        self._can_vanish = False
         #: On a large graph, the tangent steps since the bracket last halved.
         self.idle_steps = 0
         self._last_step: Array | None = None
         self._last_x = iterate.x
-        self._tail: Tail | None = None
+        self._guess: InitialGuess | None = None
 
     @property
     def may_go_on(self) -> bool:
@@ -54,12 +56,13 @@ class Newton:
 
     def steps(self, iterate: Iterate) -> Iterator[Iterate]:
         """Steps towards closing the bracket."""
-        self._starves = self._is_large and iterate.operator.starves and not has_far_to_go(iterate)
+        self._can_vanish = self._is_large and iterate.operator.can_vanish and not has_far_to_go(iterate)
         if self._is_large and is_small_world(iterate.operator.links(), iterate.tops()):
-            self._by_tangents = self._starves
+            self._by_tangents = self._can_vanish
         elif self._is_large and likely_slope(iterate):
-            self._tail, self._effort = Tail(iterate.operator), LEVELS  # sweeps alone seldom go so far
-            yield (iterate := iterate.next(self._tail.cone(iterate, likely_top(iterate))))
+            self._guess = InitialGuess(iterate.operator)
+            self._effort = LEVELS  # sweeps alone seldom go so far
+            yield (iterate := iterate.next(self._guess.single_peak(iterate, likely_top(iterate))))
         while self.may_go_on:
             for iterate in self.step(iterate, iterate.settled):  # noqa: B020
                 yield iterate
@@ -70,9 +73,10 @@ class Newton:
         self._by_tangents |= iterate.operator.overshoots and self._stalls[~frozen].max() >= settings.PATIENCE
         if self._by_tangents:
             if iterate.width < 0.5 * self._narrowest:
-                self._narrowest, self.idle_steps = iterate.width, 0
+                self._narrowest = iterate.width
+                self.idle_steps = 0
             self.idle_steps += self._is_large
-            yield from _tangent_step(iterate, frozen, self._is_large, self._starves)
+            yield from _tangent_step(iterate, frozen, self._is_large, self._can_vanish)
             return
         widths = iterate.largest_residuals
         # With this discount no walk can gather much more than the reach, however long it is trapped.
@@ -85,9 +89,9 @@ class Newton:
         )
         self._adapt_reach(iterate, widths, delta)
         yield (iterate := iterate.next(_moved(iterate, delta), frozen))
-        if self._is_large and _has_cliffs(iterate)[0]:
-            self._tail = self._tail or Tail(iterate.operator)
-            yield (iterate := iterate.next(self._tail.without_cliffs(iterate), frozen))
+        if self._is_large and _has_jumps(iterate)[0]:
+            self._guess = self._guess or InitialGuess(iterate.operator)
+            yield (iterate := iterate.next(self._guess.without_jumps(iterate), frozen))
         yield (iterate := iterate.power_step(frozen))
         if self._stalls.any():
             yield (iterate := iterate.averaged_step(frozen))
@@ -100,7 +104,8 @@ class Newton:
 
         Ordinary steps would move the group again, if only by rounding. Short walks leave it where it is.
         """
-        no_least, reach = np.zeros(len(torn)), np.full(len(torn), settings.FIRST_REACH)
+        no_least = np.zeros(len(torn))
+        reach = np.full(len(torn), settings.FIRST_REACH)
         while (torn := torn & ~iterate.settled).any() and self.may_go_on:
             self.steps_left -= 1
             widths, residuals = iterate.largest_residuals, iterate.residuals
@@ -141,8 +146,10 @@ class Newton:
     def _adapt_reach(self, iterate: Iterate, widths: Array, delta: Array) -> None:
         """Reach further, unless the last step is undone with nothing gained: that can go on for ever."""
         improved = widths < settings.STALLED * self._best
-        self._stalls, self._best = np.where(improved, 0, self._stalls + 1), np.minimum(widths, self._best)
-        last, agreement = self._last_step, iterate.segments.agreement
+        self._stalls = np.where(improved, 0, self._stalls + 1)
+        self._best = np.minimum(widths, self._best)
+        last = self._last_step
+        agreement = iterate.segments.agreement
         swings = np.zeros(len(widths), bool)
         if last is not None:
             swings = agreement(delta, last) < 0
@@ -151,14 +158,12 @@ class Newton:
             ):  # the power step in between may undo it
                 swings |= agreement(np.log(iterate.x / self._last_x), last) < 0.3 * agreement(last, last)
         self._last_x = iterate.x
-        factors = np.where(swings & ~improved, settings.SHRINK, np.where(_has_cliffs(iterate), 1.0, 2.0))
-        self._reach, self._last_step = (
-            np.clip(self._reach * factors, settings.LEAST_REACH, settings.LONGEST_REACH),
-            delta,
-        )
+        factors = np.where(swings & ~improved, settings.SHRINK, np.where(_has_jumps(iterate), 1.0, 2.0))
+        self._reach = np.clip(self._reach * factors, settings.LEAST_REACH, settings.LONGEST_REACH)
+        self._last_step = delta
 
 
-def _tangent_step(iterate: Iterate, frozen: Array, is_large: bool, starves: bool) -> Iterator[Iterate]:
+def _tangent_step(iterate: Iterate, frozen: Array, is_large: bool, can_vanish: bool) -> Iterator[Iterate]:
     """Move to the Perron vector of J(x). A concave map lies below its tangent, so this cannot overshoot."""
     tangent = Iterate(Tangent(iterate), iterate.x, max(min(0.03, iterate.gap) * min(iterate.gap, 1), 1e-15))
     newton = Newton(tangent, settings.LONG_REACH)
@@ -167,21 +172,24 @@ def _tangent_step(iterate: Iterate, frozen: Array, is_large: bool, starves: bool
             break
         *_, tangent = newton.step(tangent, tangent.settled | frozen)
     before = iterate.ceiling[0]
-    least = settings.LEAST_LEFT_IF_STARVING if starves else settings.LEAST_LEFT
+    least = settings.LEAST_LEFT_IF_VANISHING if can_vanish else settings.LEAST_LEFT
     yield (iterate := iterate.next(np.maximum(tangent.x, least * iterate.x), frozen))
     # That leaves every other dense spot lopsided, and so seeming to grow. Power steps mend them all at once.
-    for _ in range(settings.ROUNDS_IF_STARVING if starves else settings.TANGENT_ROUNDS if is_large else 1):
+    rounds = settings.TANGENT_ROUNDS if is_large else 1
+    for _ in range(settings.ROUNDS_IF_VANISHING if can_vanish else rounds):
         last = iterate.ceiling[0]
         for _ in range(2):
             yield (iterate := iterate.power_step(frozen))
         yield (iterate := iterate.averaged_step(frozen))
-        if starves and _is_mended(iterate, before, last):
+        if can_vanish and _is_mended(iterate, before, last):
             break
 
 
 def _is_mended(iterate: Iterate, before: float, last: float) -> bool:
     """Whether the ceiling is back where it was ``before`` a step, and has all but stopped falling."""
-    [ceiling], [estimate], slack = iterate.ceiling, iterate.estimate, 1 + 0.1 * iterate.tol
+    [ceiling] = iterate.ceiling
+    [estimate] = iterate.estimate
+    slack = 1 + 0.1 * iterate.tol
     return ceiling <= slack * before and (
         ceiling <= slack * estimate or last - ceiling < settings.LEVELLED * (ceiling - estimate)
     )
@@ -196,11 +204,46 @@ def _is_fresh(last: Linearisation, iterate: Iterate) -> bool:
     return bool(rise < 1 + settings.STILL_FRESH and 1 / fall > 1 - settings.STILL_FRESH)
 
 
-def _has_cliffs(iterate: Iterate) -> Array:
-    return iterate.ceiling > settings.CLIFF * iterate.estimate
+def _has_jumps(iterate: Iterate) -> Array:
+    return iterate.ceiling > settings.JUMP * iterate.estimate
 
 
 def _moved(iterate: Iterate, delta: Array) -> Array:
     moved = np.empty(len(delta))
     move(chunks(len(delta), CHUNK, 3), iterate.x, delta, iterate.resting, moved)
     return moved
+
+
+class Tangent:
+    """The Jacobian at the iterate, as an operator."""
+
+    units: Array | float = 1.0
+    row_factors: Array | float = 1.0
+    contraction, overshoots, can_vanish = 0.0, False, False
+
+    def __init__(self, iterate: Iterate) -> None:
+        self.offsets, self._base = iterate.operator.offsets, iterate.x
+        jacobian = iterate.operator.jacobian(iterate.x, iterate.image)
+        self._matrix = jacobian.sparse_part()
+        self._outer_products = jacobian.outer_products
+        self._scale = iterate.image / np.maximum(jacobian.row_totals, 5e-324)
+
+    def __call__(self, x: Array) -> Array:
+        out = np.zeros(len(x))
+        factors = x / self._base
+        self._matrix.add_product(factors, self._scale, out)
+        return out + sum(self._scale * column * (row * factors).sum() for column, row in self._outer_products)
+
+    def links(self) -> Csr:
+        return self._matrix.pattern
+
+    def jacobian(self, x: Array, image: Array, needless: Array | None = None) -> Jacobian:
+        jacobian = Jacobian(image)
+        matrix = self._matrix
+        factors = x / self._base
+        entries = jacobian.entries(matrix.pattern)
+        entries += matrix.data * factors[matrix.indices] * np.repeat(self._scale, matrix.row_sizes)
+        jacobian.outer_products = [
+            (self._scale * column, row * factors) for column, row in self._outer_products
+        ]
+        return jacobian

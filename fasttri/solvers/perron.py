@@ -1,21 +1,23 @@
-"""The one way in to the solvers: run a method on several operators in step, until their brackets close."""
+"""The one way in to the solvers: run a method's phases until the brackets close, then certify the answer."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
 from fasttri._util.arrays import Array
 from fasttri._util.progress import Progress
-from fasttri.solvers import settings
-from fasttri.solvers.accuracy import Accuracy
-from fasttri.solvers.certify import UNCHECKED, certified, is_in_range, with_true_brackets
-from fasttri.solvers.floor import leans_on_floor
-from fasttri.solvers.iterate import Iterate, Listable
-from fasttri.solvers.methods import METHODS
+from fasttri.solvers import power, settings
+from fasttri.solvers.anderson import mixed_steps, while_paying
+from fasttri.solvers.error import Accuracy, refine
+from fasttri.solvers.extended_range import in_extended_range
+from fasttri.solvers.initial_guess import likely_top
+from fasttri.solvers.iterate import Iterate, ListableMap
 from fasttri.solvers.newton import Newton
+from fasttri.solvers.underflow import depends_on_underflow
 
 DEFAULT_MAX_ITER = 10_000
 
@@ -48,7 +50,7 @@ class Run:
 
 
 def perron(
-    starts: Iterable[tuple[Listable, Array]],
+    starts: Iterable[tuple[ListableMap, Array]],
     tol: float,
     *,
     error: float | None = None,
@@ -66,7 +68,8 @@ def perron(
     """
     with np.errstate(all="ignore"):  # what leaves the range shows in the brackets
         iterates = [Iterate(operator, start, tol) for operator, start in starts]
-    run, unchecked = Run(iterates, [UNCHECKED] * len(iterates)), set(range(len(iterates)))
+    run = Run(iterates, [UNCHECKED] * len(iterates))
+    unchecked = set(range(len(iterates)))
 
     def steps(at: int) -> Iterator[Iterate]:
         newton = Newton(iterates[at])
@@ -77,7 +80,7 @@ def perron(
             yield iterate
             is_due = method == "power" and run.iterations % settings.STEPS_BETWEEN_TESTS == 0
             if is_due or newton.idle_steps > settings.IDLE_STEPS:
-                if leans_on_floor(iterate):
+                if depends_on_underflow(iterate):
                     break
                 newton.idle_steps = 0
         del stream  # with its history, before the checks need memory
@@ -99,7 +102,8 @@ def perron(
             streams = {at: streams[at] for at in moved}
             for at in moved:
                 iterates[at] = moved[at]
-            run.iterations, run.phase = run.iterations + 1, iterates[min(moved)].phase
+            run.iterations = run.iterations + 1
+            run.phase = iterates[min(moved)].phase
             bar.advance(status=f"bracket {run.gap:.0e}" if bar.is_wanted else "")
             try:
                 after_step(run)
@@ -109,3 +113,84 @@ def perron(
         for at in unchecked:
             iterates[at] = with_true_brackets(iterates[at])
     return run
+
+
+def auto_steps(iterate: Iterate, newton: Newton) -> Iterator[Iterate]:
+    """Start with power steps, accelerate them while that pays, and end with Newton's method.
+
+    Each phase gets the only reference to its first iterate, whose vectors would add to the peak of memory.
+    """
+    if len(iterate.gaps) > 1:
+        iterate = yield from while_paying(power.power_steps(iterate), iterate, *settings.UNMIXED)
+    else:
+        opening = power.opening(iterate)
+        del iterate
+        iterate, taken = yield from opening
+        if not power.has_far_to_go(iterate):
+            top = likely_top(iterate) if taken and power.should_restart(iterate) else None
+            for may_try_another in (top is not None, False):
+                if top is not None:
+                    restart = power.restarted(iterate, top)
+                    del iterate
+                    iterate = yield from restart
+                iterate.phase, taken = settings.ACCELERATE, settings.OPENING_STEPS
+                mixing = while_paying(mixed_steps(iterate), iterate, *settings.MIXING, may_try_another)
+                del iterate
+                iterate = yield from mixing
+                if not (may_try_another and power.is_outgrown(iterate)):
+                    break
+                top = power.fastest_growing(iterate)
+        steps = power.power_steps(iterate)
+        for _ in range(taken, settings.STEPS_BEFORE_NEWTON if iterate.width > settings.WIDE else 0):
+            yield (iterate := next(steps))
+        del steps
+    iterate.phase = settings.NEWTON
+    yield from newton.steps(iterate)
+
+
+METHODS: dict[str, Callable[[Iterate, Newton], Iterator[Iterate]]] = {
+    "auto": auto_steps,
+    "power": lambda iterate, newton: power.power_steps(iterate),
+}
+
+
+UNCHECKED = Accuracy(np.nan)
+
+
+def certified(
+    iterate: Iterate, newton: Newton, error: float | None, steps_so_far: int
+) -> Generator[Iterate, None, tuple[Iterate, Accuracy]]:
+    """The last iterate of a method, or a better one, with true brackets; and its accuracy, if asked."""
+    iterate.phase = settings.CERTIFY
+    accuracy = UNCHECKED
+    if error is not None and iterate.converged and _is_resolved(iterate):
+        iterate, accuracy = yield from refine(iterate, newton, error, steps_so_far)
+    if (checked := with_true_brackets(iterate, newton)) is iterate:
+        return iterate, accuracy
+    if newton.idle_steps > settings.IDLE_STEPS:  # more range would not end the stall
+        return checked, UNCHECKED
+    return (yield from in_extended_range(checked, error)) or (checked, UNCHECKED)
+
+
+def with_true_brackets(iterate: Iterate, newton: Newton | None = None) -> Iterate:
+    """The iterate itself if its brackets hold, and otherwise an unconverged copy with wider ones."""
+    is_resolved = iterate.is_extended or _is_resolved(iterate)
+    if iterate.is_extended or (is_resolved and not depends_on_underflow(iterate, newton)):
+        return iterate
+    doubted = iterate.unsupported()
+    doubted.is_extended = True
+    if not is_resolved:
+        doubted.lower = np.zeros_like(iterate.lower)
+        doubted.ceiling = np.full_like(iterate.lower, np.inf)
+    return doubted
+
+
+def is_in_range(iterate: Iterate) -> bool:
+    """A test, quick enough for every step, that the arithmetic has not broken down."""
+    estimates = iterate.estimate
+    least, most = estimates.tolist() * 2 if len(estimates) == 1 else (estimates.min(), estimates.max())
+    return most < np.inf and (least > 1e-15 or least * iterate.x.min() > settings.LEAST_IMAGE)
+
+
+def _is_resolved(iterate: Iterate) -> bool:
+    return is_in_range(iterate) and cast(ListableMap, iterate.operator).resolves(iterate.x, iterate.estimate)

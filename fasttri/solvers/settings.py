@@ -69,17 +69,17 @@ KRYLOV_STEPS = 6, 25, 25
 STILL_FRESH = 0.12
 #: A step that leaves this share of the least residual so far has stalled. This many stalls change the plan.
 STALLED, PATIENCE = 0.7, 3
-#: An entry that grows this many times as fast as λ lies at the foot of a cliff.
-CLIFF = 100.0
+#: An entry that grows this many times as fast as λ lies at the foot of a jump.
+JUMP = 100.0
 #: A bracket under NARROW that one step widens TORN times is mended by steps with this least discount.
 NARROW, TORN, MENDING_DISCOUNT = 1e-6, 10.0, 1e-4
 #: For p < 0: the most Newton steps on one tangent, and the most rounds of three power steps after it.
 TANGENT_STEPS, TANGENT_ROUNDS = 60, 20
-#: Where entries can starve, fewer rounds pay. They end early once one takes under this share off the gap
+#: Where entries can vanish, fewer rounds pay. They end early once one takes under this share off the gap
 #: between the upper bound and the estimate.
-ROUNDS_IF_STARVING, LEVELLED = 5, 0.1
-#: The least share of an entry that a tangent step leaves. Where entries can starve, one step may finish them.
-LEAST_LEFT, LEAST_LEFT_IF_STARVING = 1e-60, 1e-255
+ROUNDS_IF_VANISHING, LEVELLED = 5, 0.1
+#: The least share of an entry that a tangent step leaves. Where entries can vanish, one step may finish them.
+LEAST_LEFT, LEAST_LEFT_IF_VANISHING = 1e-60, 1e-255
 #: After this many tangent steps that do not halve the width, scores that lean on the floor are given up.
 IDLE_STEPS = 12
 

@@ -14,15 +14,15 @@ import numpy as np
 
 from fasttri._util.arrays import Array, offsets_of
 from fasttri.csr import Csr
-from fasttri.solvers.entries import Entries, Rescaled
-from fasttri.solvers.iterate import Iterate, Listable
+from fasttri.solvers.iterate import Iterate, ListableMap
 from fasttri.solvers.jacobian import Jacobian
+from fasttri.solvers.log_map import Entries, Rescaled
 from fasttri.solvers.perron import perron
 
 
 def even_answer(iterate: Iterate, goal: float) -> tuple[Iterate, float] | None:
     """The eigenvector and its error, if that is within ``goal`` once alike entries are held equal."""
-    operator = cast(Listable, iterate.operator)
+    operator = cast(ListableMap, iterate.operator)
     try:
         with np.errstate(divide="ignore"):  # the logarithm of an entry that is 0
             entries = operator.entries()
@@ -38,7 +38,8 @@ def even_answer(iterate: Iterate, goal: float) -> tuple[Iterate, float] | None:
         return None
     lifted = copy.copy(run.iterates[0])
     lifted.x, lifted.image = lifted.x[cells], lifted.image[cells]
-    lifted.operator, lifted.segments = operator, iterate.segments
+    lifted.operator = operator
+    lifted.segments = iterate.segments
     return lifted, run.error
 
 
@@ -50,7 +51,8 @@ def equitable_cells(entries: Entries, segments: Array) -> Array:
     def split(cells: Array, keys: Array) -> Array:
         return pd.factorize(cells * len(cells) + pd.factorize(keys)[0])[0]
 
-    pairs, weights = entries.pairs, pd.util.hash_array(_classes(entries.weights))
+    pairs = entries.pairs
+    weights = pd.util.hash_array(_classes(entries.weights))
     onward = pairs.to_scipy().T.tocsr()
     codes = np.random.default_rng(0).integers(2**64, size=pairs.n, dtype=np.uint64)
     cells = segments if entries.outer is None else split(segments, entries.outer[0])
@@ -79,10 +81,12 @@ class _Quotient:
     """An operator on the vectors that are constant on its cells, with one entry for each cell."""
 
     row_factors: Array | float = 1.0
-    starves = False
+    can_vanish = False
 
-    def __init__(self, whole: Listable, entries: Entries, cells: Array) -> None:
-        self._whole, self._cells, self._firsts = whole, cells, np.unique(cells, return_index=True)[1]
+    def __init__(self, whole: ListableMap, entries: Entries, cells: Array) -> None:
+        self._whole = whole
+        self._cells = cells
+        self._firsts = np.unique(cells, return_index=True)[1]
         self.units, self.contraction, self.overshoots = whole.units, whole.contraction, whole.overshoots
         self.offsets: Array = np.searchsorted(self._firsts, whole.offsets)
         places = entries.pairs.entries_of(self._firsts)

@@ -26,13 +26,13 @@ from fasttri.triangle_store.loose_edges import LooseEdges
 from fasttri.triangle_store.means import PowerMean
 from fasttri.triangle_store.orientation import OrientedEdges
 from fasttri.triangle_store.store import PlainPasses, Store
-from fasttri.triangle_store.sum_rows import Room, SumRows
+from fasttri.triangle_store.sum_rows import Scratch, SumRows
 
 # A block's work is from one to four times this, by the edges, or twice the edges if that is more. So one in
 # passing takes O(m) memory, and yet each kernel call has enough work for many threads.
 BLOCK_WORK = 2**25
 _LARGEST_BLOCK_WORK = 2**30  # its table counts in 32 bits
-_ALWAYS_FITS, _ROOM_TO_KEEP = 2**26, 2**23
+_ALWAYS_FITS, _SCRATCH_TO_KEEP = 2**26, 2**23
 _LEAST_VISIT = 2**21  # triangles
 _LEAST_MEMBERS = 0.2  # for each edge
 
@@ -56,7 +56,7 @@ class LocalStore(Store):
         self._ranges = cut_pivots(edges) if pivot_ranges is None else pivot_ranges
         self._blocks: dict[int, Block] = {}
         self._far_edges: dict[int, Array] = {}
-        self._spare: deque[Room] = deque(maxlen=1)
+        self._spare: deque[Scratch] = deque(maxlen=1)
         self._filled = False
         self._lock = threading.Lock()
 
@@ -107,9 +107,11 @@ class LocalStore(Store):
             yield from block.visits(self.edges, far_edges, about or max(2 * self.edges.m, _LEAST_VISIT))
 
     def contract(self, x: Array, order: Array, p: float, entries: TriangleEntries) -> Array:
-        mean, edges, arcs = PowerMean(x, order, p), self.edges, entries.arcs
+        mean = PowerMean(x, order, p)
+        edges = self.edges
+        arcs = entries.arcs
         if mean.is_product and mean.lanes == 1 and not len(entries.opposite):
-            sums = SumRows(edges, self._groups)
+            sums = SumRows(edges, self._slices)
             if arcs is None:
                 return self._pass(contract.sum_products, (mean.prepared, 0.0), sums, None)
             if arcs.shape[1] == 1:
@@ -119,12 +121,12 @@ class LocalStore(Store):
             if entries.shape == weighted.IN:
                 return self._pass(weighted.sum_inward_products, (mean.prepared, arcs.reshape(-1)), sums, 2.0)
         if p == 1 and mean.lanes == 1 and arcs is None and not len(entries.opposite):
-            return self._pass(contract.sum_halves, (mean.prepared,), SumRows(edges, self._groups), None)
+            return self._pass(contract.sum_halves, (mean.prepared,), SumRows(edges, self._slices), None)
         on_edges = mean.along(edges.tails, edges.heads, entries.opposite)
         if mean.lanes > 1:
-            sums = SumRows(edges, max(2, self._groups // 2), mean.lanes)
+            sums = SumRows(edges, max(2, self._slices // 2), mean.lanes)
             return self._pass(sum_opposite_lanes, (on_edges,), sums, 1.0).reshape(-1, mean.lanes)
-        sums = SumRows(edges, self._groups)
+        sums = SumRows(edges, self._slices)
         if arcs is None:
             return self._pass(contract.sum_opposite, (on_edges,), sums, 0.5)
         return self._pass(weighted.sum_weighted_opposite, (on_edges, arcs, entries.shape), sums, 3.0)
@@ -138,7 +140,8 @@ class LocalStore(Store):
         return self._members >= _LEAST_MEMBERS * self.edges.m
 
     def contract_with_edges(self, x: Array, order: Array, weight: float) -> Array:
-        roots, sums = picked(x, order, root=True), SumRows(self.edges, self._groups)
+        roots = picked(x, order, root=True)
+        sums = SumRows(self.edges, self._slices)
         self._add(contract.sum_products, (roots, weight), sums, None)
         return sums.total_with(self._loose_edges, roots, weight)
 
@@ -151,7 +154,8 @@ class LocalStore(Store):
         return LooseEdges(self.edges, self.blocks())
 
     def differentiate(self, x: Array, order: Array, p: float, entries: TriangleEntries) -> Array:
-        mean, edges = PowerMean(x, order, p), self.edges
+        mean = PowerMean(x, order, p)
+        edges = self.edges
         if mean.is_product and entries.arcs is None and not len(entries.opposite):
             return mean.product_shares(edges.starts, edges.heads, self._sum_third_corners(mean))
         shares = mean.shares(edges.tails, edges.heads, entries.opposite)
@@ -177,16 +181,16 @@ class LocalStore(Store):
         return passing.sum_third_corners(np.ones(self.edges.n), self.edges.order).astype(np.uint32)
 
     @cached_property
-    def _groups(self) -> int:
-        """As many groups as leave their sums a small part of the work. The thread count has no say."""
+    def _slices(self) -> int:
+        """As many slices as leave their sums a small part of the work. The thread count has no say."""
         edges = self.edges
         return _power_of_two(min(edges.work[-1] / 128, 2 * edges.m) / (edges.n + 1), 4, 64)
 
     def _edge_sums(self, width: int) -> SumRows:
-        # Each group needs room for every edge, so only graphs rich in triangles get more than two.
+        # Each slice needs room for every edge, so only graphs rich in triangles get more than two.
         edges = self.edges
-        groups = _power_of_two(min(edges.work[-1] / (32 * edges.m + 1), 2**26 / (edges.m + 1)), 2, 16)
-        return SumRows(edges, groups, width, by_edge=True)
+        slices = _power_of_two(min(edges.work[-1] / (32 * edges.m + 1), 2**26 / (edges.m + 1)), 2, 16)
+        return SumRows(edges, slices, width, by_edge=True)
 
     def _pass(
         self, kernel: Callable[..., None], inputs: tuple[Any, ...], sums: SumRows, cost: float | None
@@ -203,20 +207,20 @@ class LocalStore(Store):
     ) -> None:
         """Run a kernel over every block. A cost of None says that it reads no far edges."""
         try:
-            room = self._spare.pop()  # taken away, as another thread may be in a pass too
+            scratch = self._spare.pop()  # taken away, as another thread may be in a pass too
         except IndexError:
-            room = Room()
+            scratch = Scratch()
 
         def run(arrays: BlockArrays, plan: Plan, out: TaskSums, log: Log | None) -> None:
-            buffers = room.take("buffers", (plan.workers, 3, BUNDLE * self.edges.widest + 128))
+            buffers = scratch.take("buffers", (plan.workers, 3, BUNDLE * self.edges.widest + 128))
             kernel(plan, arrays, *inputs, out, log, buffers)
 
         for number, block in enumerate(self.blocks()):
             reads_far_edges = nanoseconds_per_far_edge is not None
             arrays = block.arrays(self._far_edges_of(number, block) if reads_far_edges else None)
-            sums.add(block, nanoseconds_per_far_edge or 0.0, partial(run, arrays), room)
-        if room.nbytes <= _ROOM_TO_KEEP:
-            self._spare.append(room)
+            sums.add(block, nanoseconds_per_far_edge or 0.0, partial(run, arrays), scratch)
+        if scratch.nbytes <= _SCRATCH_TO_KEEP:
+            self._spare.append(scratch)
 
     def _far_edges_of(self, number: int, block: Block) -> Array:
         far_edges = self._far_edges.get(number)

@@ -28,7 +28,8 @@ class LooseEdges:
         cursors = np.zeros((plan.tasks, len(self._tops) - 1), np.int64)
         loose.sort_into_bands(*sources, cursors, np.empty((0, 2), np.uint32))
         places = offsets_of(cursors.T.ravel())
-        self._bounds, cursors[:] = places[:: plan.tasks].copy(), places[:-1].reshape(-1, plan.tasks).T
+        self._bounds = places[:: plan.tasks].copy()
+        cursors[:] = places[:-1].reshape(-1, plan.tasks).T
         self._arcs = np.empty((places[-1], 2), np.uint32)
         if len(self._arcs):
             loose.sort_into_bands(*sources, cursors, self._arcs)

@@ -7,13 +7,12 @@ from functools import cached_property
 
 import numpy as np
 
-from fasttri._util.arrays import Array, frozen
+from fasttri._util.arrays import Array, frozen, offsets_of
 from fasttri.csr import Csr
-from fasttri.kernels import count, orient, top_ranks
+from fasttri.kernels import count, orient
 from fasttri.kernels.filled import GroupChoice
 from fasttri.kernels.runtime.threads import Plan, balanced, chunks
-from fasttri.triangle_store.group_choice import group_choice, within
-from fasttri.triangle_store.tally import Tally
+from fasttri.triangle_store.counters import Counters
 
 
 def core_size(n: int, m: int, bits_per_edge: int, most: int) -> int:
@@ -22,13 +21,13 @@ def core_size(n: int, m: int, bits_per_edge: int, most: int) -> int:
 
 
 def core_bits(size: int, bounds: Array, heads: Array, symmetric: bool = False) -> Array:
-    """The table of ``kernels.top_ranks``. ``bounds`` is a CSR's row starts, or each row's start and end."""
+    """The table of ``kernels.orient``. ``bounds`` is a CSR's row starts, or each row's start and end."""
     core = np.zeros((size, size // 64 + 2), np.int64)  # a word may be read from any byte that is in use
     if size:
-        plan = chunks(size, top_ranks.CHUNK, min(len(heads) / size, size / 8))
+        plan = chunks(size, orient.CHUNK, min(len(heads) / size, size / 8))
         if symmetric:  # then a task writes to others' rows
             plan.workers = 1
-        top_ranks.fill_core(plan, bounds.reshape(-1), bounds.ndim, heads, symmetric, core)
+        orient.fill_core(plan, bounds.reshape(-1), bounds.ndim, heads, symmetric, core)
     return core
 
 
@@ -58,7 +57,7 @@ class UpwardRows:
     def count_at_nodes(self) -> Array:
         """The triangles at each node, by position."""
         plan = self._counting_plan()
-        counts = Tally(plan, self.n, np.int64)
+        counts = Counters(plan, self.n, np.int64)
         count.count_at_nodes(plan, *self._counting_arguments(plan, np.uint16, symmetric=True), *counts.arrays)
         return counts.total().take(self.rank)
 
@@ -151,9 +150,32 @@ class OrientedEdges:
     def count_at_edges(self, pivot_ranges: list[tuple[int, int]]) -> Array:
         """Each edge's triangles, among those found at these pivots."""
         widest_plan = Plan(self.n, self.work[-1])
-        tallies, counts = widest_plan.scratch(self.n, np.uint16), Tally(widest_plan, self.m, np.uint32)
+        tallies = widest_plan.scratch(self.n, np.uint16)
+        counts = Counters(widest_plan, self.m, np.uint32)
         for first, end in pivot_ranges:
             plan, cuts = self.plan(first, end)
             plan.workers = min(plan.workers, widest_plan.workers)
             count.count_at_edges(plan, cuts, self.starts, self.heads, tallies, *counts.arrays)
         return counts.total()
+
+
+_LOW_HALF = 2**32 - 1
+
+
+def group_choice(filled: bool, groups: Array, ranks: Array, n: int) -> GroupChoice:
+    """From each membership's group and its member's rank, of ``n``."""
+    keys = groups.astype(np.int64) << 32 | ranks
+    keys.sort()
+    groups, members = keys >> 32, keys & _LOW_HALF
+    ends = np.cumsum(np.bincount(groups))[groups]
+    lowest_of_trios = np.flatnonzero(ends - np.arange(len(keys)) >= 3)
+    order = lowest_of_trios[np.argsort(members[lowest_of_trios], kind="stable")]
+    starts = offsets_of(np.bincount(members[order], minlength=n))
+    spans = np.stack([order + 1, ends[order]], axis=1)
+    return GroupChoice(filled, groups.astype(np.uint32), members.astype(np.uint32), starts, spans)
+
+
+def within(choice: GroupChoice, new_ranks: Array, n: int) -> GroupChoice:
+    """The choice among ``n`` of the nodes, given each old rank's new one, or -1."""
+    ranks = new_ranks[choice.members]
+    return group_choice(choice.filled, choice.groups[ranks >= 0], ranks[ranks >= 0], n)

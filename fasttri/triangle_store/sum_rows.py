@@ -18,13 +18,13 @@ from fasttri.triangle_store.block import Block
 from fasttri.triangle_store.loose_edges import LooseEdges
 from fasttri.triangle_store.orientation import OrientedEdges
 
-#: A log can double the work, so it needs more than this many threads for each group, and a pass this long.
-_THREADS_PER_GROUP, _WORTH_A_LOG_NS = 2, 400_000
+#: A log can double the work, so it needs more than this many threads for each slice, and a pass this long.
+_THREADS_PER_SLICE, _WORTH_A_LOG_NS = 2, 400_000
 _TASKS_PER_THREAD, _LEAST_BUCKETS = 4, 16
 _LOG_BYTES_PER_EDGE, _LEAST_LOG_BYTES = 14, 2**21
 
 
-class Room:
+class Scratch:
     """Scratch arrays that are used again, as the system is slow to hand out fresh memory."""
 
     def __init__(self) -> None:
@@ -47,51 +47,55 @@ class _Wave(NamedTuple):
     replaying: Plan
     cuts: Array
     regions: Array
-    group_cuts: Array
+    slice_cuts: Array
     records: int
     buckets: int
 
 
 class SumRows:
-    """A row of sums for each group of pivots, kept from block to block. ``kernels.sums`` explains them.
+    """A row of sums for each slice of pivots, kept from block to block. ``kernels.sums`` explains them.
 
     A row has ``width`` sums for each rank or, if ``by_edge``, for each edge.
     """
 
-    def __init__(self, edges: OrientedEdges, groups: int, width: int = 1, by_edge: bool = False) -> None:
-        self._edges, self._groups, self._width, self._by_edge = edges, groups, width, by_edge
-        self._rows = empty_lanes((groups, (edges.m if by_edge else edges.n) * width), width)
+    def __init__(self, edges: OrientedEdges, slices: int, width: int = 1, by_edge: bool = False) -> None:
+        self._edges, self._slices, self._width, self._by_edge = edges, slices, width, by_edge
+        self._rows = empty_lanes((slices, (edges.m if by_edge else edges.n) * width), width)
         self._firsts: Array | None = None
 
     def add(
-        self, block: Block, per_triangle: float, run: Callable[[Plan, TaskSums, Log | None], None], room: Room
+        self,
+        block: Block,
+        per_triangle: float,
+        run: Callable[[Plan, TaskSums, Log | None], None],
+        scratch: Scratch,
     ) -> None:
         """Have ``run`` call a kernel, of these nanoseconds ``per_triangle``, on all of the block."""
-        nanoseconds, cuts, lowest_ranks = block.cut(self._groups, per_triangle)
+        nanoseconds, cuts, lowest_ranks = block.cut(self._slices, per_triangle)
         fresh = self._firsts is None
         if self._firsts is None:  # later blocks reach no lower
             items = self._edges.starts[lowest_ranks].astype(np.int64) if self._by_edge else lowest_ranks
             self._firsts = items.copy() if self._width == 1 else items * self._width
             self._firsts[0] = 0
         threads = Plan(len(block.table), nanoseconds).workers_now() if nanoseconds >= _WORTH_A_LOG_NS else 1
-        if threads <= _THREADS_PER_GROUP * self._groups:
-            run(Plan(self._groups, nanoseconds), TaskSums(cuts, self._rows, self._firsts, fresh), None)
+        if threads <= _THREADS_PER_SLICE * self._slices:
+            run(Plan(self._slices, nanoseconds), TaskSums(cuts, self._rows, self._firsts, fresh), None)
             return
         if fresh:
             sums.clear_rows(self._plan_by_columns(), self._rows, self._firsts)
-        key = threads, per_triangle, self._groups, self._width, self._by_edge
+        key = threads, per_triangle, self._slices, self._width, self._by_edge
         if key not in block.waves:
             block.waves[key] = self._waves(block, per_triangle, threads)
         for wave in block.waves[key]:
-            starts, ends = room.take("buckets", (2, len(wave.regions), wave.buckets), np.uint32)
+            starts, ends = scratch.take("buckets", (2, len(wave.regions), wave.buckets), np.uint32)
             records = (
-                room.take("items", (wave.records,), np.uint32),
-                room.take("values", (wave.records * self._width,)),
+                scratch.take("items", (wave.records,), np.uint32),
+                scratch.take("values", (wave.records * self._width,)),
             )
             out = TaskSums(wave.cuts, self._rows, self._firsts, False)
             log = Log(wave.regions, starts, ends, *records)
             run(wave.writing, out, log)
-            sums.replay(wave.replaying, out, log, wave.group_cuts, self._width)
+            sums.replay(wave.replaying, out, log, wave.slice_cuts, self._width)
 
     def total(self) -> Array:
         if self._firsts is None:
@@ -105,25 +109,25 @@ class SumRows:
         return loose.total(self._rows, self._firsts, roots, weight)
 
     def _plan_by_columns(self) -> Plan:
-        return chunks(self._rows.shape[1], sums.CHUNK, self._groups / 8)
+        return chunks(self._rows.shape[1], sums.CHUNK, self._slices / 8)
 
     def _waves(self, block: Block, per_triangle: float, threads: int) -> list[_Wave]:
         """As many as keep a log about as small as the graph."""
-        groups = self._groups
+        slices = self._slices
         log_bytes = (4 + 8 * self._width) * int(self._records_before(block, len(block.table) - 1))
         count = log_bytes // max(_LOG_BYTES_PER_EDGE * self._edges.m, _LEAST_LOG_BYTES) + 1
-        per_group = -(-_TASKS_PER_THREAD * threads * count // groups)
-        nanoseconds, cuts, _ = block.cut(per_group * groups, per_triangle)
+        per_slice = -(-_TASKS_PER_THREAD * threads * count // slices)
+        nanoseconds, cuts, _ = block.cut(per_slice * slices, per_triangle)
         before = self._records_before(block, cuts)
-        buckets = max(1 << (2 * threads // max(groups // count, 1) - 1).bit_length(), _LEAST_BUCKETS)
+        buckets = max(1 << (2 * threads // max(slices // count, 1) - 1).bit_length(), _LEAST_BUCKETS)
         waves = []
-        for first, end in itertools.pairwise(per_group * groups * wave // count for wave in range(count + 1)):
+        for first, end in itertools.pairwise(per_slice * slices * wave // count for wave in range(count + 1)):
             records = int(before[end] - before[first])
-            plans = Plan(end - first, nanoseconds / count), Plan(groups * buckets, 2 * records)
-            regions, group_cuts = before[first:end] - before[first], per_group * np.arange(groups + 1) - first
+            plans = Plan(end - first, nanoseconds / count), Plan(slices * buckets, 2 * records)
+            regions, slice_cuts = before[first:end] - before[first], per_slice * np.arange(slices + 1) - first
             waves.append(
                 _Wave(
-                    *plans, cuts[first : end + 1], regions, group_cuts.clip(0, end - first), records, buckets
+                    *plans, cuts[first : end + 1], regions, slice_cuts.clip(0, end - first), records, buckets
                 )
             )
         return waves

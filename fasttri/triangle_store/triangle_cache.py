@@ -69,8 +69,10 @@ class TriangleCache:
     @cached_property
     def edges_in_triangles(self) -> Csr:
         """The pattern of the edges that lie in a triangle."""
-        pattern, (plan, cuts) = self.pattern, self.pattern.plan(10)
-        keep, marks = np.zeros(len(pattern.indices), bool), plan.scratch(pattern.n, np.uint8)
+        pattern = self.pattern
+        plan, cuts = self.pattern.plan(10)
+        keep = np.zeros(len(pattern.indices), bool)
+        marks = plan.scratch(pattern.n, np.uint8)
         mark_edges_in_triangles(plan, cuts, pattern.indptr, pattern.indices, self.oriented.rank, keep, marks)
         return pattern if keep.all() else pattern.select(keep)
 
@@ -80,7 +82,8 @@ class ChosenTriangles(TriangleCache):
 
     def __init__(self, pattern: Csr, edges: OrientedEdges) -> None:
         super().__init__(pattern)
-        self.oriented, self.filled = edges, edges.choice and edges.choice.filled
+        self.oriented = edges
+        self.filled = edges.choice and edges.choice.filled
 
     @property
     def at_nodes(self) -> Array:

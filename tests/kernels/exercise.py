@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 
 import fasttri as ft
 from fasttri.model.equation import Equation
-from fasttri.model.operator import Mixture
+from fasttri.model.operator import Operator
 from fasttri.model.problem import Problem
 from fasttri.model.terms import Part
 
@@ -51,7 +51,7 @@ for graph, kind, p in (
     (weighted, "binary", 0),
 ):
     terms = Equation(Problem(graph, kind, "adjacency"), 0.5, p).weighted_terms(Part(np.arange(n), n))
-    F, v, product = Mixture(terms, p, np.array([0, n])), x[::-1].copy(), np.zeros(n)
+    F, v, product = Operator(terms, p, np.array([0, n])), x[::-1].copy(), np.zeros(n)
     F.jacobian(x, F(x)).add_product(v, np.ones(n), product)
     assert_allclose(product, (F(x * (1 + 1e-6 * v)) - F(x * (1 - 1e-6 * v))) / 2e-6, rtol=1e-6)
 roots = np.cbrt(W + W.T)

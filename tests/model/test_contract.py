@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose
 import fasttri as ft
 from fasttri.model.equation import Equation
 from fasttri.model.problem import Problem
+from fasttri.model.selection import select
 from fasttri.triangle_store import local
 
 kinds, exponents = st.sampled_from(naive.KINDS), st.sampled_from(naive.P_CLASSES)
@@ -78,7 +79,7 @@ def test_ones_give_the_static_coefficients(A, p):
 def scaled_jacobian(g, kind, matrix, p, x):
     """F, and a function that multiplies by J(x) diag(x)."""
     equation = Equation(Problem(g, kind, matrix), 0.3, p)
-    (F,) = map(equation.mixture, equation.select("largest").batches)
+    (F,) = map(equation.operator, select(equation, "largest").parts)
     jacobian = F.jacobian(x, F(x))
 
     def times(v):
@@ -141,8 +142,8 @@ def test_one_pass_for_edges_and_triangles_gives_the_sum_of_both(alpha, limit, mo
     monkeypatch.setattr(local, "BLOCK_WORK", 2**16)
     g = ft.Graph.from_edges([*naive.lumpy_edges(1500), *naive.clique(range(2000, 2005))])
     equation = Equation(Problem(g, "binary", "adjacency", memory_limit=limit), alpha, 0)
-    [batch] = equation.select("largest").batches
-    F, A = equation.mixture(batch), g.largest_component().adjacency
+    [part] = select(equation, "largest").parts
+    F, A = equation.operator(part), g.largest_component().adjacency
     assert F._joined
     for decades in (1, 290):
         x = 10.0 ** np.random.default_rng(0).uniform(-decades, 0, A.shape[0])

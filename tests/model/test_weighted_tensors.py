@@ -13,7 +13,7 @@ from numpy.testing import assert_allclose
 
 import fasttri as ft
 from fasttri.model.equation import Equation
-from fasttri.model.operator import Mixture
+from fasttri.model.operator import Operator
 from fasttri.model.problem import Problem
 from fasttri.model.terms import Part
 from fasttri.triangle_store import local
@@ -42,7 +42,7 @@ def test_the_jacobian_is_the_derivative(directed, kind, motif):
     x, v = np.random.default_rng(6).uniform(0.1, 1, (2, 25))
     for p, matrix in zip((-2, 0, 0.3, np.inf), [*naive.MATRICES, "adjacency"], strict=True):
         problem = Problem(ft.Graph(W, weight=True, directed=directed), kind, matrix, motif=motif)
-        ours = Mixture(
+        ours = Operator(
             Equation(problem, 0.3, p).weighted_terms(Part(np.arange(25), 25)), p, np.array([0, 25])
         )
         F = naive.operator(naive.matrix(W.T, matrix), naive.arc_tensor(W, kind, motif), 0.3, p)

@@ -14,8 +14,8 @@ from scipy.optimize import brentq
 from scipy.stats import spearmanr
 
 import fasttri as ft
-from fasttri.model import auto_gamma
-from fasttri.model.operator import Mixture
+from fasttri.model.operator import Operator
+from fasttri.ranking import auto_gamma
 
 pytestmark = pytest.mark.filterwarnings("ignore::fasttri.ComponentWarning", "ignore::fasttri.InputWarning")
 
@@ -148,8 +148,8 @@ def test_passing_over_a_failed_solve_is_said():
 
 
 def test_the_search_takes_under_three_times_the_passes(data_dir, monkeypatch):
-    g, passes, call = ft.read_graph(data_dir / "real/CA-GrQc.txt").largest_component(), [], Mixture.__call__
-    monkeypatch.setattr(Mixture, "__call__", lambda self, x: passes.append(1) or call(self, x))
+    g, passes, call = ft.read_graph(data_dir / "real/CA-GrQc.txt").largest_component(), [], Operator.__call__
+    monkeypatch.setattr(Operator, "__call__", lambda self, x: passes.append(1) or call(self, x))
     ft.centrality(g)
     single = len(passes)
     ft.centrality(g, gamma="auto")

@@ -13,7 +13,7 @@ from numpy.testing import assert_allclose
 
 import fasttri as ft
 from fasttri.cli import main
-from fasttri.model import radii
+from fasttri.model import equation
 
 pytestmark = pytest.mark.filterwarnings("ignore::fasttri.ComponentWarning")
 
@@ -115,7 +115,7 @@ def test_and_on_public_graphs(data_dir, file):
 def test_bounds_rule_out_small_pieces_without_a_solve(monkeypatch):
     firsts = np.arange(6, 9006, 3)
     chain = np.vstack([np.c_[firsts + a, firsts + b] for a, b in ((-1, 0), (0, 1), (0, 2), (1, 2))])
-    monkeypatch.setattr(radii, "perron", None)
+    monkeypatch.setattr(equation, "perron", None)
     assert ft.centrality(ft.Graph.from_edges(np.r_[clique(range(6)), chain]), 0).eigenvalue == pytest.approx(
         20
     )

@@ -8,7 +8,7 @@ from naive import clique, path
 
 import fasttri as ft
 from asv_benchmarks import graphs
-from fasttri.model.operator import Mixture
+from fasttri.model.operator import Operator
 
 pytestmark = pytest.mark.filterwarnings("ignore::fasttri.ComponentWarning")
 
@@ -25,7 +25,7 @@ def assert_solves(result, g, alpha, p, kind):
 
 @pytest.mark.parametrize(("alpha", "p", "kind"), SETTINGS)
 def test_no_jacobian_is_needed(alpha, p, kind, monkeypatch):
-    monkeypatch.delattr(Mixture, "jacobian")
+    monkeypatch.delattr(Operator, "jacobian")
     result = ft.centrality(TEAMS, alpha, p, tensor=kind)
     assert_solves(result, TEAMS, alpha, p, kind)
     assert result.error <= 1e-4
@@ -65,7 +65,7 @@ def test_alpha_1_is_the_leading_eigenvector(seed):
 def test_the_error_is_bounded_where_walks_seldom_visit_the_top(seed, monkeypatch):
     g = ft.datasets.rmat(13, seed=seed)
     sharp = ft.spectral_clustering_coefficient(g, tol=1e-13)
-    monkeypatch.delattr(Mixture, "jacobian")
+    monkeypatch.delattr(Operator, "jacobian")
     for tol in (1e-7, 1e-8):
         result = ft.spectral_clustering_coefficient(g, tol=tol)
         assert np.abs(result.scores - sharp.scores).max() <= result.error <= tol**0.5

@@ -64,17 +64,20 @@ def grow(
     or not at all, so the numbering of the nodes has no say.
     """
     for worker in prange(workers):
-        places, degrees, tally, chances = (
-            all_places[worker],
-            lists[worker, 0],
-            lists[worker, 1],
-            all_chances[worker],
-        )
+        places = all_places[worker]
+        degrees = lists[worker, 0]
+        tally = lists[worker, 1]
+        chances = all_chances[worker]
         while take_task(queue, worker):
             task = task_of(queue, worker)
             for ball in range(task * CHUNK, min((task + 1) * CHUNK, len(centres))):
-                centre, partner, found, summary = centres[ball], partners[ball], nodes[ball], summaries[ball]
-                found[0], places[centre], chances[0] = centre, 1, 1.0
+                centre = centres[ball]
+                partner = partners[ball]
+                found = nodes[ball]
+                summary = summaries[ball]
+                found[0] = centre
+                places[centre] = 1
+                chances[0] = 1.0
                 first, size, depth, arcs_left = 0, 1, 0, MOST_ARCS
                 summary[SECOND_ARCS], summary[IS_WHOLE] = 0, 1
                 while first < size:
@@ -82,7 +85,8 @@ def grow(
                     for place in range(known_index(first), end):
                         node = found[place]
                         is_cut = (partner >= 0) & ((node == centre) | (node == partner))
-                        degrees[place], depths[ball, place] = indptr[node + 1] - indptr[node] - is_cut, depth
+                        degrees[place] = indptr[node + 1] - indptr[node] - is_cut
+                        depths[ball, place] = depth
                         arcs += degrees[place]
                     if depth == 2:
                         summary[SECOND_ARCS] = arcs
@@ -95,7 +99,8 @@ def grow(
                         if degrees[place] <= widest:
                             prefetch(indices, indptr[found[place]])
                     for place in range(known_index(first), end):
-                        node, degree = found[place], degrees[place]
+                        node = found[place]
+                        degree = degrees[place]
                         masses[ball, place] = chances[place] / math.sqrt(max(degree, 1))
                         if not 0 < degree <= widest:
                             continue
@@ -111,8 +116,10 @@ def grow(
                                 places[onward] = size
                             elif places[onward] > end:
                                 chances[known_index(places[onward] - 1)] += share
-                    first, depth = end, depth + 1
-                summary[SIZE], summary[DEPTH] = size, depth - 1
+                    first = end
+                    depth = depth + 1
+                summary[SIZE] = size
+                summary[DEPTH] = depth - 1
                 for node in found[:size]:
                     places[node] = 0
 
@@ -135,7 +142,8 @@ def meet(
         places = all_places[worker]
         while take_task(queue, worker):
             task = task_of(queue, worker)
-            pair, end = task * CHUNK, min((task + 1) * CHUNK, len(pairs))
+            pair = task * CHUNK
+            end = min((task + 1) * CHUNK, len(pairs))
             while pair < end:
                 owner = pairs[pair, 1]
                 own = nodes[owner, : summaries[owner, SIZE]]
@@ -143,14 +151,17 @@ def meet(
                     places[own[place]] = place + 1
                 while pair < end and pairs[pair, 1] == owner:
                     other = known_index(pairs[pair, 0])
-                    shared, distance, mass = 0, 2 * MOST_DEPTH, 0.0
+                    shared = 0
+                    distance = 2 * MOST_DEPTH
+                    mass = 0.0
                     for place in range(summaries[other, SIZE]):
                         if places[nodes[other, place]]:
                             there = known_index(places[nodes[other, place]] - 1)
                             shared += 1
                             distance = min(distance, int(depths[owner, there]) + int(depths[other, place]))
                             mass += float(masses[owner, there]) * masses[other, place]
-                    out[pair, NEARNESS], out[pair, MASS] = 1 / distance if shared else 0.0, mass
+                    out[pair, NEARNESS] = 1 / distance if shared else 0.0
+                    out[pair, MASS] = mass
                     out[pair, OVERLAP] = shared / math.sqrt(len(own) * summaries[other, SIZE])
                     pair += 1
                 for node in own:

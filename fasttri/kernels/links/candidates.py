@@ -35,7 +35,8 @@ def _spread(row: Array, share: float, masses: Array, reached: Array, count: int)
 @helper
 def _keep_largest(keys: Array, size: int, room: int) -> None:
     """Quickselect: move the ``room`` largest of ``size`` distinct keys to the front, their least last."""
-    first, last = 0, size - 1
+    first = 0
+    last = size - 1
     while first < last:
         middle = known_index((first + last) >> 1)
         pivot = keys[middle]
@@ -80,16 +81,16 @@ def propose(
     """
     for worker in prange(workers):
         masses, passed = all_masses[worker, 0], all_masses[worker, 1]
-        reached, leaving, keys = lists[worker, 0], lists[worker, 1], all_keys[worker]
+        reached = lists[worker, 0]
+        leaving = lists[worker, 1]
+        keys = all_keys[worker]
         while take_task(queue, worker):
             task = task_of(queue, worker)
             for row in range(cuts[task], cuts[task + 1]):
                 seed, room = seeds[row], offsets[row + 1] - offsets[row]
                 neighbours = indices[indptr[seed] : indptr[seed + 1]]
-                next_seed, seed_after = (
-                    seeds[min(row + 1, len(seeds) - 1)],
-                    seeds[min(row + 2, len(seeds) - 1)],
-                )
+                next_seed = seeds[min(row + 1, len(seeds) - 1)]
+                seed_after = seeds[min(row + 2, len(seeds) - 1)]
                 fetch_at_neighbours(indptr, indices, seed_after, indptr, 1)
                 fetch_at_neighbours(indptr, indices, next_seed, shares, 1)
                 reached[0], masses[seed] = seed, _LISTED
@@ -138,7 +139,8 @@ def propose(
                     size += key > least_key
                     if size > 3 * room:
                         _keep_largest(keys, size, room)
-                        size, least_key = room, keys[room - 1]
+                        size = room
+                        least_key = keys[room - 1]
                 if size > room:
                     _keep_largest(keys, size, room)
                 sizes[row] = min(size, room)
@@ -212,7 +214,8 @@ def locate(
     for worker in prange(workers):
         while take_task(queue, worker):
             task = task_of(queue, worker)
-            first, end = known_index(task * CHUNK), min((task + 1) * CHUNK, len(out))
+            first = known_index(task * CHUNK)
+            end = min((task + 1) * CHUNK, len(out))
             for pair in range(first, end):
                 out[pair] = _key(standing, sources[pair], targets[pair])
             for pair in range(first, end):

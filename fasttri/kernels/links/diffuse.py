@@ -26,7 +26,8 @@ def advance(
             mass = 0.0
             for row in span:
                 mass += image[row, lane]
-            scale, change = 1.0 / mass, 0.0
+            scale = 1.0 / mass
+            change = 0.0
             for row in span:
                 old, new = y[row, lane], image[row, lane] * scale
                 new = floor if new < floor else new

@@ -111,7 +111,8 @@ def cosines_at_high_ends(
                     fetch_row(indptr, indices, coming)
                     fetch_row(indptr, roots, coming)
                     high = keys[pair] & HIGH_END
-                    degree, edge = indptr[high + 1] - indptr[high], holds(indices, first, last, high)
+                    degree = indptr[high + 1] - indptr[high]
+                    edge = holds(indices, first, last, high)
                     greatest = squares = _ZERO
                     if degree - edge <= hub_degree:
                         through_edge = np.float32(edge and degree <= hub_degree)
@@ -136,7 +137,8 @@ def _follow_paths(indptr: Array, indices: Array, roots: Array, owner: int, state
     _fetch_next_owners(indptr, indices, owner)
     ranks = states.view(np.int32)
     for entry in range(first, last):
-        middle, root = indices[entry], roots[entry]
+        middle = indices[entry]
+        root = roots[entry]
         ranks[STATE * middle + _RANK] = entry - first + 1
         if root > 0:
             for node in indices[indptr[middle] : indptr[middle + 1]]:
@@ -174,7 +176,8 @@ def _list_earlier_partners(
         if indices[entry] > node:
             break
         rank = ranks[known_index(STATE * indices[entry] + _RANK)]
-        partners[known_index(size)], weights[known_index(size)] = rank, _ONE / np.float32(on_edges[entry])
+        partners[known_index(size)] = rank
+        weights[known_index(size)] = _ONE / np.float32(on_edges[entry])
         size += (rank > 0) & (roots[entry] > 0)
     return size
 
@@ -206,17 +209,20 @@ def describe(
     a neighbour's stretch of them runs from ``starts[rank] - 1`` to ``ends[rank]``.
     """
     for worker in prange(workers):
-        states, inside = all_states[worker], all_inside[worker]
+        states = all_states[worker]
+        inside = all_inside[worker]
         ranks = states.view(np.int32)
         common, starts, ends = by_rank[worker, 0], by_rank[worker, 1], by_rank[worker, 2]
-        partners, weights = all_partners[worker], all_weights[worker]
+        partners = all_partners[worker]
+        weights = all_weights[worker]
         while take_task(queue, worker):
             task = task_of(queue, worker)
             if not _starts_group(keys, 0, task):
                 continue
             pair, end = _group_start(keys, 0, task * CHUNK), _group_start(keys, 0, (task + 1) * CHUNK)
             while pair < end:
-                high, listed = keys[pair] & HIGH_END, 0
+                high = keys[pair] & HIGH_END
+                listed = 0
                 before_row = indptr[high] - 1
                 _follow_paths(indptr, indices, roots, high, states)
                 while pair < end and keys[pair] & HIGH_END == high:
@@ -255,11 +261,13 @@ def describe(
                         rank = ranks[STATE * node + _RANK]
                         share = 1 / totals[node, 0]
                         cohesion = (on_edges[entry] + 1 - edge) * (on_edges[before_row + rank] + 1 - edge)
-                        ra, ra_max = ra + share, max(ra_max, share)
+                        ra = ra + share
+                        ra_max = max(ra_max, share)
                         loose += 1 / math.sqrt(cohesion)
                         tight += cohesion * share * share
                         cc_sum += _clustering(totals[node, 0], totals[node, 2] - 2 * edge)
-                        common[place], inside[rank] = rank, 1
+                        common[place] = rank
+                        inside[rank] = 1
                     stride = shared // most_common + 1
                     for place in range(max(stride // 2, 1), shared, stride):
                         rank = common[place]
@@ -279,13 +287,11 @@ def describe(
                         inside[common[place]] = 0
 
                     row[CN], row[RA], row[RA_MAX], row[L3], row[P3] = shared, ra, ra_max, l3, p3
-                    row[T2], row[LOOSE], row[TIGHT], row[CC_SUM], row[IS_EDGE] = (
-                        t2,
-                        loose,
-                        tight,
-                        cc_sum,
-                        edge,
-                    )
+                    row[T2] = t2
+                    row[LOOSE] = loose
+                    row[TIGHT] = tight
+                    row[CC_SUM] = cc_sum
+                    row[IS_EDGE] = edge
                     for side in range(2):
                         own, other = (high, low) if side else (low, high)
                         left = totals[own, 0] - edge

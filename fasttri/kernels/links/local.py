@@ -115,7 +115,9 @@ def diffuse(
     The seed's row of ``out_nodes`` and ``out_masses`` gets its ``sizes[task]`` slots, from 1 on.
     """
     for worker in prange(workers):
-        slots, ranks, is_open = all_slots[worker], slot_integers[worker, 0], slot_integers[worker, 1]
+        slots = all_slots[worker]
+        ranks = slot_integers[worker, 0]
+        is_open = slot_integers[worker, 1]
         image, through_triangles = slot_floats[worker, 0], slot_floats[worker, 1]
         bars, factors, withheld = slot_floats[worker, 2], slot_floats[worker, 3], slot_floats[worker, 4]
         # An arc leads from an open node. Its triangles' third corners end at ``corner_ends``.
@@ -124,10 +126,20 @@ def diffuse(
         arc_weights, corner_weights = list_floats[worker, 0], list_floats[worker, 1]
         while take_task(queue, worker):
             task = task_of(queue, worker)
-            nodes, y, seed = out_nodes[task], out_masses[task], seeds[task]
-            slots[seed], nodes[1], y[1], bars[1], is_open[1] = 1, seed, 1.0, 0.0, 0
+            nodes = out_nodes[task]
+            y = out_masses[task]
+            seed = seeds[task]
+            slots[seed] = 1
+            nodes[1] = seed
+            y[1] = 1.0
+            bars[1] = 0.0
+            is_open[1] = 0
             factors[1] = receivers[seed] if len(receivers) else 0.0
-            size, n_arcs, n_corners, outcome, change = 1, 0, 0, UNSETTLED, math.inf
+            size = 1
+            n_arcs = 0
+            n_corners = 0
+            outcome = UNSETTLED
+            change = math.inf
             for step in range(max_steps + 1):
                 arcs_before = n_arcs
                 for slot in range(1, size + 1):
@@ -138,18 +150,24 @@ def diffuse(
                     if size + end - first >= len(nodes) or n_arcs + end - first > len(tails):
                         outcome = OUT_OF_ROOM
                         break
-                    bars[slot], is_open[slot], withheld[slot] = math.inf, 1, 0.0
+                    bars[slot] = math.inf
+                    is_open[slot] = 1
+                    withheld[slot] = 0.0
                     for entry in range(first, end):
                         other = indices[entry]
                         if slots[other] == 0:
                             size += 1
-                            slots[other], nodes[size], y[size], is_open[size] = size, other, 0.0, 0
+                            slots[other] = size
+                            nodes[size] = other
+                            y[size] = 0.0
+                            is_open[size] = 0
                             bars[size] = epsilon * (indptr[other + 1] - indptr[other])
                             withheld[size] = outflows[other]
                             factors[size] = receivers[other] if len(receivers) else 0.0
                         ranks[slots[other]] = entry - first + 1
                     for entry in range(first, end):
-                        other, listed = indices[entry], n_corners
+                        other = indices[entry]
+                        listed = n_corners
                         if n_corners + end - first > len(corners):
                             outcome = OUT_OF_ROOM
                             break
@@ -170,7 +188,9 @@ def diffuse(
                         scale = 1 / own.sum() if per_edge else _value(cube_roots, entry)
                         for corner in range(len(own)):
                             own[corner] *= scale
-                        tails[n_arcs], heads[n_arcs], corner_ends[n_arcs] = slot, slots[other], n_corners
+                        tails[n_arcs] = slot
+                        heads[n_arcs] = slots[other]
+                        corner_ends[n_arcs] = n_corners
                         arc_weights[n_arcs] = senders[node] * _value(weights, entry)
                         n_arcs += 1
                     for entry in range(first, end):
@@ -184,7 +204,8 @@ def diffuse(
 
                 image[: size + 1] = 0.0
                 through_triangles[: size + 1] = 0.0
-                image[1], listed = restart, 0
+                image[1] = restart
+                listed = 0
                 for arc in range(n_arcs):
                     image[heads[arc]] += arc_weights[arc] * y[tails[arc]]
                     if corner_ends[arc] > listed:

@@ -47,7 +47,8 @@ def _fill_linear_terms(features: Array, first: int, scaling: Array, whitening: A
             value = value if value > least else least
             standard[pair] = ((value if value < greatest else greatest) - mean) * factor
         for number in range(len(KNOTS)):
-            knot, hinge = KNOTS[number], block[((1 + number) * FEATURES + feature) * BLOCK :]
+            knot = KNOTS[number]
+            hinge = block[((1 + number) * FEATURES + feature) * BLOCK :]
             for pair in range(BLOCK):
                 hinge[pair] = standard[pair] - knot if standard[pair] > knot else 0.0
     for term in range(FEATURES):
@@ -62,7 +63,8 @@ def _combine(block: Array, first_row: int, weights: Array, target_row: int) -> N
     for lane in range(0, BLOCK, 4 * LANES):
         a = b = c = d = splat(0.0)
         for number in range(len(weights)):
-            weight, at = splat(weights[number]), (first_row + number) * BLOCK + lane
+            weight = splat(weights[number])
+            at = (first_row + number) * BLOCK + lane
             a = multiply_add(weight, load(block, at), a)
             b = multiply_add(weight, load(block, at + LANES), b)
             c = multiply_add(weight, load(block, at + 2 * LANES), c)
@@ -110,7 +112,9 @@ def log_odds(
 ) -> None:
     """Each pair's terms times the coefficients, summed without forming the products."""
     for worker in prange(workers):
-        block, sums, factors = blocks[worker], _STANDARD, _STANDARD + 1
+        block = blocks[worker]
+        sums = _STANDARD
+        factors = _STANDARD + 1
         while take_task(queue, worker):
             task = task_of(queue, worker)
             for first in range(task * CHUNK, min((task + 1) * CHUNK, len(out)), BLOCK):

@@ -38,13 +38,17 @@ def weighted_walks(
                 if starts[owner] == starts[owner + 1]:
                     continue
                 for entry in range(known_index(indptr[owner]), indptr[owner + 1]):
-                    middle, brief, lasting = indices[entry], steps[entry, 0], steps[entry, 1]
+                    middle = indices[entry]
+                    brief = steps[entry, 0]
+                    lasting = steps[entry, 1]
                     if lasting > 0:
                         for onward in range(known_index(indptr[middle]), indptr[middle + 1]):
                             sums[known_index(2 * indices[onward])] += brief * weights[onward, 0]
                             sums[known_index(2 * indices[onward] + 1)] += lasting * weights[onward, 1]
                 for pair in range(known_index(starts[owner]), starts[owner + 1]):
-                    other, brief_paths, lasting_paths = others[pair], 0.0, 0.0
+                    other = others[pair]
+                    brief_paths = 0.0
+                    lasting_paths = 0.0
                     for entry in range(known_index(indptr[other]), indptr[other + 1]):
                         brief_paths += steps[entry, 0] * sums[known_index(2 * indices[entry])]
                         lasting_paths += steps[entry, 1] * sums[known_index(2 * indices[entry] + 1)]

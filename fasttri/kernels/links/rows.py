@@ -37,9 +37,12 @@ def pick_best(
         while take_task(queue, worker):
             task = task_of(queue, worker)
             for row in range(cuts[task], cuts[task + 1]):
-                source, room, size = sources[row], offsets[row + 1] - offsets[row], 0
+                source = sources[row]
+                room = offsets[row + 1] - offsets[row]
+                size = 0
                 for entry in range(starts[row], starts[row + 1]):
-                    target, level = targets[entry], level_of(scores[entry])
+                    target = targets[entry]
+                    level = level_of(scores[entry])
                     item = (target << 32) | (entry - starts[row])  # so that ties stand in node order
                     wanted = scores[entry] > 0 and admits(levels, items, size, room, level, item)
                     if (

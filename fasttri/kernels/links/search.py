@@ -57,7 +57,8 @@ def replace_worst(levels: Array, items: Array, size: int, level: int, item: int)
             child += _is_worse(levels[child + 1], items[child + 1], levels[child], items[child])
         if not _is_worse(levels[child], items[child], level, item):
             break
-        levels[hole], items[hole] = levels[child], items[child]
+        levels[hole] = levels[child]
+        items[hole] = items[child]
         hole = child
     levels[hole], items[hole] = level, item
 
@@ -73,7 +74,8 @@ def insert(levels: Array, items: Array, size: int, room: int, level: int, item: 
         parent = known_index((hole - 1) >> 1)
         if not _is_worse(level, item, levels[parent], items[parent]):
             break
-        levels[hole], items[hole] = levels[parent], items[parent]
+        levels[hole] = levels[parent]
+        items[hole] = items[parent]
         hole = parent
     levels[hole], items[hole] = level, item
     return size + 1

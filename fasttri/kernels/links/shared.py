@@ -40,10 +40,13 @@ def score_pairs(
         while take_task(queue, worker):
             task = task_of(queue, worker)
             for pair in range(task * CHUNK, min((task + 1) * CHUNK, len(out))):
-                low, high = sources[pair], targets[pair]
+                low = sources[pair]
+                high = targets[pair]
                 if indptr[low + 1] - indptr[low] > indptr[high + 1] - indptr[high]:
                     low, high = high, low
-                shared, place, end = 0.0, indptr[high], indptr[high + 1]
+                shared = 0.0
+                place = indptr[high]
+                end = indptr[high + 1]
                 for entry in range(indptr[low], indptr[low + 1]):
                     place = first_at_least(indices, place, end, indices[entry])
                     if place < end and indices[place] == indices[entry]:
@@ -86,7 +89,9 @@ def best_of_each(
     """
     for worker in prange(workers):
         n = len(indptr) - 1
-        sums, reached, set_apart = all_sums[worker], lists[worker, 0], lists[worker, 1]
+        sums = all_sums[worker]
+        reached = lists[worker, 0]
+        set_apart = lists[worker, 1]
         levels, items = heaps[worker, 0], heaps[worker, 1]
         while take_task(queue, worker):
             task = task_of(queue, worker)
@@ -94,9 +99,12 @@ def best_of_each(
                 seed, room = seeds[row], offsets[row + 1] - offsets[row]
                 neighbours = indices[indptr[seed] : indptr[seed + 1]]
                 # The seed and its neighbours are listed first, with a sum that stays negative.
-                reached[0], sums[seed], count = seed, -np.inf, 1
+                reached[0] = seed
+                sums[seed] = -np.inf
+                count = 1
                 for node in neighbours:
-                    reached[count], sums[node] = node, -np.inf
+                    reached[count] = node
+                    sums[node] = -np.inf
                     count += 1
                 meets_hub = False
                 for middle in neighbours:

@@ -5,11 +5,11 @@ from __future__ import annotations
 from numba import njit, prange
 
 from fasttri._util.arrays import Array
+from fasttri.kernels.counters import credit
 from fasttri.kernels.layout import BlockArrays
 from fasttri.kernels.runtime.jit import OPTIONS
 from fasttri.kernels.runtime.llvm import known_index
 from fasttri.kernels.runtime.parallel import planned, take_task, task_of
-from fasttri.kernels.tally import credit
 from fasttri.kernels.visit import first_triangle, next_triangle, pivot_at, triangle_at
 
 

@@ -40,7 +40,8 @@ def remove_nodes(
             if old > level:
                 front = borders[old]
                 displaced = order[front]
-                order[place[other]], place[displaced] = displaced, place[other]
+                order[place[other]] = displaced
+                place[displaced] = place[other]
                 order[front], place[other] = other, front
                 borders[old] += 1
                 degree[other] -= 1

@@ -95,7 +95,9 @@ def _enqueue(p: Peeling, edge: int) -> None:
     turn, tail, head = known_index(p.state[QUEUED]), p.tails[edge], p.heads[edge]
     p.state[QUEUED] += 1
     p.keys[edge] = turn
-    p.turns[turn, 0], p.turns[turn, 1], p.turns[turn, 2] = tail, head, p.state[LEVEL]
+    p.turns[turn, 0] = tail
+    p.turns[turn, 1] = head
+    p.turns[turn, 2] = p.state[LEVEL]
     p.rows[tail, UNQUEUED] -= 1
     p.rows[head, UNQUEUED] -= 1
 
@@ -103,12 +105,15 @@ def _enqueue(p: Peeling, edge: int) -> None:
 @helper
 def _start_level(p: Peeling) -> None:
     """Raise the level to the least support of a waiting edge, and queue the edges that have it."""
-    level, live = np.uint32(WAITING), known_index(0)
+    level = np.uint32(WAITING)
+    live = known_index(0)
     for place in range(p.state[LIVE_CHUNKS]):
-        first, least = known_index(p.chunks[place] * CHUNK), np.uint32(WAITING)
+        first = known_index(p.chunks[place] * CHUNK)
+        least = np.uint32(WAITING)
         for offset in range(CHUNK):
             least = min(least, np.uint32(p.keys[first + offset] ^ WAITING))
-        p.chunks[known_index(live)], p.least[known_index(live)] = p.chunks[place], least
+        p.chunks[known_index(live)] = p.chunks[place]
+        p.least[known_index(live)] = least
         live += least < WAITING
         level = min(level, least)
     p.state[LEVEL], p.state[LIVE_CHUNKS] = level, live
@@ -179,7 +184,8 @@ def _list_losses(p: Peeling, turn: int, marks: Array, matches: Array, losses: Ar
     else:
         found = _match_by_search(p, short, long, own, places)
     for match in range(found):
-        entry, other_entry = own[match], p.entries[known_index(places[match])]
+        entry = own[match]
+        other_entry = p.entries[known_index(places[match])]
         edge, other_edge = entry & _LOW_HALF, other_entry & _LOW_HALF
         key, other_key = p.keys[edge], p.keys[other_edge]
         whole = (min(key, other_key) > turn) & (entry >> 32 == other_entry >> 32)
@@ -216,7 +222,8 @@ def _retire(p: Peeling, turn: int) -> None:
             entry = p.entries[place]
             p.entries[known_index(kept)] = entry
             kept += p.keys[entry & _LOW_HALF] > turn
-        p.rows[node, END], p.rows[node, PEELED] = kept, 0
+        p.rows[node, END] = kept
+        p.rows[node, PEELED] = 0
 
 
 @kernel
@@ -250,7 +257,8 @@ def list_round(
     for worker in prange(workers):
         while take_task(queue, worker):
             task = task_of(queue, worker)
-            first, listed = known_index(p.state[TURN] + task * TASK_EDGES), 1
+            first = known_index(p.state[TURN] + task * TASK_EDGES)
+            listed = 1
             for turn in range(first, min(first + TASK_EDGES, end)):
                 listed = _list_losses(p, turn, all_marks[worker], all_matches[worker], lists[task], listed)
             lists[task, 0] = listed

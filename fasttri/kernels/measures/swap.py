@@ -49,15 +49,18 @@ def _holds(table: Array, shift: int, key: np.int64) -> bool:
 @helper
 def _retarget(ends: Array, place: int, target: int, ordered: bool, table: Array, shift: int) -> None:
     """Move one end of an edge. Later keys close the gap that its old key leaves, so no probe stops short."""
-    source, mask = ends[place ^ 1], len(table) - 1
+    source = ends[place ^ 1]
+    mask = len(table) - 1
     gap = _slot(table, shift, _key(source, ends[place], ordered))
     slot = known_index((gap + 1) & mask)
     while table[slot] != 0:
         if (slot - _home(table[slot], shift)) & mask >= (slot - gap) & mask:
-            table[gap], gap = table[slot], slot
+            table[gap] = table[slot]
+            gap = slot
         slot = known_index((slot + 1) & mask)
     table[gap] = 0
-    ends[place], key = target, _key(source, target, ordered)
+    ends[place] = target
+    key = _key(source, target, ordered)
     table[_slot(table, shift, key)] = key
 
 

@@ -16,11 +16,11 @@ from numba import njit, prange
 
 from fasttri._util.arrays import Array
 from fasttri.kernels.arithmetic import clear
+from fasttri.kernels.counters import credit
 from fasttri.kernels.layout import BlockArrays
 from fasttri.kernels.runtime.jit import OPTIONS, helper, kernel
 from fasttri.kernels.runtime.llvm import known_index
 from fasttri.kernels.runtime.parallel import planned, take_task, task_of
-from fasttri.kernels.tally import credit
 from fasttri.kernels.visit import first_triangle, next_triangle, pivot_at, triangle_at
 
 CLASSES = 8
@@ -89,7 +89,9 @@ def _add_terms(
     event, own_end = known_index(lists[edges[own], START]), known_index(lists[edges[own], END])
     start, other_end = known_index(lists[edges[other], START]), known_index(lists[edges[other], END])
     base, busy_end = known_index(lists[edges[busy], START]), known_index(lists[edges[busy], END])
-    near, far, total = (start, start, start, start), (base, base, base, base), 0.0
+    near = (start, start, start, start)
+    far = (base, base, base, base)
+    total = 0.0
     while event < own_end:
         near = _around(events, event, near, other_end)
         if near[0] == near[3]:  # none is near, so leap to an event that reaches the next one
@@ -103,10 +105,8 @@ def _add_terms(
             stale, before = _going(events, busy_down, base, far[0]), _going(events, busy_down, base, far[1])
             up_to, in_reach = _going(events, busy_down, base, far[2]), _going(events, busy_down, base, far[3])
             for down in range(2):
-                earlier, later = (
-                    _going(events, down, near[0], near[1]),
-                    _going(events, down, near[2], near[3]),
-                )
+                earlier = _going(events, down, near[0], near[1])
+                later = _going(events, down, near[2], near[3])
                 partner, third = 2 * other + down, 2 * busy + busy_down
                 found[classes[third, arc, partner]] += later * before
                 found[classes[third, partner, arc]] -= earlier * stale
@@ -138,7 +138,9 @@ def count_temporal(
 ) -> None:
     """Count as ``classify.count_classes`` does, and add about the total count to ``totals[worker, 0]``."""
     for worker in prange(workers):
-        lists, counts, found = events.edges, all_counts[worker], all_found[worker, :CLASSES]
+        lists = events.edges
+        counts = all_counts[worker]
+        found = all_found[worker, :CLASSES]
         while take_task(queue, worker):
             task = task_of(queue, worker)
             for row in range(known_index(cuts[task]), cuts[task + 1]):
@@ -153,11 +155,9 @@ def count_temporal(
                         continue
                     sizes = uv[END] - uv[START], uw[END] - uw[START], vw[END] - vw[START]
                     busy = 0 if sizes[0] >= max(sizes[1], sizes[2]) else 1 if sizes[1] >= sizes[2] else 2
-                    edges, own, other = (
-                        (known_index(t.uv), known_index(t.uw), t.vw),
-                        (busy + 1) % 3,
-                        (busy + 2) % 3,
-                    )
+                    edges = (known_index(t.uv), known_index(t.uw), t.vw)
+                    own = (busy + 1) % 3
+                    other = (busy + 2) % 3
                     for _ in range(2):
                         totals[worker, 0] += _add_terms(events, edges, own, other, busy, found)
                         own, other = other, own

@@ -71,7 +71,8 @@ def _count_paths(
         for b in range(a + 1, BOTH + 1):
             own[paths[a, b]] += ties[node, a] * ties[node, b]
     for entry in range(known_index(indptr[node]), indptr[node + 1]):
-        middle, a = indices[entry], _tie(arcs, sides[entry] ^ 1)
+        middle = indices[entry]
+        a = _tie(arcs, sides[entry] ^ 1)
         for b in range(OUT, BOTH + 1):
             own[paths[a, b]] += ties[middle, b] - (a == b)
 
@@ -94,7 +95,8 @@ def complete_census(
 ) -> None:
     """Fill each node's row of zeros in ``counts``, from ``count_ties`` and its row of ``closed`` triads."""
     for worker in prange(workers):
-        n, two_way_edges = len(ties), len(indices) // 2 - one_way_edges
+        n = len(ties)
+        two_way_edges = len(indices) // 2 - one_way_edges
         while take_task(queue, worker):
             task = task_of(queue, worker)
             for node in range(known_index(cuts[task]), cuts[task + 1]):
@@ -112,4 +114,6 @@ def complete_census(
                     one_way -= own[kind] * tables.one_way[kind]
                     two_way -= own[kind] * tables.two_way[kind]
                     rest -= own[kind]
-                own[0], own[1], own[2] = rest - one_way - two_way, one_way, two_way
+                own[0] = rest - one_way - two_way
+                own[1] = one_way
+                own[2] = two_way

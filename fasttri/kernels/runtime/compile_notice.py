@@ -30,7 +30,8 @@ class _Announcer(event.Listener):
     def on_start(self, started: Any) -> None:
         dispatcher = started.data["dispatcher"]
         if self.tell and str(getattr(dispatcher, "__module__", "")).startswith("fasttri."):
-            tell, self.tell = self.tell, None
+            tell = self.tell
+            self.tell = None
             tell(_ONCE if dispatcher.stats.cache_path else _EVERY_RUN)
 
     def on_end(self, ended: Any) -> None:
@@ -44,7 +45,8 @@ event.register("numba:compile", _announcer)
 @contextlib.contextmanager
 def announced_by(tell: Callable[[str], None] | None) -> Iterator[None]:
     """Within this block, the news of the first compilation goes to ``tell``, or to nobody."""
-    before, _announcer.tell = _announcer.tell, tell
+    before = _announcer.tell
+    _announcer.tell = tell
     try:
         yield
     finally:

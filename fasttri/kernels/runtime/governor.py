@@ -61,7 +61,8 @@ class Governor:
             self._rest = 0.0
         elif self._credit < 0:
             self._rest = min(max(-_REST_PER_DEBT * self._credit, 2 * self._rest), _LONGEST_REST)
-            self.limit, self._credit = workers // 2, 0.0
+            self.limit = workers // 2
+            self._credit = 0.0
             self._resting_until = perf_counter_ns() + self._rest
 
 

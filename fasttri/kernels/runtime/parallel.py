@@ -10,7 +10,8 @@
                 task = task_of(queue, worker)
 
 For results to repeat bit for bit, floating-point output must belong to a task, never to a worker. Arrays that
-a kernel writes must not overlap its other arguments, and no tuple among those may hold another.
+a kernel writes must not overlap its other arguments, and no tuple among those may hold another. Write to an
+array in a tuple only from a helper: within ``prange``, Numba takes ``a.b[i] = x`` for dead code and drops it.
 """
 
 from __future__ import annotations
@@ -43,7 +44,9 @@ _FIRST_ROUND_NS, _ROUND_NS, _MOST_GROWTH = 150e6, 600e6, 4
 def new_queue(first: int, end: int, workers: int = 1, runs: int = 1) -> Array:
     """A queue of the tasks from ``first`` up to ``end``. In one run they are handed out in order."""
     queue = np.zeros(_ROW * (1 + runs + workers), np.int64)
-    queue[_FIRST], queue[_COUNT], queue[_RUNS] = first, end - first, runs
+    queue[_FIRST] = first
+    queue[_COUNT] = end - first
+    queue[_RUNS] = runs
     return queue
 
 
@@ -55,7 +58,9 @@ def _row_of(queue: Array, worker: int) -> int:
 @helper
 def take_task(queue: Array, worker: int) -> bool:
     """Claim a task that no other worker has, and say whether there was one."""
-    own, count, runs = _row_of(queue, worker), known_index(queue[_COUNT]), known_index(queue[_RUNS])
+    own = _row_of(queue, worker)
+    count = known_index(queue[_COUNT])
+    runs = known_index(queue[_RUNS])
     while queue[own + _EMPTIED] < runs:
         run = known_index(known_index(worker) + queue[own + _EMPTIED]) % runs
         task = count * run // runs + fetch_add(queue, _ROW * (1 + run), 1)
@@ -95,9 +100,11 @@ class planned(Generic[Arguments]):
         if plan.nanoseconds < _FIRST_ROUND_NS * plan.workers:
             self._run(plan, 0, plan.tasks, args)
             return
-        first, count = 0, plan.tasks * plan.workers * _FIRST_ROUND_NS / plan.nanoseconds
+        first = 0
+        count = plan.tasks * plan.workers * _FIRST_ROUND_NS / plan.nanoseconds
         while first < plan.tasks:
-            end, start = min(first + max(int(count), plan.workers), plan.tasks), perf_counter_ns()
+            end = min(first + max(int(count), plan.workers), plan.tasks)
+            start = perf_counter_ns()
             self._run(plan, first, end, args)
             count = (end - first) * min(_ROUND_NS / (perf_counter_ns() - start + 1), _MOST_GROWTH)
             first = end
@@ -110,7 +117,8 @@ class planned(Generic[Arguments]):
         with thread_pool(workers) as granted:
             build, workers = (self._parallel, workers) if granted else (self._serial, 1)
             queue = new_queue(first, end, workers, 1 if plan.in_order else min(workers, _MOST_RUNS))
-            compiled, start = len(build.overloads), perf_counter_ns()
+            compiled = len(build.overloads)
+            start = perf_counter_ns()
             build(workers, queue, *args)
             took = perf_counter_ns() - start
         if queue[_FINISHED] != workers:  # an exception cannot leave prange

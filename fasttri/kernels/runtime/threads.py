@@ -101,7 +101,8 @@ class Plan:
     in_order = False
 
     def __init__(self, tasks: int, nanoseconds: float) -> None:
-        self.tasks, self.nanoseconds = int(tasks), nanoseconds
+        self.tasks = int(tasks)
+        self.nanoseconds = nanoseconds
         self.workers = 1
         if nanoseconds >= _WORTH_THREADS_NS and tasks > 1 and not _pool_lost_in_fork:
             self.workers = min(self.tasks, default_threads())
@@ -166,7 +167,8 @@ def thread_pool(workers: int) -> Iterator[bool]:
 
     Two callers in the workqueue layer at once would abort the process, so the second runs serially.
     """
-    lock, limit = _pool_lock, governor.limit
+    lock = _pool_lock
+    limit = governor.limit
     if workers == 1 or lock.locked():
         yield False
     elif cores := (limit if limit and workers <= limit else _rationed_threads()):

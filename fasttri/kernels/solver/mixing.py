@@ -43,7 +43,9 @@ def record_step(
         while take_task(queue, worker):
             task = task_of(queue, worker)
             first, end = task * CHUNK, (task + 1) * CHUNK
-            xs, images, residual = x[first:end], image[first:end], residuals[slot][first:end]
+            xs = x[first:end]
+            images = image[first:end]
+            residual = residuals[slot][first:end]
             for index in range(len(xs)):
                 logarithm = log(scale * images[index] / xs[index])
                 residual[index] = 0.0 if (xs[index] <= FLOOR) & (logarithm < 0) else logarithm
@@ -63,7 +65,8 @@ def choose_weights(by_task: Array, taken: int, products: Array, factor: Array, w
 
     ``products`` keeps the residuals' inner products, and ``factor`` is room for their Cholesky factor.
     """
-    slot, kept = taken % len(products), min(taken + 1, len(products))
+    slot = taken % len(products)
+    kept = min(taken + 1, len(products))
     for row in range(kept):
         product = 0.0
         for task in range(len(by_task)):
@@ -75,7 +78,8 @@ def choose_weights(by_task: Array, taken: int, products: Array, factor: Array, w
             for inner in range(column):
                 entry -= factor[row, inner] * factor[column, inner]
             factor[row, column] = entry / factor[column, column]
-        pivot, weight = products[row, row], 1.0
+        pivot = products[row, row]
+        weight = 1.0
         for inner in range(row):
             pivot -= factor[row, inner] ** 2
             weight -= factor[row, inner] * weights[inner]
@@ -111,12 +115,11 @@ def mix_steps(
         slot, width = taken % len(residuals), residuals.shape[1]
         while take_task(queue, worker):
             task = task_of(queue, worker)
-            first, end = task * CHUNK, min((task + 1) * CHUNK, width)
+            first = task * CHUNK
+            end = min((task + 1) * CHUNK, width)
             for index in range(first, end, 2 * LANES):
-                even, odd = (
-                    load(residuals, slot * width + index),
-                    load(residuals, slot * width + index + LANES),
-                )
+                even = load(residuals, slot * width + index)
+                odd = load(residuals, slot * width + index + LANES)
                 for row in range(min(taken + 1, len(residuals))):
                     if row != slot:
                         even = multiply_add(splat(weights[row]), load(changes, row * width + index), even)
@@ -125,7 +128,9 @@ def mix_steps(
                         )
                 store(out, index, even)
                 store(out, index + LANES, odd)
-            xs, change, here = x[first:end], changes[slot][first:end], out[first:end]
+            xs = x[first:end]
+            change = changes[slot][first:end]
+            here = out[first:end]
             for index in range(len(xs)):
                 change[index] = here[index]
             for index in range(len(xs)):

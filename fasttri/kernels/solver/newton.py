@@ -48,7 +48,9 @@ def agreements(workers: int, queue: Array, pieces: Pieces, a: Array, b: Array, o
         while take_task(queue, worker):
             task = task_of(queue, worker)
             for piece in pieces_of(pieces, task):
-                own, other, total = a[slice_of(pieces, piece)], b[slice_of(pieces, piece)], 0.0
+                own = a[slice_of(pieces, piece)]
+                other = b[slice_of(pieces, piece)]
+                total = 0.0
                 for index in range(len(own)):
                     total += _clip(own[index], -1.0, 1.0) * _clip(other[index], -1.0, 1.0)
                 out[piece] = total

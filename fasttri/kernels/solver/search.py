@@ -18,8 +18,10 @@ def search(indptr: Array, indices: Array, sources: Array, order: Array, depths: 
     ``depths`` starts as -1.
     """
     for place in range(len(sources)):
-        order[place], depths[sources[place]] = sources[place], 0
-    done, found = 0, len(sources)
+        order[place] = sources[place]
+        depths[sources[place]] = 0
+    done = 0
+    found = len(sources)
     while done < found < enough:
         prefetch(indptr, order[min(done + 16, found - 1)])
         prefetch(indices, indptr[order[min(done + 8, found - 1)]])
@@ -28,7 +30,8 @@ def search(indptr: Array, indices: Array, sources: Array, order: Array, depths: 
         for entry in range(known_index(indptr[node]), indptr[node + 1]):
             other = indices[entry]
             if depths[other] < 0:
-                order[known_index(found)], depths[other] = other, depths[node] + 1
+                order[known_index(found)] = other
+                depths[other] = depths[node] + 1
                 found += 1
     return found
 
@@ -63,7 +66,8 @@ def fill(
         row = order[place]
         received = min(scale[row] * dot_at(data, y, indices, indptr[row], indptr[row + 1]), most[row])
         if received > FLOOR:
-            y[row], last_above = max(y[row], received), place
+            y[row] = max(y[row], received)
+            last_above = place
         elif place > last_above + gap:
             break
 
@@ -79,7 +83,8 @@ def spread(
     raised = 0
     for place in range(len(order)):
         prefetch(scale, fetch_rows_ahead(order, place, indptr, indices, data))
-        row, received = order[place], 0.0
+        row = order[place]
+        received = 0.0
         for entry in range(known_index(indptr[row]), indptr[row + 1]):
             received = max(received, min(scale[row] * data[entry], 1.0) * y[indices[entry]])
         if received > 2 * max(y[row], least[row]):
@@ -91,7 +96,8 @@ def spread(
 @kernel
 def best_peak(indptr: Array, indices: Array, x: Array, image: Array, least: float, steps: int) -> int:
     """Of the entries above ``least`` with no higher neighbour, the highest after ``steps`` of its growth."""
-    best, best_height = 0, -math.inf
+    best = 0
+    best_height = -math.inf
     for row in range(len(x)):
         if x[row] > least:
             height = log(x[row]) + steps * log(image[row] / x[row])

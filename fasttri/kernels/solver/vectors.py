@@ -46,7 +46,8 @@ class Pieces(NamedTuple):
 
 @helper
 def _sum(values: Array) -> float:
-    lanes, whole = splat(0.0), len(values) & -LANES
+    lanes = splat(0.0)
+    whole = len(values) & -LANES
     for index in range(0, whole, LANES):
         lanes = add(lanes, load(values, index))
     result = total(lanes)
@@ -84,7 +85,8 @@ def find_highest(workers: int, queue: Array, pieces: Pieces, values: Array, out:
             task = task_of(queue, worker)
             for piece in pieces_of(pieces, task):
                 here = slice_of(pieces, piece)
-                own, highest = values[here], 0
+                own = values[here]
+                highest = 0
                 for index in range(len(own)):
                     highest = max(highest, bits_of(own[index]))
                 out[piece] = highest
@@ -108,10 +110,13 @@ def normalise(
             task = task_of(queue, worker)
             for piece in pieces_of(pieces, task):
                 here = slice_of(pieces, piece)
-                segment, top = pieces.segments[piece], 0
+                segment = pieces.segments[piece]
+                top = 0
                 for other in range(known_index(pieces.firsts[segment]), pieces.firsts[segment + 1]):
                     top = max(top, highest[other])
-                proposed, old, new = proposal[here], x[here], out[here]
+                proposed = proposal[here]
+                old = x[here]
+                new = out[here]
                 if frozen[segment] or not 0 < top < _INFINITY_BITS:
                     for index in range(len(new)):
                         new[index] = old[index]
@@ -130,18 +135,18 @@ def bracket(workers: int, queue: Array, pieces: Pieces, x: Array, image: Array, 
             task = task_of(queue, worker)
             for piece in pieces_of(pieces, task):
                 here = slice_of(pieces, piece)
-                xs, images = x[here], image[here]
+                xs = x[here]
+                images = image[here]
                 lower, bottom, ceiling = _INFINITY_BITS, _INFINITY_BITS, 0
                 for index in range(len(xs)):
-                    ratio, counts = bits_of(images[index] / xs[index]), xs[index] > NEGLIGIBLE
+                    ratio = bits_of(images[index] / xs[index])
+                    counts = xs[index] > NEGLIGIBLE
                     lower = min(lower, ratio if counts else _INFINITY_BITS)
                     bottom = min(bottom, ratio)
                     ceiling = max(ceiling, ratio)
-                out[piece, 0], out[piece, 1], out[piece, 2] = (
-                    float_from(lower),
-                    float_from(bottom),
-                    float_from(ceiling),
-                )
+                out[piece, 0] = float_from(lower)
+                out[piece, 1] = float_from(bottom)
+                out[piece, 2] = float_from(ceiling)
                 out[piece, 3], out[piece, 4] = _sum(images), _sum(xs)
 
 
@@ -154,20 +159,25 @@ def close_brackets(firsts: Array, by_piece: Array, tol: float, out: Array, settl
     """
     widest = 0
     for segment in range(len(firsts) - 1):
-        lower, bottom, ceiling, images, xs = np.inf, np.inf, 0, 0.0, 0.0
+        lower = np.inf
+        bottom = np.inf
+        ceiling = 0
+        images = 0.0
+        xs = 0.0
         for piece in range(known_index(firsts[segment]), firsts[segment + 1]):
             own = by_piece[piece]
-            lower, bottom, ceiling = (
-                min(lower, own[0]),
-                min(bottom, own[1]),
-                max(ceiling, bits_of(own[2])),
-            )
+            lower = min(lower, own[0])
+            bottom = min(bottom, own[1])
+            ceiling = max(ceiling, bits_of(own[2]))
             images, xs = images + own[3], xs + own[4]
-        out[0, segment], out[1, segment], out[2, segment] = lower, bottom, float_from(ceiling)
+        out[0, segment] = lower
+        out[1, segment] = bottom
+        out[2, segment] = float_from(ceiling)
         out[3, segment] = images / xs
         gap = 0.0 if float_from(ceiling) == lower else (float_from(ceiling) - lower) / lower
         out[4, segment] = gap if out[3, segment] < np.inf else np.inf
-        settled[segment], widest = out[4, segment] <= tol, max(widest, bits_of(abs(out[4, segment])))
+        settled[segment] = out[4, segment] <= tol
+        widest = max(widest, bits_of(abs(out[4, segment])))
     return float_from(widest)
 
 
@@ -193,9 +203,12 @@ def residuals(
             task = task_of(queue, worker)
             for piece in pieces_of(pieces, task):
                 here = slice_of(pieces, piece)
-                xs, images = x[here], image[here]
-                logs, rests = out[here], resting[here]
-                estimate, largest = estimates[pieces.segments[piece]], 0
+                xs = x[here]
+                images = image[here]
+                logs = out[here]
+                rests = resting[here]
+                estimate = estimates[pieces.segments[piece]]
+                largest = 0
                 for index in range(len(xs)):
                     level = estimate * xs[index]
                     rests[index] = ((xs[index] <= FLOOR) & (images[index] < level)) | (images[index] == 0)
@@ -230,7 +243,8 @@ def add_combination(workers: int, queue: Array, weights: Array, rows: Array, out
             task = task_of(queue, worker)
             end = min((task + 1) * CHUNK, len(out))
             for number in range(len(rows)):
-                row, weight = rows[number], splat(weights[number])
+                row = rows[number]
+                weight = splat(weights[number])
                 for index in range(task * CHUNK, end, LANES):
                     store(out, index, multiply_add(weight, load(row, index), load(out, index)))
 

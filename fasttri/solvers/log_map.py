@@ -33,10 +33,13 @@ class Entries:
         n: int, triples: Array, weights: Array, p: float, outer: tuple[Array, Array] | None = None
     ) -> Entries:
         """From three rows, of each entry's i, j and k. A node numbered n counts as 0."""
-        rows, low, high = triples[0], triples[1:].min(axis=0), triples[1:].max(axis=0)
+        rows = triples[0]
+        low = triples[1:].min(axis=0)
+        high = triples[1:].max(axis=0)
         p = p if abs(p) >= 1e-18 else 0.0
         if p > 0:  # the mean of a and 0 is a multiple of a
-            weights, high = weights - (high == n) * math.log(2) / p, np.where(high == n, low, high)
+            weights = weights - (high == n) * math.log(2) / p
+            high = np.where(high == n, low, high)
         kept = np.flatnonzero((rows < n) & (high < n) & (weights > -np.inf))
         kept = kept[np.argsort(rows[kept], kind="stable")]
         indptr = offsets_of(2 * np.bincount(rows[kept], minlength=n))
@@ -55,11 +58,14 @@ class Rescaled:
     """The map y → F(s y) / s, where log s is ``scales``. It has F's eigenvalues, in ``units``."""
 
     row_factors: Array | float = 1.0
-    starves = False
+    can_vanish = False
 
     def __init__(self, entries: Entries, offsets: Array, scales: Array) -> None:
-        self._entries, self.offsets, self._sizes = entries, offsets, np.diff(offsets)
-        self.contraction, self.overshoots = 1 - entries.gamma, entries.p < 0
+        self._entries = entries
+        self.offsets = offsets
+        self._sizes = np.diff(offsets)
+        self.contraction = 1 - entries.gamma
+        self.overshoots = entries.p < 0
         self._indptr = entries.pairs.indptr // 2
         self.scales = self.with_top_at_0(scales)
         #: The log of the largest F(s) / s in each segment, and of each ratio G(s) / s in those units.
@@ -72,7 +78,8 @@ class Rescaled:
         return logs - np.repeat(np.maximum.reduceat(logs, self.offsets[:-1]), self._sizes)
 
     def __call__(self, y: Array, /) -> Array:
-        gamma, logs = self._entries.gamma, np.log(y)
+        gamma = self._entries.gamma
+        logs = np.log(y)
         image = self._log_sums(logs)[0] - np.repeat(self.log_units, self._sizes)
         if gamma < 1:
             log_mean = np.logaddexp.reduce(self.scales + logs) - math.log(len(y))
@@ -85,7 +92,9 @@ class Rescaled:
     def jacobian(self, y: Array, image: Array, needless: Array | None = None, /) -> Jacobian:
         from scipy.special import expit, softmax
 
-        entries, logs, counts = self._entries, np.log(y), np.diff(self._indptr)
+        entries = self._entries
+        logs = np.log(y)
+        counts = np.diff(self._indptr)
         sums, terms, leads = self._log_sums(logs)
         jacobian = Jacobian(image)
         values = np.exp(terms - np.repeat(sums, counts)) * np.repeat(entries.gamma * image, counts)
@@ -99,11 +108,13 @@ class Rescaled:
 
     def _log_sums(self, logs: Array) -> tuple[Array, Array, Array]:
         """log(F(s y) / s) from log y; and each entry's term and lead, as ``log_terms`` gives them."""
-        entries, (terms, leads) = self._entries, np.empty((2, len(self._entries.weights)))
+        entries = self._entries
+        terms, leads = np.empty((2, len(self._entries.weights)))
         log_terms(
             self._indptr, entries.pairs.indices, entries.weights, entries.p, self.scales, logs, terms, leads
         )
-        sums, filled = self._log_outer(logs), entries.pairs.row_sizes > 0
+        sums = self._log_outer(logs)
+        filled = entries.pairs.row_sizes > 0
         sums[filled] = np.logaddexp(sums[filled], np.logaddexp.reduceat(terms, self._indptr[:-1][filled]))
         return sums, terms, leads
 

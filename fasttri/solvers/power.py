@@ -8,8 +8,8 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from fasttri.solvers import settings
+from fasttri.solvers.initial_guess import by_hops, is_small_world, likely_slope, typical, with_equals
 from fasttri.solvers.iterate import Iterate
-from fasttri.solvers.outlook import by_hops, is_small_world, likely_slope, typical, with_equals
 
 
 def power_steps(iterate: Iterate) -> Iterator[Iterate]:
@@ -24,12 +24,16 @@ def power_steps(iterate: Iterate) -> Iterator[Iterate]:
 
 def opening(iterate: Iterate) -> Generator[Iterate, None, tuple[Iterate, int]]:
     """Power steps on one segment, until its top shows. Return the last, and their number."""
-    may_restart, steps, taken, before = _may_restart(iterate), power_steps(iterate), 0, math.inf
+    may_restart = _may_restart(iterate)
+    steps = power_steps(iterate)
+    taken = 0
+    before = math.inf
     while taken < (settings.OPENING_STEPS_BEFORE_RESTART if may_restart else settings.OPENING_STEPS):
         is_sinking = may_restart and iterate.width > settings.SINKING * before
         if iterate.width < settings.OPEN_WIDTH and not is_sinking:
             break
-        before, taken = iterate.width, taken + 1
+        before = iterate.width
+        taken = taken + 1
         yield (iterate := next(steps))
         if may_restart and taken <= settings.CLEAR_LEAD_STEPS and _stands_clear(iterate):
             break
@@ -40,7 +44,8 @@ def has_far_to_go(iterate: Iterate) -> bool:
     """Whether most entries are many hops from the top."""
     if not _can_sink(iterate):
         return False
-    links, tops = iterate.operator.links(), iterate.tops()
+    links = iterate.operator.links()
+    tops = iterate.tops()
     return not is_small_world(links, tops) and typical(by_hops(links, tops)[1]) > settings.MANY_HOPS
 
 
@@ -65,8 +70,10 @@ def restarted(iterate: Iterate, top: int) -> Generator[Iterate, None, Iterate]:
     A dense spot that is too high sinks at a steady rate, for as many decades as it has to go, and mixing can
     make nothing of that. One that is too low rises at once, and then settles at a rate that mixing speeds up.
     """
-    links, tops = iterate.operator.links(), with_equals(iterate.x, top)
-    kept, start = np.append(tops, links.indices[links.entries_of(tops)]), np.full(links.n, settings.FAR_BELOW)
+    links = iterate.operator.links()
+    tops = with_equals(iterate.x, top)
+    kept = np.append(tops, links.indices[links.entries_of(tops)])
+    start = np.full(links.n, settings.FAR_BELOW)
     start[kept] = iterate.image[kept] / iterate.image[tops].max()
     iterate = iterate.next(start)
     del start

@@ -1,15 +1,15 @@
-"""Room for the counts that ``kernels.tally`` describes."""
+"""The arrays for the counts that ``kernels.counters`` describes."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from fasttri._util.arrays import Array
-from fasttri.kernels import tally
+from fasttri.kernels import counters
 from fasttri.kernels.runtime.threads import Plan, chunks
 
 
-class Tally:
+class Counters:
     """A count for each of ``size`` items, for up to as many workers as the plan has."""
 
     def __init__(self, plan: Plan, size: int, dtype: type) -> None:
@@ -23,6 +23,6 @@ class Tally:
 
     def total(self) -> Array:
         shared, private, all_counts = self.arrays
-        plan = chunks(len(shared) - private, tally.CHUNK, len(all_counts) / 4)
-        tally.add_private_counts(plan, all_counts[self._first :], shared[private:])
+        plan = chunks(len(shared) - private, counters.CHUNK, len(all_counts) / 4)
+        counters.add_private_counts(plan, all_counts[self._first :], shared[private:])
         return shared.copy() if self._first and len(all_counts) > 1 else shared

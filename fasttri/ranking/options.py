@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 from fasttri._util import checks
 from fasttri._util.arrays import Array
-from fasttri.solvers.methods import METHODS
+from fasttri.solvers.perron import METHODS
 
 
 @dataclass
@@ -27,14 +27,6 @@ class Options:
     verify: bool = False
     callback: Callable[[State], Any] | None = None
     progress: bool | None = None
-
-    @staticmethod
-    def of(function: str, options: dict[str, Any], also: tuple[str, ...]) -> Options:
-        """From a function's ``**options``, out of which it has taken those named ``also``."""
-        known = [field.name for field in fields(Options)]
-        if unknown := [name for name in options if name not in known]:
-            raise TypeError(f"{function} has no option {unknown[0]!r}; it takes {', '.join([*also, *known])}")
-        return Options(**options)
 
     def __post_init__(self) -> None:
         self.balance, self.verify = checks.flag("balance", self.balance), checks.flag("verify", self.verify)

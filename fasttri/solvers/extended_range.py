@@ -16,12 +16,12 @@ from fasttri.csr import Csr
 from fasttri.kernels.solver.logarithms import substitute
 from fasttri.kernels.solver.vectors import FLOOR
 from fasttri.solvers import settings
-from fasttri.solvers.accuracy import Accuracy, refine
-from fasttri.solvers.entries import Entries, Rescaled
-from fasttri.solvers.floor import leans_on_floor
-from fasttri.solvers.iterate import Iterate, Listable
+from fasttri.solvers.error import Accuracy, refine
+from fasttri.solvers.initial_guess import by_hops, source_components
+from fasttri.solvers.iterate import Iterate, ListableMap
+from fasttri.solvers.log_map import Entries, Rescaled
 from fasttri.solvers.newton import Newton
-from fasttri.solvers.outlook import by_hops, is_unfed
+from fasttri.solvers.underflow import depends_on_underflow
 
 _Outcome = tuple[Iterate, Accuracy] | None
 
@@ -29,10 +29,11 @@ _Outcome = tuple[Iterate, Accuracy] | None
 def in_extended_range(start: Iterate, error: float | None) -> Generator[Iterate, None, _Outcome]:
     """Step on from an iterate that cannot be trusted. Return the converged one, or None on giving up."""
     try:
-        entries = cast(Listable, start.operator).entries()
+        entries = cast(ListableMap, start.operator).entries()
     except MemoryError:
         return None
-    offsets, logs = start.operator.offsets, np.log(start.x)
+    offsets = start.operator.offsets
+    logs = np.log(start.x)
     sources, logs = _substituted(entries, offsets, logs, start.tol)
     outcome = yield from _rounds(
         entries, offsets, logs, sources, start.tol, error, lambda own: _restated(own.unsupported(), start)
@@ -55,7 +56,8 @@ def _rounds(
         # Walks end in the sources, so one of those should be the highest entry, which anchors them.
         start = np.where(sources, 1.0, np.full(len(logs), 0.9))
         operator = Rescaled(entries, offsets, _smoothed(entries, offsets, logs) - np.log(start))
-        iterate, accuracy = Iterate(operator, start, tol), Accuracy(np.nan)
+        iterate = Iterate(operator, start, tol)
+        accuracy = Accuracy(np.nan)
         iterate.phase = settings.CERTIFY
         newton = Newton(iterate, settings.LONG_REACH, newton_steps)
         yield shown(iterate)
@@ -89,7 +91,7 @@ def _is_in_range(iterate: Iterate, operator: Rescaled) -> bool:
         iterate.converged
         and iterate.lower.min() > settings.LEAST_EIGENVALUE
         and iterate.largest(np.exp(operator.scales) * iterate.x).min() >= settings.LEAST_TOP
-        and not leans_on_floor(iterate)
+        and not depends_on_underflow(iterate)
     )
 
 
@@ -110,7 +112,7 @@ def _substituted(entries: Entries, offsets: Array, logs: Array, tol: float) -> t
     that it receives from: exactly, unless it lies on a cycle.
     """
     pairs = entries.pairs
-    sources, pieces = is_unfed(pairs)
+    sources, pieces = source_components(pairs)
     if sources.all() or entries.outer is not None or entries.gamma < 1:
         return True, logs
     own_offsets = offsets_of(sources)[offsets]
@@ -135,5 +137,6 @@ def _restated(iterate: Iterate, like: Iterate) -> Iterate:
         np.exp(iterate.operator.with_top_at_0(iterate.operator.scales + np.log(iterate.x))), FLOOR
     )
     restated.image = iterate.image / iterate.x * restated.x
-    restated.operator, restated.is_extended = like.operator, True
+    restated.operator = like.operator
+    restated.is_extended = True
     return restated

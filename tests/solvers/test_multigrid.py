@@ -7,7 +7,7 @@ from scipy.sparse import csr_array
 
 import fasttri as ft
 from fasttri.csr import Csr
-from fasttri.solvers import multilevel
+from fasttri.solvers import multigrid
 from fasttri.solvers.linearisation import Walk
 
 N = 1500
@@ -15,13 +15,13 @@ N = 1500
 
 def walk_and_moves(reach, monkeypatch):
     """A slow walk whose steps span up to ``reach`` states, and its dense matrix by state."""
-    monkeypatch.setattr(multilevel, "_LEAST_BLOCK", 40)
-    monkeypatch.setattr(multilevel, "_LEAST_SHELLED", 150)
+    monkeypatch.setattr(multigrid, "_LEAST_BLOCK", 40)
+    monkeypatch.setattr(multigrid, "_LEAST_SHELLED", 150)
     rng, rows = np.random.default_rng(reach), np.repeat(np.arange(N), 4)
     columns = (rows + rng.integers(1, reach, 4 * N) * np.tile([1, -1], 2 * N)).clip(0, N - 1)
     matrix = csr_array((rng.uniform(0.5, 1, 4 * N), (rows, columns)), shape=(N, N))
     totals, x, is_state = matrix.sum(axis=1), 0.9 ** np.arange(N), np.arange(N) > 0
-    walk = Walk(Csr.from_scipy(matrix), totals, x, is_state, np.zeros(N), multilevel.LEVELS)
+    walk = Walk(Csr.from_scipy(matrix), totals, x, is_state, np.zeros(N), multigrid.LEVELS)
     return walk, (matrix.toarray() / totals[:, None])[np.ix_(walk.rows, walk.rows)]
 
 
@@ -50,6 +50,6 @@ def test_blocks_are_merged_where_they_would_keep_groups_from_forming(reach, stay
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::fasttri.InputWarning")
 def test_sweeps_suffice_on_a_web_graph_whose_levels_would_add_a_third_to_the_memory(data_dir, monkeypatch):
-    monkeypatch.delattr(multilevel.Level, "_coarser")
+    monkeypatch.delattr(multigrid.Level, "_coarser")
     result = ft.centrality(ft.read_graph(data_dir / "more" / "web-NotreDame.txt.gz"))
     assert result.converged and "newton" in set(result.history["phase"])

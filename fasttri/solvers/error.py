@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fasttri._util.arrays import Array
-from fasttri.solvers.basis import power
 from fasttri.solvers.iterate import Iterate
+from fasttri.solvers.krylov import raised
 from fasttri.solvers.linearisation import Linearisation
 from fasttri.solvers.newton import Newton
 from fasttri.solvers.settings import (
@@ -55,11 +55,13 @@ def refine(
         linearisation = _well_anchored(iterate, newton, ~doubtful, goal)
         by_entry, can_gain = _errors_by_solving(iterate, linearisation, goal)
         errors = np.where(doubtful, iterate.largest(by_entry), errors)
-        wanted, start = (errors > goal) & can_gain, iterate
+        wanted = (errors > goal) & can_gain
+        start = iterate
         # The floor props up a group that rests on it, which hides whether it ties. So raise it, once.
         propped = (iterate.x < RAISE**-2) & (linearisation.times > SELF_SUSTAINED)
         if may_raise and iterate.resting.any() and propped.any():
-            may_raise, wanted = False, wanted | iterate.largest(propped)
+            may_raise = False
+            wanted = wanted | iterate.largest(propped)
             errors[wanted] = 1.0
             yield (iterate := iterate.next(np.where(propped, RAISE, 1.0) * iterate.x, ~wanted))
         while wanted.any() and newton.may_go_on and (iterate is start or not iterate.converged):
@@ -89,7 +91,7 @@ def _errors_by_probing(iterate: Iterate, goal: float, most_steps: int) -> Array:
     # Scores are relative to the highest entry, which has an error of its own unless it is the anchor.
     bounds = np.where(iterate.x[anchors] == 1, 1, 2) * residuals * height
     multiple, lowered = _NUDGE / height, math.exp(-_NUDGE) * iterate.x[anchors]
-    start = probe = power(iterate.x, 1 - multiple)
+    start = probe = raised(iterate.x, 1 - multiple)
     errors = np.full(len(anchors), np.inf)
     for steps in range(1, most_steps + 1):
         probe[anchors] = lowered
@@ -107,7 +109,8 @@ def _errors_by_probing(iterate: Iterate, goal: float, most_steps: int) -> Array:
 
 def _likely_anchors(iterate: Iterate) -> tuple[Array, float]:
     """In each segment an entry that walks visit often, and about the most steps between two visits."""
-    tops, visits = iterate.tops(), iterate.x**2 / iterate.operator.row_factors
+    tops = iterate.tops()
+    visits = iterate.x**2 / iterate.operator.row_factors
     if len(tops) == 1 and visits.max() > 2 * visits[tops[0]]:
         tops = np.array([visits.argmax()])
     return tops, float((np.add.reduceat(visits, iterate.operator.offsets[:-1]) / visits[tops]).max())
@@ -130,9 +133,11 @@ def _well_anchored(iterate: Iterate, newton: Newton, frozen: Array, goal: float)
 
 def _errors_by_solving(iterate: Iterate, linearisation: Linearisation, goal: float) -> tuple[Array, Array]:
     """Each entry's error, and whether each segment's next step would be more than rounding noise."""
-    residual, times = iterate.residuals, linearisation.times
+    residual = iterate.residuals
+    times = linearisation.times
     widths = iterate.largest_residuals
-    changes, can_gain = times * iterate.per_entry(2 * widths + ROUNDING), np.ones(len(widths), bool)
+    changes = times * iterate.per_entry(2 * widths + ROUNDING)
+    can_gain = np.ones(len(widths), bool)
     if _as_errors(iterate, changes).max() > goal:
         delta, left = linearisation.step(residual, max(0.1 * goal / times.max(), 0.1 * ROUNDING))
         changes = 2 * np.abs(delta) + times * (left + ROUNDING)
@@ -152,7 +157,8 @@ def _tied_groups(
     iterate: Iterate, linearisation: Linearisation, doubtful: Array, segment: int
 ) -> tuple[list[int], ...]:
     """The entries round the segment's anchor, and round each peak among its doubtful entries."""
-    matrix, x = linearisation.matrix, iterate.x
+    matrix = linearisation.matrix
+    x = iterate.x
     first, end = iterate.operator.offsets[segment : segment + 2]
     rows = np.repeat(np.arange(matrix.n), matrix.row_sizes)
     is_lower = np.bincount(rows, x[matrix.indices] > x[rows], matrix.n) > 0

@@ -12,21 +12,22 @@ from functools import cached_property
 import numpy as np
 
 from fasttri._util.arrays import Array
+from fasttri._util.spelling import argument
 from fasttri.errors import ComponentWarning, ConvergenceError, IllDeterminedWarning, NoCycleError
 from fasttri.kernels.solver.vectors import NEGLIGIBLE
-from fasttri.model.coverage import left_out
 from fasttri.model.equation import Equation
-from fasttri.model.misleading import why_no_scores
-from fasttri.model.operator import Flattened, Mixture
-from fasttri.model.options import Options, State
-from fasttri.model.spread import effective_by_segment
-from fasttri.result import CentralityResult, Step
-from fasttri.solvers.accuracy import Accuracy
-from fasttri.solvers.iterate import Iterate, Listable, Operator
+from fasttri.model.operator import GammaOperator, Operator
+from fasttri.model.selection import select
+from fasttri.ranking import diagnoses
+from fasttri.ranking.options import Options, State
+from fasttri.result import CentralityResult, Step, effective_by_segment
+from fasttri.solvers.error import Accuracy
+from fasttri.solvers.iterate import Iterate, ListableMap, Map
 from fasttri.solvers.perron import DEFAULT_MAX_ITER, Run, perron
 from fasttri.solvers.symmetry import even_answer
 
 Notice = tuple[str, type[Warning]]
+Solved = tuple[CentralityResult, list[Notice]]
 _ROUNDING = 1e-13
 
 
@@ -37,22 +38,25 @@ class Solve:
         """``static_nodes`` is the effective nodes of F(1) on each solved component, if that is known."""
         self._known_static_nodes = static_nodes
         self._started = time.perf_counter()
-        self._equation, self._problem, self._options = equation, equation.problem, options
+        self._equation = equation
+        self._problem = equation.problem
+        self._options = options
         self.notices: list[Notice] = []
         self._x0 = None if options.x0 is None else self._problem.index.per_node("x0", options.x0)
         which = "whole" if options.gamma < 1 else "each" if options.components == "each" else "largest"
-        selection = equation.select(which)
-        self._batches, self._tied, self._unsolved, self._has_outscored_pieces = selection
-        self._is_one_way = equation.components.flow is not None
-        if self._is_one_way and not self._batches:
-            raise NoCycleError(why_no_scores(equation))
-        if which == "largest" and self._batches:
-            message = left_out(equation.components, equation.terms, selection, options.components == "raise")
-            self.notices += [(message, ComponentWarning)] if message else []
+        self._selection = selection = select(equation, which)
+        self._parts = selection.parts
+        is_one_way = equation.components.condensation is not None
+        if is_one_way and not self._parts:
+            raise NoCycleError(diagnoses.why_no_scores(equation))
+        if which == "largest" and self._parts:
+            message = diagnoses.left_out(equation, selection, refuse=options.components == "raise")
+            if message:
+                self.notices.append((message, ComponentWarning))
         #: Whether every start leads to the same answer.
-        self.is_determined = options.gamma < 1 or not self._batches or equation.is_unique
-        self.is_determined &= not (self._tied and self._is_one_way)
-        self._static_images: dict[Operator, Array] = {}
+        self.is_determined = options.gamma < 1 or not self._parts or equation.is_unique
+        self.is_determined &= not (selection.tied and is_one_way)
+        self._static_images: dict[Map, Array] = {}
 
     def run(self, start: Array | None = None) -> CentralityResult:
         """Solve from ``start``, or else from x0. Raise unless it converges or the callback stops it."""
@@ -73,11 +77,12 @@ class Solve:
         if run.stopped:
             return result
         if not result.converged or (self.is_determined and math.isnan(result.error)):
-            raise ConvergenceError(self._why_unconverged(run), replace(result, converged=False))
+            message = diagnoses.why_unconverged(self._equation, options, run, result.bounds)
+            raise ConvergenceError(message, replace(result, converged=False))
         if result.error > options.tol**0.5:
-            message = self._why_ill_determined(run)
+            message = diagnoses.why_ill_determined(self._problem, self._parts, run)
             raise ConvergenceError(message, replace(result, converged=False, note=message))
-        return self._verified(result) if options.verify and self._batches else result
+        return self._verified(result) if options.verify and self._parts else result
 
     def run_warm(self, guess: Array | None) -> CentralityResult:
         """Solve from a guess. If that fails, or the start could change the answer, start as usual."""
@@ -94,13 +99,15 @@ class Solve:
         return self._result(run, []) if run.converged and run.error <= error else None
 
     @cached_property
-    def _mixtures(self) -> list[Mixture]:
-        return [self._equation.mixture(batch) for batch in self._batches]
+    def _plain_operators(self) -> list[Operator]:
+        return [self._equation.operator(part) for part in self._parts]
 
     @cached_property
-    def _operators(self) -> list[Mixture | Flattened]:
+    def _operators(self) -> list[Operator | GammaOperator]:
         gamma = self._options.gamma
-        return [mixture if gamma == 1 else Flattened(mixture, gamma) for mixture in self._mixtures]
+        return [
+            operator if gamma == 1 else GammaOperator(operator, gamma) for operator in self._plain_operators
+        ]
 
     def _run_from(
         self, start: Array | None, after_step: Callable[[Run], None], goals: tuple[float, float] | None = None
@@ -134,21 +141,22 @@ class Solve:
         goal = self._options.tol**0.5
         for at, accuracy in enumerate(run.accuracies):
             if accuracy.error > goal and (even := even_answer(run.iterates[at], goal)):
-                run.iterates[at], run.accuracies[at] = even[0], Accuracy(even[1])
+                run.iterates[at] = even[0]
+                run.accuracies[at] = Accuracy(even[1])
 
-    def _starts(self, start: Array | None) -> Iterator[tuple[Listable, Array]]:
+    def _starts(self, start: Array | None) -> Iterator[tuple[ListableMap, Array]]:
         """Each operator and its start. They are yielded, so that none takes memory throughout the solve."""
         # The solvers need a positive vector, and would be slow to raise an entry from their floor.
         start = np.maximum(start, start[start > 0].min()) if start is not None and start.any() else None
-        for operator, batch in zip(self._operators, self._batches, strict=True):
-            yield operator, np.ones(len(batch.part.nodes)) if start is None else batch.part.take(start)
+        for operator, part in zip(self._operators, self._parts, strict=True):
+            yield operator, np.ones(len(part.nodes)) if start is None else part.take(start)
 
     def _brackets(self, iterate: Iterate) -> Array:
         """Three rows: each segment's lower bound, upper bound and eigenvalue."""
         eigenvalues = np.minimum(np.maximum(iterate.estimate, iterate.lower), iterate.ceiling)
         bracket = np.array([iterate.lower, iterate.ceiling, eigenvalues])
         with np.errstate(over="ignore"):  # an early upper bound
-            if isinstance(iterate.operator, Flattened):
+            if isinstance(iterate.operator, GammaOperator):
                 bracket = iterate.operator.original_ratios(bracket, iterate.x)
             return bracket * iterate.units
 
@@ -157,7 +165,9 @@ class Solve:
         for iterate in iterates:
             if len(iterate.gaps) == 1 and self._options.gamma == 1 and isinstance(iterate.units, float):
                 # This runs at each step, where NumPy would take longer than a small graph's arithmetic.
-                lower, upper, units = iterate.lower.item(), iterate.ceiling.item(), iterate.units
+                lower = iterate.lower.item()
+                upper = iterate.ceiling.item()
+                units = iterate.units
                 own = lower * units, upper * units, min(max(iterate.estimate.item(), lower), upper) * units
             else:
                 brackets = self._brackets(iterate)
@@ -168,22 +178,22 @@ class Solve:
 
     def _scores(self, iterates: list[Iterate]) -> Array:
         scores = np.zeros(self._problem.n)
-        for batch, iterate in zip(self._batches, iterates, strict=True):
+        for part, iterate in zip(self._parts, iterates, strict=True):
             x = np.where(iterate.x > NEGLIGIBLE, iterate.x, 0.0)
             if self._options.norm == "l1":
-                x /= iterate.per_entry(np.add.reduceat(x, batch.offsets[:-1]))
+                x /= iterate.per_entry(np.add.reduceat(x, part.offsets[:-1]))
             elif self._options.norm == "l2":
-                x /= iterate.per_entry(np.sqrt(np.add.reduceat(x * x, batch.offsets[:-1])))
-            scores[batch.part.nodes] = x
+                x /= iterate.per_entry(np.sqrt(np.add.reduceat(x * x, part.offsets[:-1])))
+            scores[part.nodes] = x
         return scores
 
     def _result(self, run: Run, history: list[Step]) -> CentralityResult:
         component = np.full(self._problem.n, -1)
         eigenvalues = [np.empty(0)]
         solved = 0
-        for batch, iterate in zip(self._batches, run.iterates, strict=True):
-            component[batch.part.nodes] = iterate.per_entry(solved + np.arange(len(batch.labels)))
-            solved += len(batch.labels)
+        for part, iterate in zip(self._parts, run.iterates, strict=True):
+            component[part.nodes] = iterate.per_entry(solved + np.arange(part.n_segments))
+            solved += part.n_segments
             eigenvalues.append(self._brackets(iterate)[2])
         lower, upper, eigenvalue = self._leading_bracket(run.iterates)
         scores = self._scores(run.iterates)
@@ -191,19 +201,19 @@ class Solve:
             scores=scores,
             nodes=self._problem.index.labels,
             converged=run.converged,
-            unique=self.is_determined and not self._tied,
+            unique=self.is_determined and not self._selection.tied,
             iterations=run.iterations,
             eigenvalue=eigenvalue,
             bounds=(lower, upper),
             component=component,
             eigenvalues=np.concatenate(eigenvalues),
-            note=self._note(),
+            note=diagnoses.note(self._equation, self._selection, self.is_determined),
             tol=self._options.tol,
             error=run.error,
             gamma=self._options.gamma,
             edge_share=self._edge_share(run.iterates, scores),
             _history=history,
-            _unsolved=self._unsolved,
+            _unsolved=self._selection.unsolved,
             _static_nodes=self._static_nodes,
             _settings={
                 "alpha": self._equation.alpha,
@@ -217,17 +227,19 @@ class Solve:
     def _static_nodes(self) -> Array:
         if self._known_static_nodes is not None:
             return self._known_static_nodes
-        if self._has_outscored_pieces:  # their zeros are part of the answer, so they count towards the bar
+        if (
+            self._selection.has_outscored_pieces
+        ):  # their zeros are part of the answer, so they count towards the bar
             static = self._problem.tensor.contract(np.ones(self._problem.n))
-            static = static if self._unsolved is None else static[~self._unsolved]
-            solved = sum(len(batch.labels) for batch in self._batches)
+            static = static if self._selection.unsolved is None else static[~self._selection.unsolved]
+            solved = sum(part.n_segments for part in self._parts)
             return np.full(solved, effective_by_segment(static, np.array([0, len(static)]))[0] / solved)
         figures = [np.empty(0)]
-        for batch, mixture in zip(self._batches, self._mixtures, strict=True):
-            image = self._static_images.pop(mixture, None)
+        for part, operator in zip(self._parts, self._plain_operators, strict=True):
+            image = self._static_images.pop(operator, None)
             if image is None:
-                image = mixture.of_ones(batch.part.images_of_ones)
-            figures.append(effective_by_segment(image, mixture.offsets))
+                image = operator.of_ones(part.images_of_ones)
+            figures.append(effective_by_segment(image, operator.offsets))
         return np.concatenate(figures)
 
     def _edge_share(self, iterates: list[Iterate], scores: Array) -> float:
@@ -237,56 +249,18 @@ class Solve:
         if self._equation.alpha in (0, 1):
             return self._equation.alpha
         by_edges = total = 0.0
-        for batch, iterate in zip(self._batches, iterates, strict=True):
-            operator, image, firsts = iterate.operator, iterate.image, batch.offsets[:-1]
-            if isinstance(operator, Flattened):
+        for part, iterate in zip(self._parts, iterates, strict=True):
+            operator = iterate.operator
+            image = iterate.image
+            firsts = part.offsets[:-1]
+            if isinstance(operator, GammaOperator):
                 image = operator.original_ratios(image, iterate.x)
-            tops = 1.0 if self._options.norm == "max" else iterate.largest(batch.part.take(scores))
-            sums = self._equation.matrix_sums(batch, iterate.x)
+            tops = 1.0 if self._options.norm == "max" else iterate.largest(part.take(scores))
+            sums = self._equation.matrix_sums(part, iterate.x)
             by_edges += float((tops * sums).sum())
             total += float((tops * iterate.units * np.add.reduceat(image, firsts)).sum())
         share = by_edges / total if total else math.nan
         return 1.0 if share > 1 - _ROUNDING else share
-
-    def _note(self) -> str:
-        alpha, p = self._equation.alpha, self._equation.p
-        if not self._batches:
-            return why_no_scores(self._equation)
-        if self._tied and self._is_one_way:
-            return "Several strong components tie, so other vectors are equally valid."
-        if self._tied:
-            return "Several components tie, and each was solved on its own."
-        if not self.is_determined:
-            return f"At alpha={alpha:g} and p={p:g}, other vectors may have the same eigenvalue."
-        return ""
-
-    def _why_unconverged(self, run: Run) -> str:
-        options = self._options
-        out_of_steps = run.iterations == (options.max_iter or DEFAULT_MAX_ITER)
-        lower, upper, _ = self._leading_bracket(run.iterates)
-        width = (upper - lower) / lower if lower > 0 else math.inf
-        if width > options.tol:
-            fault = f"the eigenvalue's bracket is {width:.1e} wide, and tol is {options.tol:g}"
-        elif run.converged:
-            fault = "the eigenvalue's bracket has closed, but groups that nearly tie are still moving"
-        else:
-            fault = "the largest eigenvalue's bracket has closed, but another component's has not"
-        if any(iterate.is_extended and not iterate.converged for iterate in run.iterates):
-            fault = f"the scores span more than double precision holds, and {fault}"
-        if options.method == "power" and out_of_steps:
-            cure = "Use method='auto', or raise max_iter"
-        elif out_of_steps:
-            cure = "Raise max_iter or tol"
-        else:
-            cure = (
-                "Raise tol"
-                if max(run.gap, width) < 1e-6
-                else "Try gamma=0.9, a larger alpha, or a p nearer 0"
-            )
-        return (
-            f"No convergence at alpha={self._equation.alpha:g}, p={self._equation.p:g}: "
-            f"after {run.iterations:,} iterations {fault}. {cure}."
-        )
 
     def _verified(self, result: CentralityResult) -> CentralityResult:
         """Solve again from a perturbed start, and warn if the answer moves."""
@@ -299,18 +273,8 @@ class Solve:
         outcome = f"gave scores that differ by {change:.1e}" if second.converged else "did not converge"
         message = (
             f"The scores are ill-determined: a second solve from another start {outcome}. Distant parts of "
-            "the graph nearly tie; the eigenvalue stands. A smaller tol, or gamma=0.9, may settle them."
+            "the graph nearly tie; the eigenvalue stands. "
+            f"A smaller tol, or {argument('gamma', 0.9)}, may settle them."
         )
         self.notices.append((message, IllDeterminedWarning))
         return replace(result, note=message)
-
-    def _why_ill_determined(self, run: Run) -> str:
-        batch, accuracy = max(zip(self._batches, run.accuracies, strict=True), key=lambda pair: pair[1].error)
-        labels = self._problem.index.labels[batch.part.nodes]
-        groups = [", ".join(map(repr, labels[group].tolist())) for group in accuracy.groups]
-        return (
-            f"The scores are ill-determined, and may be off by {accuracy.error:.2g} of the largest: the "
-            f"groups round {' and '.join(f'({group})' for group in groups)} tie more closely than double "
-            "precision can tell. The eigenvalue stands, and so does the order within each group. "
-            "gamma=0.9 settles them."
-        )

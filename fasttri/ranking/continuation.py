@@ -7,6 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fasttri._util.arrays import Array
+from fasttri.model.equation import Equation
+from fasttri.result import CentralityResult
 
 _POINTS = 5  # more would amplify the solutions' own errors
 _MOST_CHANGE = 4.0
@@ -25,12 +27,16 @@ class Continuation:
         self._p: float | None = None
         self._line: list[_Solution] = []
 
-    def add(self, alpha: float, p: float, eigenvalue: float, x: Array) -> None:
-        if p != self._p:
-            self._p, self._line = p, []
-        self._line.append(_Solution(alpha, eigenvalue, x / x.sum()))
+    def add(self, equation: Equation, result: CentralityResult) -> None:
+        if not (result.converged and result.eigenvalue > 0):
+            return
+        if equation.p != self._p:
+            self._p = equation.p
+            self._line = []
+        self._line.append(_Solution(equation.alpha, result.eigenvalue, result.scores / result.scores.sum()))
 
-    def guess(self, alpha: float, p: float) -> Array | None:
+    def guess(self, equation: Equation) -> Array | None:
+        alpha, p = equation.alpha, equation.p
         if alpha == 1 or not self._line:
             return None  # the tensor can outweigh the matrix right up to 1
         return _extrapolate(self._line, alpha) if p == self._p else self._line[0].x

@@ -15,14 +15,13 @@ import numpy as np
 
 from fasttri._util.arrays import Array
 from fasttri.errors import ConvergenceError
-from fasttri.model.components import Batch
 from fasttri.model.equation import Equation
-from fasttri.model.misleading import forgotten_personalization
-from fasttri.model.operator import Flattened, Mixture
-from fasttri.model.options import Options
-from fasttri.model.solve import Notice, Solve
-from fasttri.model.spread import effective_by_segment
-from fasttri.result import CentralityResult
+from fasttri.model.operator import GammaOperator, Operator
+from fasttri.model.selection import select
+from fasttri.model.terms import Part
+from fasttri.ranking.options import Options
+from fasttri.ranking.solve import Solve, Solved
+from fasttri.result import CentralityResult, effective_by_segment
 from fasttri.solvers.iterate import Iterate
 from fasttri.solvers.perron import perron
 
@@ -36,20 +35,11 @@ _LEAST_START = 1e-12
 # Errors of 4% in the scores move the figure by 16% at most, so a sketch this far short settles it.
 _SKETCH_TOL, _SKETCH_ERROR, _FAR_SHORT = 1e-5, 0.04, 0.7
 
-Solved = tuple[CentralityResult, list[Notice]]
 
-
-def solve(equation: Equation, options: Options, guess: Array | None = None) -> Solved:
-    """The result at the given γ or the chosen one, and its warnings. A ``guess`` serves only a given γ."""
-    if options.gamma != "auto":
-        job = Solve(equation, options)
-        result, notices = job.run_warm(guess), job.notices
-    else:
-        result, notices = _Search(equation, options).run()
-        result = replace(result, _is_gamma_chosen=True)
-    if result.converged and (message := forgotten_personalization(equation, result)):
-        notices.append((message, UserWarning))
-    return result, notices
+def solve_at_chosen_gamma(equation: Equation, options: Options) -> Solved:
+    """The result at the γ that the search chooses, and its warnings."""
+    result, notices = _Search(equation, options).run()
+    return replace(result, _is_gamma_chosen=True), notices
 
 
 class _Search:
@@ -96,34 +86,37 @@ class _Search:
         return result, job.notices
 
     def _below_one(self) -> Solved:
-        [batch] = self._equation.select("whole").batches
-        mixture = self._equation.mixture(batch)
-        x, bar = self._start_and_bar(batch, mixture)
+        [part] = select(self._equation, "whole").parts
+        operator = self._equation.operator(part)
+        x, bar = self._start_and_bar(part, operator)
         for gamma in _BELOW_ONE:
             x = x ** (gamma / (gamma + 0.1))  # the last image, as this γ would have made it
-            x, verdict = (x, True) if gamma == _BELOW_ONE[-1] else self._try(mixture, gamma, x, float(bar[0]))
+            x, verdict = (
+                (x, True) if gamma == _BELOW_ONE[-1] else self._try(operator, gamma, x, float(bar[0]))
+            )
             if verdict is False:
                 continue
-            start, job = np.zeros(batch.part.n), self._job(bar, gamma=gamma)
-            start[batch.part.nodes] = x
+            start = np.zeros(part.n)
+            job = self._job(bar, gamma=gamma)
+            start[part.nodes] = x
             result = job.run_warm(start)
             if verdict or not result.converged or _meets_bar(result):
                 break
         return result, job.notices
 
-    def _start_and_bar(self, batch: Batch, mixture: Mixture) -> tuple[Array, Array]:
+    def _start_and_bar(self, part: Part, operator: Operator) -> tuple[Array, Array]:
         """Both come from the sketch at γ = 1 if that covered the same nodes, and otherwise from F(1)."""
         sketch = self._sketch
-        if sketch is None or sketch._static_nodes is None or batch.part.take(sketch.component).any():
-            static = mixture(np.ones(batch.offsets[-1]))
-            return static, effective_by_segment(static, batch.offsets)
-        scores = batch.part.take(sketch.scores)
+        if sketch is None or sketch._static_nodes is None or part.take(sketch.component).any():
+            static = operator(np.ones(part.offsets[-1]))
+            return static, effective_by_segment(static, part.offsets)
+        scores = part.take(sketch.scores)
         return np.maximum(scores / scores.max(), _LEAST_START), sketch._static_nodes
 
-    def _try(self, mixture: Mixture, gamma: float, start: Array, bar: float) -> tuple[Array, bool | None]:
+    def _try(self, operator: Operator, gamma: float, start: Array, bar: float) -> tuple[Array, bool | None]:
         """Step until it is clear whether this γ meets the bar. Return the last image, and the verdict."""
         [iterate] = perron(
-            [(Flattened(mixture, gamma), start)],
+            [(GammaOperator(operator, gamma), start)],
             _FINEST_TOL,
             is_enough=lambda iterate: iterate.converged or _verdict(iterate, gamma, bar) is not None,
             progress=self._options.progress,

@@ -13,8 +13,8 @@ import numpy as np
 from fasttri._util.arrays import Array, offsets_of
 from fasttri.csr import NO_DATA
 from fasttri.kernels.runtime.threads import Plan, balanced
-from fasttri.kernels.solver import multilevel
-from fasttri.kernels.solver.multilevel import SPARE, Chain
+from fasttri.kernels.solver import multigrid
+from fasttri.kernels.solver.multigrid import SPARE, Chain
 from fasttri.solvers.settings import SMALL
 
 #: How hard a cycle tries: by sweeps alone, with coarser levels, or with a far larger exact level too.
@@ -42,19 +42,21 @@ def _even_cuts(n: int, most: int) -> Array:
 
 
 class Level:
-    """A chain, and when a cycle needs it, a coarser one whose states are groups of its own."""
+    """A chain, and when a cycle needs it, a coarser one whose states are aggregates of its own."""
 
     def __init__(self, chain: Chain, is_small: bool = False, stages: Array = NO_DATA) -> None:
         """``stages`` cuts the states into runs whose states depend little on each other."""
-        self.chain, self.n, self._stages = chain, len(chain.starts), stages
+        self.chain = chain
+        self.n = len(chain.starts)
+        self._stages = stages
         self.is_exact = is_small or self.n <= SMALL
         self._plan = self._plan_for(0, self.n)
-        #: Runs of states that form their groups apart, so that threads can share the work.
+        #: Runs of states that form their aggregates apart, so that threads can share the work.
         self._blocks = _even_cuts(self.n, self.n // _LEAST_BLOCK)
 
     def apply(self, z: Array, out: Array, scales: Array = NO_DATA) -> Array:
         """The left sides of the equations, times the scales if there are any."""
-        multilevel.apply(*self._plan, self.chain, z, scales, out)
+        multigrid.apply(*self._plan, self.chain, z, scales, out)
         return out
 
     def cycle(self, b: Array, effort: int) -> Array:
@@ -71,15 +73,17 @@ class Level:
             self._sweep(b, z)
         else:
             # A sweep before this would cost more than it saves.
-            coarse, group_cuts, groups, weights = self._coarser
-            residual, z, plan = np.empty(coarse.n), np.empty(self.n), Plan(len(self._blocks) - 1, self.n)
-            multilevel.restrict(plan, self._blocks, group_cuts, b, weights, groups, residual)
+            coarse, aggregate_cuts, aggregates, weights = self._coarser
+            residual = np.empty(coarse.n)
+            z = np.empty(self.n)
+            plan = Plan(len(self._blocks) - 1, self.n)
+            multigrid.restrict(plan, self._blocks, aggregate_cuts, b, weights, aggregates, residual)
             correction = coarse.cycle(residual, effort)
             # A second visit keeps the rate from falling with the number of levels. It must be cheap.
             if not coarse._is_factorised(effort) and coarse._moves < _CHEAP_LEVEL * self._moves:
                 correction += coarse.cycle(residual - coarse.apply(correction, np.empty(coarse.n)), effort)
-            multilevel.prolong(plan, self._blocks, correction, groups, z)
-        # A group that is all but closed gets a huge correction, whose seams take many sweeps to mend.
+            multigrid.prolong(plan, self._blocks, correction, aggregates, z)
+        # An aggregate that is all but closed gets a huge correction, whose seams take many sweeps to mend.
         for _ in range(_LAST_SWEEPS if effort == FACTORS else 1):
             self._sweep(b, z)
         return z
@@ -89,7 +93,7 @@ class Level:
         shells = self._shells
         for odd in range(min(2, len(shells) - 1)):
             plan = Plan((len(shells) - odd) // 2, self._moves + 4 * self.n)
-            multilevel.sweep(plan, shells[odd:], 2, self.chain, b, z, NO_DATA)
+            multigrid.sweep(plan, shells[odd:], 2, self.chain, b, z, NO_DATA)
 
     @cached_property
     def _shells(self) -> Array:
@@ -97,19 +101,21 @@ class Level:
         if self.n < _LEAST_SHELLED:
             return _even_cuts(self.n, 1)
         plan, cuts = self._plan
-        multilevel.find_longest_move(plan, cuts, self.chain, longest := np.empty(plan.tasks, np.int64))
+        multigrid.find_longest_move(plan, cuts, self.chain, longest := np.empty(plan.tasks, np.int64))
         count = min(max(4, self.n // _LEAST_SHELLED), self.n // max(int(longest.max()), 1))
         return _even_cuts(self.n, count if count >= 4 else 1)
 
     def _sweep_by_stages(self, b: Array, z: Array) -> None:
         """Gauss–Seidel, except that a long stage's states move at once, on many threads."""
-        done, moved = 0, np.empty(self.n)
+        done = 0
+        moved = np.empty(self.n)
         for first, end, plan in self._long_stages:
             if done < first:
-                multilevel.sweep(Plan(1, 0), np.array([done, first]), 1, self.chain, b, z, NO_DATA)
-            multilevel.sweep(*plan, 1, self.chain, b, z, moved)
-            z[first:end], done = moved[first:end], end
-        multilevel.sweep(Plan(1, 0), np.array([done, self.n]), 1, self.chain, b, z, NO_DATA)
+                multigrid.sweep(Plan(1, 0), np.array([done, first]), 1, self.chain, b, z, NO_DATA)
+            multigrid.sweep(*plan, 1, self.chain, b, z, moved)
+            z[first:end] = moved[first:end]
+            done = end
+        multigrid.sweep(Plan(1, 0), np.array([done, self.n]), 1, self.chain, b, z, NO_DATA)
 
     def _plan_blocks(self, nanoseconds_per_move: float) -> tuple[Plan, Array]:
         return Plan(len(self._blocks) - 1, nanoseconds_per_move * (self._moves + 3 * self.n)), self._blocks
@@ -139,33 +145,37 @@ class Level:
 
     @cached_property
     def _coarser(self) -> tuple[Level, Array, Array, Array] | None:
-        """The next level, the groups before each block, and each state's group and weight in it."""
-        (groups, centres), forwards = np.empty((2, self.n), np.uint32), np.empty(self.n)
-        before = self._aggregate(False, groups, centres, forwards)
+        """The next level, the aggregates before each block, and each state's aggregate and weight in it."""
+        aggregates, centres = np.empty((2, self.n), np.uint32)
+        forwards = np.empty(self.n)
+        before = self._aggregate(False, aggregates, centres, forwards)
         while len(self._blocks) > 2 and (excess := before[-1, 3] / (_MOST_STRANDED * self.n)) > 1:
             self._blocks = _even_cuts(self.n, int((len(self._blocks) - 1) / (2 * excess)))
-            before = self._aggregate(False, groups, centres, forwards)
+            before = self._aggregate(False, aggregates, centres, forwards)
         if before[-1, 0] >= 0.6 * self.n:
-            before = self._aggregate(True, groups, centres, forwards)
+            before = self._aggregate(True, aggregates, centres, forwards)
         if (count := int(before[-1, 0])) > 0.9 * self.n:
             return None
         weights, members = np.empty(self.n), np.empty(self.n, np.uint32)
         firsts, moves = np.zeros((2, count + 1), np.int64)
         blocks = self._plan_blocks(2)
-        multilevel.weigh_members(*blocks, self.chain, centres, forwards, np.zeros(self.n, bool), weights)
-        multilevel.list_members(*blocks, before, self.chain, groups, firsts, moves, members)
+        multigrid.weigh_members(*blocks, self.chain, centres, forwards, np.zeros(self.n, bool), weights)
+        multigrid.list_members(*blocks, before, self.chain, aggregates, firsts, moves, members)
         plan, cuts = balanced(moves, 4 * moves[-1])
-        plan.workers, plan.in_order = min(plan.workers, _MOST_COARSENERS), True
+        plan.workers = min(plan.workers, _MOST_COARSENERS)
+        plan.in_order = True
         room = moves[cuts] + SPARE * np.arange(len(cuts))
         coarse = empty_chain(np.empty(count, np.int64), room[-1])
-        sources = cuts, room, self.chain, groups, members, firsts, weights
-        multilevel.coarsen(plan, *sources, coarse, plan.scratch(count, np.int64))
-        return Level(coarse), before[:, 0].copy(), groups, weights
+        sources = cuts, room, self.chain, aggregates, members, firsts, weights
+        multigrid.coarsen(plan, *sources, coarse, plan.scratch(count, np.int64))
+        return Level(coarse), before[:, 0].copy(), aggregates, weights
 
-    def _aggregate(self, eager: bool, groups: Array, centres: Array, forwards: Array) -> Array:
-        """Gather each block's states into groups, and return the kernel's counts before each block."""
+    def _aggregate(self, eager: bool, aggregates: Array, centres: Array, forwards: Array) -> Array:
+        """Gather each block's states into aggregates, and return the kernel's counts before each block."""
         counts = np.zeros((len(self._blocks), 4), np.int64)
-        multilevel.aggregate(*self._plan_blocks(5), self.chain, eager, groups, centres, forwards, counts[1:])
+        multigrid.find_aggregates(
+            *self._plan_blocks(5), self.chain, eager, aggregates, centres, forwards, counts[1:]
+        )
         return counts.cumsum(axis=0)
 
     @cached_property
@@ -174,7 +184,8 @@ class Level:
         from scipy.sparse.linalg import splu
 
         starts, ends, targets, chances, _ = self.chain
-        states, sizes = np.arange(self.n), ends - starts
+        states = np.arange(self.n)
+        sizes = ends - starts
         used = np.arange(self._moves) + np.repeat(starts - offsets_of(sizes)[:-1], sizes)
         places = np.append(states, np.repeat(states, sizes)), np.append(states, targets[used])
         values = np.append(np.full(self.n, 1 + _PIVOT_ROOM), -chances[used])

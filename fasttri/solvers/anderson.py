@@ -14,19 +14,21 @@ import numpy as np
 from fasttri.kernels.runtime.threads import aligned, chunks
 from fasttri.kernels.solver import mixing
 from fasttri.kernels.solver.vectors import CHUNK
-from fasttri.solvers.basis import padded_rows
 from fasttri.solvers.iterate import Iterate
+from fasttri.solvers.krylov import padded_rows
+from fasttri.solvers.power import is_outgrown
 from fasttri.solvers.settings import DEPTH, IDLE_IF_OUTGROWN, WIDE
-from fasttri.solvers.start import is_outgrown
 
 
 def mixed_steps(iterate: Iterate) -> Iterator[Iterate]:
     """Each step goes to the mix of the last few power steps whose mixed residual is least. One segment."""
     n = len(iterate.x)
-    plan, [proposal] = chunks(n, CHUNK, 5), padded_rows(1, n)
+    plan = chunks(n, CHUNK, 5)
+    [proposal] = padded_rows(1, n)
     # A slot is not touched before its turn, so that a quick solve takes no memory for the others.
     residuals, changes = aligned(np.empty, (2, DEPTH, len(proposal)), np.float32)
-    by_task, (products, factor) = np.empty((plan.tasks, DEPTH)), np.empty((2, DEPTH, DEPTH))
+    by_task = np.empty((plan.tasks, DEPTH))
+    products, factor = np.empty((2, DEPTH, DEPTH))
     weights = np.empty(DEPTH)
     for taken in itertools.count():
         mixing.record_step(

@@ -17,18 +17,20 @@ from fasttri.solvers.linearisation import Walk
 from fasttri.solvers.newton import Newton
 
 
-def leans_on_floor(iterate: Iterate, newton: Newton | None = None) -> bool:
+def depends_on_underflow(iterate: Iterate, newton: Newton | None = None) -> bool:
     """Whether a walk can well cross the band of scores just above the negligible ones, from top to bottom.
 
     If ``newton`` has a linearisation at about this iterate, that spares a Jacobian.
     """
     if not (iterate.bottom < iterate.lower * (1 - iterate.tol)).any():
         return False
-    x, near = iterate.x, None if newton is None else newton.still_near(iterate)
+    x = iterate.x
+    near = None if newton is None else newton.still_near(iterate)
     below, above = x <= NEGLIGIBLE, x > NEGLIGIBLE * settings.BAND
     if near is None:
         jacobian = iterate.operator.jacobian(x, iterate.image, below)
-        matrix, totals = jacobian.sparse_part(), jacobian.row_totals
+        matrix = jacobian.sparse_part()
+        totals = jacobian.row_totals
     else:
         matrix, totals = near.matrix, near.totals
 
@@ -38,7 +40,8 @@ def leans_on_floor(iterate: Iterate, newton: Newton | None = None) -> bool:
         return sums / np.maximum(totals, 5e-324)
 
     # The chance of reaching the bottom of the band before its top. An outer product leads to the top.
-    chances, band = below.astype(float), ~(below | above)
+    chances = below.astype(float)
+    band = ~(below | above)
     if band.any():
         leaks = np.zeros(len(x))
         if near is None or near.has_outer_products:

@@ -2,7 +2,7 @@
 
 State i's equation is ``leak[i] z[i] + sum over j of chance(i, j) (z[i] - z[j]) = b[i]``, where its leak and
 chances sum to 1. In this form no subtraction ever hides a tiny leak, and those are what tell how firmly a
-group of states is tied to the rest.
+aggregate of states is tied to the rest.
 """
 
 from __future__ import annotations
@@ -45,15 +45,18 @@ def _padded(size: int) -> int:
 @helper
 def _normalise(chain: Chain, state: int, end: int, leak: float) -> float:
     """Close a state's row, and return the sum by which it was divided."""
-    first, total = known_index(chain.starts[state]), leak
+    first = known_index(chain.starts[state])
+    total = leak
     for entry in range(known_index(end), first + _padded(end - first)):
-        chain.targets[entry], chain.chances[entry] = state, 0.0
+        chain.targets[entry] = state
+        chain.chances[entry] = 0.0
     for entry in range(first, end):
         total += chain.chances[entry]
     inverse = 1.0 / total
     for entry in range(first, end):
         chain.chances[entry] *= inverse
-    chain.ends[state], chain.leak[state] = end, leak * inverse
+    chain.ends[state] = end
+    chain.leak[state] = leak * inverse
     return total
 
 
@@ -93,11 +96,36 @@ def order_states(
         if is_state[entry]:
             own = _bin_of(x, indptr, entry, shift)
             state = known_index(bins[own, 0])
-            rows[state], states[entry], starts[state] = entry, state, bins[own, 1]
+            rows[state] = entry
+            states[entry] = state
+            starts[state] = bins[own, 1]
             bins[own, 0] += 1
             bins[own, 1] += _padded(indptr[entry + 1] - indptr[entry])
     starts[len(rows)] = bins[len(bins) - 1, 1]
     return 1 << shift
+
+
+@helper
+def _fill_row(
+    chain: Chain,
+    state: int,
+    entries: range,
+    indices: Array,
+    data: Array,
+    total: float,
+    states: Array,
+    leak: float,
+) -> float:
+    end = known_index(chain.starts[state])
+    for entry in entries:
+        target = states[indices[entry]]
+        chance = data[entry] / total
+        if target == ABSORBED:
+            leak += chance
+        elif target != state and chance > _LEAST_CHANCE:
+            chain.targets[end], chain.chances[end] = target, chance
+            end += 1
+    return _normalise(chain, state, end, leak)
 
 
 @planned
@@ -128,16 +156,10 @@ def fill_chain(
                 ahead = fetch_rows_ahead(rows, state, indptr, indices, data)
                 prefetch(leaks, ahead)
                 prefetch(row_totals, ahead)
-                row, end = rows[state], known_index(chain.starts[state])
-                leak, total = leaks[row], max(row_totals[row], 5e-324)
-                for entry in range(known_index(indptr[row]), indptr[row + 1]):
-                    target, chance = states[indices[entry]], data[entry] / total
-                    if target == ABSORBED:
-                        leak += chance
-                    elif target != state and chance > _LEAST_CHANCE:
-                        chain.targets[end], chain.chances[end] = target, chance
-                        end += 1
-                totals[state] = _normalise(chain, state, end, leak)
+                row = rows[state]
+                total = max(row_totals[row], 5e-324)
+                entries = range(known_index(indptr[row]), indptr[row + 1])
+                totals[state] = _fill_row(chain, state, entries, indices, data, total, states, leaks[row])
 
 
 @planned
@@ -155,7 +177,8 @@ def sweep(
         while take_task(queue, worker):
             task = task_of(queue, worker)
             for state in range(known_index(cuts[step * task]), cuts[step * task + 1]):
-                even, odd = b[state], 0.0
+                even = b[state]
+                odd = 0.0
                 for first in range(starts[state], ends[state], 4):
                     at = known_index(first)
                     even += chances[at] * z[targets[at]] + chances[at + 1] * z[targets[at + 1]]
@@ -189,7 +212,8 @@ def apply(workers: int, queue: Array, cuts: Array, chain: Chain, z: Array, scale
             task = task_of(queue, worker)
             for state in range(known_index(cuts[task]), cuts[task + 1]):
                 own = z[state]
-                even, odd = leak[state] * own, 0.0
+                even = leak[state] * own
+                odd = 0.0
                 for first in range(starts[state], ends[state], 4):
                     at = known_index(first)
                     even += chances[at] * (own - z[targets[at]]) + chances[at + 1] * (
@@ -202,23 +226,23 @@ def apply(workers: int, queue: Array, cuts: Array, chain: Chain, z: Array, scale
 
 @planned
 @njit(parallel=True, **OPTIONS)
-def aggregate(
+def find_aggregates(
     workers: int,
     queue: Array,
     cuts: Array,
     chain: Chain,
     eager: bool,
-    groups: Array,
+    aggregates: Array,
     centres: Array,
     forwards: Array,
     counts: Array,
 ) -> None:
-    """Gather each task's states into stars of strong moves, which ``groups`` numbers from 0 in each task.
+    """Gather each task's states into stars of strong moves, which ``aggregates`` numbers from 0 in each task.
 
     A state that mostly leaks, which a sweep settles, gets ABSORBED. ``centres`` gets the state that each
     joins, which for a star's own centre is itself, and ``forwards`` the chance of that move. If ``eager``, a
     state may also join by way of a member, for when stars leave too many alone. ``counts[task]`` gets its
-    groups, their members, those members' padded moves, and the states whose strong moves all leave the task.
+    aggregates, their members, the members' padded moves, and the states with no strong move in the task.
     """
     for worker in prange(workers):
         starts, ends, targets, chances, leak = chain
@@ -227,12 +251,12 @@ def aggregate(
             first, end = known_index(cuts[task]), known_index(cuts[task + 1])
             count = members = moves = stranded = 0
             for state in range(first, end):
-                groups[state] = centres[state] = ABSORBED
+                aggregates[state] = centres[state] = ABSORBED
             for state in range(first, end):
                 if leak[state] > 0.5:
                     continue
                 members, moves = members + 1, moves + _padded(ends[state] - starts[state])
-                if groups[state] != ABSORBED:
+                if aggregates[state] != ABSORBED:
                     continue
                 row = range(known_index(starts[state]), ends[state])
                 strongest = 0.0
@@ -240,27 +264,28 @@ def aggregate(
                     strongest = max(strongest, chances[entry])
                 centre, best, forward, is_stranded = state, 0.0, 1.0, True
                 for entry in row:
-                    target, chance = targets[entry], chances[entry]
+                    target = targets[entry]
+                    chance = chances[entry]
                     if chance >= _STRONG * strongest and first <= target < end:
                         is_stranded = False
                         if leak[target] <= 0.5:
-                            free = groups[target] == ABSORBED
+                            free = aggregates[target] == ABSORBED
                             merit = (
                                 chance if free else 4 * chance if eager or centres[target] == target else 0.0
                             )
                             if merit > best:
                                 centre, best, forward = target, merit, chance
-                if groups[centre] == ABSORBED:
-                    groups[centre], centres[centre] = count, centre
+                if aggregates[centre] == ABSORBED:
+                    aggregates[centre], centres[centre] = count, centre
                     count += 1
-                groups[state], centres[state], forwards[state] = groups[centre], centre, forward
+                aggregates[state] = aggregates[centre]
+                centres[state] = centre
+                forwards[state] = forward
                 stranded += is_stranded
-            counts[task, 0], counts[task, 1], counts[task, 2], counts[task, 3] = (
-                count,
-                members,
-                moves,
-                stranded,
-            )
+            counts[task, 0] = count
+            counts[task, 1] = members
+            counts[task, 2] = moves
+            counts[task, 3] = stranded
 
 
 @planned
@@ -301,6 +326,46 @@ def weigh_members(
                     weights[state] *= weights[centre]
 
 
+@helper
+def _add_equations(
+    chain: Chain,
+    aggregates: Array,
+    states: Array,
+    weights: Array,
+    coarse: Chain,
+    own: int,
+    first: int,
+    slots: Array,
+) -> int:
+    """Make row ``own`` of the coarse chain from these states, from the place ``first`` on. Return its end.
+
+    A slot is where the row has its move to an aggregate, if that is past the row's start. To spare branches,
+    leaks and moves within the aggregate are added up like any others, in spare places.
+    """
+    starts, ends, targets, chances, leak = chain
+    absorbed = len(coarse.starts)
+    leak_slot = known_index(slots[absorbed])
+    coarse.starts[own] = end = first
+    slots[own] = leak_slot - 1
+    coarse.chances[known_index(leak_slot - 1)] = coarse.chances[leak_slot] = leaked = 0.0
+    for state in states:
+        weight = weights[state]
+        leaked += weight * leak[state]
+        for entry in range(known_index(starts[state]), ends[state]):
+            target = known_index(min(aggregates[targets[entry]], absorbed))
+            is_new = slots[target] < first
+            slot = known_index(end if is_new else slots[target])
+            coarse.chances[end] = 0.0
+            coarse.chances[slot] += weight * chances[entry]
+            slots[target], coarse.targets[slot] = slot, target
+            end = known_index(end + is_new)
+    slots[own] = 0
+    total = _normalise(coarse, own, end, leaked + coarse.chances[leak_slot])
+    for state in states:
+        weights[state] /= total
+    return known_index(first + _padded(end - first))
+
+
 @planned
 @njit(parallel=True, **OPTIONS)
 def coarsen(
@@ -309,49 +374,28 @@ def coarsen(
     cuts: Array,
     room: Array,
     chain: Chain,
-    groups: Array,
+    aggregates: Array,
     members: Array,
     firsts: Array,
     weights: Array,
     coarse: Chain,
     all_slots: Array,
 ) -> None:
-    """Add up the equations of each group, ``members[firsts[g]:firsts[g + 1]]``, with one unknown for it.
+    """Add up the equations of each aggregate, ``members[firsts[g]:firsts[g + 1]]``, with one unknown for it.
 
     Task t writes its moves from ``room[t]`` on, and needs SPARE more places than its members have, padded.
-    ``weights`` is divided as the coarse equation is. ``all_slots`` has a zero for each group and one more.
+    ``weights`` is divided as the coarse equation is. ``all_slots`` has a zero for each aggregate, plus 1.
     Each worker must get its tasks in order.
     """
     for worker in prange(workers):
-        starts, ends, targets, chances, leak = chain
-        # A slot is where the row in hand has its move to a group, if that is past the row's start.
-        slots, absorbed = all_slots[worker], len(coarse.starts)
+        slots = all_slots[worker]
         while take_task(queue, worker):
             task = task_of(queue, worker)
-            # To spare branches, leaks and moves within a group are added up like any others, in spare places.
-            end, slots[absorbed] = known_index(room[task] + 1), room[task + 1] - 1
-            for group in range(known_index(cuts[task]), cuts[task + 1]):
-                coarse.starts[group] = first = end
-                slots[group] = room[task + 1] - 2
-                coarse.chances[known_index(slots[group])] = coarse.chances[known_index(slots[absorbed])] = 0.0
-                leaked = 0.0
-                for place in range(known_index(firsts[group]), firsts[group + 1]):
-                    state = members[place]
-                    weight = weights[state]
-                    leaked += weight * leak[state]
-                    for entry in range(known_index(starts[state]), ends[state]):
-                        target = known_index(min(groups[targets[entry]], absorbed))
-                        is_new = slots[target] < first
-                        slot = known_index(end if is_new else slots[target])
-                        coarse.chances[end] = 0.0
-                        coarse.chances[slot] += weight * chances[entry]
-                        slots[target], coarse.targets[slot] = slot, target
-                        end = known_index(end + is_new)
-                slots[group] = 0
-                total = _normalise(coarse, group, end, leaked + coarse.chances[known_index(slots[absorbed])])
-                for place in range(known_index(firsts[group]), firsts[group + 1]):
-                    weights[members[place]] /= total
-                end = known_index(first + _padded(end - first))
+            slots[len(coarse.starts)] = room[task + 1] - 1
+            end = known_index(room[task] + 1)
+            for own in range(known_index(cuts[task]), cuts[task + 1]):
+                states = members[firsts[own] : firsts[own + 1]]
+                end = _add_equations(chain, aggregates, states, weights, coarse, own, end, slots)
 
 
 @planned
@@ -360,31 +404,31 @@ def restrict(
     workers: int,
     queue: Array,
     cuts: Array,
-    group_cuts: Array,
+    aggregate_cuts: Array,
     values: Array,
     weights: Array,
-    groups: Array,
+    aggregates: Array,
     out: Array,
 ) -> None:
-    """Give each group the sum of its states' values, times their weights."""
+    """Give each aggregate the sum of its states' values, times their weights."""
     for worker in prange(workers):
         while take_task(queue, worker):
             task = task_of(queue, worker)
-            clear(out[group_cuts[task] : group_cuts[task + 1]])
+            clear(out[aggregate_cuts[task] : aggregate_cuts[task + 1]])
             for state in range(known_index(cuts[task]), cuts[task + 1]):
-                if groups[state] != ABSORBED:
-                    out[groups[state]] += weights[state] * values[state]
+                if aggregates[state] != ABSORBED:
+                    out[aggregates[state]] += weights[state] * values[state]
 
 
 @planned
 @njit(parallel=True, **OPTIONS)
-def prolong(workers: int, queue: Array, cuts: Array, correction: Array, groups: Array, z: Array) -> None:
-    """Give each state its group's correction, or 0 if it is in none."""
+def prolong(workers: int, queue: Array, cuts: Array, correction: Array, aggregates: Array, z: Array) -> None:
+    """Give each state its aggregate's correction, or 0 if it is in none."""
     for worker in prange(workers):
         while take_task(queue, worker):
             task = task_of(queue, worker)
             for state in range(known_index(cuts[task]), cuts[task + 1]):
-                z[state] = correction[groups[state]] if groups[state] != ABSORBED else 0.0
+                z[state] = correction[aggregates[state]] if aggregates[state] != ABSORBED else 0.0
 
 
 @planned
@@ -395,15 +439,15 @@ def list_members(
     cuts: Array,
     before: Array,
     chain: Chain,
-    groups: Array,
+    aggregates: Array,
     firsts: Array,
     moves: Array,
     members: Array,
 ) -> None:
-    """Number the groups across the tasks, sort the states by group, and count the padded moves before each.
+    """Number the aggregates across the tasks, sort the states by them, and count the moves before each.
 
-    ``before[task]`` totals the earlier tasks' ``counts`` from ``aggregate``. ``firsts`` and ``moves`` are
-    zeros, one more than the groups.
+    ``before[task]`` totals the earlier tasks' ``counts`` from ``find_aggregates``. ``firsts`` and
+    ``moves`` are zeros, one more than the aggregates.
     """
     for worker in prange(workers):
         while take_task(queue, worker):
@@ -411,14 +455,14 @@ def list_members(
             states = range(known_index(cuts[task]), cuts[task + 1])
             lowest, place, moved = before[task, 0], before[task, 1], before[task, 2]
             for state in states:
-                if groups[state] != ABSORBED:
-                    groups[state] += lowest
-                    firsts[groups[state] + 1] += 1
-                    moves[groups[state] + 1] += _padded(chain.ends[state] - chain.starts[state])
+                if aggregates[state] != ABSORBED:
+                    aggregates[state] += lowest
+                    firsts[aggregates[state] + 1] += 1
+                    moves[aggregates[state] + 1] += _padded(chain.ends[state] - chain.starts[state])
             for following in range(known_index(lowest + 1), before[task + 1, 0] + 1):
                 place, firsts[following] = place + firsts[following], place
                 moves[following] = moved = moved + moves[following]
             for state in states:
-                if groups[state] != ABSORBED:
-                    members[known_index(firsts[groups[state] + 1])] = state
-                    firsts[groups[state] + 1] += 1
+                if aggregates[state] != ABSORBED:
+                    members[known_index(firsts[aggregates[state] + 1])] = state
+                    firsts[aggregates[state] + 1] += 1
