@@ -1,4 +1,1 @@
-"""The asv suite.
-
-asv imports every package below this one. ``compare/`` has no ``__init__.py``, so that asv passes over it.
-"""
+"""The asv suite, which docs/benchmarks.md describes. It uses only fasttri's public names."""

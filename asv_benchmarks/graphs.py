@@ -8,9 +8,30 @@ from scipy.spatial import Delaunay, KDTree
 import fasttri as ft
 
 
-def rmat(scale: int) -> ft.Graph:
-    """A few hubs and a dense core."""
-    return ft.datasets.rmat(scale, seed=0)
+def rmat(n: int) -> ft.Graph:
+    """A few hubs and a dense core, on the power of two nearest to n."""
+    return ft.datasets.rmat(round(np.log2(n)), seed=0)
+
+
+def star(n: int) -> ft.Graph:
+    return _shuffled(np.zeros(n, int), np.arange(1, n + 1))
+
+
+def popular_ring(n: int) -> ft.Graph:
+    """Nodes on a ring. The more popular a node, the more edges it has, and the farther they reach."""
+    rng = np.random.default_rng(0)
+    popularity = rng.pareto(1.7, n) + 1
+    sources = rng.choice(n, 4 * n, p=popularity / popularity.sum())
+    steps = np.rint(popularity[sources] * rng.standard_t(2, 4 * n)).astype(np.int64)
+    return _shuffled(sources, (sources + steps) % n)
+
+
+def food_web(n: int) -> ft.Graph:
+    """Each node eats a part of a range of others, far from itself. So like nodes are seldom joined."""
+    rng = np.random.default_rng(0)
+    widths = rng.geometric(1 / 10, n)
+    eaters = np.repeat(np.arange(n), widths // 2 + 1)
+    return _shuffled(eaters, (rng.integers(n, size=n)[eaters] + rng.integers(widths[eaters])) % n)
 
 
 def geometric(n: int) -> ft.Graph:
@@ -68,18 +89,4 @@ def _shuffled(sources: np.ndarray, targets: np.ndarray) -> ft.Graph:
 LONG = {
     recipe.__name__: recipe for recipe in (geometric, delaunay, small_world, clique_chain, triangulated_grid)
 }
-
-
-def medium(name: str) -> ft.Graph:
-    """A connected graph of a few hundred thousand edges."""
-    recipe, size = {"rmat": (rmat, 14), "geometric": (geometric, 20_000), "teams": (teams, 20_000)}[name]
-    return recipe(size).largest_component()
-
-
-def weighted(g: ft.Graph, directed: bool = False) -> ft.Graph:
-    """The graph with log-normal weights and, if ``directed``, each edge pointing a random way."""
-    if not hasattr(g, "is_weighted"):
-        raise NotImplementedError  # asv's way to skip a commit from before weights
-    rng = np.random.default_rng(0)
-    ends = g.nodes[rng.permuted(g.edges, axis=1)]
-    return ft.Graph.from_edges(ends, nodes=g.nodes, weight=rng.lognormal(0, 1, len(ends)), directed=directed)
+FAMILIES = {recipe.__name__: recipe for recipe in (teams, rmat, star, popular_ring, food_web)} | LONG

@@ -1,39 +1,75 @@
-"""What the asv benchmarks share."""
+"""What every benchmark is: a table of calls, each made on some graphs."""
 
 from __future__ import annotations
 
+import importlib
+import sys
 import tracemalloc
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from functools import partial
 from typing import Any
+
+import numba
 
 import fasttri as ft
 
-Job = Callable[[], object]
+from .inputs import Inputs
+
+PEERS = "graphblas", "networkit", "raphtory", "xgi"
 
 
-class Timed(ABC):
-    """A job that is timed warm, on one thread unless ``prepare`` chooses more."""
+class Benchmark(ABC):
+    """asv runs each pair of a call and a graph in a process of its own, in a temporary folder."""
 
-    timeout = 300  # the first setup in an environment compiles
+    param_names = "call", "graph"
+    graphs: tuple[str, ...] = "small", "medium", "large"
+    threads = 1
+    timeout = 3600
+    job: Callable[[], Any] | None = None
 
+    @property
     @abstractmethod
-    def prepare(self, *params: Any) -> Job:
-        """Build the input and return the job. ``ft.Graph(g)`` in a job is g with no triangles found."""
+    def calls(self) -> dict[str, Callable[[Inputs], Any]]: ...
 
-    def setup(self, *params: Any) -> None:
-        ft.set_num_threads(1)
-        self.job = self.prepare(*params)
-        self.job()
+    @property
+    def params(self) -> list[list[str]]:
+        return [list(self.calls), list(self.graphs)]
 
-    def time_run(self, *params: Any) -> None:
+    def setup(self, call: str, graph: str) -> None:
+        """A first call builds the inputs, compiles the kernels and gives the answer."""
+        if self.job:  # asv sets up again before each sample
+            return
+        warnings.simplefilter("ignore", UserWarning)
+        ft.set_num_threads(min(self.threads, numba.config.NUMBA_NUM_THREADS))
+        given = Inputs(graph)
+        self.job = partial(self.calls[call], given)
+        try:
+            self.answer = self.job()
+        except (AttributeError, ModuleNotFoundError) as error:
+            if _is_absent(error):
+                raise NotImplementedError(error) from error  # asv's way to skip
+            raise
+        self.check(given, call, self.answer)
+
+    def check(self, given: Inputs, call: str, answer: Any) -> None:  # noqa: B027
+        """Raise if the answer is wrong, so that no time is recorded for it."""
+
+
+class Timed(Benchmark):
+    # The median of three processes outvotes one slow one, and asv's test needs six samples in all.
+    rounds = 3
+    repeat = 2, 10, 0.1
+    warmup_time = 0
+
+    def time_call(self, call: str, graph: str) -> None:
         self.job()
 
 
 class TimedAndWeighed(Timed):
-    """A job whose allocations are tracked too. Unlike ``peakmem_``, they leave out LLVM and the input."""
-
-    def track_peak_allocated(self, *params: Any) -> int:
+    def track_peak_allocated(self, call: str, graph: str) -> int:
+        """Unlike ``peakmem_``, this leaves out Python, LLVM and the input, and repeats exactly."""
         tracemalloc.start()
         self.job()
         peak = tracemalloc.get_traced_memory()[1]
@@ -41,3 +77,33 @@ class TimedAndWeighed(Timed):
         return peak
 
     track_peak_allocated.unit = "bytes"
+
+
+class SideBySide(Timed):
+    """A figure of the manual, which is the best of these samples."""
+
+    threads = 2
+    rounds = 1
+    repeat = 3, 50, 2
+
+
+def _is_absent(error: AttributeError | ModuleNotFoundError) -> bool:
+    """Whether a peer is not installed, or this commit is older than a public name."""
+    if isinstance(error, ModuleNotFoundError):
+        return error.name in PEERS
+    owners = ft, ft.plot, ft.datasets, ft.Graph
+    is_ours = isinstance(error.obj, ft.Graph) or any(error.obj is owner for owner in owners)
+    return is_ours and not error.name.startswith("_")
+
+
+def _load_before_forking() -> None:
+    """Loading the libraries and starting Numba take a second, which is longer than most benchmarks."""
+    for library in ("igraph", "networkx", "matplotlib.figure", "scipy.sparse.linalg", "scipy.stats"):
+        importlib.import_module(library)
+    for name in ft.__all__:
+        getattr(ft, name)
+    numba.njit(lambda: 0)()
+
+
+if "run_server" in sys.argv:  # asv's fork server
+    _load_before_forking()

@@ -150,8 +150,10 @@ def test_an_unconverged_result_is_refused(g, truth):
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::fasttri.InputWarning")
 def test_the_features_beat_the_usual_four_on_real_outcomes(data_dir):
-    from asv_benchmarks.compare.features import LEAST_GAIN, graphs_with_outcomes, quality
+    from asv_benchmarks.inputs import Inputs
+    from asv_benchmarks.public import OUTCOMES
+    from asv_benchmarks.quality.ranking import fit_of_features, fit_of_the_usual_four
 
-    gains = [quality(g, truth)["gain"] for _, g, truth in graphs_with_outcomes(data_dir)]
+    gains = [fit_of_features(given) - fit_of_the_usual_four(given) for given in map(Inputs, OUTCOMES)]
     assert min(gains) > 0.02
-    assert np.mean(gains) >= LEAST_GAIN
+    assert np.mean(gains) >= 0.07
