@@ -17,13 +17,13 @@ def star(n: int) -> ft.Graph:
     return _shuffled(np.zeros(n, int), np.arange(1, n + 1))
 
 
-def popular_ring(n: int) -> ft.Graph:
-    """Nodes on a ring. The more popular a node, the more edges it has, and the farther they reach."""
+def ring_on_mesh(n: int) -> ft.Graph:
+    """A triangulation, and on the same nodes a ring on which popular nodes reach more often and farther."""
     rng = np.random.default_rng(0)
     popularity = rng.pareto(1.7, n) + 1
     sources = rng.choice(n, 4 * n, p=popularity / popularity.sum())
     steps = np.rint(popularity[sources] * rng.standard_t(2, 4 * n)).astype(np.int64)
-    return _shuffled(sources, (sources + steps) % n)
+    return ft.Graph.from_edges(np.r_[delaunay(n).edges, _shuffled(sources, (sources + steps) % n).edges])
 
 
 def food_web(n: int) -> ft.Graph:
@@ -89,4 +89,4 @@ def _shuffled(sources: np.ndarray, targets: np.ndarray) -> ft.Graph:
 LONG = {
     recipe.__name__: recipe for recipe in (geometric, delaunay, small_world, clique_chain, triangulated_grid)
 }
-FAMILIES = {recipe.__name__: recipe for recipe in (teams, rmat, star, popular_ring, food_web)} | LONG
+FAMILIES = {recipe.__name__: recipe for recipe in (teams, rmat, star, ring_on_mesh, food_web)} | LONG

@@ -18,7 +18,7 @@ from ..public import LOGS, for_figures
 from ..work import Benchmark
 
 #: On these a model has much to learn that no neighbour count knows. On teams nearly any method does well.
-HARD = "medium popular_ring", "medium food_web"
+HARD = "medium ring_on_mesh", "medium food_web"
 BY_TIME = "CollegeMsg by time"
 SPLITS = {
     **dict.fromkeys(("UK faculty", "Small World", "C. elegans", "Adjnoun", "USAir97"), 20),
@@ -145,8 +145,8 @@ class TopLinksByCount(TopLinks):
         method: partial(_trials, method=method)
         for method in (
             "resource_allocation",
-            "preferential_attachment",
-            *for_figures("common_neighbors", "jaccard", "adamic_adar"),
+            "jaccard",
+            *for_figures("common_neighbors", "adamic_adar", "preferential_attachment"),
         )
     }
 
@@ -170,10 +170,8 @@ class AgainstNonEdges(Benchmark):
     calls: ClassVar = {
         "learned": partial(_scores, method="learned", far=True),
         "far=False": partial(_scores, method="learned", far=False),
-        **{
-            name: partial(_scores, lone_ends=False, method="learned", far="far=False" not in name)
-            for name in for_figures("no lone ends", "far=False no lone ends")
-        },
+        "no lone ends": partial(_scores, lone_ends=False, method="learned", far=True),
+        "far=False no lone ends": partial(_scores, lone_ends=False, method="learned", far=False),
     }
 
     def track_auc(self, call: str, graph: str) -> float:
@@ -201,15 +199,20 @@ def _precision(predict: Any, share: float, given: Inputs) -> float:
 class Forecast(Benchmark):
     """Each method names as many pairs as later meet."""
 
-    graphs = "small", HARD[0], *for_figures(*LOGS)
-    calls: ClassVar = {
-        "forecast_links": partial(_precision, forecast, 0.75),
-        "learned": partial(_precision, learned_from_past, 0.75),
-        **{name: partial(_precision, forecast, 0.5) for name in for_figures("forecast_links from half")},
-        **{name: partial(_precision, learned_from_past, 0.5) for name in for_figures("learned from half")},
-    }
+    graphs = "small", HARD[0]
+    calls: ClassVar = {"forecast_links": partial(_precision, forecast, 0.75)}
 
     def track_precision(self, call: str, graph: str) -> float:
         return reciprocal(self.answer)
 
     track_precision.unit = "1 / precision"
+
+
+class ForecastAgainstLearned(Forecast):
+    graphs = "small", *for_figures(*LOGS)
+    calls: ClassVar = {
+        "learned": partial(_precision, learned_from_past, 0.75),
+        **Forecast.calls,
+        "learned from half": partial(_precision, learned_from_past, 0.5),
+        "forecast_links from half": partial(_precision, forecast, 0.5),
+    }
