@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 import importlib
+import os
 import sys
+import time
 import tracemalloc
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numba
 
 import fasttri as ft
 
+from .calm import Calm
 from .inputs import Inputs
 
 PEERS = "graphblas", "networkit", "raphtory", "xgi"
@@ -27,7 +31,6 @@ class Benchmark(ABC):
     graphs: tuple[str, ...] = "small", "medium", "large"
     threads = 1
     timeout = 3600
-    job: Callable[[], Any] | None = None
 
     @property
     @abstractmethod
@@ -39,8 +42,6 @@ class Benchmark(ABC):
 
     def setup(self, call: str, graph: str) -> None:
         """A first call builds the inputs, compiles the kernels and gives the answer."""
-        if self.job:  # asv sets up again before each sample
-            return
         warnings.simplefilter("ignore", UserWarning)
         ft.set_num_threads(min(self.threads, numba.config.NUMBA_NUM_THREADS))
         given = Inputs(graph)
@@ -58,10 +59,24 @@ class Benchmark(ABC):
 
 
 class Timed(Benchmark):
-    # The median of three processes outvotes one slow one, and asv's test needs six samples in all.
+    # Samples of one process are alike, so many of them would mislead asv's test. It needs seven in all.
     rounds = 3
-    repeat = 2, 10, 0.1
+    repeat = 3
     warmup_time = 0
+    _calm: Calm | None = None
+
+    def setup(self, call: str, graph: str) -> None:
+        """asv sets up again before each timed call but the first."""
+        if hasattr(self, "job"):
+            self._calm = self._calm or Calm(Path(os.environ["ASV_CONF_DIR"], ".asv", "probes"))
+            self._calm.wait()
+            return
+        super().setup(call, graph)
+        # A short call speeds up over its first ten runs. A sample is the mean of as many as warm it.
+        self.number, end = 0, time.perf_counter() + 0.02
+        while self.number < 20 and time.perf_counter() < end:
+            self.job()
+            self.number += 1
 
     def time_call(self, call: str, graph: str) -> None:
         self.job()
@@ -85,6 +100,11 @@ class SideBySide(Timed):
     threads = 2
     rounds = 1
     repeat = 3, 50, 2
+    number = 1
+
+    def setup(self, call: str, graph: str) -> None:
+        if not hasattr(self, "job"):
+            Benchmark.setup(self, call, graph)
 
 
 def _is_absent(error: AttributeError | ModuleNotFoundError) -> bool:
