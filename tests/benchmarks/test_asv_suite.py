@@ -36,7 +36,9 @@ def public_calls():
             if inspect.isfunction(item):
                 yield prefix + name
             elif inspect.isclass(item) and not issubclass(item, BaseException):
-                methods = inspect.getmembers(item, inspect.isroutine)
+                methods = inspect.getmembers(
+                    item, lambda one: inspect.isfunction(one) or inspect.ismethod(one)
+                )
                 yield from (f"{name}.{method}" for method, _ in methods if method[0] != "_")
 
 
