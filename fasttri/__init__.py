@@ -29,7 +29,8 @@ if _typing.TYPE_CHECKING:
         InputTooLargeError,
         InputWarning,
     )
-    from fasttri.graph.graph import Graph, read_graph
+    from fasttri.graph.graph import Graph
+    from fasttri.graph.reading import read_graph
     from fasttri.graph.snapshots import snapshots
     from fasttri.graph.writing import write_graph
     from fasttri.links import (
@@ -84,7 +85,8 @@ _NAMES = {
     "temporal_triangles predict_triangles",
     "errors": "ComponentWarning ConvergenceError GraphFormatError IllDeterminedWarning "
     "InputTooLargeError InputWarning",
-    "graph.graph": "Graph read_graph",
+    "graph.graph": "Graph",
+    "graph.reading": "read_graph",
     "graph.snapshots": "snapshots",
     "graph.writing": "write_graph",
     "links": "evaluate_links forecast_links predict_links seeded_diffusion similarity split_edges "

@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 import sys
 import warnings
-from collections.abc import Callable
 from typing import Any, Self
 
 from fasttri.pickles import Pickled
@@ -34,13 +33,14 @@ class InputError(_Error, ValueError):
         cure: str | None = None,
     ) -> None:
         self.problem, self.file, self.line, self.cure = str(problem), file, line, cure
-        super().__init__(self.worded() if file or line or cure else problem, *more)
+        super().__init__(self._message() if file or line or cure else problem, *more)
 
-    def worded(self, spell: Callable[[str], str] = str) -> str:
-        """The message. ``spell`` may respell the arguments that the problem and the cure name."""
+    def _message(self) -> str:
+        message = self.problem
+        if self.cure:
+            message += (". " if self.cure[0].isupper() else "; ") + self.cure
         place = ", ".join(filter(None, (self.file, None if self.line is None else f"line {self.line}")))
-        cure = "" if not self.cure else (". " if self.cure[0].isupper() else "; ") + self.cure
-        return f"{place}: " * bool(place) + spell(self.problem + cure)
+        return f"{place}: {message}" if place else message
 
     @classmethod
     def of(cls, error: Exception, **fields: Any) -> Self:
@@ -54,7 +54,7 @@ class InputError(_Error, ValueError):
 
 
 class GraphFormatError(InputError):
-    """A file cannot be read as a graph. The message names the file, the line and the cure.
+    """A file or a table cannot be read as a graph. The message names the file, the line and the cure.
 
     Attributes
     ----------
@@ -87,7 +87,7 @@ class ConvergenceError(_Error, RuntimeError):
 
 
 class InputWarning(UserWarning):
-    """Weights or directions in the input were dropped, or a table may have been misread."""
+    """Weights or directions in the input were dropped, or something was assumed of it."""
 
 
 class ComponentWarning(UserWarning):

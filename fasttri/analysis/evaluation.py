@@ -6,9 +6,10 @@ import math
 import numbers
 from collections.abc import Mapping
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from fasttri._util.arrays import Array
 from fasttri._util.seeds import generator
@@ -16,14 +17,11 @@ from fasttri.analysis.features import Features
 from fasttri.analysis.rank_fit import FEWEST_NODES, RankFit, centred_ranks, correlation
 from fasttri.analysis.sweep_result import SweepResult
 from fasttri.errors import ConvergenceError
+from fasttri.graph.columns import free_name
 from fasttri.graph.data import Column
-from fasttri.graph.given_values import node_column
+from fasttri.graph.given_values import label_column
 from fasttri.graph.graph import Graph, as_graph
-from fasttri.io.values import free_name
 from fasttri.result import CentralityResult
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 #: The measures that every table starts with.
 YARDSTICKS = ("degree", "pagerank")
@@ -85,10 +83,9 @@ def evaluate_ranking(
     1      pagerank      0.74  0.95    0.0
     2  second order      0.68  0.92    0.0
     """
-    import pandas as pd
-
-    g, rng = as_graph(g), generator(seed)
-    named = _named(measures)
+    g = as_graph(g, columns=isinstance(truth, str))
+    rng = generator(seed)
+    named = _named(g, measures)
     known, outcomes = _outcomes(g, truth, _solved_in_all(g, named))
     given = {name: _scores(g, name, values, known) for name, values in named.items()}
     features = Features(g, memory_limit, progress)
@@ -134,7 +131,7 @@ def _outcomes(g: Graph, truth: Any, solved: Array) -> tuple[Array, Array]:
     if isinstance(truth, str) and truth not in columns:
         cure = f"it has {list(columns)}" if columns else "add one with with_node_data, or give a Series"
         raise ValueError(f"the graph has no node column {truth!r} to take as the truth; {cure}")
-    column = columns[truth] if isinstance(truth, str) else node_column(g._index, "truth", truth)
+    column = columns[truth] if isinstance(truth, str) else g._index.align("truth", truth, skip_strangers=True)
     known = column.present & solved
     outcomes = _numbers("truth", column, known)
     if not len(outcomes):
@@ -160,7 +157,7 @@ def _numbers(name: str, column: Column, wanted: Array) -> Array:
     return values.astype(float)
 
 
-def _named(measures: Any) -> dict[Any, Any]:
+def _named(g: Graph, measures: Any) -> dict[Any, Any]:
     """Each measure under its name. An exception stands for a sweep's failed setting."""
     if measures is None:
         return {}
@@ -176,13 +173,17 @@ def _named(measures: Any) -> dict[Any, Any]:
         )
     if is_frame and measures.columns.has_duplicates:
         raise ValueError("measures has two columns of one name; give each its own")
+    if is_frame and (at := label_column(g._index, measures)) is not None:
+        measures = measures.set_index(measures.columns[at])
     return dict(measures.items())
 
 
 def _settings_of(sweep: SweepResult) -> dict[str, Any]:
     settings, results = sweep.summary(), dict[str, Any]()
     for row in settings.itertuples():
-        name = f"{row.tensor}, " * (settings["tensor"].nunique() > 1) + f"alpha={row.alpha:g}, p={row.p:g}"
+        name = f"alpha={row.alpha:g}, p={row.p:g}"
+        if settings["tensor"].nunique() > 1:
+            name = f"{row.tensor}, {name}"
         results[free_name(name, results)] = (
             sweep.result(row.alpha, row.p, row.tensor) if row.converged else ConvergenceError(name)
         )
@@ -195,7 +196,7 @@ def _scores(g: Graph, name: Any, values: Any, known: Array) -> Array | None:
     called = f"the measure {name!r}"
     if isinstance(values, CentralityResult) and not values.converged:
         raise ValueError(f"{called} did not converge; to test it as it stands, give its to_series()")
-    column = node_column(g._index, called, values)
+    column = g._index.align(called, values, skip_strangers=True)
     if (gaps := known & ~column.present).any():
         raise ValueError(
             f"{called} has no value for {gaps.sum():,} of the nodes with a truth, such as "

@@ -46,7 +46,7 @@ class Joined(argparse.Action):
 
     def __call__(self, parser: Any, namespace: Any, values: Any, option_string: str | None = None) -> None:
         given = [value for group in values for value in group]
-        setattr(namespace, self.dest, getattr(namespace, self.dest, []) + given)
+        setattr(namespace, self.dest, (getattr(namespace, self.dest, None) or []) + given)
 
 
 def names(text: str) -> list[str]:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import fasttri as ft
 from fasttri.cli.terminal import Columns
-from fasttri.io.values import frame_of, renamed
+from fasttri.graph.columns import frame_of, renamed
 
 
 class Outcome(NamedTuple):

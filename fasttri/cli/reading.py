@@ -8,7 +8,7 @@ from typing import Any
 import fasttri as ft
 from fasttri.cli.options import Joined, names, refuse
 from fasttri.cli.terminal import notice
-from fasttri.io import FORMATS
+from fasttri.io.format_table import FORMATS
 from fasttri.io.options import REPEATS
 
 OPTIONS = (
@@ -17,6 +17,7 @@ OPTIONS = (
     "target",
     "delimiter",
     "header",
+    "comments",
     "weight",
     "directed",
     "repeats",
@@ -52,7 +53,16 @@ def add_options(add: Any) -> None:
         metavar="COLUMN",
         help="keep the weights: the file's own, or this column",
     )
-    add("--directed", action="store_true", help="keep the direction of the edges")
+    add(
+        "--directed",
+        action=argparse.BooleanOptionalAction,
+        help="whether edges have a direction (as the file declares)",
+    )
+    add(
+        "--comments",
+        action=argparse.BooleanOptionalAction,
+        help="whether rows that start with # are comments (detected)",
+    )
     add("--repeats", choices=REPEATS, help="how to join the weights of an edge's rows (sum)")
     add(
         "--missing",
@@ -60,16 +70,17 @@ def add_options(add: Any) -> None:
         metavar="TEXT",
         help="a spelling that is no node, such as NA; repeatable",
     )
-    add("--decimal", metavar="MARK", help="the weights' decimal mark, a point or a comma (detected)")
-    add("--thousands", metavar="MARK", help="the mark between the weights' thousands")
-    add("--encoding", metavar="NAME", help="of a text that is neither UTF-8 nor UTF-16, such as cp1251")
-    add("--drop-missing", action="store_true", help="skip rows that lack a weight or a time")
+    add("--decimal", metavar="MARK", help="the decimal mark, a point or a comma (detected)")
+    add("--thousands", metavar="MARK", help="the mark between thousands")
+    add("--encoding", metavar="NAME", help="of a text that is neither UTF-8 nor UTF-16, such as cp1252")
+    add("--drop-missing", action="store_true", help="skip rows that lack a weight, a sign or a time")
     add(
         "--mirrored",
         action=argparse.BooleanOptionalAction,
         help="whether a row and its reverse count once (detected)",
     )
     add("--split", metavar="MARK", help="in a table of groups, what separates the members within a cell")
+    add("--no-split", dest="split", action="store_false", help="take each cell for one member")
     add(
         "--normalize",
         action=argparse.BooleanOptionalAction,
@@ -88,14 +99,15 @@ def add_options(add: Any) -> None:
         type=names,
         action=Joined,
         metavar="NAME",
-        help="keep these other columns or attributes, or all",
+        help="keep these columns or attributes, or all (a graph's attributes, and named weights)",
     )
+    add("--no-keep", dest="keep", action="store_false", help="keep no column or attribute")
     add(
         "--sign",
         nargs="?",
         const=True,
         metavar="COLUMN",
-        help="give each edge a sign: its weight's, or this column's",
+        help="give each edge a sign: its weight's, or this column's (detected)",
     )
     add(
         "--no-sign",
@@ -103,7 +115,7 @@ def add_options(add: Any) -> None:
         action="store_false",
         help="treat all ties alike, with weights by their size",
     )
-    add("--positive", action="store_true", help="with --sign, keep only the positive ties")
+    add("--positive", action="store_true", help="keep only the positive ties")
     add("--roster", metavar="FILE", help="a list of all nodes, with those that have no edge")
     add(
         "--node-data",
@@ -156,11 +168,12 @@ def _arguments(given: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     options = {"nodes" if name == "roster" else name: value for name, value in given.items()}
     if isinstance(time := options.get("time"), str | list):  # a date and a clock may be two flags or one
         options["time"] = names(time if isinstance(time, str) else ",".join(time))
-    if "keep" in options:
-        options["keep"] = options["keep"] or True
+    if options.get("keep") == []:
+        options["keep"] = True
     if "on" in options and "node_data" not in options:
         raise ValueError("--on names a column of --node-data, which is not given")
-    return options, {"table": options.pop("node_data", None), "on": options.pop("on", None)}
+    node_table = {"table": options.pop("node_data", None), "on": options.pop("on", None)}
+    return options, node_table | {"encoding": options.get("encoding")}
 
 
 def read(name: str, given: dict[str, Any]) -> ft.Graph:

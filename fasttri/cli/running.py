@@ -20,13 +20,13 @@ from fasttri._util.memory import parse_limit
 from fasttri._util.spelling import as_flags
 from fasttri.cli import arguments, compiling, reading, terminal
 from fasttri.cli.commands import COMMANDS
-from fasttri.cli.flags import with_flags
 from fasttri.cli.outcome import Outcome
 from fasttri.cli.terminal import notice
-from fasttri.errors import InputError
-from fasttri.io import check_graph_path, check_output_path, write_table
+from fasttri.graph.columns import renamed
+from fasttri.graph.data import counted
 from fasttri.io.atomic import refuse_overwriting
-from fasttri.io.values import renamed
+from fasttri.io.export import check_graph_path
+from fasttri.io.output import check_output_path, write_table
 from fasttri.kernels.runtime.herald import announced_by
 from fasttri.kernels.runtime.jit import CompilerDisabledError
 
@@ -161,20 +161,25 @@ def _check_output(output: str, inputs: dict[str, Any], may_be_graph: bool) -> No
 def _deliver(g: Any, outcome: Outcome, output: str | None, escape_formulas: bool) -> None:
     if output == "-":
         with terminal.reader_may_leave(sys.stdout):
-            write_table(terminal.safe_for_standard_output(outcome.all_rows()), "-")
+            rows = terminal.safe_for_standard_output(outcome.all_rows())
+            _tell_of_escapes(write_table(rows, "-", escape_formulas=escape_formulas))
         return
     if output is not None and _is_graph_file(output):
         _write_graph(g, output, outcome.node_values(), outcome.edge_values())
     elif output is not None:
         rows = outcome.all_rows()
         escaped = write_table(rows, output, escape_formulas=escape_formulas)
-        notice(f"wrote {len(rows):,} row{'s' * (len(rows) != 1)} to {output}")
-        if escaped:
-            notice(
-                f"{escaped:,} label{'s' * (escaped != 1)} got a leading ' so that a spreadsheet runs no "
-                "formula; --no-escape-formulas turns this off"
-            )
+        notice(f"wrote {counted(len(rows), 'row')} to {output}")
+        _tell_of_escapes(escaped)
     terminal.print_table(outcome.shown)
+
+
+def _tell_of_escapes(count: int) -> None:
+    if count:
+        notice(
+            f"{counted(count, 'label')} got a leading ' so that a spreadsheet runs no formula; "
+            "--no-escape-formulas turns this off"
+        )
 
 
 def _write_graph(g: ft.Graph, output: str, of_nodes: dict[str, Any], of_edges: dict[str, Any]) -> None:
@@ -210,8 +215,7 @@ def _connected(address: str) -> Iterator[Any]:
 
 def _explanation(error: BaseException) -> str | None:
     """One line for a failure that the user can mend, or None for a fault of ours."""
-    text = error.worded(with_flags) if isinstance(error, InputError) else with_flags(str(error))
-    text = " ".join(text.split("\n")).strip()
+    text = " ".join(str(error).split("\n")).strip()
     if isinstance(error, OSError) and error.filename is not None:
         return f"{error.filename}: {error.strerror}"
     if isinstance(error, MemoryError):
@@ -256,7 +260,7 @@ def _warnings_as_notices() -> Iterator[None]:
     said = set()
 
     def show(message: Warning | str, *where: Any, **more: Any) -> None:
-        text = with_flags(" ".join(str(message).split()))
+        text = " ".join(str(message).split())
         if text not in said:
             said.add(text)
             notice(f"warning: {text}")

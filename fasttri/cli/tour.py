@@ -165,12 +165,11 @@ def count_kinds() -> None:
 
 
 def read() -> None:
-    # Only long files go to the compiled parser.
     rows = _pairs(9000, 40_000).tolist()
     ft.Graph.from_edges(_pairs(9000, 2 * WORTH_A_KERNEL)).save("g.fasttri")
     for mmap in (False, True):
         ft.read_graph("g.fasttri", mmap=mmap)
-    for row, weight in (("{} {}\n", None), ("n{} n{} 1.5\n", True), ("{}000000 {}000000\n", None)):
+    for row, weight in (("{} {}\n", None), ("n{} n{} 1.5\n", True)):
         Path("edges.txt").write_text("".join(row.format(*pair) for pair in rows))
         for directed in (False, True):
             g = ft.read_graph("edges.txt", weight=weight, directed=directed)

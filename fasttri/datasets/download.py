@@ -11,7 +11,8 @@ from fasttri._util import checks
 from fasttri._util.extras import require
 from fasttri._util.progress import Progress
 from fasttri.errors import GraphFormatError, InputTooLargeError
-from fasttri.graph.graph import Graph, read_graph
+from fasttri.graph.graph import Graph
+from fasttri.graph.reading import read_graph
 
 _SNAP = "https://snap.stanford.edu/data/"
 _TIMEOUT_SECONDS = 60

@@ -1,189 +1,254 @@
-"""From an ``EdgeTable`` to a clean ``GraphData`` and its report."""
+"""From an ``EdgeTable``, or from groups, to a clean ``GraphData`` and its report."""
 
 from __future__ import annotations
 
-import os
+import itertools
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from fasttri._util.arrays import Array
-from fasttri.errors import InputError, InputWarning, warn
-from fasttri.graph.data import Column, Report, counted
-from fasttri.graph.edge_values import with_edge_values, with_signs_apart
-from fasttri.graph.rows import simple_rows, weighted_rows
-from fasttri.graph.subgraphs import rearranged
-from fasttri.io import EdgeTable, GraphData, Options, reading
-from fasttri.io.columns import find_column, kept_columns
-from fasttri.io.edge_table import ARC, ARC_UNLESS_MIRRORED, EDGE, Tally
-from fasttri.io.keeping import as_signs, check_kept
-from fasttri.io.labels import given_nodes
-from fasttri.io.limits import check_node_count
-from fasttri.io.node_tables import read_roster, with_roster
-from fasttri.io.weights import check_unnamed, check_weights, without_gaps
+from fasttri._util.arrays import Array, offsets_of
+from fasttri._util.spelling import argument, arguments, worded
+from fasttri.errors import GraphFormatError, InputError, InputWarning, warn
+from fasttri.graph.data import Column, GraphData, Groups, Report, counted
+from fasttri.graph.edge_values import with_edge_values
+from fasttri.graph.rows import NEARLY_ALL, Rows, simple_rows, weighted_rows
+from fasttri.io.edge_table import EdgeTable
+from fasttri.io.limits import INDEX_LIMIT, check_node_count, check_room
+from fasttri.io.options import Options
+from fasttri.io.table import ARC, ARC_UNLESS_MIRRORED, EDGE, Ends
+
+_BYTES_PER_EDGE_OF_GROUPS = 64
+_PAIRS_IN_A_BLOCK = 1 << 24
 
 
-def read(path: str | os.PathLike[str], options: Options, roster: Any = None) -> GraphData:
-    """The graph in a file, with its warning. A saved graph has given that already."""
-    if roster is not None and not isinstance(roster, str | os.PathLike):
-        roster = given_nodes(roster)  # a fault in it is not the file's
-    with reading(path, options) as table:
-        if isinstance(table, GraphData):
-            return rebuild(table if roster is None else _among(table, roster, options), options)
-        data, _ = build(table if roster is None else with_roster(table, roster, options), options)
-    warn_of(data.report, "read it")
-    return data
+def is_directed(table: EdgeTable, options: Options) -> bool:
+    """Whether the graph is to be directed: as asked, or else as the input declares."""
+    return bool(np.any(table.direction == ARC)) if options.directed is None else options.directed
 
 
-def built(table: EdgeTable, options: Options) -> GraphData:
-    """The graph of an object's table, with its warning."""
-    data, _ = build(table, options)
-    warn_of(data.report, "build the Graph")
-    return data
+def build(table: EdgeTable, options: Options) -> GraphData:
+    """The graph of a table, whatever share of it is mirrored."""
+    return _build(table, options)[0]
 
 
-def build(table: EdgeTable, options: Options) -> tuple[GraphData, bool]:
-    """The graph of a table, and whether it was taken to list every edge both ways, and so without repeats."""
-    check_node_count(len(table.labels), bytes_each=0)
-    check_kept(table.offered, options)
-    table = without_gaps(table, options)
-    if options.sign is not None:
-        table = with_signs_apart(table, options)
-    elif options.unsigned and isinstance(table.weights, np.ndarray):
-        table = replace(table, weights=np.abs(table.weights))
-    one_kind = table.direction if isinstance(table.direction, int) else None
-    directed = options.directed and one_kind != EDGE
-    found: dict[str, Any] = {}
+def build_checked(table: EdgeTable, options: Options) -> tuple[GraphData, bool]:
+    """The graph of a whole input, and whether a row and its reverse count once. That must be beyond doubt."""
+    data, rows = _build(table, options)
+    if (
+        not options.weighted
+        or not rows.links
+        or is_directed(table, options)
+        or options.repeats not in ("sum", "count")
+    ):
+        return data, False
+    either = f"give {argument('mirrored', True)} to count a row and its reverse once, or {argument('mirrored', False)} to add them"
+    if options.mirrored and rows.mirrored < NEARLY_ALL / 2:
+        cure = (
+            f"leave out {argument('mirrored')}, and give {argument('repeats', 'max')} to count an edge once"
+        )
+        raise InputError("it does not list every edge both ways with one weight", cure=cure)
+    if options.mirrored is None and NEARLY_ALL <= rows.mirrored < 1:
+        others = round((1 - rows.mirrored) * rows.links)
+        raise GraphFormatError(
+            f"it lists every edge both ways with one weight, but for {counted(others, 'row')}", cure=either
+        )
+    if options.mirrored is None and rows.mirrored == 1 and options.repeats == "count" and not table.is_matrix:
+        raise GraphFormatError("every edge is listed equally often both ways", cure=either)
+    return data, bool(options.mirrored) or rows.mirrored == 1
+
+
+def _build(table: EdgeTable, options: Options) -> tuple[GraphData, Rows]:
+    check_node_count(len(table.ends.labels), bytes_each=0)
+    is_wanted = is_directed(table, options)
+    directed = is_wanted and not (isinstance(table.direction, int) and table.direction == EDGE)
+    listed = with_reversed_edges(table) if directed else table
     if options.weighted or directed:
-        listed = table if one_kind is not None or not directed else _with_reversed_edges(table)
-        weights = None if options.weight is None else check_weights(listed)
-        rule = options.repeats if options.weighted else "max"
-        rows = weighted_rows(listed, weights, rule, directed, options.mirrored)
-        if not directed and rows.links:
-            table = _with_mirrors_checked(table, rows.mirrored, options)
-        found |= {"zero_weights": rows.zeros, "joined": rule if options.weighted else None}
+        rows = weighted_rows(
+            listed, options.repeats if options.weighted else "max", directed, options.mirrored
+        )
     else:
-        rows = simple_rows(table)
-    n_edges, links = len(rows.indices) // 2, rows.links
-    both_ways = directed or rows.mirrored or table.is_matrix
-    found["repeats"] = table.report.repeats + links - (rows.arcs if both_ways else n_edges)
-    if not options.directed and one_kind != EDGE:
-        if table.is_matrix:
-            # Without weights only the one-way entries lose anything, and they are not worth a warning.
-            arcs = 2 * n_edges - links if not options.weighted else 0 if rows.mirrored else rows.arcs
-            arcs *= bool(arcs and (table.first < table.second).any() and (table.first > table.second).any())
-        elif one_kind is None:
-            arcs = int(np.count_nonzero((table.direction == ARC) & (table.first != table.second)))
-        else:
-            one_way = not rows.mirrored if options.weighted else links < 2 * n_edges
-            arcs = links * (one_kind == ARC or (one_kind == ARC_UNLESS_MIRRORED and one_way))
-        declared = arcs > 0 and (options.weighted or not table.is_matrix)
-        found |= {"dropped_direction": arcs, "declared_directed": declared}
-    if isinstance(table.weights, Tally):
-        found |= {"dropped_weights": table.weights.size, "unequal_weights": table.weights.unequal}
-    report = replace(table.report, self_loops=rows.loops, **found)
-    if (groups := table.groups) is not None and table.locate is not None and len(groups):
-        groups = groups.renumbered(table.locate(groups.members.astype(np.int64)))
-    arrays = rows.indptr, rows.indices, table.labels
+        rows = simple_rows(table.ends)
+    both_ways = (
+        directed or rows.mirrored == 1 or bool(options.mirrored and options.weighted) or table.is_matrix
+    )
+    dropped = 0 if is_wanted else _dropped_direction(table, rows, options)
+    # Without weights, only the one-way entries of a matrix lose anything, and they are not worth a warning.
+    is_declared = options.weighted if table.is_matrix else table.report.declared_directed
+    report = replace(
+        table.report,
+        self_loops=rows.loops,
+        repeats=table.report.repeats + rows.links - (rows.arcs if both_ways else len(rows.indices) // 2),
+        zero_weights=rows.zeros,
+        joined=options.repeats if options.weighted else None,
+        dropped_direction=dropped,
+        declared_directed=dropped > 0 and is_declared and options.directed is None,
+    )
     data = GraphData(
-        *arrays, report, rows.weights, options.weighted, directed, table.node_columns, groups=groups
+        rows.indptr,
+        rows.indices,
+        table.ends.labels,
+        report,
+        rows.weights,
+        options.weighted,
+        directed,
+        table.node_columns,
+        modes=table.modes,
     )
     if table.edge_columns or table.signs is not None:
-        data = with_edge_values(data, table)
-    return both_ways_directed(data) if options.directed else data, rows.mirrored
+        data = with_edge_values(data, listed, options)
+    return data.both_ways() if is_wanted else data, rows
 
 
-def _with_mirrors_checked(table: EdgeTable, mirrored: bool, options: Options) -> EdgeTable:
-    if options.mirrored and not mirrored:
-        cure = "leave out mirrored=, and give repeats='max' to count an edge once"
-        raise InputError("it does not list every edge both ways with one weight", cure=cure)
-    if mirrored and options.mirrored is None and options.repeats == "count" and not table.is_matrix:
-        return table.doubted(
-            "every edge is listed equally often both ways, so counted each two such rows once; "
-            "to count every row, give mirrored=False, and if this is right, mirrored=True"
+def _dropped_direction(table: EdgeTable, rows: Rows, options: Options) -> int:
+    first, second = table.ends.first, table.ends.second
+    if not isinstance(table.direction, int):
+        return int(np.count_nonzero((table.direction == ARC) & (first != second)))
+    is_one_way = rows.mirrored < 1 if options.weighted else rows.links < len(rows.indices)
+    if table.is_matrix and table.direction != EDGE:
+        if not (is_one_way and (first < second).any() and (first > second).any()):
+            return 0  # it is symmetric, or one half stands for both
+        return rows.arcs if options.weighted else len(rows.indices) - rows.links
+    return (
+        rows.links if table.direction == ARC or (table.direction == ARC_UNLESS_MIRRORED and is_one_way) else 0
+    )
+
+
+def with_reversed_edges(table: EdgeTable) -> EdgeTable:
+    """The table with a second, reversed row for each that is declared undirected among arcs."""
+    if isinstance(table.direction, int):
+        return table
+    ends = table.ends
+    edges = np.flatnonzero((table.direction == EDGE) & (ends.first != ends.second))
+    both = replace(
+        ends,
+        first=np.append(ends.first, ends.second[edges]),
+        second=np.append(ends.second, ends.first[edges]),
+    )
+    return replace(table.take(np.append(np.arange(len(table)), edges)), ends=both, direction=ARC)
+
+
+def build_from_groups(
+    groups: Groups, labels: Array, report: Report, columns: dict[str, Column] | None = None
+) -> GraphData:
+    """The graph that joins the members of each group. An edge takes the ``columns`` of its groups."""
+    n = len(labels)
+    check_node_count(n, bytes_each=0)
+    pairs = _pair_sums(groups, n, groups.shares())
+    is_weighted = groups.weighting is not None
+    if pairs.data.max(initial=0) == np.inf:
+        raise InputError("the weights of an edge's groups add up to infinity", cure="scale them")
+    report = replace(report, repeats=groups.n_pairs() - pairs.nnz // 2, joined="sum" if is_weighted else None)
+    indptr, indices = pairs.indptr.astype(np.int64), pairs.indices.astype(np.int32, copy=False)
+    data = GraphData(
+        indptr, indices, labels, report, pairs.data if is_weighted else None, is_weighted, groups=groups
+    )
+    return _with_group_columns(data, groups, columns) if columns else data
+
+
+def _pair_sums(groups: Groups, n: int, values: Array) -> Any:
+    """A sparse matrix with each two nodes' sum over the groups that they share. No list of pairs is made."""
+    import scipy.sparse
+
+    sizes = np.diff(groups.indptr)
+    largest = int(sizes.max(initial=0))
+    cure = f"The largest group has {largest:,} members; leave out the large ones with {argument('max_size')}"
+    least = largest * (largest - 1) // 2
+    check_room(least * _BYTES_PER_EDGE_OF_GROUPS, f"the {least:,} pairs within the largest group", cure)
+    index_type = np.int32 if len(groups.members) < INDEX_LIMIT else np.int64
+    pattern = groups.members.astype(index_type, copy=False), groups.indptr.astype(index_type)
+    members = scipy.sparse.csr_array((np.repeat(values, sizes), *pattern), shape=(len(groups), n))
+    of_nodes = members.T.tocsr()
+    of_nodes.data[:] = 1
+    reach = offsets_of(
+        np.minimum(np.bincount(groups.members, np.repeat(sizes, sizes), n), n).astype(np.int64)
+    )
+    cuts = np.unique([0, *np.searchsorted(reach, np.arange(0, reach[-1], _PAIRS_IN_A_BLOCK)), n]).tolist()
+    blocks, n_edges = [], 0
+    for first, end in itertools.pairwise(cuts):
+        block = of_nodes[first:end] @ members
+        block.data[
+            block.indices == np.repeat(np.arange(first, end, dtype=np.int32), np.diff(block.indptr))
+        ] = 0
+        block.eliminate_zeros()
+        blocks.append(block)
+        n_edges += block.nnz // 2
+        if n_edges >= INDEX_LIMIT:
+            raise InputError(f"the groups give over {INDEX_LIMIT - 1:,} edges, which is the limit", cure=cure)
+        check_room(
+            n_edges * _BYTES_PER_EDGE_OF_GROUPS // 2, f"the {n_edges:,} or more edges within the groups", cure
         )
-    return table
+    if not blocks:
+        return scipy.sparse.csr_array((n, n))
+    pairs = blocks[0] if len(blocks) == 1 else scipy.sparse.vstack(blocks, "csr")
+    blocks.clear()
+    return pairs.T.tocsr()  # it is symmetric, and transposing sorts its rows
 
 
-def both_ways_directed(data: GraphData) -> GraphData:
-    """The graph as a directed one, in which an undirected edge is two arcs."""
-    weights = np.ones(len(data.indices)) if data.weights is None else data.weights
-    return replace(data, weights=weights, directed=True)
+def _with_group_columns(data: GraphData, groups: Groups, columns: dict[str, Column]) -> GraphData:
+    """An edge has the value on which its groups agree, and the sum of their weights."""
+    n, is_upper = len(data.labels), data.entry_rows() < data.indices
+    shared = _pair_sums(groups, n, np.ones(len(groups), np.int64)).data[is_upper]
+
+    def sums(values: Array) -> Array:
+        return _pair_sums(groups, n, values + 1).data[is_upper] - shared  # a 0 would leave its entry out
+
+    found, conflicts = {}, 0
+    for name, column in columns.items():
+        if (
+            name == data.report.kept_weights
+            and column.values.dtype.kind in "if"
+            and (column.values > 0).all()
+        ):
+            found[name] = Column(
+                _pair_sums(groups, n, column.values).data[is_upper], np.ones(len(shared), bool)
+            )
+            continue
+        _, firsts, codes = np.unique(list(map(repr, column.tolist())), return_index=True, return_inverse=True)
+        codes = np.where(column.present, codes, 0).astype(np.int64)
+        count, total, squares = sums(column.present.astype(np.int64)), sums(codes), sums(codes**2)
+        mean = total // np.maximum(count, 1)
+        agree = (total == mean * count) & (squares == mean**2 * count)  # the codes have no variance
+        found[name] = column.at(np.where(agree & (count > 0), firsts[mean], -1))
+        conflicts += int(np.count_nonzero(~agree))
+    return replace(data, edge_columns=found, report=replace(data.report, conflicts=conflicts))
 
 
-def rebuild(data: GraphData, options: Options) -> GraphData:
-    """A graph that is built already. It keeps all that it carries, but for columns that ``keep`` omits."""
-    check_unnamed(options)
-    if options.weight is not None and not data.weighted:
-        raise InputError("it holds no weights", cure="leave out weight=")
-    if options.repeats == "count":
-        raise InputError(
-            "repeats='count' needs the rows that the graph was built from", cure="read those instead"
-        )
-    if options.sign is not None and not (options.sign is True and data.signs is not None):
-        data = replace(data, signs=_signs_in(data, options))
-    if options.unsigned:
-        data = replace(data, signs=None, report=replace(data.report, sign=None))
-    if isinstance(options.keep, tuple):
-        check_kept((list(data.node_columns), list(data.edge_columns)), options)
-        data = replace(
-            data,
-            node_columns=_chosen(data.node_columns, options),
-            edge_columns=_chosen(data.edge_columns, options),
-        )
-    return both_ways_directed(data) if options.directed else data
-
-
-def _chosen(columns: dict[str, Column], options: Options) -> dict[str, Column]:
-    names = list(columns)
-    return {names[at]: columns[names[at]] for at in kept_columns(names, options, ())}
-
-
-def _signs_in(data: GraphData, options: Options) -> Array:
-    """The signs in one of a built graph's columns."""
-    names, wanted = list(data.edge_columns), "sign" if options.sign is True else options.sign
-    if (at := find_column(names, wanted)) is None:
-        if options.sign == "sign" and data.signs is not None:
-            return data.signs
-        cure = f"give sign= as one of {names}" if names else "give sign= where its edges are first read"
-        raise InputError(f"the graph has no signs in an edge column {wanted!r}", cure=cure)
-    values = as_signs(data.edge_columns[names[at]].tolist(), options)
-    if not np.isfinite(values).all():
-        raise InputError(f"a sign in {wanted!r} is missing or is no number", cure="give each edge one")
-    return np.sign(values).astype(np.int8)
-
-
-def _among(data: GraphData, roster: Any, options: Options) -> GraphData:
-    """A saved graph among the nodes of a roster."""
-    listed = read_roster(roster, data.labels, options)
-    data = rearranged(data, listed.places, listed.labels)
-    return replace(data, node_columns=data.node_columns | listed.columns)
+def links_table(data: GraphData) -> EdgeTable:
+    """The table of a graph's edges or arcs, from which it could be built again."""
+    sources, targets, weights = data.links()
+    signs = data.link_signs()
+    return EdgeTable(
+        Ends(sources, targets, data.labels),
+        data.report,
+        weights,
+        None if signs is None else signs * (1.0 if weights is None else weights),
+        ARC if data.directed else EDGE,
+        node_columns=data.node_columns,
+        edge_columns=data.link_columns(),
+        modes=data.modes,
+    )
 
 
 def warn_of(report: Report, verb: str) -> None:
-    """Give the one warning for a doubtful reading and for dropped weights and direction."""
+    """Give the one warning for what was assumed, and for dropped weights and direction."""
     lost = {}
     if report.declared_directed and report.dropped_direction:
-        lost["directed=True"] = f"the direction of {counted(report.dropped_direction, 'arc')}"
+        lost["directed"] = f"the direction of {counted(report.dropped_direction, 'arc')}"
     is_counted = report.joined == "count"
     if report.unequal_weights and not is_counted:
-        lost["weight=True"] = counted(report.dropped_weights, "unequal weight")
+        lost["weight"] = counted(report.dropped_weights, "unequal weight")
     parts = [report.doubt] if report.doubt else []
+    verb = worded(verb, "read it")
     if lost:
-        parts.append(f"dropped {' and '.join(lost.values())}; to keep them, {verb} with {', '.join(lost)}")
+        parts.append(
+            f"dropped {' and '.join(lost.values())}; to keep them, {verb} with {arguments(**dict.fromkeys(lost, True))}"
+        )
     if report.unequal_weights and is_counted:
         parts.append(
-            f"repeats='count' counted the rows and ignored their {report.dropped_weights:,} unequal values; "
-            f"if those are weights, not times, {verb} with weight=True in its place"
+            f"{argument('repeats', 'count')} counted the rows and ignored their {report.dropped_weights:,} unequal "
+            f"values; if those are weights, not times, {verb} with {argument('weight', True)} in its place"
         )
     if parts:
         warn(". Also ".join(parts), InputWarning)
-
-
-def _with_reversed_edges(table: EdgeTable) -> EdgeTable:
-    """The table with a second, reversed row for each that is declared undirected."""
-    edges = np.flatnonzero((table.direction == EDGE) & (table.first != table.second))
-    longer = table.take(np.concatenate([np.arange(len(table)), edges]))
-    longer.first[len(table) :], longer.second[len(table) :] = table.second[edges], table.first[edges]
-    return longer

@@ -29,7 +29,7 @@ class Report(Pickled):
     repeats : int
         Entries that listed an edge again. The two halves of a matrix are not repeats.
     dropped_direction : int
-        The arcs of an input that is declared directed, or the one-way entries of a matrix.
+        The arcs of an input that calls them so, or the one-way entries of a matrix.
     dropped_weights : int
         How many weights were dropped; 0 if every weight was 1.
     declared_directed, unequal_weights : bool
@@ -41,7 +41,7 @@ class Report(Pickled):
     title_rows : int
         Rows skipped above a table, comments aside.
     ignored_columns : tuple of str
-        The names of a table's unused columns, or their positions if it has no header.
+        The columns and attributes that were neither used nor kept; their positions if there is no header.
     weight : str or None
         The column or attribute that gave the weights.
     joined : str or None
@@ -50,11 +50,13 @@ class Report(Pickled):
         Rows dropped for a weight of 0 or a missing endpoint, weight or time, edges that the input itself
         removed later, and groups above ``max_size``.
     doubt : str or None
-        Why a guessed reading is unlikely, and its cure: the third cause of an ``InputWarning``.
+        What was assumed, such as that a matrix's last row holds totals: the third cause of a warning.
     sign : str or None
         The column or attribute that gave the signs.
     conflicts : int
         Kept values that are missing because an edge's rows disagreed, summed over the columns.
+    kept_weights : str or None
+        The column or attribute of weights that were not asked for, and are kept as a column.
     """
 
     format: str
@@ -79,6 +81,7 @@ class Report(Pickled):
     doubt: str | None = None
     sign: str | None = None
     conflicts: int = 0
+    kept_weights: str | None = None
 
     def __str__(self) -> str:
         read = [self.format]
@@ -94,6 +97,8 @@ class Report(Pickled):
             read.append("endpoints " + " and ".join(map(repr, self.columns)))
         if self.weight is not None:
             read.append(f"weights {self.weight!r}")
+        if self.kept_weights is not None:
+            read.append(f"weights {self.kept_weights!r} kept as a column but not used")
         if self.sign is not None:
             read.append(f"signs {self.sign!r}")
         dropped = [
@@ -118,8 +123,9 @@ class Report(Pickled):
             parts.append(f"dropped {', '.join(dropped) or 'nothing'}")
         if ignored := self.ignored_columns:
             shown = ", ".join(map(repr if self.header is not False else str, ignored[:_COLUMNS_SHOWN]))
-            more = f" and {len(ignored) - _COLUMNS_SHOWN:,} more" * (len(ignored) > _COLUMNS_SHOWN)
-            parts.append(f"ignored column{'s' * (len(ignored) > 1)} {shown}{more}")
+            if len(ignored) > _COLUMNS_SHOWN:
+                shown += f" and {len(ignored) - _COLUMNS_SHOWN:,} more"
+            parts.append(f"ignored {'column' if len(ignored) == 1 else 'columns'} {shown}")
         return "; ".join(parts)
 
 
@@ -167,14 +173,16 @@ class Column(_ReadOnly):
 class Groups(_ReadOnly):
     """The groups whose pairs are a graph's edges, in CSR form: int64 pointers, and int32 members that ascend.
 
-    No group is empty. ``weighting`` is None, "count" or "newman". With "newman", ``full_sizes`` holds each
-    group's size before any subgraph was taken, so that its pairs still add 1 / (that size − 1) to a weight.
+    No group is empty. ``weighting`` is None, "count", "newman" or "own". With "newman", ``full_sizes`` holds
+    each group's size before any subgraph was taken, so that its pairs still add 1 / (that size − 1) to a
+    weight. With "own", ``weights`` holds what they add.
     """
 
     indptr: Array
     members: Array
     weighting: str | None = None
     full_sizes: Array | None = None
+    weights: Array | None = None
 
     def __len__(self) -> int:
         return len(self.indptr) - 1
@@ -188,8 +196,23 @@ class Groups(_ReadOnly):
         sizes = self.indptr[numbers + 1] - self.indptr[numbers]
         indptr = offsets_of(sizes)
         members = self.members[np.repeat(self.indptr[numbers] - indptr[:-1], sizes) + np.arange(indptr[-1])]
-        full_sizes = None if self.full_sizes is None else self.full_sizes[numbers]
-        return Groups(indptr, members, self.weighting, full_sizes)
+        return self._part(indptr, members, numbers)
+
+    def shares(self) -> Array:
+        """What each group adds to the weight of each of its pairs."""
+        if self.full_sizes is not None:
+            return 1 / np.maximum(self.full_sizes - 1, 1)
+        return np.ones(len(self)) if self.weights is None else self.weights
+
+    def n_pairs(self) -> int:
+        """The number of pairs within the groups, with those that several share counted for each."""
+        sizes = np.diff(self.indptr)
+        return int((sizes * (sizes - 1.0) / 2).sum())
+
+    def _part(self, indptr: Array, members: Array, chosen: Array) -> Groups:
+        full_sizes = None if self.full_sizes is None else self.full_sizes[chosen]
+        weights = None if self.weights is None else self.weights[chosen]
+        return Groups(indptr, members, self.weighting, full_sizes, weights)
 
     def renumbered(self, members: Array) -> Groups:
         """The groups with this node in place of each member, or without that member for -1."""
@@ -201,8 +224,7 @@ class Groups(_ReadOnly):
             return replace(self, members=keys.astype(np.int32))
         keys = keys[keys >= 0]
         sizes = np.bincount(keys >> 32, minlength=len(self))
-        full_sizes = None if self.full_sizes is None else self.full_sizes[sizes > 0]
-        return Groups(offsets_of(sizes[sizes > 0]), keys.astype(np.int32), self.weighting, full_sizes)
+        return self._part(offsets_of(sizes[sizes > 0]), keys.astype(np.int32), sizes > 0)
 
     def to_scipy(self, n: int) -> Any:
         """A new sparse 0/1 array, of groups by ``n`` nodes."""
@@ -220,8 +242,12 @@ class GraphData(_ReadOnly):
     is weighted or directed. Its entry in row u and column v is the weight of the arc u → v: finite, 1 if the
     graph is unweighted, and 0 only where a directed graph has just v → u.
 
-    ``edge_columns`` and the int8 ``signs`` follow the entries above the diagonal, as ``g.edges`` does. Make a
-    graph with other nodes or edges through ``graph.subgraphs``, so that they and the groups keep in step.
+    The int8 ``signs`` follow the entries above the diagonal, as ``g.edges`` does, and so do ``edge_columns``
+    unless the graph is directed: then they have a value for each entry, and a gap where it is no arc.
+    ``arc_signs`` has the sign of each entry's arc, and is None if every arc has its edge's. ``modes`` is
+    int8: 0 or 1 for each node of a two-mode graph, and -1 for one with no edge whose mode is not known.
+
+    Make a graph with other nodes or edges through ``graph.subgraphs``, so that all these keep in step.
     """
 
     indptr: Array
@@ -235,17 +261,23 @@ class GraphData(_ReadOnly):
     edge_columns: dict[str, Column] = field(default_factory=dict)
     signs: Array | None = None
     groups: Groups | None = None
+    arc_signs: Array | None = None
+    modes: Array | None = None
 
     def __post_init__(self) -> None:
-        expected = len(self.indices) if self.weighted or self.directed else None
-        if expected != (None if self.weights is None else len(self.weights)):
+        n, entries = len(self.labels), len(self.indices)
+        if (self.weighted or self.directed) != (self.weights is not None):
             raise ValueError("a weighted or directed graph, and no other, has a weight for each entry")
-        if self.carries_values:
-            of_edges: list[Any] = [*self.edge_columns.values(), *[self.signs] * (self.signs is not None)]
-            if any(2 * len(column) != len(self.indices) for column in of_edges):
-                raise ValueError("an edge column has a value for each edge")
-            if any(len(column) != len(self.labels) for column in self.node_columns.values()):
-                raise ValueError("a node column has a value for each node")
+        lengths: list[tuple[Any, int]] = [
+            (self.weights, entries),
+            (self.signs, entries // 2),
+            (self.arc_signs, entries),
+            (self.modes, n),
+            *((column, n) for column in self.node_columns.values()),
+            *((column, entries if self.directed else entries // 2) for column in self.edge_columns.values()),
+        ]
+        if any(values is not None and len(values) != length for values, length in lengths):
+            raise ValueError("a column has a value for each node, edge or entry")
         super().__post_init__()
 
     @property
@@ -253,32 +285,93 @@ class GraphData(_ReadOnly):
         """Whether there are signs or edge columns."""
         return bool(self.edge_columns) or self.signs is not None
 
-    @property
-    def carries_values(self) -> bool:
-        """Whether there are any columns, signs or groups."""
-        return bool(self.node_columns) or self.has_edge_values or self.groups is not None
-
     def simple(self) -> GraphData:
         """The same edges and values, without weights and direction."""
-        groups = None if self.groups is None else Groups(self.groups.indptr, self.groups.members)
-        return replace(self, weights=None, weighted=False, directed=False, groups=groups)
+        return replace(
+            self,
+            weights=None,
+            weighted=False,
+            directed=False,
+            edge_columns=self.columns_by_edge(),
+            groups=None if self.groups is None else Groups(self.groups.indptr, self.groups.members),
+            arc_signs=None,
+        )
+
+    def both_ways(self) -> GraphData:
+        """The graph as a directed one, in which an undirected edge is two arcs."""
+        if self.directed:
+            return self
+        weights = np.ones(len(self.indices)) if self.weights is None else self.weights
+        return replace(self, weights=weights, directed=True, edge_columns={}).with_columns_by_edge(
+            self.edge_columns
+        )
+
+    def with_columns_by_edge(self, columns: dict[str, Column]) -> GraphData:
+        """The graph with more columns that have a value for each edge, which both its arcs take."""
+        if self.directed and columns:
+            edges = np.where(self.is_arc(), self.entry_edges(), -1)
+            columns = {name: column.at(edges) for name, column in columns.items()}
+        return replace(self, edge_columns=self.edge_columns | columns)
+
+    def columns_by_edge(self) -> dict[str, Column]:
+        """The edge columns with a value for each edge. There is a gap where two arcs disagree."""
+        if not self.directed or not self.edge_columns:
+            return self.edge_columns
+        upper, lower = self.edge_entries().T
+        merged = {}
+        for name, column in self.edge_columns.items():
+            entries = np.where(column.present[upper], upper, lower)
+            both = np.flatnonzero(column.present[upper] & column.present[lower])
+            entries[both[column.values[upper[both]] != column.values[lower[both]]]] = -1
+            merged[name] = column.at(entries)
+        return merged
+
+    def with_arc_signs(self, signs: Array, arc_signs: Array) -> GraphData:
+        """The directed graph with these signs of its edges, and these of its entries that are arcs."""
+        is_arc = self.is_arc()
+        if np.array_equal(arc_signs[is_arc], signs[self.link_edges()]):
+            return replace(self, signs=signs, arc_signs=None)
+        return replace(self, signs=signs, arc_signs=np.where(is_arc, arc_signs, 0).astype(np.int8))
+
+    def is_arc(self) -> Array:
+        """Which entries are arcs. In an undirected graph, all are."""
+        return np.ones(len(self.indices), bool) if self.weights is None else self.weights > 0
 
     def entry_rows(self) -> Array:
         """The row of each entry."""
         return np.repeat(np.arange(len(self.labels), dtype=np.int32), np.diff(self.indptr))
 
+    def edge_entries(self) -> Array:
+        """For each edge (u, v), the entries of u → v and of v → u, as an (m, 2) array."""
+        is_upper = self.entry_rows() < self.indices
+        lower = np.flatnonzero(~is_upper)
+        # Sorted by column and then by place, the lower entries stand in the order of their mirrors.
+        by_column = self.indices[lower].astype(np.int64) << 32 | lower
+        by_column.sort()
+        return np.stack([np.flatnonzero(is_upper), by_column & (2**32 - 1)], axis=1)
+
     def entry_edges(self) -> Array:
         """The number of each entry's edge."""
-        upper = self.entry_rows() < self.indices
-        numbers = np.cumsum(upper) - 1
-        numbers[~upper] = np.argsort(self.indices[upper], kind="stable")
+        numbers = np.empty(len(self.indices), np.int64)
+        numbers[self.edge_entries()] = np.arange(len(numbers) // 2)[:, None]
         return numbers
 
     def link_edges(self) -> Array:
         """The number of the edge of each of ``links``."""
-        if self.directed and self.weights is not None:
-            return self.entry_edges()[self.weights > 0]
-        return np.arange(len(self.indices) // 2)
+        return self.entry_edges()[self.is_arc()] if self.directed else np.arange(len(self.indices) // 2)
+
+    def link_signs(self) -> Array | None:
+        """The sign of each of ``links``."""
+        if self.arc_signs is not None:
+            return self.arc_signs[self.is_arc()]
+        return None if self.signs is None else self.signs[self.link_edges()]
+
+    def link_columns(self) -> dict[str, Column]:
+        """The edge columns with a value for each of ``links``."""
+        if not self.directed or not self.edge_columns:
+            return self.edge_columns
+        arcs = np.flatnonzero(self.is_arc())
+        return {name: column.at(arcs) for name, column in self.edge_columns.items()}
 
     def links(self) -> tuple[Array, Array, Array | None]:
         """The sources, the targets and any weights of the arcs, or of each edge once if undirected."""
@@ -297,7 +390,10 @@ class GraphData(_ReadOnly):
             parts[side] = {name: Column(**column) for name, column in fields.get(side, {}).items()}
         if fields.get("groups"):
             parts["groups"] = Groups(**fields["groups"])
-        return GraphData(**fields | parts)
+        if "arc_signs" in fields:
+            return GraphData(**fields | parts)
+        by_edge = parts["edge_columns"]  # before that field, the arcs of a pair shared their values
+        return GraphData(**fields | parts | {"edge_columns": {}}).with_columns_by_edge(by_edge)
 
 
 def counted(count: int, noun: str) -> str:

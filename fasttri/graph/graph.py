@@ -10,30 +10,40 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from fasttri import io
 from fasttri._util import checks, html
 from fasttri._util.arrays import Array, frozen
-from fasttri.csr import Csr, largest_labels
-from fasttri.graph.building import built, read, rebuild
+from fasttri._util.spelling import argument, worded
+from fasttri.csr import Csr
+from fasttri.graph import given_values, loading, subgraphs
+from fasttri.graph.columns import frame_of
 from fasttri.graph.data import GraphData, Report
-from fasttri.graph.given_values import edge_column, node_column, table_columns, updated
 from fasttri.graph.label_index import LabelIndex
-from fasttri.graph.subgraphs import induced, node_mask, part_of, restricted
-from fasttri.io.groups import with_membership_columns
+from fasttri.io import libraries, saved
 from fasttri.io.labels import given_nodes
 from fasttri.io.matrices import node_labels
-from fasttri.io.values import frame_of
+from fasttri.io.options import Options
 from fasttri.pickles import Pickled, plain
 from fasttri.triangle_store.triangle_cache import ChosenTriangles, TriangleCache
 
 Value = TypeVar("Value")
 
+_GROUP_READING = {
+    "delimiter",
+    "header",
+    "comments",
+    "encoding",
+    "missing",
+    "drop_missing",
+    "keep",
+    "directed",
+}
+
 
 class Graph(Pickled):
-    """An immutable graph with labelled nodes, which keeps weights, direction and attributes only if asked to.
+    """An immutable graph with labelled nodes, which keeps the direction, signs and attributes of its input.
 
-    What is dropped, self-loops always among it, is counted in ``report``. ``edges``, ``n_edges``, ``degree``
-    and the triangles always describe ``simple()``.
+    Weights are used only if asked for. What is dropped, self-loops always among it, is counted in ``report``.
+    ``edges``, ``n_edges``, ``degree`` and the triangles always describe ``simple()``.
 
     Parameters
     ----------
@@ -43,25 +53,27 @@ class Graph(Pickled):
         For a matrix, the rows' labels. For edges, the whole node set and its order.
     weight : True, str or int, optional
         True takes the input's own weights, and a name or position picks an attribute or a column. A weight
-        of 0 is no edge. A negative, infinite or missing one is refused.
-    directed : bool
-        Whether to keep each edge's direction. An edge that is declared undirected becomes two arcs.
+        of 0 is no edge, and an infinite or missing one is refused. Named weights that are not asked for are
+        kept as the column "weight".
+    directed : bool, optional
+        By default, a graph is directed if its input declares so, which a matrix or a plain table does not.
+        With True, an edge that is declared undirected becomes two arcs.
     repeats : {"sum", "max", "min", "mean", "count"}
         How the weights of an edge's rows are joined. "count" needs no ``weight``.
-    keep : True or list of str, optional
-        The input's other attributes or columns, or those named, for ``node_data`` and ``edge_data``. An edge
-        whose rows disagree gets a missing value. A ``Graph`` keeps all of its own by default.
+    keep : bool or list of str, optional
+        The attributes or columns for ``node_data`` and ``edge_data``. By default, all attributes of a graph,
+        and of a table only its named weights. An edge whose rows disagree gets a missing value.
     sign : bool, str or int, optional
-        The attribute or column that gives ``signs``. True takes one called "sign", or else the weights. An
-        edge has the sign of the sum of its rows, and each row's weight is taken by its size. False treats
-        all ties alike: there are no signs, and weights are again taken by their size.
+        The attribute or column that gives ``signs``. By default one called "sign", or else the weights if any
+        is negative; with True, even if none is. An edge has the sign of the sum of its rows, and each row's
+        weight is taken by its size. False treats all ties alike, with weights by their size.
     drop_missing : bool
-        Whether to drop and count the rows or cells that lack a weight, in place of refusing them.
+        Whether to drop and count the rows or cells that lack a weight or a sign, in place of refusing them.
     mirrored : bool, optional
         Whether u → v and v → u say the same thing, and count once. By default they do if every edge is listed
-        both ways with one weight, and at one time. False makes them two rows of an edge.
+        both ways with one weight, and at one time; if nearly every edge is, the input is refused.
     decimal, thousands : str, optional
-        The marks in weights that are text, where one such as 1,234 leaves them in doubt.
+        The marks in numbers that are text, where one such as 1,234 leaves them in doubt.
 
     Examples
     --------
@@ -83,7 +95,7 @@ class Graph(Pickled):
         *,
         nodes: Any = None,
         weight: Any = None,
-        directed: bool = False,
+        directed: bool | None = None,
         repeats: str = "sum",
         keep: Any = None,
         sign: Any = None,
@@ -97,7 +109,7 @@ class Graph(Pickled):
                 f"data must be a matrix, a graph or a frame; for a file, use read_graph({data!r})"
             )
         if not isinstance(data, GraphData):
-            options = io.Options(
+            options = Options(
                 weight=weight,
                 directed=directed,
                 repeats=repeats,
@@ -110,9 +122,9 @@ class Graph(Pickled):
             )
             if isinstance(data, Graph):
                 labels = data._data.labels if nodes is None else node_labels(given_nodes(nodes), data.n_nodes)
-                data = rebuild(replace(data._data, labels=labels), options)
+                data = loading.rebuild(replace(data._data, labels=labels), options)
             else:
-                data = built(io.from_object(data, nodes, options), options)
+                data = loading.from_object(data, nodes, options)
         self._hold(data)
 
     @classmethod
@@ -124,7 +136,7 @@ class Graph(Pickled):
         source: Any = None,
         target: Any = None,
         weight: Any = None,
-        directed: bool = False,
+        directed: bool | None = None,
         repeats: str = "sum",
         missing: Any = (),
         keep: Any = None,
@@ -162,10 +174,9 @@ class Graph(Pickled):
         array([[0. , 3.5],
                [0. , 0. ]])
         """
-        options = io.Options(
-            None,
-            source,
-            target,
+        options = Options(
+            source=source,
+            target=target,
             weight=weight,
             directed=directed,
             repeats=repeats,
@@ -177,7 +188,7 @@ class Graph(Pickled):
             decimal=decimal,
             thousands=thousands,
         )
-        return cls(built(io.from_edges(edges, nodes, options), options))
+        return cls(loading.from_edges(edges, nodes, options))
 
     @classmethod
     def from_groups(
@@ -186,9 +197,9 @@ class Graph(Pickled):
         *,
         group: Any = None,
         member: Any = None,
-        weight: str | None = None,
+        weight: str | bool | None = None,
         max_size: int | None = None,
-        split: str | None = None,
+        split: str | bool | None = None,
         format: str | None = None,
         **reading: Any,
     ) -> Graph:
@@ -198,19 +209,21 @@ class Graph(Pickled):
         ----------
         groups : iterable of member lists, XGI hypergraph, data frame or path
             A frame or file has a row for each member of each group. A file may also be a two-mode network in
-            Pajek's or KONECT's format, or a hypergraph in HIF.
+            Pajek's or KONECT's format, or a hypergraph in HIF or XGI's JSON.
         group, member : str or int, optional
             Its columns, if they are not called "group" and "member".
-        weight : {"count", "newman"}, optional
-            Each shared group adds 1 to an edge's weight, or 1 / (size − 1).
+        weight : {"count", "newman"}, True or str, optional
+            Each shared group adds 1 to an edge's weight, or 1 / (size − 1). In a hypergraph, True has each
+            add its own weight, and a name that attribute.
         max_size : int, optional
             Larger groups join nobody, and are counted in ``report``. Their members stay nodes.
-        split : str, optional
-            What separates the members within a cell, such as ";".
+        split : str or False, optional
+            What separates the members within a cell, such as ";". False says that a cell is one member.
         format : {"biadjacency", "groups"}, optional
             A matrix with members as rows and groups as columns, or a file with one group a line.
         **reading
-            ``delimiter``, ``header``, ``encoding``, ``missing`` and ``drop_missing``, as in ``read_graph``.
+            ``delimiter``, ``header``, ``comments``, ``encoding``, ``missing``, ``drop_missing``, ``keep`` and
+            ``directed``, as in ``read_graph``. A directed hypergraph needs ``directed=False``.
 
         Returns
         -------
@@ -227,15 +240,29 @@ class Graph(Pickled):
         >>> ft.Graph.from_groups([["Ada", "Bo", "Cy"], ["Ada", "Bo"]], weight="newman").adjacency.toarray()[0]
         array([0. , 1.5, 0.5])
         """
-        if unknown := sorted(reading.keys() - {"delimiter", "header", "encoding", "missing", "drop_missing"}):
+        if unknown := sorted(reading.keys() - _GROUP_READING):
             raise TypeError(f"from_groups takes no argument {unknown[0]!r}")
         kind = "groups" if format is None else checks.choice("format", format, ("biadjacency", "groups"))
-        reading |= {"weight": weight, "max_size": max_size, "split": split, "end_names": ("group", "member")}
-        options = io.Options(kind, group, member, **reading)
-        if isinstance(groups, str | os.PathLike):
-            is_table = format is None or (kind == "groups" and (group, member) != (None, None))
-            return cls(read(groups, with_membership_columns(options) if is_table else options))
-        return cls(built(io.from_groups(groups, options), options))
+        if loading.is_path(groups) and (
+            format is None or (kind == "groups" and (group, member) != (None, None))
+        ):
+            group = "group" if group is None else group
+            member = "member" if member is None else member
+        options = Options(
+            kind,
+            group,
+            member,
+            weight=weight,
+            max_size=max_size,
+            split=split,
+            end_names=("group", "member"),
+            **reading,
+        )
+        return cls(
+            loading.from_file(groups, options)
+            if loading.is_path(groups)
+            else loading.from_groups(groups, options)
+        )
 
     @property
     def is_weighted(self) -> bool:
@@ -297,12 +324,15 @@ class Graph(Pickled):
 
     @property
     def edge_data(self) -> Any:
-        """A new pandas frame of the edges' columns, in the order of ``edges``."""
-        return frame_of(self._data.edge_columns, range(self.n_edges))
+        """A new pandas frame of the edges' columns, in the order of ``edges``.
+
+        Where two arcs of a pair differ, it has a gap; ``edge_table`` shows each.
+        """
+        return frame_of(self._data.columns_by_edge(), range(self.n_edges))
 
     @cached_property
     def signs(self) -> Array | None:
-        """+1, -1 or 0 for each of ``edges``; None unless the graph was made with ``sign``."""
+        """+1, -1 or 0 for each of ``edges``; None if the graph has no signs."""
         return None if self._data.signs is None else frozen(self._data.signs.astype(np.int64))
 
     @property
@@ -314,7 +344,9 @@ class Graph(Pickled):
         """
         return None if self._data.groups is None else self._data.groups.to_scipy(self.n_nodes)
 
-    def with_node_data(self, table: Any = None, *, on: Any = None, **columns: Any) -> Graph:
+    def with_node_data(
+        self, table: Any = None, *, on: Any = None, encoding: str | None = None, **columns: Any
+    ) -> Graph:
         """The same graph with more node columns, which replace any namesakes. The two share their triangles.
 
         Parameters
@@ -323,8 +355,10 @@ class Graph(Pickled):
             A row for each node, matched by label. Nodes that it lacks get missing values, and rows of other
             labels are left out. A file is text, xlsx or Parquet, with a header.
         on : str or int, optional
-            The table's column of labels. By default, a frame's index, a column with a usual name such as
-            "id", or a file's first column.
+            The table's column of labels. By default, a frame's own index, a column with a usual name such
+            as "id", or a file's first column. Such a column wins over an unnamed index of integers.
+        encoding : str, optional
+            That of a file, as in ``read_graph``.
         **columns : array in the order of ``nodes``, result, Series, mapping or None
             All but an array are matched by label. None drops a column.
 
@@ -347,13 +381,12 @@ class Graph(Pickled):
         """
         if table is None and on is not None:
             raise TypeError("on names a column of table, and there is no table")
-        index, new = self._index, self._data.node_columns
-        if table is not None:
-            new = new | table_columns(index, table, on)
-        changes = {
-            name: None if one is None else node_column(index, name, one) for name, one in columns.items()
-        }
-        return self._twin(replace(self._data, node_columns=updated(new, changes)))
+        found = (
+            {}
+            if table is None
+            else given_values.table_columns(self._index, table, on, Options(encoding=encoding))
+        )
+        return self._twin(given_values.with_node_columns(self._data, self._index, found, columns))
 
     def with_edge_data(self, /, **columns: Any) -> Graph:
         """The same graph with more edge columns, which replace any namesakes. The two share their triangles.
@@ -362,8 +395,8 @@ class Graph(Pickled):
         ----------
         **columns : array in the order of ``edges``, Series, mapping or None
             A mapping is keyed by pairs of labels, in either order, and may leave edges out. So is a Series,
-            unless its index numbers the edges, as ``edge_table``'s does. None drops a column. A column called
-            weight or sign is only a column.
+            unless its index numbers the edges, as ``edge_table``'s does. Of a two-way pair of arcs, a key
+            names one. None drops a column. A column called weight or sign plays no part in any score.
 
         Examples
         --------
@@ -374,12 +407,7 @@ class Graph(Pickled):
         0  2.5   <NA>
         1  4.0   2019
         """
-        index = self._index
-        changes = {
-            name: None if one is None else edge_column(index, self.edges, name, one)
-            for name, one in columns.items()
-        }
-        return self._twin(replace(self._data, edge_columns=updated(self._data.edge_columns, changes)))
+        return self._twin(given_values.with_edge_columns(self._data, self._index, self.edges, columns))
 
     def simple(self) -> Graph:
         """The unweighted, undirected graph with the same edges and columns. The two share their triangles.
@@ -403,10 +431,8 @@ class Graph(Pickled):
         >>> ft.Graph.from_edges([(1, 2, 1), (2, 3, -1)], sign=True).positive()
         <Graph: 3 nodes, 1 edges, signed>
         """
-        data = self._data
-        if data.signs is None or (data.signs > 0).all():
-            return self
-        return Graph(restricted(data, np.ones(self.n_nodes, bool), (data.signs > 0)[data.entry_edges()]))
+        signs = self._data.link_signs()
+        return self if signs is None or (signs > 0).all() else Graph(subgraphs.positive_part(self._data))
 
     def largest_component(self) -> Graph:
         """The connected component with most nodes; of several, the first with most edges.
@@ -419,12 +445,9 @@ class Graph(Pickled):
         >>> ft.Graph.from_edges([(1, 2), (2, 3), (8, 9)]).largest_component().nodes.tolist()
         [1, 2, 3]
         """
-        labels = self._pattern.components
-        if labels.max(initial=0) == 0:
+        if self._pattern.components.max(initial=0) == 0:
             return self
-        inside = labels == largest_labels(np.bincount(labels), labels, self.degree)[0]
-        part = self._pattern.within(np.flatnonzero(inside), (np.cumsum(inside) - 1).astype(np.uint32))
-        return Graph(part_of(self._data, part.indptr, part.indices.view(np.int32), inside, None, True))
+        return Graph(subgraphs.largest_component(self._data, self._pattern))
 
     def subgraph(self, nodes: Any) -> Graph:
         """Some nodes, in this graph's order, and every edge between them, with all that they carry.
@@ -441,7 +464,7 @@ class Graph(Pickled):
         >>> g.subgraph([1, 2, 3]), g.subgraph(g.degree > 9)
         (<Graph: 3 nodes, 3 edges>, <Graph: 4 nodes, 3 edges>)
         """
-        return Graph(induced(self._data, node_mask(self._index, nodes)))
+        return Graph(subgraphs.induced(self._data, self._index.mask("nodes", nodes)))
 
     def to_networkx(self) -> Any:
         """A new ``networkx.Graph``, or ``DiGraph`` if directed.
@@ -454,7 +477,7 @@ class Graph(Pickled):
         >>> ft.Graph.from_edges([("a", "b", 2.5)], weight=True).to_networkx().edges["a", "b"]
         {'weight': 2.5}
         """
-        return io.to_networkx(self._data)
+        return libraries.to_networkx(self._data)
 
     def to_igraph(self) -> Any:
         """A new ``igraph.Graph`` with the nodes in this order, and attributes as in ``to_networkx``.
@@ -467,7 +490,7 @@ class Graph(Pickled):
         >>> ft.Graph.from_edges([("a", "b", 2.5)], weight=True).to_igraph().es["weight"]
         [2.5]
         """
-        return io.to_igraph(self._data)
+        return libraries.to_igraph(self._data)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the graph, atomically, in the binary format that ``read_graph`` opens quickly.
@@ -477,8 +500,8 @@ class Graph(Pickled):
         path : path
             The usual extension is ``.fasttri``. That of another format is refused: see ``write_graph``.
         """
-        io.refuse_foreign_extension(path)
-        io.save_graph(self._data, path)
+        saved.refuse_foreign_extension(path)
+        saved.save_graph(self._data, path)
 
     def _to_plain(self) -> dict[str, Any]:
         return plain(self._data)
@@ -490,8 +513,12 @@ class Graph(Pickled):
         raise AttributeError("a Graph is immutable")
 
     def __repr__(self) -> str:
-        kinds = ", weighted" * self.is_weighted + ", directed" * self.is_directed
-        kinds += ", signed" * (self._data.signs is not None)
+        traits = {
+            "weighted": self.is_weighted,
+            "directed": self.is_directed,
+            "signed": self._data.signs is not None,
+        }
+        kinds = "".join(f", {trait}" for trait, holds in traits.items() if holds)
         return f"<Graph: {self.n_nodes:,} nodes, {self.n_edges:,} edges{kinds}>"
 
     def _repr_html_(self) -> str:
@@ -530,8 +557,8 @@ def with_triangles(g: Any, filled: bool | None) -> Graph:
         return g
     if (groups := g._data.groups) is None:
         raise ValueError(
-            "filled= needs a graph that has its groups; build it with Graph.from_groups, or read it with "
-            "format='groups'. A truss, a split or a rewiring of its edges has none"
+            f"{argument('filled')} needs a graph that has its groups; {worded('build it with Graph.from_groups, or ', '')}"
+            f"read it with {argument('format', 'groups')}. A truss, a split or a rewiring of its edges has none"
         )
 
     def choose() -> Graph:
@@ -541,106 +568,12 @@ def with_triangles(g: Any, filled: bool | None) -> Graph:
     return g._remember(("filled", bool(filled)), choose)
 
 
-def read_graph(
-    path: str | os.PathLike[str],
-    *,
-    format: str | None = None,
-    source: Any = None,
-    target: Any = None,
-    delimiter: str | None = None,
-    header: bool | None = None,
-    weight: Any = None,
-    directed: bool = False,
-    repeats: str = "sum",
-    missing: Any = (),
-    decimal: str | None = None,
-    normalize: bool | None = None,
-    max_size: int | None = None,
-    mmap: bool = False,
-    keep: Any = None,
-    sign: Any = None,
-    nodes: Any = None,
-    encoding: str | None = None,
-    thousands: str | None = None,
-    drop_missing: bool = False,
-    mirrored: bool | None = None,
-    split: str | None = None,
-) -> Graph:
-    """Read a graph from a file, working out its format. ``report`` says how it was understood.
+def as_graph(g: Any, *, columns: bool = False) -> Graph:
+    """A ``Graph`` from a graph, a path, or anything that ``Graph()`` takes.
 
-    Parameters
-    ----------
-    path : path
-        A file, which may be compressed, or ``"-"`` for standard input.
-    format : str, optional
-        The format, where the file leaves it in doubt.
-    source, target : str or int, optional
-        A table's endpoint columns.
-    delimiter : str, optional
-        What separates a table's columns.
-    header : bool, optional
-        Whether a table's first row names its columns.
-    weight, directed, repeats, keep, sign, drop_missing, mirrored, decimal, thousands
-        As in ``Graph``.
-    max_size, split
-        For ``format="groups"``, these and ``weight`` are as in ``Graph.from_groups``.
-    encoding : str, optional
-        Of a text that is neither UTF-8 nor UTF-16, such as "cp1251".
-    missing : list of str, optional
-        Spellings, such as "NA", that are no node. Their rows are dropped and counted.
-    normalize : bool, optional
-        Whether labels that differ only in spelling, such as 2 and 2.0, are one node.
-    mmap : bool
-        Whether to map a saved graph into memory. Its file must then stay as it is while the graph is in use.
-    nodes : sequence of labels, or path, optional
-        A roster: the whole node set and its order, so that those with no edge are nodes too. ``keep`` also
-        takes the other columns of its file.
-
-    Returns
-    -------
-    Graph
-
-    Raises
-    ------
-    GraphFormatError
-        If the file is damaged or ambiguous. The message names the line and the cure.
-
-    Warns
-    -----
-    InputWarning
-        If weights or directions are dropped, or a table was read on a guess that gives an unlikely graph.
-
-    Examples
-    --------
-    >>> import pathlib, fasttri as ft
-    >>> _ = pathlib.Path("friends.csv").write_text("from,to\\nAda,Bo\\nBo,Cy\\n")
-    >>> ft.read_graph("friends.csv")
-    <Graph: 3 nodes, 2 edges>
+    A foreign graph's attributes are read only if the caller has a use for ``columns``.
     """
-    table_options = format, source, target, delimiter, header
-    options = io.Options(
-        *table_options,
-        weight,
-        directed,
-        repeats,
-        missing,
-        decimal,
-        normalize,
-        max_size,
-        mmap,
-        keep=keep,
-        sign=sign,
-        encoding=encoding,
-        thousands=thousands,
-        drop_missing=drop_missing,
-        mirrored=mirrored,
-        split=split,
-    )
-    return Graph(read(path, options, nodes))
-
-
-def as_graph(g: Any) -> Graph:
-    """A ``Graph`` from a graph, a path, or anything that ``Graph()`` takes."""
     if isinstance(g, Graph):
         return g
-    return read_graph(g) if isinstance(g, str | os.PathLike) else Graph(g)
+    keep = None if columns else False
+    return Graph(loading.from_file(g, Options(keep=keep))) if loading.is_path(g) else Graph(g, keep=keep)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numbers
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Set
 from functools import cached_property
 from typing import Any
 
@@ -11,6 +11,10 @@ import numpy as np
 
 from fasttri._util import checks
 from fasttri._util.arrays import Array
+from fasttri.errors import InputError, InputWarning, warn
+from fasttri.graph.columns import column_of
+from fasttri.graph.data import Column
+from fasttri.io.labels import normal_spelling
 
 _ABSENT = -1
 
@@ -48,23 +52,105 @@ class LabelIndex:
     def distinct_positions(self, name: str, wanted: Iterable[Any]) -> Array:
         """As ``positions``, for labels of which none may be repeated."""
         found = self.positions(name, wanted)
-        ordered = np.sort(found)
-        if len(repeated := ordered[1:][ordered[1:] == ordered[:-1]]):
-            label = self.labels.item(repeated[0])
-            raise ValueError(f"{name} names {label!r} more than once; give each node once")
+        self.rows(name, wanted, found)
         return found
 
+    def align(self, name: str, values: Any, *, skip_strangers: bool = False) -> Column:
+        """A value for each node, from an array in the nodes' order, or a result, Series or mapping by label.
+
+        Those may leave nodes out, which then have gaps, and may cover a larger graph if they leave none out.
+        Labels that are no nodes beside nodes with no value are refused, unless ``skip_strangers``.
+        """
+        if (labelled := labels_and_values(values)) is None:
+            return in_order(name, values, len(self.labels), "node")
+        column = column_of(values if hasattr(values, "iloc") else labelled[1])
+        if skip_strangers and hasattr(values, "iloc") and is_row_numbers(values.index):
+            self.check_numbered(name, len(values))
+        return column.at(self.rows(name, labelled[0], skip_strangers=skip_strangers))
+
+    def rows(
+        self, name: str, labels: Any, positions: Array | None = None, *, skip_strangers: bool = False
+    ) -> Array:
+        """Each node's row among the labels, or -1. ``positions`` gives their nodes, if those are known."""
+        positions = self.find(labels) if positions is None else positions
+        known = np.flatnonzero(positions >= 0)
+        rows = np.full(len(self.labels), -1)
+        rows[positions[known]] = known
+        if len(repeated := known[rows[positions[known]] != known]):
+            label = self.labels.item(positions[repeated[0]])
+            raise ValueError(f"{name} names {label!r} more than once; give each node once")
+        if len(known) < len(positions) and rows.min(initial=0) < 0:
+            if not skip_strangers:
+                self.positions(name, labels)
+            self._check_strangers(
+                name, [label for label, at in zip(_listed(labels), positions, strict=True) if at < 0], rows
+            )
+        return rows
+
     def per_node(self, name: str, values: Any) -> Array:
-        """Nonnegative values, not all 0: an array in the nodes' order, or anything that carries labels."""
+        """As ``align``, for nonnegative numbers that are not all 0. A node that is left out has 0."""
         if (labelled := labels_and_values(values)) is None:
             vector = checks.nonnegative(name, values, len(self.labels))
         else:
-            # A result's unsolved nodes count as 0, as do those that a mapping leaves out.
-            vector, given = np.zeros(len(self.labels)), values.scores if is_result(values) else labelled[1]
-            vector[self.distinct_positions(name, labelled[0])] = checks.nonnegative(name, given)
+            self.positions(name, labelled[0])  # a number that goes to no node would be lost
+            given = checks.nonnegative(name, values.scores if is_result(values) else labelled[1])
+            vector = np.append(given, 0.0)[self.rows(name, labelled[0])]
         if len(vector) and not vector.any():
             raise ValueError(f"{name} must have a positive entry")
         return vector
+
+    def mask(self, name: str, nodes: Any) -> Array:
+        """Which nodes an argument chooses: labels, or Booleans as ``align`` takes them."""
+        if (
+            isinstance(nodes, str | bytes)
+            or not isinstance(nodes, Iterable)
+            or getattr(nodes, "ndim", 1) != 1
+        ):
+            raise TypeError(
+                f"{name} must be a list of labels or a 1-D Boolean mask, not {type(nodes).__name__}"
+            )
+        labelled = labels_and_values(nodes)
+        listed = nodes if isinstance(nodes, np.ndarray) else list(nodes)
+        if labelled is not None and _is_mask(labelled[1]):
+            self.positions(name, labelled[0])
+            return self.align(name, nodes).values.astype(bool)
+        if _is_mask(listed):
+            if len(listed) != len(self.labels):
+                raise ValueError(
+                    f"{name} is a mask of {len(listed):,} values, but there are {len(self.labels):,} nodes"
+                )
+            return np.array(listed, bool)
+        return self.rows(name, listed, self.positions(name, listed)) >= 0
+
+    def covers(self, labels: Any) -> bool:
+        """Whether the labels are all nodes, or hold all of them."""
+        found = self.find(labels)
+        return len(np.unique(found[found >= 0])) in (len(found), len(self.labels))
+
+    def check_numbered(self, name: str, size: int) -> None:
+        """Refuse rows that are merely numbered from 0, unless the nodes are too."""
+        if not self.covers(np.arange(size)):
+            raise ValueError(
+                f"{name} has {size:,} rows that are numbered from 0, and the graph {len(self.labels):,} nodes with "
+                f"labels such as {self.labels[:1].tolist()}; index it by label, name its column of labels "
+                "with on=, or pass an array in the order of g.nodes"
+            )
+
+    def _check_strangers(self, name: str, strangers: list[Any], rows: Array) -> None:
+        if rows.max() < 0:
+            raise InputError(
+                f"no label in {name} is a node of the graph: its first is {strangers[0]!r}, and the graph's "
+                f"{self.labels.item(0)!r}",
+                cure="check their type and spelling, and which column holds them",
+            )
+        by_spelling = {_roughly(label): label for label in strangers}
+        for node in self.labels[rows < 0].tolist():
+            if (stranger := by_spelling.get(_roughly(node))) is not None:
+                warn(
+                    f"the node {node!r} gets no value, as {name} has {stranger!r}; spell the two alike",
+                    InputWarning,
+                )
+                break
 
     @cached_property
     def _sorter(self) -> Array | None:
@@ -108,6 +194,35 @@ def is_result(values: Any) -> bool:
 def labels_of_axis(axis: Any) -> Array:
     """The labels of a pandas index, as iterating gives them: ``to_numpy`` would change a date's type."""
     return axis.to_numpy() if axis.dtype == np.int64 else np.fromiter(axis, object, len(axis))
+
+
+def is_row_numbers(axis: Any) -> bool:
+    """Whether a pandas index is the row numbers that a frame gets by default."""
+    return axis.name is None and hasattr(axis, "step") and (axis.start, axis.step) == (0, 1)
+
+
+def in_order(name: str, values: Any, size: int, each: str) -> Column:
+    """A 1-D sequence with a value for each node or edge."""
+    if isinstance(values, str | bytes | Set) or not isinstance(values, Iterable):
+        others = "a result, a Series or a mapping" if each == "node" else "a Series or a mapping"
+        raise TypeError(
+            f"{name} must be an array with a value for each {each}, {others}, not {type(values).__name__}"
+        )
+    if (dimensions := getattr(values, "ndim", 1)) != 1:
+        raise ValueError(f"{name} must be 1-D, not {dimensions}-D; give each column its own name")
+    if len(column := column_of(values)) != size:
+        raise ValueError(f"{name} must have a value for each of the {size:,} {each}s, not {len(column):,}")
+    return column
+
+
+def _roughly(label: Any) -> str:
+    return normal_spelling(str(label)).casefold().lstrip("0")
+
+
+def _is_mask(values: Any) -> bool:
+    if isinstance(values, np.ndarray) and values.dtype != object:
+        return values.dtype == bool
+    return len(values) > 0 and all(isinstance(value, bool | np.bool_) for value in values)
 
 
 def _listed(labels: Iterable[Any]) -> list[Any]:

@@ -11,12 +11,14 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from fasttri._util.arrays import Array
+from fasttri._util.spelling import argument
 from fasttri.errors import InputError
 from fasttri.graph.times import Times, as_dates, check_duration, localized
 from fasttri.io.labels import is_plain_integer
-from fasttri.io.weights import as_number
+from fasttri.io.numbers import as_number
 
 MOST_PERIODS = 100_000
 
@@ -42,7 +44,6 @@ def checked_step(every: Any) -> Any:
         if not 0 < float(step) < math.inf:
             raise ValueError(f"{_ALLOWED}, not {every!r}")
         return int(float(step)) if float(step).is_integer() and not isinstance(step, int) else step
-    import pandas as pd
 
     if not isinstance(step, str | datetime.timedelta | np.timedelta64 | pd.offsets.BaseOffset):
         raise TypeError(f"{_ALLOWED}, not {every!r}")
@@ -66,7 +67,6 @@ def periods_of(times: Times, step: Any, has_other_columns: bool) -> tuple[list[A
         if times.unit is not None:
             raise ValueError("the times are dates, so every must be a frequency such as 'D', 'W' or 'MS'")
         return _by_number(times.values, step)
-    import pandas as pd
 
     once = pd.Timestamp(0) + step
     length = once + step - once
@@ -89,7 +89,6 @@ def _by_clock(dates: Any, length: Any) -> tuple[list[Any], Array]:
 
 def _by_calendar(dates: Any, step: Any) -> tuple[list[Any], Array]:
     """Days, weeks and so on by the local calendar, whatever the clocks do."""
-    import pandas as pd
 
     local = dates.tz_localize(None).floor("us").as_unit("us")
     # Such an offset names a period's last day.
@@ -124,5 +123,5 @@ def _check_count(periods: float) -> None:
     if periods > MOST_PERIODS:
         raise InputError(
             f"the times span {periods:,.0f} periods, and the limit is {MOST_PERIODS:,}",
-            cure="raise every=, or check time=",
+            cure=f"raise {argument('every')}, or check {argument('time')}",
         )

@@ -8,15 +8,19 @@ from typing import NamedTuple
 import numpy as np
 
 from fasttri._util.arrays import Array
+from fasttri._util.spelling import argument
 from fasttri.errors import InputError
-from fasttri.io import EdgeTable
-from fasttri.io.labels import CHUNK, outside_nodes, sorted_distinct
+from fasttri.io.edge_table import EdgeTable
+from fasttri.io.labels import CHUNK, sorted_distinct
 from fasttri.io.limits import INDEX_LIMIT
+from fasttri.io.table import Ends
 from fasttri.io.validation import WORTH_A_KERNEL
 from fasttri.kernels.graph import build_csr
 from fasttri.kernels.runtime.threads import Plan
 
 _RULES = {"sum": build_csr.SUM, "max": build_csr.MAX, "min": build_csr.MIN, "mean": build_csr.MEAN}
+#: From this share of mirrored rows on, the others are more likely slips than edges of their own.
+NEARLY_ALL = 0.9
 _FILL_NS = 5
 _LOW_HALF = 2**32 - 1
 
@@ -25,7 +29,7 @@ class Rows(NamedTuple):
     """A graph's arrays, and what became of the table's rows.
 
     ``links`` rows were neither ``loops`` nor of weight 0 (``zeros``), and held ``arcs`` distinct ordered
-    pairs. ``mirrored`` says that they listed every edge both ways with one weight.
+    pairs. ``mirrored`` is the share of them whose edge is listed both ways with one weight.
     """
 
     indptr: Array
@@ -35,34 +39,37 @@ class Rows(NamedTuple):
     links: int
     arcs: int
     zeros: int = 0
-    mirrored: bool = False
+    mirrored: float = 0.0
 
 
-def simple_rows(table: EdgeTable) -> Rows:
+def simple_rows(ends: Ends) -> Rows:
     """The simple graph. It does not look for repeated arcs, of which a matrix's table has none."""
-    keys, links = np.empty(len(table), np.int64), 0
-    for _, low, high, _ in _ordered_ends(table):
+    keys = np.empty(len(ends), np.int64)
+    links = 0
+    for _, low, high, _ in _ordered_ends(ends):
         proper = low != high
         low <<= 32
         low |= high
         part = low if proper.all() else low[proper]
         keys[links : links + len(part)] = part
         links += len(part)
-    keys, n = _checked(sorted_distinct(keys[:links])), len(table.labels)
-    indptr, indices = (_rows_by_kernel if len(keys) >= WORTH_A_KERNEL else _rows_by_sort)(keys, n)
-    return Rows(indptr, indices, None, len(table) - links, links, links)
+    keys = _checked(sorted_distinct(keys[:links]))
+    indptr, indices = (_rows_by_kernel if len(keys) >= WORTH_A_KERNEL else _rows_by_sort)(
+        keys, len(ends.labels)
+    )
+    return Rows(indptr, indices, None, len(ends) - links, links, links)
 
 
-def weighted_rows(
-    table: EdgeTable, weights: Array | None, rule: str, directed: bool, mirrored: bool | None
-) -> Rows:
+def weighted_rows(table: EdgeTable, rule: str, directed: bool, mirrored: bool | None) -> Rows:
     """The graph in which ``rule`` joins the rows of each edge, or of each arc if it is ``directed``.
 
     ``mirrored`` is as in ``read_graph``.
     """
-    node_bits = len(table.labels).bit_length()
-    arcs, loops, zeros = np.empty(len(table), np.int64), 0, 0
-    for rows, low, high, first in _ordered_ends(table):
+    weights, n = table.weights, len(table.ends.labels)
+    node_bits = n.bit_length()
+    arcs = np.empty(len(table), np.int64)
+    loops = zeros = 0
+    for rows, low, high, first in _ordered_ends(table.ends):
         unwanted = low == high
         loops += int(np.count_nonzero(unwanted))
         if weights is not None:
@@ -75,63 +82,69 @@ def weighted_rows(
     arcs, links = arcs[zeros:], len(order)
     values = np.ones(links) if weights is None or rule == "count" else weights.take(order)
     distinct = links - int(np.count_nonzero(arcs[1:] == arcs[:-1]))
-    mirrored = (
-        mirrored is not False
-        and not directed
-        and build_csr.lists_both_ways(arcs, values, table.rounding)
-        and (mirrored or _at_the_same_times(table, order, arcs, values))
-    )
+    share = 0.0 if directed or mirrored is False else mirrored_share(table, order, arcs, values, mirrored)
     del order
-    if mirrored and rule in ("sum", "count"):
-        upward = arcs & 1 == 0
-        arcs, values = arcs[upward], values[upward]
-    downward = np.zeros(len(arcs) * directed)
+    counts_once = (share == 1 or bool(mirrored)) and not directed and rule in ("sum", "count")
+    downward = np.zeros(len(arcs) if directed or counts_once else 0)
     m = build_csr.join_rows(arcs, values, node_bits, _RULES.get(rule, build_csr.SUM), downward)
     keys, values = _checked(arcs[:m]), values[:m]
+    if counts_once and share < 1:
+        values = counted_once(values, downward[:m])
     downward = downward[:m] if directed else values
     if max(values.max(initial=0), downward.max(initial=0)) == np.inf:
-        raise InputError(
-            "the weights of a repeated edge add up to infinity", cure="scale them, or give repeats='max'"
-        )
-    indptr, indices, entries = _filled(keys, values, downward, len(table.labels))
-    return Rows(indptr, indices, entries, loops, links, distinct, zeros - loops, mirrored)
+        cure = f"scale them, or give {argument('repeats', 'max')}"
+        raise InputError("the weights of a repeated edge add up to infinity", cure=cure)
+    indptr, indices, entries = _filled(keys, values, downward, n)
+    return Rows(indptr, indices, entries, loops, links, distinct, zeros - loops, share)
 
 
-def _at_the_same_times(table: EdgeTable, order: Array, arcs: Array, values: Array) -> bool:
-    """Whether each edge's two directions also agree at each time. A reply is no mirror of its message."""
-    times = table.read_times() if table.times is None and table.read_times and len(arcs) else table.times
-    if times is None or not len(arcs):
-        return True
-    moments = np.unique(times[order], return_inverse=True)[1]
-    again = np.lexsort((arcs, moments, arcs >> 1))
-    arcs, moments = arcs[again], moments[again]
-    events = np.cumsum((np.diff(arcs >> 1, prepend=0) != 0) | (np.diff(moments, prepend=0) != 0))
-    return build_csr.lists_both_ways(events << 1 | arcs & 1, values[again], table.rounding)
+def counted_once(upward: Array, downward: Array) -> Array:
+    """One weight from an edge's two directions, which say the same: the one that is listed, or their mean."""
+    return np.where((upward == 0) | (downward == 0), upward + downward, upward + (downward - upward) / 2)
 
 
-def rows_by_edge(table: EdgeTable) -> tuple[Array, Array]:
+def mirrored_share(table: EdgeTable, rows: Array, arcs: Array, values: Array, mirrored: bool | None) -> float:
+    """The share of these rows whose edge has one weight both ways, at each time: a reply is no mirror.
+
+    ``arcs`` is as in ``count_mirrored_rows``. Times play no part if the caller says that it is ``mirrored``.
+    """
+    if not len(arcs):
+        return 1.0
+    count = build_csr.count_mirrored_rows(arcs, values, table.rounding)
+    if (
+        count >= NEARLY_ALL * len(arcs)
+        and not mirrored
+        and table.moments
+        and (times := table.moments()) is not None
+    ):
+        moments = np.unique(times[rows], return_inverse=True)[1]
+        again = np.lexsort((arcs, moments, arcs >> 1))
+        arcs, moments = arcs[again], moments[again]
+        events = np.cumsum((np.diff(arcs >> 1, prepend=0) != 0) | (np.diff(moments, prepend=0) != 0))
+        count = build_csr.count_mirrored_rows(events << 1 | arcs & 1, values[again], table.rounding)
+    return count / len(arcs)
+
+
+def rows_by_edge(ends: Ends, weights: Array | None = None) -> tuple[Array, Array]:
     """The rows that are neither loops nor of weight 0, sorted by edge, and the number of each one's edge."""
-    node_bits, keys = len(table.labels).bit_length(), np.empty(len(table), np.int64)
-    for rows, low, high, _ in _ordered_ends(table):
+    node_bits = len(ends.labels).bit_length()
+    keys = np.empty(len(ends), np.int64)
+    for rows, low, high, _ in _ordered_ends(ends):
         keys[rows] = np.where(low == high, 0, low << node_bits | high)
-    if isinstance(table.weights, np.ndarray):
-        keys[table.weights == 0] = 0
+    if weights is not None:
+        keys[weights == 0] = 0
     unwanted = len(keys) - np.count_nonzero(keys)
     order = _sort_stably(keys, 2 * node_bits)[unwanted:]
     return order, np.cumsum(np.diff(keys[unwanted:], prepend=0) != 0) - 1
 
 
-def _ordered_ends(table: EdgeTable) -> Iterator[tuple[slice, Array, Array, Array]]:
+def _ordered_ends(ends: Ends) -> Iterator[tuple[slice, Array, Array, Array]]:
     """Chunks of rows, with the positions of their lower, higher and first endpoints."""
-    for rows in _chunks(len(table)):
-        u, v = table.positions(rows)
+    for rows in _chunks(len(ends)):
+        u, v = ends.positions(rows)
         low, high = np.minimum(u, v, dtype=np.int64), np.maximum(u, v)
-        # The kernels check no bounds.
-        if low.min() < 0 or high.max() >= len(table.labels):
-            row = np.argmax((low < 0) | (high >= len(table.labels)))
-            raise outside_nodes(
-                int((table.second if 0 <= u[row] < len(table.labels) else table.first)[rows][row])
-            )
+        if low.min() < 0 or high.max() >= len(ends.labels):  # the kernels check no bounds
+            raise InputError("an entry lies outside the matrix", cure="check its indices")
         yield rows, low, high, u
 
 

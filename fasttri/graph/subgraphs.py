@@ -2,34 +2,40 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from fasttri._util.arrays import Array, offsets_of
-from fasttri.graph.label_index import LabelIndex, labels_and_values
-from fasttri.io import GraphData
+from fasttri.csr import Csr, largest_labels
+from fasttri.graph.data import GraphData
 
 
-def node_mask(index: LabelIndex, nodes: Any) -> Array:
-    """Which nodes an argument chooses: labels, a mask in the nodes' order, or a mask that carries labels."""
-    if isinstance(nodes, str | bytes) or not isinstance(nodes, Iterable) or getattr(nodes, "ndim", 1) != 1:
-        raise TypeError(f"nodes must be a list of labels or a 1-D Boolean mask, not {type(nodes).__name__}")
-    inside = np.zeros(len(index.labels), bool)
-    labelled = labels_and_values(nodes)
-    if labelled is not None and _is_mask(labelled[1]):
-        inside[index.distinct_positions("nodes", labelled[0])] = labelled[1]
-        return inside
-    listed = nodes if isinstance(nodes, np.ndarray) else list(nodes)
-    if not _is_mask(listed):
-        inside[index.distinct_positions("nodes", listed)] = True
-    elif len(listed) == len(inside):
-        inside[:] = listed
-    else:
-        raise ValueError(f"nodes is a mask of {len(listed):,} values, but there are {len(inside):,} nodes")
-    return inside
+def largest_component(data: GraphData, pattern: Csr) -> GraphData:
+    """The connected component with most nodes; of several, the first with most edges."""
+    labels = pattern.components
+    inside = labels == largest_labels(np.bincount(labels), labels, pattern.row_sizes)[0]
+    part = pattern.within(np.flatnonzero(inside), (np.cumsum(inside) - 1).astype(np.uint32))
+    return part_of(data, part.indptr, part.indices.view(np.int32), inside, None, True)
+
+
+def positive_part(data: GraphData) -> GraphData:
+    """The edges or arcs whose sign is positive, among all nodes."""
+    assert data.signs is not None
+    everyone = np.ones(len(data.labels), bool)
+    if data.arc_signs is None:
+        return restricted(data, everyone, (data.signs > 0)[data.entry_edges()])
+    is_kept = data.arc_signs > 0
+    entries = np.where(is_kept, np.arange(len(is_kept)), -1)
+    data = replace(
+        data,
+        weights=np.where(is_kept, np.asarray(data.weights), 0),
+        edge_columns={name: column.at(entries) for name, column in data.edge_columns.items()},
+        signs=np.ones_like(data.signs),
+        arc_signs=None,
+    )
+    return restricted(data, everyone, is_kept[data.edge_entries()].any(axis=1)[data.entry_edges()])
 
 
 def induced(data: GraphData, inside: Array) -> GraphData:
@@ -53,10 +59,10 @@ def part_of(
     weights = None if data.weights is None else data.weights[kept]
     labels = data.labels if inside.all() else data.labels[inside]
     part = GraphData(indptr, indices, labels, data.report, weights, data.weighted, data.directed)
-    if not data.carries_values:
-        return part
-    edges = np.flatnonzero(kept[data.entry_rows() < data.indices]) if kept is not None else None
-    return carried(data, part, np.flatnonzero(inside), edges, is_induced)
+    entries = edges = None
+    if kept is not None and data.has_edge_values:
+        entries, edges = np.flatnonzero(kept), np.flatnonzero(kept[data.entry_rows() < data.indices])
+    return _carried(data, part, np.flatnonzero(inside), entries, edges, is_induced)
 
 
 def rearranged(data: GraphData, places: Array, labels: Array) -> GraphData:
@@ -69,28 +75,27 @@ def rearranged(data: GraphData, places: Array, labels: Array) -> GraphData:
     nodes[places] = np.arange(len(places))
     edges = data.entry_edges()[order[(rows < columns)[order]]] if data.has_edge_values else None
     new = GraphData(indptr, indices, labels, data.report, weights, data.weighted, data.directed)
-    return carried(data, new, nodes, edges, True)
+    return _carried(data, new, nodes, order, edges, True)
 
 
-def carried(old: GraphData, new: GraphData, nodes: Array, edges: Array | None, is_induced: bool) -> GraphData:
-    """``new`` with the columns, signs and groups of ``old``.
+def _carried(
+    old: GraphData, new: GraphData, nodes: Array, entries: Array | None, edges: Array | None, is_induced: bool
+) -> GraphData:
+    """``new`` with the columns, signs, modes and groups of ``old``.
 
-    ``nodes`` and ``edges`` give the old number of each new one, or -1 for an added node. ``edges`` is None
-    if they have moved, which drops their values. The groups stay if ``is_induced`` says that ``new`` has
-    exactly the old edges among its nodes.
+    ``nodes``, ``entries`` and ``edges`` give the old number of each new one, or -1 for an added node. The
+    groups stay if ``is_induced`` says that ``new`` has exactly the old edges among its nodes.
     """
     found: dict[str, Any] = {"node_columns": {name: one.at(nodes) for name, one in old.node_columns.items()}}
-    if edges is not None:
-        found["edge_columns"] = {name: column.at(edges) for name, column in old.edge_columns.items()}
+    if old.modes is not None:
+        found["modes"] = np.append(old.modes, np.int8(-1))[nodes]
+    if entries is not None and edges is not None:
+        rows = entries if old.directed else edges
+        found["edge_columns"] = {name: column.at(rows) for name, column in old.edge_columns.items()}
         found["signs"] = None if old.signs is None else old.signs[edges]
+        found["arc_signs"] = None if old.arc_signs is None else old.arc_signs[entries]
     if is_induced and old.groups is not None:
         places = np.full(len(old.labels), -1)
         places[nodes[nodes >= 0]] = np.flatnonzero(nodes >= 0)
         found["groups"] = old.groups.renumbered(places[old.groups.members])
     return replace(new, **found)
-
-
-def _is_mask(values: Any) -> bool:
-    if isinstance(values, np.ndarray) and values.dtype != object:
-        return values.dtype == bool
-    return len(values) > 0 and all(isinstance(value, bool | np.bool_) for value in values)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import contextlib
+import datetime
 import math
 import re
 import warnings
@@ -10,12 +10,17 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from fasttri._util.arrays import Array
+from fasttri._util.spelling import argument
 from fasttri.errors import InputError, InputWarning, warn
-from fasttri.io import EdgeTable
+from fasttri.io.edge_table import EdgeTable
 from fasttri.io.labels import is_plain_integer
-from fasttri.io.weights import as_number, is_gap
+from fasttri.io.numbers import as_number, is_gap, numbers_of
+from fasttri.io.options import Options
+from fasttri.io.table import Values, is_texts
+from fasttri.io.texts import Texts
 
 Fault = Callable[[int, str, str], InputError]
 
@@ -31,7 +36,8 @@ _NO_MONTH = re.compile(r"\d{4}([-/.])(1[3-9]|[2-9]\d)\1")
 # A clock and its zone. pandas' versions differ on names, and take GMT+9 for nine hours west.
 _ZONE = re.compile(
     r"(?i)(:\d\d(?:[.,]\d+)?(?: ?[AP]M)?+|T\d{4,6}(?:\.\d+)?) ?"
-    r"(?:(?:GMT|UTC)?([+-])(\d\d?):?(\d\d)?(?![\d/.-])|(Z|UTC?|(?-i:[A-Z]{1,4}T|MSK)|GMT)\b)(?: \(.*\))?"
+    r"(?:(?:GMT|UTC)?([+-])(\d\d?):?(\d\d)?(?![\d/.-])(?: (?-i:[A-Z]{2,5})\b)?"
+    r"|(Z|UTC?|(?-i:[A-Z]{1,4}T|MSK)|GMT)\b)(?: \(.*\))?"
 )
 _MAIL_ZONES = {  # RFC 5322's, in hours
     f"{region}{season}T": hours + (season == "D")
@@ -58,8 +64,6 @@ class TimeOptions(NamedTuple):
 
 def checked_options(dayfirst: bool | None, time_format: Any, timezone: Any) -> TimeOptions:
     """The arguments, with the time zone as an object."""
-    import pandas as pd
-
     if time_format not in (None, "mixed", *_UNITS) and not (
         isinstance(time_format, str) and "%" in time_format
     ):
@@ -72,22 +76,12 @@ def checked_options(dayfirst: bool | None, time_format: Any, timezone: Any) -> T
     return TimeOptions(dayfirst, time_format, zone)
 
 
-def times_of(table: EdgeTable, how: TimeOptions, drop_missing: bool) -> tuple[EdgeTable, Times]:
-    """The table with any doubts, and without the rows that lack a time if so asked; and its rows' times."""
-    import pandas as pd
-
+def times_of(table: EdgeTable, how: TimeOptions, options: Options) -> tuple[EdgeTable, Array | None, Times]:
+    """The table without the rows that lack a time, if so asked; which rows those are; and the others' times."""
     if not len(table):
-        return table, Times(np.empty(0, np.int64))
-    column = pd.Series(table.times, dtype=object if table.times.dtype == object else None)
-    if isinstance(column.dtype, pd.CategoricalDtype):
-        column = column.astype(object)
-    if column.dtype == object and not isinstance(column.iloc[0], str):
-        column = column.infer_objects()
-    column = column.dt.start_time if isinstance(column.dtype, pd.PeriodDtype) else column
-    if "%" not in (how.format or "") and pd.api.types.infer_dtype(column, skipna=False) == "string":
-        with contextlib.suppress(ValueError, OverflowError, TypeError):
-            column = pd.Series(column.to_numpy(object).astype(np.int64))
-    is_plain = column.dtype.kind in "if" and "%" not in (how.format or "")
+        return table, None, Times(np.empty(0, np.int64))
+    column = _series(table.times)
+    is_plain = column.dtype.kind in "iuf" and "%" not in (how.format or "")
     codes, texts, gaps = np.empty(0, np.int64), [], column.isna().to_numpy()
     if column.dtype.kind != "M" and not is_plain:
         codes, distinct = pd.factorize(column)
@@ -97,38 +91,52 @@ def times_of(table: EdgeTable, how: TimeOptions, drop_missing: bool) -> tuple[Ed
         texts = [str(one).strip() for one in whole]
         gaps = np.array([*map(is_gap, texts), True])[codes]
     if gaps.any():
-        if not drop_missing:
-            raise table.fault(int(gaps.argmax()), "time", "is missing", "fill it, or give drop_missing=True")
-        return times_of(table.without_rows(gaps), how, False)
+        if not options.drop_missing:
+            cure = f"fill it, or give {argument('drop_missing', True)}"
+            raise table.fault(int(gaps.argmax()), "time", "is missing", cure)
+        table, _, times = times_of(table.without_rows(gaps), how, options)
+        return table, gaps, times
 
     def fault(code: int, problem: str, cure: str) -> InputError:
         row = int(np.argmax(codes == code))
         return table.fault(row, "time", f"is {texts[code]!r}, which {problem}", cure)
 
-    doubts: list[str] = []
+    assumed: list[str] = []
     if column.dtype.kind == "M":
-        times = _ticks(_in_zone(pd.DatetimeIndex(column), how.zone, doubts))
+        times = _ticks(_in_zone(pd.DatetimeIndex(column), how.zone, assumed))
     elif is_plain:
         if column.dtype.kind == "f" and column.dtype.itemsize < 8 and (column % 1).any():
             column = column.astype(str)  # as they print, since 0.1 in single precision is no double's 0.1
-        values = column.to_numpy(np.int64 if column.dtype.kind == "i" else np.float64)
+        values = column.to_numpy(np.float64 if column.dtype.kind not in "iu" else np.int64)
         if not (finite := np.isfinite(values)).all():
             raise table.fault(int(finite.argmin()), "time", "is no finite number", "mend or drop that row")
-        times = _from_numbers(values, how, doubts)
-    elif how.format in _UNITS or (how.format is None and math.isfinite(as_number(texts[0]))):
-        values = np.array(list(map(int if all(map(is_plain_integer, texts)) else as_number, texts)))
-        if not (finite := np.isfinite(values)).all():
+        times = _from_numbers(values, how, assumed)
+    elif how.format in _UNITS or (how.format is None and math.isfinite(as_number(texts[0], options.decimal))):
+        numbers = numbers_of(Texts.of(texts, table.report.delimiter), options.decimal)
+        numbers.refuse_ambiguity(
+            lambda code, problem, cure: table.fault(int(np.argmax(codes == code)), "time", problem, cure)
+        )
+        if not (finite := np.isfinite(values := numbers.values)).all():
             raise fault(int(finite.argmin()), "is no finite number", "mend or drop that row")
-        times = _from_numbers(values[codes], how, doubts)
+        if all(map(is_plain_integer, texts)):
+            values = np.array(list(map(int, texts)))
+        times = _from_numbers(values[codes], how, assumed)
     else:
-        times = _ticks(_from_texts(texts, how, fault, doubts).take(codes))
-    return table.doubted(*doubts), times
+        times = _ticks(_from_texts(texts, how, fault, assumed).take(codes))
+    return table.reported(doubt=". Also ".join(assumed)) if assumed else table, None, times
+
+
+def _series(values: Values) -> Any:
+    if is_texts(values):
+        return pd.Series(pd.arrays.ArrowExtensionArray(values.cells))
+    column = pd.Series(values, dtype=object if values.dtype == object else None)
+    if column.dtype == object and not isinstance(column.iloc[0], str):
+        column = column.infer_objects()
+    return column.dt.start_time if isinstance(column.dtype, pd.PeriodDtype) else column
 
 
 def as_dates(times: Times) -> Any:
     """A ``DatetimeIndex``. Plain numbers are taken for Unix seconds."""
-    import pandas as pd
-
     values, unit, zone = times
     if unit is None:
         values, unit = _whole_ticks(values, "s")
@@ -141,22 +149,21 @@ def localized(dates: Any, zone: Any, first: bool = True) -> Any:
     return dates.tz_localize(zone, ambiguous=np.full(len(dates), first), nonexistent="shift_forward")
 
 
-def check_duration(times: Times, seconds: float, argument: str, has_other_columns: bool) -> None:
+def check_duration(times: Times, seconds: float, name: str, has_other_columns: bool) -> None:
     """Refuse or doubt times that a length of so many seconds does not suit."""
     if times.unit is None:
-        _check_unix_seconds(times.values, seconds, argument)
+        _check_unix_seconds(times.values, seconds, name)
     elif has_other_columns and 0 < seconds < _DAY:
         dates = as_dates(times).tz_localize(None)
         if (dates == dates.normalize()).all():
-            cure = "if another column holds the time of day, give both, as in time=['date', 'clock']"
-            warn(f"{argument}= is under a day, but the times are all at midnight; {cure}", InputWarning)
+            cure = f"if another column holds the time of day, give both, as in {_date_and_clock()}"
+            warn(f"{argument(name)} is under a day, but the times are all at midnight; {cure}", InputWarning)
 
 
-def _check_unix_seconds(values: Array, seconds: float, argument: str) -> None:
-    import pandas as pd
-
+def _check_unix_seconds(values: Array, seconds: float, name: str) -> None:
     low, high = values.min(), values.max()
-    otherwise, digits = f"or a number for {argument}=", len(str(int(high)))
+    otherwise = f"or a number for {argument(name)}"
+    digits = len(str(int(high)))
     pattern = "%Y%m%d%H%M%S"[: digits - 2]
     is_coarse = seconds >= _DAY or (digits == 6 and high - low < seconds)
     if digits in (8, 10, 12, 14) or (digits in (4, 6) and is_coarse):
@@ -166,20 +173,24 @@ def _check_unix_seconds(values: Array, seconds: float, argument: str) -> None:
             if not pd.to_datetime(texts, format=pattern, errors="coerce").hasnans or digits == 4:
                 problem = "the times look like years" if digits == 4 else f"{low} looks like a date"
                 raise InputError(
-                    f"{problem}, not Unix seconds", cure=f"give time_format={pattern!r}, {otherwise}"
+                    f"{problem}, not Unix seconds",
+                    cure=f"give {argument('time_format', pattern)}, {otherwise}",
                 )
     if max(-low, high) > _LATEST_UNIX_SECOND:
         unit = "ms" if digits < 15 else "us" if digits < 18 else "ns"
         raise InputError(
             f"a time such as {high} is too large for Unix seconds",
-            cure=f"give time_format={unit!r} if that is their unit, {otherwise}",
+            cure=f"give {argument('time_format', unit)} if that is their unit, {otherwise}",
         )
-    cure = f"give time_format='excel' for a spreadsheet's days, time_format='s' for seconds, {otherwise}"
+    as_days, as_seconds = argument("time_format", "excel"), argument("time_format", "s")
+    cure = f"give {as_days} for a spreadsheet's days, {as_seconds} for seconds, {otherwise}"
     if seconds >= _DAY and 0 <= low <= high < _DAY:
         raise InputError("the times look like years or a spreadsheet's days, not Unix seconds", cure=cure)
     may_be_days = _EXCEL_DAYS_TO_1970 < low <= high < 2 * _EXCEL_DAYS_TO_1970
-    if may_be_days and (high - low < seconds or (values % 1).any()):
-        warn(f"took times such as {high} for seconds on 1 January 1970; {cure}", InputWarning)
+    if may_be_days and (high - low < max(seconds, 366) or (values % 1).any()):
+        raise InputError(
+            f"times such as {high} may be a spreadsheet's days, or seconds on 1 January 1970", cure=cure
+        )
 
 
 def _ticks(dates: Any) -> Times:
@@ -193,77 +204,87 @@ def _whole_ticks(values: Array, unit: str) -> tuple[Array, str]:
     return np.rint(values * scale).astype(np.int64), unit
 
 
-def _from_numbers(values: Array, how: TimeOptions, doubts: list[str]) -> Times:
+def _from_numbers(values: Array, how: TimeOptions, assumed: list[str]) -> Times:
     if how.format not in _UNITS:
         return Times(values, None, how.zone)
     per_second = {"excel": 1 / _DAY, "s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}[how.format]
     if (largest := max(-float(values.min()), values.max())) >= min(_LATEST_UNIX_SECOND * per_second, 2**63):
-        raise InputError(f"a time such as {largest} is too large for a date", cure="check time_format=")
+        raise InputError(
+            f"a time such as {largest} is too large for a date", cure=f"check {argument('time_format')}"
+        )
     if how.format != "excel":
         return Times(*_whole_ticks(values, how.format), how.zone)
     # Five decimals of a day stand for the nearest second.
     unit, scale = ("s", _DAY) if (values == values.round(5)).all() else ("ms", 1000 * _DAY)
     ticks = np.rint((values - _EXCEL_DAYS_TO_1970) * scale).astype(np.int64)
-    return _ticks(_in_zone(as_dates(Times(ticks, unit)), how.zone, doubts))
+    return _ticks(_in_zone(as_dates(Times(ticks, unit)), how.zone, assumed))
 
 
-def _in_zone(dates: Any, zone: Any, doubts: list[str]) -> Any:
+def _in_zone(dates: Any, zone: Any, assumed: list[str]) -> Any:
     if zone is None or dates.tz is not None:
         return dates if zone is None else dates.tz_convert(zone)
     if (unclear := dates.tz_localize(zone, ambiguous="NaT", nonexistent="NaT").isna()).any():
-        doubts.append(
+        assumed.append(
             f"the clocks of {zone} repeat or skip {dates[unclear][0]}, so took the earliest moment that such "
             "a time can mean; to settle it, write the times with their offsets"
         )
     return localized(dates, zone)
 
 
-def _from_texts(texts: list[str], how: TimeOptions, fault: Fault, doubts: list[str]) -> Any:
-    """The dates. If any has an offset they are in UTC, unless another zone is asked for."""
+def _from_texts(texts: list[str], how: TimeOptions, fault: Fault, assumed: list[str]) -> Any:
+    """The dates. Those with offsets are in the zone that is asked for, or the one they share, or else UTC."""
     pattern = None if how.format == "mixed" else how.format
     zones: list[Any] = []
-    if pattern is None or "%Z" in pattern:
+    if pattern is None or re.search("%Z|[MSfp] ?%z", pattern):
         zones = list(map(_ZONE.search, texts))
         texts = [_ZONE.sub(r"\1", text) if zone else text for text, zone in zip(texts, zones, strict=True)]
         pattern = pattern and re.sub(" ?%[zZ]", "", pattern)
-    dates = _parsed(texts, pattern) if pattern else _guessed(texts, how, fault, doubts)
+    dates = _parsed(texts, pattern) if pattern else _guessed(texts, how, fault, assumed)
     if dates.hasnans:
         at = int(dates.isna().argmax())
         raise fault(at, *_why_no_date(texts[at], pattern))
     if "%z" in (pattern or ""):
-        return _in_zone(dates, how.zone, doubts)
+        return _in_zone(dates, how.zone, assumed)
     dates = dates.tz_localize(None)
     if not any(zones):
-        return _in_zone(dates, how.zone, doubts)
-    minutes = _offsets(dates, zones, how.zone, fault, doubts)
-    return _in_zone((dates - minutes.astype("m8[m]")).tz_localize("UTC"), how.zone, doubts)
+        return _in_zone(dates, how.zone, assumed)
+    minutes = _offsets(dates, zones, how.zone, fault, assumed)
+    shared = (
+        datetime.timezone(datetime.timedelta(minutes=int(minutes[0])))
+        if (minutes == minutes[0]).all() and abs(minutes[0]) < 1440
+        else None
+    )
+    return _in_zone((dates - minutes.astype("m8[m]")).tz_localize("UTC"), how.zone or shared, assumed)
+
+
+def _date_and_clock() -> str:
+    return argument("time", ["date", "clock"])
 
 
 def _why_no_date(text: str, pattern: str | None) -> tuple[str, str]:
     if text.startswith(("<[", "[")):
         return "is an interval or a list", "write a row for each time of each edge"
     if pattern:
-        return f"does not fit {pattern!r}", "mend it, or check time_format="
+        return f"does not fit {pattern!r}", f"mend it, or check {argument('time_format')}"
     if clock := re.fullmatch(r"\d\d?:\d\d(:\d\d)?", text):
         alone = "%H:%M:%S" if clock[1] else "%H:%M"
         return (
             "has no date",
-            f"give both columns, as in time=['date', 'clock'], or give time_format={alone!r}",
+            f"give both columns, as in {_date_and_clock()}, or give {argument('time_format', alone)}",
         )
-    return "is no date", "write it as 2020-01-31, give time_format=, or check time="
+    return (
+        "is no date",
+        f"write it as 2020-01-31, give {argument('time_format')}, or check {argument('time')}",
+    )
 
 
 def _parsed(texts: list[str], pattern: str) -> Any:
-    import pandas as pd
-
     texts = ["" if text in ("now", "today") else text for text in texts]
     return pd.to_datetime(texts, format=pattern, errors="coerce", utc=True)
 
 
-def _guessed(texts: list[str], how: TimeOptions, fault: Fault, doubts: list[str]) -> Any:
+def _guessed(texts: list[str], how: TimeOptions, fault: Fault, assumed: list[str]) -> Any:
     """The dates by the one format that fits them all, or else each by its own. NaT marks what is none."""
-    import pandas as pd
-
     if not (dates := _parsed(texts, "ISO8601")).hasnans:
         return dates
     shapes = {re.sub(r"[^\W\d]+", "a", re.sub(r"\d+(\.\d+$)?", "9", " ".join(t.split()))): t for t in texts}
@@ -271,9 +292,9 @@ def _guessed(texts: list[str], how: TimeOptions, fault: Fault, doubts: list[str]
     if len(shapes) > 1 and how.format is None:
         one, other, *_ = shapes.values()
         order = "" if dayfirst is None else f", with the {'day' if dayfirst else 'month'} first"
-        doubts.append(
+        assumed.append(
             f"the times are written in several ways, such as {one!r} and {other!r}, so read each by "
-            f"itself{order}; if that is right, give time_format='mixed'"
+            f"itself{order}; if that is right, give {argument('time_format', 'mixed')}"
         )
     # Without a year, pandas would fill in the gaps; with a month above 12, it would swap it with the day.
     plain = [text if _YEAR.search(text) and not _NO_MONTH.search(text) else "" for text in plain]
@@ -291,7 +312,7 @@ def _year_first(texts: list[str], dayfirst: bool | None, fault: Fault) -> tuple[
         dayfirst, month_first = (any(int(match[part]) > 12 for match in found.values()) for part in (1, 3))
         for at, match in found.items():
             if len(match[4]) == 2 or (dayfirst == month_first and int(match[1]) != int(match[3])):
-                cure = "give dayfirst=True or dayfirst=False, or write it as 2020-01-31"
+                cure = f"give {argument('dayfirst', True)} or {argument('dayfirst', False)}, or write it as 2020-01-31"
                 raise fault(at, "may have the day or the month first", cure)
     texts = texts.copy()
     for at, match in found.items():
@@ -302,7 +323,7 @@ def _year_first(texts: list[str], dayfirst: bool | None, fault: Fault) -> tuple[
     return texts, dayfirst if found else None
 
 
-def _offsets(dates: Any, zones: list[Any], zone: Any, fault: Fault, doubts: list[str]) -> Array:
+def _offsets(dates: Any, zones: list[Any], zone: Any, fault: Fault, assumed: list[str]) -> Array:
     """The minutes by which each clock is ahead of UTC. ``zones`` holds its match of ``_ZONE``, if any."""
     minutes, names = np.zeros(len(dates), np.int64), np.full(len(dates), "", object)
     for at, match in enumerate(zones):
@@ -316,9 +337,12 @@ def _offsets(dates: Any, zones: list[Any], zone: Any, fault: Fault, doubts: list
 
     if (bare := np.array([match is None for match in zones])).any():
         if zone is None:
-            doubts.append("took the times without an offset for UTC; to say which zone it is, give timezone=")
-        else:
-            minutes[bare] = ahead(_in_zone(dates[bare], zone, doubts))
+            raise fault(
+                int(bare.argmax()),
+                "has no offset, though others do",
+                f"give its zone with {argument('timezone')}",
+            )
+        minutes[bare] = ahead(_in_zone(dates[bare], zone, assumed))
     for first in (True, False) if zone is not None else ():
         rows = np.flatnonzero(names != "")
         local = localized(dates[rows], zone, first)
@@ -326,7 +350,7 @@ def _offsets(dates: Any, zones: list[Any], zone: Any, fault: Fault, doubts: list
         minutes[rows[fits]], names[rows[fits]] = ahead(local[fits]), ""
     for at in np.flatnonzero(names != "").tolist():
         if zone is None or names[at] not in _MAIL_ZONES:
-            cure = "give the place that uses it, such as timezone='America/New_York', or write an offset"
+            cure = f"give the place that uses it, such as {argument('timezone', 'America/New_York')}, or write an offset"
             raise fault(at, "names its zone by letters that do not settle it", cure)
         minutes[at] = 60 * _MAIL_ZONES[names[at]]
     return minutes

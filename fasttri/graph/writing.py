@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import datetime
+import numbers
 import os
 from typing import Any
 
 import numpy as np
 
-from fasttri import io
-from fasttri._util.arrays import Array
-from fasttri.graph.given_values import check_listed
-from fasttri.graph.graph import as_graph
-from fasttri.graph.label_index import LabelIndex, is_result, labels_and_values
+from fasttri.graph.data import Column
+from fasttri.graph.graph import Graph, as_graph
 from fasttri.io.atomic import refuse_overwriting
+from fasttri.io.export import check_graph_path, export_graph
+
+#: Readers take a node's label from these.
+_RESERVED_NAMES = ("id", "label", "name")
 
 
 def write_graph(g: Any, path: str | os.PathLike[str], **node_values: Any) -> None:
@@ -54,44 +57,20 @@ def write_graph(g: Any, path: str | os.PathLike[str], **node_values: Any) -> Non
     >>> ft.read_graph("karate.gexf")
     <Graph: 34 nodes, 78 edges>
     """
-    io.check_graph_path(path)
+    check_graph_path(path)
     if isinstance(g, str | os.PathLike):
         refuse_overwriting(path, g, "the graph itself")
-    g = as_graph(g)
-    columns = {name: _in_node_order(g._index, name, values) for name, values in node_values.items()}
-    io.export_graph(g._data, path, columns)
+    g = as_graph(g, columns=True)
+    export_graph(g._data, path, {name: _attribute(g, name, values) for name, values in node_values.items()})
 
 
-def _in_node_order(index: LabelIndex, name: str, values: Any) -> Array:
-    """A value for each node, with None for a node that has none."""
-    n = len(index.labels)
-    if (labelled := labels_and_values(values)) is None:
-        column = _as_column(name, values)
-        if len(column) != n:
-            raise ValueError(f"{name} must have a value for each of the {n:,} nodes, not {len(column):,}")
-        return column
-    # As an array, a Series of integers with gaps would be floats.
-    labels, column = (
-        labelled[0],
-        _as_column(name, values.to_list() if getattr(values, "hasnans", False) else labelled[1]),
-    )
-    # The values of a larger graph will do. Strangers beside gaps are more likely the wrong labels.
-    known = index.find(labels) >= 0
-    if np.count_nonzero(known) >= n:
-        labels, column = labels[known], column[known]
-    positions = index.distinct_positions(name, labels)
-    if is_result(values):  # its NaN is a gap, where a user's own may be a value
-        solved = ~np.isnan(column)
-        positions, column = positions[solved], column[solved]
-    ordered = np.empty(n, column.dtype) if len(positions) == n else np.full(n, None)
-    ordered[positions] = column
-    return ordered
-
-
-def _as_column(name: str, values: Any) -> Array:
-    check_listed(name, values, "node")
-    if isinstance(values, np.ma.MaskedArray):
-        values = values.tolist()
-    if isinstance(values, np.ndarray) and values.dtype.kind in "biuf":
-        return values
-    return np.fromiter(values, object)
+def _attribute(g: Graph, name: str, values: Any) -> Column:
+    if name.lower() in _RESERVED_NAMES or not name.strip():
+        raise ValueError(f"{name!r} cannot name a value, as readers would take it for the label; rename it")
+    column = g._index.align(name, values)
+    for value in column.tolist() if column.values.dtype == object else ():
+        if value is not None and not isinstance(value, numbers.Real | str | datetime.date):
+            raise TypeError(f"{name} must hold numbers, Booleans, dates or text, not {value!r:.60}")
+    if isinstance(values, np.ndarray) and column.values.dtype.kind == "f" and not np.ma.is_masked(values):
+        return Column(column.values, np.ones(len(column), bool))  # a user's own NaN may be a value
+    return column

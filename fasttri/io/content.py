@@ -5,36 +5,45 @@ from __future__ import annotations
 import codecs
 import contextlib
 import io
+import json
 import re
 import zipfile
 from collections.abc import Iterator
 from typing import IO
 
 from fasttri._util.memory import available_bytes, format_bytes
+from fasttri._util.spelling import argument
 from fasttri.errors import InputError, InputTooLargeError
 
 LONGEST_LINE = 32 << 20
-GUESSED_ENCODING = "windows-1252"
 MARKUP = re.compile(rb"\s*<(\?xml|!--|!DOCTYPE|(\w+:)?(graphml|gexf|html)\b)", re.IGNORECASE)
 GML = re.compile(rb'\s*(?:#[^\r\n]*+\s*+|(?!graph\b)\w++\s++(?:"[^"]*+"|[\d.]++)\s++){0,40}+graph\s*\[')
 JSON = re.compile(rb'\s*(?:\[\s*)?\{\s*"[^"\n]*"\s*:')
 ZIP, HDF5, MATLAB, PARQUET, NPY = b"PK\x03\x04", b"\x89HDF", b"MATLAB ", b"PAR1\x15", b"\x93NUMPY"
 
 _BINARY = (ZIP, HDF5, MATLAB, PARQUET, NPY, b"\x89FASTTRI", b"\x1f\x8b", b"BZh", b"\xfd7zXZ")
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _BLOCK = 1 << 20
 
 
 class LineError(InputError):
-    """A fault at a known line. ``reading`` adds the file's name."""
+    """A fault at a known line. ``files.naming`` adds the file's name."""
 
     def __init__(self, line: int, problem: str, cure: str | None = None) -> None:
         super().__init__(problem, line=line, cure=cure)
+
+
+@contextlib.contextmanager
+def parsing(kind: str) -> Iterator[None]:
+    """Other libraries' readers fail on damaged files in many ways. Within this block, users get one."""
+    try:
+        yield
+    except (ImportError, MemoryError):
+        raise
+    except Exception as error:
+        reason = " ".join(str(error).split())[:200] or type(error).__name__
+        raise InputError(
+            f"it is cut short, damaged or not {kind} ({reason})", cure="download or save it again"
+        ) from None
 
 
 def is_workbook(content: bytes) -> bool:
@@ -43,36 +52,31 @@ def is_workbook(content: bytes) -> bool:
 
 
 def as_utf8(content: bytes, encoding: str | None = None) -> tuple[bytes, str]:
-    """Text as UTF-8 without a byte-order mark, and the encoding that it had."""
-    if encoding := encoding or _wide_encoding(content):
+    """Text as UTF-8, with line feeds and without a byte-order mark; and the encoding that it had."""
+    is_given, encoding = encoding is not None, encoding or json.detect_encoding(content)
+    if encoding != "utf-8" or not content.isascii():
         try:
-            content = content.decode(encoding).encode()
-        except UnicodeError:
-            raise InputError(
-                f"it is cut short or is not {encoding} text", cure="check encoding=, or save it as UTF-8"
+            text = content.decode(encoding)
+        except UnicodeDecodeError as error:
+            cure = (
+                f"check {argument('encoding')}"
+                if is_given
+                else f"give its encoding, most likely {argument('encoding', 'cp1252')}"
+            )
+            raise LineError(
+                line_at(content, error.start), f"the text is not {encoding.upper()}", cure
             ) from None
+        # Joined files keep their marks at the start of a line.
+        content = text.removeprefix("\ufeff").replace("\n\ufeff", "\n").encode(errors="replace")
     if b"\x00" in content:
         raise LineError(
             line_at(content, content.index(b"\x00")),
             "it holds binary data of no known graph format",
             "export the graph as an edge list",
         )
-    if content.isascii():
-        return content, encoding or "utf-8"
-    try:
-        content.decode()
-    except UnicodeDecodeError as error:
-        return _from_windows_1252(content, error.start), GUESSED_ENCODING
-    # Joined files keep their marks at the start of a line.
-    return content.removeprefix(codecs.BOM_UTF8).replace(b"\n" + codecs.BOM_UTF8, b"\n"), encoding or "utf-8"
-
-
-def guess_of_encoding(text: bytes) -> str:
-    """What to say of a text that was not UTF-8, and now is."""
-    at = found.start() if (found := re.search(rb"[\x80-\xff]", text)) else 0
-    start = text[max(0, at - 20) : at + 40].decode(errors="ignore")
-    example = next((word for word in re.split(r"[ \t\r\n,;|\"]", start) if not word.isascii()), "")
-    return f"the text is not UTF-8, so read it as Windows-1252, which gives {example!r}"
+    if b"\r" in content:
+        content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return content, encoding.removesuffix("-sig")
 
 
 def numbered_lines(text: bytes) -> Iterator[tuple[int, str]]:
@@ -80,42 +84,9 @@ def numbered_lines(text: bytes) -> Iterator[tuple[int, str]]:
     return enumerate(io.TextIOWrapper(io.BytesIO(text), "utf-8"), 1)
 
 
-def count_lines(text: bytes) -> int:
-    """The number of lines, or one more."""
-    return (text.count(b"\n") or text.count(b"\r")) + 1
-
-
-def with_line_feeds(text: bytes) -> bytes:
-    """The text with a line feed for every line end."""
-    return text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-
-
 def line_at(text: bytes, offset: int) -> int:
     """The number of the line that holds this byte."""
     return 1 + text.count(b"\n", 0, offset) + text.count(b"\r", 0, offset) - text.count(b"\r\n", 0, offset)
-
-
-def _from_windows_1252(content: bytes, first_fault: int) -> bytes:
-    # Decoding a mixture would give one name two spellings, and so two nodes.
-    as_unicode = content.decode(errors="ignore")
-    if len(as_unicode.encode()) - len(as_unicode) < len(content) - len(as_unicode.encode()):
-        with contextlib.suppress(UnicodeDecodeError):
-            return content.decode("cp1252").encode()
-    raise LineError(
-        line_at(content, first_fault),
-        "the text is not all UTF-8, UTF-16 or Windows-1252",
-        "give encoding=, or save it as UTF-8",
-    )
-
-
-def _wide_encoding(content: bytes) -> str | None:
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if content.startswith(mark):
-            return encoding
-    even, odd = content[0:4096:2].count(0), content[1:4096:2].count(0)
-    if max(even, odd) > min(len(content), 4096) / 8 and min(even, odd) < max(even, odd) / 4:
-        return "utf-16-le" if odd > even else "utf-16-be"
-    return None
 
 
 def read_bounded(file: IO[bytes], size: int = 0) -> bytes:
@@ -127,7 +98,7 @@ def read_bounded(file: IO[bytes], size: int = 0) -> bytes:
     has_lines = not (start.startswith(_BINARY) or any(kind.match(start) for kind in (MARKUP, GML, JSON)))
     line_start = done = 0
     while block:
-        for at in range(0, len(block) * has_lines, _BLOCK):
+        for at in range(0, len(block), _BLOCK) if has_lines else ():
             if (end := block.rfind(b"\n", at, at + _BLOCK)) >= 0 or (
                 end := block.rfind(b"\r", at, at + _BLOCK)
             ) >= 0:

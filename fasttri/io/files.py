@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import errno
-import functools
 import io
 import mmap
 import os
@@ -14,23 +13,22 @@ from dataclasses import replace
 from typing import IO, Any
 
 from fasttri._util.memory import available_bytes, format_bytes
+from fasttri._util.spelling import argument
 from fasttri.errors import GraphFormatError, InputTooLargeError
 from fasttri.graph.data import GraphData
 from fasttri.io.archives import unpack
-from fasttri.io.columns import check_endpoint_arguments
-from fasttri.io.content import GUESSED_ENCODING, as_utf8, guess_of_encoding
-from fasttri.io.edge_table import EdgeTable
-from fasttri.io.format_table import BINARY, TEXT, TWO_MODES, checked_arguments, detect, named_format
-from fasttri.io.groups import from_two_modes
+from fasttri.io.content import MARKUP, as_utf8
+from fasttri.io.format_table import TEXT, TWO_MODES, Format, check_arguments, detect, named_format
 from fasttri.io.limits import check_room
 from fasttri.io.options import Options
 from fasttri.io.saved import MAGIC, load_graph
-from fasttri.io.tables.reader import read_text_table
+from fasttri.io.table import Table
+from fasttri.io.text.tables import read_text
 
 
 @contextlib.contextmanager
 def reading(path: str | os.PathLike[str], options: Options) -> Iterator[Any]:
-    """The ``EdgeTable`` in a file or, for ``"-"``, on standard input; the ``GraphData`` of a saved graph.
+    """The ``Table`` in a file or, for ``"-"``, on standard input; the ``GraphData`` of a saved graph.
 
     An error in the reading, or in the block that builds on it, gets the file's name.
     """
@@ -87,7 +85,7 @@ def open_file(name: str) -> IO[bytes]:
     return open(path, "rb")
 
 
-def _read(file: IO[bytes], name: str, options: Options, size: list[int]) -> EdgeTable | GraphData:
+def _read(file: IO[bytes], name: str, options: Options, size: list[int]) -> Table | GraphData:
     """``size`` receives the length of the content."""
     if name and file.seekable() and options.format in (None, "fasttri"):
         is_saved = file.read(len(MAGIC)) == MAGIC
@@ -96,44 +94,36 @@ def _read(file: IO[bytes], name: str, options: Options, size: list[int]) -> Edge
             return _read_saved(file, options)
     content, name = unpack(file, name, os.fstat(file.fileno()).st_size if name else 0)
     size[0] = len(content)
-    given = None if options.format is None else named_format(options.format)
-    in_cells = given is not None and (given.read is read_text_table or given.name == "groups")
-    format = given
-    if given is None or (in_cells and b"\x00" in content[:4096]):
-        format = detect(content, name, binary=True) or given
-    if given and format and given.name == "groups" and format.name in ("xlsx", "parquet"):
-        format = given._replace(kind=BINARY, read=functools.partial(given.read, read_table=format.read))  # type: ignore[call-arg]
+    format: Format | None = None if options.format is None else named_format(options.format)
+    if format is None or (format.read is read_text and b"\x00" in content[:4096]):
+        format = detect(content, name, binary=True) or format
+    encoding = None
     if format is None or format.kind == TEXT:
-        text, encoding = as_utf8(content, options.encoding)
-        is_table = any(map(options.given, ("source", "delimiter", "header")))
+        is_xml = format is None and MARKUP.match(content)  # which declares its own encoding
+        text, encoding = (content, None) if is_xml else as_utf8(content, options.encoding)
         if format is None or format.name == "groups":
+            is_table = any(map(options.given, ("source", "delimiter", "header")))
             found = detect(text, name, binary=False, is_table=is_table)
             format = found if format is None or (found and found.name in TWO_MODES) else format
+        if format is None or format.kind == TEXT:
+            content = text
+        del text
+    how = options.reading()
     if format is None:
         format = named_format("edgelist")
-    elif format.read is read_text_table:
-        options = replace(options, format=format.name)
-    asked, has_two_modes = options, options.of_groups and format.name in TWO_MODES and options.time is None
-    if has_two_modes:
-        options = replace(options, source=None, target=None, weight=None, max_size=None, repeats="sum")
-    options = checked_arguments(format, options)
-    if "target" in format.arguments and format.name != "groups":
-        check_endpoint_arguments(options.source, options.target)
-    if format.kind != TEXT:
-        return format.read(content, options)
-    del content
-    table = format.read(text, options)
-    assert isinstance(table, EdgeTable)
-    if encoding == GUESSED_ENCODING:
-        cure = "if that is right, give encoding='cp1252', and if not, its own encoding="
-        table = table.doubted(f"{guess_of_encoding(text)}; {cure}")
-    return (from_two_modes(table, asked) if has_two_modes else table).reported(encoding=encoding)
+    elif format.read is read_text:
+        how = replace(how, format=format.name)
+    if options.of_groups and format.name in TWO_MODES and format.name != "json":
+        how = replace(how, source=None, target=None)
+    check_arguments(format, options)
+    table = format.read(content, how)
+    return table.reported(encoding=encoding) if format.kind == TEXT else table
 
 
 def _read_saved(file: IO[bytes], options: Options) -> GraphData:
-    checked_arguments(named_format("fasttri"), options)
+    check_arguments(named_format("fasttri"), options)
     if options.mmap:
-        return load_graph(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ), options)
+        return load_graph(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
     size = os.fstat(file.fileno()).st_size
-    check_room(size, "its arrays", "Give mmap=True to leave them on the disk")
-    return load_graph(file.read(size), options)
+    check_room(size, "its arrays", f"Give {argument('mmap', True)} to leave them on the disk")
+    return load_graph(file.read(size))

@@ -4,34 +4,26 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import PurePath
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from fasttri._util.spelling import argument
 from fasttri.errors import InputError
-from fasttri.graph.data import GraphData
 from fasttri.io import content as magic
 from fasttri.io import saved
-from fasttri.io.edge_table import EdgeTable
 from fasttri.io.formats import (
     arrays,
-    dimacs,
     gml,
-    group_files,
-    konect,
-    lgl,
-    matrix_market,
-    metis,
     node_link,
+    node_lists,
+    numbered,
     pajek,
-    sif,
     spreadsheets,
-    tgf,
     ucinet,
     xml_graphs,
 )
-from fasttri.io.options import Options
-from fasttri.io.tables.reader import read_text_table
+from fasttri.io.options import Options, Reading
+from fasttri.io.text.tables import read_text
 
 #: What a reader is given: a binary file's bytes, text as UTF-8, or text that declares its own encoding.
 BINARY, TEXT, SELF_ENCODED = range(3)
@@ -45,8 +37,8 @@ class Format(NamedTuple):
     """
 
     names: str
-    read: Callable[[bytes, Options], EdgeTable | GraphData]
-    arguments: str = "weight"
+    read: Callable[[bytes, Reading], Any]
+    arguments: str = ""
     extensions: str = ""
     signature: Callable[[bytes], object] | None = None
     kind: int = TEXT
@@ -61,69 +53,60 @@ def _starts(pattern: bytes | re.Pattern[bytes]) -> Callable[[bytes], object]:
     return re.compile(pattern).match
 
 
-_NAMED = "weight keep sign"
-_CELLS = "delimiter header"
-_COLUMNS = "source target weight missing decimal time keep sign"
+_CELLS = "delimiter header comments"
+_COLUMNS = "source target missing time max_size split"
 _TABLE = f"{_CELLS} {_COLUMNS} normalize"
 
 FORMAT_TABLE = (
-    Format("edgelist csv tsv edges", read_text_table, _TABLE),
-    Format("adjlist adjacencylist", read_text_table, f"{_CELLS} missing", ".adjlist"),
-    Format("matrix dense", read_text_table, f"{_CELLS} weight decimal"),
-    Format("biadjacency incidence", read_text_table, f"{_CELLS} weight decimal"),
-    Format("edge_index", read_text_table, f"{_CELLS} missing"),
-    Format("groups", group_files.read_groups, f"{_CELLS} source target weight missing max_size split"),
-    Format(
-        "mtx matrixmarket",
-        matrix_market.read_matrix_market,
-        "weight",
-        ".mtx",
-        _starts(rb"(?i)\s*%+ ?MatrixMarket"),
-    ),
-    Format(
-        "konect", konect.read_konect, "delimiter weight decimal time keep sign", "", _starts(konect.BANNER)
-    ),
-    Format("metis", metis.read_metis, "weight", ".graph .metis"),
-    Format("pajek net", pajek.read_pajek, "weight keep", "", pajek.is_pajek),
-    Format("graphml", xml_graphs.read_xml_graph, _NAMED, "", _starts(magic.MARKUP), SELF_ENCODED),
-    Format("gexf", xml_graphs.read_xml_graph, _NAMED, kind=SELF_ENCODED),  # their reader tells the two apart
-    Format("gml", gml.read_gml, _NAMED, ".gml", _starts(magic.GML)),
-    Format("dimacs pace", dimacs.read_dimacs, "weight", "", _starts(dimacs.START)),
+    Format("edgelist csv tsv edges", read_text, _TABLE),
+    Format("adjlist adjacencylist", read_text, f"{_CELLS} missing", ".adjlist"),
+    Format("matrix dense", read_text, _CELLS),
+    Format("biadjacency incidence", read_text, _CELLS),
+    Format("edge_index", read_text, f"{_CELLS} missing"),
+    Format("groups", read_text, _TABLE),
+    Format("mtx matrixmarket", numbered.read_matrix_market, "", ".mtx", _starts(rb"(?i)\s*%+ ?MatrixMarket")),
+    Format("konect", numbered.read_konect, "delimiter time", "", _starts(numbered.KONECT)),
+    Format("metis", numbered.read_metis, "", ".graph .metis"),
+    Format("pajek net", pajek.read_pajek, "", "", pajek.is_pajek),
+    Format("graphml", xml_graphs.read_xml_graph, "", "", _starts(magic.MARKUP), SELF_ENCODED),
+    Format("gexf", xml_graphs.read_xml_graph, kind=SELF_ENCODED),  # their reader tells the two apart
+    Format("gml", gml.read_gml, "", ".gml", _starts(magic.GML)),
+    Format("dimacs pace", numbered.read_dimacs, "", "", _starts(numbered.DIMACS)),
     Format("json nodelink jsonl", node_link.read_json, _COLUMNS, "", _starts(magic.JSON)),
-    Format("dl ucinet", ucinet.read_dl, "weight source", "", _starts(ucinet.START)),
-    Format("sif", sif.read_sif, "missing keep sign", ".sif", _starts(sif.EXTENDED), confirm=sif.is_sif),
-    Format("lgl", lgl.read_lgl, "weight", ".lgl", confirm=lgl.is_lgl),
-    Format("tgf", tgf.read_tgf, "weight keep", ".tgf", _starts(tgf.START), confirm=tgf.DIVIDER.search),
+    Format("dl ucinet", ucinet.read_dl, "source", "", _starts(ucinet.START)),
     Format(
-        "xlsx",
-        spreadsheets.read_workbook,
-        _TABLE.replace("delimiter", ""),
-        ".xlsx",
-        magic.is_workbook,
-        BINARY,
+        "sif",
+        node_lists.read_sif,
+        "missing",
+        ".sif",
+        _starts(node_lists.EXTENDED_SIF),
+        confirm=node_lists.is_sif,
+    ),
+    Format("lgl", node_lists.read_lgl, "", ".lgl", confirm=node_lists.is_lgl),
+    Format(
+        "tgf", node_lists.read_tgf, "", ".tgf", _starts(node_lists.TGF), confirm=node_lists.TGF_DIVIDER.search
     ),
     Format(
-        "npz npy",
-        arrays.read_numpy,
-        "source weight",
-        ".npz .npy",
-        _starts(magic.ZIP + b"|" + magic.NPY),
-        BINARY,
+        "xlsx", spreadsheets.read_workbook, f"header {_COLUMNS} normalize", ".xlsx", magic.is_workbook, BINARY
     ),
     Format(
-        "mat matlab",
-        arrays.read_matlab,
-        "source weight",
-        ".mat",
-        _starts(arrays.MATLAB),
-        BINARY,
-        arrays.is_binary,
+        "npz npy", arrays.read_numpy, "source", ".npz .npy", _starts(magic.ZIP + b"|" + magic.NPY), BINARY
+    ),
+    Format(
+        "mat matlab", arrays.read_matlab, "source", ".mat", _starts(arrays.MATLAB), BINARY, arrays.is_binary
     ),
     Format("parquet", spreadsheets.read_parquet, _COLUMNS, ".parquet", _starts(magic.PARQUET), BINARY),
-    Format("fasttri", saved.load_graph, f"{_NAMED} mmap", ".fasttri", _starts(saved.MAGIC), BINARY),
+    Format(
+        "fasttri",
+        lambda content, _: saved.load_graph(content),
+        "mmap",
+        ".fasttri",
+        _starts(saved.MAGIC),
+        BINARY,
+    ),
 )
 #: The formats that can say which nodes are members and which are groups.
-TWO_MODES = ("biadjacency", "pajek", "konect", "json")
+TWO_MODES = ("biadjacency", "pajek", "konect", "json", "dl")
 FORMATS = tuple(format.name for format in FORMAT_TABLE)
 
 _UNREAD = {
@@ -163,23 +146,23 @@ def detect(content: bytes, name: str, binary: bool, is_table: bool = False) -> F
     return next((format for format in named if not format.confirm or format.confirm(content)), None)
 
 
-def checked_arguments(format: Format, options: Options) -> Options:
-    """The options for a format's reader. An argument that it would ignore is refused."""
+def check_arguments(format: Format, options: Options) -> None:
+    """Refuse an argument that a format has no use for."""
     taken = format.arguments.split()
-    if "keep" not in taken:  # it has no columns, though a roster may
-        options = replace(options, keep=None)
-    if "sign" not in taken and "weight" in taken and format.name != "groups":
-        options = options.weighing_signs()
     if options.time is not None and "time" not in taken:
         raise InputError(
-            "time= needs a table, and times or intervals in this format are not read",
+            f"{argument('time')} needs a table, and times or intervals in this format are not read",
             cure="save a table with a row for each time of each edge",
         )
-    taken += ["thousands"] * ("decimal" in taken) + ["encoding"] * (format.kind == TEXT)
-    for argument in ("thousands", *_TABLE.split(), "max_size", "mmap", "split", "encoding"):
-        if options.given(argument) and argument not in taken:
+    if format.kind == TEXT:
+        taken.append("encoding")
+    if options.of_groups:
+        taken += ["source", "target", "max_size"]
+    else:
+        taken = [name for name in taken if name not in ("max_size", "split")]
+    for name in (*_TABLE.split(), "mmap", "encoding"):
+        if options.given(name) and name not in taken:
             raise InputError(
-                f"{argument}= does not apply to the format {format.name}",
-                cure="leave it out, or check format=",
+                f"{argument(name)} does not apply to the format {format.name}",
+                cure=f"leave it out, or check {argument('format')}",
             )
-    return options

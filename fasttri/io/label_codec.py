@@ -49,6 +49,17 @@ def encode_labels(labels: Array) -> bytes:
     return json.dumps([_encode(label) for label in labels.tolist()], separators=(",", ":")).encode()
 
 
+def can_encode(values: Array) -> bool:
+    """Whether ``encode_labels`` takes all these values."""
+    items = values.tolist()
+    try:
+        for item in () if set(map(type, items)) <= {str, int, bool, float, type(None)} else items:
+            _encode(item)
+    except (TypeError, RecursionError):
+        return False
+    return True
+
+
 def decode_labels(encoded: bytes) -> Array:
     """The labels that ``encode_labels`` wrote."""
     labels = json.loads(encoded, object_hook=_decode)

@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from fasttri._util.arrays import Array
+from fasttri._util.spelling import worded
 
 Locate = Callable[[Array], Array]
 
@@ -65,6 +66,15 @@ def odd_spellings(texts: list[str]) -> list[str]:
     return [text for text in texts if normal_spelling(text) != text]
 
 
+def label_shape(label: str) -> str:
+    """A label without its particulars: n17 and n4 are alike, and so are Ann and Bo."""
+    if re.fullmatch(r"\D{0,8}\d+", label):
+        return re.sub(r"\d+", "9", label)
+    if any(map(str.isdigit, label)):
+        return "9"
+    return "A" if label[:1].isupper() else "a" if len(label) < 2 else "aa"
+
+
 def names_or_ids(names: Sequence[Any], ids: Sequence[str]) -> Array:
     """A file's names if all are present and distinct, else its ids."""
     usable = all(name not in (None, "") for name in names) and len(set(names)) == len(ids)
@@ -89,11 +99,22 @@ def two_mode_labels(left: list[str] | None, n_left: int, right: list[str] | None
 
 def label_array(values: Iterable[Any]) -> Array:
     """A new 1-D array: int64 if every label is an integer that fits, else object."""
-    items = [value.item() if isinstance(value, np.number | np.str_ | np.bool_) else value for value in values]
-    if all(type(item) is int for item in items):
+    items = list(values)
+    kinds = set(map(type, items))
+    if not kinds <= {int, str}:
+        items = [item.item() if isinstance(item, np.number | np.str_ | np.bool_) else item for item in items]
+        kinds = set(map(type, items))
+    if kinds <= {int}:
         with contextlib.suppress(OverflowError):
             return np.array(items, np.int64)
     return np.fromiter(items, object, len(items))
+
+
+def factorize(values: Sequence[Any]) -> tuple[Array, Array]:
+    """The number of each value, and the distinct ones in order of appearance. It spares importing pandas."""
+    numbers = dict(zip(dict.fromkeys(values), itertools.count()))
+    codes = np.fromiter(map(numbers.__getitem__, values), np.int64, len(values))
+    return codes, np.fromiter(numbers, object, len(numbers))
 
 
 def fits_int64(array: Array) -> bool:
@@ -221,7 +242,8 @@ def positions_in(nodes: Array, labels: Iterable[Any]) -> Array:
 
 def outside_nodes(label: Any) -> ValueError:
     """The error for an endpoint that ``nodes`` lacks."""
-    return ValueError(f"{label!r} is in the graph but not in nodes, which must hold every node")
+    nodes = worded("nodes", "the roster")
+    return ValueError(f"{label!r} is in the graph but not in {nodes}, which must hold every node")
 
 
 def _suits_a_table(span: int, n_rows: int) -> bool:

@@ -1,23 +1,23 @@
-"""Adjacency matrices, dense or sparse, as tables of edges."""
+"""Adjacency matrices, dense or sparse, as tables of their entries."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from fasttri._util.arrays import Array
+from fasttri._util.spelling import argument
 from fasttri.errors import InputError
-from fasttri.io.edge_table import EdgeTable, from_positions
 from fasttri.io.labels import sorted_distinct
 from fasttri.io.limits import BYTES_PER_ENTRY, check_node_count, check_room
+from fasttri.io.numbers import numbers_of
 from fasttri.io.options import Options
-from fasttri.io.weights import tally, with_own_weights
+from fasttri.io.table import Ends, Fields, Table, matrix_table
 
 
-def from_dense(matrix: Array, format: str, labels: Array | None, options: Options) -> EdgeTable:
+def from_dense(matrix: Array, format: str, labels: Array | None) -> Table:
     """The entries of a square array."""
     n = square_size(matrix.shape)
     if matrix.dtype == object:
@@ -30,14 +30,14 @@ def from_dense(matrix: Array, format: str, labels: Array | None, options: Option
     if matrix.size > 2**24:
         check_entries(int(np.count_nonzero(matrix)), n)
     rows, columns = np.nonzero(matrix)
-    return from_entries(rows, columns, matrix[rows, columns], node_labels(labels, n), format, options)
+    return matrix_table(format, Ends(rows, columns, node_labels(labels, n)), matrix[rows, columns])
 
 
-def from_sparse(matrix: Any, format: str, labels: Array | None, options: Options) -> EdgeTable:
+def from_sparse(matrix: Any, format: str, labels: Array | None) -> Table:
     """The entries of a SciPy sparse matrix or array."""
     labels = node_labels(labels, square_size(matrix.shape))
     entries = matrix.tocoo(copy=False)
-    return from_entries(entries.row, entries.col, entries.data, labels, format, options)
+    return matrix_table(format, Ends(entries.row, entries.col, labels), entries.data)
 
 
 def square_size(shape: tuple[int, ...]) -> int:
@@ -61,59 +61,55 @@ def node_labels(labels: Array | None, n: int) -> Array:
     return np.arange(n, dtype=np.int64) if labels is None else labels
 
 
-def from_entries(
-    rows: Array,
-    columns: Array,
-    values: Array,
-    labels: Array,
-    format: str,
-    options: Options,
-    line_of: Callable[[int], int] | None = None,
-) -> EdgeTable:
-    """The table of a matrix's stored entries. As in SciPy, repeated entries add up, and may cancel."""
-    table = from_positions(rows, columns, labels, format, is_matrix=True, line_of=line_of)
+def with_clean_entries(table: Table, options: Options) -> Table:
+    """The table without its zeros and gaps. As in SciPy, repeated entries add up, and may cancel."""
+    if table.weights is None:  # a pattern
+        ones = with_clean_entries(
+            replace(table, fields=Fields.of({"weight": np.ones(table.size)}), weights=0), options
+        )
+        return replace(ones, fields=Fields(), weights=None)
+    ends, values = table.ends, table.fields[0]
+    assert ends is not None
+
+    def fault(row: int, problem: str, cure: str) -> InputError:
+        u, v = (ends.labels.item(end[row]) for end in (ends.first, ends.second))
+        line = table.line_of(row) if table.line_of else None
+        return InputError(f"the entry in row {u!r}, column {v!r} {problem}", line=line, cure=cure)
+
+    if not isinstance(values, np.ndarray) or values.dtype == object:
+        numbers = numbers_of(values, options.decimal)
+        if (row := numbers.unreadable) is not None:
+            raise fault(row, f"is {numbers.cell(row)!r:.40}, which is no number", "write 0 for no edge")
+        if options.weight is not None:
+            numbers.refuse_ambiguity(fault)
+        values = numbers.values
     if values.dtype.kind in "fc" and (gaps := np.isnan(values)).any():
-        lost = np.flatnonzero(gaps & (rows != columns))  # the diagonal is dropped anyway
+        lost = np.flatnonzero(gaps & (ends.first != ends.second))  # the diagonal is dropped anyway
         if len(lost) and not options.drop_missing:
-            row, column = labels[[rows[lost[0]], columns[lost[0]]]].tolist()
-            raise InputError(
-                f"the matrix holds NaN or a gap in row {row!r}, column {column!r}",
-                line=line_of(lost[0]) if line_of else None,
-                cure="write 0 for no edge, or give drop_missing=True",
+            raise fault(
+                lost[0], "is NaN or a gap", f"write 0 for no edge, or give {argument('drop_missing', True)}"
             )
-        table, values = table.reported(missing_rows=len(lost)), np.where(gaps, 0, values)
+        table = table.reported(missing_rows=len(lost))
+        values = np.where(gaps, 0, values)
+    if values.dtype.kind == "c" and options.weight is None:
+        values = np.abs(values)
+    table = replace(table, fields=Fields.of({"weight": values}))
     if not values.all():
-        table, values = table.take(np.flatnonzero(values)), values[values != 0]
-    may_cancel = len(values) > 0 and (values.dtype.kind == "c" or values.min() < 0)
-    if options.weight is not None and not may_cancel:
-        return with_own_weights(table, values, options)
-    dropped = tally(values[table.first != table.second]) if options.weight is None else None
-    cells = sorted_distinct(_cells(table))
-    if repeats := len(table) - len(cells):
-        if may_cancel:
-            values = _sums(np.searchsorted(cells, _cells(table)), values)
-            cells, values = cells[values != 0], values[values != 0]
-        table = replace(table, first=cells >> 32, second=cells & (2**32 - 1), line_of=None)
-        table = table.reported(repeats=repeats)
-    return (
-        replace(table, weights=dropped)
-        if options.weight is None
-        else with_own_weights(table, values, options)
-    )
+        table = table.take(np.flatnonzero(values))
+    return _without_repeats(table) if options.weight is None or values.real.min(initial=0) < 0 else table
 
 
-def _cells(table: EdgeTable) -> Array:
-    cells = table.first.astype(np.int64)
-    cells <<= 32
-    cells |= table.second
-    return cells
-
-
-def _sums(cell: Array, values: Array) -> Array:
-    wide = np.int64 if values.dtype.kind == "i" else np.result_type(values, np.float64)
-    sums = np.zeros(cell.max() + 1, wide)
+def _without_repeats(table: Table) -> Table:
+    ends, values = table.ends, table.fields[0]
+    assert ends is not None
+    keys = ends.first.astype(np.int64) << 32 | ends.second
+    if (keys[1:] > keys[:-1]).all() or len(cells := sorted_distinct(keys.copy())) == len(keys):
+        return table
+    sums = np.zeros(len(cells), np.int64 if values.dtype.kind == "i" else np.result_type(values, np.float64))
     with np.errstate(invalid="ignore", over="ignore"):
-        np.add.at(sums, cell, values)
+        np.add.at(sums, np.searchsorted(cells, keys), values)
     if np.isnan(sums).any():
         raise InputError("repeated entries of the matrix add up to NaN", cure="write 0 for no edge")
-    return sums
+    ends = Ends(cells >> 32, cells & (2**32 - 1), ends.labels)
+    table = replace(table, ends=ends, fields=Fields.of({"weight": sums}), line_of=None)
+    return table.take(np.flatnonzero(sums)).reported(repeats=len(keys) - len(cells))

@@ -8,20 +8,21 @@ import os
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from fasttri._util.arrays import Array
-from fasttri.errors import InputError, InputWarning, warn
+from fasttri._util.spelling import argument
+from fasttri.errors import InputError
+from fasttri.graph.columns import free_name
 from fasttri.graph.data import Column
 from fasttri.io.archives import unpack
-from fasttri.io.columns import as_position, find_column, kept_columns, words_of
-from fasttri.io.content import GUESSED_ENCODING, PARQUET, LineError, as_utf8, guess_of_encoding, is_workbook
-from fasttri.io.edge_table import EdgeTable
+from fasttri.io.column_names import as_position, find_column, given_column, is_label_name
+from fasttri.io.content import PARQUET, LineError, as_utf8, is_workbook
+from fasttri.io.converting import typed_column
 from fasttri.io.files import naming, open_file
-from fasttri.io.formats.spreadsheets import parquet_frame, sheets_of
+from fasttri.io.formats.spreadsheets import read_parquet, sheets_of
 from fasttri.io.labels import (
     given_nodes,
     is_plain_integer,
@@ -30,15 +31,13 @@ from fasttri.io.labels import (
     labels_from_text,
     normal_spelling,
 )
-from fasttri.io.options import Options
-from fasttri.io.tables.cells import NUMBER, Row, filled_width, text_rows
-from fasttri.io.tables.delimiters import find_delimiter
-from fasttri.io.tables.layout import HEADER_DEPTH, SAMPLE_ROWS
-from fasttri.io.values import column_of, column_of_cells, free_name
+from fasttri.io.numbers import NUMBER
+from fasttri.io.options import Options, Reading
+from fasttri.io.table import Row, filled_width
+from fasttri.io.text.layout import HEADER_DEPTH, find_delimiter
+from fasttri.io.text.sheets import SAMPLE_ROWS, TextSheet
+from fasttri.io.texts import Texts
 
-_LABEL_NAME = re.compile(
-    r"(node|vertex|person|user|member|author|actor|gene|protein)?(id|label|name)?s?|vertices|people"
-)
 _WHOLE_LINE = "\x1f"  # a delimiter that no text holds
 
 
@@ -51,16 +50,15 @@ class NodeTable(NamedTuple):
 
 
 class Roster(NamedTuple):
-    """Every node's label, the place of each that the edges name, the kept columns, and all names."""
+    """Every node's label, the place of each that the edges name, and a file's other columns."""
 
     labels: Array
     places: Array
     columns: dict[str, Column]
-    offered: tuple[str, ...]
 
 
 def read_node_table(
-    path: str | os.PathLike[str], nodes: Array, on: Any, is_roster: bool = False, encoding: str | None = None
+    path: str | os.PathLike[str], nodes: Array, on: Any, options: Options, is_roster: bool = False
 ) -> NodeTable:
     """The rows of a text, xlsx or Parquet file, matched to the nodes as text. A roster may lack a header."""
     known = _by_text(nodes)
@@ -70,12 +68,12 @@ def read_node_table(
         stored: list[Column] = []
         delimiter = None
         if content.startswith(PARQUET):
-            frame = parquet_frame(content)
-            stored = [column_of(series) for _, series in frame.items()]
+            fields = read_parquet(content, Reading(source="__index_level_0__")).fields
+            stored = [typed_column(fields[at], None) for at in range(len(fields))]
             cells = zip(*(["" if v is None else str(v) for v in one.tolist()] for one in stored), strict=True)
-            names, body = list(frame.columns), [Row(at, list(row)) for at, row in enumerate(cells, 1)]
+            names, body = fields.names, [Row(at, list(row)) for at, row in enumerate(cells, 1)]
         else:
-            rows, delimiter = _rows(content, known, encoding)
+            rows, delimiter = _rows(content, known, options)
             names, body = _under_header(rows, known, on, is_roster)
         columns = _cells_by_column(names, body)
         at = _label_column(names, columns, known, on)
@@ -88,27 +86,23 @@ def read_node_table(
     kept: dict[str, Column] = {}
     for other, name in enumerate(names):
         if other != at and (name or (other and any(columns[other]))):
-            column = stored[other] if stored else column_of_cells(columns[other], delimiter)
+            column = stored[other] if stored else Texts.of(columns[other], delimiter).column(options.decimal)
             kept[free_name(name or str(other), kept)] = column
     return NodeTable(labels, np.array([known.get(label, -1) for label in labels], np.int64), kept)
-
-
-def is_label_name(name: Any) -> bool:
-    """Whether a column has one of the usual names for the nodes' labels."""
-    plain = "".join(words_of(str(name)))
-    return bool(plain and _LABEL_NAME.fullmatch(plain))
 
 
 def read_roster(roster: Any, nodes: Array, options: Options) -> Roster:
     """A file or a sequence of labels, matched to the ``nodes`` that a graph's file names."""
     columns: dict[str, Column] = {}
     if isinstance(roster, str | os.PathLike):
-        texts, positions, columns = read_node_table(roster, nodes, None, True, options.encoding)
+        texts, positions, columns = read_node_table(roster, nodes, None, options, is_roster=True)
         if len(texts) > 2 and positions[-1] < 0 and _sums_up(texts, columns):
-            cure = "if it sums up the others, remove it, and if not, move it up"
-            warn(
-                f"took {texts[-1]!r}, on the roster's last row, for a node with no edge; {cure}", InputWarning
-            )
+            with naming(os.fsdecode(roster)):
+                cure = "if it sums up the others, remove it, and if not, move it up"
+                raise InputError(
+                    f"{texts[-1]!r}, on the roster's last row, may be a total or a node with no edge",
+                    cure=cure,
+                )
         if nodes.dtype == object:
             labels = label_array(t if at < 0 else nodes[at] for t, at in zip(texts, positions, strict=True))
         else:
@@ -122,29 +116,12 @@ def read_roster(roster: Any, nodes: Array, options: Options) -> Roster:
     places = np.full(len(nodes), -1)
     places[positions[positions >= 0]] = np.flatnonzero(positions >= 0)
     if len(absent := np.flatnonzero(places < 0)):
-        others = f" and {len(absent) - 1:,} more" * (len(absent) > 1)
+        others = f" and {len(absent) - 1:,} more" if len(absent) > 1 else ""
         raise InputError(
             f"the roster lacks the node {nodes.item(absent[0])!r}{others}",
             cure="add every node that has an edge to it, spelled as in the edges",
         )
-    names = list(columns)
-    kept = {names[at]: columns[names[at]] for at in kept_columns(names, options, ())}
-    return Roster(labels, places, kept, tuple(names))
-
-
-def with_roster(table: EdgeTable, roster: Any, options: Options) -> EdgeTable:
-    """The same rows among the roster's nodes, in its order."""
-    labels, places, columns, offered = read_roster(roster, table.labels, options)
-    origins = np.full(len(labels), -1)
-    origins[places] = np.arange(len(places))
-    own = table.locate
-    return replace(
-        table,
-        labels=labels,
-        locate=places.take if own is None else lambda values: places.take(own(values)),
-        node_columns={name: one.at(origins) for name, one in table.node_columns.items()} | columns,
-        offered=(*table.offered, offered),
-    )
+    return Roster(labels, places, columns)
 
 
 def _sums_up(labels: list[str], columns: dict[str, Column]) -> bool:
@@ -165,25 +142,25 @@ def _by_text(nodes: Array) -> dict[str, int]:
     return known
 
 
-def _rows(content: bytes, known: Collection[str], encoding: str | None) -> tuple[list[Row], str | None]:
+def _rows(content: bytes, known: Collection[str], options: Options) -> tuple[list[Row], str | None]:
     """The rows of a workbook's sheet of nodes, or of a text with its delimiter."""
     if is_workbook(content):
         return _sheet_of_nodes(sheets_of(content), known), None
-    text, encoding = as_utf8(content, encoding)
-    if encoding == GUESSED_ENCODING:
-        warn(f"in the table of nodes, {guess_of_encoding(text)}; to be sure, save it as UTF-8", InputWarning)
+    text, _ = as_utf8(content, options.encoding)
+    # A row that starts with # is no comment if a node's label does.
+    comments = not any(label.startswith("#") for label in known)
 
     def matches(delimiter: str) -> int:
-        with contextlib.suppress(LineError):
-            rows = itertools.islice(text_rows(text, delimiter), 10 * SAMPLE_ROWS)
-            return sum(any(cell in known for cell in cells) for _, cells in rows)
+        with contextlib.suppress(InputError):
+            sample, _ = TextSheet(text, delimiter, comments).sample()
+            return sum(_names_a_node(row, known) for row in sample)
         return 0
 
-    delimiter = find_delimiter(text, Options(format="groups"))
+    delimiter = find_delimiter(text, Reading(format="groups"))
     # In a list of names, spaces and commas separate nothing.
     if matches(_WHOLE_LINE) >= max(matches(delimiter), 1):
         delimiter = _WHOLE_LINE
-    return [Row(*row) for row in text_rows(text, delimiter)], delimiter
+    return TextSheet(text, delimiter, comments).rows().listed(), delimiter
 
 
 def _sheet_of_nodes(sheets: dict[str, list[Row]], known: Collection[str]) -> list[Row]:
@@ -237,10 +214,10 @@ def _under_header(
     if is_header and not recurs:
         if width > 1 or _heads_numbers(first, below):
             return first.cells, below
-        warn(
-            f"took {first.cells[0]!r}, on the roster's first row, for a node with no edge; "
-            "to settle it, head the roster with the word id",
-            InputWarning,
+        raise LineError(
+            first.line,
+            f"{first.cells[0]!r}, on the roster's first row, may be its heading or a node with no edge",
+            "head the roster with the word id",
         )
     return [""] * max(filled_width(row.cells) for row in rows), rows[start:]
 
@@ -264,9 +241,8 @@ def _cells_by_column(names: list[str], body: list[Row]) -> list[list[str]]:
 def _label_column(names: list[str], columns: Sequence[list[str]], known: Collection[str], on: Any) -> int:
     """The column ``on``; else one with a usual name that holds nodes; else the first."""
     if on is not None:
-        at = find_column(names, on)
-        if (at := as_position(on) if at is None else at) is None or not 0 <= at < len(names):
-            raise InputError(f"it has no column {on!r}", cure=f"give on= as one of {names}")
+        if (at := given_column(names, on)) is None:
+            raise InputError(f"it has no column {on!r}", cure=f"give {argument('on')} as one of {names}")
         return at
     matched = [[cell if cell in known else "" for cell in cells] for cells in columns]
     usual = [at for at, name in enumerate(names) if is_label_name(name) and any(matched[at])]
@@ -282,12 +258,12 @@ def _label_column(names: list[str], columns: Sequence[list[str]], known: Collect
     if any(matched[at] != matched[choices[0]] for at in choices):
         raise InputError(
             f"cannot tell which of the columns {[names[at] for at in choices]} holds the labels",
-            cure="name it with on=, or in a roster remove the others",
+            cure=f"name it with {argument('on')}, or in a roster remove the others",
         )
     if not (usual or first) and (others := [names[at] for at, cells in enumerate(matched) if any(cells)]):
         raise InputError(
             "no label in its first column is a node",
-            cure=f"if the labels are in {others[0]!r}, give on={others[0]!r} or call that column id",
+            cure=f"if the labels are in {others[0]!r}, give {argument('on', others[0])} or call that column id",
         )
     return choices[0]
 

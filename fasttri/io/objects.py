@@ -1,9 +1,11 @@
-"""Tables of edges from objects in memory. Foreign ones are recognised without importing their packages."""
+"""Tables from objects in memory. Foreign ones are recognised without importing their packages."""
 
 from __future__ import annotations
 
+import itertools
+import operator
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,17 +13,21 @@ import numpy as np
 
 from fasttri._util.arrays import Array
 from fasttri.errors import InputError
-from fasttri.io.columns import check_endpoint_arguments, choose_columns, column_names
-from fasttri.io.edge_table import ARC, EDGE, EdgeTable, from_positions
-from fasttri.io.frames import from_edge_frame, from_frame
-from fasttri.io.groups import from_member_lists, from_memberships, from_two_modes, with_membership_columns
-from fasttri.io.keeping import as_signs, with_attributes
-from fasttri.io.labels import given_nodes, is_missing, label_array, positions_in
-from fasttri.io.matrices import from_dense, from_entries, from_sparse
-from fasttri.io.options import Options
-from fasttri.io.pairs import from_columns, from_rows
-from fasttri.io.values import column_of
-from fasttri.io.weights import no_weights, with_attribute, with_own_weights, with_weights
+from fasttri.graph.data import Report
+from fasttri.io.endpoints import ends_of
+from fasttri.io.labels import factorize, is_missing, label_array
+from fasttri.io.matrices import from_dense, from_sparse
+from fasttri.io.table import (
+    ARC,
+    EDGE,
+    Ends,
+    Fields,
+    Table,
+    graph_table,
+    matrix_table,
+    objects,
+    weighted_table,
+)
 
 _ACCEPTED = (
     "data must be a SciPy sparse matrix, a square array, a NetworkX, igraph or NetworKit graph, "
@@ -29,21 +35,27 @@ _ACCEPTED = (
 )
 
 
-def from_object(data: Any, nodes: Any, options: Options) -> EdgeTable:
-    """The edges of a matrix, a NetworkX, igraph or NetworKit graph, or a data frame."""
-    labels = None if nodes is None else given_nodes(nodes)
-    if library := frame_library(data):
-        return from_frame(data, library, labels, options)
-    if options.has_weight_array:
-        raise TypeError("weight may be an array only for a list of edges; give True or a name")
-    if _is_sparse(data):
-        return from_sparse(data, "sparse matrix", labels, options.weighing_signs())
-    if _is(data, "networkx", "Graph"):
-        return _from_networkx(data, labels, options)
-    if _is(data, "igraph", "Graph"):
-        return _from_igraph(data, labels, options)
-    if _is(data, "networkit", "Graph"):
-        return _from_networkit(data, labels, options.weighing_signs())
+def is_frame(data: Any) -> bool:
+    """Whether it is a data frame of pandas or Polars."""
+    return _is(data, "pandas", "DataFrame") or _is(data, "polars", "DataFrame")
+
+
+def is_sparse(data: Any) -> bool:
+    """Whether it is a sparse matrix or array of SciPy."""
+    return _is(data, "scipy.sparse", "sparray") or _is(data, "scipy.sparse", "spmatrix")
+
+
+def from_object(data: Any, labels: Array | None) -> Table:
+    """A NetworkX, igraph or NetworKit graph; or a matrix, whose rows may be given ``labels``."""
+    if is_sparse(data):
+        return from_sparse(data, "sparse matrix", labels)
+    for library, read in (
+        ("networkx", _from_networkx),
+        ("igraph", _from_igraph),
+        ("networkit", _from_networkit),
+    ):
+        if _is(data, library, "Graph"):
+            return read(data)
     if isinstance(data, np.ma.MaskedArray):
         data = data.filled(0)
     if isinstance(data, list | tuple):
@@ -52,155 +64,188 @@ def from_object(data: Any, nodes: Any, options: Options) -> EdgeTable:
         data = np.array(data) if data else np.empty((0, 0))
     if not hasattr(data, "__array__"):
         raise TypeError(_ACCEPTED.format(type(data).__name__))
-    return from_dense(np.asarray(data), "matrix", labels, options.weighing_signs())
+    return from_dense(np.asarray(data), "matrix", labels)
 
 
-def from_edges(edges: Any, nodes: Any, options: Options) -> EdgeTable:
-    """The edges of an (m, 2) array, an iterable of label pairs, or a data frame."""
-    check_endpoint_arguments(options.source, options.target)
-    labels = None if nodes is None else given_nodes(nodes)
-    if library := frame_library(edges):
-        return from_edge_frame(edges, library, labels, options)
+def from_edges(edges: Any) -> Table:
+    """A 2-D array, or an iterable of label pairs that values or a dictionary of attributes may follow."""
     if isinstance(edges, np.ndarray) and (edges.ndim != 1 or edges.dtype.kind not in "OV") and edges.size:
-        return _from_array(edges, labels, options)
-    if options.source is not None:
-        raise ValueError("source and target choose columns of a data frame or an array, and edges is neither")
+        if edges.ndim != 2:
+            raise InputError(f"edges must have shape (m, 2), not {edges.shape}")
+        if np.ma.is_masked(edges):
+            raise InputError("edges has masked endpoints", cure="fill or drop those rows")
+        return Table(
+            Report("edges"), len(edges), Fields([""] * edges.shape[1], np.asarray(edges).T.__getitem__)
+        )
     if (
         isinstance(edges, str | bytes)
         or not isinstance(edges, Iterable)
         or _is(edges, "networkx", "Graph")
-        or _is_sparse(edges)
+        or is_sparse(edges)
     ):
         raise TypeError(f"edges must be an (m, 2) array, label pairs or a frame, not {type(edges).__name__}")
     if _is(edges, "networkx.classes.reportviews", "OutMultiEdgeView") and isinstance(edges, Mapping):
         edges = (edge[:2] for edge in edges)
-    return from_rows(edges, labels, options)
+    rows = list(edges)
+    if not set(map(type, rows)) <= {tuple, list}:
+        rows = [_as_row(at, row) for at, row in enumerate(rows)]
+    widths = set(map(len, rows)) or {2}
+    if min(widths) < 2:
+        at = next(at for at, row in enumerate(rows) if len(row) < 2)
+        raise ValueError(f"edges must be pairs of hashable labels; row {at} is {rows[at]!r}")
+
+    def column(at: int) -> Array:
+        if at < min(widths):
+            return objects(list(map(operator.itemgetter(at), rows)))
+        return objects([row[at] if at < len(row) else None for row in rows])
+
+    if min(widths) > 2 and all(isinstance(row[-1], Mapping) for row in rows):
+        fields, ends = (
+            Fields.of_records([row[-1] for row in rows]),
+            ends_of([column(0), column(1)], is_text=False),
+        )
+        return Table(Report("edges"), len(rows), fields, ends, has_attributes=True)
+    return Table(Report("edges"), len(rows), Fields([""] * max(widths), column))
 
 
-def from_groups(groups: Any, options: Options) -> EdgeTable:
-    """The pairs within member lists, an XGI hypergraph's edges, or the groups of a frame."""
-    if options.format == "biadjacency":
-        return from_two_modes(_from_biadjacency(groups, options), options)
-    if library := frame_library(groups):
-        table = from_edge_frame(groups, library, None, replace(with_membership_columns(options), weight=None))
-        return from_memberships(table, options)
-    if options.source is not None or options.target is not None:
-        raise ValueError("group and member choose columns of a data frame or a file, and groups is neither")
+def _as_row(at: int, row: Any) -> tuple[Any, ...]:
+    if isinstance(row, str | bytes | dict) or not isinstance(row, Iterable):
+        raise TypeError(f"edges must be pairs of hashable labels; row {at} is {row!r}")
+    return tuple(row)
+
+
+def from_groups(groups: Any) -> Table:
+    """Lists of members, or an XGI hypergraph."""
     if _is(groups, "xgi", "DiHypergraph") or _is(groups, "xgi", "Hypergraph"):
-        return from_member_lists(groups.edges.members(), options, label_array(groups.nodes))
-    if isinstance(groups, bytes) or not isinstance(groups, Iterable) or _is_sparse(groups):
-        allowed = "lists of members, an XGI hypergraph, a frame or a file"
-        raise TypeError(f"groups must be {allowed}, not {type(groups).__name__}")
-    return from_member_lists(groups.values() if isinstance(groups, Mapping) else groups, options)
-
-
-def frame_library(data: Any) -> str | None:
-    """The name of the library whose data frame this is, if it is one."""
-    return next((library for library in ("pandas", "polars") if _is(data, library, "DataFrame")), None)
-
-
-def _from_biadjacency(matrix: Any, options: Options) -> EdgeTable:
-    import scipy.sparse
-
-    try:
-        entries = scipy.sparse.coo_array(matrix if _is_sparse(matrix) else np.asarray(matrix, np.float64))
-        n, n_groups = entries.shape
-    except (TypeError, ValueError):
+        of_groups, of_nodes = groups.edges.attrs.aslist(), groups.nodes.attrs.asdict()
+        is_directed = _is(groups, "xgi", "DiHypergraph")
+        return hypergraph_table(
+            groups.edges.members(), of_groups, of_nodes, label_array(of_nodes), is_directed
+        )
+    if is_sparse(groups):
         raise TypeError(
-            "a biadjacency matrix holds only numbers; put the members' names in its index"
-        ) from None
-    plain, nodes = replace(options, weight=None), np.arange(n + n_groups)
-    table = from_entries(entries.row, entries.col + n, entries.data, nodes, "biadjacency", plain)
-    return replace(table, first_mode=label_array(matrix.index) if hasattr(matrix, "iloc") else np.arange(n))
+            "groups is a sparse matrix; give format='biadjacency' if its rows are members and its columns groups"
+        )
+    if isinstance(groups, bytes) or not isinstance(groups, Iterable):
+        raise TypeError(
+            f"groups must be lists of members, an XGI hypergraph, a frame or a file, not {type(groups).__name__}"
+        )
+    lists = []
+    for at, group in enumerate(groups.values() if isinstance(groups, Mapping) else groups):
+        if isinstance(group, str | bytes) or not isinstance(group, Iterable):
+            raise TypeError(f"groups must hold lists of hashable labels; group {at} is {group!r:.60}")
+        lists.append(
+            group.tolist() if isinstance(group, np.ndarray) and group.dtype.kind in "iu" else list(group)
+        )
+    try:
+        members, labels = factorize(list(itertools.chain.from_iterable(lists)))
+    except TypeError as error:
+        raise TypeError(f"groups must hold lists of hashable labels ({error})") from None
+    return Table(Report("groups"), len(members), ends=Ends(_owners(lists), members, labels), is_groups=True)
 
 
-def _from_array(edges: Array, nodes: Array | None, options: Options) -> EdgeTable:
-    in_column = options.weight is not None and not options.has_weight_array
-    widths = (2, 3) if options.weight is True else edges.shape[1:] if in_column else (2,)
-    widths = edges.shape[1:] if options.carries else widths
-    if edges.ndim != 2 or (options.source is None and edges.shape[1] not in widths):
-        cure = "transpose it, pick two columns with source= and target=, or give weight="
-        raise InputError(f"edges must have shape (m, 2), not {edges.shape}", cure=cure)
-    if np.ma.is_masked(edges):
-        raise InputError("edges has masked endpoints", cure="fill or drop those rows")
-    edges = np.asarray(edges)
-    if not (in_column or options.carries or options.source is not None):
-        return from_columns(edges[:, 0], edges[:, 1], "edges", nodes, options)
-    chosen = choose_columns(None, [True] * edges.shape[1], options)
-    weights = edges[:, chosen.weight] if in_column else None
-    first, second = (edges[:, end] for end in chosen.ends)
-    return from_columns(
-        first,
-        second,
-        "edges",
-        nodes,
-        options,
-        weights=weights,
-        signs=None if chosen.sign is None else as_signs(edges[:, chosen.sign], options),
-        edge_columns={str(at): column_of(edges[:, at]) for at in chosen.kept},
-        offered=(tuple(column_names(None, edges.shape[1])),),
+def hypergraph_table(
+    groups: Sequence[Any],
+    of_groups: Sequence[Any],
+    of_nodes: Mapping[Any, Any],
+    labels: Array,
+    is_directed: bool,
+) -> Table:
+    """Groups with attributes. ``of_nodes`` has those of each node, in the order of ``labels``."""
+    members = _positions(of_nodes, itertools.chain.from_iterable(groups))
+    return graph_table(
+        "groups",
+        Ends(_owners(groups), members, labels),
+        Fields.of_records(of_groups),
+        nodes=Fields.of_records(list(of_nodes.values())),
+        is_groups=True,
+        direction=ARC if is_directed else EDGE,
     )
 
 
-def _from_networkx(graph: Any, nodes: Array | None, options: Options) -> EdgeTable:
-    position = {node: at for at, node in enumerate(graph)}
-    ends, values, is_named = [], [], options.weight is not None or options.carries
-    for u, v, value in graph.edges(data=is_named or "weight", default=1):
-        ends += [position[u], position[v]]
-        values.append(value)
-    table = _with_own_nodes(graph.is_directed(), ends, label_array(graph), "networkx", nodes)
-    if not is_named:
-        return with_weights(table, values, options)
-    own = dict(graph.nodes(data=True)) if options.keep else {}
-    return with_attributes(table, _records_of(table, own), values, options)
+def from_biadjacency(matrix: Any) -> Table:
+    """A matrix with members as rows and groups as columns."""
+    if is_sparse(matrix) and matrix.ndim == 2:
+        entries = matrix.tocoo()
+        rows, columns, values = entries.row, entries.col, entries.data
+        n, n_groups = entries.shape
+    else:
+        try:
+            dense = np.asarray(matrix, np.float64)
+            n, n_groups = dense.shape
+        except (TypeError, ValueError):
+            raise TypeError(
+                "a biadjacency matrix holds only numbers; put the members' names in its index"
+            ) from None
+        rows, columns = np.nonzero(dense)
+        values = dense[rows, columns]
+    members = label_array(matrix.index) if hasattr(matrix, "iloc") else np.arange(n)
+    return matrix_table(
+        "biadjacency", Ends(rows, columns + n, np.arange(n + n_groups)), values, first_mode=members
+    )
 
 
-def _from_igraph(graph: Any, nodes: Array | None, options: Options) -> EdgeTable:
-    names = graph.vs["name"] if "name" in graph.vs.attributes() else []
-    if any(is_missing(name) or name == "" for name in names) or len(set(names)) != graph.vcount():
-        names = range(graph.vcount())
-    table = _with_own_nodes(graph.is_directed(), graph.get_edgelist(), label_array(names), "igraph", nodes)
-    if options.carries:
-        records = [vertex.attributes() for vertex in graph.vs]
-        if not isinstance(names, range) and "name" not in options.kept_names:
-            records = [{key: record[key] for key in record if key != "name"} for record in records]
-        own = _records_of(table, dict(zip(names, records, strict=True)))
-        return with_attributes(table, own, [edge.attributes() for edge in graph.es], options)
-    name = "weight" if options.weight is None or options.weight is True else options.weight
-    if name in graph.es.attributes():
-        return with_weights(table, graph.es[name], options)
-    if options.weight is None:
-        return table
-    return with_attribute(table, [edge.attributes() for edge in graph.es], options)
+def _owners(lists: Sequence[Any]) -> Array:
+    return np.repeat(np.arange(len(lists)), np.fromiter(map(len, lists), np.int64, len(lists)))
 
 
-def _records_of(table: EdgeTable, by_label: Mapping[Any, Any]) -> list[Any]:
-    return [by_label.get(label, {}) for label in table.labels.tolist()] if by_label else []
+def _positions(nodes: Iterable[Any], wanted: Iterable[Any]) -> Array:
+    return np.fromiter(map(dict(zip(nodes, itertools.count())).__getitem__, wanted), np.int64)
 
 
-def _from_networkit(graph: Any, nodes: Array | None, options: Options) -> EdgeTable:
+def _from_networkx(graph: Any) -> Table:
+    if graph.is_multigraph():
+        edges = list(graph.edges(data=True))
+        first, second = (_positions(graph, map(operator.itemgetter(end), edges)) for end in (0, 1))
+        records = list(map(operator.itemgetter(2), edges))
+    else:
+        rows = dict(graph.adjacency())
+        first = _positions(graph, rows)[_owners(list(rows.values()))]
+        second = _positions(graph, itertools.chain.from_iterable(rows.values()))
+        is_listed = np.ones(len(first), bool) if graph.is_directed() else first <= second
+        every = itertools.chain.from_iterable(row.values() for row in rows.values())
+        records = list(itertools.compress(every, is_listed.tolist()))
+        first, second = first[is_listed], second[is_listed]
+    table = graph_table(
+        "networkx",
+        Ends(first, second, label_array(graph)),
+        Fields.of_records(records),
+        nodes=Fields.of_records([record for _, record in graph.nodes(data=True)]),
+        direction=ARC if graph.is_directed() else EDGE,
+    )
+    return table.reported(ignored_columns=tuple(map(str, graph.graph)))
+
+
+def _from_igraph(graph: Any) -> Table:
+    nodes, edges = (
+        Fields(items.attributes(), lambda at, items=items: objects(items[items.attributes()[at]]))  # type: ignore[misc]
+        for items in (graph.vs, graph.es)
+    )
+    labels, naming = np.arange(graph.vcount()), None
+    for name in ("name", "_nx_name"):  # the second holds NetworkX's labels
+        names = graph.vs[name] if name in nodes.names else []
+        if len(set(names)) == graph.vcount() > 0 and not any(is_missing(one) or one == "" for one in names):
+            labels, naming = label_array(names), name
+    pairs = np.fromiter(itertools.chain.from_iterable(graph.get_edgelist()), np.int64, 2 * graph.ecount())
+    table = graph_table(
+        "igraph",
+        Ends(pairs[::2], pairs[1::2], labels),
+        edges.without("_nx_multiedge_key"),
+        nodes=nodes,
+        naming=naming,
+    )
+    return replace(table, direction=ARC if graph.is_directed() else EDGE).reported(
+        ignored_columns=tuple(graph.attributes())
+    )
+
+
+def _from_networkit(graph: Any) -> Table:
     # The labels are the nodes' numbers, among which deleted nodes leave gaps.
     labels = np.fromiter(graph.iterNodes(), np.int64)
     rows = np.fromiter(graph.iterEdgesWeights(), [("u", np.int64), ("v", np.int64), ("weight", np.float64)])
-    ends = np.searchsorted(labels, np.stack([rows["u"], rows["v"]], axis=1))
-    table = _with_own_nodes(graph.isDirected(), ends, labels, "networkit", nodes)
-    if graph.isWeighted():
-        return with_own_weights(table, rows["weight"].copy(), options)
-    if options.weight is not None and len(table):
-        raise no_weights()
-    return table
-
-
-def _with_own_nodes(directed: bool, ends: Any, labels: Array, format: str, nodes: Array | None) -> EdgeTable:
-    edges = np.array(ends, np.int64).reshape(-1, 2)
-    if nodes is not None:
-        edges, labels = positions_in(nodes, labels.tolist())[edges], nodes
-    direction = ARC if directed else EDGE
-    return from_positions(edges[:, 0], edges[:, 1], labels, format, direction=direction)
-
-
-def _is_sparse(data: Any) -> bool:
-    return _is(data, "scipy.sparse", "sparray") or _is(data, "scipy.sparse", "spmatrix")
+    ends = Ends(np.searchsorted(labels, rows["u"]), np.searchsorted(labels, rows["v"]), labels)
+    weights = rows["weight"].copy() if graph.isWeighted() else None
+    return weighted_table("networkit", ends, weights, direction=ARC if graph.isDirected() else EDGE)
 
 
 def _is(data: Any, module: str, name: str) -> bool:

@@ -5,13 +5,12 @@ from __future__ import annotations
 import codecs
 import numbers
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from fasttri._util import checks
-from fasttri.errors import InputError
 
 REPEATS = ("sum", "max", "min", "mean", "count")
 
@@ -19,9 +18,26 @@ _DELIMITERS = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";"}
 _DELIMITERS |= dict.fromkeys(("space", "whitespace", "\\s+"), " ")
 
 
+@dataclass(frozen=True)
+class Reading:
+    """All that a reader is told: how to cut a file into a table."""
+
+    format: str | None = None
+    source: Any = None
+    target: Any = None
+    delimiter: str | None = None
+    header: bool | None = None
+    comments: bool | None = None
+    missing: frozenset[str] = frozenset()
+    #: The other columns that the caller named. A row that holds such a name is the header.
+    named: tuple[Any, ...] = ()
+    #: Whether the caller's arguments leave it open that the table is a matrix.
+    may_be_matrix: bool = True
+
+
 @dataclass(frozen=True, eq=False)
 class Options:
-    """The arguments of ``read_graph`` and its kin, checked. None leaves a choice to the reader.
+    """The arguments of ``read_graph`` and its kin, checked. None follows the input.
 
     ``time`` asks for a column of times: by name, by position, or as True for the one that looks like it.
     Of a list, it keeps the first, and ``clock`` takes the rest. ``thousands`` settles ``decimal``.
@@ -33,36 +49,34 @@ class Options:
     target: Any = None
     delimiter: str | None = None
     header: bool | None = None
-    weight: Any = None
-    directed: bool = False
-    repeats: str = "sum"
-    missing: Any = frozenset()
-    decimal: str | None = None
-    normalize: bool | None = None
-    max_size: int | None = None
-    mmap: bool = False
-    time: Any = None
-    keep: Any = None
-    sign: Any = None
-    end_names: tuple[str, str] = ("source", "target")
+    comments: bool | None = None
     encoding: str | None = None
+    mmap: bool = False
+    missing: Any = frozenset()
+    normalize: bool | None = None
+    weight: Any = None
+    sign: Any = None
+    keep: Any = None
+    time: Any = None
+    clock: tuple[Any, ...] = ()
+    decimal: str | None = None
     thousands: str | None = None
     drop_missing: bool = False
+    directed: bool | None = None
+    repeats: str = "sum"
     mirrored: bool | None = None
-    split: str | None = None
-    clock: tuple[Any, ...] = ()
-    #: Whether all ties are to be treated alike, which ``sign=False`` asks for.
-    unsigned: bool = False
+    max_size: int | None = None
+    split: Any = None
+    end_names: tuple[str, str] = ("source", "target")
 
     def __post_init__(self) -> None:
         fields = self.__dict__
-        if isinstance(self.sign, bool | np.bool_) and not self.sign:
-            fields["sign"], fields["unsigned"] = None, True
         for name, check in _CHECKS.items():
             if fields[name] is not getattr(Options, name):
                 fields[name] = check(name, fields[name])
         if isinstance(self.time, list | tuple) and self.time:
-            fields["time"], fields["clock"] = self.time[0], tuple(self.time[1:])
+            fields["clock"] = tuple(self.time[1:])
+            fields["time"] = self.time[0]
         if self.thousands in (".", ","):
             if self.decimal == self.thousands:
                 raise ValueError("decimal and thousands must be different marks")
@@ -84,22 +98,26 @@ class Options:
         return isinstance(self.weight, Iterable) and not isinstance(self.weight, str)
 
     @property
-    def carries(self) -> bool:
-        """Whether the graph will have signs, or may have columns."""
-        return bool(self.keep) or self.sign is not None
-
-    @property
     def kept_names(self) -> tuple[str, ...]:
         """The names that ``keep`` lists."""
         return self.keep if isinstance(self.keep, tuple) else ()
 
-    def weighing_signs(self) -> Options:
-        """The options for a reader whose only values are weights, which must then give the signs."""
-        if self.sign is None:
-            return self
-        if self.sign is not True and self.sign != "weight":
-            raise InputError(f"sign={self.sign!r} does not apply here", cure="give sign=True")
-        return replace(self, sign=None, weight=True if self.weight is None else self.weight)
+    def reading(self) -> Reading:
+        """The part of the arguments that a reader sees."""
+        chosen = (self.time,) if self.of_groups else (self.weight, self.sign, self.time)
+        named = [name for name in chosen if not isinstance(name, bool) and name is not None]
+        named += [name for name in self.kept_names if not name.isdigit()]
+        return Reading(
+            self.format,
+            self.source,
+            self.target,
+            self.delimiter,
+            self.header,
+            self.comments,
+            self.missing,
+            tuple(named),
+            self.source is None and self.time is None,
+        )
 
     def given(self, name: str) -> bool:
         """Whether the user gave this argument."""
@@ -117,7 +135,7 @@ def _weight(name: str, weight: Any) -> Any:
 
 def _sign(name: str, sign: Any) -> Any:
     if isinstance(sign, bool | np.bool_):
-        return True
+        return bool(sign)
     if not isinstance(sign, str | numbers.Integral):
         raise TypeError(f"{name} must be True, False, a name or a position, not {sign!r:.60}")
     return sign
@@ -131,8 +149,8 @@ def _encoding(name: str, encoding: Any) -> str:
     return codecs.lookup(encoding).name
 
 
-def _split(name: str, mark: Any) -> str:
-    if not (isinstance(mark, str) and mark):
+def _split(name: str, mark: Any) -> Any:
+    if mark is not False and not (isinstance(mark, str) and mark):
         raise ValueError(f"{name} must be the text between two members, such as ';', not {mark!r}")
     return mark
 
@@ -165,7 +183,8 @@ def _spellings(name: str, missing: Any) -> frozenset[str]:
 
 #: What makes each argument plain, or refuses it, unless it has its default.
 _CHECKS: dict[str, Callable[[str, Any], Any]] = {
-    **dict.fromkeys(("header", "normalize", "directed", "mmap", "drop_missing", "mirrored"), checks.flag),
+    **dict.fromkeys(("header", "comments", "normalize", "directed"), checks.flag),
+    **dict.fromkeys(("mmap", "drop_missing", "mirrored"), checks.flag),
     "delimiter": _delimiter,
     "missing": _spellings,
     "weight": _weight,

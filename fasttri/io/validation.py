@@ -45,7 +45,10 @@ def are_clean_groups(data: GraphData) -> bool:
     full = sizes if groups.full_sizes is None else groups.full_sizes
     if len(full) != len(sizes) or (full < sizes).any():
         return False
-    owners = np.repeat(np.arange(len(sizes)), sizes)
+    weights = groups.shares()
+    if len(weights) != len(sizes) or not ((weights > 0) & (weights < np.inf)).all():
+        return False
+    owners = groups.owners()
     if ((members[1:] <= members[:-1]) & (owners[1:] == owners[:-1])).any():
         return False
     of_nodes = (

@@ -18,6 +18,7 @@ from fasttri.links.notices import LOG, SlowNotice
 from fasttri.links.scorer import EdgeSet, Scorer
 from fasttri.links.splits import held_out_count, later_edges, split
 from fasttri.links.symmetric import ExactScorer
+from fasttri.links.two_modes import seeking_links
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -125,7 +126,7 @@ def evaluate_links(
                 scorer = make_scorer(train, **given)
                 if isinstance(scorer, ExactScorer):
                     scorer.share_notice(notice)
-                results[label] = _measure(scorer, trial, auc_sample)
+                results[label] = _measure(seeking_links(scorer), trial, auc_sample)
                 del scorer  # it may hold all pairs' scores
                 bar.advance(status=str(label))
             reference = results[baseline][0] if baseline in results else 0

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from fasttri._util import checks
+from fasttri._util.spelling import argument
 from fasttri.errors import InputWarning, warn
 from fasttri.graph.building import build
 from fasttri.graph.events import read_events
@@ -69,12 +70,14 @@ def forecast_links(
     """
     k = checks.whole("k", k)
     if graph_options.get("directed"):
-        raise ValueError("directed=True does not apply to a forecast, which says who meets, not who begins")
+        raise ValueError(
+            f"{argument('directed', True)} does not apply to a forecast, which says who meets, not who begins"
+        )
     log = read_events(events, time=time, group=group, member=member, **graph_options)
     if doubt := log.table.report.doubt:
         warn(doubt, InputWarning)
-    if log.options.sign is not None:
-        refuse_hostile_ties(Graph(build(log.table, log.options)[0]), "a forecast")
+    if log.table.signs is not None:
+        refuse_hostile_ties(Graph(build(log.table, log.options)), "a forecast")
     history = History.of(log)
     del log
     forecaster = Forecaster(history, progress, seed)

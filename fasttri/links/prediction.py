@@ -14,6 +14,7 @@ from fasttri.links.methods import make_scorer
 from fasttri.links.ranking import best_for_each, best_non_edges
 from fasttri.links.scorer import Entries, Scorer
 from fasttri.links.symmetric import ExactScorer
+from fasttri.links.two_modes import seeking_links
 from fasttri.measures.tables import node_axis
 
 if TYPE_CHECKING:
@@ -236,7 +237,7 @@ def best_links(scorer: Scorer, k: int, labels: Array) -> pd.DataFrame:
     g = scorer.graph
     k = min(k, g.n_nodes * (g.n_nodes - 1) // 2 - g.n_edges)
     require_room(_BYTES_PER_LINK * k, f"a table of {k:,} links", "Ask for a smaller k.")
-    return _table(labels, best_non_edges(scorer, k))
+    return _table(labels, best_non_edges(seeking_links(scorer), k))
 
 
 def suggest_links(
@@ -287,7 +288,9 @@ def suggest_links(
         require_room(_BYTES_PER_SUGGESTION * links, f"a table of {links:,} links", advice)
     else:
         min_score = checks.real("min_score", min_score, "None or a number")
-    return _table(g.nodes, best_for_each(scorer, seeds if k else seeds[:0], k, min_score or 0.0))
+    return _table(
+        g.nodes, best_for_each(seeking_links(scorer), seeds if k else seeds[:0], k, min_score or 0.0)
+    )
 
 
 def _table(labels: Array, links: Entries) -> pd.DataFrame:

@@ -97,16 +97,19 @@ class Scorer(ABC):
 
 
 class EdgeSet:
-    """Tells a graph's non-edges from its edges and its diagonal."""
+    """Tells a graph's non-edges from its edges, its diagonal, and the pairs within one of its modes."""
 
     def __init__(self, g: Graph) -> None:
         self._n = n = g.n_nodes
         self._keys = np.append(np.repeat(np.arange(n) * n, g.degree) + g._pattern.indices, n * n)
-        self.n_non_edges = n * (n - 1) // 2 - g.n_edges
+        self._modes = modes = g._data.modes
+        sizes = np.ones(n, np.int64) if modes is None else np.bincount(modes + 1)
+        self.n_non_edges = (n * n - int(sizes @ sizes)) // 2 - g.n_edges
 
     def are_non_edges(self, sources: Array, targets: Array) -> Array:
         keys = sources * self._n + targets
-        return (self._keys[np.searchsorted(self._keys, keys)] != keys) & (sources != targets)
+        apart = sources != targets if self._modes is None else self._modes[sources] != self._modes[targets]
+        return (self._keys[np.searchsorted(self._keys, keys)] != keys) & apart
 
     def non_edges(self, entries: Entries) -> Entries:
         return entries.pick(self.are_non_edges(entries.sources, entries.targets))

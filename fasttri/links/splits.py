@@ -10,7 +10,7 @@ import numpy as np
 from fasttri._util import checks
 from fasttri._util.arrays import Array
 from fasttri._util.seeds import generator
-from fasttri.graph.graph import Graph
+from fasttri.graph.graph import Graph, as_graph
 from fasttri.graph.subgraphs import part_of
 from fasttri.links.arguments import pair_labels, undirected
 from fasttri.links.scorer import EdgeSet
@@ -40,7 +40,7 @@ def split_edges(g: Any, fraction: float = 0.1, *, seed: Any = None) -> tuple[Gra
     >>> train, held_out.shape
     (<Graph: 34 nodes, 70 edges>, (8, 2))
     """
-    g = undirected(g)
+    g = undirected(as_graph(g, columns=True))
     train, held_out = split(g, held_out_count(g, fraction), generator(seed))
     return train, g.nodes[held_out]
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fasttri._util.arrays import Array
+from fasttri._util.spelling import argument, worded
 from fasttri.graph.graph import Graph
 from fasttri.triangle_store.entries import ONES, TriangleEntries
 
@@ -95,6 +96,13 @@ def two_step_paths(g: Graph) -> Array:
 
 def refuse_direction(g: Graph, what: str) -> None:
     if g.is_directed:
+        cure = worded("use g.simple(), or read it with directed=False", "give --no-directed")
+        raise ValueError(f"{what} is not defined for a directed graph; {cure}")
+
+
+def refuse_undirected(g: Graph, what: str) -> None:
+    if not g.is_directed:
         raise ValueError(
-            f"{what} is not defined for a directed graph; use g.simple(), or leave out directed=True"
+            f"{what} needs a directed graph, and this one is undirected; read it with "
+            f"{argument('directed', True)}, which makes each row of a table an arc"
         )

@@ -9,11 +9,13 @@ import numpy as np
 
 from fasttri._util import checks
 from fasttri._util.arrays import Array
+from fasttri._util.spelling import argument
 from fasttri.graph.graph import Graph, as_graph, with_triangles
 from fasttri.measures.arcs import (
     LEAST_CHANCE,
     possible_triangles,
     refuse_direction,
+    refuse_undirected,
     scaled_weights,
     triangle_entries,
     two_step_paths,
@@ -41,7 +43,11 @@ def _closed_share(g: Graph, motif: str, chances: Array) -> Array:
         closed = g._triangles.at_nodes
     else:
         edges, entries = g._triangles.oriented, triangle_entries(g, motif)
-        if (signs := _signs_by_edge_number(g)) is not None:
+        if g.is_weighted and g._data.arc_signs is not None:  # the arcs of a pair differ
+            entries = TriangleEntries.of_arcs(
+                edges, g._pattern, scaled_weights(g).values * g._data.arc_signs, motif
+            )
+        elif (signs := _signs_by_edge_number(g)) is not None:
             entries = replace(entries, arcs=entries.arcs * signs)
         # One pass is all that is needed, so this store keeps nothing.
         closed = LocalStore(edges, 0).contract(np.ones(g.n_nodes), edges.order, 0.0, entries).take(edges.rank)
@@ -61,14 +67,17 @@ def _barrat(g: Graph) -> Array:
     return np.divide(closed, strength * (g.degree - 1), out=closed, where=g.degree > 1)
 
 
-def clustering(g: Any, *, motif: str = "total", form: str = "onnela", filled: bool | None = None) -> Array:
+def clustering(
+    g: Any, *, motif: str | None = None, form: str = "onnela", filled: bool | None = None
+) -> Array:
     """The local clustering coefficient. On a simple graph it is Watts and Strogatz's, ``2 t / (d (d - 1))``.
 
     Parameters
     ----------
     g : Graph, anything ``Graph()`` takes, or a path
-    motif : {"total", "cycle", "middleman", "in", "out"}
-        On a directed graph, which triangles count, after Fagiolo.
+    motif : {"total", "cycle", "middleman", "in", "out"}, optional
+        On a directed graph, which triangles count, after Fagiolo; by default "total". An undirected graph
+        takes none.
     form : {"onnela", "barrat"}
         On a weighted graph: a triangle counts as the geometric mean of its weights over the largest weight,
         as in NetworkX; or by the node's own two edges' share of its strength, as in igraph. Barrat's form is
@@ -95,8 +104,11 @@ def clustering(g: Any, *, motif: str = "total", form: str = "onnela", filled: bo
     >>> ft.clustering(ft.Graph.from_edges([(0, 1), (0, 2), (1, 2)], directed=True), motif="in")
     array([0. , 0. , 0.5])
     """
-    motif, form = checks.choice("motif", motif, MOTIFS), checks.choice("form", form, ("onnela", "barrat"))
+    form = checks.choice("form", form, ("onnela", "barrat"))
     g = with_triangles(g, filled)
+    if motif is not None:
+        refuse_undirected(g, argument("motif", checks.choice("motif", motif, MOTIFS)))
+    motif = motif or "total"
     if form == "barrat":
         refuse_direction(g, "Barrat's coefficient")
         if g.is_weighted:
@@ -133,7 +145,7 @@ def mean_over_nodes(values: Array) -> float:
 
 
 def average_clustering(
-    g: Any, *, motif: str = "total", form: str = "onnela", filled: bool | None = None
+    g: Any, *, motif: str | None = None, form: str = "onnela", filled: bool | None = None
 ) -> float:
     """The mean of ``clustering`` over all nodes.
 
@@ -180,7 +192,8 @@ def transitivity(g: Any, *, directed: bool = False) -> float:
     0.2557
     """
     directed, g = checks.flag("directed", directed), as_graph(g)
-    if directed and g.is_directed:
+    if directed:
+        refuse_undirected(g, "directed transitivity")
         return directed_transitivity(g)
     return 6 * g._triangles.total / max(int((g.degree * (g.degree - 1)).sum()), 1)
 

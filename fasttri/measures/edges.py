@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
+from fasttri.graph.columns import column_of, pandas_values, renamed
+from fasttri.graph.data import Column, GraphData
 from fasttri.graph.graph import as_graph
-from fasttri.io.values import pandas_values, renamed
 from fasttri.measures.counts import edge_triangles
 from fasttri.measures.trusses import trussness
 
@@ -23,9 +25,9 @@ def edge_table(g: Any) -> Any:
     -------
     pandas.DataFrame
         The labels ``source`` and ``target``, ``triangles`` and ``trussness``; then any ``weight``, ``sign``
-        and columns of ``g.edge_data``. A directed graph has the ``weight`` of source → target and the
-        ``reverse_weight`` of target → source, with 0 for no arc. A column whose name is taken gets
-        ``_data`` after it.
+        and columns of ``g.edge_data``. In a directed graph these are of source → target, and each has a
+        twin such as ``reverse_weight`` for target → source. Where there is no arc, the weight and sign are 0.
+        A column whose name is taken gets ``_data`` after it.
 
     Examples
     --------
@@ -38,17 +40,30 @@ def edge_table(g: Any) -> Any:
     """
     import pandas as pd
 
-    g = as_graph(g)
+    g = as_graph(g, columns=True)
     data = g._data
     table = {"source": g.nodes[g.edges[:, 0]], "target": g.nodes[g.edges[:, 1]]}
     table |= {"triangles": edge_triangles(g), "trussness": trussness(g)}
-    if data.weights is not None:
-        upper = g._pattern.upper_entries()[1]
-        table["weight"] = data.weights[upper]
-        if data.directed:
-            table["reverse_weight"] = np.empty(g.n_edges)
-            table["reverse_weight"][data.entry_edges()[~upper]] = data.weights[~upper]
-    if g.signs is not None:
-        table["sign"] = g.signs
-    table |= {name: pandas_values(column) for name, column in renamed(data.edge_columns, table).items()}
-    return pd.DataFrame(table)
+    columns = _of_arcs(data, table) if data.directed else _of_edges(data, table)
+    return pd.DataFrame(table | {name: pandas_values(column) for name, column in columns.items()})
+
+
+def _of_edges(data: GraphData, taken: Iterable[str]) -> dict[str, Column]:
+    own = {"weight": data.links()[2], "sign": data.signs}
+    columns = {name: column_of(values) for name, values in own.items() if values is not None}
+    return columns | renamed(data.edge_columns, [*taken, *columns])
+
+
+def _of_arcs(data: GraphData, taken: Iterable[str]) -> dict[str, Column]:
+    """Each column twice: for source → target, and for the reverse."""
+    columns = {"weight": column_of(data.weights)}
+    if (signs := data.link_signs()) is not None:
+        by_entry = np.zeros(len(data.indices), np.int64)
+        by_entry[data.is_arc()] = signs
+        columns["sign"] = column_of(by_entry)
+    reversed_names = [f"reverse_{name}" for name in (*columns, *data.edge_columns)]
+    columns |= renamed(data.edge_columns, [*taken, *columns, *reversed_names])
+    sides = list(zip(("", "reverse_"), data.edge_entries().T, strict=True))
+    return {
+        prefix + name: column.at(entries) for name, column in columns.items() for prefix, entries in sides
+    }

@@ -21,6 +21,7 @@ def rewire(g: Any, *, null: str | None = None, seed: Any = None, swaps: int | No
 
         - "degrees": each node's degree, or its in- and out-degree. Pairs of edges exchange ends, unless that
           would make a loop or repeat an edge, and directed 3-cycles turn round. Two-way pairs are not kept.
+          In a two-mode graph, every edge still joins the two modes.
         - "mutual": each node's numbers of one-way arcs in, one-way arcs out and two-way pairs. Each kind
           swaps with its own, and never onto a pair that is joined.
         - "groups": each group's size, and each node's number of groups. Memberships swap their members, and
@@ -62,5 +63,5 @@ def rewire(g: Any, *, null: str | None = None, seed: Any = None, swaps: int | No
     >>> bool((shuffled.degree == g.degree).all()), bool((shuffled.edges == g.edges).all())
     (True, False)
     """
-    rng, g = generator(seed), as_graph(g)
+    rng, g = generator(seed), as_graph(g, columns=True)
     return null_model(g, fitting_nulls(g, moving_edges=True)[0] if null is None else null, swaps).draw(rng)

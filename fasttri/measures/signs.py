@@ -10,6 +10,7 @@ import numpy as np
 
 from fasttri._util import checks
 from fasttri._util.arrays import Array
+from fasttri._util.spelling import argument, worded
 from fasttri.graph.data import counted
 from fasttri.graph.graph import Graph, as_graph
 from fasttri.measures.tables import by_label
@@ -96,19 +97,20 @@ def structural_balance(g: Any, *, weak: bool = False) -> float:
 
 def refuse_hostile_ties(g: Graph, what: str) -> None:
     """Refuse a graph in which ``what`` would take foes for friends."""
-    signs = g._data.signs
+    signs = g._data.signs if g._data.arc_signs is None else g._data.link_signs()
     if signs is not None and (hostile := int(np.count_nonzero(signs <= 0))):
         raise ValueError(
             f"the graph has {counted(hostile, 'tie')} whose sign is not positive, which {what} would take "
-            "for friendly. To keep only the positive ties, use g.positive(); to treat all alike, read or "
-            "build the graph with sign=False"
+            f"for friendly. To keep only the positive ties, {worded('use g.positive()', 'give --positive')}; "
+            f"to treat all alike, read or build the graph with {argument('sign', False)}"
         )
 
 
 def _counts(g: Graph, by_node: bool) -> Array:
     if (signs := g._data.signs) is None:
         raise ValueError(
-            "g has no signs; read it with sign=True for those of its weights, or with sign= a column"
+            f"g has no signs; read it with {argument('sign', True)} for those of its weights, or with "
+            f"{argument('sign')} a column"
         )
     states = g._triangles.by_edge_number((signs + 1).view(np.uint8))
     return count_classes(g._triangles.store(), states, _CLASSES, by_node)

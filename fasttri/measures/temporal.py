@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 import itertools
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from fasttri._util import checks
 from fasttri._util.arrays import Array, offsets_of
+from fasttri._util.spelling import argument
 from fasttri.graph.building import build, warn_of
-from fasttri.graph.events import Events, read_events
 from fasttri.graph.graph import Graph
 from fasttri.graph.rows import rows_by_edge
-from fasttri.io import Options
-from fasttri.io.edge_table import from_positions
+from fasttri.io.edge_table import EdgeTable
 from fasttri.io.limits import INDEX_LIMIT
+from fasttri.io.options import Options
+from fasttri.io.table import Ends
 from fasttri.kernels.layout import TRIANGLES
 from fasttri.kernels.measures import temporal
 from fasttri.kernels.measures.temporal import CLASSES, END, FIRST_MOMENT, LAST_REACH, START, EventLists
@@ -25,6 +27,8 @@ from fasttri.triangle_store.tally import Tally
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from fasttri.graph.events import Events
 
 #: The second and third events, where the first is i → j.
 NAMES = ["kj ik", "kj ki", "jk ik", "jk ki", "ki jk", "ki kj", "ik jk", "ik kj"]
@@ -82,15 +86,19 @@ def temporal_triangles(
     """
     import pandas as pd
 
+    from fasttri.graph.events import read_events  # it imports the readers, which a plain count does without
+
     ties, by_node = checks.choice("ties", ties, ("strict", "rows")), checks.flag("by_node", by_node)
     for name in _UNUSED_OPTIONS:
         if graph_options.get(name) is not None:
-            raise TypeError(f"{name}= does not apply to temporal triangles, which count each row as one arc")
-    log = read_events(events, time=time, **graph_options)
+            raise TypeError(
+                f"{argument(name)} does not apply to temporal triangles, which count each row as one arc"
+            )
+    log = read_events(events, time=time, **graph_options | {"keep": False, "sign": False})
     if len(log.first) >= INDEX_LIMIT:
         raise ValueError(f"{len(log.first):,} events are too many: the limit is {INDEX_LIMIT - 1:,}")
     g, lists = _event_lists(log, log.span(delta), ties == "strict")
-    warn_of(log.table.report, "call temporal_triangles")
+    warn_of(replace(log.table.report, unequal_weights=False), "call temporal_triangles")
     counts, names = _count(g, lists, by_node), pd.Index(NAMES, name="motif")
     return by_label(g, counts, names) if by_node else pd.Series(counts, names, name="count")
 
@@ -111,11 +119,13 @@ def _event_lists(log: Events, delta: float, strict: bool) -> tuple[Graph, EventL
         longest: Any = np.uint64(delta if delta < 2**63 - 1 else 2**64 - 1)
         temporal.find_reaches(times.astype(np.uint64), longest, reaches)
 
-    rows, edges = rows_by_edge(from_positions(first, second, log.labels, "events"))
+    rows, edges = rows_by_edge(Ends(first, second, log.labels))
     first, second, moments, reaches = first[rows], second[rows], moments[rows], reaches[rows]
     bounds = offsets_of(np.bincount(edges))
     g = Graph(
-        build(from_positions(first[bounds[:-1]], second[bounds[:-1]], log.labels, "events"), Options())[0]
+        build(
+            EdgeTable(Ends(first[bounds[:-1]], second[bounds[:-1]], log.labels), log.table.report), Options()
+        )
     )
     places, rank = g._triangles.by_edge_number(np.arange(g.n_edges)), g._triangles.oriented.rank
     spans = np.empty((g.n_edges, 4), np.uint32)

@@ -15,6 +15,7 @@ from fasttri._util.arrays import Array
 from fasttri.graph.graph import Graph, as_graph
 from fasttri.kernels.measures import ties
 from fasttri.kernels.measures.ties import BOTH, IN, OUT
+from fasttri.measures.arcs import refuse_undirected
 from fasttri.measures.tables import by_label
 from fasttri.measures.triad_types import (
     CLOSED,
@@ -38,7 +39,7 @@ def triad_census(g: Any, *, by_node: bool = False) -> pd.Series | pd.DataFrame:
     """Count the triples of nodes of each of the 16 types of triad.
 
     A type's name counts its two-way, one-way and empty pairs. So "030T" is the feed-forward loop, "030C" the
-    cycle, and "300" the triangle of two-way pairs. An undirected edge is a two-way pair: read a graph with
+    cycle, and "300" the triangle of two-way pairs. An undirected graph is refused: read a table with
     ``directed=True`` to keep its arcs. Weights play no part, and no triangle is stored.
 
     Parameters
@@ -68,6 +69,7 @@ def triad_census(g: Any, *, by_node: bool = False) -> pd.Series | pd.DataFrame:
     import pandas as pd
 
     by_node, g = checks.flag("by_node", by_node), as_graph(g)
+    refuse_undirected(g, "the triad census")
     names = pd.Index(NAMES, name="triad")
     if by_node:
         return by_label(g, _Ties(g).census_by_node(), names)
@@ -85,7 +87,7 @@ def reciprocity(g: Any) -> float:
     Returns
     -------
     float
-        1 for an undirected graph, and NaN for one with no edge. Self-loops are no part of a ``Graph``.
+        NaN for a graph with no arc. An undirected one is refused. Self-loops are no part of a ``Graph``.
 
     Examples
     --------
@@ -94,6 +96,7 @@ def reciprocity(g: Any) -> float:
     0.5
     """
     g = as_graph(g)
+    refuse_undirected(g, "reciprocity")
     pairs = two_way_pairs(g)
     return 2 * pairs / (g.n_edges + pairs) if g.n_edges else math.nan
 

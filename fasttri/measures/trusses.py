@@ -68,7 +68,7 @@ def k_truss(g: Any, k: int) -> Graph:
     >>> ft.k_truss(ft.datasets.karate(), 5).nodes.tolist()
     [1, 2, 3, 4, 8, 14]
     """
-    k, g = checks.whole("k", k), as_graph(g)
+    k, g = checks.whole("k", k), as_graph(g, columns=True)
     edges = g._triangles.oriented
     kept = (_levels(g) >= k - 2)[edges.sides(g._pattern, edges.rank) >> 1]
     inside = np.diff(offsets_of(kept)[g._pattern.indptr]) > 0

@@ -9,7 +9,7 @@ import numpy as np
 from fasttri._util import checks
 from fasttri._util.arrays import Array
 from fasttri.csr import Csr
-from fasttri.graph.label_index import LabelIndex, labels_of_axis
+from fasttri.graph.label_index import LabelIndex, is_row_numbers, labels_of_axis
 from fasttri.io.labels import label_array
 from fasttri.measures.arcs import Scaled
 from fasttri.model.matrices import MATRIX_KINDS, Matrix
@@ -27,37 +27,34 @@ def _has_default_labels(frame: Any, nodes: LabelIndex) -> bool:
     """Whether a frame's labels are only the numbers that its library made up, and so name no nodes."""
     if not hasattr(frame, "iloc"):
         return list(frame.columns) == [f"column_{at}" for at in range(len(frame.columns))]
-    numbered = all(
-        type(axis).__name__ == "RangeIndex" and (axis.start, axis.step) == (0, 1) for axis in frame.axes
-    )
+    numbered = all(map(is_row_numbers, frame.axes))
     return numbered and bool((nodes.find(np.arange(len(frame))) < 0).any())
 
 
 def _in_node_order(frame: Any, nodes: LabelIndex) -> Array:
     """A frame's numbers, with rows and columns matched to the nodes by label."""
     if not hasattr(frame, "iloc"):  # Polars names only the columns, so the rows are in their order
-        columns = rows = _places("matrix", frame.columns, LabelIndex(label_array(map(str, nodes.labels))))
+        columns = rows = _rows("matrix", frame.columns, LabelIndex(label_array(map(str, nodes.labels))))
     else:
-        rows, columns = (_places("matrix", labels_of_axis(axis), nodes) for axis in frame.axes)
+        rows, columns = (_rows("matrix", labels_of_axis(axis), nodes) for axis in frame.axes)
     values = frame.to_numpy()
     if values.shape != (len(rows), len(columns)):
         return values
     if values.dtype == object:  # as from columns of several types
         values = np.array(values.tolist())
-    return values[np.ix_(np.argsort(rows), np.argsort(columns))]
+    return values[np.ix_(rows, columns)]
 
 
-def _places(name: str, labels: Any, nodes: LabelIndex) -> Array:
+def _rows(name: str, labels: Any, nodes: LabelIndex) -> Array:
     try:
-        places = nodes.distinct_positions(name, labels)
+        rows = nodes.rows(name, labels, nodes.positions(name, labels))
     except ValueError as error:
         raise ValueError(
             f"{error}. A frame is matched by label; to go by position, pass {name}.to_numpy()"
         ) from None
-    if len(places) < len(nodes.labels):
-        missing = nodes.labels.item(np.setdiff1d(np.arange(len(nodes.labels)), places)[0])
-        raise ValueError(f"{name} lacks a row or column for the node {missing!r}")
-    return places
+    if rows.min(initial=0) < 0:
+        raise ValueError(f"{name} lacks a row or column for the node {nodes.labels.item(rows.argmin())!r}")
+    return rows
 
 
 def custom_matrix(matrix: Any, nodes: LabelIndex | None) -> Matrix:

@@ -77,8 +77,4 @@ def in_order(name: str, values: Any, nodes: Array | None) -> Array:
         raise ValueError(f"{name} must be finite, but holds {odd[0]}")
     if labels is None or nodes is None or np.array_equal(labels, nodes):
         return array
-    ordered = np.full(len(nodes), np.inf)
-    ordered[LabelIndex(nodes).positions(name, labels)] = array
-    if np.isinf(ordered).any():
-        raise ValueError(f"{name} must name each node once")
-    return ordered
+    return array[LabelIndex(nodes).rows(name, labels)]

@@ -10,7 +10,6 @@ import numpy as np
 from fasttri._util import checks
 from fasttri._util.arrays import Array
 from fasttri.graph.data import Column
-from fasttri.graph.given_values import node_column
 from fasttri.graph.graph import Graph, as_graph
 from fasttri.plot import _canvas
 from fasttri.plot._colours import colours_of
@@ -58,7 +57,7 @@ def graph(
     >>> [text.get_text() for text in ft.plot.graph(g, ft.centrality(g, alpha=1), k=3).texts]
     ['34', '1', '3']
     """
-    g, k = as_graph(g), checks.whole("k", k)
+    g, k = as_graph(g, columns=True), checks.whole("k", k)
     values = in_order("scores", g.degree if scores is None else scores, g.nodes)
     gaps = np.flatnonzero(np.isnan(values))
     values = checks.nonnegative("scores", np.nan_to_num(values))
@@ -116,7 +115,7 @@ def graph(
 
 def _column_for(g: Graph, color: Any) -> Column:
     if not isinstance(color, str):
-        return node_column(g._index, "color", color)
+        return g._index.align("color", color, skip_strangers=True)
     if color not in (columns := g._data.node_columns):
         cure = f"give one of {list(columns)}" if columns else "add it with keep= or with_node_data"
         raise ValueError(f"color names {color!r}, which is not a node column; {cure}")

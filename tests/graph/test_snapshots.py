@@ -9,7 +9,6 @@ import pytest
 
 import fasttri as ft
 from fasttri.graph.snapshots import snapshots
-from fasttri.io.tables import fast_rows
 
 RNG = np.random.default_rng(0)
 SECONDS = 1_600_000_000 + RNG.integers(0, 200 * 86400, 300)

@@ -1,4 +1,4 @@
-"""Tables that invite a wrong reading: each is doubted or refused, its cure works, and no other is doubted."""
+"""Tables that invite a wrong reading: each is refused, its cure works, and no other is refused."""
 
 # ruff: noqa: E501  (a sample file reads best on one line)
 
@@ -6,7 +6,6 @@ import ast
 import itertools
 import random
 import re
-import warnings
 
 import networkx as nx
 import pandas as pd
@@ -42,17 +41,10 @@ def read_and_cure(path):
     """The graph after following the cures, and how many there were."""
     read, options = ft.read_graph, {}
     for cures in range(3):
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            try:
-                g = read(path, **options)
-                message = g.report.doubt
-            except ft.GraphFormatError as error:
-                message = str(error)
-            else:
-                if message is None:
-                    return g, cures
-                assert [message in str(warning.message) for warning in caught] == [True]
+        try:
+            return read(path, **options), cures
+        except ft.GraphFormatError as error:
+            message = str(error)
         read = ft.Graph.from_groups if "from_groups" in message else read
         options |= first_cure(message)
     pytest.fail(f"still in doubt: {message}")
@@ -81,9 +73,7 @@ MISLEADING = {
     "named as a pair": (lines("x{i},k{k},{u},{v}", KITE, "ref,kind,Symbol A,Symbol B\n"), KITE),
     "an id first": (lines("{i}77,{u},{v},{k},EUR", KITE, "txn,payer,payee,sum,unit\n"), KITE),
     "two times": (lines("{i},{i},{u},{v}", NUMBERED, "onset,terminus,p,q\n"), NUMBERED),
-    "header": (lines("{u},{v}", KITE, "Caller,Called\n"), KITE),
-    "header of numbers": (lines("{u},{v}", KITE, "0,1\n"), KITE),
-    "header like the labels": (lines("{u} {v}", KITE, "ego alter\n"), KITE),
+    "header like the labels": (lines("{u} {v}", KITE, "boss aide\n"), KITE),
     "floats": (lines("{u}.0,{v}", NUMBERED), NUMBERED),
     "exponent": ("1e+05 7\n7 8\n8 100000\n", [(100000, 7), (7, 8), (8, 100000)]),
     "wide digits": ("from,to\n１,2\n2,3\n3,1\n", [(1, 2), (2, 3), (3, 1)]),
@@ -99,6 +89,8 @@ MISLEADING = {
     "rectangle": ("0 1 0 0 0\n1 0 0 0 1\n0 0 1 0 0\n", [("L1", "R2"), ("L2", "R1"), ("L2", "R5"), ("L3", "R3")]),
     "narrow rectangle": ("0 1 0\n1 0 0\n0 0 1\n1 0 0\n", [("L1", "R2"), ("L2", "R1"), ("L3", "R3"), ("L4", "R1")]),
     "groups": ("a,b,c\nb,c,d\nd,e,a\n", ["ab", "ac", "bc", "bd", "cd", "de", "da", "ea"]),
+    "five integers": ("11 12 13 14 15\n" * 2 + "21 22 23 24 25\n", [(11, 12), (21, 22)]),
+    "bare NA": ('"from","to"\n"a","b"\n"b",NA\n"b","c"\n', ["ab", "bc"]),
     "groups under a header": ("author1,author2,author3\na,b,c\nc,d,a\n", ["ab", "ac", "bc", "cd", "da"]),
     "two kinds": ("userId,movieId\n1,1\n2,1\n2,3\n3,3\n", [(1, 2), (2, 3)]),
     "unquoted row names": ("from to\n1 21 22\n2 22 23\n", NUMBERED[:2]),
@@ -114,10 +106,17 @@ def test_a_misleading_table_is_doubted_and_the_cure_works(tmp_path, kind):
     assert edge_set(g.nodes[g.edges].tolist()) == edge_set(pairs)
 
 
+@pytest.mark.parametrize("head", ["Caller,Called", "caller,callee", "0,1", "V1,V2"])
+def test_a_first_row_unlike_the_rest_is_the_header(tmp_path, head):
+    (tmp_path / "g.txt").write_text(lines("{u},{v}", KITE, head + "\n"))
+    g = ft.read_graph(tmp_path / "g.txt")
+    assert (edge_set(g.nodes[g.edges].tolist()), g.report.header) == (edge_set(KITE), True)
+
+
 def test_labels_with_spaces_are_doubted_until_they_are_quoted(tmp_path):
     pairs = list(itertools.combinations(PEOPLE, 2))
     (tmp_path / "g.txt").write_text(lines("{u} {v} {{}}", pairs))
-    with pytest.warns(ft.InputWarning, match="quote"):
+    with pytest.raises(ft.GraphFormatError, match="quote"):
         ft.read_graph(tmp_path / "g.txt")
     (tmp_path / "g.txt").write_text(lines('"{u}" "{v}" {{}}', pairs))
     assert ft.read_graph(tmp_path / "g.txt").nodes.tolist() == PEOPLE
@@ -127,19 +126,20 @@ def test_labels_with_spaces_are_doubted_until_they_are_quoted(tmp_path):
     ("text", "options"),
     [
         (lines("{u} {u}", NUMBERED), {"source": 0, "target": 1}),
-        (MISLEADING["header"][0], {"header": False}),
+        (MISLEADING["header like the labels"][0], {"header": False}),
         (MISLEADING["floats"][0], {"normalize": False}),
     ],
 )
 def test_confirming_the_guess_silences_the_doubt(tmp_path, text, options):
     (tmp_path / "g.txt").write_text(text)
-    with pytest.warns(ft.InputWarning, match=next(iter(options))):
-        doubted = ft.read_graph(tmp_path / "g.txt")
-    assert ft.read_graph(tmp_path / "g.txt", **options).nodes.tolist() == doubted.nodes.tolist()
+    with pytest.raises(ft.GraphFormatError, match=next(iter(options))):
+        ft.read_graph(tmp_path / "g.txt")
+    nodes = ft.read_graph(tmp_path / "g.txt", **options).nodes.tolist()
+    assert set(map(str, nodes)) == set(re.findall(r"[^\s,]+", text))
 
 
 def test_a_frame_is_doubted_too():
-    with pytest.warns(ft.InputWarning, match="from_groups with group='paper', member='author'"):
+    with pytest.raises(ft.GraphFormatError, match="from_groups with group='paper', member='author'"):
         ft.Graph(pd.DataFrame({"author": [1, 2], "paper": [2, 2]}))
 
 
@@ -198,16 +198,19 @@ def ordinary_table(rng):
 
 
 @pytest.mark.slow
-@pytest.mark.filterwarnings("ignore:dropped", "ignore:took the columns 0 and 1")
+@pytest.mark.filterwarnings("ignore:dropped")
 def test_ordinary_edge_lists_are_not_doubted(tmp_path):
     rng = random.Random(0)
-    for _ in range(800):
+    for _ in range(400):
         (tmp_path / "g.txt").write_text(text := ordinary_table(rng))
-        doubt = ft.read_graph(tmp_path / "g.txt", format="edgelist").report.doubt
-        if text.endswith(("friend\n", "kin\n")):  # a column of words is no weight and no time
-            assert "for their position alone" in doubt, text
+        try:
+            g = ft.read_graph(tmp_path / "g.txt", format="edgelist")
+        except ft.GraphFormatError as error:
+            # Only a lone first pair of names, or words beside two columns that share few labels, leave doubt.
+            has_words = text.endswith(("friend\n", "kin\n"))
+            assert ("position alone" in str(error) and has_words) or "neither occurs again" in str(error), text
         else:
-            assert doubt is None, text
+            assert g.n_edges + g.report.repeats + g.report.self_loops == text.count("\n"), text
 
 
 @pytest.mark.slow

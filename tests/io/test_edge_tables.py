@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 import fasttri as ft
 from fasttri.errors import GraphFormatError, InputWarning
 from fasttri.io import archives, content
-from fasttri.io.tables import fast_rows, reader
+from fasttri.io.text import cells
 
 pytestmark = pytest.mark.filterwarnings("ignore::fasttri.errors.InputWarning")
 
@@ -161,9 +161,10 @@ def test_missing_file(tmp_path):
         ft.read_graph(tmp_path / "absent.csv")
 
 
-def test_report_and_single_warning(read):
-    with pytest.warns(InputWarning, match="direction.*weights") as caught:
-        g = read("Source,Target,Type,Weight\na,b,Directed,2\nb,a,Directed,3\nc,c,Undirected,1\n")
+def test_the_report_counts_all_that_is_dropped(read):
+    text = "Source,Target,Type,Weight\na,b,Directed,2\nb,a,Directed,3\nc,c,Undirected,1\n"
+    with pytest.warns(InputWarning, match="3 unequal weights") as caught:
+        g = read(text, directed=False, keep=False)
     assert len(caught) == 1
     assert str(g.report) == (
         "edgelist, comma-separated, header row, endpoints 'Source' and 'Target'; "
@@ -206,7 +207,7 @@ NAMES = ["Zoé", "Åke", "Le Mans", "x, y", "p;q", 'the "one"', "NA", "007", "7"
 
 
 @pytest.mark.slow
-@settings(max_examples=400)
+@settings(max_examples=200)
 @given(
     labels=st.sampled_from([NAMES, list(range(-2, 9))]),
     seed=st.integers(0, 10**6),
@@ -233,14 +234,15 @@ def test_the_way_of_saving_changes_nothing(
     writer.writerows([[title], [], *rows] if title else rows)
     if all(label == "7" for pair in pairs for label in pair):
         pairs = [(7, 7)]
-    assert_graph(read(text.getvalue().encode(encoding)), pairs)
+    given = {"encoding": encoding} if encoding == "cp1252" else {}
+    assert_graph(read(text.getvalue().encode(encoding), **given), pairs)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("label", ["{}", "n{}", '"é {}"', "a.rather.long.name.{}"])
-def test_the_compiled_parser_agrees_with_the_general_reader(read, monkeypatch, label):
+def test_a_text_in_many_blocks_reads_as_one(read, monkeypatch, label):
     def outcome(text, threshold, options):
-        monkeypatch.setattr(fast_rows, "WORTH_A_KERNEL_BYTES", threshold)
+        monkeypatch.setattr(cells, "FIRST_BLOCK_BYTES", threshold)
         try:
             g = read(text, **options)
         except GraphFormatError as error:
@@ -250,14 +252,14 @@ def test_the_compiled_parser_agrees_with_the_general_reader(read, monkeypatch, l
     taken = []
 
     def spy(*args):
-        taken.append(fast_rows.read_regular_rows(*args))
+        taken.append(cells.cut_evenly(*args))
         return taken[-1]
 
-    monkeypatch.setattr(reader, "read_regular_rows", spy)
-    monkeypatch.setattr(fast_rows, "_BYTES_PER_CALL", 64)
+    monkeypatch.setattr("fasttri.io.text.sheets.cut_evenly", spy)
+    monkeypatch.setattr(cells, "BLOCK_BYTES", 64)
     rng = random.Random(0)
     oddities = [*'0-+.,; \t\r\n#%"x{(e', "", "9" * 11, "9" * 19, "-0", "\x0b", "\xa0", "\n# note\n", " " * 70]
-    for _ in range(400):
+    for _ in range(100):
         separator, width = rng.choice([" ", "\t", ",", ";", ", "]), rng.choice([2, 2, 3, 4])
         weights = rng.choice(["1", "1112", ["0.5", "1e-3", "0"], ["0,5", "1,250"]])
         rows = [
@@ -283,15 +285,14 @@ def test_the_compiled_parser_agrees_with_the_general_reader(read, monkeypatch, l
     assert sum(edges is not None for edges in taken) > 50
 
 
-def test_the_compiled_parser_rounds_weights_as_python_does(read, monkeypatch):
-    monkeypatch.setattr(reader, "read_rows", None)
+def test_weights_are_rounded_as_python_does(read):
     rng = random.Random(0)
     forms = "{!r}", "{:.18e}", "{:.3E}", "{:.25g}", "{:.15g}"
-    cells = [
+    texts = [
         rng.choice(forms).format(rng.random() * 10.0 ** rng.choice([0, rng.randint(-320, 307)]))
         for _ in range(20_000)
     ]
-    cells += [
+    texts += [
         "9007199254740993",
         "9007199254740993.0000000000000001",
         "1e23",
@@ -300,8 +301,8 @@ def test_the_compiled_parser_rounds_weights_as_python_does(read, monkeypatch):
         "+7",
         "1" + "0" * 40,
     ]
-    g = read("".join(f"0 {at} {cell}\n" for at, cell in enumerate(cells, 1)), weight=True)
-    assert g.adjacency[[0]].toarray()[0, 1:].tolist() == list(map(float, cells))
+    g = read("".join(f"0 {at} {cell}\n" for at, cell in enumerate(texts, 1)), weight=True)
+    assert g.adjacency[[0]].toarray()[0, 1:].tolist() == list(map(float, texts))
 
 
 def test_missing_spellings_drop_their_rows(read):

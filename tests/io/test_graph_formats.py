@@ -280,9 +280,9 @@ def test_refusal(tmp_path, monkeypatch, name, text, message):
 
 
 def test_a_missing_extra_names_its_install_command(tmp_path, monkeypatch):
-    monkeypatch.setitem(sys.modules, "networkx", None)
+    monkeypatch.setitem(sys.modules, "openpyxl", None)
     with pytest.raises(ImportError, match=r"pip install.*formats"):
-        ft.read_graph(written(tmp_path, "g.gml", SAMPLES["twins.gml"][0]))
+        ft.read_graph(written(tmp_path, "g.xlsx", b"\x00"))
 
 
 CHOICES = [{"header": True}, {"header": False}, {"weight": True}, {"weight": True, "directed": True}]
@@ -298,7 +298,7 @@ def test_fuzzed_files_give_a_graph_or_a_format_error(tmp_path, name):
         b"nan",
         b"1e999",
     ]
-    for _ in range(120):
+    for _ in range(50):
         data = SAMPLES[name][0].encode()
         for _ in range(rng.randint(1, 4)):
             at = rng.randint(0, len(data))

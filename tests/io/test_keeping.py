@@ -14,7 +14,6 @@ import scipy.io
 import scipy.sparse
 
 import fasttri as ft
-from fasttri.io.tables import reader
 
 EDGES = pd.DataFrame(
     {
@@ -120,8 +119,8 @@ MATRIX = np.array([[0, -2, 1], [-2, 0, 0], [1, 0, 0]])
 def test_bare_weights_give_signs(read):
     assert (read(sign=True, keep=True).signs.tolist(), read(sign=True).is_weighted) == ([-1, 1], False)
     assert np.array_equal(read(sign=True, weight=True).adjacency.toarray(), abs(MATRIX))
-    with pytest.raises(ValueError, match="sign=True"):
-        read(weight=True)
+    assert read(weight=True).signs.tolist() == [-1, 1]
+    assert read(weight=True, sign=False).signs is None
 
 
 def test_signs_may_be_words_but_not_missing():
@@ -170,7 +169,7 @@ def test_a_column_of_cells_has_one_type(cells, expected):
     assert (found, list(map(type, found))) == (expected, list(map(type, expected)))
 
 
-def test_the_compiled_parser_keeps_what_a_frame_does(monkeypatch):
+def test_a_long_text_keeps_what_a_frame_does():
     rng = np.random.default_rng(0)
     frame = pd.DataFrame(rng.integers(0, 400, (20_000, 2)), columns=["source", "target"])
     frame = frame.assign(
@@ -178,7 +177,6 @@ def test_the_compiled_parser_keeps_what_a_frame_does(monkeypatch):
     )
     frame["year"] = pd.array(rng.choice([1999, 2024, None], len(frame)), "Int64")
     frame.to_csv("g.csv", index=False)
-    monkeypatch.delattr(reader, "read_rows")  # so that the general reader cannot step in
     found, expected = ft.read_graph("g.csv", keep=True, sign="mood"), ft.Graph(frame, keep=True, sign="mood")
     pd.testing.assert_frame_equal(ft.edge_table(found), ft.edge_table(expected))
 
@@ -213,7 +211,7 @@ def test_a_roster_s_columns_doubts_and_faults():
     written("from,to\na,b\n")
     g = ft.read_graph("g.csv", nodes=written("id,age\nz,1\nb,2\na,3\n", "r.csv"), keep=["age"])
     assert g.node_data["age"].to_dict() == {"z": 1, "b": 2, "a": 3}
-    with pytest.warns(ft.InputWarning, match="took 'pupil'"):
+    with pytest.raises(ft.GraphFormatError, match=r"'pupil'.*the word id"):
         ft.read_graph("g.csv", nodes=written("pupil\na\nb\n", "r.csv"))
     with pytest.raises(ft.GraphFormatError, match="roster lacks the node 'b'"):
         ft.read_graph("g.csv", nodes=["a", "z"])

@@ -25,8 +25,9 @@ def test_weights_direction_and_deleted_nodes(networkit, directed):
     assert g.nodes.tolist() == [0, 2, 3, 4, 5]
     assert np.array_equal(g.adjacency.toarray(), expected if directed else expected + expected.T)
     assert (g.report.format, g.report.self_loops, g.report.repeats) == ("networkit", 1, 1)
-    with pytest.warns(ft.InputWarning, match="directed=True" if directed else "weight=True"):
-        assert ft.Graph(graph).n_edges == 3
+    plain = ft.Graph(graph)
+    assert (plain.is_directed, plain.is_weighted) == (directed, False)
+    assert plain.edge_data["weight"].tolist() == [0.1, 5, 7]
 
 
 def test_graphs_without_weights(networkit):

@@ -2,7 +2,6 @@
 
 import subprocess
 import sys
-import warnings
 
 import igraph
 import networkx as nx
@@ -15,7 +14,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fasttri as ft
-from fasttri.errors import InputWarning
 from fasttri.graph import rows
 from fasttri.io import labels
 
@@ -87,8 +85,8 @@ def test_sparse_formats(format, dtype, kind):
 
 def test_repeated_entries_add_up_without_overflow_or_changing_the_matrix():
     matrix = sp.csr_array((np.array([-128, 5, -128, -5], np.int8), [2, 1, 2, 1], [0, 4, 4, 4]), shape=(3, 3))
-    with pytest.warns(InputWarning, match="weights"):
-        data = from_object(matrix)
+    data = from_object(matrix)
+    assert data.signs.tolist() == [-1]
     assert (neighbours(data), data.report.repeats) == ({0: [2], 1: [], 2: [0]}, 2)
     assert (matrix.data.tolist(), matrix.indices.tolist()) == ([-128, 5, -128, -5], [2, 1, 2, 1])
 
@@ -103,10 +101,8 @@ def test_matrix_reports():
 def test_networkx(kind):
     graph = kind([((1, 2), "x"), ("x", (1, 2)), ("x", 3), (3, 3)])
     graph.add_node(frozenset())
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        data = from_object(graph)
-    assert len(caught) == graph.is_directed()
+    data = from_object(graph)
+    assert data.directed == graph.is_directed()
     assert list(neighbours(data).items()) == [
         ((1, 2), ["x"]),
         ("x", [(1, 2), 3]),
@@ -166,7 +162,7 @@ def test_bad_input(call, message):
 @pytest.mark.slow
 def test_small_graphs_import_nothing_heavy():
     code = (
-        "import sys, fasttri as ft; ft.Graph.from_edges([(1, 2)]);"
+        "import sys, fasttri as ft; ft.count_triangles(ft.Graph.from_edges([(1, 2)]));"
         "print({'pandas', 'scipy.sparse', 'networkx', 'igraph', 'h5py', 'pyarrow'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

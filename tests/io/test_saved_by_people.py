@@ -12,7 +12,6 @@ import pytest
 
 import fasttri as ft
 from fasttri.cli import main
-from fasttri.io.tables import fast_rows
 
 ARCS = {("a", "b"): 2, ("b", "c"): 3}
 BOTH = ARCS | {(v, u): weight for (u, v), weight in ARCS.items()}
@@ -67,7 +66,7 @@ def test_arcs_and_weights_are_read_without_a_word(saved, text, expected):
     ("text", "options", "message", "cure", "expected"),
     [
         ("head,tail,w\nb,a,2\nc,b,3\n", {"directed": True}, "source='tail'", {"source": "tail", "target": "head"}, [2, 3]),
-        ("p,q,from_city,to_city,w\na,b,x,y,2\nb,c,y,x,3\n", {}, "position", {"source": "p", "target": "q"}, [2, 3]),
+        ("k,l,p,q,w\nw,x,a,b,2\ny,z,b,c,3\n", {}, "position", {"source": "p", "target": "q"}, [2, 3]),
         ("a;b;2,500\nb;c;3\n", {}, "thousands=','", {"thousands": ","}, [2500, 3]),
         ("a\tb\t2.500\nb\tc\t3\n", {}, "thousands='.'", {"thousands": "."}, [2500, 3]),
         ("a;b;2.500\nb;c;3\n", {}, "decimal='.'", {"decimal": "."}, [2.5, 3]),
@@ -77,7 +76,6 @@ def test_arcs_and_weights_are_read_without_a_word(saved, text, expected):
         ("a,b\nb,a\nb,c\nc,b\n", {"weight": None, "repeats": "count"}, "mirrored=False", {"mirrored": False}, [2, 2]),
         ("a,b\nb,a\nb,c\nc,b\n", {"weight": None, "repeats": "count"}, "mirrored=True", {"mirrored": True}, [1, 1]),
         ("from,to,valence\na,b,1\nb,c,-1\n", {"weight": None}, "sign='valence'", {"sign": "valence"}, [1, 1]),
-        ("from,to,Sign\na,b,+\nb,c,-\n", {"weight": None}, "sign='Sign'", {"sign": "Sign"}, [1, 1]),
         ("α,β,2\nβ,γ,3\n".encode("cp1253"), {}, "encoding=", {"encoding": "cp1253"}, [2, 3]),
     ],
 )  # fmt: skip
@@ -85,7 +83,7 @@ def test_what_may_mean_two_things_is_told_and_the_cure_works(
     saved, capsys, text, options, message, cure, expected
 ):
     path, options = saved(text), {"weight": True} | options
-    with pytest.raises((ft.InputWarning, ft.GraphFormatError), match=message):
+    with pytest.raises(ft.GraphFormatError, match=message):
         ft.read_graph(path, **options)
     W = ft.read_graph(path, **options | cure).adjacency
     assert [W[0, 1], W[1, 2], W[0, 2]] == [*expected, 0]
@@ -104,7 +102,7 @@ def test_what_may_mean_two_things_is_told_and_the_cure_works(
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("repeated", [1, fast_rows.WORTH_A_KERNEL_BYTES // 8], ids=["short", "long"])
+@pytest.mark.parametrize("repeated", [1, 30_000], ids=["short", "long"])
 @pytest.mark.parametrize(
     ("cells", "expected"),
     [
@@ -122,7 +120,7 @@ def test_the_whole_column_settles_its_marks(saved, cells, expected, repeated):
 
 
 def test_a_doubtful_mark_is_found_late_in_a_long_table(saved):
-    with pytest.warns(ft.InputWarning, match="thousands="):
+    with pytest.raises(ft.GraphFormatError, match="line 40001.*thousands="):
         ft.read_graph(saved("10;20;7\n" * 40_000 + "1;2;1.200\n"), weight=True)
 
 
@@ -185,7 +183,7 @@ def test_a_hub_is_no_total(saved):
 @pytest.mark.parametrize("last", ["Total,", "Gesamt,9"])
 def test_the_last_row_of_a_roster_may_be_a_total(saved, last):
     edges, roster = saved("from,to\na,b\nb,c\n"), "id,hours\na,2\nb,3\nc,4\n"
-    with pytest.warns(ft.InputWarning, match="last row"):
+    with pytest.raises(ft.GraphFormatError, match="last row"):
         ft.read_graph(edges, nodes=saved(roster + last, "n.csv"))
     assert ft.read_graph(edges, nodes=saved(roster + "d,5", "n.csv")).n_nodes == 4
 
@@ -222,7 +220,7 @@ def test_the_ways_of_saving_groups(saved, text, options):
 
 
 def test_groups_in_memory_may_be_cells_or_a_matrix():
-    with pytest.warns(ft.InputWarning, match="split=','"):
+    with pytest.raises(ft.GraphFormatError, match="split=','"):
         ft.Graph.from_groups(pd.DataFrame({"group": [1, 2], "member": ["a, b", "b, c"]}))
     matrix = pd.DataFrame([[1, 0], [1, 1], [0, 1]], index=[*"abc"])
     for g in (

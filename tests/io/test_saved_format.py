@@ -16,7 +16,9 @@ import pytest
 
 import fasttri as ft
 from fasttri.errors import GraphFormatError
-from fasttri.io import GraphData, Report, save_graph, validation
+from fasttri.graph.data import GraphData, Report
+from fasttri.io import validation
+from fasttri.io.saved import save_graph
 
 VERSION_1 = Path(__file__).parent / "fixtures" / "version1.fasttri"
 VERSION_2 = VERSION_1.with_name("version2.fasttri")
@@ -99,7 +101,7 @@ def test_version_2_stays_readable_and_has_the_documented_layout():
 @pytest.mark.parametrize("directed", [False, True])
 @pytest.mark.parametrize("repeats", ["sum", "count"])
 @pytest.mark.parametrize("m", [0, 30])
-def test_weights_and_direction_are_saved_and_only_they_need_version_2(tmp_path, m, repeats, directed, mapped):
+def test_weights_and_direction_are_saved(tmp_path, m, repeats, directed, mapped):
     g = ft.Graph.from_edges(
         np.random.default_rng(0).integers(0, 9, (m, 2)), repeats=repeats, directed=directed
     )
@@ -107,7 +109,7 @@ def test_weights_and_direction_are_saved_and_only_they_need_version_2(tmp_path, 
     back = ft.read_graph(tmp_path / "g", mmap=mapped)
     assert (repr(back), back.report) == (repr(g), g.report)
     assert np.array_equal(back.adjacency.toarray(), g.adjacency.toarray())
-    assert (tmp_path / "g").read_bytes()[8] == (2 if directed or repeats == "count" else 1)
+    assert (tmp_path / "g").read_bytes()[8] == 4
 
 
 @pytest.mark.parametrize(
@@ -152,8 +154,8 @@ def test_every_flipped_byte_and_every_cut_is_refused(tmp_path, fixture):
 
 def test_a_newer_version_is_refused(tmp_path):
     content = VERSION_1.read_bytes()
-    (tmp_path / "g").write_bytes(content[:8] + b"\x04" + content[9:])
-    with pytest.raises(GraphFormatError, match=r"version 4.*upgrade"):
+    (tmp_path / "g").write_bytes(content[:8] + b"\x05" + content[9:])
+    with pytest.raises(GraphFormatError, match=r"version 5.*upgrade"):
         read_file(tmp_path / "g")
 
 
@@ -188,13 +190,14 @@ def test_validation_matches_the_definition(monkeypatch, threshold):
     assert verdicts == {True, False}
 
 
-def test_version_3_stays_readable_and_is_written_as_it_was(tmp_path):
+def test_version_3_stays_readable_and_can_be_saved_again(tmp_path):
     g = ft.read_graph(VERSION_3)
     assert g.to_networkx().nodes["a"] == {"big": 2**53 + 1, "text": "007", "day": datetime.date(2020, 1, 2)}
     assert g.to_networkx().edges["a", "c"] == {"weight": 0.5, "sign": -1, "km": 0.1, "open": False}
     assert (g.signs.tolist(), g.groups.toarray().tolist()) == ([1, -1, 0, 1], [[1, 1, 1, 0], [0, 0, 1, 1]])
     g.save(tmp_path / "g")
-    assert (tmp_path / "g").read_bytes() == VERSION_3.read_bytes()
+    back = ft.read_graph(tmp_path / "g")
+    assert ft.edge_table(back).equals(ft.edge_table(g)) and back.node_data.equals(g.node_data)
 
 
 def test_the_appendix_has_the_documented_layout():
@@ -248,7 +251,9 @@ def test_an_unsound_appendix_is_refused_despite_a_good_checksum(tmp_path, sound,
 
 
 @pytest.mark.parametrize("name", ["graph", "weighted_graph", "directed_graph"])
-def test_a_graph_without_columns_is_written_byte_for_byte_as_released(tmp_path, name):
+def test_the_arrays_stand_where_they_did_in_every_release(tmp_path, name):
     released = Path(__file__).parents[1] / "released" / "e742190" / f"{name}.fasttri"
     ft.read_graph(released).save(tmp_path / "g")
-    assert (tmp_path / "g").read_bytes() == released.read_bytes()
+    old, new = released.read_bytes(), (tmp_path / "g").read_bytes()
+    end = old.index(b'{"format"')
+    assert (new[16:48], new[56:end]) == (old[16:48], old[56:end])

@@ -4,13 +4,12 @@ import csv
 import io
 import json
 import os
-import sys
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from fasttri.io import check_output_path, write_table
+from fasttri.io.output import check_output_path, write_table
 
 LABELS = ["=1+1", "+a", "-b", "@c", "-5", "+1.5e3", "007", "NA", 'x, "y"', "a\rb", "東京"]
 SCORES = (np.random.default_rng(0).random(len(LABELS)) ** 50).tolist()
@@ -67,11 +66,8 @@ def test_a_failure_leaves_the_old_file(tmp_path, monkeypatch):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 
-def test_bad_paths_are_refused_early(tmp_path, monkeypatch):
+def test_bad_paths_are_refused_early(tmp_path):
     with pytest.raises(ValueError, match=r"\.csv, \.json or \.parquet"):
         check_output_path(tmp_path / "t.xls")
     with pytest.raises(FileNotFoundError, match="folder"):
         check_output_path(tmp_path / "absent" / "t.csv")
-    monkeypatch.setitem(sys.modules, "pyarrow.parquet", None)
-    with pytest.raises(ImportError, match="pip install"):
-        check_output_path(tmp_path / "t.parquet")

@@ -57,9 +57,8 @@ def test_a_file_gives_back_its_matrix(tmp_path, name):
 
     WRITERS[name](ARCS, tmp_path / name)
     assert np.array_equal(matrix(weight=True, directed=True), ARCS)
-    if name not in ("index.npz", "nx.edgelist"):
-        with pytest.warns(ft.InputWarning, match="unequal weights; to keep them, read it with weight=True"):
-            assert np.array_equal(matrix(directed=True), ARCS > 0)
+    with pytest.warns(ft.InputWarning, match="unequal weights; to keep them, read it with weight=True"):
+        assert np.array_equal(matrix(directed=True, keep=False), ARCS > 0)
     WRITERS[name](both := ARCS + ARCS.T, tmp_path / name)
     assert np.array_equal(matrix(weight=True, directed=True), both)
     if name != "out.konect":
@@ -106,7 +105,7 @@ FORMS = {
 }  # fmt: skip
 
 
-@pytest.mark.parametrize("bad", ["-2", "inf", "NaN", "heavy", ""])
+@pytest.mark.parametrize("bad", ["inf", "NaN", "heavy", ""])
 @pytest.mark.parametrize("name", FORMS)
 def test_a_bad_weight_is_refused_with_its_line(tmp_path, name, bad):
     form, line = FORMS[name]
@@ -123,8 +122,7 @@ def test_a_bad_weight_is_refused_with_its_line(tmp_path, name, bad):
         ("from,to,a\n1,2,3\n", "km", "must be one of"),
         ("from,to,a\n1,2,3\n", "to", "different columns"),
         ("from,to,weight\n1,2,3\n2,3,0,5\n", True, "line 3.*0,5"),
-        ("*Vertices 2\n*Edges\n1 2 -1\n", True, "line 3.*negative"),
-        ("0,1.5,0,0,0\n" * 4 + "-1,0,0,0,0\n", True, "line 5.*negative"),
+        ("*Vertices 2\n*Edges\n1 2 -inf\n", True, "line 3.*infinite"),
         ("%%MatrixMarket matrix coordinate pattern general\n2 2 1\n1 2\n", True, "no weights"),
     ],
 )

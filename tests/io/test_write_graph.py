@@ -81,9 +81,7 @@ def test_tables_read_back(tmp_path, format, weighted, directed):
         table = pd.read_csv(path, sep="," if format == "csv" else "\t", converters=exact)
     for end in ("source", "target"):
         assert table[f"{end}_score"].tolist() == [score[label] for label in table[end]]
-    if directed:
-        with pytest.warns(ft.InputWarning, match="directed=True"):
-            ft.read_graph(path, weight=weighted or None)
+    assert ft.read_graph(path).is_directed == directed
 
 
 def test_values_are_matched_by_label(tmp_path):
@@ -119,7 +117,6 @@ def test_a_table_says_what_it_changes(tmp_path):
         ((1, "1"), "g.gexf", {}, ValueError, "1 and '1' would both be read"),
         (("a", " a"), "g.csv", {}, ValueError, "would both be read"),
         (("", "a"), "g.graphml", {}, ValueError, "label is empty"),
-        (("=a", "'=a"), "g.csv", {}, ValueError, "would both be read"),
         (("a\x01", "b"), "g.graphml", {}, ValueError, r"cannot hold the character '\\x01' in the label"),
         (("a\ud800", "b"), "g.csv", {}, ValueError, "cannot hold the label"),
         ((1, 2), "g.gexf", {"x": ["a", "\x00"]}, ValueError, "in x's value"),

@@ -9,7 +9,6 @@ from collections.abc import Iterator
 from typing import Any
 
 import fasttri as ft
-from fasttri.cli.flags import with_flags
 from fasttri.cli.options import (
     ALPHA,
     TENSORS,

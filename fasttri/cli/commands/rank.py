@@ -6,7 +6,6 @@ import argparse
 from typing import Any
 
 import fasttri as ft
-from fasttri.cli.flags import with_flags
 from fasttri.cli.options import (
     ALPHA,
     TENSORS,
@@ -46,13 +45,13 @@ def run(
     # A mistyped node is refused before the solve.
     asked = g._index.positions("--explain", labels_named(g, [] if explain is None else [explain]))
     result = ft.centrality(g, **options)
-    chosen = f"chose gamma {result.gamma:g}; " * (options.get("gamma") == "auto")
+    chosen = f"chose gamma {result.gamma:g}; " if options.get("gamma") == "auto" else ""
     notice(
         f"{chosen}eigenvalue {result.eigenvalue:.9g} after {result.iterations:,} iterations; "
         f"the score is spread over about {result.effective_nodes:,.0f} nodes"
     )
     for remark in filter(None, [result.note, *result._remarks().values()]):
-        notice(with_flags(remark))
+        notice(remark)
     if len(asked):
         return _explained(g, result, asked[0], k, options.get("memory_limit"))
     return Outcome(
@@ -65,7 +64,7 @@ def run(
 def _over_time(graphs: dict[Any, ft.Graph], k: int, options: dict[str, Any]) -> Outcome:
     table = ft.track(graphs, **options)
     for remark in table.attrs.get("remarks", ()):
-        notice(with_flags(remark))
+        notice(remark)
     table = with_node_columns(table, next(iter(graphs.values()))) if graphs else table
     leaders = table[table["score"] > 0].groupby("period", sort=False).head(k)
     return Outcome(columns_of(leaders.astype({"period": str})), lambda: table)
@@ -76,12 +75,13 @@ def _explained(g: ft.Graph, result: ft.CentralityResult, at: int, k: int, memory
     table = ft.explain(g, result, node, memory_limit=memory_limit)
     first = table.head(k)
     held = first["by_edge"].sum() + first["by_triangles"].sum()
-    notice(
+    summary = (
         f"{node} scores {result.scores[at]:.6g}, at rank {result._ranking[1][at]:,}, and "
         f"{table['by_triangles'].sum():.1%} of that comes by triangles"
-        + f"; the first {k:,} of {len(table):,} rows hold {held:.1%}"
-        * (k < len(table))
     )
+    if k < len(table):
+        summary += f"; the first {k:,} of {len(table):,} rows hold {held:.1%}"
+    notice(summary)
     shown = dict(columns_of(first))
     shown["neighbor"] = ["(teleportation)" if label is None else label for label in shown["neighbor"]]
     return Outcome(shown, lambda: table)

@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import Any
 
 import fasttri as ft
-from fasttri.cli.flags import with_flags
 from fasttri.cli.options import (
     ALPHA,
     TENSORS,
@@ -35,7 +34,7 @@ def run(g: ft.Graph, k: int = 10, summary: bool = False, **options: Any) -> Outc
     results = ft.sweep(g, **options)
     table = results.summary()
     for remark in results._sentences():
-        notice(with_flags(remark))
+        notice(remark)
     solved = []
     for row in table.itertuples():
         try:

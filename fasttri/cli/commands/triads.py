@@ -5,6 +5,8 @@ from __future__ import annotations
 import argparse
 from typing import Any
 
+import pandas as pd
+
 import fasttri as ft
 from fasttri.cli.options import count, refuse
 from fasttri.cli.outcome import Outcome, columns_of
@@ -45,8 +47,6 @@ def run_on_log(path: str, **options: Any) -> Outcome:
 
 
 def run(g: ft.Graph, **options: Any) -> Outcome:
-    import pandas as pd
-
     refuse(options, ("ties",), "needs --delta")
     if options.get("null") == "weights":
         raise ValueError("--null weights would change no count, as triads ignore weights")
@@ -55,8 +55,6 @@ def run(g: ft.Graph, **options: Any) -> Outcome:
     measures = [] if g.signs is None else [ft.signed_triangles]
     if g.signs is None or (g.is_directed and not shuffles_signs):
         measures.insert(0, ft.triad_census)
-    if g.signs is None and not g.is_directed:
-        notice("the graph is undirected, so each edge is a two-way pair; --directed keeps a file's arcs")
 
     def counts(graph: ft.Graph) -> Any:
         return pd.concat([measure(graph) for measure in measures]).rename_axis("triad")

@@ -6,18 +6,21 @@ import io
 from typing import Any
 
 import numpy as np
+import scipy.io
+import scipy.sparse
 
 from fasttri._util.arrays import Array
 from fasttri._util.extras import require
+from fasttri._util.spelling import argument
 from fasttri.errors import InputError
-from fasttri.io.content import HDF5, NPY
-from fasttri.io.edge_table import EdgeTable
-from fasttri.io.formats.library_errors import parsing
+from fasttri.graph.data import Report
+from fasttri.io.content import HDF5, NPY, parsing
+from fasttri.io.endpoints import ends_of
 from fasttri.io.formats.matlab_elements import numeric_variables
 from fasttri.io.limits import check_node_count, check_room
 from fasttri.io.matrices import from_dense, from_sparse
-from fasttri.io.options import Options
-from fasttri.io.pairs import from_columns
+from fasttri.io.options import Reading
+from fasttri.io.table import Fields, Table
 
 _MATRIX_NAMES = ("problem.a", "a", "adj", "adjacency", "adj_matrix", "network", "w")
 _EDGE_NAMES = ("edge_index", "edges", "edge_list", "edgelist")
@@ -30,10 +33,8 @@ def is_binary(content: bytes) -> bool:
     return b"\x00" in content[:20]
 
 
-def read_numpy(content: bytes, options: Options) -> EdgeTable:
+def read_numpy(content: bytes, reading: Reading) -> Table:
     """A sparse or dense matrix, CSR parts under a prefix such as ``adj_``, or an array of edges."""
-    import scipy.sparse
-
     with parsing("a NumPy file without pickles"):
         loaded = np.load(io.BytesIO(content), allow_pickle=False)
         if content.startswith(NPY):
@@ -53,13 +54,11 @@ def read_numpy(content: bytes, options: Options) -> EdgeTable:
         raise InputError(
             "it holds only pickled objects, which are never loaded", cure="use scipy.sparse.save_npz"
         )
-    return _graph_among(found, "npz", options)
+    return _graph_among(found, "npz", reading)
 
 
-def read_matlab(content: bytes, options: Options) -> EdgeTable:
+def read_matlab(content: bytes, reading: Reading) -> Table:
     """The adjacency matrix among a file's variables and the fields of its structs."""
-    import scipy.io
-
     with parsing("a MATLAB file"):
         if HDF5 in (content[:4], content[512:516]):
             with require("h5py", "formats", "Reading MATLAB v7.3 files").File(io.BytesIO(content)) as file:
@@ -68,7 +67,7 @@ def read_matlab(content: bytes, options: Options) -> EdgeTable:
             found = scipy.io.loadmat(io.BytesIO(content), spmatrix=False)
         else:
             found = numeric_variables(content)
-    return _graph_among(found, "mat", options)
+    return _graph_among(found, "mat", reading)
 
 
 def _is_pickled(archive: Any, name: str) -> bool:
@@ -77,8 +76,6 @@ def _is_pickled(archive: Any, name: str) -> bool:
 
 
 def _hdf5_variables(group: Any, prefix: str) -> dict[str, Any]:
-    import scipy.sparse
-
     found = {}
     for name in group:
         # Links and external storage could name other files.
@@ -106,41 +103,36 @@ def _hdf5_array(dataset: Any) -> Array:
     return values["real"] + 1j * values["imag"] if values.dtype.names else values
 
 
-def _graph_among(found: dict[str, Any], format: str, options: Options) -> EdgeTable:
+def _graph_among(found: dict[str, Any], format: str, reading: Reading) -> Table:
     tables = {
         name: value
         for name, value in found.items()
         if getattr(value, "ndim", 0) == 2 and value.dtype.kind in "biufc"
     }
-    name = _choose(tables) if options.source is None else options.source
+    name = _choose(tables) if reading.source is None else reading.source
     if name not in tables:
-        raise ValueError(f"source={name!r} must name one of its matrices, {list(tables)}")
+        raise ValueError(f"{argument('source', name)} must name one of its matrices, {list(tables)}")
     value = tables[name]
     if not isinstance(value, np.ndarray):
-        return from_sparse(_checked(value), format, None, options)
+        return from_sparse(_checked(value), format, None)
     if name.lower() in _EDGE_NAMES or (value.shape[0] != value.shape[1] and value.dtype.kind in "iu"):
         edges = value.T if value.shape[1] != 2 or (name == "edge_index" and len(value) == 2) else value
         if edges.shape[1] == 2:
-            weights = None if options.weight is None else _edge_weights(found, len(edges), options.weight)
-            return from_columns(edges[:, 0], edges[:, 1], format, None, options, weights=weights)
-    return from_dense(value, format, None, options)
+            return _edges(edges, found, format)
+    return from_dense(value, format, None)
 
 
-def _edge_weights(found: dict[str, Any], m: int, wanted: Any) -> Array:
-    """The array, beside an array of edges, that has a weight for each."""
-    fitting = [
-        name
-        for name, value in found.items()
-        if isinstance(value, np.ndarray) and value.shape in ((m,), (m, 1), (1, m))
-    ]
-    names = [
-        name for name in fitting if (name.lower() in _WEIGHT_NAMES if wanted is True else name == wanted)
-    ]
-    if not names:
-        raise ValueError(
-            f"weight= must name an array with a value for each edge, of which it holds {fitting}"
-        )
-    return found[names[0]].ravel()
+def _edges(edges: Array, found: dict[str, Any], format: str) -> Table:
+    """An (m, 2) array, whose attributes are the arrays beside it that have a value for each edge."""
+    shapes = (len(edges),), (len(edges), 1), (1, len(edges))
+    fitting = {
+        name: one.ravel()
+        for name, one in found.items()
+        if isinstance(one, np.ndarray) and one.shape in shapes and not np.shares_memory(one, edges)
+    }
+    weights = next((at for at, name in enumerate(fitting) if name.lower() in _WEIGHT_NAMES), None)
+    ends = ends_of(list(edges.T), is_text=False)
+    return Table(Report(format), len(edges), Fields.of(fitting), ends, has_attributes=True, weights=weights)
 
 
 def _choose(tables: dict[str, Any]) -> str:
@@ -154,7 +146,9 @@ def _choose(tables: dict[str, Any]) -> str:
             f"it holds no square matrix among {list(tables)}", cure="save the adjacency matrix as A"
         )
     if len(candidates) > 1:
-        raise InputError(f"it holds several square matrices, {candidates}", cure="name one with source=")
+        raise InputError(
+            f"it holds several square matrices, {candidates}", cure=f"name one with {argument('source')}"
+        )
     return candidates[0]
 
 

@@ -2,25 +2,52 @@
 
 from __future__ import annotations
 
-import itertools
-from dataclasses import replace
+from collections.abc import Callable
 
+import numpy as np
+
+from fasttri._util.arrays import Array
+from fasttri._util.spelling import argument
 from fasttri.errors import InputError
 from fasttri.io.content import LineError
-from fasttri.io.edge_table import EdgeTable
-from fasttri.io.labels import is_plain_integer
 from fasttri.io.limits import BYTES_PER_NODE, check_node_count
-from fasttri.io.options import Options
-from fasttri.io.tables.cells import text_rows
-from fasttri.io.tables.reader import read_edges
+from fasttri.io.table import Values, is_texts
+from fasttri.io.texts import matches
 
 
 def whole_numbers(line: int, words: list[str], meaning: str) -> list[int]:
     """Words as integers from 0 that fit int64."""
     for word in words:
         if not (word.isascii() and word.isdigit() and len(word) <= 18):
-            raise LineError(line, f"expected {meaning}, not {word[:40]!r}", "mend the line, or check format=")
+            raise LineError(
+                line,
+                f"expected {meaning}, not {word[:40]!r}",
+                f"mend the line, or check {argument('format')}",
+            )
     return list(map(int, words))
+
+
+def integers_in(column: Values, line_of: Callable[[int], int], meaning: str = "a node number") -> Array:
+    """A column of a table as int64."""
+    if not is_texts(column):
+        return column.astype(np.int64, copy=False)
+    if len(column) and not (is_sound := matches(column.cells, "[0-9]{1,18}")).all():
+        row = int(is_sound.argmin())
+        if not (word := column.cells[row].as_py()):
+            raise LineError(
+                line_of(row), "the row is incomplete", "if the file is cut short, download it again"
+            )
+        whole_numbers(line_of(row), [word], meaning)
+    return column.cells.cast("int64").to_numpy()
+
+
+def node_positions(column: Values, line_of: Callable[[int], int], n: int) -> Array:
+    """A column of node numbers from 1 to ``n``, as positions from 0."""
+    numbers = integers_in(column, line_of)
+    if (is_outside := (numbers < 1) | (numbers > n)).any():
+        row = int(is_outside.argmax())
+        node_numbers(line_of(row), [str(numbers[row])], n)
+    return numbers - 1
 
 
 def node_numbers(line: int, words: list[str], n: int) -> list[int]:
@@ -43,25 +70,6 @@ def declared_nodes(line: int, n: int, bytes_each: int = BYTES_PER_NODE) -> int:
 
 def wrong_count(line: int, what: str, declared: int, found: int) -> LineError:
     """The error for a declared count that the file does not bear out."""
-    cut = ": it is cut short" * (found < declared)
-    cure = "download it again" if cut else "mend the count, or check format="
+    cut = ": it is cut short" if found < declared else ""
+    cure = "download it again" if cut else f"mend the count, or check {argument('format')}"
     return LineError(line, f"the file declares {declared:,} {what} and holds {found:,}{cut}", cure)
-
-
-def read_numbered_edges(text: bytes, options: Options, rule: str) -> EdgeTable:
-    """The rows of a table without a header, whose endpoints are the nodes' numbers themselves."""
-    delimiter = options.delimiter or " "
-    options = replace(options, format="edgelist", header=False)
-    _, table = read_edges(lambda: text_rows(text, delimiter), options, text)
-    if table.labels.dtype == object:
-        line = next(
-            line for line, cells in text_rows(text, delimiter) if not all(map(is_plain_integer, cells[:2]))
-        )
-        raise LineError(line, rule, 'mend the row, or give format="edgelist"')
-    first, second = (table.labels[end] for end in table.positions())
-    return replace(table, first=first, second=second)
-
-
-def line_of_row(text: bytes, row: int) -> int:
-    """The line of a row in whitespace-separated text."""
-    return next(itertools.islice(text_rows(text, " "), row, None))[0]

@@ -12,6 +12,8 @@ import zlib
 from collections.abc import Iterator
 from typing import Any
 
+import scipy.io
+
 from fasttri.io.limits import check_room
 
 _HEADER_BYTES, _FLAGS_BYTES = 128, 16
@@ -22,8 +24,6 @@ _STRUCT, _NUMERIC_CLASSES = 2, range(5, 16)
 
 def numeric_variables(content: bytes) -> dict[str, Any]:
     """The sparse and dense arrays, with those in a single struct as ``name.field``."""
-    import scipy.io
-
     header, found = content[:_HEADER_BYTES], {}
     if header[126:] not in (b"IM", b"MI"):
         raise ValueError("its header is incomplete")

@@ -1,4 +1,4 @@
-"""JSON: nodes and links, a table of records, or the Hypergraph Interchange Format.
+"""JSON: nodes and links, a table of records, or a hypergraph in XGI's form or the Hypergraph Interchange Format.
 
 NetworkX's reader would take D3's links, which count places in the list of nodes, for new nodes.
 """
@@ -12,16 +12,16 @@ from typing import Any
 import numpy as np
 
 from fasttri._util.arrays import Array
+from fasttri._util.spelling import argument
 from fasttri.errors import InputError
-from fasttri.io.columns import named_endpoints
+from fasttri.graph.data import Report
+from fasttri.io.column_names import named_endpoints
 from fasttri.io.content import LineError
-from fasttri.io.edge_table import ARC, EDGE, UNSTATED, EdgeTable, from_positions
-from fasttri.io.frames import from_edge_frame
-from fasttri.io.keeping import with_attributes
-from fasttri.io.labels import label_array, positions_in, sorted_order
+from fasttri.io.labels import label_array, labels_from_text, sorted_order
 from fasttri.io.limits import check_room
-from fasttri.io.options import Options
-from fasttri.io.values import distinct_cells
+from fasttri.io.objects import hypergraph_table
+from fasttri.io.options import Reading
+from fasttri.io.table import ARC, EDGE, UNSTATED, Ends, Fields, Table, graph_table
 
 _NOT_NODE_LINK = "it is JSON, but not a list of nodes and one of links that each have a source and a target"
 _CURE = "load it yourself and pass its pairs to Graph.from_edges"
@@ -29,20 +29,22 @@ _BYTES_PER_BYTE = 8
 _NAMINGS = ("id", "key", "name", "label")
 
 
-def read_json(text: bytes, options: Options) -> EdgeTable:
+def read_json(text: bytes, reading: Reading) -> Table:
     """The edges of any of the kinds."""
     check_room(len(text) * _BYTES_PER_BYTE, "its objects")
     try:
         content = _loaded(text)
         if isinstance(content, dict):
             if "incidences" in content:
-                return _from_incidences(content, options)
+                return _from_incidences(content)
+            if "edge-dict" in content:
+                return _from_xgi(content)
             if content.keys() & {"nodes", "elements", "graph"}:
-                return _from_nodes_and_links(content, options)
+                return _from_nodes_and_links(content, reading)
             content = (
                 [content] if named_endpoints(list(content)) else content.get("edges") or content["links"]
             )
-        return _from_records(content, options)
+        return _from_records(content, reading)
     except (KeyError, TypeError, AttributeError, RecursionError):
         raise InputError(_NOT_NODE_LINK, cure=_CURE) from None
 
@@ -62,39 +64,79 @@ def _loaded(text: bytes) -> Any:
         raise LineError(line + error.lineno, message, "download or export it again") from None
 
 
-def _from_records(records: list[Any], options: Options) -> EdgeTable:
-    import pandas as pd
-
+def _from_records(records: list[Any], reading: Reading) -> Table:
     if not all(isinstance(record, dict) for record in records):
         raise TypeError
-    if any(isinstance(record.get("data"), dict) for record in records[:1]) and options.source is None:
-        return _from_nodes_and_links({"elements": records}, options)
-    return from_edge_frame(pd.DataFrame(records, dtype=object).infer_objects(), "json", None, options)
+    if any(isinstance(record.get("data"), dict) for record in records[:1]) and reading.source is None:
+        return _from_nodes_and_links({"elements": records}, reading)
+    return Table(Report("json"), len(records), Fields.of_records(records))
 
 
-def _from_incidences(content: dict[str, Any], options: Options) -> EdgeTable:
-    if not options.of_groups:
-        raise InputError("it is a hypergraph", cure="to join the members of each group, give format='groups'")
-    pairs = [(_hashable(one["node"]), _hashable(one["edge"])) for one in content["incidences"]]
-    listed = [_hashable(one["node"]) for one in content.get("nodes", ())]
-    labels = label_array(dict.fromkeys([*listed, *(node for node, _ in pairs)]))
-    labels = labels[sorted_order(labels)]
-    members, (names, groups) = (
-        positions_in(labels, (node for node, _ in pairs)),
-        distinct_cells(g for _, g in pairs),
+def _from_incidences(content: dict[str, Any]) -> Table:
+    members: dict[Any, list[Any]] = {}
+    for one in content["incidences"]:
+        members.setdefault(_hashable(one["edge"]), []).append(_hashable(one["node"]))
+    nodes, groups = (
+        {_hashable(one[side]): _hif_attributes(one) for one in content.get(side + "s", ())}
+        for side in ("node", "edge")
     )
-    both = np.arange(len(labels) + len(names))
-    return from_positions(members, groups + len(labels), both, "json", first_mode=labels)
+    of_incidences = Fields.of_records(content["incidences"]).without("edge", "node", "direction").names
+    is_directed = content.get("network-type") == "directed" or any(
+        "direction" in one for one in content["incidences"]
+    )
+    table = _hypergraph(members, nodes, groups, is_directed)
+    return table.reported(ignored_columns=tuple(f"incidence {name}" for name in of_incidences))
 
 
-def _from_nodes_and_links(content: dict[str, Any], options: Options) -> EdgeTable:
+def _hif_attributes(record: dict[str, Any]) -> dict[str, Any]:
+    return record.get("attrs", {}) | ({"weight": record["weight"]} if "weight" in record else {})
+
+
+def _from_xgi(content: dict[str, Any]) -> Table:
+    groups = content["edge-dict"]
+    is_directed = content.get("type") == "dihypergraph" or any(
+        isinstance(one, dict) for one in groups.values()
+    )
+    # JSON's keys are always text, so the members must be too.
+    members = {
+        name: list(
+            map(str, [node for side in one.values() for node in side] if isinstance(one, dict) else one)
+        )
+        for name, one in groups.items()
+    }
+    return _hypergraph(
+        members, content.get("node-data", {}), content.get("edge-data", {}), is_directed, is_text=True
+    )
+
+
+def _hypergraph(
+    members: dict[Any, list[Any]],
+    nodes: dict[Any, Any],
+    groups: dict[Any, Any],
+    is_directed: bool,
+    is_text: bool = False,
+) -> Table:
+    names = list(dict.fromkeys([*nodes, *(node for group in members.values() for node in group)]))
+    labels = labels_from_text(names) if is_text else label_array(names)
+    order = sorted_order(labels)
+    records = {names[at]: nodes.get(names[at], {}) for at in order.tolist()}
+    return hypergraph_table(
+        list(members.values()),
+        [groups.get(name, {}) for name in members],
+        records,
+        labels[order],
+        is_directed,
+    )
+
+
+def _from_nodes_and_links(content: dict[str, Any], reading: Reading) -> Table:
     """The links, which name their nodes by id, by name or by place."""
-    for name in ("source", "missing", "time"):
-        if options.given(name):
-            raise InputError(
-                f"{name}= does not apply to nodes and links, and times or intervals in them are not read",
-                cure="leave it out, or save the links as a table",
-            )
+    if reading.missing or not reading.may_be_matrix:
+        raise InputError(
+            f"{argument('source')}, {argument('missing')} and {argument('time')} do not apply to nodes and links, "
+            "and times or intervals in them are not read",
+            cure="leave them out, or save the links as a table",
+        )
     graph = content if "nodes" in content else content.get("elements") or content["graph"]
     if isinstance(graph, list):  # Cytoscape's one list of both
         both = _records(graph)
@@ -110,12 +152,16 @@ def _from_nodes_and_links(content: dict[str, Any], options: Options) -> EdgeTabl
     labels, position = _nodes(nodes, set(ends))
     places = [position[end] for end in ends]
     direction = _direction(content | graph, links)
-    table = from_positions(places[::2], places[1::2], label_array(labels), "json", direction=direction)
-    if options.keep is True:
-        naming = (key for key in _NAMINGS if [_hashable(node.get(key)) for node in nodes] == labels)
-        key = next(naming, None)
-        nodes = [{name: node[name] for name in node if name != key} for node in nodes]
-    return with_attributes(table, nodes, links, options)
+    naming = next((key for key in _NAMINGS if [_hashable(node.get(key)) for node in nodes] == labels), None)
+    pairs = Ends.at(places[::2], places[1::2], label_array(labels))
+    return graph_table(
+        "json",
+        pairs,
+        Fields.of_records(links),
+        nodes=Fields.of_records(nodes),
+        naming=naming,
+        direction=direction,
+    )
 
 
 def _direction(graph: dict[str, Any], links: list[dict[str, Any]]) -> int | Array:

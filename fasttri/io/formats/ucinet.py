@@ -6,22 +6,22 @@ igraph's reader refuses what UCINET itself exports, such as ``DIAGONAL PRESENT``
 from __future__ import annotations
 
 import re
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from fasttri._util.arrays import Array
+from fasttri._util.spelling import argument
 from fasttri.errors import InputError
-from fasttri.io.columns import as_position
-from fasttri.io.content import LineError, with_line_feeds
-from fasttri.io.edge_table import EDGE, UNSTATED, EdgeTable, from_positions
+from fasttri.io.column_names import as_position
+from fasttri.io.content import LineError
 from fasttri.io.formats.counts import declared_nodes, node_numbers, wrong_count
 from fasttri.io.labels import labels_from_text, positions_in, two_mode_labels
 from fasttri.io.limits import BYTES_PER_NAMED_NODE
-from fasttri.io.matrices import from_entries
-from fasttri.io.options import Options
-from fasttri.io.weights import as_number, with_own_weights
+from fasttri.io.numbers import numbers_of
+from fasttri.io.options import Reading
+from fasttri.io.table import EDGE, UNSTATED, Ends, Table, weighted_table
+from fasttri.io.texts import Texts
 
 START = rb"(?i)\s*dl[\s,]+(n[rcm]?\s*=|format\s*=|n\s+\d+[\s,]+(format|labels|data)\b)"
 
@@ -34,11 +34,11 @@ _LAYOUTS |= {"nl1": "nodelist1", "nl2": "nodelist2", "edgelist": "edgelist1", "n
 Line = tuple[int, list[str]]
 
 
-def read_dl(text: bytes, options: Options) -> EdgeTable:
+def read_dl(text: bytes, reading: Reading) -> Table:
     """The ties of the only matrix, or of the one that ``source`` names."""
-    heading, *data = re.split(r"(?i)\bdata\s*:", with_line_feeds(text).decode(), maxsplit=1)
+    heading, *data = re.split(r"(?i)\bdata\s*:", text.decode(), maxsplit=1)
     if not data:
-        raise InputError('it has no "data:" line', cure="it is cut short, or check format=")
+        raise InputError('it has no "data:" line', cure=f"it is cut short, or check {argument('format')}")
     settings, labels, embedded = _heading(heading)
     layout = _LAYOUTS.get(settings.get("format", "fm"), settings.get("format"))
     counts = [settings.get(name, settings.get("n", "")) for name in ("nr", "nc")] + [settings.get("nm", "1")]
@@ -55,7 +55,7 @@ def read_dl(text: bytes, options: Options) -> EdgeTable:
         )
     numbered = enumerate(data[0].split("\n"), heading.count("\n") + 1)
     lines = [(number, words) for number, line in numbered if (words := _words(line))]
-    which = _chosen_matrix(labels.get("matrix", []), n_matrices, options.source)
+    which = _chosen_matrix(labels.get("matrix", []), n_matrices, reading.source)
     two_modes = n_rows != n_columns or str(layout).endswith("2")
     sides = _Side(n_rows, rows, "row" in embedded), _Side(n_columns, columns, "col" in embedded)
     if "list" in str(layout):
@@ -74,19 +74,22 @@ def read_dl(text: bytes, options: Options) -> EdgeTable:
     else:
         names = left or right or []
         nodes = labels_from_text(names if len(set(names)) == n_rows else list(map(str, range(1, n_rows + 1))))
-    numbers = np.array(list(map(as_number, values)))
+    cells = Texts.of(values)
+    numbers = numbers_of(cells, None).values
     if np.isnan(numbers).any():
         raise LineError(
             places[np.argmax(np.isnan(numbers))], "a value is NaN or no number", "write 0 for no tie"
         )
-    if "list" in str(layout):
-        table = from_positions(first, second, nodes, "dl", line_of=places.__getitem__).take(
-            np.flatnonzero(numbers)
-        )
-        table = with_own_weights(table, numbers[numbers != 0], options)
-    else:
-        table = from_entries(first, second, numbers, nodes, "dl", options, places.__getitem__)
-    return replace(table, direction=EDGE if two_modes or "half" in str(layout) else UNSTATED)
+    table = weighted_table(
+        "dl",
+        Ends(first, second, nodes),
+        cells,
+        is_matrix="list" not in str(layout),
+        direction=EDGE if two_modes or "half" in str(layout) else UNSTATED,
+        first_mode=(labels_from_text(left) if left else np.arange(1, n_rows + 1)) if two_modes else None,
+        line_of=places.__getitem__,
+    )
+    return table.take(np.flatnonzero(numbers))
 
 
 class _Side:
@@ -132,6 +135,8 @@ def _heading(heading: str) -> tuple[dict[str, str], dict[str, list[str]], set[st
 
 
 def _words(text: str) -> list[str]:
+    if '"' not in text:
+        return text.replace(",", " ").split()
     return [quoted.strip() or bare for quoted, bare in _WORD.findall(text)]
 
 
@@ -146,7 +151,7 @@ def _chosen_matrix(names: list[str], count: int, source: object) -> int:
     if which is None or not 0 <= which < count:
         raise InputError(
             f"it holds {count} matrices, {names or 'unnamed'}",
-            cure="name one with source=, or its place from 0",
+            cure=f"name one with {argument('source')}, or its place from 0",
         )
     return which
 
@@ -162,7 +167,8 @@ def _listed(lines: list[Line], layout: str, sides: tuple[_Side, ...], which: int
             continue
         u = sides[0].find(line, words[0])
         partners, value = (words[1:2], (words[2:] or ["1"])[0]) if "edge" in layout else (words[1:], "1")
-        for v in [sides[1].find(line, word) for word in partners] * (matrix == which or n_matrices == 1):
+        found = [sides[1].find(line, word) for word in partners]
+        for v in found if matrix == which or n_matrices == 1 else ():
             first.append(u)
             second.append(v)
             values.append(value)

@@ -48,33 +48,36 @@ def match_mirrors(indptr: Array, indices: Array, cursor: Array, first: int, end:
 
 
 @kernel
-def lists_both_ways(arcs: Array, weights: Array, rounding: float) -> bool:
-    """Whether the rows of each edge weigh as much in one direction as in the other.
+def count_mirrored_rows(arcs: Array, weights: Array, rounding: float) -> int:
+    """The number of rows whose edge weighs as much in one direction as in the other.
 
-    ``arcs`` (rows,) is sorted, and holds a number for each row's edge, doubled, plus 1 if the row runs from
-    the higher node to the lower. ``weights`` (rows,) is positive. The two may differ by the share
+    ``arcs`` (rows,) is sorted by edge, and holds a number for each row's edge, doubled, plus 1 if the row
+    runs from the higher node to the lower. ``weights`` (rows,) is positive. The two may differ by the share
     ``rounding``, as the halves of a computed symmetric matrix do.
     """
     upward = downward = 0.0
+    start = count = 0
     for at in range(arcs.size):
         if arcs[at] & 1:
             downward += weights[at]
         else:
             upward += weights[at]
         if at + 1 == arcs.size or arcs[at + 1] >> 1 != arcs[at] >> 1:
-            if not abs(upward - downward) <= rounding * min(upward, downward):
-                return False
+            if abs(upward - downward) <= rounding * min(upward, downward):
+                count += at + 1 - start
             upward = downward = 0.0
-    return True
+            start = at + 1
+    return count
 
 
 @kernel
 def join_rows(arcs: Array, weights: Array, node_bits: int, rule: int, downward: Array) -> int:
     """Join the rows of each edge by ``rule``, in place, and return the number of edges.
 
-    ``arcs`` and ``weights`` are as in ``lists_both_ways``, with ``low << node_bits | high`` as the number
-    of an edge. They receive each edge's key and weight. ``downward`` is empty if direction does not count.
-    Otherwise it is (rows,) zeros and receives the weights from high to low, and ``weights`` the opposite.
+    ``arcs`` and ``weights`` are as in ``count_mirrored_rows``, and sorted, with
+    ``low << node_bits | high`` as the number of an edge. They receive each edge's key and weight.
+    ``downward`` is empty if direction does not count. Otherwise it is (rows,) zeros and receives the weights
+    from high to low, and ``weights`` the opposite.
     """
     ignored_bits = 0 if downward.size else 1
     edges, previous, at = 0, -1, 0

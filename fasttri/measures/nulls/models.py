@@ -12,12 +12,14 @@ import numpy as np
 
 from fasttri._util import checks
 from fasttri._util.arrays import Array
-from fasttri.graph.building import both_ways_directed, build
+from fasttri._util.spelling import argument, worded
+from fasttri.graph.building import build, build_from_groups
+from fasttri.graph.data import GraphData, Report
 from fasttri.graph.graph import Graph
-from fasttri.io import GraphData, Options
-from fasttri.io.edge_table import ARC, EDGE, from_positions
-from fasttri.io.groups import pairs_within
-from fasttri.measures.nulls.swaps import Swaps, default_swaps
+from fasttri.io.edge_table import EdgeTable
+from fasttri.io.options import Options
+from fasttri.io.table import ARC, EDGE, Ends
+from fasttri.measures.nulls.swaps import ModeSwaps, Swaps, default_swaps
 
 _SWAP_NS = 30
 _NEVER = threading.Event()
@@ -64,24 +66,44 @@ class _Rewiring(NullModel):
     def _of_links(self, ends: Array, weights: Array | None, rng: np.random.Generator) -> Graph:
         """The graph of these arcs or edges, with the weights dealt to them."""
         old, weights = self._data, None if weights is None else _shuffled(weights, rng)
-        direction = ARC if old.directed else EDGE
-        table = from_positions(
-            ends[:, 0], ends[:, 1], old.labels, "rewired", weights=weights, direction=direction
+        table = EdgeTable(
+            Ends(ends[:, 0], ends[:, 1], old.labels),
+            Report("rewired"),
+            weights,
+            direction=ARC if old.directed else EDGE,
         )
-        return self._with_values(
-            build(table, Options(weight=old.weighted or None, directed=old.directed))[0], rng
-        )
+        return self._with_values(build(table, Options(weight=old.weighted)), rng)
 
     def _with_values(self, new: GraphData, rng: np.random.Generator) -> Graph:
-        """The new graph with all that it can keep of the old one's columns, signs and groups."""
-        old, signs = self._data, self._data.signs
-        if signs is not None:
-            # Arcs that part or pair up change the number of edges.
-            own = _offspring(rng)
-            signs = _shuffled(np.resize(_shuffled(signs, own), len(new.indices) // 2), own)
+        """The new graph with all that it can keep of the old one's columns, signs, modes and groups."""
+        old = self._data
+        if old.signs is not None:
+            new = _with_signs_dealt(new, old, _offspring(rng))
         if not self._attempts:  # no edge has moved
             return Graph(replace(old, weights=new.weights, report=new.report))
-        return Graph(replace(new, node_columns=old.node_columns, signs=signs))
+        return Graph(replace(new, node_columns=old.node_columns, modes=old.modes))
+
+    def _swaps_within_modes(
+        self, ends: Array, n_arcs: int, attempts: int, may_oppose: bool
+    ) -> Swaps | ModeSwaps:
+        modes = self._data.modes
+        return (
+            Swaps(ends, n_arcs, attempts, may_oppose)
+            if modes is None
+            else ModeSwaps(ends, n_arcs, attempts, may_oppose, modes)
+        )
+
+
+def _with_signs_dealt(new: GraphData, old: GraphData, rng: np.random.Generator) -> GraphData:
+    if old.arc_signs is None:
+        # Arcs that part or pair up change the number of edges.
+        return replace(
+            new, signs=_shuffled(np.resize(_shuffled(np.asarray(old.signs), rng), len(new.indices) // 2), rng)
+        )
+    is_arc = new.is_arc()
+    arc_signs = np.zeros(len(is_arc), np.int8)
+    arc_signs[is_arc] = np.resize(_shuffled(np.asarray(old.link_signs()), rng), np.count_nonzero(is_arc))
+    return new.with_arc_signs(np.sign(arc_signs[new.edge_entries()].sum(axis=1)).astype(np.int8), arc_signs)
 
 
 class Degrees(_Rewiring):
@@ -94,9 +116,9 @@ class Degrees(_Rewiring):
         attempts, linked = self._count_attempts(swaps, len(ends)), np.flatnonzero(graph.degree)
         # Where most pairs are joined most swaps are refused, and it is the same to shuffle the missing edges.
         is_dense = 2 * len(ends) * (1 if directed else 2) > len(linked) * (len(linked) - 1)
-        self._dense_among = linked if is_dense else None
+        self._dense_among = linked if is_dense and self._data.modes is None else None
         ends = self._complement_if_dense(ends)
-        self._swaps = Swaps(ends, len(ends) * directed, attempts, may_oppose=directed)
+        self._swaps = self._swaps_within_modes(ends, len(ends) * directed, attempts, may_oppose=directed)
 
     def draw(self, rng: np.random.Generator, stop: threading.Event = _NEVER) -> Graph:
         return self._draw(rng, stop)  # with no offspring, as released seeds must give the same graphs
@@ -126,13 +148,17 @@ class Mutual(_Rewiring):
     def __init__(self, graph: Graph, swaps: int | None) -> None:
         super().__init__(graph, swaps)
         if not graph.is_directed:
-            raise ValueError("null='mutual' needs a directed graph; read it with directed=True")
+            raise ValueError(
+                f"{argument('null', 'mutual')} needs a directed graph; read it with {argument('directed', True)}"
+            )
         sources, targets, self._weights = self._data.links()
         edges = self._data.link_edges()
         ends, two_way = np.stack([sources, targets], axis=1), (np.bincount(edges) == 2)[edges]
         self._n_arcs = len(ends) - int(two_way.sum())
         ends = np.concatenate([ends[~two_way], ends[two_way & (sources < targets)]])
-        self._swaps = Swaps(ends, self._n_arcs, self._count_attempts(swaps, len(ends)), may_oppose=False)
+        self._swaps = self._swaps_within_modes(
+            ends, self._n_arcs, self._count_attempts(swaps, len(ends)), may_oppose=False
+        )
 
     def _draw(self, rng: np.random.Generator, stop: threading.Event) -> Graph:
         ends = self._swaps.run(rng, stop)
@@ -146,21 +172,20 @@ class Memberships(_Rewiring):
         super().__init__(graph, swaps)
         if (groups := self._data.groups) is None:
             raise ValueError(
-                "null='groups' needs a graph that has its groups; build it with Graph.from_groups, or read "
-                "it with format='groups'"
+                f"{argument('null', 'groups')} needs a graph that has its groups; "
+                f"{worded('build it with Graph.from_groups, or ', '')}read it with {argument('format', 'groups')}"
             )
         # A membership is an arc from a group to a node. The nodes are numbered after the groups.
-        self._groups, sources = groups, np.repeat(np.arange(len(groups)), np.diff(groups.indptr))
-        ends = np.stack([sources, groups.members + np.int64(len(groups))], axis=1).astype(np.uint32)
+        self._groups = groups
+        ends = np.stack([groups.owners(), groups.members + np.int64(len(groups))], axis=1).astype(np.uint32)
         self._swaps = Swaps(ends, len(ends), self._count_attempts(swaps, len(ends)), may_oppose=True)
 
     def _draw(self, rng: np.random.Generator, stop: threading.Event) -> Graph:
         ends, old = self._swaps.run(rng, stop).astype(np.int64), self._data
         members = np.sort(ends[:, 0] << 32 | ends[:, 1] - len(self._groups)).astype(np.int32)
         groups = replace(self._groups, members=members)
-        options = Options(weight=groups.weighting, repeats=(old.weighted and old.report.joined) or "sum")
-        new = build(pairs_within(groups, old.labels, options).reported(format="rewired"), options)[0]
-        return self._with_values(both_ways_directed(new) if old.directed else new, rng)
+        new = build_from_groups(groups, old.labels, Report("rewired"))
+        return self._with_values(new.both_ways() if old.directed else new, rng)
 
 
 class _Shuffle(NullModel):
@@ -180,11 +205,23 @@ class Signs(_Shuffle):
         self._signs: Any = self._data.signs
         if self._signs is None:
             raise ValueError(
-                "null='signs' needs a graph with signs; read it with sign=True, or sign= a column"
+                f"{argument('null', 'signs')} needs a graph with signs; read it with {argument('sign', True)}, "
+                f"or {argument('sign')} a column"
             )
 
     def _draw(self, rng: np.random.Generator, stop: threading.Event) -> Graph:
-        return self.graph._with_same_edges(signs=_shuffled(self._signs, rng))
+        if self._data.arc_signs is None:
+            return self.graph._with_same_edges(signs=_shuffled(self._signs, rng))
+        # The two signs of a pair move together, to another pair, so that the counts of both kinds stay.
+        entries, is_arc = self._data.edge_entries(), self._data.is_arc()
+        is_pair = is_arc[entries].all(axis=1)
+        pairs, others = np.flatnonzero(is_pair), np.flatnonzero(~is_pair)
+        origins = np.empty(len(entries), np.int64)
+        origins[pairs], origins[others] = _shuffled(pairs, rng), _shuffled(others, rng)
+        signs, arc_signs = self._signs[origins], np.empty_like(self._data.arc_signs)
+        arc_signs[entries] = signs[:, None] * is_arc[entries]
+        arc_signs[entries[pairs]] = rng.permuted(self._data.arc_signs[entries[origins[pairs]]], axis=1)
+        return self.graph._with_same_edges(signs=signs, arc_signs=arc_signs)
 
 
 class Weights(_Shuffle):
@@ -194,7 +231,8 @@ class Weights(_Shuffle):
         super().__init__(graph, swaps)
         if not graph.is_weighted:
             raise ValueError(
-                "null='weights' needs a weighted graph; read it with weight=True, or weight= a column"
+                f"{argument('null', 'weights')} needs a weighted graph; read it with {argument('weight', True)}, "
+                f"or {argument('weight')} a column"
             )
         self._weights: Any = self._data.links()[2]
         #: Each entry's link, and one past the last for an entry that is no arc.

@@ -44,16 +44,44 @@ class Swaps:
                     picks[strays, 1] = rng.integers(low, high, len(strays), dtype=np.uint32)
             yield picks
 
-    def run(self, rng: np.random.Generator, stop: threading.Event) -> Array:
-        """The ends after the swaps. Only targets move among the arcs."""
+    def run(self, rng: np.random.Generator, stop: threading.Event, fixed: Array | None = None) -> Array:
+        """The ends after the swaps. Only targets move among the arcs, and never onto ``fixed`` links."""
         if not self._attempts:
             return self._ends
-        flat, bits = self._ends.astype(np.uint32).reshape(-1), (3 * len(self._ends)).bit_length()
+        flat = self._ends.astype(np.uint32).reshape(-1)
+        taken = flat if fixed is None else np.append(flat, fixed.astype(np.uint32))
+        bits = (3 * len(taken) // 2).bit_length()
         joined = self._may_oppose, np.zeros(1 << bits, np.int64), 64 - bits
-        for start in range(0, len(flat), 2 * _BATCH):
-            swap.fill_table(flat[start : start + 2 * _BATCH], *joined)
+        for start in range(0, len(taken), 2 * _BATCH):
+            swap.fill_table(taken[start : start + 2 * _BATCH], *joined)
         for picks in self.picks(rng):
             if stop.is_set():
                 raise CancelledError
             swap.try_swaps(picks, flat, self._first_arcs, *joined)
         return flat.view(np.int32).reshape(-1, 2)
+
+
+class ModeSwaps:
+    """As ``Swaps``, in a two-mode graph: the links from each mode, and the edges, swap only their far ends."""
+
+    def __init__(self, ends: Array, n_arcs: int, attempts: int, may_oppose: bool, modes: Array) -> None:
+        is_arc, from_first = np.arange(len(ends)) < n_arcs, modes[ends[:, 0]] == 0
+        edges = np.where(from_first[:, None], ends, ends[:, ::-1])[~is_arc]
+        self._kinds = [ends[is_arc & from_first], ends[is_arc & ~from_first], edges]
+        self._attempts, self._may_oppose = attempts, may_oppose
+
+    def picks(self, rng: np.random.Generator) -> Iterator[Array]:
+        """All that a run draws from the generator."""
+        yield rng.integers(2**63, size=2)
+
+    def run(self, rng: np.random.Generator, stop: threading.Event) -> Array:
+        """The arcs and then the edges, after the swaps."""
+        own, kinds = np.random.default_rng(next(self.picks(rng))), list(self._kinds)
+        total = sum(map(len, kinds))
+        for at, links in enumerate(kinds):
+            # Unless arcs may oppose, the other kinds' pairs are taken.
+            others = None if self._may_oppose else np.concatenate([*kinds[:at], *kinds[at + 1 :]])
+            links = links[np.argsort(links[:, 0], kind="stable")]
+            swaps = Swaps(links, len(links), self._attempts * len(links) // max(total, 1), self._may_oppose)
+            kinds[at] = swaps.run(own, stop, others)
+        return np.concatenate(kinds)

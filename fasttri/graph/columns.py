@@ -1,30 +1,19 @@
-"""Typed columns from Python's values, a frame's series or a table's cells, and frames from columns."""
+"""Typed columns from Python's values or a frame's series, frames from columns, and names for columns."""
 
 from __future__ import annotations
 
 import copy
 import datetime
-import functools
-import itertools
-import re
 import sys
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
-from fasttri._util.arrays import Array
 from fasttri.graph.data import Column
 from fasttri.io.labels import fits_int64, is_missing
-from fasttri.io.weights import as_number, decimal_mark, is_gap
 
 _EXACT_IN_A_FLOAT = 2**53
-_GAPS_AMONG_NUMBERS = frozenset(
-    ("", "na", "n/a", "nan", "null", "none", "#n/a", "#div/0!", "#value!", "#num!")
-)
-_INTEGER = re.compile(r"[+-]?[0-9]+")
-# Codes such as 007, telephone numbers and 1_2 would lose something as numbers.
-_CODE = re.compile(r"\n(?:[+-]?0[0-9]|\+[0-9]{7,}\n|[+-]?[0-9]{20,}\n)|_")
 
 
 def column_of(values: Any) -> Column:
@@ -45,6 +34,9 @@ def column_of(values: Any) -> Column:
                 values.astype(float if values.dtype.kind == "f" else values.dtype), values == values
             )
         values = values.tolist()
+    values = values if isinstance(values, list) else list(values)
+    if set(map(type, values)) in ({float}, {bool}):
+        return column_of(np.array(values))
     items = [item if type(item) in (str, int, float) and item == item else _plain(item) for item in values]
     present = np.array([item is not None for item in items], bool)
     kinds = set(map(type, items)) - {type(None)}
@@ -73,61 +65,6 @@ def _plain(value: Any) -> Any:
     if type(value).__module__.startswith("pandas"):  # a period or an interval
         return str(value)
     return copy.deepcopy(value) if isinstance(value, list | dict | set) else value
-
-
-def column_of_cells(cells: Sequence[str], delimiter: str | None = None, decimal: str | None = None) -> Column:
-    """As ``column_of_texts``, which it spares the cells that repeat."""
-    texts, codes = distinct_cells(cells)
-    return column_of_texts(texts, delimiter, decimal).at(codes)
-
-
-def with_clock(dates: Any, clocks: Any) -> Array:
-    """Each date and its time of day as one text, which is empty if either is missing."""
-    return np.array(
-        [
-            "" if is_gap(date) or is_gap(clock) else f"{str(date).removesuffix(' 00:00:00')} {clock}"
-            for date, clock in zip(dates, clocks, strict=True)
-        ],
-        object,
-    )
-
-
-def distinct_cells(cells: Iterable[str]) -> tuple[list[str], Array]:
-    """The distinct texts, and the number of each cell's."""
-    code: dict[str, int] = {}
-    codes = np.array([code.setdefault(cell, len(code)) for cell in cells], np.int64)
-    return list(code), codes
-
-
-def column_of_texts(texts: list[str], delimiter: str | None, decimal: str | None) -> Column:
-    """Numbers or Booleans if every cell that is filled spells one, and otherwise the text as it stands."""
-    is_filled = [text.lower() not in _GAPS_AMONG_NUMBERS for text in texts]
-    filled = list(itertools.compress(texts, is_filled))
-    values: Sequence[Any] | None = None
-    if filled and all(text.lower() in ("true", "false") for text in filled):
-        values = [text.lower() == "true" for text in filled]
-    elif filled and not _CODE.search("\n".join(["", *filled, ""])):
-        values = _numbers(filled, delimiter, decimal)
-    if values is None:
-        return column_of([text or None for text in texts])
-    return column_of(values).at(np.where(is_filled, np.cumsum(is_filled) - 1, -1))
-
-
-def _numbers(texts: list[str], delimiter: str | None, decimal: str | None) -> list[Any] | None:
-    has_commas = decimal is None and any("," in text for text in texts)
-    # Between commas, a quoted 1,2 is as likely a list.
-    if has_commas:
-        decimal, doubtful = decimal_mark(texts, delimiter)
-        if delimiter == "," or (decimal is None and doubtful is not None):
-            return None
-    read = float if decimal is None and not has_commas else functools.partial(as_number, decimal=decimal)
-    try:
-        numbers = [
-            int(text) if "." not in text and _INTEGER.fullmatch(text) else read(text) for text in texts
-        ]
-    except ValueError:
-        return None
-    return None if any(number != number for number in numbers) else numbers
 
 
 def frame_of(columns: Mapping[str, Column], index: Any) -> Any:

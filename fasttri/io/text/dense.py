@@ -2,28 +2,29 @@
 
 from __future__ import annotations
 
-import contextlib
 import itertools
 import re
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from fasttri._util.arrays import Array
+from fasttri._util.spelling import argument
 from fasttri.errors import InputError
-from fasttri.io.columns import named_endpoints
+from fasttri.io.column_names import named_endpoints
 from fasttri.io.content import LineError
-from fasttri.io.edge_table import EDGE, EdgeTable, from_positions
 from fasttri.io.labels import is_total, labels_from_text, two_mode_labels
-from fasttri.io.matrices import check_entries, from_entries, node_labels
-from fasttri.io.options import Options
-from fasttri.io.tables.cells import INTEGER, NUMBER, Row, filled_width
-from fasttri.io.weights import as_number, is_gap, with_weights
+from fasttri.io.matrices import check_entries, node_labels
+from fasttri.io.numbers import INTEGER, NUMBER, as_number, is_gap, numbers_of
+from fasttri.io.options import Reading
+from fasttri.io.table import EDGE, Ends, Row, Table, Values, filled_width, matrix_table
+from fasttri.io.text.sheets import Sheet
+from fasttri.io.texts import column_of_chunks, compact, matches
 
-_EITHER = 'give format="matrix" or format="edgelist"'
-_TWO_MODES = 'it is cut short, or, if rows and columns are different things, needs format="biadjacency"'
 _WIDEST_LIKELY_EDGE_LIST = 4
+_ZERO = r"[+-]?0+([.,]0*)?([eE][+-]?[0-9]+)?"
 
 
 def is_matrix(sample: list[Row], complete: bool) -> bool:
@@ -63,7 +64,7 @@ def is_matrix(sample: list[Row], complete: bool) -> bool:
     mostly_zeros = (values == 0).mean() >= 0.4 or bool(np.isin(values, (0, 1)).all())
     if not (len(values) == n if complete else len(values) < n):
         if not small and mostly_zeros and np.isin(values[:, :2], (0, 1)).mean() > 0.9:
-            raise LineError(rows[0].line, "this looks like a matrix, but is not square", _TWO_MODES)
+            raise LineError(rows[0].line, "this looks like a matrix, but is not square", _two_modes_cure())
         return False
     square = values[:, : len(values)]
     if n < 3 or np.isin(values, (0, 1)).all():
@@ -74,19 +75,24 @@ def is_matrix(sample: list[Row], complete: bool) -> bool:
             return True
     elif small and not fractional:
         return False
-    raise LineError(rows[0].line, "a square table of numbers may be a matrix or a list of edges", _EITHER)
+    raise LineError(
+        rows[0].line,
+        "a square table of numbers may be a matrix or a list of edges",
+        f"give {argument('format', 'matrix')} or {argument('format', 'edgelist')}",
+    )
 
 
-def read_matrix(
-    sample: list[Row], complete: bool, rows: Iterator[tuple[int, list[str]]], options: Options
-) -> EdgeTable:
+def read_matrix(sheet: Sheet, sample: list[Row], complete: bool, reading: Reading) -> Table:
     """The entries of a table that is a matrix, of which only those that are not 0 are kept in memory."""
     top = _without_titles(sample)
     if not top:
         raise ValueError("it holds no rows")
-    if unused := [name for name in ("missing", "normalize") if options.given(name)]:
-        raise InputError(f"{unused[0]}= does not apply to a matrix", cure="leave it out, or check format=")
-    head, header, two_modes = top[0].cells, options.header, options.format == "biadjacency"
+    if reading.missing:
+        raise InputError(
+            f"{argument('missing')} does not apply to a matrix",
+            cure=f"leave it out, or check {argument('format')}",
+        )
+    head, header, two_modes = top[0].cells, reading.header, reading.format == "biadjacency"
     width = max(filled_width(row.cells) for row in top)
     if header is None:
         header = _is_heading(head, len(top) - 1 if complete else None) or filled_width(head) < width
@@ -101,38 +107,27 @@ def read_matrix(
             and _first_column_differs(body[: len(names)])
         )
     n = width - named_rows
-    lines, row_names, columns, values, spelled = [], [], [], [], []
-    for line, cells in itertools.islice(rows, len(sample) - len(body), None):
-        if filled_width(cells) > width or len(cells) < width:
-            raise LineError(
-                line, f"the row has {len(cells)} cells, and the matrix needs {width}", "complete it"
-            )
-        numbers = _numbers(line, cells[named_rows:width], options)
-        lines.append(line)
-        row_names.append(cells[0])
-        columns.append(np.flatnonzero(numbers))
-        values.append(numbers[columns[-1]])
-        if options.weight is not None:
-            spelled += [cells[named_rows + at] for at in columns[-1].tolist()]
-        if len(lines) % 64 == 0 and not two_modes:
-            check_entries(sum(map(len, columns)) * n // len(lines), n)
-    row = np.repeat(np.arange(len(lines)), list(map(len, columns)))
-    column, value = (np.concatenate([np.empty(0, np.uint8), *parts]) for parts in (columns, values))
-    doubt = None
+    first_line = body[0].line if body else top[0].line + 1
+    lines, row_names, row, column, value = _entries(sheet, first_line, int(named_rows), width, two_modes)
+    assumed = None
     if named_rows and names and len(lines) > 2:
-        last_row, last_column, doubt = _totals(row, column, value, row_names, names, two_modes)
-        lines, row_names, n = (
-            lines[: len(lines) - last_row],
-            row_names[: len(lines) - last_row],
-            n - last_column,
-        )
+        amounts = np.nan_to_num(numbers_of(value, None).values)
+        last_row, last_column = _totals(row, column, amounts, row_names, names, two_modes)
         if last_row or last_column:
-            names, inside = names[:n], (row < len(lines)) & (column < n)
-            row, column, value = row[inside], column[inside], value[inside]
-            spelled = list(itertools.compress(spelled, inside))
+            what = "row and column" if last_row and last_column else "row" if last_row else "column"
+            total = row_names[-1] if last_row else names[-1]
+            assumed = f"left out the last {what}, {total!r}, as the totals of the others"
+            lines, row_names = lines[: len(lines) - last_row], row_names[: len(lines) - last_row]
+            n -= last_column
+            inside = np.flatnonzero((row < len(lines)) & (column < n))
+            names, row, column, value = names[:n], row[inside], column[inside], value[inside]
+        elif reading.format is None and (named := next(filter(is_total, (row_names[-1], names[-1])), None)):
+            cure = f"if it holds totals, remove it, and if not, give {argument('format', 'matrix')}"
+            raise InputError(f"{named!r} may be a node, though it is named as a total", cure=cure)
     if not (len(lines) == n or (two_modes and lines)) or n == 0:
         raise InputError(
-            f"the matrix has {len(lines)} rows and {n} columns", cure=f"it needs header=, or {_TWO_MODES}"
+            f"the matrix has {len(lines)} rows and {n} columns",
+            cure=f"it needs {argument('header')}, or {_two_modes_cure()}",
         )
     if two_modes:
         column_names = (names if named_rows else head[:n]) if header else None
@@ -145,33 +140,70 @@ def read_matrix(
         if named_rows and names is not None:
             if sorted(names) != sorted(row_names):
                 raise LineError(
-                    top[0].line, "the rows and columns name different nodes", 'give format="biadjacency"'
+                    top[0].line,
+                    "the rows and columns name different nodes",
+                    f"give {argument('format', 'biadjacency')}",
                 )
             row_of = {name: at for at, name in enumerate(row_names)}
             column = np.array([row_of[name] for name in names])[column]
         nodes = node_labels(None if labels is None else labels_from_text(labels), n)
 
-    def line_of(at: int) -> int:
-        return lines[row[at]]
-
-    entries = from_positions(row, column, nodes, "matrix", is_matrix=True, line_of=line_of)
-    if any("," in cell for cell in spelled) or (spelled and options.delimiter == ";"):
-        entries = with_weights(entries, spelled, options)  # which reads all their marks alike
-        value = np.asarray(entries.weights)
-    table = from_entries(row, column, value, nodes, "matrix", options, line_of).doubted(
-        doubt, entries.report.doubt
-    )
+    table = matrix_table("matrix", Ends(row, column, nodes), value, line_of=lambda at: lines[row[at]])
     if two_modes:
         members = labels_from_text(row_names) if named_rows else np.arange(len(lines))
         table = replace(table, direction=EDGE, first_mode=members).reported(format="biadjacency")
-    return table.reported(header=header, title_rows=len(sample) - len(top))
+    return table.reported(header=header, title_rows=len(sample) - len(top), doubt=assumed)
+
+
+def _entries(
+    sheet: Sheet, first_line: int, skipped: int, width: int, two_modes: bool
+) -> tuple[list[int], list[str], Array, Array, Values]:
+    """Each row's line and first cell; and the row, column and value of each entry that is not 0."""
+    lines: list[int] = []
+    names: list[str] = []
+    rows, columns, values = [np.empty(0, np.int64)], [np.empty(0, np.int64)], []
+    for block in sheet.blocks():
+        if not len(block := block.where(block.lines >= first_line)):
+            continue
+        places = block.places()
+        if (
+            is_wrong := (block.widths < width) | (block.count(block.is_filled & (places >= width)) > 0)
+        ).any():
+            at = int(is_wrong.argmax())
+            raise LineError(
+                block.line_of(at),
+                f"the row has {block.widths[at]} cells, and the matrix needs {width}",
+                "complete it",
+            )
+        is_entry = block.is_filled & (places >= skipped) & np.asarray(pc.not_equal(block.cells, "0"))
+        cells = block.cells.filter(is_entry)
+        if not isinstance(compact(cells), np.ndarray):
+            is_entry[is_entry] = ~matches(cells, _ZERO)
+        values.append(compact(block.cells.filter(pa.array(is_entry))))
+        rows.append(block.owners()[is_entry] + len(lines))
+        columns.append(places[is_entry] - skipped)
+        lines += block.lines.tolist()
+        names += block.strings(0).to_pylist()
+        if not two_modes:
+            check_entries(sum(map(len, rows)) * (width - skipped) // len(lines), width - skipped)
+    return (
+        lines,
+        names,
+        np.concatenate(rows),
+        np.concatenate(columns),
+        column_of_chunks(values, sheet.delimiter),
+    )
+
+
+def _two_modes_cure() -> str:
+    return f"it is cut short, or, if rows and columns are different things, needs {argument('format', 'biadjacency')}"
 
 
 def _totals(
-    row: Array, column: Array, value: Array, row_names: list[str], names: list[str], two_modes: bool
-) -> tuple[bool, bool, str | None]:
-    """Whether the last row and the last column hold the sums of the others, and what to say of that."""
-    last, found, amounts = (row_names[-1], names[-1]), [], np.nan_to_num(value)
+    row: Array, column: Array, amounts: Array, row_names: list[str], names: list[str], two_modes: bool
+) -> tuple[bool, bool]:
+    """Whether the last row and the last column hold the sums of the others."""
+    last, found = (row_names[-1], names[-1]), []
     for along, across, own, other in ((row, column, row_names, names), (column, row, names, row_names)):
         is_last = along == len(own) - 1
         given, sums = (np.bincount(across[part], amounts[part], len(other)) for part in (is_last, ~is_last))
@@ -181,15 +213,7 @@ def _totals(
         holds and (is_total(name) or (not two_modes and (all(found) or name not in other)))
         for holds, name, other in zip(found, last, (names, row_names), strict=True)
     )
-    if in_row or in_column:
-        what = " and ".join(["row"] * in_row + ["column"] * in_column)
-        return (
-            in_row,
-            in_column,
-            f"left out the last {what}, {last[not in_row]!r}, as the totals of the others",
-        )
-    named = next(filter(is_total, last), None)
-    return False, False, named and f"took {named!r} as a node; if it holds totals, remove it"
+    return in_row, in_column
 
 
 def _has_row_names(head: list[str] | None, body: list[Row], width: int) -> bool:
@@ -225,18 +249,3 @@ def _first_column_differs(body: list[Row]) -> bool:
 
 def _is_value(cell: str) -> bool:
     return NUMBER.fullmatch(cell) is not None or is_gap(cell)
-
-
-def _numbers(line: int, cells: list[str], options: Options) -> Array:
-    digits = "".join(cells).encode()
-    if len(digits) == len(cells) and digits.isdigit() and all(cells):  # as in most large matrices
-        return np.frombuffer(digits, np.uint8) - ord("0")
-    numbers = None
-    with contextlib.suppress(ValueError):
-        numbers = None if options.decimal else np.array(cells, np.float64)
-    if numbers is None:
-        numbers = np.array([as_number(cell or 0, options.decimal) for cell in cells])
-    for at in np.flatnonzero(np.isnan(numbers)).tolist():
-        if not is_gap(cells[at]):
-            raise LineError(line, f"{cells[at][:40]!r} is no number", "write 0 for no edge")
-    return numbers

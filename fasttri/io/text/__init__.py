@@ -1,0 +1,1 @@
+"""Tables of text cells, from delimited files and workbooks."""
