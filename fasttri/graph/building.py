@@ -43,7 +43,10 @@ def build_checked(table: EdgeTable, options: Options) -> tuple[GraphData, bool]:
         or options.repeats not in ("sum", "count")
     ):
         return data, False
-    either = f"give {argument('mirrored', True)} to count a row and its reverse once, or {argument('mirrored', False)} to add them"
+    either = (
+        f"give {argument('mirrored', True)} to count a row and its reverse "
+        f"once, or {argument('mirrored', False)} to add them"
+    )
     if options.mirrored and rows.mirrored < NEARLY_ALL / 2:
         cure = (
             f"leave out {argument('mirrored')}, and give {argument('repeats', 'max')} to count an edge once"
@@ -243,11 +246,13 @@ def warn_of(report: Report, verb: str) -> None:
     verb = worded(verb, "read it")
     if lost:
         parts.append(
-            f"dropped {' and '.join(lost.values())}; to keep them, {verb} with {arguments(**dict.fromkeys(lost, True))}"
+            f"dropped {' and '.join(lost.values())}; to keep them, {verb} "
+            f"with {arguments(**dict.fromkeys(lost, True))}"
         )
     if report.unequal_weights and is_counted:
         parts.append(
-            f"{argument('repeats', 'count')} counted the rows and ignored their {report.dropped_weights:,} unequal "
+            f"{argument('repeats', 'count')} counted the rows and "
+            f"ignored their {report.dropped_weights:,} unequal "
             f"values; if those are weights, not times, {verb} with {argument('weight', True)} in its place"
         )
     if parts:

@@ -103,7 +103,7 @@ def read_events(
     timezone: Any = None,
     **graph_options: Any,
 ) -> Events:
-    """Read a file or a frame as ``snapshots`` does. What was assumed is in ``table.report``, for ``warn_of``."""
+    """Read a file or a frame as ``snapshots`` does. The caller warns of ``table.report``."""
     dayfirst = None if dayfirst is None else checks.flag("dayfirst", dayfirst)
     how = checked_options(dayfirst, time_format, timezone)
     is_file = loading.is_path(events)

@@ -557,8 +557,10 @@ def with_triangles(g: Any, filled: bool | None) -> Graph:
         return g
     if (groups := g._data.groups) is None:
         raise ValueError(
-            f"{argument('filled')} needs a graph that has its groups; {worded('build it with Graph.from_groups, or ', '')}"
-            f"read it with {argument('format', 'groups')}. A truss, a split or a rewiring of its edges has none"
+            f"{argument('filled')} needs a graph that has its groups; "
+            f"{worded('build it with Graph.from_groups, or ', '')}"
+            f"read it with {argument('format', 'groups')}. A truss, "
+            "a split or a rewiring of its edges has none"
         )
 
     def choose() -> Graph:

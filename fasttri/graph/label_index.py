@@ -131,7 +131,8 @@ class LabelIndex:
         """Refuse rows that are merely numbered from 0, unless the nodes are too."""
         if not self.covers(np.arange(size)):
             raise ValueError(
-                f"{name} has {size:,} rows that are numbered from 0, and the graph {len(self.labels):,} nodes with "
+                f"{name} has {size:,} rows that are numbered from 0, and "
+                f"the graph {len(self.labels):,} nodes with "
                 f"labels such as {self.labels[:1].tolist()}; index it by label, name its column of labels "
                 "with on=, or pass an array in the order of g.nodes"
             )

@@ -72,7 +72,8 @@ def from_edges(edges: Any, nodes: Any, options: Options) -> GraphData:
     if table.ends is None and not _has_use_for(len(table.fields), options):
         raise InputError(
             f"edges must be pairs, of shape (m, 2), not {(table.size, len(table.fields))}",
-            cure="transpose it, pick two columns with source= and target=, or give weight=True if the third is a weight",
+            cure="transpose it, pick two columns with source= and target=, "
+            "or give weight=True if the third is a weight",
         )
     return _warned(_built(table, options, labels))
 

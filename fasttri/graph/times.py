@@ -77,7 +77,7 @@ def checked_options(dayfirst: bool | None, time_format: Any, timezone: Any) -> T
 
 
 def times_of(table: EdgeTable, how: TimeOptions, options: Options) -> tuple[EdgeTable, Array | None, Times]:
-    """The table without the rows that lack a time, if so asked; which rows those are; and the others' times."""
+    """The table without the rows that lack a time, if so asked; those rows; and the others' times."""
     if not len(table):
         return table, None, Times(np.empty(0, np.int64))
     column = _series(table.times)
@@ -312,7 +312,10 @@ def _year_first(texts: list[str], dayfirst: bool | None, fault: Fault) -> tuple[
         dayfirst, month_first = (any(int(match[part]) > 12 for match in found.values()) for part in (1, 3))
         for at, match in found.items():
             if len(match[4]) == 2 or (dayfirst == month_first and int(match[1]) != int(match[3])):
-                cure = f"give {argument('dayfirst', True)} or {argument('dayfirst', False)}, or write it as 2020-01-31"
+                cure = (
+                    f"give {argument('dayfirst', True)} or "
+                    f"{argument('dayfirst', False)}, or write it as 2020-01-31"
+                )
                 raise fault(at, "may have the day or the month first", cure)
     texts = texts.copy()
     for at, match in found.items():
@@ -350,7 +353,10 @@ def _offsets(dates: Any, zones: list[Any], zone: Any, fault: Fault, assumed: lis
         minutes[rows[fits]], names[rows[fits]] = ahead(local[fits]), ""
     for at in np.flatnonzero(names != "").tolist():
         if zone is None or names[at] not in _MAIL_ZONES:
-            cure = f"give the place that uses it, such as {argument('timezone', 'America/New_York')}, or write an offset"
+            cure = (
+                "give the place that uses it, such as "
+                f"{argument('timezone', 'America/New_York')}, or write an offset"
+            )
             raise fault(at, "names its zone by letters that do not settle it", cure)
         minutes[at] = 60 * _MAIL_ZONES[names[at]]
     return minutes

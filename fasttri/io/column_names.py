@@ -14,7 +14,9 @@ _ENDS = (
     "receiver", "recipient", "cited", "followee",
 )
 _SUFFIXES = ("", "id", "node", "nodeid", "vertex", "name", "label")
-_STEMS = ("node", "vertex", "id", "nodeid", "protein", "gene", "user", "person", "author", "interactor", "name")
+_STEMS = (
+    "node", "vertex", "id", "nodeid", "protein", "gene", "user", "person", "author", "interactor", "name",
+)
 WEIGHT_NAMES = (
     "weight", "weights", "edgeweight", "w", "value", "strength", "count", "score", "combinedscore", "rating",
 )

@@ -1,7 +1,7 @@
 """Refusing a table that was read on a guess and gives an unlikely graph.
 
-Each check looks at the ``Evidence`` and returns None, or what is odd and the argument that settles it. A check
-must stay silent on ordinary edge lists, however small, and once its argument is given.
+Each check looks at the ``Evidence`` and returns None, or what is odd and the argument that settles it. A
+check must stay silent on ordinary edge lists, however small, and once its argument is given.
 """
 
 from __future__ import annotations
@@ -114,7 +114,8 @@ def _check_width(row: Row, first: list[str], table: Table, roles: Roles) -> None
         raise InputError(
             f"the row has {len(cells)} cells, where {named_width or len(first)} were expected",
             line=row.line,
-            cure=f"quote labels that hold the delimiter, check {argument('delimiter')} and {argument('header')}, or {formats}",
+            cure=f"quote labels that hold the delimiter, check {argument('delimiter')} "
+            f"and {argument('header')}, or {formats}",
         )
 
 
@@ -537,7 +538,10 @@ def zeros_for_absent_ties(seen: Evidence) -> str | None:
     sides = [int(np.count_nonzero(uses)) for uses in seen.uses]
     if pairs < math.comb(n, 2) and not (sum(sides) == n and min(sides) > 2 and pairs == math.prod(sides)):
         return None
-    cure = f"if 0 means no edge, give {argument('weight', column.key)}, and if not, {argument('keep', [str(column.key)])}"
+    cure = (
+        f"if 0 means no edge, give {argument('weight', column.key)}, "
+        f"and if not, {argument('keep', [str(column.key)])}"
+    )
     return f"took every row as an edge, but they list all pairs; {cure}"
 
 
@@ -559,7 +563,10 @@ def negative_ties(seen: Evidence) -> str | None:
         return None
     for column in seen.others:
         if column.at != seen.roles.weight and {"-1", "1"} <= set(column.counts) <= {"-1", "0", "1"}:
-            cure = f"if it holds signs, give {argument('sign', column.key)}, and if not, {argument('sign', False)}"
+            cure = (
+                f"if it holds signs, give {argument('sign', column.key)}, "
+                f"and if not, {argument('sign', False)}"
+            )
             return f"ignored the column {column} of 1 and -1; {cure}"
     return None
 
@@ -582,7 +589,10 @@ def lists_under_comments(seen: Evidence) -> str | None:
     heads = {head.decode(errors="replace") for head in _LGL_HEAD.findall(seen.table.start[: 1 << 16])}
     if len(heads) < 2 or heads.isdisjoint(seen.columns[0].counts) or not seen.columns[1].numbers:
         return None
-    return f"skipped lines such as '# name' as comments, but they name nodes; if it is LGL, give {_or_edges('lgl')}"
+    return (
+        "skipped lines such as '# name' as comments, but they name "
+        f"nodes; if it is LGL, give {_or_edges('lgl')}"
+    )
 
 
 def two_mode_matrix(seen: Evidence) -> str | None:
@@ -618,7 +628,10 @@ def several_spellings(seen: Evidence) -> str | None:
     spelled = {label: label for label in set(labels).difference(odd)} if odd else {}
     for label in odd:
         if (other := spelled.setdefault(normal_spelling(label), label)) != label:
-            cure = f"if they are one, give {argument('normalize', True)}, and if not, {argument('normalize', False)}"
+            cure = (
+                f"if they are one, give {argument('normalize', True)}, "
+                f"and if not, {argument('normalize', False)}"
+            )
             return f"took {other!a} and {label!a} as two nodes; {cure}"
     return None
 
@@ -630,7 +643,8 @@ def many_integers(seen: Evidence) -> str | None:
     if not all(column.integers for column in seen.columns[:100]):
         return None
     return (
-        f"took the first two of {len(seen.columns):,} columns of integers as the endpoints; if they are, give "
+        f"took the first two of {len(seen.columns):,} columns of "
+        "integers as the endpoints; if they are, give "
         f"{_endpoints(*seen.ends)}, and if each row is a group, {argument('format', 'groups')}, or "
         f"{argument('format', 'adjlist')} if it is a node and its neighbours"
     )
@@ -678,7 +692,10 @@ def missing_as_node(seen: Evidence) -> str | None:
     ]
     if not plain or not all(b'"%s"' % label.encode() in start for label in plain):
         return None
-    return f"took NA, which has no quotes, as a node among quoted names; if it marks a gap, give {argument('missing', ['NA'])}"
+    return (
+        "took NA, which has no quotes, as a node among quoted names; if "
+        f"it marks a gap, give {argument('missing', ['NA'])}"
+    )
 
 
 _CHECKS = (

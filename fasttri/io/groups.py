@@ -216,7 +216,8 @@ def _refuse_lists_in_cells(cells: list[str], has_no_pairs: bool) -> None:
             problem = f"took {next(cell for cell in cells if mark in cell)!r:.60} as one member"
             raise GraphFormatError(
                 f"{problem}, and no group has two" if has_no_pairs else problem,
-                cure=f"if a cell lists several, give {argument('split', mark)}, and if not, {argument('split', False)}",
+                cure=f"if a cell lists several, give {argument('split', mark)}, "
+                f"and if not, {argument('split', False)}",
             )
 
 

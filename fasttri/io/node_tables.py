@@ -263,7 +263,8 @@ def _label_column(names: list[str], columns: Sequence[list[str]], known: Collect
     if not (usual or first) and (others := [names[at] for at, cells in enumerate(matched) if any(cells)]):
         raise InputError(
             "no label in its first column is a node",
-            cure=f"if the labels are in {others[0]!r}, give {argument('on', others[0])} or call that column id",
+            cure=f"if the labels are in {others[0]!r}, give "
+            f"{argument('on', others[0])} or call that column id",
         )
     return choices[0]
 

@@ -124,11 +124,13 @@ def from_groups(groups: Any) -> Table:
         )
     if is_sparse(groups):
         raise TypeError(
-            "groups is a sparse matrix; give format='biadjacency' if its rows are members and its columns groups"
+            "groups is a sparse matrix; give format='biadjacency' "
+            "if its rows are members and its columns groups"
         )
     if isinstance(groups, bytes) or not isinstance(groups, Iterable):
         raise TypeError(
-            f"groups must be lists of members, an XGI hypergraph, a frame or a file, not {type(groups).__name__}"
+            "groups must be lists of members, an XGI hypergraph, a "
+            f"frame or a file, not {type(groups).__name__}"
         )
     lists = []
     for at, group in enumerate(groups.values() if isinstance(groups, Mapping) else groups):

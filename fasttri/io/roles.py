@@ -193,7 +193,8 @@ def _time_column(table: Table, options: Options) -> tuple[int, ...]:
             ]
             raise InputError(
                 f"the columns {pair[0]!r} and {pair[1]!r} may each hold the times",
-                cure=f"name one with {argument('time')}, or give {argument('time', pair)} for a date and its clock",
+                cure=f"name one with {argument('time')}, or give "
+                f"{argument('time', pair)} for a date and its clock",
             )
     return (best,)
 
@@ -298,7 +299,10 @@ def _given(table: Table, name: str, wanted: Any) -> int | None:
         raise InputError(f"{argument(name, wanted)} must be one of {_listed(table)}, or a position from 0")
     cure = "check it, or give a position from 0"
     if name in ("group", "member"):
-        cure += f". Give {arguments(format='groups')} for one group a line, or {arguments(format='biadjacency')} for a matrix"
+        cure += (
+            f". Give {arguments(format='groups')} for one group a line, "
+            f"or {arguments(format='biadjacency')} for a matrix"
+        )
     raise InputError(f"no header row holds the column {argument(name, wanted)}", cure=cure)
 
 

@@ -35,17 +35,19 @@ _INTEGER_LABELS, _JSON_LABELS = 0, 1
 _WEIGHTED, _DIRECTED = 1, 2
 _CHECKSUM_CHUNK = 1 << 28
 _ARRAY_TYPE = re.compile(r"bool|int64|float64|(datetime|timedelta)64\[\w+\]")
-_FOREIGN_EXTENSIONS = frozenset(
-    ".csv .tsv .txt .edges .edgelist .adjlist .matrix .mtx .konect .graph .metis .net .paj .pajek .graphml .gexf "
-    ".gml .xml .dimacs .gr .json .jsonl .dl .sif .lgl .tgf .dot .gv .gdf .xlsx .npz .npy .mat .parquet .gz .bz2 "
-    ".xz .zip .pkl .pickle".split()
+_FOREIGN_EXTENSIONS = (
+    ".csv .tsv .txt .edges .edgelist .adjlist .matrix .mtx .konect "
+    ".graph .metis .net .paj .pajek .graphml .gexf "
+    ".gml .xml .dimacs .gr .json .jsonl .dl .sif .lgl .tgf .dot "
+    ".gv .gdf .xlsx .npz .npy .mat .parquet .gz .bz2 "
+    ".xz .zip .pkl .pickle"
 )
 _UNDECODABLE = (ValueError, TypeError, KeyError, AttributeError, ArithmeticError, RecursionError)
 
 
 def refuse_foreign_extension(path: str | os.PathLike[str]) -> None:
     """Refuse a name for a saved graph that promises another format, as it may well be the input's."""
-    if (extension := PurePath(path).suffix.lower()) in _FOREIGN_EXTENSIONS:
+    if (extension := PurePath(path).suffix.lower()) in _FOREIGN_EXTENSIONS.split():
         raise ValueError(
             f"cannot write {path}: save writes fasttri's own binary format, not {extension}; name the file "
             ".fasttri, or use write_graph(g, path) for GEXF, GraphML or an edge table"

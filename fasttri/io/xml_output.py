@@ -49,7 +49,7 @@ def graphml(data: GraphData, labels: list[str], of_nodes: Columns, of_links: Col
 
 
 def gexf(data: GraphData, labels: list[str], of_nodes: Columns, of_links: Columns) -> Iterator[str]:
-    """A GEXF 1.2 document. Each label is the node's id and its label, and a weight stands in its edge's tag."""
+    """A GEXF 1.2 document. Each label is the node's id and its label, and a weight is in its tag."""
     ids = [_escaped(label, "the label") for label in labels]
     weights = {
         name: one for name, one in of_links.items() if name == "weight" and one.values.dtype.kind in "if"

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from fasttri._util import checks
 from fasttri._util.progress import Progress
 from fasttri._util.seeds import generator
+from fasttri._util.spelling import argument
 from fasttri.graph.graph import Graph
 from fasttri.links.arguments import undirected
 from fasttri.links.methods import METHODS, make_scorer
@@ -115,7 +116,7 @@ def evaluate_links(
     if baseline is not None and baseline not in options:
         LOG.warning(
             f"ratio is NaN because its baseline, {baseline!r}, is not among the methods; add it, "
-            "or name another with baseline="
+            f"or name another with {argument('baseline')}"
         )
     rows, notice = [], SlowNotice(trials * n_exact)
     with Progress(progress, "evaluation", "run", trials * len(options)) as bar:

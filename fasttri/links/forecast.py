@@ -85,7 +85,7 @@ def forecast_links(
         warn(
             f"too little history for a forecast: it learns from at least {FEWEST_LINKS} pairs that first "
             f"meet late in the log and as many that do not, and found {examples}. These are the links of "
-            "method='learned', which ignores time",
+            f"{argument('method', 'learned')}, which ignores time",
             UserWarning,
         )
     return best_links(forecaster, k, history.labels)

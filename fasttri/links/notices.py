@@ -8,6 +8,8 @@ from __future__ import annotations
 import logging
 import time
 
+from fasttri._util.spelling import argument, worded
+
 LOG = logging.getLogger("fasttri")
 _LONG_SECONDS = 100
 _TRIAL_SECONDS = 0.5
@@ -33,6 +35,8 @@ class SlowNotice:
             self._said = True
             length = f"{seconds / 60:.0f} minutes" if seconds < 7200 else f"{seconds / 3600:,.0f} hours"
             LOG.warning(
-                f"the exact diffusion will take about {length}. The quick methods are method='learned' and "
-                "method='resource_allocation'; or set epsilon, such as 1e-6, to make the diffusion local"
+                f"the exact diffusion will take about {length}. The quick "
+                f"methods are {argument('method', 'learned')} and "
+                f"{argument('method', 'resource_allocation')}; or set {worded('epsilon', '--epsilon')}, "
+                "such as 1e-6, to make the diffusion local"
             )

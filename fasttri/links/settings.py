@@ -7,6 +7,7 @@ from typing import Any
 
 from fasttri._util import checks
 from fasttri._util.arrays import Array
+from fasttri._util.spelling import argument, worded
 from fasttri.errors import ConvergenceError
 from fasttri.model.tensors import TENSOR_KINDS
 
@@ -60,8 +61,9 @@ class Settings:
     def unsettled(self, label: Any, last_iterate: Array) -> ConvergenceError:
         return ConvergenceError(
             f"the diffusion from node {label!r} did not reach tol={self.tol:g} "
-            f"within max_iter={self.most_steps} steps. Raise tol or max_iter, lower damping, "
-            f"{'' if self.balance else 'use balance=True, '}or set steps.",
+            f"within {argument('max_iter', self.most_steps)} steps. Raise tol "
+            f"or {worded('max_iter', '--max-iter')}, lower damping, "
+            f"{'' if self.balance else worded('use balance=True, ', 'use --balance, ')}or set steps.",
             last_iterate,
         )
 
@@ -77,7 +79,7 @@ class Settings:
             return "alpha above 0, as it is along edges that mass leaves the seed"
         is_walk = self.matrix == "random_walk"
         if not self.balance and not (is_walk and self.alpha == 1):
-            return "balance=True, as the limit otherwise forgets its seed"
+            return f"{argument('balance', True)}, as the limit otherwise forgets its seed"
         bound, formula = (1 / (2 - self.alpha), "1 / (2 - alpha) = ") if is_walk else (0.5, "")
         if self.damping >= bound:
             return (

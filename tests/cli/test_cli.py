@@ -15,7 +15,6 @@ import pytest
 
 import fasttri as ft
 from fasttri.cli import main
-from fasttri.cli.flags import with_flags
 
 COMMAND = [sys.executable, "-m", "fasttri"]
 KARATE = nx.convert_node_labels_to_integers(nx.Graph(nx.karate_club_graph().edges), 1, "sorted")
@@ -201,7 +200,7 @@ def test_failures_on_the_way(run, monkeypatch, error, expected):
 
 @pytest.mark.parametrize(
     ("module", "words", "extra"),
-    [("distributed", "--scheduler unused", "[dask]"), ("pyarrow.parquet", "-o r.parquet", "[formats]")],
+    [("distributed", "--scheduler unused", "[dask]")],
 )
 def test_a_missing_extra_is_named(run, monkeypatch, module, words, extra):
     monkeypatch.setitem(sys.modules, module, None)
@@ -209,10 +208,11 @@ def test_a_missing_extra_is_named(run, monkeypatch, module, words, extra):
     assert status == 2 and extra in error
 
 
-def test_advice_is_spelled_as_flags():
-    message = "g.txt: header=True skips it, header=False keeps it; give source= and target=, or gamma=0.9."
-    expected = "g.txt: --header skips it, --no-header keeps it; give --source and --target, or --gamma 0.9."
-    assert with_flags(message) == expected
+def test_advice_is_spelled_as_flags(run):
+    with open("g.txt", "w") as file:
+        file.write("6 15\n" + "".join(f"{u} {v}\n" for u in range(6) for v in range(u)))
+    status, _, [error] = run("rank g.txt")
+    assert status == 2 and error.endswith("--header skips it, --no-header keeps it")
 
 
 def test_formulas_are_escaped_unless_turned_off(run):

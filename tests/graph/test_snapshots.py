@@ -40,7 +40,7 @@ def test_each_period_has_its_own_rows(every, period, cumulative):
         assert np.array_equal(g.adjacency.toarray(), expected)
 
 
-@pytest.mark.parametrize("compiled", [False, True])
+@pytest.mark.parametrize("in_blocks", [False, True])
 @pytest.mark.parametrize(
     "form",
     [
@@ -54,8 +54,8 @@ def test_each_period_has_its_own_rows(every, period, cumulative):
         "%m/%d/%Y %I:%M %p",
     ],
 )
-def test_the_spelling_of_times_changes_nothing(tmp_path, monkeypatch, form, compiled):
-    monkeypatch.setattr(fast_rows, "WORTH_A_KERNEL_BYTES", 0 if compiled else 10**9)
+def test_the_spelling_of_times_changes_nothing(tmp_path, monkeypatch, form, in_blocks):
+    monkeypatch.setattr("fasttri.io.text.cells.FIRST_BLOCK_BYTES", 0 if in_blocks else 10**9)
     EVENTS.assign(sent=DATES.dt.strftime(form) if form else SECONDS).to_csv(tmp_path / "g.csv", index=False)
     expected = snapshots(EVENTS.assign(date=DATES), "MS", weight=True)
     graphs = snapshots(tmp_path / "g.csv", "MS", time="sent", weight=True)

@@ -208,7 +208,9 @@ def test_ordinary_edge_lists_are_not_doubted(tmp_path):
         except ft.GraphFormatError as error:
             # Only a lone first pair of names, or words beside two columns that share few labels, leave doubt.
             has_words = text.endswith(("friend\n", "kin\n"))
-            assert ("position alone" in str(error) and has_words) or "neither occurs again" in str(error), text
+            assert ("position alone" in str(error) and has_words) or "neither occurs again" in str(error), (
+                text
+            )
         else:
             assert g.n_edges + g.report.repeats + g.report.self_loops == text.count("\n"), text
 

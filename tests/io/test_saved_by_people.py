@@ -120,7 +120,7 @@ def test_the_whole_column_settles_its_marks(saved, cells, expected, repeated):
 
 
 def test_a_doubtful_mark_is_found_late_in_a_long_table(saved):
-    with pytest.raises(ft.GraphFormatError, match="line 40001.*thousands="):
+    with pytest.raises(ft.GraphFormatError, match=r"line 40001.*thousands="):
         ft.read_graph(saved("10;20;7\n" * 40_000 + "1;2;1.200\n"), weight=True)
 
 

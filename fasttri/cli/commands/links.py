@@ -83,9 +83,7 @@ def add_options(add: Any) -> None:
 
 class _Notices(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        notice(
-            with_flags(record.getMessage()).replace("epsilon", "--epsilon").replace("baseline=", "--baseline")
-        )
+        notice(record.getMessage())
 
 
 @contextlib.contextmanager

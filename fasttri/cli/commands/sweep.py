@@ -40,7 +40,7 @@ def run(g: ft.Graph, k: int = 10, summary: bool = False, **options: Any) -> Outc
         try:
             solved.append(results.result(row.alpha, row.p, row.tensor))
         except (ft.ConvergenceError, ValueError) as error:
-            notice(f"error: {row.tensor}, alpha {row.alpha:g}, p {row.p:g}: {with_flags(str(error))}")
+            notice(f"error: {row.tensor}, alpha {row.alpha:g}, p {row.p:g}: {error}")
     if solved:
         table = table.merge(results.compare(solved[0], k=k), on=["tensor", "alpha", "p"])
     all_rows = (lambda: table) if summary else results.to_frame

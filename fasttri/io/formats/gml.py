@@ -12,7 +12,6 @@ import re
 from typing import Any
 
 import numpy as np
-import pyarrow.compute as pc
 
 from fasttri._util.arrays import Array
 from fasttri._util.spelling import argument
@@ -154,12 +153,9 @@ class _Items:
         if len(rows) == size and (np.diff(rows) == 1).all():
             if isinstance(integers := compact(tokens), np.ndarray):
                 return integers
-            if (
-                matches(tokens, NUMBER.pattern.replace(",", "")).all()
-                and pc.max(pc.binary_length(tokens)).as_py() < 40
-            ):
-                if not matches(tokens, "[+-]?[0-9]{16,}").any():
-                    return tokens.cast("float64").to_numpy()
+            is_exact = ~matches(tokens, "[+-]?[0-9]{16,}")  # a float would round such an integer
+            if (is_exact & matches(tokens, NUMBER.pattern.replace(",", ""))).all():
+                return tokens.cast("float64").to_numpy()
         values: list[list[Any]] = [[] for _ in range(size)]
         for row, item, token in zip(rows.tolist(), items.tolist(), tokens.to_pylist(), strict=True):
             values[row].append(self._value(item, token))

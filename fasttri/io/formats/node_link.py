@@ -1,4 +1,4 @@
-"""JSON: nodes and links, a table of records, or a hypergraph in XGI's form or the Hypergraph Interchange Format.
+"""JSON: nodes and links, a table of records, or a hypergraph in XGI's form or in HIF.
 
 NetworkX's reader would take D3's links, which count places in the list of nodes, for new nodes.
 """
@@ -133,7 +133,8 @@ def _from_nodes_and_links(content: dict[str, Any], reading: Reading) -> Table:
     """The links, which name their nodes by id, by name or by place."""
     if reading.missing or not reading.may_be_matrix:
         raise InputError(
-            f"{argument('source')}, {argument('missing')} and {argument('time')} do not apply to nodes and links, "
+            f"{argument('source')}, {argument('missing')} and "
+            f"{argument('time')} do not apply to nodes and links, "
             "and times or intervals in them are not read",
             cure="leave them out, or save the links as a table",
         )

@@ -96,7 +96,8 @@ def read_workbook(content: bytes, reading: Reading) -> Table:
         if len(candidates) != 1:
             raise InputError(
                 f"cannot tell which of the sheets {list(sheets)} holds the edges",
-                cure=f"name columns that only one has with {argument('source')} and {argument('target')}, or save that sheet alone",
+                cure=f"name columns that only one has with {argument('source')} "
+                f"and {argument('target')}, or save that sheet alone",
             )
     reading = replace(reading, format=None) if reading.format == "xlsx" else reading
     rows = candidates[0] if candidates else []

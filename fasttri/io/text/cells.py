@@ -1,4 +1,4 @@
-"""Cutting text into rows of cells, with ``pyarrow.csv``. The text is UTF-8, and its lines end in line feeds."""
+"""Cutting text into rows of cells, with ``pyarrow.csv``. The text is UTF-8, with line feeds."""
 
 from __future__ import annotations
 
@@ -33,7 +33,7 @@ _LINE_END, _TAB = b"\xff", b"\xfe"
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """Rows of any lengths: all their ``cells`` in one Arrow array, where each ``starts``, and their ``lines``."""
+    """Rows of any lengths: all their ``cells`` in one Arrow array, with each one's start and line."""
 
     cells: Any
     starts: Array
@@ -242,7 +242,7 @@ def _sound_quotes(delimiter: str) -> re.Pattern[bytes]:
 
 
 def _with_plain_quotes(block: bytes, delimiter: str, first_line: int) -> bytes:
-    """The block with its quotes as Arrow knows them. It would take one that is never closed without a word."""
+    """The block with its quotes as Arrow knows them. It would not refuse one that is never closed."""
     has_groups = delimiter == WHITESPACE and (b"{" in block or b"(" in block)
     if not has_groups and (b'"' not in block or _sound_quotes(delimiter).fullmatch(block)):
         return block

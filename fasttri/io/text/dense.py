@@ -196,7 +196,10 @@ def _entries(
 
 
 def _two_modes_cure() -> str:
-    return f"it is cut short, or, if rows and columns are different things, needs {argument('format', 'biadjacency')}"
+    return (
+        "it is cut short, or, if rows and columns are different "
+        f"things, needs {argument('format', 'biadjacency')}"
+    )
 
 
 def _totals(

@@ -168,7 +168,8 @@ def find_layout(sheet: Sheet, sample: list[Row], reading: Reading) -> Layout:
             raise InputError(
                 "rows have one cell more than the header, so the first may be a row number",
                 line=body[0].line,
-                cure=f"give {arguments(source=1, target=2)} if it is, and {arguments(source=0, target=1)} if not",
+                cure=f"give {arguments(source=1, target=2)} if it is, "
+                f"and {arguments(source=0, target=1)} if not",
             )
     return Layout(body[0] if body else None, names, at, needs)
 

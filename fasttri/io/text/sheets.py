@@ -233,7 +233,8 @@ def _tags_as_data(
         raise InputError(
             "the row starts with #, so it may be a comment or hold a label such as a hashtag",
             line=rows.line_of(int(fitting.argmax())),
-            cure=f"give {argument('comments', True)} to skip such rows, or {argument('comments', False)} to read them",
+            cure=f"give {argument('comments', True)} to skip such rows, "
+            f"or {argument('comments', False)} to read them",
         )
     return [span for span, fits in zip(tagged, np.isin(lines, rows.lines[fitting]), strict=True) if fits]
 

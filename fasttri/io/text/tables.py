@@ -85,7 +85,7 @@ def bare_table(text: bytes, delimiter: str) -> Table:
 
 
 def listed_ends(rows: Rows, skipped: int = 0) -> tuple[Ends, Array]:
-    """The edges from each row's first cell to its others, but for some that are ``skipped``; and their rows."""
+    """The edges from each row's first cell to its others after those ``skipped``, and their rows."""
     places, owners = rows.places(), rows.owners()
     is_node = (places == 0) | (places > skipped)
     codes, labels = _coded(rows.cells.filter(is_node))
@@ -120,7 +120,8 @@ def _header_holds(table: Table, layout: Layout, reading: Reading) -> bool:
         if layout.needs == OTHER_LABELS and _among(column, [table.fields.names[end] for end in ends]).any():
             return False
         if layout.needs == INTEGER_LABELS:
-            if not (matches(column.cells, INTEGER.pattern) | _among(column, ["", *reading.missing])).all():
+            is_integer = matches(column.cells, INTEGER.pattern)
+            if not (is_integer | _among(column, ["", *reading.missing])).all():
                 return False
     return True
 

@@ -149,7 +149,8 @@ class Mutual(_Rewiring):
         super().__init__(graph, swaps)
         if not graph.is_directed:
             raise ValueError(
-                f"{argument('null', 'mutual')} needs a directed graph; read it with {argument('directed', True)}"
+                f"{argument('null', 'mutual')} needs a directed graph; "
+                f"read it with {argument('directed', True)}"
             )
         sources, targets, self._weights = self._data.links()
         edges = self._data.link_edges()
@@ -173,7 +174,8 @@ class Memberships(_Rewiring):
         if (groups := self._data.groups) is None:
             raise ValueError(
                 f"{argument('null', 'groups')} needs a graph that has its groups; "
-                f"{worded('build it with Graph.from_groups, or ', '')}read it with {argument('format', 'groups')}"
+                f"{worded('build it with Graph.from_groups, or ', '')}read "
+                f"it with {argument('format', 'groups')}"
             )
         # A membership is an arc from a group to a node. The nodes are numbered after the groups.
         self._groups = groups
@@ -205,7 +207,8 @@ class Signs(_Shuffle):
         self._signs: Any = self._data.signs
         if self._signs is None:
             raise ValueError(
-                f"{argument('null', 'signs')} needs a graph with signs; read it with {argument('sign', True)}, "
+                f"{argument('null', 'signs')} needs a graph with signs; "
+                f"read it with {argument('sign', True)}, "
                 f"or {argument('sign')} a column"
             )
 
@@ -231,7 +234,8 @@ class Weights(_Shuffle):
         super().__init__(graph, swaps)
         if not graph.is_weighted:
             raise ValueError(
-                f"{argument('null', 'weights')} needs a weighted graph; read it with {argument('weight', True)}, "
+                f"{argument('null', 'weights')} needs a weighted graph; "
+                f"read it with {argument('weight', True)}, "
                 f"or {argument('weight')} a column"
             )
         self._weights: Any = self._data.links()[2]

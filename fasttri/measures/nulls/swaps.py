@@ -62,7 +62,7 @@ class Swaps:
 
 
 class ModeSwaps:
-    """As ``Swaps``, in a two-mode graph: the links from each mode, and the edges, swap only their far ends."""
+    """As ``Swaps``, in a two-mode graph: the edges, and each mode's arcs, swap only their targets."""
 
     def __init__(self, ends: Array, n_arcs: int, attempts: int, may_oppose: bool, modes: Array) -> None:
         is_arc, from_first = np.arange(len(ends)) < n_arcs, modes[ends[:, 0]] == 0
