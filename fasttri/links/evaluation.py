@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from fasttri._util import checks
 from fasttri._util.progress import Progress
 from fasttri._util.seeds import generator
+from fasttri._util.spelling import argument
 from fasttri.graph.graph import Graph
 from fasttri.links.arguments import undirected
 from fasttri.links.methods import METHODS, make_scorer
@@ -18,6 +19,7 @@ from fasttri.links.notices import LOG, SlowNotice
 from fasttri.links.scorer import EdgeSet, Scorer
 from fasttri.links.splits import held_out_count, later_edges, split
 from fasttri.links.symmetric import ExactScorer
+from fasttri.links.two_modes import seeking_links
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -114,7 +116,7 @@ def evaluate_links(
     if baseline is not None and baseline not in options:
         LOG.warning(
             f"ratio is NaN because its baseline, {baseline!r}, is not among the methods; add it, "
-            "or name another with baseline="
+            f"or name another with {argument('baseline')}"
         )
     rows, notice = [], SlowNotice(trials * n_exact)
     with Progress(progress, "evaluation", "run", trials * len(options)) as bar:
@@ -125,7 +127,7 @@ def evaluate_links(
                 scorer = make_scorer(train, **given)
                 if isinstance(scorer, ExactScorer):
                     scorer.share_notice(notice)
-                results[label] = _measure(scorer, trial, auc_sample)
+                results[label] = _measure(seeking_links(scorer), trial, auc_sample)
                 del scorer  # it may hold all pairs' scores
                 bar.advance(status=str(label))
             reference = results[baseline][0] if baseline in results else 0

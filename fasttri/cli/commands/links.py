@@ -9,7 +9,6 @@ from collections.abc import Iterator
 from typing import Any
 
 import fasttri as ft
-from fasttri.cli.flags import with_flags
 from fasttri.cli.options import (
     ALPHA,
     TENSORS,
@@ -84,9 +83,7 @@ def add_options(add: Any) -> None:
 
 class _Notices(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        notice(
-            with_flags(record.getMessage()).replace("epsilon", "--epsilon").replace("baseline=", "--baseline")
-        )
+        notice(record.getMessage())
 
 
 @contextlib.contextmanager

@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import Any
 
 import fasttri as ft
-from fasttri.cli.flags import with_flags
 from fasttri.cli.options import (
     ALPHA,
     TENSORS,
@@ -35,13 +34,13 @@ def run(g: ft.Graph, k: int = 10, summary: bool = False, **options: Any) -> Outc
     results = ft.sweep(g, **options)
     table = results.summary()
     for remark in results._sentences():
-        notice(with_flags(remark))
+        notice(remark)
     solved = []
     for row in table.itertuples():
         try:
             solved.append(results.result(row.alpha, row.p, row.tensor))
         except (ft.ConvergenceError, ValueError) as error:
-            notice(f"error: {row.tensor}, alpha {row.alpha:g}, p {row.p:g}: {with_flags(str(error))}")
+            notice(f"error: {row.tensor}, alpha {row.alpha:g}, p {row.p:g}: {error}")
     if solved:
         table = table.merge(results.compare(solved[0], k=k), on=["tensor", "alpha", "p"])
     all_rows = (lambda: table) if summary else results.to_frame
