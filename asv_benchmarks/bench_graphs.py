@@ -27,6 +27,10 @@ def _memberships(given: Inputs) -> pd.DataFrame:
     return pd.DataFrame({"group": np.arange(len(members)) // given.groups.shape[1], "member": members})
 
 
+def _names(given: Inputs) -> dict[int, str]:
+    return {node: f"n{node}" for node in given.used.nodes.tolist()}
+
+
 def _scale(given: Inputs) -> int:
     return round(np.log2(given.used.n_nodes))
 
@@ -84,6 +88,10 @@ class Derive(Timed):
     calls: ClassVar = {
         "Graph.subgraph of 21": lambda given: given.used.subgraph(given.used.nodes[:21]),
         "Graph.subgraph of half": lambda given: given.used.subgraph(given.vector > 0.55),
+        "Graph.neighborhood": lambda given: given.used.neighborhood(given.used.nodes[:3]),
+        "Graph.edge_subgraph": lambda given: given.used.edge_subgraph(given.edges[:, 0] % 5 > 0),
+        "Graph.relabel": lambda given: given.used.relabel(given.once(_names)),
+        "connected_components": lambda given: ft.connected_components(given.grouped),
         "Graph.largest_component": lambda given: given.grouped.largest_component(),
         "Graph.simple": lambda given: given.directed.simple(),
         "Graph.positive": lambda given: given.signed.positive(),

@@ -26,6 +26,10 @@ def _usefulness(given: Inputs) -> pd.DataFrame:
     return ft.evaluate_ranking(given.used, given.truth, given.result)
 
 
+def _stability(given: Inputs) -> pd.DataFrame:
+    return ft.stability(given.used, trials=3)
+
+
 def _trials(given: Inputs) -> pd.DataFrame:
     return ft.evaluate_links(given.miniature, ["jaccard", "adamic_adar"], seed=0, baseline="jaccard")
 
@@ -40,6 +44,7 @@ class Plot(Timed):
         "plot.ranks": lambda given: ft.plot.ranks(given.sweep, p=0, ax=_axes()),
         "plot.heatmap": lambda given: ft.plot.heatmap(given.sweep, ax=_axes()),
         "plot.significance": lambda given: ft.plot.significance(given.once(_z_scores), ax=_axes()),
+        "plot.stability": lambda given: ft.plot.stability(given.once(_stability), ax=_axes()),
         "plot.usefulness": lambda given: ft.plot.usefulness(given.once(_usefulness), ax=_axes()),
         "plot.link_boxes": lambda given: ft.plot.link_boxes(given.once(_trials), "auc", ax=_axes()),
     }

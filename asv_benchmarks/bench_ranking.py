@@ -65,6 +65,11 @@ class SolveFamily(Timed):
 class SolveMany(TimedAndWeighed):
     calls: ClassVar = {
         "sweep": lambda given: ft.sweep(given.graph, alpha=[0.25, 0.5, 0.75], p=[0, 1]),
+        "sweep gamma": lambda given: ft.sweep(given.graph, alpha=0.5, gamma=[1, 0.8, 0.6]),
+        "stability": lambda given: ft.stability(given.graph, trials=3),
+        "centrality of each ego network": lambda given: [
+            ft.centrality(ft.Graph(ego)) for ego in given.once(_ego_networks).values()
+        ],
         "track ego networks": lambda given: ft.track(given.once(_ego_networks)),
         "track by day": lambda given: ft.track(given.once(_days)),
         "summary": lambda given: ft.summary(given.graph),

@@ -13,6 +13,7 @@ if _typing.TYPE_CHECKING:
     from fasttri.analysis.evaluation import evaluate_ranking
     from fasttri.analysis.explanation import explain
     from fasttri.analysis.features import node_features
+    from fasttri.analysis.stability import stability
     from fasttri.analysis.summaries import summary
     from fasttri.analysis.sweep_result import SweepResult
     from fasttri.analysis.tracking import track
@@ -33,40 +34,35 @@ if _typing.TYPE_CHECKING:
     from fasttri.graph.reading import read_graph
     from fasttri.graph.snapshots import snapshots
     from fasttri.graph.writing import write_graph
-    from fasttri.links import (
-        evaluate_links,
-        forecast_links,
-        predict_links,
-        seeded_diffusion,
-        similarity,
-        split_edges,
-        suggest_links,
-    )
-    from fasttri.measures import (
+    from fasttri.links.evaluation import evaluate_links
+    from fasttri.links.forecast import forecast_links
+    from fasttri.links.prediction import predict_links, seeded_diffusion, similarity, suggest_links
+    from fasttri.links.splits import split_edges
+    from fasttri.measures.burkhardt import triangle_centrality
+    from fasttri.measures.coefficients import (
         average_clustering,
         closure,
         clustering,
-        core_number,
+        node_table,
+        transitivity,
+    )
+    from fasttri.measures.components import connected_components
+    from fasttri.measures.cores import core_number
+    from fasttri.measures.counts import (
         count_triangles,
-        edge_table,
         edge_triangles,
         iter_triangles,
-        k_truss,
         list_triangles,
-        node_table,
-        predict_triangles,
-        reciprocity,
-        rewire,
-        signed_triangles,
-        significance,
-        structural_balance,
-        temporal_triangles,
-        transitivity,
-        triad_census,
-        triangle_centrality,
         triangles,
-        trussness,
     )
+    from fasttri.measures.edges import edge_table
+    from fasttri.measures.null_model import significance
+    from fasttri.measures.open_triangles import predict_triangles
+    from fasttri.measures.rewiring import rewire
+    from fasttri.measures.signs import signed_triangles, structural_balance
+    from fasttri.measures.temporal import temporal_triangles
+    from fasttri.measures.triads import reciprocity, triad_census
+    from fasttri.measures.trusses import k_truss, trussness
     from fasttri.model.sparse_tensor import SparseTensor
     from fasttri.model.tensors import TriangleTensor
     from fasttri.result import CentralityResult
@@ -79,18 +75,30 @@ __version__ = "0.2.0"
 _SUBPACKAGES = ("datasets", "plot")
 _NAMES = {
     "centralities": "centrality spectral_closure_coefficient spectral_clustering_coefficient",
-    "measures": "average_clustering closure clustering core_number count_triangles edge_table "
-    "edge_triangles iter_triangles k_truss list_triangles node_table reciprocity rewire signed_triangles "
-    "significance structural_balance transitivity triad_census triangle_centrality triangles trussness "
-    "temporal_triangles predict_triangles",
+    "measures.burkhardt": "triangle_centrality",
+    "measures.coefficients": "average_clustering closure clustering node_table transitivity",
+    "measures.components": "connected_components",
+    "measures.cores": "core_number",
+    "measures.counts": "count_triangles edge_triangles iter_triangles list_triangles triangles",
+    "measures.edges": "edge_table",
+    "measures.null_model": "significance",
+    "measures.open_triangles": "predict_triangles",
+    "measures.rewiring": "rewire",
+    "measures.signs": "signed_triangles structural_balance",
+    "measures.temporal": "temporal_triangles",
+    "measures.triads": "reciprocity triad_census",
+    "measures.trusses": "k_truss trussness",
     "errors": "ComponentWarning ConvergenceError GraphFormatError IllDeterminedWarning "
     "InputTooLargeError InputWarning",
     "graph.graph": "Graph",
     "graph.reading": "read_graph",
     "graph.snapshots": "snapshots",
     "graph.writing": "write_graph",
-    "links": "evaluate_links forecast_links predict_links seeded_diffusion similarity split_edges "
-    "suggest_links",
+    "links.evaluation": "evaluate_links",
+    "links.forecast": "forecast_links",
+    "links.prediction": "predict_links seeded_diffusion similarity suggest_links",
+    "links.splits": "split_edges",
+    "analysis.stability": "stability",
     "analysis.evaluation": "evaluate_ranking",
     "analysis.explanation": "explain",
     "analysis.features": "node_features",

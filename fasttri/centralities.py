@@ -12,7 +12,7 @@ from fasttri.model.equation import Equation
 from fasttri.model.problem import Problem
 from fasttri.ranking.auto_gamma import solve_at_chosen_gamma
 from fasttri.ranking.diagnoses import forgotten_personalization
-from fasttri.ranking.options import Options, State
+from fasttri.ranking.options import SolveOptions, State
 from fasttri.ranking.solve import Solve, Solved
 from fasttri.result import CentralityResult
 
@@ -139,7 +139,9 @@ def centrality(
     """
     alpha = checks.fraction("alpha", alpha)
     p = checks.real("p", p)
-    options = Options(balance, gamma, components, norm, method, x0, tol, max_iter, verify, callback, progress)
+    options = SolveOptions(
+        balance, gamma, components, norm, method, x0, tol, max_iter, verify, callback, progress
+    )
     problem = Problem(
         g, tensor, matrix, damping, personalization, memory_limit, client, motif, progress, filled
     )
@@ -149,7 +151,7 @@ def centrality(
     return result
 
 
-def solve(equation: Equation, options: Options, guess: Array | None = None) -> Solved:
+def solve(equation: Equation, options: SolveOptions, guess: Array | None = None) -> Solved:
     """The result at the given γ or the chosen one, and its warnings. A ``guess`` serves only a given γ."""
     if options.gamma == "auto":
         result, notices = solve_at_chosen_gamma(equation, options)

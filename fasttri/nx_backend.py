@@ -19,6 +19,7 @@ from fasttri.measures.triads import two_way_pairs
 
 _WORTH_CONVERTING = 10_000  # edges; NetworkX finishes a smaller graph before the kernels have loaded
 _CHUNK = 2**16
+_FEW_NODES = 4  # under a quarter of the graph
 _UNDIRECTED_ONLY = ("triangles", "all_triangles", "transitivity", "k_truss")
 
 
@@ -47,6 +48,19 @@ class BackendGraph:
     def is_multigraph(self) -> bool:
         return self.source.is_multigraph()
 
+    def around(self, nodes: Any) -> tuple[BackendGraph, Any]:
+        """A graph with all the triangles of these nodes, which is small if they are few; and the nodes."""
+        source = self.source
+        if nodes is None:
+            return self, None
+        wanted = list(source.nbunch_iter(nodes))
+        sides = (source._succ, source._pred) if source.is_directed() else (source._adj,)
+        near = dict.fromkeys(chain(wanted, *(side[node] for node in wanted for side in sides)))
+        nodes = nodes if nodes in source else wanted
+        if _FEW_NODES * len(near) > len(source):
+            return self, nodes
+        return BackendGraph(_Surroundings(source, near)), nodes
+
     def select(self, values: list[Any], nodes: Any) -> Any:
         """Per-node values as NetworkX gives them: all, those of an iterable, or that of one node."""
         by_node = dict(zip(self.source, values, strict=True))
@@ -55,6 +69,21 @@ class BackendGraph:
         if nodes in self.source:
             return by_node[nodes]
         return {node: by_node[node] for node in self.source.nbunch_iter(nodes)}
+
+
+class _Surroundings:
+    """What ``BackendGraph`` reads of a subgraph. NetworkX's own views are several times slower."""
+
+    def __init__(self, source: Any, nodes: dict[Any, None]) -> None:
+        self._adj = {node: nodes.keys() & source._adj[node].keys() for node in nodes}
+        self.is_directed = source.is_directed
+        self.nbunch_iter = iter
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._adj)
+
+    def __len__(self) -> int:
+        return len(self._adj)
 
 
 def _arcs(source: Any) -> Any:
@@ -130,11 +159,14 @@ def should_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool
 
 def triangles(G: BackendGraph, nodes: Any = None) -> Any:
     """``networkx.triangles``."""
+    G, nodes = G.around(nodes)
     return G.select(ft.triangles(G.structure()).tolist(), nodes)
 
 
 def clustering(G: BackendGraph, nodes: Any = None, weight: Any = None) -> Any:
     """``networkx.clustering``, which gives the integer 0 to a node in no triangle."""
+    if weight is None:
+        G, nodes = G.around(nodes)
     values = ft.clustering(G.structure()) if weight is None else _weighted_clustering(G, weight)
     return G.select([value or 0 for value in values.tolist()], nodes)
 

@@ -120,13 +120,14 @@ class CentralityResult(Pickled):
 
     def top(self, k: int = 10) -> pd.DataFrame:
         """The ``k`` best nodes, as a table of node, score and rank. Scores within ``tol`` share a rank."""
-        return self._table(self._ranking[0][: checks.whole("k", k)])
+        return self._table(*self._leaders(checks.whole("k", k)))
 
     def to_frame(self) -> pd.DataFrame:
         """Every node, best first, as a table of node, score and rank. Unsolved nodes come last, with gaps."""
         if self._unsolved is None:
-            return self._table(self._ranking[0])
-        table = self._table(np.concatenate([self._ranking[0], np.flatnonzero(self._unsolved)]))
+            return self._table(self._order, self._ranks[self._order])
+        positions = np.concatenate([self._order, np.flatnonzero(self._unsolved)])
+        table = self._table(positions, self._ranks[positions])
         return table.assign(score=table["score"].where(table["rank"] > 0), rank=with_gaps(table["rank"]))
 
     def to_dict(self) -> dict[Any, float]:
@@ -169,7 +170,7 @@ class CentralityResult(Pickled):
     @property
     def _shown_ranks(self) -> Array:
         """The ranks as floats, with NaN for the nodes that were not solved."""
-        return np.where(self._ranking[1] > 0, self._ranking[1], np.nan)
+        return np.where(self._ranks > 0, self._ranks, np.nan)
 
     @property
     def _is_ill_determined(self) -> bool:
@@ -232,17 +233,31 @@ class CentralityResult(Pickled):
             parts.append("ill-determined")
         return ", ".join(parts)
 
-    def _table(self, positions: Array) -> pd.DataFrame:
+    def _table(self, positions: Array, ranks: Array) -> pd.DataFrame:
         import pandas as pd
 
-        ranks = self._ranking[1]
-        return pd.DataFrame(
-            {"node": self.nodes[positions], "score": self.scores[positions], "rank": ranks[positions]}
-        )
+        columns = {"node": self.nodes[positions], "score": self.scores[positions], "rank": ranks}
+        return pd.DataFrame(columns, copy=False)
+
+    def _leaders(self, k: int) -> tuple[Array, Array]:
+        """The positions and ranks of the k best. Only the nodes that could be among them are sorted."""
+        near_top = np.arange(0)
+        if k and len(self.scores):
+            place = max(len(self.scores) - k, 0)
+            near_top = np.flatnonzero(self.scores >= np.partition(self.scores, place)[place] * (1 - self.tol))
+        if self._unsolved is not None:
+            near_top = near_top[~self._unsolved[near_top]]
+        ranks = ranks_of(self.scores[near_top], self.tol)
+        best = best_first(ranks)[:k]
+        return near_top[best], ranks[best]
 
     @cached_property
-    def _ranking(self) -> tuple[Array, Array]:
-        return rank_scores(self._shown_scores, self.tol)
+    def _ranks(self) -> Array:
+        return ranks_of(self._shown_scores, self.tol)
+
+    @cached_property
+    def _order(self) -> Array:
+        return best_first(self._ranks)
 
 
 def with_gaps(ranks: pd.Series) -> pd.Series:
@@ -250,24 +265,33 @@ def with_gaps(ranks: pd.Series) -> pd.Series:
     return ranks.astype("Int64").mask(ranks == 0)
 
 
-def rank_scores(scores: Array, tol: float) -> tuple[Array, Array]:
-    """The positions from best to worst, and each position's rank. One whose score is NaN has the rank 0.
+def ranks_of(scores: Array, tol: float) -> Array:
+    """Each score's rank, which is 0 for NaN.
 
-    Going down, a score within relative ``tol`` of its group's first joins that group.
+    Going down, a score within relative ``tol`` of the first of a tie joins that tie.
     """
-    gaps = np.count_nonzero(np.isnan(scores))
-    descending = np.argsort(-scores)[: len(scores) - gaps]
+    descending = np.argsort(-scores)[: len(scores) - np.count_nonzero(np.isnan(scores))]
     negated = -scores[descending]
-    group_ends = np.searchsorted(negated, negated * (1 - tol), side="right")
-    group_firsts = np.arange(len(descending))
-    end = 0
-    for first in np.flatnonzero(group_ends > group_firsts + 1).tolist():
-        if first >= end:
-            end = int(group_ends[first])
-            group_firsts[first:end] = first
+    reach = negated * np.where(negated < 0, 1 - tol, 1 + tol)
+    opens_tie = np.ones(len(negated), bool)
+    opens_tie[1:] = negated[1:] > reach[:-1]
+    firsts = np.maximum.accumulate(np.where(opens_tie, np.arange(len(negated)), 0))
+    # A chain of near neighbours may lead out of its first's reach, and is then cut into several ties.
+    for first in np.unique(firsts[negated > reach[firsts]]).tolist():
+        end = int(np.searchsorted(firsts, first, side="right"))
+        while first < end:
+            after = int(np.searchsorted(negated, reach[first], side="right"))
+            firsts[first:after] = first
+            first = after
     ranks = np.zeros(len(scores), np.int64)
-    ranks[descending] = group_firsts + 1
-    return np.argsort(ranks, kind="stable")[gaps:], ranks
+    ranks[descending] = firsts + 1
+    return ranks
+
+
+def best_first(ranks: Array) -> Array:
+    """The positions that have a rank, from best to worst, with ties in their own order."""
+    ranked = np.flatnonzero(ranks)
+    return np.sort(ranks[ranked] << 32 | ranked) & (2**32 - 1)
 
 
 def effective_by_segment(x: Array, offsets: Array) -> Array:

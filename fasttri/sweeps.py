@@ -1,9 +1,10 @@
-"""Centrality over a grid of α, p and tensors."""
+"""Centrality over a grid of α, p, γ and tensors."""
 
 from __future__ import annotations
 
 import itertools
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from typing import Any
 
 from fasttri._util import checks
@@ -16,8 +17,8 @@ from fasttri.model.equation import Equation
 from fasttri.model.problem import Problem
 from fasttri.model.tensors import Tensor, TriangleTensor
 from fasttri.ranking.continuation import Continuation
-from fasttri.ranking.options import Options
-from fasttri.series import Outcome, solve_in_turn, split_options
+from fasttri.ranking.options import SolveOptions
+from fasttri.series import Attempt, solve_in_turn, split_options
 
 
 def sweep(
@@ -26,25 +27,29 @@ def sweep(
     p: Any = 0.0,
     *,
     tensor: Any = "binary",
+    gamma: Any = 1.0,
     progress: bool | None = None,
     client: Any = None,
     **options: Any,
 ) -> SweepResult:
-    """Solve ``centrality`` at every combination of alpha, p and tensor.
+    """Solve ``centrality`` at every combination of alpha, p, tensor and gamma.
 
     The triangles are enumerated once, each solve starts from its neighbours' answers, and alpha=1 is
-    solved once. A setting that fails is recorded, and the others go on.
+    solved once for each gamma. A setting that fails is recorded, and the others go on.
 
     Parameters
     ----------
     g : Graph, anything ``Graph()`` takes, or a path
     alpha, p, tensor : each a value or a list
+    gamma : a number, a list of numbers, or "auto"
+        A list is a further axis, and a column of every table. "auto" chooses for each setting, and
+        ``summary()`` lists the choices.
     progress : bool, optional
         By default a bar appears after two seconds, on a terminal or in a notebook.
     client : dask.distributed.Client, optional
         Spread the settings over this cluster's workers. Each then holds the whole graph.
     **options
-        As for ``centrality``. ``gamma="auto"`` chooses for each setting, and ``summary()`` lists the choices.
+        As for ``centrality``.
 
     Returns
     -------
@@ -62,11 +67,20 @@ def sweep(
     alphas = _values("alpha", alpha, lambda value: checks.fraction("alpha", value))
     exponents = _values("p", p, lambda value: checks.real("p", value))
     tensors = _named(_values("tensor", tensor, lambda value: value))
+    gammas: list[float | None] = [None]
+    if _is_list(gamma):
+        gammas = _values("gamma", gamma, lambda value: checks.fraction("each gamma", value, zero=False))
+    else:
+        options["gamma"] = gamma
     job = _Job(None if g is None else as_graph(g), tensors, *split_options("sweep", options))
-    settings = [Setting(name, a, q) for name in tensors for a in alphas for q in exponents]
+    settings = [Setting(*values) for values in itertools.product(tensors, alphas, exponents, gammas)]
     # Without the tensor, neither its kind nor p matters.
-    standing_for = {s: s if s.alpha < 1 else Setting(settings[0].tensor, 1.0, exponents[0]) for s in settings}
-    distinct = sorted(set(standing_for.values()), key=lambda s: (s.alpha == 1, s.tensor, s.p, s.alpha))
+    standing_for = {
+        s: s if s.alpha < 1 else s._replace(tensor=settings[0].tensor, p=exponents[0]) for s in settings
+    }
+    distinct = sorted(
+        set(standing_for.values()), key=lambda s: (s.alpha == 1, s.tensor, s.gamma or 1, s.p, s.alpha)
+    )
     if client is not None and job.options.callback is not None:
         raise ValueError("callback cannot be used with client in a sweep, as the solves run elsewhere")
     solved = (
@@ -88,7 +102,9 @@ def sweep(
 class _Job:
     """All that a worker needs to solve any of a sweep's settings."""
 
-    def __init__(self, g: Any, tensors: dict[str, Any], arguments: dict[str, Any], options: Options) -> None:
+    def __init__(
+        self, g: Any, tensors: dict[str, Any], arguments: dict[str, Any], options: SolveOptions
+    ) -> None:
         self._inputs = g, tensors, arguments, options
         self.options = options
         self._problems = {name: Problem(g, tensor, **arguments) for name, tensor in tensors.items()}
@@ -96,18 +112,24 @@ class _Job:
     def __reduce__(self) -> tuple[Any, ...]:
         return _Job, self._inputs
 
-    def solve(self, settings: list[Setting]) -> Iterator[Outcome]:
+    def solve(self, settings: list[Setting]) -> Iterator[Attempt]:
         balance = self.options.balance
-        for name, own in itertools.groupby(settings, lambda setting: setting.tensor):
+        for (name, gamma), own in itertools.groupby(
+            settings, lambda setting: (setting.tensor, setting.gamma)
+        ):
             equations = (Equation(self._problems[name], s.alpha, s.p, balance) for s in own)
-            yield from solve_in_turn(equations, self.options, Continuation())
+            options = self.options if gamma is None else replace(self.options, gamma=gamma)
+            yield from solve_in_turn(equations, options, Continuation())
+
+
+def _is_list(given: Any) -> bool:
+    return isinstance(given, Iterable) and not isinstance(given, str) and getattr(given, "ndim", 1) > 0
 
 
 def _values(name: str, given: Any, check: Callable[[Any], Any]) -> list[Any]:
     """The distinct values of an argument that is one value or a list."""
-    several = isinstance(given, Iterable) and not isinstance(given, str) and getattr(given, "ndim", 1) > 0
     values: list[Any] = []
-    for value in map(check, given if several else [given]):
+    for value in map(check, given if _is_list(given) else [given]):
         if not any(value is other or (isinstance(value, str | float) and value == other) for other in values):
             values.append(value)
     if not values:

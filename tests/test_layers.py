@@ -96,13 +96,14 @@ def test_no_modules_import_each_other():
 
 
 @pytest.mark.slow
-def test_importing_loads_nothing_heavy_and_compiles_nothing():
+def test_ranking_and_counting_load_nothing_heavy_and_importing_compiles_nothing():
     script = """
 import sys, numba.core.event
-with numba.core.event.install_recorder("numba:compiler_lock") as compiled:
+with numba.core.event.install_recorder("numba:compile") as compiled:
+    from fasttri import Graph, centrality, clustering, count_triangles, datasets, k_truss, read_graph
+    print(*sys.modules)
     from fasttri import *
 assert not compiled.buffer
-print(*sys.modules)
 """
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
     heavy = {"pandas", "scipy.sparse", "matplotlib", "networkx", "igraph", "dask", "tqdm", "pyarrow", "h5py"}

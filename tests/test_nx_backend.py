@@ -245,3 +245,13 @@ def test_k_truss_follows_the_priority_for_functions_that_return_graphs(priority,
     with nx.config.backend_priority(**{priority: ["fasttri"]}):
         nx.k_truss(G, 3)
     assert bool(G.__networkx_cache__) == is_ours
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_a_few_nodes_need_only_their_surroundings(directed):
+    G = nx.relabel_nodes(nx.gnm_random_graph(200, 900, seed=0, directed=directed), str)
+    G.add_edges_from([("0", "0"), ("0", "1"), ("1", "2"), ("2", "0")])
+    for function in (nx.clustering,) if directed else (nx.clustering, nx.triangles):
+        for nodes in ("0", ["2", "0", "absent"], []):
+            assert function(G, nodes, backend="fasttri") == function(G, nodes)
+    assert nx.clustering(G, iter(["1"]), backend="fasttri") == nx.clustering(G, ["1"])

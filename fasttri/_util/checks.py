@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from fasttri._util.arrays import Array
+from fasttri._util.spelling import bare
 
 _INFINITY_BITS = 0x7FF0000000000000
 
@@ -18,9 +19,9 @@ def real(name: str, value: Any, allowed: str = "a real number or ±inf") -> floa
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
-        raise TypeError(f"{name} must be {allowed}, not {value!r}")
+        raise TypeError(f"{bare(name)} must be {allowed}, not {value!r}")
     if math.isnan(value):
-        raise ValueError(f"{name} must be {allowed}, not NaN")
+        raise ValueError(f"{bare(name)} must be {allowed}, not NaN")
     return float(value)
 
 
@@ -29,28 +30,28 @@ def fraction(name: str, value: Any, *, zero: bool = True, one: bool = True) -> f
     allowed = f"a number in {'[' if zero else '('}0, 1{']' if one else ')'}"
     number = real(name, value, allowed)
     if not (0 < number < 1 or (zero and number == 0) or (one and number == 1)):
-        raise ValueError(f"{name} must be {allowed}, not {value}")
+        raise ValueError(f"{bare(name)} must be {allowed}, not {value}")
     return number
 
 
 def whole(name: str, value: Any, least: int = 0) -> int:
     if isinstance(value, bool) or not isinstance(value, numbers.Integral):
-        raise TypeError(f"{name} must be a whole number, at least {least}, not {value!r}")
+        raise TypeError(f"{bare(name)} must be a whole number, at least {least}, not {value!r}")
     if value < least:
-        raise ValueError(f"{name} must be a whole number, at least {least}, not {value}")
+        raise ValueError(f"{bare(name)} must be a whole number, at least {least}, not {value}")
     return int(value)
 
 
 def flag(name: str, value: Any) -> bool:
     if not isinstance(value, bool | np.bool_):
-        raise TypeError(f"{name} must be True or False, not {value!r}")
+        raise TypeError(f"{bare(name)} must be True or False, not {value!r}")
     return bool(value)
 
 
 def choice(name: str, value: Any, choices: Collection[str]) -> str:
     if not isinstance(value, str) or value not in choices:
         error = ValueError if isinstance(value, str) else TypeError
-        raise error(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}")
+        raise error(f"{bare(name)} must be one of {', '.join(map(repr, choices))}, not {value!r}")
     return value
 
 
@@ -62,14 +63,14 @@ def nonnegative(name: str, values: Any, length: int | None = None) -> Array:
             raise TypeError
         array = np.require(array, np.float64, ["C", "A", "W"])
     except (TypeError, ValueError):
-        raise TypeError(f"{name} must hold real numbers") from None
+        raise TypeError(f"{bare(name)} must hold real numbers") from None
     if array.ndim != 1 or length not in (None, len(array)):
         wanted = "be 1-D" if length is None else f"have shape ({length},)"
-        raise ValueError(f"{name} must {wanted}, not shape {array.shape}")
+        raise ValueError(f"{bare(name)} must {wanted}, not shape {array.shape}")
     # As integers, the bits of negative numbers and NaN all exceed those of infinity: one pass finds them.
     if array.view(np.uint64).max(initial=0) >= _INFINITY_BITS:
         if len(bad := array[~(np.isfinite(array) & (array >= 0))]):
             found = "NaN" if np.isnan(bad[0]) else bad[0]
-            raise ValueError(f"{name} must be finite and nonnegative, but holds {found}")
+            raise ValueError(f"{bare(name)} must be finite and nonnegative, but holds {found}")
         return np.abs(array)  # it held -0.0
     return array

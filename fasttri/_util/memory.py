@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 
 from fasttri._util import cgroups
+from fasttri._util.spelling import bare
 
 DEFAULT_SHARE = 0.4
 
@@ -41,7 +42,7 @@ def parse_limit(memory_limit: float | str | None, name: str = "memory_limit") ->
     """A ``memory_limit`` argument in bytes; None stays None."""
     if memory_limit is None:
         return None
-    allowed = f"{name} must be a number of bytes, at least 0, or text such as '8GB' or '512MiB'"
+    allowed = f"{bare(name)} must be a number of bytes, at least 0, or text such as '8GB' or '512MiB'"
     if isinstance(memory_limit, str):
         match = _SIZE.fullmatch(memory_limit)
         if match is None:

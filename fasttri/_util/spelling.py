@@ -24,6 +24,11 @@ def argument(name: str, value: Any = ...) -> str:
     return f"--{flag} {shlex.quote(text)}"
 
 
+def bare(name: str) -> str:
+    """An argument as the subject of a sentence: ``max_iter``, or ``--max-iter``."""
+    return argument(name) if _as_flags.get() and "_" in name and name.isidentifier() else name
+
+
 def arguments(**values: Any) -> str:
     """Several arguments that are to be given together."""
     separator = " " if _as_flags.get() else ", "

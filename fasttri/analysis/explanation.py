@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from fasttri._util.arrays import Array
 from fasttri._util.spelling import argument
@@ -14,10 +15,7 @@ from fasttri.model.equation import Equation
 from fasttri.model.operator import Operator
 from fasttri.model.problem import Problem, reordered
 from fasttri.model.terms import Part
-from fasttri.result import CentralityResult, rank_scores
-
-if TYPE_CHECKING:
-    import pandas as pd
+from fasttri.result import CentralityResult, best_first, ranks_of
 
 _SLACK = 1e-7  # for rounding, and for the radii of a balanced solve, which are found anew
 _BESIDE_ZEROS = 1e-14  # the most that a neighbour's score under 1e-250, returned as 0, can have given
@@ -149,8 +147,8 @@ def _check_equation(result: CentralityResult, x: Array, image: Array, inside: Ar
 
 
 def _with_ties_made_exact(x: Array, tol: float) -> Array:
-    order, ranks = rank_scores(x, tol)
-    return x[order][ranks - 1]
+    ranks = ranks_of(x, tol)
+    return x[best_first(ranks)][ranks - 1]
 
 
 def _row_shares(term: Operator, x: Array, at: int) -> Array:
@@ -166,8 +164,6 @@ def _row_shares(term: Operator, x: Array, at: int) -> Array:
 
 
 def _table(labels: Array, shares: Array) -> pd.DataFrame:
-    import pandas as pd
-
     totals = shares.sum(axis=0)
     givers = np.flatnonzero(totals)
     givers = givers[np.argsort(-totals[givers], kind="stable")]

@@ -7,9 +7,10 @@ and lets a column mean the same on every graph, none of which holds at γ = 1 or
 from __future__ import annotations
 
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from fasttri._util.arrays import Array
 from fasttri._util.memory import parse_limit
@@ -19,9 +20,6 @@ from fasttri.graph.graph import Graph, as_graph
 from fasttri.measures.cores import core_number
 from fasttri.measures.tables import by_label
 from fasttri.model.tensors import TriangleTensor
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _SHARP, _SPREAD = 0.9, 0.5  # the two values of γ
 _TOL = 1e-6

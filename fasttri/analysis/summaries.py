@@ -7,12 +7,12 @@ from typing import Any
 from fasttri._util import checks
 from fasttri.errors import warn
 from fasttri.graph.graph import as_graph
-from fasttri.measures import average_clustering, closure, count_triangles, transitivity
-from fasttri.measures.coefficients import mean_over_nodes
+from fasttri.measures.coefficients import average_clustering, closure, mean_over_nodes, transitivity
+from fasttri.measures.counts import count_triangles
 from fasttri.measures.triads import reciprocity, two_way_pairs
 from fasttri.model.equation import Equation
 from fasttri.model.problem import Problem
-from fasttri.ranking.options import Options
+from fasttri.ranking.options import SolveOptions
 from fasttri.ranking.solve import Notice, Solve
 
 
@@ -57,7 +57,7 @@ def summary(g: Any, *, spectral: bool = True, memory_limit: float | str | None =
         row[kind] = mean
         if checks.flag("spectral", spectral):
             problem = Problem(g, kind, "adjacency", memory_limit=memory_limit)
-            solve = Solve(Equation(problem, 0.0, 0.0), Options())
+            solve = Solve(Equation(problem, 0.0, 0.0), SolveOptions())
             row[f"spectral_{kind}"] = mean_over_nodes(solve.run().scores)
             notices += solve.notices
     if g.is_directed:

@@ -4,23 +4,27 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from fasttri._util import checks, html
 from fasttri._util.summary import Summary
 from fasttri.pickles import Pickled
 from fasttri.result import CentralityResult
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 
 class Setting(NamedTuple):
     tensor: str
     alpha: float
     p: float
+    #: None unless the sweep had a list of them.
+    gamma: float | None = None
+
+    def __str__(self) -> str:
+        text = f"{self.tensor}, alpha {self.alpha:g}, p {self.p:g}"
+        return text if self.gamma is None else f"{text}, gamma {self.gamma:g}"
 
 
 class SweepResult(Pickled):
@@ -42,10 +46,12 @@ class SweepResult(Pickled):
         self._outcomes = outcomes
         self._names = {id(tensor): name for name, tensor in tensors.items() if not isinstance(tensor, str)}
 
-    def result(self, alpha: float, p: float, tensor: Any = None) -> CentralityResult:
+    def result(
+        self, alpha: float, p: float, tensor: Any = None, *, gamma: float | None = None
+    ) -> CentralityResult:
         """The result at one setting, matched to 1e-12. A setting that failed raises its error.
 
-        ``tensor`` may be left out if the sweep had only one.
+        ``tensor`` and ``gamma`` may each be left out if the sweep had only one.
         """
         alpha, p = checks.real("alpha", alpha), checks.real("p", p)
         names = list(dict.fromkeys(setting.tensor for setting in self._outcomes))
@@ -53,15 +59,25 @@ class SweepResult(Pickled):
         checks.choice("tensor", tensor, names)
         alpha = _nearest("alpha", alpha, [setting.alpha for setting in self._outcomes])
         p = _nearest("p", p, [setting.p for setting in self._outcomes])
-        outcome = self._outcomes[Setting(tensor, alpha, p)]
+        gammas = list(dict.fromkeys(setting.gamma for setting in self._outcomes if setting.gamma))
+        if gamma is None and len(gammas) > 1:
+            raise ValueError(f"the sweep has several values of gamma; give gamma= as one of {gammas}")
+        swept = (
+            _nearest("gamma", checks.real("gamma", gammas[0] if gamma is None else gamma), gammas)
+            if gammas
+            else None
+        )
+        outcome = self._outcomes[Setting(tensor, alpha, p, swept)]
         if isinstance(outcome, Exception):
             raise outcome
+        if gamma is not None:
+            _nearest("gamma", checks.real("gamma", gamma), [outcome.gamma])
         return outcome
 
     def summary(self) -> pd.DataFrame:
         """A row for each setting: tensor, alpha, p, eigenvalue (NaN if it failed), iterations, converged.
 
-        Under ``gamma="auto"`` a last column, gamma, has the value chosen.
+        A swept gamma follows p, in every table. Under ``gamma="auto"`` a last column has the value chosen.
         """
         rows: list[tuple[float, int, bool]] = []
         for outcome in self._outcomes.values():
@@ -76,9 +92,7 @@ class SweepResult(Pickled):
 
     def to_frame(self) -> pd.DataFrame:
         """Every ranking in one table: tensor, alpha, p, node, score, rank. A failed setting has no rows."""
-        import pandas as pd
-
-        columns = [*Setting._fields, "node", "score", "rank"]
+        columns = [*self._axes, "node", "score", "rank"]
         frames = [
             outcome.to_frame().assign(**setting._asdict())[columns]
             for setting, outcome in self._outcomes.items()
@@ -91,8 +105,8 @@ class SweepResult(Pickled):
 
         Parameters
         ----------
-        reference : (alpha, p), (alpha, p, tensor) or CentralityResult, optional
-            By default, the first setting.
+        reference : (alpha, p), (alpha, p, tensor), a dict of ``result``'s arguments, or a result, optional
+            By default, the first setting. One that names no gamma has the sweep's first.
         k : int
             How many top nodes to compare.
 
@@ -106,7 +120,7 @@ class SweepResult(Pickled):
 
         k = checks.whole("k", k, 1)
         base = self._reference(reference)
-        base_order, base_ranks = base._ranking
+        base_order, base_ranks = base._order, base._ranks
         rows = []
         for outcome in self._outcomes.values():
             if isinstance(outcome, Exception) or not len(base_order):
@@ -114,7 +128,7 @@ class SweepResult(Pickled):
                 continue
             if not np.array_equal(outcome.nodes, base.nodes):
                 raise ValueError("reference must rank the same nodes as the sweep, in the same order")
-            order, ranks = outcome._ranking
+            order, ranks = outcome._order, outcome._ranks
             in_both = (ranks > 0) & (base_ranks > 0)
             ranked = ranks[in_both], base_ranks[in_both]
             varies = all(len(own) and own.min() < own.max() for own in ranked)
@@ -141,14 +155,19 @@ class SweepResult(Pickled):
         self._outcomes = {Setting(*setting): outcome for setting, outcome in fields["outcomes"].items()}
         self._names = {}
 
+    @property
+    def _axes(self) -> tuple[str, ...]:
+        """The columns that name a setting."""
+        return Setting._fields if next(iter(self._outcomes)).gamma else Setting._fields[:-1]
+
     def _results(self) -> list[CentralityResult]:
         return [outcome for outcome in self._outcomes.values() if not isinstance(outcome, Exception)]
 
     def _remarks(self) -> Summary:
         remarks = Summary(len(self._outcomes), "settings, first at")
-        for (tensor, alpha, p), outcome in self._outcomes.items():
+        for setting, outcome in self._outcomes.items():
             if not isinstance(outcome, Exception):
-                remarks.add(f"{tensor}, alpha {alpha:g}, p {p:g}", outcome._remarks())
+                remarks.add(str(setting), outcome._remarks())
         return remarks
 
     def _sentences(self) -> list[str]:
@@ -157,21 +176,22 @@ class SweepResult(Pickled):
     def _reference(self, reference: Any) -> CentralityResult:
         if isinstance(reference, CentralityResult):
             return reference
+        first = next(iter(self._outcomes))
         if reference is None:
-            reference = next(iter(self._outcomes))._asdict()
+            reference = first._asdict()
         if isinstance(reference, dict):
-            return self.result(**reference)
+            return self.result(**{"gamma": first.gamma, **reference})
         if not isinstance(reference, tuple | list) or len(reference) not in (2, 3):
             raise TypeError(
                 f"reference must be (alpha, p), (alpha, p, tensor) or a result, not {reference!r}"
             )
-        return self.result(*reference)
+        return self.result(*reference, gamma=first.gamma)
 
     def _table(self, rows: list[Any], columns: list[str]) -> pd.DataFrame:
-        import pandas as pd
-
-        full_rows = [(*setting, *row) for setting, row in zip(self._outcomes, rows, strict=True)]
-        return pd.DataFrame(full_rows, columns=[*Setting._fields, *columns])
+        full_rows = [
+            (*setting[: len(self._axes)], *row) for setting, row in zip(self._outcomes, rows, strict=True)
+        ]
+        return pd.DataFrame(full_rows, columns=[*self._axes, *columns])
 
 
 def _nearest(name: str, wanted: float, values: list[float]) -> float:

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from fasttri._util import checks
 from fasttri._util.arrays import Array
@@ -16,11 +17,8 @@ from fasttri.errors import ConvergenceError, NoCycleError, warn
 from fasttri.graph.graph import Graph, as_graph
 from fasttri.model.equation import Equation
 from fasttri.model.problem import Problem
-from fasttri.result import CentralityResult, rank_scores, with_gaps
+from fasttri.result import CentralityResult, best_first, ranks_of, with_gaps
 from fasttri.series import solve_in_turn, split_options
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _LEAST_START = 1e-6  # a node that scored nothing may lead now, and must not have far to climb
 
@@ -60,8 +58,6 @@ def track(graphs: Any, alpha: float = 0.5, p: float = 0.0, **options: Any) -> pd
     0    2020    a    1.0     1
     3    2021    b    1.0     1
     """
-    import pandas as pd
-
     alpha = checks.fraction("alpha", alpha)
     p = checks.real("p", p)
     if not isinstance(graphs, Mapping | list | tuple):
@@ -109,12 +105,10 @@ def track(graphs: Any, alpha: float = 0.5, p: float = 0.0, **options: Any) -> pd
 
 def _rows(g: Graph, result: CentralityResult | None, with_gamma: bool) -> pd.DataFrame:
     """The nodes that have an edge, best first and ranked among themselves. A rank of 0 stands for none."""
-    import pandas as pd
-
     active = np.flatnonzero(g.degree)
     scores = np.full(len(active), np.nan) if result is None else result._shown_scores[active]
-    ranked, ranks = rank_scores(scores, 0.0 if result is None else result.tol)
-    rows = np.concatenate([ranked, np.flatnonzero(ranks == 0)])
+    ranks = ranks_of(scores, 0.0 if result is None else result.tol)
+    rows = np.concatenate([best_first(ranks), np.flatnonzero(ranks == 0)])
     columns: dict[str, Any] = {"node": g.nodes[active[rows]], "score": scores[rows], "rank": ranks[rows]}
     if with_gamma:
         columns["gamma"] = np.nan if result is None else result.gamma

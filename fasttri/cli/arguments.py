@@ -46,7 +46,9 @@ def parse(words: list[str] | None) -> dict[str, Any]:
 
 
 def _add_output(add: Any, graphs: bool) -> None:
-    formats = "all rows as .csv, .json or .parquet" + ", or the scored graph as .gexf or .graphml" * graphs
+    formats = "all rows as .csv, .json or .parquet"
+    if graphs:
+        formats += ", or the scored graph as .gexf or .graphml"
     add("-o", "--output", metavar="FILE", help=f"write {formats}; - prints CSV")
     add(
         "--no-escape-formulas",

@@ -12,6 +12,7 @@ from fasttri.triangle_store.entries import MOTIFS
 TENSORS = ", ".join(TENSOR_KINDS)
 ALPHA = "from 0, triangles only, to 1, edges only"
 P = "the power mean's exponent: any number, -inf or inf"
+GAMMA = "below 1, spread the score and put all components on one scale; auto chooses"
 
 
 def add_filled(add: Any) -> None:
@@ -28,11 +29,6 @@ def add_solving(add: Any) -> None:
     add("--matrix", help="adjacency, random_walk, pagerank (adjacency)")
     add("--damping", type=float, help="the PageRank matrix's chance of following an edge (0.85)")
     add("--balance", action=argparse.BooleanOptionalAction, help="divide each term by its spectral radius")
-    add(
-        "--gamma",
-        type=_gamma,
-        help="below 1, spread the score and put all components on one scale; auto chooses (1)",
-    )
     add("--components", help="largest, each, raise (largest)")
     add("--norm", help="max, l1, l2 (max)")
     add("--method", help="auto, or power for the paper's iteration (auto)")
@@ -60,7 +56,7 @@ def numbers(text: str) -> list[float]:
         raise argparse.ArgumentTypeError(f"expected numbers, not {text!r}") from None
 
 
-def _gamma(text: str) -> float | str:
+def number_or_auto(text: str) -> float | str:
     try:
         return text if text == "auto" else float(text)
     except ValueError:

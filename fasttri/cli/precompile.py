@@ -132,6 +132,8 @@ def count() -> None:
             measure(g)
         ft.triangle_centrality(g)
         ft.k_truss(g, 4)
+        g.neighborhood(g.nodes[:2])
+    ft.trussness(ft.datasets.rmat(13, seed=0))
     ft.list_triangles(_sparse())
     ft.list_triangles(_sparse(), edges=True)
 

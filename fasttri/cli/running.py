@@ -26,8 +26,6 @@ from fasttri.cli.terminal import notice
 from fasttri.graph.columns import renamed
 from fasttri.graph.data import counted
 from fasttri.io.atomic import refuse_overwriting
-from fasttri.io.export import check_graph_path
-from fasttri.io.output import check_output_path, write_table
 from fasttri.kernels.runtime.compile_notice import announced_by
 from fasttri.kernels.runtime.jit import CompilerDisabledError
 
@@ -139,6 +137,11 @@ def _is_graph_file(output: str) -> bool:
 
 
 def _check_output(output: str, inputs: dict[str, Any], may_be_graph: bool) -> None:
+    from fasttri.io.export import (
+        check_graph_path,  # the writers import Arrow and pandas, which are slow to load
+    )
+    from fasttri.io.output import check_output_path
+
     if not _is_graph_file(output):
         check_output_path(output)
     elif may_be_graph:
@@ -154,14 +157,19 @@ def _check_output(output: str, inputs: dict[str, Any], may_be_graph: bool) -> No
 
 
 def _deliver(g: Any, outcome: Outcome, output: str | None, escape_formulas: bool) -> None:
+    if output is None:
+        terminal.print_table(outcome.shown)
+        return
+    from fasttri.io.output import write_table
+
     if output == "-":
         with terminal.reader_may_leave(sys.stdout):
             rows = terminal.safe_for_standard_output(outcome.all_rows())
             _tell_of_escapes(write_table(rows, "-", escape_formulas=escape_formulas))
         return
-    if output is not None and _is_graph_file(output):
+    if _is_graph_file(output):
         _write_graph(g, output, outcome.node_values(), outcome.edge_values())
-    elif output is not None:
+    else:
         rows = outcome.all_rows()
         escaped = write_table(rows, output, escape_formulas=escape_formulas)
         notice(f"wrote {counted(len(rows), 'row')} to {output}")

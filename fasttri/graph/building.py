@@ -13,7 +13,7 @@ from fasttri._util.spelling import argument, arguments, worded
 from fasttri.errors import GraphFormatError, InputError, InputWarning, warn
 from fasttri.graph.data import Column, GraphData, Groups, Report, counted
 from fasttri.graph.edge_values import with_edge_values
-from fasttri.graph.rows import NEARLY_ALL, Rows, simple_rows, weighted_rows
+from fasttri.graph.rows import NEARLY_ALL, CsrRows, simple_rows, weighted_rows
 from fasttri.io.edge_table import EdgeTable
 from fasttri.io.limits import INDEX_LIMIT, check_node_count, check_room
 from fasttri.io.options import Options
@@ -62,7 +62,7 @@ def build_checked(table: EdgeTable, options: Options) -> tuple[GraphData, bool]:
     return data, bool(options.mirrored) or rows.mirrored == 1
 
 
-def _build(table: EdgeTable, options: Options) -> tuple[GraphData, Rows]:
+def _build(table: EdgeTable, options: Options) -> tuple[GraphData, CsrRows]:
     check_node_count(len(table.ends.labels), bytes_each=0)
     is_wanted = is_directed(table, options)
     directed = is_wanted and not (isinstance(table.direction, int) and table.direction == EDGE)
@@ -104,7 +104,7 @@ def _build(table: EdgeTable, options: Options) -> tuple[GraphData, Rows]:
     return data.both_ways() if is_wanted else data, rows
 
 
-def _dropped_direction(table: EdgeTable, rows: Rows, options: Options) -> int:
+def _dropped_direction(table: EdgeTable, rows: CsrRows, options: Options) -> int:
     first, second = table.ends.first, table.ends.second
     if not isinstance(table.direction, int):
         return int(np.count_nonzero((table.direction == ARC) & (first != second)))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -341,6 +342,11 @@ class GraphData(_ReadOnly):
         """The row of each entry."""
         return np.repeat(np.arange(len(self.labels), dtype=np.int32), np.diff(self.indptr))
 
+    @cached_property
+    def lower_entries_through(self) -> Array:
+        """The entries below the diagonal up to each row's end. An upper entry less this numbers its edge."""
+        return np.searchsorted(np.flatnonzero(self.entry_rows() > self.indices), self.indptr[1:])
+
     def edge_entries(self) -> Array:
         """For each edge (u, v), the entries of u → v and of v → u, as an (m, 2) array."""
         is_upper = self.entry_rows() < self.indices
@@ -393,7 +399,8 @@ class GraphData(_ReadOnly):
         if "arc_signs" in fields:
             return GraphData(**fields | parts)
         by_edge = parts["edge_columns"]  # before that field, the arcs of a pair shared their values
-        return GraphData(**fields | parts | {"edge_columns": {}}).with_columns_by_edge(by_edge)
+        parts["edge_columns"] = {}
+        return GraphData(**fields | parts).with_columns_by_edge(by_edge)
 
 
 def counted(count: int, noun: str) -> str:

@@ -121,11 +121,9 @@ def read_events(
         nodes = given_nodes(nodes)
     options = Options(time=True if time is None else time, **graph_options)
     if of_groups:
-        columns = {
-            "source": "group" if group is None else group,
-            "target": "member" if member is None else member,
-        }
-        options = replace(options, **columns, end_names=("group", "member"))
+        group = "group" if group is None else group
+        member = "member" if member is None else member
+        options = replace(options, source=group, target=member, end_names=("group", "member"))
     elif options.of_groups:
         raise InputError(
             f"{argument('time')} needs a table with a row for each member",

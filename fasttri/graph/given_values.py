@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 import os
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -14,6 +15,7 @@ from fasttri.graph.columns import column_of, free_name
 from fasttri.graph.data import Column, GraphData
 from fasttri.graph.label_index import LabelIndex, in_order, is_row_numbers, labels_of_axis
 from fasttri.io.column_names import given_column, is_label_name
+from fasttri.io.labels import given_nodes
 from fasttri.io.objects import is_frame
 from fasttri.io.options import Options
 
@@ -44,6 +46,49 @@ def with_edge_columns(
         elif values is not None:
             data = data.with_columns_by_edge({name: _by_number(name, values, len(edges))})
     return data
+
+
+def new_labels(data: GraphData, index: LabelIndex, given: Any) -> Array:
+    """Each node's label under a mapping, a Series or a node column. A node without one keeps its own."""
+    if isinstance(given, str):
+        if given not in data.node_columns:
+            cure = (
+                f"give one of {list(data.node_columns)}"
+                if data.node_columns
+                else "add it with with_node_data"
+            )
+            raise ValueError(f"labels names {given!r}, which is not a node column; {cure}")
+        column: Column | None = data.node_columns[given]
+    elif isinstance(given, Mapping) or (hasattr(given, "iloc") and given.ndim == 1):
+        column = index.align("labels", given, skip_strangers=True) if len(given) else None
+    else:
+        raise TypeError(
+            f"labels must be a mapping, a Series or the name of a node column, not {type(given).__name__}"
+        )
+    owners: dict[Any, Any] = {}
+    for old, new in zip(
+        data.labels.tolist(), column.tolist() if column else itertools.repeat(None), strict=False
+    ):
+        new = old if new is None or new == "" else new
+        if not isinstance(new, Hashable):
+            raise TypeError(f"the new label of {old!r} must be hashable, and {new!r:.60} is not")
+        if new in owners:
+            raise ValueError(
+                f"the nodes {owners[new]!r} and {old!r} would both be called {new!r}; give each its own "
+                "label, or leave one out so that it keeps the old"
+            )
+        owners[new] = old
+    return given_nodes(list(owners))
+
+
+def edge_mask(mask: Any, n_edges: int) -> Array:
+    """A Boolean for each edge."""
+    column = _by_number("mask", mask, n_edges)
+    if n_edges and column.values.dtype != bool:
+        raise TypeError(f"mask must hold True or False for each of g.edges, not {column.values.dtype} values")
+    if not column.present.all():
+        raise ValueError("mask has missing values; settle them, as with mask.fillna(False)")
+    return column.values.astype(bool, copy=False)
 
 
 def table_columns(index: LabelIndex, table: Any, on: Any, options: Options) -> dict[str, Column]:

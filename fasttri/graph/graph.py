@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Hashable
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -464,7 +464,70 @@ class Graph(Pickled):
         >>> g.subgraph([1, 2, 3]), g.subgraph(g.degree > 9)
         (<Graph: 3 nodes, 3 edges>, <Graph: 4 nodes, 3 edges>)
         """
-        return Graph(subgraphs.induced(self._data, self._index.mask("nodes", nodes)))
+        return Graph(subgraphs.induced(self._data, self._pattern, self._index.chosen("nodes", nodes)))
+
+    def neighborhood(self, nodes: Any, hops: int = 1) -> Graph:
+        """The ``subgraph`` of some nodes and of all within ``hops`` edges of them, whatever the direction.
+
+        Parameters
+        ----------
+        nodes : a label, or what ``subgraph`` takes
+        hops : int
+
+        Examples
+        --------
+        >>> import fasttri as ft
+        >>> ft.datasets.karate().neighborhood(17).nodes.tolist()
+        [6, 7, 17]
+        """
+        hops = checks.whole("hops", hops)
+        is_label = np.isscalar(nodes) or (isinstance(nodes, tuple) and self._index.find([nodes])[0] >= 0)
+        centres = self._index.chosen("nodes", [nodes] if is_label else nodes)
+        reached = subgraphs.within_reach(self._pattern, centres, hops)
+        return Graph(subgraphs.induced(self._data, self._pattern, reached))
+
+    def edge_subgraph(self, mask: Any) -> Graph:
+        """Some edges, with all that they carry. All nodes stay, and the groups do not.
+
+        Parameters
+        ----------
+        mask : a Boolean for each of ``edges``
+            A Series is matched by its index, which must number the edges as ``edge_table``'s does. The two
+            arcs of a pair stay or go together.
+
+        Examples
+        --------
+        >>> import fasttri as ft
+        >>> g = ft.datasets.karate()
+        >>> g.edge_subgraph(ft.edge_triangles(g) >= 3)
+        <Graph: 34 nodes, 18 edges>
+        """
+        kept = given_values.edge_mask(mask, self.n_edges)[self._data.entry_edges()]
+        return self._on_same_nodes(subgraphs.with_entries(self._data, kept))
+
+    def relabel(self, labels: Any) -> Graph:
+        """The same graph, in the same order, under other labels. The two share their triangles.
+
+        Parameters
+        ----------
+        labels : mapping, Series, or the name of a node column
+            From old labels to new. A node that gets none, or an empty one, keeps its own.
+
+        Raises
+        ------
+        ValueError
+            If two nodes would have one label.
+
+        Examples
+        --------
+        >>> import fasttri as ft
+        >>> ft.Graph.from_edges([(7157, 4193), (7157, 672)]).relabel({7157: "TP53", 672: "BRCA1"}).nodes
+        array(['BRCA1', 4193, 'TP53'], dtype=object)
+        """
+        renamed = object.__new__(Graph)
+        new = given_values.new_labels(self._data, self._index, labels)
+        renamed._hold(replace(self._data, labels=new), self._triangles)
+        return renamed
 
     def to_networkx(self) -> Any:
         """A new ``networkx.Graph``, or ``DiGraph`` if directed.
@@ -504,10 +567,10 @@ class Graph(Pickled):
         saved.save_graph(self._data, path)
 
     def _to_plain(self) -> dict[str, Any]:
-        return plain(self._data)
+        return plain({field.name: getattr(self._data, field.name) for field in fields(self._data)})
 
-    def _restore(self, fields: dict[str, Any]) -> None:
-        self._hold(GraphData.from_plain(fields))
+    def _restore(self, values: dict[str, Any]) -> None:
+        self._hold(GraphData.from_plain(values))
 
     def __setattr__(self, name: str, value: Any) -> None:
         raise AttributeError("a Graph is immutable")
@@ -538,16 +601,19 @@ class Graph(Pickled):
             self._remembered[key] = find()
         return self._remembered[key]
 
-    def _twin(self, data: GraphData, triangles: TriangleCache | None = None) -> Graph:
-        """A graph with these very nodes and edges. It shares this one's triangles by default."""
-        twin = object.__new__(Graph)
-        vars(twin)["_index"] = self._index
-        twin._hold(data, triangles or self._triangles)
-        return twin
+    def _on_same_nodes(self, data: GraphData, triangles: TriangleCache | None = None) -> Graph:
+        other = object.__new__(Graph)
+        vars(other)["_index"] = self._index
+        other._hold(data, triangles)
+        return other
 
-    def _with_same_edges(self, **fields: Any) -> Graph:
+    def _twin(self, data: GraphData) -> Graph:
+        """A graph with these very nodes, edges and triangles."""
+        return self._on_same_nodes(data, self._triangles)
+
+    def _with_same_edges(self, **values: Any) -> Graph:
         """The graph with other values of these fields of its data."""
-        return self._twin(replace(self._data, **fields))
+        return self._twin(replace(self._data, **values))
 
 
 def with_triangles(g: Any, filled: bool | None) -> Graph:
@@ -565,7 +631,7 @@ def with_triangles(g: Any, filled: bool | None) -> Graph:
 
     def choose() -> Graph:
         edges = g._triangles.oriented.choosing(bool(filled), groups.owners(), groups.members)
-        return g._twin(g._data, ChosenTriangles(g._pattern, edges))
+        return g._on_same_nodes(g._data, ChosenTriangles(g._pattern, edges))
 
     return g._remember(("filled", bool(filled)), choose)
 

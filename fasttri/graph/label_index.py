@@ -99,8 +99,8 @@ class LabelIndex:
             raise ValueError(f"{name} must have a positive entry")
         return vector
 
-    def mask(self, name: str, nodes: Any) -> Array:
-        """Which nodes an argument chooses: labels, or Booleans as ``align`` takes them."""
+    def chosen(self, name: str, nodes: Any) -> Array:
+        """The positions, ascending, that an argument chooses: labels, or Booleans as ``align`` takes them."""
         if (
             isinstance(nodes, str | bytes)
             or not isinstance(nodes, Iterable)
@@ -113,14 +113,17 @@ class LabelIndex:
         listed = nodes if isinstance(nodes, np.ndarray) else list(nodes)
         if labelled is not None and _is_mask(labelled[1]):
             self.positions(name, labelled[0])
-            return self.align(name, nodes).values.astype(bool)
+            return np.flatnonzero(self.align(name, nodes).values)
         if _is_mask(listed):
             if len(listed) != len(self.labels):
                 raise ValueError(
                     f"{name} is a mask of {len(listed):,} values, but there are {len(self.labels):,} nodes"
                 )
-            return np.array(listed, bool)
-        return self.rows(name, listed, self.positions(name, listed)) >= 0
+            return np.flatnonzero(np.array(listed, bool))
+        positions = np.sort(self.positions(name, listed))
+        if (positions[1:] == positions[:-1]).any():
+            self.distinct_positions(name, listed)  # it names the repeat
+        return positions
 
     def covers(self, labels: Any) -> bool:
         """Whether the labels are all nodes, or hold all of them."""

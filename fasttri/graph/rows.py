@@ -25,7 +25,7 @@ _FILL_NS = 5
 _LOW_HALF = 2**32 - 1
 
 
-class Rows(NamedTuple):
+class CsrRows(NamedTuple):
     """A graph's arrays, and what became of the table's rows.
 
     ``links`` rows were neither ``loops`` nor of weight 0 (``zeros``), and held ``arcs`` distinct ordered
@@ -42,7 +42,7 @@ class Rows(NamedTuple):
     mirrored: float = 0.0
 
 
-def simple_rows(ends: Ends) -> Rows:
+def simple_rows(ends: Ends) -> CsrRows:
     """The simple graph. It does not look for repeated arcs, of which a matrix's table has none."""
     keys = np.empty(len(ends), np.int64)
     links = 0
@@ -57,10 +57,10 @@ def simple_rows(ends: Ends) -> Rows:
     indptr, indices = (_rows_by_kernel if len(keys) >= WORTH_A_KERNEL else _rows_by_sort)(
         keys, len(ends.labels)
     )
-    return Rows(indptr, indices, None, len(ends) - links, links, links)
+    return CsrRows(indptr, indices, None, len(ends) - links, links, links)
 
 
-def weighted_rows(table: EdgeTable, rule: str, directed: bool, mirrored: bool | None) -> Rows:
+def weighted_rows(table: EdgeTable, rule: str, directed: bool, mirrored: bool | None) -> CsrRows:
     """The graph in which ``rule`` joins the rows of each edge, or of each arc if it is ``directed``.
 
     ``mirrored`` is as in ``read_graph``.
@@ -95,7 +95,7 @@ def weighted_rows(table: EdgeTable, rule: str, directed: bool, mirrored: bool | 
         cure = f"scale them, or give {argument('repeats', 'max')}"
         raise InputError("the weights of a repeated edge add up to infinity", cure=cure)
     indptr, indices, entries = _filled(keys, values, downward, n)
-    return Rows(indptr, indices, entries, loops, links, distinct, zeros - loops, share)
+    return CsrRows(indptr, indices, entries, loops, links, distinct, zeros - loops, share)
 
 
 def counted_once(upward: Array, downward: Array) -> Array:

@@ -10,22 +10,25 @@ import numpy as np
 from fasttri._util.arrays import Array, offsets_of
 from fasttri.csr import Csr, largest_labels
 from fasttri.graph.data import GraphData
+from fasttri.io.labels import sorted_distinct
+from fasttri.kernels.graph.induce import copy_inner_entries
 
 
 def largest_component(data: GraphData, pattern: Csr) -> GraphData:
     """The connected component with most nodes; of several, the first with most edges."""
     labels = pattern.components
     inside = labels == largest_labels(np.bincount(labels), labels, pattern.row_sizes)[0]
-    part = pattern.within(np.flatnonzero(inside), (np.cumsum(inside) - 1).astype(np.uint32))
-    return part_of(data, part.indptr, part.indices.view(np.int32), inside, None, True)
+    nodes = np.flatnonzero(inside)
+    part = pattern.within(nodes, (np.cumsum(inside) - 1).astype(np.uint32))
+    kept = np.repeat(inside, pattern.row_sizes) if _has_entry_values(data) else None
+    return _part(data, part.indptr, part.indices.view(np.int32), nodes, kept, is_induced=True)
 
 
 def positive_part(data: GraphData) -> GraphData:
     """The edges or arcs whose sign is positive, among all nodes."""
     assert data.signs is not None
-    everyone = np.ones(len(data.labels), bool)
     if data.arc_signs is None:
-        return restricted(data, everyone, (data.signs > 0)[data.entry_edges()])
+        return with_entries(data, (data.signs > 0)[data.entry_edges()])
     is_kept = data.arc_signs > 0
     entries = np.where(is_kept, np.arange(len(is_kept)), -1)
     data = replace(
@@ -35,34 +38,65 @@ def positive_part(data: GraphData) -> GraphData:
         signs=np.ones_like(data.signs),
         arc_signs=None,
     )
-    return restricted(data, everyone, is_kept[data.edge_entries()].any(axis=1)[data.entry_edges()])
+    return with_entries(data, np.logical_or(*is_kept[data.edge_entries().T])[data.entry_edges()])
 
 
-def induced(data: GraphData, inside: Array) -> GraphData:
-    """The nodes marked in ``inside``, and every edge between them."""
-    return restricted(data, inside, np.repeat(inside, np.diff(data.indptr)) & inside[data.indices], True)
+def induced(data: GraphData, pattern: Csr, nodes: Array) -> GraphData:
+    """The nodes at these ascending positions, and every edge between them."""
+    numbers = np.zeros(pattern.n, np.int32)
+    numbers[nodes] = np.arange(1, len(nodes) + 1)
+    room = int((pattern.indptr[nodes + 1] - pattern.indptr[nodes]).sum())
+    indptr = np.zeros(len(nodes) + 1, np.int64)
+    indices = np.empty(room, np.int32)
+    entries = np.empty(room if _has_entry_values(data) else 0, np.int64)
+    copy_inner_entries(pattern.indptr, pattern.indices, nodes, numbers, indptr, indices, entries)
+    indices.resize(indptr[-1], refcheck=False)
+    return _part(data, indptr, indices, nodes, entries[: indptr[-1]], is_induced=True)
 
 
-def restricted(data: GraphData, inside: Array, kept: Array, is_induced: bool = False) -> GraphData:
-    """The nodes marked in ``inside`` and the entries marked in ``kept``, which must join only those."""
-    indptr = offsets_of(kept)[data.indptr[np.append(inside, True)]]
-    indices = (np.cumsum(inside) - 1).astype(np.int32)[data.indices[kept]]
-    return part_of(data, indptr, indices, inside, kept, is_induced)
+def with_entries(data: GraphData, kept: Array, *, drop_isolated: bool = False) -> GraphData:
+    """The edges whose two entries are marked."""
+    part = Csr(data.indptr, data.indices).select(kept)
+    indptr, indices, nodes = part.indptr, part.indices.view(np.int32), np.arange(part.n)
+    if drop_isolated:
+        inside = part.row_sizes > 0
+        nodes = np.flatnonzero(inside)
+        indptr = indptr[np.append(inside, True)]
+        indices = (np.cumsum(inside) - 1).astype(np.int32)[indices]
+    return _part(data, indptr, indices, nodes, kept, is_induced=False)
 
 
-def part_of(
-    data: GraphData, indptr: Array, indices: Array, inside: Array, kept: Array | None, is_induced: bool
+def within_reach(pattern: Csr, nodes: Array, hops: int) -> Array:
+    """The positions, ascending, of these nodes and of all that are at most so many edges away."""
+    is_reached = np.zeros(pattern.n, bool)
+    is_reached[nodes] = True
+    for _ in range(hops):
+        ends = pattern.indices[pattern.entries_of(nodes)]
+        nodes = sorted_distinct(ends[~is_reached[ends]].astype(np.int64))
+        if not len(nodes):
+            break
+        is_reached[nodes] = True
+    return np.flatnonzero(is_reached)
+
+
+def _has_entry_values(data: GraphData) -> bool:
+    return data.weights is not None or data.has_edge_values
+
+
+def _part(
+    data: GraphData, indptr: Array, indices: Array, nodes: Array, kept: Array | None, is_induced: bool
 ) -> GraphData:
-    """As ``restricted``, where the rows are known. ``kept`` is None if the nodes keep every entry."""
-    if kept is None and (data.weights is not None or data.has_edge_values):
-        kept = np.repeat(inside, np.diff(data.indptr))
+    """The graph of these rows, whose entries are those ``kept``: a mask, or their places."""
     weights = None if data.weights is None else data.weights[kept]
-    labels = data.labels if inside.all() else data.labels[inside]
+    labels = data.labels if len(nodes) == len(data.labels) else data.labels[nodes]
     part = GraphData(indptr, indices, labels, data.report, weights, data.weighted, data.directed)
     entries = edges = None
     if kept is not None and data.has_edge_values:
-        entries, edges = np.flatnonzero(kept), np.flatnonzero(kept[data.entry_rows() < data.indices])
-    return _carried(data, part, np.flatnonzero(inside), entries, edges, is_induced)
+        entries = np.flatnonzero(kept) if kept.dtype == bool else kept
+        rows = part.entry_rows()
+        is_upper = rows < indices
+        edges = entries[is_upper] - data.lower_entries_through[nodes[rows[is_upper]]]
+    return _carried(data, part, nodes, entries, edges, is_induced)
 
 
 def rearranged(data: GraphData, places: Array, labels: Array) -> GraphData:
@@ -88,7 +122,7 @@ def _carried(
     """
     found: dict[str, Any] = {"node_columns": {name: one.at(nodes) for name, one in old.node_columns.items()}}
     if old.modes is not None:
-        found["modes"] = np.append(old.modes, np.int8(-1))[nodes]
+        found["modes"] = np.where(nodes < 0, np.int8(-1), old.modes.take(nodes, mode="clip"))
     if entries is not None and edges is not None:
         rows = entries if old.directed else edges
         found["edge_columns"] = {name: column.at(rows) for name, column in old.edge_columns.items()}

@@ -285,9 +285,9 @@ def _with_columns(
     else:
         if options.repeats == "count" and options.keep is None:
             chosen = [at for at in chosen if at != spare]
-        kept = kept_fields(
-            table.fields, chosen + [at for at in [spare] if as_weights and at not in chosen], options
-        )  # type: ignore[arg-type]
+        if as_weights and spare is not None and spare not in chosen:
+            chosen.append(spare)
+        kept = kept_fields(table.fields, chosen, options)
         if amounts is not None and spare is not None and spare not in kept:
             edges = _with_weights_counted(edges, amounts.values, options)
             used.add(spare if not np.isnan(amounts.values).all() else None)

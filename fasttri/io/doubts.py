@@ -309,8 +309,8 @@ def taken_by_position(seen: Evidence) -> str | None:
     first, second = seen.ends
     others = list(itertools.takewhile(lambda column: "#" not in column.counts, seen.others))  # a remark
     others = [column for column in others if column.name or column.at or not seen.names]  # row numbers
-    rivals = [column for column in others if _may_be_nodes(column, seen)]
-    if not rivals or _share_their_labels(seen):
+    alternatives = [column for column in others if _may_be_nodes(column, seen)]
+    if not alternatives or _share_their_labels(seen):
         return None
 
     def fitness(pair: tuple[Sample, Sample]) -> tuple[bool, int, int]:
@@ -318,7 +318,7 @@ def taken_by_position(seen: Evidence) -> str | None:
         is_sound = not (x.is_measure or y.is_measure) and 2 * x.equal_rows(y) < len(x.cells)
         return is_sound, x.shared(y), min(len(x.counts), len(y.counts))
 
-    usable = sorted([first, second, *rivals], key=lambda column: column.at)
+    usable = sorted([first, second, *alternatives], key=lambda column: column.at)
     named = [
         (seen.columns[x], seen.columns[y])
         for x, y in opposite_names(seen.names or ())
@@ -328,7 +328,7 @@ def taken_by_position(seen: Evidence) -> str | None:
     cure = f"if they are, give {_endpoints(x, y)}"
     if (x, y) != (first, second):
         cure = f"give {_endpoints(x, y)} if those are meant, or else name the right ones"
-    if seen.table.report.delimiter == " " and rivals[0].is_text:
+    if seen.table.report.delimiter == " " and alternatives[0].is_text:
         cure += ". If labels hold spaces, quote them"
     return f"took the columns {first} and {second} as the endpoints, for their position alone; {cure}"
 
@@ -338,9 +338,9 @@ def _share_their_labels(seen: Evidence) -> bool:
     first, second = (uses > 0 for uses in seen.uses)
     shared = np.count_nonzero(first & second) / min(np.count_nonzero(first), np.count_nonzero(second))
     if seen.labels.dtype == object:
-        return shared >= 0.1
+        return bool(shared >= 0.1)
     is_id = any(len(end.counts) == len(end.cells) > 4 for end in seen.ends)
-    return shared >= 0.5 and not is_id and np.count_nonzero(first & second) >= 0.25 * len(seen.labels)
+    return bool(shared >= 0.5 and not is_id and np.count_nonzero(first & second) >= 0.25 * len(seen.labels))
 
 
 def _may_be_nodes(column: Sample, seen: Evidence) -> bool:
@@ -652,7 +652,7 @@ def many_integers(seen: Evidence) -> str | None:
 
 def header_as_edge(seen: Evidence) -> str | None:
     """The first row's labels never recur, though most labels do."""
-    if not seen.table.is_text or seen.names or seen.options.header is not None or seen.labels.dtype != object:
+    if not seen.table.uneven or seen.names or seen.options.header is not None or seen.labels.dtype != object:
         return None
     cells = seen.table.uneven[0].cells
     pair = [seen.columns[end].cells[0] for end in seen.roles.ends]

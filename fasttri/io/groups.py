@@ -143,8 +143,12 @@ def _weights(values: Any, options: Options) -> Array:
 
 
 def _refuse_a_matrix(groups: Array, members: Array, labels: Array) -> None:
-    is_binary = len(labels) <= 2 and all(label in (0, 1, "0.0", "1.0") for label in labels.tolist())
-    if is_binary and len(np.unique(groups * 2 + members)) < len(members):
+    is_binary = len(labels) == 2 and all(label in (0, 1, "0.0", "1.0") for label in labels.tolist())
+    if (
+        is_binary
+        and len(np.unique(np.bincount(groups))) == 1
+        and len(np.unique(groups * 2 + members)) < len(members)
+    ):
         raise GraphFormatError(
             "its groups hold only 0 and 1, and repeat them, so it looks like a matrix",
             cure=f"give {argument('format', 'biadjacency')}, with members as rows and groups as columns",

@@ -84,7 +84,7 @@ def _exact_column(series: Any) -> Column:
     if series.dtype.kind in "biuf":
         return column_of(series)
     present = series.notna().to_numpy()
-    return Column(np.where(present, series.to_numpy(object), None), present)  # type: ignore[call-overload]
+    return Column(series.to_numpy(object, na_value=None), present)
 
 
 def _write_standard_output(columns: Mapping[str, Picked], escape_formulas: bool) -> int:

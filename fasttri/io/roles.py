@@ -76,7 +76,7 @@ def choose_roles(table: Table, options: Options) -> Roles:
             raise InputError(
                 f"cannot tell which of {_listed(table)} holds the times", cure=f"give {argument('time')}"
             )
-        times = (table.times if table.times in rest else rest[-1],)  # type: ignore[assignment]
+        times = (table.times if table.times in rest else rest[-1],)
         rest.remove(times[0])
     if weight is None and not options.has_weight_array:
         weight = _weight_column(table, options, ends, rest, sign)
@@ -218,7 +218,7 @@ def _weight_column(
     if not is_needed:
         return None
     amounts = [at for at in rest if (not is_no_amount(names[at]) if names else at > max(ends))]
-    numeric = [at for at in amounts if _is_numeric(table.fields[at])]
+    numeric = [at for at in amounts if not table.size or _is_numeric(table.fields[at])]
     if len(numeric) == 1 or (not numeric and sign is not None):
         return numeric[0] if numeric else sign
     if not rest:

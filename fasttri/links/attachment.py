@@ -9,7 +9,7 @@ import numpy as np
 
 from fasttri._util.arrays import Array
 from fasttri.graph.graph import Graph
-from fasttri.links.scorer import Entries, Scorer, levels
+from fasttri.links.scorer import PairScores, Scorer, levels
 
 _MOST_NODES = 20_000  # for ``all_pairs``
 
@@ -25,7 +25,7 @@ class PreferentialAttachment(Scorer):
     def can_score_all_pairs(self) -> bool:
         return self.graph.n_nodes <= _MOST_NODES
 
-    def contenders(self, k: int) -> Iterator[Entries]:
+    def candidates(self, k: int) -> Iterator[PairScores]:
         """The pair at ranks r < s follows at least (r + 1) s / 2 − 1 others, of which only m can be edges."""
         order = self._by_degree
         ranks = np.arange(len(order))
@@ -40,7 +40,7 @@ class PreferentialAttachment(Scorer):
         pairs = ordered[levels(1.0 * np.outer(values, values)) == level].sum() // 2
         return int(pairs - (levels(self.pairs(*self.graph.edges.T)) == level).sum())
 
-    def row_contenders(self, seeds: Array, k: int) -> Iterator[Entries]:
+    def row_candidates(self, seeds: Array, k: int) -> Iterator[PairScores]:
         sizes = np.minimum(self.graph.degree[seeds] + 1 + k, len(self._by_degree))
         return self._scored_spans(seeds, np.zeros_like(sizes), sizes, self._by_degree)
 

@@ -15,9 +15,9 @@ from fasttri._util.progress import Progress
 from fasttri.cluster.spread import Workers
 from fasttri.graph.graph import Graph
 from fasttri.links.iteration import Iteration
-from fasttri.links.layout import Job, Layout
+from fasttri.links.layout import ComponentLayout, Job
 from fasttri.links.notices import SlowNotice
-from fasttri.links.scorer import Entries
+from fasttri.links.scorer import PairScores
 from fasttri.links.settings import Settings
 from fasttri.model.equation import Equation
 from fasttri.model.problem import Problem
@@ -49,8 +49,8 @@ class Diffusion:
         return Diffusion, (self.graph, self._settings, self._limit)
 
     @cached_property
-    def layout(self) -> Layout:
-        return Layout(self._labels)
+    def layout(self) -> ComponentLayout:
+        return ComponentLayout(self._labels)
 
     @cached_property
     def _labels(self) -> Array:
@@ -60,24 +60,24 @@ class Diffusion:
             return self.graph._pattern.components  # spares a cluster's client the triangles
         return Equation(self._problem, settings.alpha, settings.p).components.labels
 
-    def rows(self, seeds: Array, client: Any) -> Iterator[Entries]:
+    def rows(self, seeds: Array, client: Any) -> Iterator[PairScores]:
         """The vector of each distinct seed, on its component."""
         if not len(seeds):
             return
         layout = self.layout
         alone = layout.is_alone(seeds)
-        yield Entries(seeds[alone], seeds[alone], np.ones(alone.sum()))
+        yield PairScores(seeds[alone], seeds[alone], np.ones(alone.sum()))
         jobs = list(layout.jobs(seeds[~alone], self._problem.has_lanes))
         if client is not None and self._workers is None:
             self._workers = Workers(client, self.each)
         most_per_task = min(_JOBS_PER_TASK, _NODES_PER_TASK // self.graph.n_nodes)
         results = self.each(jobs) if self._workers is None else self._workers.map(jobs, most_per_task)
-        left, group = Counter(job.group for job in jobs), None
+        left, batch = Counter(job.batch for job in jobs), None
         with Progress(self._progress, "diffusion", "seed", int((~alone).sum())) as progress:
             for job, vectors in zip(jobs, results, strict=True):
-                left[job.group] -= 1
-                (self.notice.advance if job.group == group else self.notice.start)(left[job.group])
-                group = job.group
+                left[job.batch] -= 1
+                (self.notice.advance if job.batch == batch else self.notice.start)(left[job.batch])
+                batch = job.batch
                 yield layout.entries(job, vectors)
                 progress.advance(int((job.seeds >= 0).sum()))
 
@@ -98,8 +98,8 @@ class Diffusion:
         return y
 
     def _vectors(self, job: Job) -> Array:
-        """A job's vectors, as columns over its group's nodes."""
-        part, offsets = self.layout.part(job.group)
+        """A job's vectors, as columns over its batch's nodes."""
+        part, offsets = self.layout.part(job.batch)
         vectors, unsettled = self._limits(self._iteration(part, offsets), job.seeds)
         for row, lane in np.argwhere(unsettled >= 0):
             span, seed = slice(offsets[row], offsets[row + 1]), unsettled[row, lane] - offsets[row]

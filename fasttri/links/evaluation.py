@@ -10,12 +10,14 @@ from fasttri._util import checks
 from fasttri._util.progress import Progress
 from fasttri._util.seeds import generator
 from fasttri._util.spelling import argument
-from fasttri.graph.graph import Graph
+from fasttri.graph.graph import Graph, as_graph
 from fasttri.links.arguments import undirected
+from fasttri.links.given_negatives import GivenNegatives
 from fasttri.links.methods import METHODS, make_scorer
 from fasttri.links.metrics import Trial
 from fasttri.links.neighbors import NEIGHBOR_WEIGHTS
 from fasttri.links.notices import LOG, SlowNotice
+from fasttri.links.own_method import OwnMethod, Predictor
 from fasttri.links.scorer import EdgeSet, Scorer
 from fasttri.links.splits import held_out_count, later_edges, split
 from fasttri.links.symmetric import ExactScorer
@@ -24,6 +26,7 @@ from fasttri.links.two_modes import seeking_links
 if TYPE_CHECKING:
     import pandas as pd
 
+Method = Mapping[str, Any] | Predictor
 _DEFAULT_METHODS: dict[str, dict[str, Any]] = {
     "second_order": {"method": "second_order"},
     "pagerank": {"method": "pagerank"},
@@ -47,6 +50,8 @@ def evaluate_links(
     seed: Any = None,
     baseline: Any = "pagerank",
     test: Any = None,
+    negatives: Any = None,
+    k: int | None = None,
     auc_sample: int | None = None,
     progress: bool | None = None,
     memory_limit: float | str | None = None,
@@ -65,6 +70,8 @@ def evaluate_links(
         ``method``. The default is "learned", the two diffusions, PageRank with a damping of 0.85, and the
         four neighbour counts. "all" adds "preferential_attachment". In both, the diffusions are local if
         nodes × edges exceeds 50 million: ``epsilon`` is 1e-5, or above 10,000 nodes 1e-4.
+        In place of a name or of options, a method may be your own function, from the training ``Graph`` and
+        an (m, 2) array of labels to m scores. Without ``negatives`` it is called on all pairs, in parts.
     trials : int
     fraction : float
         The share of the edges to hold out.
@@ -75,6 +82,11 @@ def evaluate_links(
         says why ``ratio`` is NaN; None asks for no ratio.
     test : a later graph, a path, or label pairs, optional
         Train on all of g, and look for the new edges of ``test`` among its nodes, in one trial.
+    negatives : label pairs, optional
+        Score ``test`` against just these, which must be no edges. Of shape (pairs, many, 2), they are each
+        test pair's own.
+    k : int, optional
+        With ``negatives``, the K of Hits@K.
     auc_sample : int, optional
         Estimate each AUC from this many random non-edges. By default 200,000 are drawn for a method that
         cannot afford all pairs, and otherwise the AUC is exact. The sample is the same on every run.
@@ -90,6 +102,10 @@ def evaluate_links(
         With ``test``, left_out counts its edges that were not looked for: already_edges of them are in g,
         and the rest have an end that is not.
 
+        With ``negatives``, the measures are auc, mrr and hits_at_k, as the Open Graph Benchmark defines them.
+        In a rank a tie counts half. A hit must score strictly above the k-th of the shared negatives, or rank
+        at most k among its own.
+
     Examples
     --------
     >>> import fasttri as ft
@@ -97,19 +113,31 @@ def evaluate_links(
     >>> list(table.columns), len(table)
     (['method', 'trial', 'hits', 'precision', 'auc', 'ratio'], 6)
     """
-    import pandas as pd
+    import pandas as pd  # the command line loads this module at its start
 
-    g, trials, random = undirected(g), checks.whole("trials", trials, 1), generator(seed)
+    g = undirected(as_graph(g, columns=True))
+    trials = checks.whole("trials", trials, 1)
+    random = generator(seed)
     if auc_sample is not None:
         auc_sample = checks.whole("auc_sample", auc_sample, 1)
     if test is not None and (trials not in (1, 10) or fraction != 0.1):
         raise ValueError("trials and fraction do not apply with test, whose new edges make up one trial")
+    shared = {"progress": None if progress else progress, "memory_limit": memory_limit, "client": client}
+    options = {
+        label: given if callable(given) else {**shared, **given}
+        for label, given in _labelled(g, methods).items()
+    }
+    # Making each scorer now also spares a bad option the wait for its turn.
+    n_exact = sum(isinstance(_scorer(g, label, given), ExactScorer) for label, given in options.items())
+    if negatives is not None:
+        if test is None or auc_sample is not None:
+            raise ValueError("negatives needs test, the pairs to score against them, and takes no auc_sample")
+        k = None if k is None else checks.whole("k", k, 1)
+        return _against_negatives(g, options, GivenNegatives(g, test, negatives), k, progress)
+    if k is not None:
+        raise ValueError("k is for Hits@K, which needs test and negatives")
     later = None if test is None else later_edges(g, test)
     trials, count = (trials, held_out_count(g, fraction)) if later is None else (1, len(later.new))
-    shared = {"progress": None if progress else progress, "memory_limit": memory_limit, "client": client}
-    options = {label: {**shared, **given} for label, given in _labelled(g, methods).items()}
-    # Making each scorer now also spares a bad option the wait for its turn.
-    n_exact = sum(isinstance(make_scorer(g, **given), ExactScorer) for given in options.values())
     # The default baseline may be absent, as not everyone wants a ratio.
     if baseline not in [*options, "pagerank", None]:
         raise ValueError(f"baseline must be None or one of {', '.join(map(repr, options))}, not {baseline!r}")
@@ -124,7 +152,7 @@ def evaluate_links(
             train, wanted = split(g, count, random) if later is None else (g, later.new)
             trial, results = Trial(EdgeSet(train), wanted, g.n_nodes, number), {}
             for label, given in options.items():
-                scorer = make_scorer(train, **given)
+                scorer = _scorer(train, label, given)
                 if isinstance(scorer, ExactScorer):
                     scorer.share_notice(notice)
                 results[label] = _measure(seeking_links(scorer), trial, auc_sample)
@@ -139,6 +167,23 @@ def evaluate_links(
     return (
         table if later is None else table.assign(left_out=later.left_out, already_edges=later.already_edges)
     )
+
+
+def _scorer(g: Graph, label: Any, method: Method) -> Scorer:
+    return OwnMethod(g, method, label) if callable(method) else make_scorer(g, **method)
+
+
+def _against_negatives(
+    g: Graph, methods: Mapping[Any, Method], pairs: GivenNegatives, k: int | None, progress: bool | None
+) -> pd.DataFrame:
+    import pandas as pd
+
+    rows = []
+    with Progress(progress, "evaluation", "run", len(methods)) as bar:
+        for label, method in methods.items():
+            rows.append({"method": label, "trial": 0, **pairs.measures(_scorer(g, label, method), k)})
+            bar.advance(status=str(label))
+    return pd.DataFrame(rows).assign(left_out=pairs.left_out, already_edges=pairs.already_edges)
 
 
 def _measure(scorer: Scorer, trial: Trial, auc_sample: int | None) -> tuple[float, float, int]:
@@ -159,18 +204,26 @@ def usual_methods(g: Graph, everything: bool) -> dict[str, dict[str, Any]]:
     }
 
 
-def _labelled(g: Graph, methods: Any) -> dict[Any, Mapping[str, Any]]:
-    allowed = "methods must be 'all', a list of names, or map each label to options that include 'method'"
+def _labelled(g: Graph, methods: Any) -> dict[Any, Method]:
+    allowed = "methods must be 'all', a list of names or functions, or map labels to options with a 'method'"
     if methods is None or (isinstance(methods, str) and methods == "all"):
         methods = usual_methods(g, everything=methods is not None)
     elif not isinstance(methods, Mapping):
-        if not isinstance(methods, Iterable):
+        listed = [methods] if isinstance(methods, str) or callable(methods) else methods
+        if not isinstance(listed, Iterable):
             raise TypeError(f"{allowed}, not {methods!r}")
-        names = [methods] if isinstance(methods, str) else methods
-        methods = {checks.choice("each of methods", name, METHODS): {"method": name} for name in names}
+        methods = {}
+        for method in listed:
+            if callable(method):
+                name = getattr(method, "__name__", type(method).__name__)
+                methods[f"{name} {len(methods) + 1}" if name in methods or name in METHODS else name] = method
+            else:
+                methods[checks.choice("each of methods", method, METHODS)] = {"method": method}
     if not methods:
         raise ValueError(f"{allowed}, but is empty")
     for label, options in methods.items():
+        if callable(options):
+            continue
         if not isinstance(options, Mapping) or "method" not in options:
             raise ValueError(f"{allowed}, but {label!r} maps to {options!r}")
         for term in ("tensor", "matrix"):

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import pandas as pd
 
 from fasttri._util import checks
 from fasttri._util.spelling import argument
@@ -14,9 +16,6 @@ from fasttri.links.learned.forecaster import FEWEST_LINKS, Forecaster
 from fasttri.links.learned.history import History
 from fasttri.links.prediction import best_links
 from fasttri.measures.signs import refuse_hostile_ties
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 def forecast_links(

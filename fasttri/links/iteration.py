@@ -1,4 +1,4 @@
-"""The iteration y ← normalise(c F(y) + (1 − c) e_seed), on one group of components."""
+"""The iteration y ← normalise(c F(y) + (1 − c) e_seed), on one batch of components."""
 
 from __future__ import annotations
 

@@ -14,7 +14,7 @@ from fasttri.cluster.spread import Workers
 from fasttri.graph.graph import Graph
 from fasttri.kernels.links import local
 from fasttri.kernels.runtime.threads import Plan
-from fasttri.links.scorer import Entries, runs, spans
+from fasttri.links.scorer import PairScores, runs, spans
 from fasttri.links.settings import Settings
 from fasttri.measures.arcs import scaled_weights
 from fasttri.model.equation import Equation
@@ -43,7 +43,7 @@ class LocalDiffusion:
     def __reduce__(self) -> tuple[Any, ...]:
         return LocalDiffusion, (self.graph, self._settings, self._limit)
 
-    def rows(self, seeds: Array, client: Any) -> Iterator[Entries]:
+    def rows(self, seeds: Array, client: Any) -> Iterator[PairScores]:
         """The vector of each distinct seed, on the nodes that it reaches."""
         jobs = [seeds[first:end] for first, end in runs(np.ones(len(seeds), np.int64), _SEEDS_PER_JOB)]
         if jobs and client is not None and self._workers is None:
@@ -54,10 +54,10 @@ class LocalDiffusion:
                 yield entries
                 progress.advance(len(job))
 
-    def each(self, jobs: list[Array]) -> Iterator[Entries]:
+    def each(self, jobs: list[Array]) -> Iterator[PairScores]:
         return map(self._vectors, jobs)
 
-    def _vectors(self, seeds: Array) -> Entries:
+    def _vectors(self, seeds: Array) -> PairScores:
         chunks = []
         while len(seeds):
             room = self._room
@@ -66,9 +66,9 @@ class LocalDiffusion:
             chunks.append(entries)
             if len(cramped):
                 self._room, seeds = 4 * room, np.concatenate([cramped, seeds])
-        return chunks[0] if len(chunks) == 1 else Entries.join(chunks)
+        return chunks[0] if len(chunks) == 1 else PairScores.join(chunks)
 
-    def _diffuse(self, seeds: Array, room: int) -> tuple[Entries, Array]:
+    def _diffuse(self, seeds: Array, room: int) -> tuple[PairScores, Array]:
         """The vectors of the seeds that had room enough, and the other seeds."""
         g, settings = self.graph, self._settings
         assert settings.epsilon is not None
@@ -105,7 +105,7 @@ class LocalDiffusion:
         cramped = outcomes == local.OUT_OF_ROOM
         sizes[cramped] = 0
         filled = spans(np.arange(len(seeds)) * slots + 1, sizes)
-        found = Entries(np.repeat(seeds, sizes), nodes.take(filled).astype(np.int64), masses.take(filled))
+        found = PairScores(np.repeat(seeds, sizes), nodes.take(filled).astype(np.int64), masses.take(filled))
         return found, seeds[cramped]
 
     @cached_property

@@ -9,7 +9,7 @@ import numpy as np
 
 from fasttri._util.arrays import Array
 from fasttri.links.ranking import best_with_ties
-from fasttri.links.scorer import EdgeSet, Entries, Scorer, levels
+from fasttri.links.scorer import EdgeSet, PairScores, Scorer, levels
 
 
 class Trial:
@@ -28,7 +28,7 @@ class Trial:
         below, up_to = _standings(marks, scores, self.n_negatives)
         auc = _auc(positives, below, up_to, self.n_negatives)
         if not scorer.is_exhaustive:
-            return self._hits_of_contenders(scorer), auc
+            return self._hits_of_candidates(scorer), auc
         count = len(self._wanted)
         ahead = (self.n_negatives - up_to) + (count - np.cumsum(positives))
         chances = np.clip((count - ahead) / (up_to - below + positives), 0, 1)
@@ -40,15 +40,15 @@ class Trial:
         scores = scorer.pairs(*np.concatenate([self._wanted, self._draw_negatives(size)]).T)
         marks, positives = np.unique(levels(scores[:count]), return_counts=True)
         auc = _auc(positives, *_standings(marks, [scores[count:]], size), size)
-        return self._hits_of_contenders(scorer, levels(scores[:count])), auc
+        return self._hits_of_candidates(scorer, levels(scores[:count])), auc
 
-    def _hits_of_contenders(self, scorer: Scorer, wanted_levels: Array | None = None) -> float:
+    def _hits_of_candidates(self, scorer: Scorer, wanted_levels: Array | None = None) -> float:
         """The pairs that tie for the last places share them. Any that is not named scores 0."""
-        count, leading = len(self._wanted), Entries.join([])
-        for entries in scorer.contenders(count):
+        count, leading = len(self._wanted), PairScores.join([])
+        for entries in scorer.candidates(count):
             least = levels(leading.scores).min() if len(leading.scores) >= count else 1
-            contending = self._train_edges.non_edges(entries.pick(levels(entries.scores) >= least))
-            leading = best_with_ties(Entries.join([leading, contending]), count)
+            high = self._train_edges.non_edges(entries.pick(levels(entries.scores) >= least))
+            leading = best_with_ties(PairScores.join([leading, high]), count)
         level, is_wanted = levels(leading.scores), self._are_wanted(leading.sources, leading.targets)
         cut = int(level.min()) if len(level) >= count else 0
         above, hits = (level > cut).sum(), is_wanted[level > cut].sum()

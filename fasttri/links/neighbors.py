@@ -2,22 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
 
-from fasttri._util.arrays import Array, offsets_of
+from fasttri._util.arrays import Array, frozen, offsets_of
 from fasttri._util.progress import Progress
+from fasttri.csr import Csr
 from fasttri.graph.graph import Graph
 from fasttri.kernels.links import shared
 from fasttri.kernels.runtime.threads import chunks
-from fasttri.links.crew import Crew
-from fasttri.links.scorer import Entries, Scorer, levels, runs, spans
-from fasttri.measures.arcs import two_step_paths
+from fasttri.links.scorer import PairScores, Scorer, levels, runs, spans
+from fasttri.links.scratch_plan import ScratchPlan
 
 HUB_DEGREE = 1000  # it affects only the time taken
 CHUNK_WORK = 2**20
+#: The nodes in the first search for the best pairs, and how many times as many are in each next one.
+FIRST_SEARCH, _GROWTH = 256, 8
+#: Up to this many walks for each entry of the graph, classes would cost more than they save.
+FEW_WALKS = 4
 _MOST_PATHS = 10**9  # about a minute's work for ``all_pairs``
 
 #: What a shared neighbour is worth, by its degree. One of degree 1 is shared only by a node and itself.
@@ -47,28 +52,54 @@ class SharedNeighbors(Scorer):
 
     @property
     def can_score_all_pairs(self) -> bool:
-        return bool(self._paths.sum() <= _MOST_PATHS)
+        return bool(np.square(self.graph.degree).sum() <= _MOST_PATHS)
 
-    def rows(self, seeds: Array) -> Iterator[Entries]:
+    def rows(self, seeds: Array) -> Iterator[PairScores]:
         g = self.graph
         pattern = g._pattern
         adjacency, weighted = g.adjacency, pattern.to_scipy(self._worth[pattern.indices])
         with Progress(self._progress, self._method, "node", len(seeds)) as progress:
-            for first, end in runs(self._paths[seeds] + 1, CHUNK_WORK):
+            for first, end in runs(self.walks(seeds) + 1, CHUNK_WORK):
                 sums = (weighted[seeds[first:end]] @ adjacency).tocoo()
                 sources, targets, scores = seeds[first:end][sums.row], sums.col.astype(np.int64), sums.data
                 if self._method == "jaccard":
                     scores = scores / (g.degree[sources] + g.degree[targets] - scores)
-                yield Entries(sources, targets, scores)
+                yield PairScores(sources, targets, scores)
                 progress.advance(end - first)
 
-    def all_pairs(self) -> Iterator[Entries]:
+    def all_pairs(self) -> Iterator[PairScores]:
         for entries in self.rows(np.arange(self.graph.n_nodes)):
             yield entries.pick(entries.sources < entries.targets)
 
-    def contenders(self, k: int) -> Iterator[Entries]:
+    def candidates(self, k: int) -> Iterator[PairScores]:
+        """Searches among ever more of the most promising nodes raise a floor, which rules out the others."""
+        floor, count = 0, FIRST_SEARCH + 4 * math.isqrt(k)
+        while self._method != "jaccard" and _GROWTH * count < np.count_nonzero(self._ceilings > floor):
+            promising = np.sort(np.argpartition(self._ceilings, -count)[-count:])
+            found = levels(PairScores.join(list(self._best_among(promising, k, floor))).scores)
+            if len(found) >= k:
+                floor = int(np.partition(found, -k)[-k]) - 1
+            count *= _GROWTH
+        return self._best_among(np.flatnonzero(self._ceilings > floor), k, floor)
+
+    def count_at(self, level: int) -> int:
+        nodes = np.flatnonzero(self._ceilings >= level)
+        search = _Search(self, self._classes(nodes), nodes, 0, level)
+        list(search)
+        return search.ties // 2
+
+    def row_candidates(self, seeds: Array, k: int) -> Iterator[PairScores]:
+        is_few = self.walks(seeds).sum() < FEW_WALKS * len(self.graph._pattern.indices)
+        return iter(_Search(self, _Classes(self.graph._pattern) if is_few else self._classes(None), seeds, k))
+
+    def walks(self, seeds: Array) -> Array:
+        """The walks of two steps from each seed."""
+        return _sums_over_neighbors(self.graph._pattern, self.graph.degree, seeds).astype(np.int64)
+
+    def _best_among(self, nodes: Array, k: int, floor: int) -> Iterator[PairScores]:
         """The k best are among their sources' k best. A later source loses a tie, so must beat the k-th."""
-        search, leading = _Search(self, np.arange(self.graph.n_nodes), k), np.empty(0, np.int64)
+        search = _Search(self, self._classes(nodes), nodes, k, floor)
+        leading = np.empty(0, np.int64)
         for entries in search:
             later = entries.pick(entries.sources < entries.targets)
             yield later
@@ -77,22 +108,30 @@ class SharedNeighbors(Scorer):
                 leading = np.partition(leading, -k)[-k:]
                 search.floor = int(leading[0])
 
-    def count_at(self, level: int) -> int:
-        search = _Search(self, np.arange(self.graph.n_nodes), 0, level)
-        list(search)
-        return search.ties // 2
-
-    def row_contenders(self, seeds: Array, k: int) -> Iterator[Entries]:
-        return iter(_Search(self, seeds, k))
-
     @cached_property
-    def _paths(self) -> Array:
-        """The walks of two steps from each node."""
-        return two_step_paths(self.graph).astype(np.int64) + self.graph.degree
+    def _ceilings(self) -> Array:
+        """For each node, a level that none of its pairs exceeds: that of sharing all its neighbours."""
+        nodes = np.arange(self.graph.n_nodes)
+        return levels(_sums_over_neighbors(self.graph._pattern, self._worth, nodes)) + 1
 
-    @cached_property
-    def _classes(self) -> _Classes:
-        return _Classes(self.graph, by_degree=self._method == "jaccard")
+    def _classes(self, targets: Array | None) -> _Classes:
+        """For a search that is to reach only these nodes, or else all."""
+        g, pattern = self.graph, self.graph._pattern
+        if targets is not None and len(targets) < g.n_nodes:
+            is_target = np.zeros(g.n_nodes, bool)
+            is_target[targets] = True
+            pattern = pattern.select(is_target[pattern.indices])
+        hubs = np.flatnonzero(pattern.row_sizes > HUB_DEGREE)
+        return _Classes(pattern, hubs.tolist(), g.degree if self._method == "jaccard" else None)
+
+
+def _sums_over_neighbors(pattern: Csr, values: Array, nodes: Array) -> Array:
+    if _GROWTH * pattern.row_sizes[nodes].sum() < len(pattern.indices):
+        running = np.append(0, np.cumsum(values[pattern.indices[pattern.entries_of(nodes)]]))
+        return np.diff(running[offsets_of(pattern.row_sizes[nodes])])
+    sums = np.zeros(pattern.n)
+    pattern.add_product(values.astype(float), np.ones(pattern.n), sums)
+    return sums[nodes]
 
 
 class _Classes:
@@ -101,62 +140,72 @@ class _Classes:
     A class is numbered from n on. Class n holds the nodes that are next to no hub.
     """
 
-    def __init__(self, g: Graph, by_degree: bool) -> None:
-        pattern = g._pattern
-        n, indptr, indices = g.n_nodes, pattern.indptr, pattern.indices
-        hubs = np.flatnonzero(g.degree > HUB_DEGREE)
-        rows = [indices[indptr[hub] : indptr[hub + 1]] for hub in hubs.tolist()]
-        kinds, unused = g.degree.copy() if by_degree else np.zeros(n, np.int64), n
-        for row in rows:
-            distinct, inverse = np.unique(kinds[row], return_inverse=True)
-            kinds[row], unused = unused + inverse, unused + len(distinct)
-        near = np.flatnonzero(kinds >= n)
-        class_of = np.zeros(n, np.int64)
-        class_of[near] = np.unique(kinds[near], return_inverse=True)[1] + 1
-        members = near[np.argsort(class_of[near], kind="stable")]
-        member_starts = offsets_of(np.bincount(class_of[near], minlength=1))
-        class_of = (class_of + n).astype(np.uint32)
-        sizes, onward = g.degree.copy(), indices.copy()
-        kept = np.ones(len(onward), bool)
-        for hub, row in zip(hubs.tolist(), rows, strict=True):
-            reached = np.unique(class_of[row])
-            sizes[hub], end = len(reached), indptr[hub] + len(reached)
-            onward[indptr[hub] : end], kept[end : indptr[hub + 1]] = reached, False
-        self.arrays = offsets_of(sizes), onward[kept], class_of, member_starts, members
+    def __init__(self, pattern: Csr, hubs: Sequence[int] = (), degree: Array | None = None) -> None:
+        """If ``degree`` is given, nodes that differ in it are in different classes."""
+        n, indptr, indices = pattern.n, pattern.indptr, pattern.indices
+        class_of = np.full(n, n, np.uint32)
+        members, member_starts = np.empty(0, np.int64), np.zeros(2, np.int64)
+        #: The steps that lead on from each node.
+        self.steps = pattern.row_sizes
+        if hubs:
+            rows = [indices[indptr[hub] : indptr[hub + 1]] for hub in hubs]
+            kinds = np.zeros(n, np.int64) if degree is None else degree.copy()
+            unused = n
+            for row in rows:
+                distinct, inverse = np.unique(kinds[row], return_inverse=True)
+                kinds[row] = unused + inverse
+                unused += len(distinct)
+            near = np.flatnonzero(kinds >= n)
+            numbers = np.unique(kinds[near], return_inverse=True)[1] + 1
+            class_of[near] = n + numbers
+            members, member_starts = (
+                near[np.argsort(numbers, kind="stable")],
+                offsets_of(np.bincount(numbers)),
+            )
+            self.steps, indices = self.steps.copy(), indices.copy()
+            kept = np.ones(len(indices), bool)
+            for hub, row in zip(hubs, rows, strict=True):
+                reached = np.unique(class_of[row])
+                self.steps[hub] = len(reached)
+                indices[indptr[hub] : indptr[hub] + len(reached)] = reached
+                kept[indptr[hub] + len(reached) : indptr[hub + 1]] = False
+            indptr, indices = frozen(offsets_of(self.steps)), frozen(indices[kept])
+        self.arrays = indptr, indices, class_of, member_starts, members
         self.size = n + len(member_starts)
-        #: The steps that a search from each node takes.
-        self.work = np.zeros(n)
-        pattern.add_product(sizes + 1.0, np.ones(n), self.work)
 
 
 class _Search:
     """The k best non-neighbours of each seed, above a floor that may be raised between chunks."""
 
-    def __init__(self, scorer: SharedNeighbors, seeds: Array, k: int, floor: int = 0) -> None:
-        self._scorer, self._seeds, self._k = scorer, seeds, k
+    def __init__(
+        self, scorer: SharedNeighbors, classes: _Classes, seeds: Array, k: int, floor: int = 0
+    ) -> None:
+        self._scorer, self._classes, self._seeds, self._k = scorer, classes, seeds, k
         self.floor = floor
         #: How many of the seeds' non-neighbours have been met at the floor.
         self.ties = 0
 
-    def __iter__(self) -> Iterator[Entries]:
-        scorer, classes = self._scorer, self._scorer._classes
-        room = np.minimum(scorer._paths[self._seeds], min(self._k, scorer.graph.n_nodes))
-        nanoseconds = (6 * classes.work[self._seeds]).astype(np.int64) + 50
-        crew = Crew(nanoseconds.sum() + 20 * room.sum())
+    def __iter__(self) -> Iterator[PairScores]:
+        scorer, classes = self._scorer, self._classes
+        room = np.minimum(scorer.walks(self._seeds), min(self._k, scorer.graph.n_nodes))
+        g = scorer.graph
+        steps = _sums_over_neighbors(g._pattern, classes.steps, self._seeds) + g.degree[self._seeds]
+        nanoseconds = (6 * steps).astype(np.int64) + 50
+        whole_job = ScratchPlan(nanoseconds.sum() + 20 * room.sum())
         scratch = (
-            crew.scratch(classes.size, np.float64),
-            crew.scratch(classes.size, np.uint32, rows=2),
-            crew.scratch(room.max(initial=0), np.int64, rows=2),
+            whole_job.scratch(classes.size, np.float64),
+            whole_job.scratch(classes.size, np.uint32, rows=2),
+            whole_job.scratch(room.max(initial=0), np.int64, rows=2),
         )
         with Progress(scorer._progress, scorer._method, "node", len(room)) as progress:
             for first, end in runs(room + nanoseconds // 512 + 1, CHUNK_WORK):
                 seeds, offsets = self._seeds[first:end], offsets_of(room[first:end])
                 targets, scores = np.empty(offsets[-1], np.int64), np.empty(offsets[-1])
                 sizes, ties = np.empty((2, len(seeds)), np.int64)
-                plan, cuts = crew.share(nanoseconds[first:end] + 20 * room[first:end])
+                plan, cuts = whole_job.share(nanoseconds[first:end] + 20 * room[first:end])
                 given, results = (seeds, self.floor, offsets), (targets, scores, sizes, ties)
                 shared.best_of_each(plan, cuts, *scorer._formula, *classes.arrays, *given, *results, *scratch)
                 self.ties += int(ties.sum())
                 filled = spans(offsets[:-1], sizes)
-                yield Entries(np.repeat(seeds, sizes), targets[filled], scores[filled])
+                yield PairScores(np.repeat(seeds, sizes), targets[filled], scores[filled])
                 progress.advance(end - first)

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from fasttri._util import checks
 from fasttri._util.arrays import Array
@@ -12,13 +13,10 @@ from fasttri._util.memory import require_room
 from fasttri.links.arguments import node_positions, pair_positions, seed_shares, undirected
 from fasttri.links.methods import make_scorer
 from fasttri.links.ranking import best_for_each, best_non_edges
-from fasttri.links.scorer import Entries, Scorer
+from fasttri.links.scorer import PairScores, Scorer
 from fasttri.links.symmetric import ExactScorer
 from fasttri.links.two_modes import seeking_links
 from fasttri.measures.tables import node_axis
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _BYTES_PER_LINK = 200  # while the links are sorted and tabled
 _BYTES_PER_SUGGESTION = 64
@@ -130,8 +128,6 @@ def seeded_diffusion(
         client=client,
     )
     if shares is not None:
-        import pandas as pd
-
         assert isinstance(scorer, ExactScorer)
         return pd.Series(scorer.from_shares(shares), node_axis(g), name="score")
     seeds = node_positions("seeds", seeds, g)
@@ -293,8 +289,6 @@ def suggest_links(
     )
 
 
-def _table(labels: Array, links: Entries) -> pd.DataFrame:
-    import pandas as pd
-
+def _table(labels: Array, links: PairScores) -> pd.DataFrame:
     columns = {"source": labels[links.sources], "target": labels[links.targets], "score": links.scores}
     return pd.DataFrame(columns, copy=False)

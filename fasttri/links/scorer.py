@@ -17,33 +17,35 @@ TIE_WIDTH = 2.0 ** (DROPPED_BITS - 52)
 CHUNK_PAIRS = 2**18
 
 
-class Entries(NamedTuple):
+class PairScores(NamedTuple):
     """Some entries of an n × n matrix of scores, by position. An entry that is never listed is 0."""
 
     sources: Array
     targets: Array
     scores: Array
 
-    def pick(self, which: Array | slice) -> Entries:
-        return Entries(self.sources[which], self.targets[which], self.scores[which])
+    def pick(self, which: Array | slice) -> PairScores:
+        return PairScores(self.sources[which], self.targets[which], self.scores[which])
 
-    def in_node_order(self) -> Entries:
+    def in_node_order(self) -> PairScores:
         """The same pairs, each with source < target."""
         ends = self.sources, self.targets
-        return Entries(np.minimum(*ends), np.maximum(*ends), self.scores)
+        return PairScores(np.minimum(*ends), np.maximum(*ends), self.scores)
 
     @staticmethod
-    def join(chunks: list[Entries]) -> Entries:
-        none = Entries(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))
-        return Entries(*map(np.concatenate, zip(none, *chunks, strict=True)))
+    def join(chunks: list[PairScores]) -> PairScores:
+        none = PairScores(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))
+        return PairScores(*map(np.concatenate, zip(none, *chunks, strict=True)))
 
 
 class Scorer(ABC):
     """One method on one graph. Nodes are positions. Only ``pairs`` is needed; the rest can be made faster."""
 
     graph: Graph
-    #: Whether ``contenders`` answers for every non-edge, and not just for some candidates.
+    #: Whether ``candidates`` answers for every non-edge, and not just for some candidates.
     is_exhaustive = True
+    #: About how many pairs ``pairs`` is given at a time.
+    chunk_pairs = CHUNK_PAIRS
 
     @abstractmethod
     def pairs(self, sources: Array, targets: Array) -> Array:
@@ -54,12 +56,12 @@ class Scorer(ABC):
     def can_score_all_pairs(self) -> bool:
         """Whether an evaluation can afford ``all_pairs``."""
 
-    def rows(self, seeds: Array) -> Iterator[Entries]:
+    def rows(self, seeds: Array) -> Iterator[PairScores]:
         """How each of the distinct seeds scores the nodes. No seed's row is split between chunks."""
         sizes = np.full(len(seeds), self.graph.n_nodes)
         return self._scored_spans(seeds, np.zeros_like(sizes), sizes)
 
-    def all_pairs(self) -> Iterator[Entries]:
+    def all_pairs(self) -> Iterator[PairScores]:
         """Every nonzero similarity, once, with source < target."""
         nodes = np.arange(self.graph.n_nodes)
         for entries in self._scored_spans(nodes, nodes + 1, nodes[::-1]):
@@ -70,15 +72,15 @@ class Scorer(ABC):
         for sources, targets, scores in self.rows(np.arange(self.graph.n_nodes)):
             matrix[sources, targets] = scores
 
-    def contenders(self, k: int) -> Iterator[Entries]:
+    def candidates(self, k: int) -> Iterator[PairScores]:
         """Some of ``all_pairs``: the k best non-edges, and their ties unless ``count_at`` counts those."""
         return self.all_pairs()
 
     def count_at(self, level: int) -> int | None:
-        """The number of non-edges at this positive level, or None if ``contenders`` must be counted."""
+        """The number of non-edges at this positive level, or None if ``candidates`` must be counted."""
         return None
 
-    def row_contenders(self, seeds: Array, k: int) -> Iterator[Entries]:
+    def row_candidates(self, seeds: Array, k: int) -> Iterator[PairScores]:
         """Some of ``rows``, among them each seed's k best non-neighbours."""
         return self.rows(seeds)
 
@@ -87,13 +89,13 @@ class Scorer(ABC):
 
     def _scored_spans(
         self, seeds: Array, firsts: Array, sizes: Array, order: Array | None = None
-    ) -> Iterator[Entries]:
+    ) -> Iterator[PairScores]:
         """Each seed's scores for a range of the nodes, in their own order or in this one."""
-        for first, end in runs(sizes, CHUNK_PAIRS):
+        for first, end in runs(sizes, self.chunk_pairs):
             sources = np.repeat(seeds[first:end], sizes[first:end])
             targets = spans(firsts[first:end], sizes[first:end])
             targets = targets if order is None else order[targets]
-            yield Entries(sources, targets, self.pairs(sources, targets))
+            yield PairScores(sources, targets, self.pairs(sources, targets))
 
 
 class EdgeSet:
@@ -106,12 +108,15 @@ class EdgeSet:
         sizes = np.ones(n, np.int64) if modes is None else np.bincount(modes + 1)
         self.n_non_edges = (n * n - int(sizes @ sizes)) // 2 - g.n_edges
 
-    def are_non_edges(self, sources: Array, targets: Array) -> Array:
+    def are_edges(self, sources: Array, targets: Array) -> Array:
         keys = sources * self._n + targets
-        apart = sources != targets if self._modes is None else self._modes[sources] != self._modes[targets]
-        return (self._keys[np.searchsorted(self._keys, keys)] != keys) & apart
+        return self._keys[np.searchsorted(self._keys, keys)] == keys
 
-    def non_edges(self, entries: Entries) -> Entries:
+    def are_non_edges(self, sources: Array, targets: Array) -> Array:
+        apart = sources != targets if self._modes is None else self._modes[sources] != self._modes[targets]
+        return ~self.are_edges(sources, targets) & apart
+
+    def non_edges(self, entries: PairScores) -> PairScores:
         return entries.pick(self.are_non_edges(entries.sources, entries.targets))
 
 

@@ -11,7 +11,7 @@ from fasttri._util import checks
 from fasttri._util.arrays import Array
 from fasttri._util.seeds import generator
 from fasttri.graph.graph import Graph, as_graph
-from fasttri.graph.subgraphs import part_of
+from fasttri.graph.subgraphs import with_entries
 from fasttri.links.arguments import pair_labels, undirected
 from fasttri.links.scorer import EdgeSet
 from fasttri.measures.signs import refuse_hostile_ties
@@ -54,15 +54,13 @@ def held_out_count(g: Graph, fraction: float) -> int:
 
 def split(g: Graph, count: int, random: np.random.Generator) -> tuple[Graph, Array]:
     """The training graph, and the held-out edges by position."""
-    n, pattern, whole = g.n_nodes, g._pattern, g._data
+    n = g.n_nodes
     held_out = g.edges[np.sort(random.choice(g.n_edges, count, replace=False))]
-    entries = np.repeat(np.arange(n) * n, g.degree) + pattern.indices
+    entries = np.repeat(np.arange(n) * n, g.degree) + g._pattern.indices
     kept = np.ones(len(entries), bool)
     for u, v in (held_out.T, held_out.T[::-1]):
         kept[np.searchsorted(entries, u * n + v)] = False
-    train = pattern.select(kept)
-    data = part_of(whole, train.indptr, train.indices.view(np.int32), np.ones(n, bool), kept, False)
-    return Graph(data), held_out
+    return Graph(with_entries(g._data, kept)), held_out
 
 
 class LaterEdges(NamedTuple):
@@ -74,7 +72,7 @@ class LaterEdges(NamedTuple):
 
 
 def later_edges(g: Graph, test: Any) -> LaterEdges:
-    ends, strangers = _edges_of_graph(g, test) if _is_graph(test) else _edges_of_pairs(g, test)
+    ends, strangers = _edges_of_graph(g, test) if is_graph(test) else _edges_of_pairs(g, test)
     ends = np.sort(ends[ends[:, 0] != ends[:, 1]], axis=1)
     ends = np.stack(np.divmod(np.unique(ends[:, 0] * g.n_nodes + ends[:, 1]), g.n_nodes), axis=1)
     new = ends[EdgeSet(g).are_non_edges(*ends.T)]
@@ -88,7 +86,7 @@ def later_edges(g: Graph, test: Any) -> LaterEdges:
     return LaterEdges(new, old + strangers, old)
 
 
-def _is_graph(test: Any) -> bool:
+def is_graph(test: Any) -> bool:
     if hasattr(test, "columns"):
         return len(test.columns) != 2 and not {"source", "target"} <= set(test.columns)
     if isinstance(test, np.ndarray):

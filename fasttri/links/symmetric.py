@@ -10,10 +10,10 @@ import numpy as np
 from fasttri._util.arrays import Array, offsets_of
 from fasttri._util.memory import DEFAULT_SHARE, available_bytes
 from fasttri.links.diffusion import Diffusion
-from fasttri.links.layout import Layout
+from fasttri.links.layout import ComponentLayout
 from fasttri.links.local import LocalDiffusion
 from fasttri.links.notices import SlowNotice
-from fasttri.links.scorer import CHUNK_PAIRS, TIE_WIDTH, EdgeSet, Entries, Scorer, runs, spans
+from fasttri.links.scorer import CHUNK_PAIRS, TIE_WIDTH, EdgeSet, PairScores, Scorer, runs, spans
 from fasttri.links.settings import Settings
 
 STRIPE_PAIRS = 2**25
@@ -33,7 +33,7 @@ class DiffusionScorer(Scorer):
         self.graph, self._diffusion = diffusion.graph, diffusion
         self._by_degree, self._client = settings.scale == "degree", client
 
-    def rows(self, seeds: Array) -> Iterator[Entries]:
+    def rows(self, seeds: Array) -> Iterator[PairScores]:
         for entries in self._diffusion.rows(seeds, self._client):
             if self._by_degree:
                 entries = entries._replace(scores=entries.scores * self.graph.degree[entries.sources])
@@ -48,13 +48,13 @@ class DiffusionScorer(Scorer):
             matrix[sources, targets] += scores
             matrix[targets, sources] += scores
 
-    def contenders(self, k: int) -> Iterator[Entries]:
+    def candidates(self, k: int) -> Iterator[PairScores]:
         """One sweep keeps the largest halves; a second completes the pairs that can win."""
         n = self.graph.n_nodes
         pool, cutoff = self._largest_halves(pool_size(k, n))
         keys = np.minimum(pool.sources, pool.targets) * n + np.maximum(pool.sources, pool.targets)
         _, firsts, pair, halves = np.unique(keys, return_index=True, return_inverse=True, return_counts=True)
-        known = Entries(pool.sources[firsts], pool.targets[firsts], np.bincount(pair, pool.scores))
+        known = PairScores(pool.sources[firsts], pool.targets[firsts], np.bincount(pair, pool.scores))
         if cutoff > 0:
             needed = np.partition(known.scores, -k)[-k] * (1 - 2 * TIE_WIDTH) if len(firsts) >= k else 0.0
             if 2 * cutoff >= needed:
@@ -67,18 +67,18 @@ class DiffusionScorer(Scorer):
             known.scores[partial] += self._halves(known.targets[partial], known.sources[partial])
         yield known.in_node_order()
 
-    def _largest_halves(self, size: int) -> tuple[Entries, float]:
+    def _largest_halves(self, size: int) -> tuple[PairScores, float]:
         """Every non-edge's half that exceeds a cutoff, and that cutoff: 0, or what leaves about ``size``."""
         edges, cutoff, held = EdgeSet(self.graph), 0.0, 0
-        chunks: list[Entries] = []
+        chunks: list[PairScores] = []
         for entries in self.rows(np.arange(self.graph.n_nodes)):
             chunks.append(edges.non_edges(entries.pick(entries.scores > cutoff)))
             held += len(chunks[-1].scores)
             if held > 1.5 * size:
                 cutoff = float(np.partition(np.concatenate([chunk.scores for chunk in chunks]), -size)[-size])
-                chunks = [Entries.join([chunk.pick(chunk.scores > cutoff) for chunk in chunks])]
+                chunks = [PairScores.join([chunk.pick(chunk.scores > cutoff) for chunk in chunks])]
                 held = len(chunks[0].scores)
-        return Entries.join(chunks), cutoff
+        return PairScores.join(chunks), cutoff
 
     def _halves(self, seeds: Array, targets: Array) -> Array:
         """Each seed's vector at its target."""
@@ -98,7 +98,7 @@ class LocalScorer(DiffusionScorer):
     def can_score_all_pairs(self) -> bool:
         return self.graph.n_nodes <= _MOST_LOCAL_NODES
 
-    def all_pairs(self) -> Iterator[Entries]:
+    def all_pairs(self) -> Iterator[PairScores]:
         """Each sweep of the seeds sums a range of the pairs, which shrinks to what there is room for."""
         n, first = self.graph.n_nodes, 0
         while first < n * n:
@@ -115,7 +115,7 @@ class LocalScorer(DiffusionScorer):
                     keys, halves = [key[key < end]], [np.concatenate(halves)[key < end]]
                     held = len(keys[0])
             distinct, pair = np.unique(np.concatenate(keys), return_inverse=True)
-            yield Entries(distinct // n, distinct % n, 1.0 * np.bincount(pair, np.concatenate(halves)))
+            yield PairScores(distinct // n, distinct % n, 1.0 * np.bincount(pair, np.concatenate(halves)))
             first = end
 
 
@@ -146,7 +146,7 @@ class ExactScorer(DiffusionScorer):
         if _later_partners(self._diffusion.layout).sum() <= self._stripe_pairs:
             self._whole = self._stripe(0, self.graph.n_nodes)
 
-    def all_pairs(self) -> Iterator[Entries]:
+    def all_pairs(self) -> Iterator[PairScores]:
         if self._whole is not None:
             yield from self._whole.entries()
             return
@@ -161,7 +161,7 @@ class ExactScorer(DiffusionScorer):
         return stripe
 
 
-def _later_partners(layout: Layout) -> Array:
+def _later_partners(layout: ComponentLayout) -> Array:
     """For each place, how many follow it in its component."""
     return layout.ends - np.arange(len(layout.ends)) - 1
 
@@ -169,13 +169,13 @@ def _later_partners(layout: Layout) -> Array:
 class _Stripe:
     """The sums of the pairs within a component whose earlier place is from ``first`` up to ``end``."""
 
-    def __init__(self, layout: Layout, first: int, end: int) -> None:
+    def __init__(self, layout: ComponentLayout, first: int, end: int) -> None:
         self._layout, self._first, self._end = layout, first, end
         self._sizes = _later_partners(layout)[first:end]
         self._offsets = offsets_of(self._sizes)
         self._sums = np.zeros(self._offsets[-1])
 
-    def add(self, halves: Entries) -> None:
+    def add(self, halves: PairScores) -> None:
         inside, slots = self._locate(halves.sources, halves.targets)
         np.add.at(self._sums, slots, halves.scores[inside])
 
@@ -185,12 +185,12 @@ class _Stripe:
         sums[inside] = self._sums[slots]
         return sums
 
-    def entries(self) -> Iterator[Entries]:
+    def entries(self) -> Iterator[PairScores]:
         order = self._layout.order  # it rises within a component
         for first, end in runs(self._sizes, CHUNK_PAIRS):
             places, sizes = np.arange(first, end) + self._first, self._sizes[first:end]
             sums = self._sums[self._offsets[first] : self._offsets[end]]
-            yield Entries(np.repeat(order[places], sizes), order[spans(places + 1, sizes)], sums).pick(
+            yield PairScores(np.repeat(order[places], sizes), order[spans(places + 1, sizes)], sums).pick(
                 sums > 0
             )
 

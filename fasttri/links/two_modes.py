@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from fasttri._util.arrays import Array, offsets_of
-from fasttri.links.scorer import CHUNK_PAIRS, EdgeSet, Entries, Scorer, runs
+from fasttri.links.scorer import CHUNK_PAIRS, EdgeSet, PairScores, Scorer, runs
 from fasttri.links.symmetric import ExactScorer, LocalScorer
 
 
@@ -34,25 +34,25 @@ class AcrossModes(Scorer):
     def expect_all_pairs(self) -> None:
         self._scorer.expect_all_pairs()
 
-    def rows(self, seeds: Array) -> Iterator[Entries]:
+    def rows(self, seeds: Array) -> Iterator[PairScores]:
         return map(self._across, self._scorer.rows(seeds))
 
-    def all_pairs(self) -> Iterator[Entries]:
+    def all_pairs(self) -> Iterator[PairScores]:
         return map(self._across, self._scorer.all_pairs())
 
-    def contenders(self, k: int) -> Iterator[Entries]:
+    def candidates(self, k: int) -> Iterator[PairScores]:
         if self.is_exhaustive:
             return self.all_pairs()
         seeds = np.flatnonzero(self._modes == 0)
         return (entries.in_node_order() for entries in self._nearest(seeds, 10 + 4 * k // len(seeds)))
 
-    def row_contenders(self, seeds: Array, k: int) -> Iterator[Entries]:
+    def row_candidates(self, seeds: Array, k: int) -> Iterator[PairScores]:
         return self.rows(seeds) if self.is_exhaustive else self._nearest(seeds, 10 + 2 * k)
 
-    def _across(self, entries: Entries) -> Entries:
+    def _across(self, entries: PairScores) -> PairScores:
         return entries.pick(self._modes[entries.sources] != self._modes[entries.targets])
 
-    def _nearest(self, seeds: Array, room: int) -> Iterator[Entries]:
+    def _nearest(self, seeds: Array, room: int) -> Iterator[PairScores]:
         """The scores of each seed's non-neighbours to which most paths of three edges lead."""
         adjacency, edges = self.graph._pattern.to_scipy(), EdgeSet(self.graph)
         reach = np.minimum(adjacency @ (adjacency @ self.graph.degree), self.graph.n_nodes).astype(np.int64)
@@ -60,12 +60,12 @@ class AcrossModes(Scorer):
         for first, end in runs(reach[seeds], 16 * CHUNK_PAIRS):
             paths = (adjacency[seeds[first:end]] @ adjacency @ adjacency).tocoo()
             near = edges.non_edges(
-                Entries(seeds[first:end][paths.row], paths.col.astype(np.int64), paths.data)
+                PairScores(seeds[first:end][paths.row], paths.col.astype(np.int64), paths.data)
             )
             near = near.pick(np.lexsort((near.targets, -near.scores, near.sources)))
             starts = offsets_of(np.bincount(near.sources, minlength=self.graph.n_nodes))
             places = np.arange(len(near.sources)) - starts[near.sources]
             found.append(near.pick(places < room + 2 * self.graph.degree[near.sources]))
-        near = Entries.join(found)
+        near = PairScores.join(found)
         near = near.pick(np.lexsort((near.targets, near.sources)))
         yield near._replace(scores=self.pairs(near.sources, near.targets))

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from fasttri.graph.columns import column_of, pandas_values, renamed
 from fasttri.graph.data import Column, GraphData
@@ -38,8 +39,6 @@ def edge_table(g: Any) -> Any:
     1       0       2          1          3    -1
     2       1       2          1          3     1
     """
-    import pandas as pd
-
     g = as_graph(g, columns=True)
     data = g._data
     table = {"source": g.nodes[g.edges[:, 0]], "target": g.nodes[g.edges[:, 1]]}

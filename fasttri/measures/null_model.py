@@ -5,9 +5,10 @@ from __future__ import annotations
 import contextlib
 import warnings
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from fasttri._util import checks
 from fasttri._util.progress import Progress
@@ -15,14 +16,11 @@ from fasttri._util.seeds import generator
 from fasttri.errors import ConvergenceError, NoCycleError, warn
 from fasttri.graph.graph import Graph, as_graph
 from fasttri.graph.label_index import is_result
-from fasttri.measures.nulls.answers import Rows
+from fasttri.measures.nulls.answers import AnswerRows
+from fasttri.measures.nulls.distribution import NullDistribution, q_values
 from fasttri.measures.nulls.models import fitting_nulls, null_model
-from fasttri.measures.nulls.tally import Tally, q_values
 from fasttri.measures.nulls.trials import random_graphs
 from fasttri.measures.rewiring import rewire
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _FIRST_TRIALS, _MOST_TRIALS = 100, 3200
 _PILOT_DRAWS = 10
@@ -90,8 +88,6 @@ def significance(
        observed  p_value
     0      0.57     0.02
     """
-    import pandas as pd
-
     if not callable(measure):
         raise TypeError(f"measure must be a function of a Graph, such as ft.clustering, not {measure!r:.60}")
     batch = _FIRST_TRIALS if trials is None else checks.whole("trials", trials, 1)
@@ -103,16 +99,16 @@ def significance(
         # The trials start from one rewiring, not from g. Then g is just one more graph as far from that
         # start as they are, and the p-value is valid even if the swaps are too few to mix.
         model = null_model(rewire(g, null=null, seed=rng, swaps=swaps), null, swaps)
-        tally, drawn = Tally(experiment.observed), batch
-        failed = experiment.run(random_graphs(model, batch, rng), tally)
-        while trials is None and drawn < _MOST_TRIALS and tally.needs_more_trials:
+        distribution, drawn = NullDistribution(experiment.observed), batch
+        failed = experiment.run(random_graphs(model, batch, rng), distribution)
+        while trials is None and drawn < _MOST_TRIALS and distribution.needs_more_trials:
             bar.extend(drawn)
-            failed += experiment.run(random_graphs(model, drawn, rng), tally)
+            failed += experiment.run(random_graphs(model, drawn, rng), distribution)
             drawn *= 2
-    gaps = drawn - failed - tally.defined[~np.isnan(tally.observed)].min(initial=drawn)
+    gaps = drawn - failed - distribution.defined[~np.isnan(distribution.observed)].min(initial=drawn)
     if gaps > 0 and not experiment.is_ranking:
         warn(f"measure was NaN in up to {gaps} of {drawn} trials, which its rows leave out", UserWarning)
-    columns = tally.columns()
+    columns = distribution.columns()
     if experiment.rows.kind != "number":
         columns["q_value"] = q_values(columns["p_value"])
     table = pd.DataFrame(columns, experiment.rows.axis())
@@ -126,16 +122,16 @@ class _Experiment:
     def __init__(self, g: Graph, measure: Callable[[Graph], Any], bar: Progress) -> None:
         self._graph, self._measure, self._bar = g, measure, bar
         answer = measure(g)
-        self.rows, self.is_ranking = Rows(g, answer), is_result(answer)
+        self.rows, self.is_ranking = AnswerRows(g, answer), is_result(answer)
         self.observed = self.rows.values(answer)
 
-    def run(self, graphs: Iterable[Graph], tally: Tally) -> int:
-        """Add the measure of each graph to the tally, and return on how many a solve failed."""
+    def run(self, graphs: Iterable[Graph], distribution: NullDistribution) -> int:
+        """Add the measure of each graph to the distribution, and return on how many a solve failed."""
         failed = 0
         for graph in graphs:
             try:
                 with warnings.catch_warnings(action="ignore"):  # what is amiss with g has been said
-                    tally.add(self.rows.values(self._measure(graph)))
+                    distribution.add(self.rows.values(self._measure(graph)))
             except (NoCycleError, ConvergenceError):
                 failed += 1
             except Exception as error:
@@ -157,10 +153,14 @@ class _Experiment:
 
     def _varies_under(self, null: str, swaps: int | None) -> bool:
         # Draws of its own, so that a seed gives the same table whether or not the model is named.
-        model, rng, tally = null_model(self._graph, null, swaps), generator(0), Tally(self.observed)
+        model, rng, distribution = (
+            null_model(self._graph, null, swaps),
+            generator(0),
+            NullDistribution(self.observed),
+        )
         for _ in range(_PILOT_DRAWS):
             self._bar.extend(1)
-            self.run([model.draw(rng)], tally)
-            if tally.varies:
+            self.run([model.draw(rng)], distribution)
+            if distribution.varies:
                 return True
         return False

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from fasttri._util import checks
 from fasttri._util.arrays import Array
@@ -13,9 +14,6 @@ from fasttri.graph.graph import Graph, as_graph, with_triangles
 from fasttri.kernels.listing import list_triples
 from fasttri.measures.arcs import refuse_direction
 from fasttri.measures.signs import refuse_hostile_ties
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _CHUNK = 2**18  # triangles
 
@@ -54,8 +52,6 @@ def predict_triangles(g: Any, k: int, p: float = 0.0) -> pd.DataFrame:
          a   b   c  score
     0  Ada  Bo  Cy    2.0
     """
-    import pandas as pd
-
     k, p, g = checks.whole("k", k), checks.real("p", p), as_graph(g)
     if g._data.groups is None:
         raise ValueError(

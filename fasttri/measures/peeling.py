@@ -19,11 +19,11 @@ _WORK_BETWEEN_INTERRUPTS = 2**25
 def peeling_levels(edges: OrientedEdges, support: Array) -> Array:
     """For each edge, the most triangles that every edge of some subgraph around it can have."""
     p = _start(edges, support)
-    crew = Plan(edges.m // TASK_EDGES + 1, _UNIT_NS * edges.m)
+    whole_job = Plan(edges.m // TASK_EDGES + 1, _UNIT_NS * edges.m)
     widest = int(p.rows[:, UNQUEUED].max(initial=0))
-    marks, matches = crew.scratch(edges.n, np.uint32), crew.scratch(widest, np.int64, rows=2)
+    marks, matches = whole_job.scratch(edges.n, np.uint32), whole_job.scratch(widest, np.int64, rows=2)
     losses = np.empty(2 * widest + 1, np.uint32)
-    worth_sharing = _worth_sharing(crew.workers)
+    worth_sharing = _worth_sharing(whole_job.workers)
     # Once every edge is queued, every level is known.
     while p.state[QUEUED] < len(p.turns):
         turn, queued, level = (int(p.state[field]) for field in (TURN, QUEUED, LEVEL))
@@ -31,9 +31,9 @@ def peeling_levels(edges: OrientedEdges, support: Array) -> Array:
             peel.peel_alone(p, _WORK_BETWEEN_INTERRUPTS, worth_sharing, marks[0], matches[0], losses)
             continue
         room = 2 * level * TASK_EDGES + 2
-        end = min(queued, turn + TASK_EDGES * max(_ROUND_LOSSES // room, 4 * crew.workers))
+        end = min(queued, turn + TASK_EDGES * max(_ROUND_LOSSES // room, 4 * whole_job.workers))
         plan = Plan(-((turn - end) // TASK_EDGES), _UNIT_NS * (end - turn) * (level + 4))
-        plan.workers = min(plan.workers, crew.workers)
+        plan.workers = min(plan.workers, whole_job.workers)
         lists = np.empty((plan.tasks, room), np.uint32)
         peel.list_round(plan, p, end, marks, matches, lists)
         peel.apply_round(p, end, lists)

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import itertools
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from fasttri._util import checks
 from fasttri._util.arrays import Array, offsets_of
 from fasttri._util.spelling import argument
 from fasttri.graph.building import build, warn_of
+from fasttri.graph.events import Events
 from fasttri.graph.graph import Graph
 from fasttri.graph.rows import rows_by_edge
 from fasttri.io.edge_table import EdgeTable
@@ -24,11 +26,6 @@ from fasttri.kernels.measures.temporal import CLASSES, END, FIRST_MOMENT, LAST_R
 from fasttri.kernels.runtime.threads import Plan, balanced
 from fasttri.measures.tables import by_label
 from fasttri.triangle_store.counters import Counters
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from fasttri.graph.events import Events
 
 #: The second and third events, where the first is i → j.
 NAMES = ["kj ik", "kj ki", "jk ik", "jk ki", "ki jk", "ki kj", "ik jk", "ik kj"]
@@ -84,8 +81,6 @@ def temporal_triangles(
     >>> counts[counts > 0].to_dict()
     {'jk ki': 1}
     """
-    import pandas as pd
-
     from fasttri.graph.events import read_events  # it imports the readers, which a plain count does without
 
     ties, by_node = checks.choice("ties", ties, ("strict", "rows")), checks.flag("by_node", by_node)
@@ -94,7 +89,8 @@ def temporal_triangles(
             raise TypeError(
                 f"{argument(name)} does not apply to temporal triangles, which count each row as one arc"
             )
-    log = read_events(events, time=time, **graph_options | {"keep": False, "sign": False})
+    graph_options |= {"keep": False, "sign": False}
+    log = read_events(events, time=time, **graph_options)
     if len(log.first) >= INDEX_LIMIT:
         raise ValueError(f"{len(log.first):,} events are too many: the limit is {INDEX_LIMIT - 1:,}")
     g, lists = _event_lists(log, log.span(delta), ties == "strict")

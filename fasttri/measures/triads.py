@@ -6,9 +6,10 @@ Only the closed triads are visited. The others follow from each node's numbers o
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from fasttri._util import checks
 from fasttri._util.arrays import Array
@@ -27,9 +28,6 @@ from fasttri.measures.triad_types import (
     TYPES,
 )
 from fasttri.triangle_store.classes import count_classes
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _NO_TIE, _ONE_ARC, _ONE_PAIR = (NAMES.index(name) for name in ("003", "012", "102"))
 _CLOSED_CLASSES = np.searchsorted(CLOSED, TYPES.reshape(-1)).astype(np.uint8)
@@ -66,8 +64,6 @@ def triad_census(g: Any, *, by_node: bool = False) -> pd.Series | pd.DataFrame:
     >>> census[census > 0].to_dict()
     {'012': 1, '021C': 2, '030T': 1}
     """
-    import pandas as pd
-
     by_node, g = checks.flag("by_node", by_node), as_graph(g)
     refuse_undirected(g, "the triad census")
     names = pd.Index(NAMES, name="triad")

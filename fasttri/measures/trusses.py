@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from fasttri._util import checks
-from fasttri._util.arrays import Array, frozen, offsets_of
+from fasttri._util.arrays import Array, frozen
 from fasttri.graph.graph import Graph, as_graph
-from fasttri.graph.subgraphs import restricted
+from fasttri.graph.subgraphs import with_entries
 from fasttri.measures.peeling import peeling_levels
 
 
@@ -71,8 +71,7 @@ def k_truss(g: Any, k: int) -> Graph:
     k, g = checks.whole("k", k), as_graph(g, columns=True)
     edges = g._triangles.oriented
     kept = (_levels(g) >= k - 2)[edges.sides(g._pattern, edges.rank) >> 1]
-    inside = np.diff(offsets_of(kept)[g._pattern.indptr]) > 0
-    return Graph(restricted(g._data, inside, kept))
+    return Graph(with_entries(g._data, kept, drop_isolated=True))
 
 
 def _levels(g: Graph) -> Array:

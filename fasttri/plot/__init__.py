@@ -4,6 +4,7 @@ from fasttri.plot.chance import significance
 from fasttri.plot.drawing import graph
 from fasttri.plot.evaluation import link_boxes
 from fasttri.plot.history import convergence
+from fasttri.plot.intervals import stability
 from fasttri.plot.measures import against_degree, scatter
 from fasttri.plot.outcomes import usefulness
 from fasttri.plot.rankings import ranks
@@ -18,5 +19,6 @@ __all__ = [
     "ranks",
     "scatter",
     "significance",
+    "stability",
     "usefulness",
 ]

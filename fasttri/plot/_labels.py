@@ -134,14 +134,14 @@ class _Board:
             offsets[-1], distances[-1] = 0, 0
         centres, padded = point + offsets, half + _PAD
         lines = point + _ALONG_A_LINE * np.clip(0, offsets - half, offsets + half)[:, None]
-        rivals = np.arange(len(self._points)) != at
+        others = np.arange(len(self._points)) != at
         outside = ((centres - padded < self._frame[0]) | (centres + padded > self._frame[1])).any(axis=1)
         costs = (
             distances
             + _COLLISION * (outside + _overlaps(centres, padded, self._centres, self._halves))
-            + _ON_MARK * _overlaps(centres, half, self._points[rivals], self._radii[rivals, None])
+            + _ON_MARK * _overlaps(centres, half, self._points[others], self._radii[others, None])
             + _BY_RIVAL
-            * _overlaps(centres, half + _BESIDE, self._points[rivals], self._radii[rivals, None])
+            * _overlaps(centres, half + _BESIDE, self._points[others], self._radii[others, None])
             * (distances > 0)
             + _ON_LINE * _overlaps(centres, padded, self._lines, 0.0).clip(max=1)
             + _ON_LINE * _overlaps(lines, 0.0, self._centres, self._halves).any(axis=1)

@@ -62,17 +62,22 @@ def paired(x: Any, y: Any) -> tuple[Array, Array, Array | None, int]:
 
 
 def in_order(name: str, values: Any, nodes: Array | None) -> Array:
-    """Floats, one for each of ``nodes`` if those are given. Under a label, NaN stands for no value."""
+    """Floats, one for each of ``nodes`` if those are given.
+
+    Values by label may cover a larger graph, and among them NaN stands for no value.
+    """
     if isinstance(values, CentralityResult):
         values = values.to_series()
     try:
         array = np.asarray(list(values.values()) if isinstance(values, Mapping) else values, np.float64)
     except (TypeError, ValueError):
         raise TypeError(f"{name} must be a result, or a number for each node") from None
-    if array.ndim != 1 or (nodes is not None and len(array) != len(nodes)):
+    labels = labels_of(values)
+    if array.ndim != 1 or (
+        nodes is not None and len(array) != len(nodes) and (labels is None or len(array) < len(nodes))
+    ):
         wanted = "be 1-D" if nodes is None else f"have one value for each of {len(nodes):,} nodes"
         raise ValueError(f"{name} must {wanted}, not shape {array.shape}")
-    labels = labels_of(values)
     if len(odd := array[~np.isfinite(array) if labels is None else np.isinf(array)]):
         raise ValueError(f"{name} must be finite, but holds {odd[0]}")
     if labels is None or nodes is None or np.array_equal(labels, nodes):

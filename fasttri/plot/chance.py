@@ -36,7 +36,8 @@ def significance(table: Any, *, ax: Any = None) -> Any:
     Examples
     --------
     >>> import fasttri as ft
-    >>> table = ft.significance(ft.datasets.karate(), ft.triad_census, trials=9, seed=0)
+    >>> arcs = ft.Graph.from_edges(ft.datasets.karate().edges, directed=True)
+    >>> table = ft.significance(arcs, ft.triad_census, trials=9, seed=0)
     >>> ft.plot.significance(table).get_ylabel()
     'z-score'
     """
@@ -57,7 +58,7 @@ def significance(table: Any, *, ax: Any = None) -> Any:
     ax.axhline(0, color="0.3", linewidth=0.8)
     ax.set_xlim(-0.6, len(table) - 0.4)
     _mark_rows_without_z(ax, table[~drawn], places[~drawn])
-    _canvas.name_axes(ax, "row of the table" * (len(table) > _MOST_NAMED), "z-score")
+    _canvas.name_axes(ax, "row of the table" if len(table) > _MOST_NAMED else "", "z-score")
     ax.set_title(f"dark: {test[0]} ≤ {_LEVEL}", loc="right", fontsize="small", color="0.35")
     return ax
 

@@ -15,7 +15,7 @@ from fasttri.plot import _canvas
 from fasttri.plot._colours import colours_of
 from fasttri.plot._layout import layout
 from fasttri.plot._values import in_order, name_of
-from fasttri.result import CentralityResult
+from fasttri.result import CentralityResult, best_first
 
 
 def graph(
@@ -34,14 +34,14 @@ def graph(
     ----------
     g : Graph, anything ``Graph()`` takes, or a path
     scores : CentralityResult, array, Series or mapping from labels, optional
-        Nonnegative; by default the degrees. A node that scores 0 is never marked, and one without a score
-        is a cross.
+        Nonnegative; by default the degrees. Those by label may be a larger graph's. A node that scores 0 is
+        never marked, and one without a score is a cross.
     k : int
     color : str, array, Series or mapping, optional
         The name of a node column, or such values, by which to colour every node. Text, Booleans and up to six
         distinct integers get a legend, and other numbers a colour bar. A node without a value is hollow.
     pos : (n, 2) array, or mapping from labels to (x, y), optional
-        By default NetworkX lays the graph out, for up to 3,000 nodes.
+        By default distances in the drawing follow those in the graph, for up to 3,000 nodes.
     seed : int
         Of that layout. The same graph and seed give the same positions.
     ax : matplotlib Axes, optional
@@ -62,7 +62,7 @@ def graph(
     gaps = np.flatnonzero(np.isnan(values))
     values = checks.nonnegative("scores", np.nan_to_num(values))
     if isinstance(scores, CentralityResult):  # its own order, so that ties fall as in its tables
-        top = g._index.positions("scores", scores.top(k).node)
+        top = best_first(scores._ranks[g._index.rows("scores", scores.nodes)])[:k]
     else:
         top = np.argsort(-values, kind="stable")[:k]
     top = top[values[top] > 0]

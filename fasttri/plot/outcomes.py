@@ -58,7 +58,7 @@ def usefulness(table: Any, value: str = "spearman", *, ax: Any = None) -> Any:
     colours = np.where(is_yardstick, _YARDSTICK, _MEASURE)
     ax.barh(places, np.nan_to_num(lengths - origin), left=origin, color=colours)
     names = [
-        _canvas.short(name, 40) + " (undefined)" * bool(np.isnan(length))
+        _canvas.short(name, 40) + (" (undefined)" if np.isnan(length) else "")
         for name, length in zip(table["measure"], lengths, strict=True)
     ]
     ax.set_yticks(places, names, size="small", **_canvas.PLAIN)

@@ -28,7 +28,14 @@ class _Lines(NamedTuple):
 
 
 def ranks(
-    sweep: Any, *, k: int = 10, alpha: Any = None, p: Any = None, tensor: Any = None, ax: Any = None
+    sweep: Any,
+    *,
+    k: int = 10,
+    alpha: Any = None,
+    p: Any = None,
+    tensor: Any = None,
+    gamma: Any = None,
+    ax: Any = None,
 ) -> Any:
     """Follow the top ``k`` nodes of the first and last settings, or periods, through all.
 
@@ -38,8 +45,8 @@ def ranks(
         Up to ``k`` nodes that lead in other periods are followed too. Where a node scores 0, its line has
         a gap.
     k : int
-    alpha, p, tensor : optional
-        For a sweep, hold these fixed, so that only one of the three varies. A failed setting leaves a gap.
+    alpha, p, tensor, gamma : optional
+        For a sweep, hold these fixed, so that only one varies. A failed setting leaves a gap.
     ax : matplotlib Axes, optional
 
     Returns
@@ -52,10 +59,11 @@ def ranks(
     >>> ft.plot.ranks(ft.sweep(ft.datasets.karate(), p=[0, 1]), k=5, p=0).get_xlabel()
     'α'
     """
-    k, held = checks.whole("k", k, 1), {"alpha": alpha, "p": p, "tensor": tensor}
+    k = checks.whole("k", k, 1)
+    held = {"alpha": alpha, "p": p, "tensor": tensor, "gamma": gamma}
     is_table = hasattr(sweep, "columns")
     if is_table and any(value is not None for value in held.values()):
-        raise ValueError("alpha, p and tensor choose among a sweep's settings, and a table has none")
+        raise ValueError("alpha, p, tensor and gamma choose among a sweep's settings, and a table has none")
     table, nodes, ticks, axis = _through_periods(sweep, k) if is_table else _through_settings(sweep, k, held)
 
     ax = _canvas.axes(ax)
@@ -81,22 +89,20 @@ def ranks(
 
 
 def _through_settings(sweep: Any, k: int, held: dict[str, Any]) -> _Lines:
-    settings = held_at(summary_of(sweep), **held)
-    varying = [name for name in SYMBOLS if settings[name].nunique() > 1] or ["alpha"]
+    settings = held_at(sweep, summary_of(sweep), held)
+    varying = [name for name in sweep._axes if settings[name].nunique() > 1] or ["alpha"]
     if len(varying) > 1:
         raise ValueError(f"the sweep varies {' and '.join(varying)}; give a value for all but one of them")
     solved = {}
-    for column, setting in enumerate(settings.itertuples()):
+    for column, setting in enumerate(settings[list(sweep._axes)].to_dict("records")):
         try:
-            solved[column] = sweep.result(setting.alpha, setting.p, setting.tensor)
+            solved[column] = sweep.result(**setting)
         except (ConvergenceError, ValueError):
             continue
     if not solved:
         raise ValueError("sweep has no ranking to plot: each of these settings failed")
     first, last = min(solved), max(solved)
-    followed = np.array(
-        [*dict.fromkeys(at for end in (first, last) for at in solved[end]._ranking[0][:k])], int
-    )
+    followed = np.array([*dict.fromkeys(at for end in (first, last) for at in solved[end]._order[:k])], int)
     table = np.full((len(followed), len(settings)), np.nan)
     for column, result in solved.items():
         table[:, column] = result._shown_ranks[followed]

@@ -11,7 +11,7 @@ from fasttri.analysis.sweep_result import SweepResult
 from fasttri.plot import _canvas
 from fasttri.plot._values import name_of
 
-SYMBOLS = {"tensor": "tensor", "alpha": "α", "p": "p"}
+SYMBOLS = {"tensor": "tensor", "alpha": "α", "p": "p", "gamma": "γ"}
 _COLOUR_BARS = {
     "kendall_tau": "Kendall's τ with {reference}",
     "top_overlap": "share of the top {k} of {reference}",
@@ -28,9 +28,12 @@ def heatmap(
     reference: Any = None,
     k: int = 10,
     tensor: str | None = None,
+    alpha: float | None = None,
+    p: float | None = None,
+    gamma: float | None = None,
     ax: Any = None,
 ) -> Any:
-    """Colour a sweep's α × p grid by one figure. A failed setting is left blank.
+    """Colour a sweep's grid of two of α, p and γ by one figure. A failed setting is left blank.
 
     Parameters
     ----------
@@ -40,6 +43,8 @@ def heatmap(
         As for ``SweepResult.compare``. The default reference is the first setting.
     tensor : str, optional
         Which one to show, if the sweep has several.
+    alpha, p, gamma : float, optional
+        Hold one fixed, if the sweep varies all three.
     ax : matplotlib Axes, optional
 
     Returns
@@ -55,10 +60,15 @@ def heatmap(
     """
     checks.choice("value", value, _COLOUR_BARS)
     table = summary_of(sweep)
-    table = held_at(table if value in table else sweep.compare(reference, k), tensor=tensor)
+    held = {"tensor": tensor, "alpha": alpha, "p": p, "gamma": gamma}
+    table = held_at(sweep, table if value in table else sweep.compare(reference, k), held)
     if table.tensor.nunique() > 1:
         checks.choice("tensor", tensor, table.tensor.unique().tolist())
-    grid = table.pivot(index="p", columns="alpha", values=value)
+    varying = [name for name in sweep._axes[1:] if table[name].nunique() > 1]
+    if len(varying) > 2:
+        raise ValueError("the sweep varies alpha, p and gamma; give a value for one of them")
+    across, up = ("p" if "p" in varying else "alpha", "gamma") if "gamma" in varying else ("alpha", "p")
+    grid = table.pivot(index=up, columns=across, values=value)
     cells = np.ma.masked_invalid(grid.to_numpy(float))
 
     is_comparison = value in ("kendall_tau", "top_overlap")
@@ -77,7 +87,7 @@ def heatmap(
     for axis, values in ((ax.xaxis, grid.columns), (ax.yaxis, grid.index)):
         step = -(-len(values) // 12)
         axis.set_ticks(range(0, len(values), step), ticks_of(values[::step]))
-    _canvas.name_axes(ax, "α", "p")
+    _canvas.name_axes(ax, SYMBOLS[across], SYMBOLS[up])
     return ax
 
 
@@ -87,11 +97,13 @@ def summary_of(sweep: Any) -> Any:
     return sweep.summary()
 
 
-def held_at(table: Any, **held: Any) -> Any:
+def held_at(sweep: SweepResult, table: Any, held: dict[str, Any]) -> Any:
     """The rows at the given values, of which None stands for all."""
     for name, value in held.items():
         if value is None:
             continue
+        if name not in sweep._axes:
+            raise ValueError(f"the sweep was given no list of {name}, so leave out {name}=")
         swept = table[name].unique()
         if name == "tensor":
             table = table[table.tensor == checks.choice(name, value, swept.tolist())]

@@ -19,7 +19,7 @@ from fasttri.model.equation import Equation
 from fasttri.model.operator import GammaOperator, Operator
 from fasttri.model.selection import select
 from fasttri.model.terms import Part
-from fasttri.ranking.options import Options
+from fasttri.ranking.options import SolveOptions
 from fasttri.ranking.solve import Solve, Solved
 from fasttri.result import CentralityResult, effective_by_segment
 from fasttri.solvers.iterate import Iterate
@@ -36,14 +36,14 @@ _LEAST_START = 1e-12
 _SKETCH_TOL, _SKETCH_ERROR, _FAR_SHORT = 1e-5, 0.04, 0.7
 
 
-def solve_at_chosen_gamma(equation: Equation, options: Options) -> Solved:
+def solve_at_chosen_gamma(equation: Equation, options: SolveOptions) -> Solved:
     """The result at the γ that the search chooses, and its warnings."""
-    result, notices = _Search(equation, options).run()
+    result, notices = _GammaSearch(equation, options).run()
     return replace(result, _is_gamma_chosen=True), notices
 
 
-class _Search:
-    def __init__(self, equation: Equation, options: Options) -> None:
+class _GammaSearch:
+    def __init__(self, equation: Equation, options: SolveOptions) -> None:
         self._equation, self._options = equation, options
         self._sketch: CentralityResult | None = None
 

@@ -11,7 +11,7 @@ from fasttri.model.equation import Equation
 from fasttri.model.problem import Problem
 from fasttri.model.selection import Selection
 from fasttri.model.terms import Part
-from fasttri.ranking.options import Options
+from fasttri.ranking.options import SolveOptions
 from fasttri.result import CentralityResult
 from fasttri.solvers.perron import DEFAULT_MAX_ITER, Run
 
@@ -74,7 +74,7 @@ def note(equation: Equation, selection: Selection, is_determined: bool) -> str:
     return ""
 
 
-def why_unconverged(equation: Equation, options: Options, run: Run, bounds: tuple[float, float]) -> str:
+def why_unconverged(equation: Equation, options: SolveOptions, run: Run, bounds: tuple[float, float]) -> str:
     lower, upper = bounds
     width = (upper - lower) / lower if lower > 0 else math.inf
     if width > options.tol:

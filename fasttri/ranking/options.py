@@ -13,7 +13,7 @@ from fasttri.solvers.perron import METHODS
 
 
 @dataclass
-class Options:
+class SolveOptions:
     """The arguments of ``centrality`` that say how to solve, checked."""
 
     balance: bool = False

@@ -19,7 +19,7 @@ from fasttri.model.equation import Equation
 from fasttri.model.operator import GammaOperator, Operator
 from fasttri.model.selection import select
 from fasttri.ranking import diagnoses
-from fasttri.ranking.options import Options, State
+from fasttri.ranking.options import SolveOptions, State
 from fasttri.result import CentralityResult, Step, effective_by_segment
 from fasttri.solvers.error import Accuracy
 from fasttri.solvers.iterate import Iterate, ListableMap, Map
@@ -34,7 +34,7 @@ _ROUNDING = 1e-13
 class Solve:
     """The eigenproblem at one α, p and γ. Warnings gather in ``notices``, for the caller to give."""
 
-    def __init__(self, equation: Equation, options: Options, static_nodes: Array | None = None) -> None:
+    def __init__(self, equation: Equation, options: SolveOptions, static_nodes: Array | None = None) -> None:
         """``static_nodes`` is the effective nodes of F(1) on each solved component, if that is known."""
         self._known_static_nodes = static_nodes
         self._started = time.perf_counter()

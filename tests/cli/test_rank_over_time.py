@@ -53,7 +53,7 @@ def test_groups_are_ranked_by_a_date_and_a_clock(tmp_path, capsys):
     (tmp_path / "met.csv").write_text("meeting,who,date,time\n" + "".join(rows))
     words = ["rank", "met.csv", "--every", "h", "--group", "meeting", "--member", "who", "-k", "1"]
     assert main(words) == 2
-    assert "--time date,clock, or give --time-format %H:%M:%S" in capsys.readouterr().err
+    assert "give --time date,time for a date and its clock" in capsys.readouterr().err
     assert main([*words, "--time", "date,time", "--timezone", "Asia/Tokyo"]) == 0
     assert [line.split()[1:3] for line in capsys.readouterr().out.splitlines()[1:]] == [
         ["10:00:00+09:00", "a"],

@@ -48,7 +48,7 @@ def test_groups(run):
 @pytest.mark.parametrize(
     ("text", "flags", "size"),
     [
-        ("Source,Target,Type,Weight\na,b,Directed,2\nb,c,Directed,3\n", "--directed --weight", (3, 2)),
+        ("1 2 2\n2 3 3\n", "--weight", (3, 2)),
         ("a is b\nb is c\nc is a\n", "--source 0 --target 2", (3, 3)),
         (
             "no,kind,Symbol A,Symbol B\n7,1,a,b\n3,2,b,c\n9,4,c,a\n",

@@ -33,7 +33,7 @@ def test_the_census_and_the_signed_triangles(run):
     assert run("--directed")[1]["count"].to_dict() == census
     assert run("--sign trust")[1]["count"].to_dict() == signed
     assert run("--sign trust --directed")[1]["count"].to_dict() == census | signed
-    assert "--directed keeps" in run("")[2] and "--directed keeps" not in run("--directed")[2]
+    assert run("")[0] == 2 and "read it with --directed" in run("")[2]
 
 
 @pytest.mark.parametrize(
@@ -53,8 +53,8 @@ def test_against_chance(run, words, measure, options):
 @pytest.mark.parametrize(
     ("words", "message"),
     [
-        ("--null mutual", "--null mutual needs a directed graph; read it with --directed"),
-        ("--null groups", "read it with --format groups"),
+        ("--sign trust --null mutual", "needs a directed graph"),
+        ("--directed --null groups", "read it with --format groups"),
         ("--null weights", "triads ignore weights"),
         ("--seed 1", "--seed needs --null or --trials"),
     ],

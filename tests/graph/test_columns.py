@@ -56,6 +56,8 @@ def test_graphml_goes_through_everything_and_networkx_reads_back_every_value(tmp
     found = getattr(nx, f"read_{extension}")(path)
     expected = nx.k_truss(G.subgraph(f"n{at}" for at in range(1, 34)), 3)
     assert set(map(frozenset, found.edges)) == set(map(frozenset, expected.edges))
+    if extension == "gexf":  # its weights are floats
+        nx.set_edge_attributes(G, {(u, v): float(w) for u, v, w in G.edges(data="weight")}, "weight")
     assert_same_values(found, G, ("id", "label") * (extension == "gexf"))
     assert_same_values(ft.read_graph(path, keep=True).to_networkx(), G)
 
@@ -108,18 +110,21 @@ def test_rows_join_as_a_dictionary_would_join_them(seed, directed):
     g = ft.Graph(frame, keep=True, sign=True, weight="w", directed=directed)
     sums, kinds, sizes = defaultdict(int), defaultdict(set), defaultdict(int)
     for u, v, w, kind in frame.query("source != target and w != 0").itertuples(index=False):
-        sums[min(u, v), max(u, v)] += w
-        kinds[min(u, v), max(u, v)] |= {kind} & {"a", "b"}
-        sizes[(u, v) if directed else (min(u, v), max(u, v))] += abs(w)
+        link = (u, v) if directed else (min(u, v), max(u, v))
+        sums[link] += w
+        kinds[link] |= {kind} & {"a", "b"}
+        sizes[link] += abs(w)
+    assert g.report.conflicts == sum(len(held) > 1 for held in kinds.values()) > 0
     table = ft.edge_table(g)
     pairs = list(zip(table["source"], table["target"], strict=True))
-    assert pairs == sorted(sums)
-    assert table["sign"].tolist() == g.signs.tolist() == [np.sign(sums[pair]) for pair in pairs]
-    assert table["kind"].fillna("").tolist() == ["".join(kinds[p]) * (len(kinds[p]) == 1) for p in pairs]
-    assert g.report.conflicts == sum(len(held) > 1 for held in kinds.values()) > 0
-    assert table["weight"].tolist() == [sizes[pair] for pair in pairs]
-    if directed:
-        assert table["reverse_weight"].tolist() == [sizes[pair[::-1]] for pair in pairs]
+    assert pairs == sorted({tuple(sorted(link)) for link in sums})
+    assert g.signs.tolist() == [np.sign(sums[pair] + sums[pair[::-1]]) for pair in pairs]
+    for side, links in [("", pairs), ("reverse_", [pair[::-1] for pair in pairs])][: 1 + directed]:
+        assert table[f"{side}sign"].fillna(0).tolist() == [np.sign(sums[link]) for link in links]
+        assert table[f"{side}kind"].fillna("").tolist() == [
+            min(kinds[p]) if len(kinds[p]) == 1 else "" for p in links
+        ]
+        assert table[f"{side}weight"].tolist() == [sizes[link] for link in links]
 
 
 def test_signs_cancel_despite_rounding():

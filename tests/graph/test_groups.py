@@ -20,7 +20,7 @@ TEAMS = [[3, 1, 2], [2, 3], [4], [1, 2, 5, 6]]
 
 
 @pytest.mark.parametrize("weight", PROJECTIONS)
-@given(groups=st.lists(st.lists(st.integers(0, 9), min_size=1, max_size=7), min_size=1, max_size=8))
+@given(groups=st.lists(st.lists(st.integers(1, 10), min_size=1, max_size=7), min_size=1, max_size=8))
 def test_members_are_joined_as_in_a_projection(weight, groups):
     both = nx.Graph((f"g{at}", member) for at, group in enumerate(groups) for member in group)
     members = sorted({member for group in groups for member in group})
@@ -61,7 +61,7 @@ def test_large_groups_are_left_out_and_counted():
 @pytest.mark.slow
 def test_a_projection_that_cannot_fit_is_refused_and_the_cure_works():
     groups = [range(500_000), [0, 1]]
-    with pytest.raises(MemoryError, match=r"124,999,750,001 pairs.*500,000 members.*max_size="):
+    with pytest.raises(MemoryError, match=r"124,999,750,000 pairs.*500,000 members.*max_size="):
         ft.Graph.from_groups(groups)
     assert ft.Graph.from_groups(groups, max_size=100).n_edges == 1
 

@@ -105,7 +105,7 @@ def test_a_date_that_reads_both_ways_is_refused_and_the_cure_works(tmp_path):
 
 def test_one_warning_serves_all_periods():
     with pytest.warns(ft.InputWarning, match="300 unequal weights") as caught:
-        snapshots(EVENTS.assign(date=DATES), "MS")
+        snapshots(EVENTS.assign(date=DATES), "MS", keep=False)
     assert len(caught) == 1
 
 

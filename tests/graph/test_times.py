@@ -73,20 +73,22 @@ def test_numbers_that_are_no_seconds_name_their_format(times, pattern):
 @pytest.mark.parametrize(
     ("events", "message", "cure"),
     [
-        (
-            log(["13/01/2024", "2024-02-01", "2 Feb 2024"]),
-            "several ways.*day first",
-            {"time_format": "mixed"},
-        ),
-        (log(["2024-01-01 10:00Z", "2024-01-01 11:00"]), "without an offset", {"timezone": "UTC"}),
+        (log(["2024-01-01 10:00Z", "2024-01-01 11:00"]), "has no offset.*timezone=", {"timezone": "UTC"}),
         (log([45450.25, 45451.5]), "time_format='excel'", {"time_format": "excel"}),
-        (log(["2024-01-01"] * 2, at=["09:00", "21:00"]), "midnight", {"time": ["time", "at"]}),
+        (log(["2024-01-01"] * 2, at=["09:00", "21:00"]), "may each hold the times", {"time": ["time", "at"]}),
     ],
 )
-def test_a_guess_about_times_is_told_and_its_cure_works(events, message, cure):
-    with pytest.warns(ft.InputWarning, match=message):
+def test_times_in_doubt_are_refused_and_the_cure_works(events, message, cure):
+    with pytest.raises(ValueError, match=message):
         ft.snapshots(events, "h")
     assert len(set(starts(events, "h", **cure))) == len(events)
+
+
+def test_dates_that_are_written_in_several_ways_are_told():
+    events = log(["13/01/2024", "2024-02-01", "2 Feb 2024"])
+    with pytest.warns(ft.InputWarning, match=r"several ways.*day first"):
+        ft.snapshots(events, "h")
+    assert len(set(starts(events, "h", time_format="mixed"))) == len(events)
 
 
 @pytest.mark.parametrize(
@@ -155,7 +157,7 @@ def test_rows_without_a_time_or_weight_are_dropped_on_request():
 def test_the_first_column_may_hold_the_times(tmp_path):
     pairs = list(itertools.combinations(range(1, 7), 2))[::-1]
     (path := tmp_path / "g").write_text("".join(f"{at // 5} {u} {v}\n" for at, (u, v) in enumerate(pairs)))
-    with pytest.warns(ft.InputWarning, match="time=0"):
+    with pytest.raises(ft.GraphFormatError, match="time=0"):
         ft.snapshots(path, 1)
     assert [g.n_edges for g in ft.snapshots(path, 1, time=0).values()] == [5, 5, 5]
 

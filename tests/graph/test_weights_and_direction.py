@@ -69,7 +69,10 @@ def test_repeats_are_joined_as_a_dictionary_would(directed, repeats, edges):
         np.array(edges).reshape(-1, 3),
         pd.DataFrame(edges, columns=["u", "v", "n"], dtype=int),
     ):
-        g = ft.Graph.from_edges(given_as, nodes=range(6), weight=True, directed=directed, repeats=repeats)
+        settled = {"mirrored": mirrored} if repeats in ("sum", "count") and not directed else {}
+        g = ft.Graph.from_edges(
+            given_as, nodes=range(6), weight=True, directed=directed, repeats=repeats, **settled
+        )
         assert np.allclose(g.adjacency.toarray(), expected)
         assert g.n_edges == np.count_nonzero(expected + expected.T) / 2
         assert g.report.zero_weights == sum(u != v and not weight for u, v, weight in edges)
@@ -130,7 +133,7 @@ def test_a_graph_keeps_what_it_has_when_it_is_relabelled_or_directed():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: ft.Graph.from_edges([("a", "b", -1)], weight=True), r"\('a', 'b'\), in row 0, is negative"),
+        (lambda: ft.Graph.from_edges([("a", "b", "x")], weight=True), r"\('a', 'b'\), in row 0, is 'x'"),
         (lambda: ft.Graph.from_edges([(1, 2, 1), (2, 3)], weight=True), "row 1, is missing"),
         (lambda: ft.Graph.from_edges([(1, 2)], weight=[np.inf]), "infinite"),
         (lambda: ft.Graph.from_edges([(1, 2)], weight=[1, 2]), r"shape \(1,\)"),
@@ -141,7 +144,7 @@ def test_a_graph_keeps_what_it_has_when_it_is_relabelled_or_directed():
         (lambda: ft.Graph.from_edges([(1, 2)], directed="yes"), "directed must be"),
         (lambda: ft.Graph.from_edges([(1, 2)], weight=2.5), "weight must be"),
         (lambda: ft.Graph(np.eye(2)[::-1] * 1j, weight=True), "real"),
-        (lambda: ft.Graph(np.eye(2), weight="km"), "weight=True"),
+        (lambda: ft.Graph(np.eye(2), weight="km"), r"one of \['weight'\]"),
         (lambda: ft.Graph(nx.Graph([(1, 2, {"km": 1})]), weight=True), r"one of \['km'\]"),
         (lambda: ft.Graph(ft.datasets.karate(), weight=True), "no weights"),
     ],

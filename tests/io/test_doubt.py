@@ -97,6 +97,7 @@ MISLEADING = {
 }  # fmt: skip
 
 
+@pytest.mark.filterwarnings("ignore:dropped . unequal weights")
 @pytest.mark.parametrize("kind", MISLEADING)
 def test_a_misleading_table_is_doubted_and_the_cure_works(tmp_path, kind):
     text, pairs = MISLEADING[kind]

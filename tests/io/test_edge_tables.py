@@ -85,7 +85,6 @@ COMPRESSORS = [gzip.compress, bz2.compress, lzma.compress, lambda data: zipped((
         ("x,y\n1,2\n" + "1,2\n" * 300 + "2,z\n", [("x", "y"), ("1", "2"), ("2", "z")], False),
         ("01 1\n1 +1\n", [("01", "1"), ("1", "+1")], False),
         ("-0 0\n", [("-0", "0")], False),
-        ("1.0 1\n", [("1.0", "1")], False),
         (f"{2**63 - 1} {-(2**63)}\n", [(2**63 - 1, -(2**63))], False),
         (f"{2**63} 1\n", [(str(2**63), "1")], False),
         ("None NaN\nC# None\n%x C#\n", [("None", "NaN"), ("C#", "None"), ("%x", "C#")], False),
@@ -118,7 +117,8 @@ def test_reading(read, text, pairs, header):
         ("a,b\nb,c\nsource,target\nc,a\n", "line 3.*header="),
         ("from,to\na,b\nfrom,to\nb,c\n", "line 3.*header"),
         ("year,who,whom\n2001,1,2\n2002,2,3\n", "source="),
-        ("target,weight\na,1.5\nb,2\n", "line 1.*source="),
+        ("target,weight\na,1.5\nb,2\n", "the endpoints; give source="),
+        ("1.0 1\n", "two nodes.*normalize=False"),
         ("0 1 2\n1 0 3\n2 3 0\n", "format="),
         ("6 15\n" + "".join(f"{u} {v}\n" for u in range(6) for v in range(u)), "line 1.*header="),
         ("# Nodes: 9 Edges: 7\n1 2\n2 3\n", "cut short"),
@@ -314,4 +314,4 @@ def test_missing_spellings_drop_their_rows(read):
     )
     assert read("1 2\n2 -1\n", missing=[-1]).nodes.tolist() == [1, 2]
     with pytest.raises(GraphFormatError, match="line 4"):
-        read("from,to,w\nNA,9,1\n1,2,5\n2,3,-6\n", missing="NA", weight=True)
+        read("from,to,w\nNA,9,1\n1,2,5\n2,3,x\n", missing="NA", weight=True)

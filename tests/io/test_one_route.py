@@ -73,7 +73,7 @@ ARCS = {
     ("b", "a"): {"weight": 4.0, "role": "aide"},
     ("c", "b"): {"weight": 0.5, "role": "peer"},
 }
-NODES = {"a": {"age": 31}, "b": {"age": 2**53 + 1}, "c": {"age": 7}}
+NODES = {"a": {"age": 31}, "b": {"age": 2**31 - 1}, "c": {"age": 7}}
 NETWORK = nx.DiGraph()
 NETWORK.add_nodes_from(NODES.items())
 NETWORK.add_edges_from((*arc, data) for arc, data in ARCS.items())

@@ -45,6 +45,7 @@ def test_the_best_equal_a_sort_of_all_pairs(A, method, k, hub_degree, chunk):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(neighbors, "HUB_DEGREE", hub_degree)
         patch.setattr(neighbors, "CHUNK_WORK", chunk)
+        patch.setattr(neighbors, "FEW_WALKS", chunk % 2 * 99)
         top = ranked[ranked[:, 0] < ranked[:, 1]][:k]
         np.testing.assert_allclose(ft.predict_links(g, k, method=method), top, atol=1e-8)
         each = np.concatenate([ranked[ranked[:, 0] == node][:k] for node in range(len(A))])
@@ -75,3 +76,23 @@ def test_min_score_leaves_out_padding_and_lower_scores(method, least):
     every = ft.suggest_links(g, [35, 0, 16, 0, 34], 20, method=method)
     kept = ft.suggest_links(g, [35, 0, 16, 0, 34], 20, method=method, min_score=least)
     assert kept.equals(every[(every.score > 0) & (every.score >= least)].reset_index(drop=True))
+
+
+@pytest.mark.parametrize("method", ["common_neighbors", "adamic_adar", "resource_allocation"])
+@pytest.mark.parametrize(
+    "G",
+    [
+        nx.powerlaw_cluster_graph(700, 3, 0.5, seed=1),
+        nx.random_geometric_graph(700, 0.06, seed=1),
+        nx.cycle_graph(700),
+    ],
+)
+@pytest.mark.parametrize("k", [1, 9, 60])
+def test_ruling_nodes_out_by_their_ceilings_loses_no_pair_and_no_tie(G, method, k, monkeypatch):
+    monkeypatch.setattr(neighbors, "FIRST_SEARCH", 1)
+    monkeypatch.setattr(neighbors, "HUB_DEGREE", 12)
+    A = nx.to_numpy_array(G)
+    S, (u, v) = dense_scores(A, method), np.nonzero(np.triu(A == 0, 1))
+    best = np.argsort(-S[u, v], kind="stable")[:k]
+    expected = np.column_stack([u[best], v[best], S[u[best], v[best]]])
+    np.testing.assert_allclose(ft.predict_links(G, k, method=method), expected, atol=1e-8)

@@ -255,7 +255,7 @@ def test_nothing_leaks_on_a_random_graph():
         nx.cycle_graph(9),
         nx.complete_graph(3),
         nx.complete_graph(12),
-        nx.complete_bipartite_graph(4, 7),
+        nx.Graph(nx.complete_bipartite_graph(4, 7).edges),
         nx.star_graph(30),
         nx.disjoint_union_all([nx.complete_graph(5), nx.path_graph(4), nx.empty_graph(3)]),
         nx.disjoint_union_all([nx.complete_graph(4)] * 3),

@@ -64,7 +64,7 @@ def test_a_graph_of_several_blocks():
     assert np.array_equal(*(np.sort(rows @ [2**32, 2**16, 1]) for rows in (listed, expected)))
     assert np.array_equal(np.concatenate(list(ft.iter_triangles(g, chunk_size=50_000))), listed)
     assert np.array_equal(g.edges[ft.list_triangles(g, edges=True)[:, 2]], listed[:, 1:])
-    assert ft.triad_census(g)["300"] == stars * fans
+    assert ft.triad_census(ft.Graph(g, directed=True))["300"] == stars * fans
 
 
 @pytest.mark.slow

@@ -32,8 +32,10 @@ def test_a_census_gives_a_row_for_each_type_with_q_values():
 
 
 def test_a_census_is_by_type_even_if_the_nodes_have_its_names():
-    names = ft.triad_census(KARATE).index.tolist()
-    g = ft.Graph(nx.relabel_nodes(nx.circulant_graph(17, [1, 2]), dict(enumerate([*names, "z"]))))
+    names = ft.triad_census(ft.Graph(KARATE, directed=True)).index.tolist()
+    g = ft.Graph(
+        nx.relabel_nodes(nx.circulant_graph(17, [1, 2]), dict(enumerate([*names, "z"]))), directed=True
+    )
     for measure in (
         ft.triad_census,
         lambda g: ft.triad_census(g).to_dict(),

@@ -43,7 +43,7 @@ def test_the_census_and_the_shares_match_networkx_and_their_definitions(arcs):
 
 def test_an_undirected_edge_is_a_two_way_pair_and_weights_play_no_part():
     G = nx.les_miserables_graph()
-    for g in (ft.Graph(G, weight=True), ft.Graph(G, weight=True, directed=True)):
+    for g in (ft.Graph(G, directed=True), ft.Graph(G, weight=True, directed=True)):
         assert ft.triad_census(g).to_dict() == nx.triadic_census(G.to_directed())
         assert ft.triad_census(g, by_node=True).loc["Cosette"].to_dict() == nx.triadic_census(
             G.to_directed(), ["Cosette"]

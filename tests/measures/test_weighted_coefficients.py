@@ -32,8 +32,9 @@ def test_each_motif_and_closure_are_the_dense_tensors_row_sums(shape, motif, dir
     W = naive.random_weights(*shape, directed, decades)
     g = ft.Graph(W, weight=True, directed=directed)
     expected = naive.arc_tensor(W, "clustering", motif).sum(axis=(1, 2))
-    assert_allclose(ft.clustering(g, motif=motif), expected, rtol=1e-12)
+    assert_allclose(ft.clustering(ft.Graph(g, directed=True), motif=motif), expected, rtol=1e-12)
     if not directed:
+        assert_allclose(ft.clustering(g), expected, rtol=1e-12)
         assert_allclose(ft.closure(g), naive.arc_tensor(W, "closure").sum(axis=(1, 2)), rtol=1e-12)
     assert g._triangles.store().nbytes == 0
 
@@ -57,7 +58,6 @@ def test_counts_describe_the_simple_graph():
 def test_the_mean_clustering_of_real_graphs(data_dir):
     characters = ft.read_graph(data_dir / "formats/asoiaf-book1-edges.csv", weight=True)
     assert ft.average_clustering(characters) == pytest.approx(0.0163422887, abs=1e-10)
-    with pytest.warns(ft.InputWarning):
-        food_web = ft.read_graph(data_dir / "more/foodweb-baydry.konect", directed=True)
+    food_web = ft.read_graph(data_dir / "more/foodweb-baydry.konect", directed=True)
     means = [ft.average_clustering(food_web, motif=motif) for motif in naive.MOTIFS]
     assert means == pytest.approx([0.17638767, 0.03478207, 0.37200392, 0.14588317, 0.23601524], abs=1e-8)

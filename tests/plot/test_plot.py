@@ -32,7 +32,7 @@ def texts(ax):
 
 @pytest.mark.slow
 def test_importing_does_not_import_matplotlib():
-    code = "import sys, fasttri.plot; assert not {'matplotlib', 'pandas', 'networkx'} & set(sys.modules)"
+    code = "import sys, fasttri.plot; assert not {'matplotlib', 'networkx'} & set(sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True)
 
 

@@ -1,8 +1,11 @@
+import dataclasses
 import math
 
 import naive
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.linalg import block_diag
 
@@ -141,3 +144,21 @@ def test_tables_name_nodes_by_label_and_share_ranks():
     assert (len(r.top(2)), len(r.top(9))) == (2, 4)
     assert r.to_dict() == dict(zip("abcd", np.asarray(r), strict=True))
     assert r.effective_nodes == pytest.approx(r.scores.sum() ** 2 / (r.scores @ r.scores))
+
+
+@given(
+    st.lists(st.sampled_from([0, 0.3, 0.94, 0.97, 1, 1.03, 1.06, np.nan]), max_size=12), st.integers(0, 13)
+)
+def test_ranks_follow_their_definition_and_the_top_is_the_tables_head(scores, k):
+    expected, first = [0] * len(scores), None
+    solved = [at for at, score in enumerate(scores) if not np.isnan(score)]
+    for place, at in enumerate(sorted(solved, key=lambda at: -scores[at]), 1):
+        if first is None or scores[at] < first[0] * (1 - 0.05):
+            first = scores[at], place
+        expected[at] = first[1]
+    scores = np.array(scores, float)
+    fields = {"scores": np.nan_to_num(scores), "nodes": np.arange(len(scores)), "_unsolved": np.isnan(scores)}
+    result = dataclasses.replace(ft.centrality(ft.datasets.karate()), tol=0.05, **fields)
+    table = result.to_frame()
+    assert table.sort_values("node")["rank"].fillna(0).tolist() == expected
+    assert result.top(k).values.tolist() == table.dropna().head(k).values.tolist()

@@ -206,7 +206,7 @@ def test_the_right_values_on_real_graphs(data_dir):
     assert r.eigenvalue == pytest.approx(2168.14172, abs=2e-5)
     assert [name.split("-")[0] for name in r.top(4).node] == ["Eddard", "Robert", "Cersei", "Sansa"]
     assert r.top(4).score.tolist() == pytest.approx([1, 0.863959, 0.560349, 0.516811], abs=1e-6)
-    with pytest.warns(ft.InputWarning):
+    with pytest.warns(ft.ComponentWarning):
         r = ft.centrality(ft.read_graph(data_dir / "more/foodweb-baydry.konect", directed=True))
     assert r.eigenvalue == pytest.approx(20.5211307, abs=2e-7)
     assert [r.to_dict()[node] for node in (57, 18, 122)] == pytest.approx([1, 0.477775, 0.118279], abs=1e-6)

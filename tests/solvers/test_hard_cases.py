@@ -12,7 +12,7 @@ import fasttri as ft
 K5_AND_K3 = ft.Graph.from_edges(clique(range(5)) + clique(range(4, 7)))
 
 
-def test_the_harmonic_mean_starves_part_of_karate():
+def test_the_harmonic_mean_drives_part_of_karate_to_zero():
     r = ft.centrality(ft.datasets.karate(), 0, -1)
     assert r.eigenvalue == pytest.approx(17.0423039114, rel=1e-8)
     assert r.nodes[r.scores == 0].tolist() == [5, 6, 7, 10, 11, 12, 17, 25, 26]

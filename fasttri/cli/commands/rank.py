@@ -8,11 +8,13 @@ from typing import Any
 import fasttri as ft
 from fasttri.cli.options import (
     ALPHA,
+    GAMMA,
     TENSORS,
     P,
     add_solving,
     count,
     labels_named,
+    number_or_auto,
 )
 from fasttri.cli.outcome import Outcome, columns_of, with_node_columns
 from fasttri.cli.terminal import notice
@@ -32,6 +34,7 @@ def add_options(add: Any) -> None:
     add("--member", metavar="COLUMN", help="with --every, its column of members")
     add("--cumulative", action="store_true", help="with --every, keep the edges of earlier periods")
     add("--dayfirst", action=argparse.BooleanOptionalAction, help="whether 01/02/2020 is in February")
+    add("--gamma", type=number_or_auto, help=f"{GAMMA} (1)")
     add_solving(add)
 
 
@@ -76,7 +79,7 @@ def _explained(g: ft.Graph, result: ft.CentralityResult, at: int, k: int, memory
     first = table.head(k)
     held = first["by_edge"].sum() + first["by_triangles"].sum()
     summary = (
-        f"{node} scores {result.scores[at]:.6g}, at rank {result._ranking[1][at]:,}, and "
+        f"{node} scores {result.scores[at]:.6g}, at rank {result._ranks[at]:,}, and "
         f"{table['by_triangles'].sum():.1%} of that comes by triangles"
     )
     if k < len(table):

@@ -5,8 +5,6 @@ from __future__ import annotations
 import argparse
 from typing import Any
 
-import pandas as pd
-
 import fasttri as ft
 from fasttri.cli.options import count, refuse
 from fasttri.cli.outcome import Outcome, columns_of
@@ -47,6 +45,8 @@ def run_on_log(path: str, **options: Any) -> Outcome:
 
 
 def run(g: ft.Graph, **options: Any) -> Outcome:
+    import pandas as pd
+
     refuse(options, ("ties",), "needs --delta")
     if options.get("null") == "weights":
         raise ValueError("--null weights would change no count, as triads ignore weights")

@@ -73,7 +73,7 @@ def read_gml(text: bytes, reading: Reading) -> Table:
         nodes=nodes,
         naming=naming,
         direction=ARC if is_directed else EDGE,
-        line_of=lambda row: items.line_of(edge_lists[row]),
+        line_of=lambda row: items.line_of(edge_lists.item(row)),
     )
     return table.reported(
         ignored_columns=tuple(settings.without("node", "edge", "directed", "multigraph").names)

@@ -104,7 +104,7 @@ def read_lgl(text: bytes, reading: Reading) -> Table:
     codes, labels = factorize(names)
     return weighted_table(
         "lgl",
-        Ends(codes.take(first) if first else codes[:0], codes[second], labels),
+        Ends(codes[np.array(first, np.int64)], codes[second], labels),
         Texts.of(weights) if any(weights) else None,
         declares_nodes=False,
         is_text=True,

@@ -24,6 +24,7 @@ from fasttri.io.table import (
     UNSTATED,
     Ends,
     Fields,
+    Row,
     Table,
     Values,
     is_texts,
@@ -150,7 +151,7 @@ def read_metis(text: bytes, reading: Reading) -> Table:
     comments = [match.start() for match in re.finditer(rb"(?m)^[ \t]*%", text)] if b"%" in text else []
     comment_lines = 1 + np.searchsorted(np.flatnonzero(np.frombuffer(text, np.uint8) == ord("\n")), comments)
     rows = rows_of(re.sub(rb"(?m)^[ \t]*%.*", b"", text) if comments else text)
-    top, words = (rows.listed(1) or [(1, [])])[0]
+    top, words = (rows.listed(1) or [Row(1, [])])[0]
     counts = whole_numbers(top, words, "the counts of nodes and edges")
     n, m, code, n_node_weights = (counts + [0] * 4)[:4]
     if not 2 <= len(counts) <= 4 or code not in (0, 1, 10, 11, 100, 101, 110, 111):

@@ -213,10 +213,12 @@ def _links(section: _Section, n: int, n_first: int, relations: dict[str, str]) -
         )
     else:
         links = _pairs(b"\n" * (section.line - 1) + body, n, direction)
-    found = _RELATION_OF_SECTION.match(section.heading)
-    if not found and not of_lines:
+    relation = _RELATION_OF_SECTION.match(section.heading)
+    if not relation and not of_lines:
         return links
-    numbers = (of_lines.get(links.line_of(row), found[1] if found else "") for row in range(len(links.first)))
+    numbers = (
+        of_lines.get(links.line_of(row), relation[1] if relation else "") for row in range(len(links.first))
+    )
     records = links.records or [{}] * len(links.first)
     return links._replace(
         records=[
@@ -276,7 +278,7 @@ def _joined(parts: list[_Links], labels: Array) -> Table:
 
     columns = [np.ones(len(part.first), np.int64) if part.weights is None else part.weights for part in parts]
     if all(isinstance(column, np.ndarray) for column in columns):
-        weights = np.concatenate([none, *columns])
+        weights: Values = np.concatenate([none, *columns])
     else:
         weights = Texts.of([]).joined(columns).filled("1")
     directions = {part.direction for part in parts} or {EDGE}

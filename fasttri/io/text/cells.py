@@ -198,7 +198,7 @@ def cut_evenly(block: bytes, delimiter: str, width: int, may_end_blank: bool) ->
     columns = [_cleaned(cells, block, delimiter) for cells in columns]
     sizes = [layout_of(cells)[1] for cells in columns]
     has_gaps = [bool(one.min() == 0) for one in sizes]
-    if max(one.max() for one in sizes) > _LONGEST_CELL or (all(has_gaps) and not sum(sizes).all()):  # type: ignore[attr-defined]
+    if max(one.max() for one in sizes) > _LONGEST_CELL or (all(has_gaps) and not np.all(sum(sizes))):
         return None
     if (delimiter == WHITESPACE and any(has_gaps)) or (has_gaps[-1] and not may_end_blank):
         return None

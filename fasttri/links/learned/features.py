@@ -12,8 +12,8 @@ from fasttri._util.progress import Progress
 from fasttri.graph.graph import Graph
 from fasttri.kernels.links import candidates, features
 from fasttri.kernels.runtime.threads import chunks
-from fasttri.links.crew import Crew
 from fasttri.links.scorer import runs, spans
+from fasttri.links.scratch_plan import ScratchPlan
 from fasttri.measures.arcs import two_step_paths
 
 HUB_DEGREE = 2000  # no long path passes through a node of higher degree, which bounds the work for an edge
@@ -59,17 +59,17 @@ class Surroundings:
     def propose(self, seeds: Array, room: Array, show_progress: bool | None) -> tuple[Array, Array]:
         """Up to ``room`` candidates for each seed, end to end, and how many each has."""
         n, nanoseconds = self.pattern.n, 20 * self._paths[seeds] + 50 * room
-        crew = Crew(nanoseconds.sum())
+        whole_job = ScratchPlan(nanoseconds.sum())
         scratch = (
-            crew.scratch(n, np.float32, rows=2),
-            crew.scratch(n, np.uint32, rows=2),
-            crew.scratch(3 * room.max(initial=0), np.int64),
+            whole_job.scratch(n, np.float32, rows=2),
+            whole_job.scratch(n, np.uint32, rows=2),
+            whole_job.scratch(3 * room.max(initial=0), np.int64),
         )
         targets, sizes, held = np.empty(room.sum(), np.uint32), np.empty(len(seeds), np.int64), 0
         with Progress(show_progress, "candidates", "node", len(seeds)) as progress:
             for first, end in runs(nanoseconds, 10**9):
                 offsets, found = offsets_of(room[first:end]) + held, sizes[first:end]
-                plan, cuts = crew.share(nanoseconds[first:end])
+                plan, cuts = whole_job.share(nanoseconds[first:end])
                 walk = self.pattern.indptr, self.pattern.indices, self.shares, LEAST_SHARE
                 candidates.propose(plan, cuts, *walk, seeds[first:end], offsets, targets, found, *scratch)
                 count = int(found.sum())
@@ -109,28 +109,28 @@ class Surroundings:
         """Chunks of places in ``pairs``, with a row of features for each."""
         n, count = self.pattern.n, len(pairs.keys)
         each = 100 + 20 * self._mean_degree + 8 * self._mean_paths * min(1, n / max(count, 1))
-        crew, widest = Crew(count * each), int(self.degree.max(initial=0))
+        whole_job, widest = ScratchPlan(count * each), int(self.degree.max(initial=0))
         with Progress(show_progress, "features", "half", 2 * count) as progress:
-            cosines, paths = np.empty((count, 2), np.float32), crew.scratch(n, np.uint16)
+            cosines, paths = np.empty((count, 2), np.float32), whole_job.scratch(n, np.uint16)
             for first in range(0, count, CHUNK_PAIRS):
                 keys, out = pairs.keys[first : first + CHUNK_PAIRS], cosines[first : first + CHUNK_PAIRS]
-                plan = crew.plan(-(-len(keys) // features.CHUNK), len(keys) * each)
+                plan = whole_job.plan(-(-len(keys) // features.CHUNK), len(keys) * each)
                 features.cosines_at_high_ends(plan, *self._rows, HUB_DEGREE, keys, out, paths)
                 progress.advance(len(keys))
             order = np.empty(count, np.uint32)
             candidates.order_by_high_end(pairs.keys, np.zeros(n + 1, np.uint32), order)
             scratch = (
-                crew.scratch(features.STATE * n, np.float32),
-                crew.scratch(widest, np.int64, rows=3),
-                crew.scratch(widest, np.float32),
-                crew.scratch(self._most_triangles, np.uint32),
-                crew.scratch(self._most_triangles, np.float32),
+                whole_job.scratch(features.STATE * n, np.float32),
+                whole_job.scratch(widest, np.int64, rows=3),
+                whole_job.scratch(widest, np.float32),
+                whole_job.scratch(self._most_triangles, np.uint32),
+                whole_job.scratch(self._most_triangles, np.float32),
             )
             for first in range(0, count, CHUNK_PAIRS):
                 places = order[first : first + CHUNK_PAIRS].astype(np.intp)
                 rows = np.empty((len(places), features.IS_EDGE + 1), np.float32)
                 features.describe(
-                    crew.plan(-(-len(places) // features.CHUNK), len(places) * each),
+                    whole_job.plan(-(-len(places) // features.CHUNK), len(places) * each),
                     *(*self._rows, *self._counts, HUB_DEGREE, MOST_COMMON),
                     *(pairs.keys.take(places), cosines.take(places, axis=0), rows),
                     *scratch,

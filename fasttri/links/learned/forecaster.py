@@ -18,11 +18,11 @@ from fasttri.links.learned.predictor import LearnedScorer
 from fasttri.links.learned.training import Odds
 from fasttri.links.scorer import EdgeSet, spans
 
-#: Each rehearsal knows the first share of the events, and is told who has met by the second.
+#: Each backtest knows the first share of the events, and is told who has met by the second.
 REHEARSALS = (0.875, 1.0), (0.6, 0.8)
 FEWEST_LINKS = 20
-_ENOUGH_LINKS = 3000  # no further rehearsal is needed
-_MOST_EXAMPLES = 30_000  # of each outcome, in a rehearsal
+_ENOUGH_LINKS = 3000  # no further backtest is needed
+_MOST_EXAMPLES = 30_000  # of each outcome, in a backtest
 
 # The learned odds, ra and p3; the four weighted walks; and at each end, the degree and both activities.
 _ODDS, _WALKS, _DEGREES, _ACTIVITIES, _UNUSED = 0, 3, 7, 9, 13

@@ -16,7 +16,7 @@ from fasttri.links.learned.far import FarOdds, far_candidates
 from fasttri.links.learned.features import HUB_DEGREE, Pairs, Surroundings
 from fasttri.links.learned.training import Odds
 from fasttri.links.ranking import best_with_ties
-from fasttri.links.scorer import CHUNK_PAIRS, EdgeSet, Entries, Scorer, levels, runs
+from fasttri.links.scorer import CHUNK_PAIRS, EdgeSet, PairScores, Scorer, levels, runs
 
 BLOCK_PAIRS = 40_000_000  # scored together, at about 28 bytes each; every block follows all paths afresh
 _MOST_NODES = 3000  # for ``all_pairs``
@@ -50,44 +50,46 @@ class LearnedScorer(Scorer):
         for sources, targets, scores in self.all_pairs():
             matrix[sources, targets] = matrix[targets, sources] = scores
 
-    def contenders(self, k: int) -> Iterator[Entries]:
+    def candidates(self, k: int) -> Iterator[PairScores]:
         """The best candidates. The lists grow until they hold k, or all pairs of positive score."""
         nodes, wanted = np.arange(self.graph.n_nodes), self._first_wanted()
         wanted *= -(-4 * k // wanted.sum())
         while True:
-            room, leading, some_are_full = self._room(nodes, wanted), Entries.join([]), False
+            room, leading, some_are_full = self._room(nodes, wanted), PairScores.join([]), False
             for seeds, sizes, pairs, _ in self._candidates(nodes, room):
                 some_are_full |= (sizes == wanted[seeds]).any()
                 scores = self._scores(pairs)
                 cut = levels(np.partition(scores, -k)[[-k]]) if k < len(scores) else 1
                 chosen = np.flatnonzero(levels(scores) >= cut)
-                found = Entries.join([leading, Entries(*pairs.ends(chosen), scores[chosen]).in_node_order()])
+                found = PairScores.join(
+                    [leading, PairScores(*pairs.ends(chosen), scores[chosen]).in_node_order()]
+                )
                 leading = best_with_ties(_once(found), k)
             if len(leading.scores) >= k or not some_are_full:
                 break
             wanted *= 4
         far_room = 10 + 2 * k // len(nodes)
         while self._far and len(leading.scores) < k:  # it ends, as the lists come to hold every non-edge
-            leading = _once(Entries.join([leading, self._far_entries(nodes, far_room).in_node_order()]))
+            leading = _once(PairScores.join([leading, self._far_entries(nodes, far_room).in_node_order()]))
             far_room *= 4
         yield leading
 
-    def row_contenders(self, seeds: Array, k: int) -> Iterator[Entries]:
+    def row_candidates(self, seeds: Array, k: int) -> Iterator[PairScores]:
         wanted = 2 * max(k, 10) + 2 * np.minimum(self.graph.degree[seeds], HUB_DEGREE)
         for block, sizes, pairs, targets in self._candidates(seeds, self._room(seeds, wanted)):
             scores, offsets = self._scores(pairs), offsets_of(sizes)
             for first, end in runs(sizes, CHUNK_PAIRS):
                 ends = np.repeat(block[first:end], sizes[first:end]), targets[offsets[first] : offsets[end]]
-                entries = Entries(*ends, scores[self._surroundings.locate(pairs, *ends)])
+                entries = PairScores(*ends, scores[self._surroundings.locate(pairs, *ends)])
                 if self._far and len(short := block[first:end][sizes[first:end] < k]):
-                    entries = _once(Entries.join([entries, self._far_entries(short, k + 10)]))
+                    entries = _once(PairScores.join([entries, self._far_entries(short, k + 10)]))
                 yield entries
 
-    def _far_entries(self, seeds: Array, room: int) -> Entries:
+    def _far_entries(self, seeds: Array, room: int) -> PairScores:
         """More candidates, for seeds that have too few in reach."""
         sources, targets = far_candidates(self._surroundings, seeds, room)
         kept = self._edges.are_non_edges(sources, targets)
-        return Entries(sources[kept], targets[kept], self.pairs(sources[kept], targets[kept]))
+        return PairScores(sources[kept], targets[kept], self.pairs(sources[kept], targets[kept]))
 
     def _first_wanted(self) -> Array:
         return 10 + 2 * np.minimum(self.graph.degree, HUB_DEGREE)
@@ -134,6 +136,6 @@ class LearnedScorer(Scorer):
         return self.graph._remember((name, int(self._seed)), lambda: fit(generator(self._seed)))
 
 
-def _once(entries: Entries) -> Entries:
+def _once(entries: PairScores) -> PairScores:
     """Each entry once, by source and then by target."""
     return entries.pick(np.unique(entries.sources << 32 | entries.targets, return_index=True)[1])

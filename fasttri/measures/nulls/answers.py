@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import numbers
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from fasttri._util.arrays import Array
 from fasttri.graph.graph import Graph
@@ -13,16 +14,13 @@ from fasttri.graph.label_index import LabelIndex, is_result, labels_and_values, 
 from fasttri.measures import signs, triad_types
 from fasttri.measures.tables import node_axis
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 _ALLOWED = "measure must return a number, a number for each node, a Series, a dict or a frame by node"
 _EDGES_DIFFER = "Edges differ between trials, so summarise their values, as with max"
 #: Our own counts by class, which are never by node, whatever the nodes are called.
 _CLASSES = {"triad": triad_types.NAMES, "signs": signs.NAMES}
 
 
-class Rows:
+class AnswerRows:
     """The table's rows, as the answer on the observed graph sets them.
 
     ``kind`` is "number", "nodes", "keys" or "frame".
@@ -38,8 +36,6 @@ class Rows:
             self._keys = LabelIndex(_keys_and_values(observed)[0])
 
     def axis(self) -> pd.Index | None:
-        import pandas as pd
-
         if self.kind in ("number", "nodes"):
             return node_axis(self._graph) if self.kind == "nodes" else None
         keys = self._keys.labels.tolist()
@@ -131,7 +127,7 @@ def _percentile_ranks(result: Any) -> Array:
 
     Scores are relative to the leader's, so they would say more of the leader than of each node.
     """
-    ranks = result._ranking[1]
+    ranks = result._ranks
     ties, count = np.bincount(ranks)[ranks], int(np.count_nonzero(ranks)) or 1
     return np.where(ranks > 0, (count + 1 - ranks - (ties - 1) / 2) / count, np.nan)
 

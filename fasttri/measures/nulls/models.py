@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import threading
 from abc import ABC, abstractmethod
-from collections import deque
 from dataclasses import replace
 from typing import Any
 
@@ -34,20 +33,9 @@ class NullModel(ABC):
     def __init__(self, graph: Graph, swaps: int | None) -> None:
         self.graph, self._data = graph, graph._data
 
+    @abstractmethod
     def draw(self, rng: np.random.Generator, stop: threading.Event = _NEVER) -> Graph:
         """A random graph. It gives up soon after ``stop`` is set."""
-        return self._draw(_offspring(rng), stop)
-
-    def skip(self, rng: np.random.Generator) -> None:
-        """Leave the generator as ``draw`` would, in far less time."""
-        _offspring(rng)
-
-    @abstractmethod
-    def _draw(self, rng: np.random.Generator, stop: threading.Event) -> Graph: ...
-
-
-def _offspring(rng: np.random.Generator) -> np.random.Generator:
-    return np.random.default_rng(rng.integers(2**63, size=2))
 
 
 def _shuffled(values: Array, rng: np.random.Generator) -> Array:
@@ -78,7 +66,7 @@ class _Rewiring(NullModel):
         """The new graph with all that it can keep of the old one's columns, signs, modes and groups."""
         old = self._data
         if old.signs is not None:
-            new = _with_signs_dealt(new, old, _offspring(rng))
+            new = _with_signs_dealt(new, old, rng)
         if not self._attempts:  # no edge has moved
             return Graph(replace(old, weights=new.weights, report=new.report))
         return Graph(replace(new, node_columns=old.node_columns, modes=old.modes))
@@ -118,19 +106,11 @@ class Degrees(_Rewiring):
         is_dense = 2 * len(ends) * (1 if directed else 2) > len(linked) * (len(linked) - 1)
         self._dense_among = linked if is_dense and self._data.modes is None else None
         ends = self._complement_if_dense(ends)
-        self._swaps = self._swaps_within_modes(ends, len(ends) * directed, attempts, may_oppose=directed)
+        self._swaps = self._swaps_within_modes(
+            ends, len(ends) if directed else 0, attempts, may_oppose=directed
+        )
 
     def draw(self, rng: np.random.Generator, stop: threading.Event = _NEVER) -> Graph:
-        return self._draw(rng, stop)  # with no offspring, as released seeds must give the same graphs
-
-    def skip(self, rng: np.random.Generator) -> None:
-        deque(self._swaps.picks(rng), maxlen=0)
-        if self._weights is not None:
-            rng.permutation(self._weights)
-        if self._data.signs is not None:
-            _offspring(rng)
-
-    def _draw(self, rng: np.random.Generator, stop: threading.Event) -> Graph:
         return self._of_links(self._complement_if_dense(self._swaps.run(rng, stop)), self._weights, rng)
 
     def _complement_if_dense(self, ends: Array) -> Array:
@@ -161,12 +141,12 @@ class Mutual(_Rewiring):
             ends, self._n_arcs, self._count_attempts(swaps, len(ends)), may_oppose=False
         )
 
-    def _draw(self, rng: np.random.Generator, stop: threading.Event) -> Graph:
+    def draw(self, rng: np.random.Generator, stop: threading.Event = _NEVER) -> Graph:
         ends = self._swaps.run(rng, stop)
         return self._of_links(np.concatenate([ends, ends[self._n_arcs :, ::-1]]), self._weights, rng)
 
 
-class Memberships(_Rewiring):
+class GroupSizes(_Rewiring):
     """Each group's size, and each node's number of groups."""
 
     def __init__(self, graph: Graph, swaps: int | None) -> None:
@@ -182,7 +162,7 @@ class Memberships(_Rewiring):
         ends = np.stack([groups.owners(), groups.members + np.int64(len(groups))], axis=1).astype(np.uint32)
         self._swaps = Swaps(ends, len(ends), self._count_attempts(swaps, len(ends)), may_oppose=True)
 
-    def _draw(self, rng: np.random.Generator, stop: threading.Event) -> Graph:
+    def draw(self, rng: np.random.Generator, stop: threading.Event = _NEVER) -> Graph:
         ends, old = self._swaps.run(rng, stop).astype(np.int64), self._data
         members = np.sort(ends[:, 0] << 32 | ends[:, 1] - len(self._groups)).astype(np.int32)
         groups = replace(self._groups, members=members)
@@ -212,7 +192,7 @@ class Signs(_Shuffle):
                 f"or {argument('sign')} a column"
             )
 
-    def _draw(self, rng: np.random.Generator, stop: threading.Event) -> Graph:
+    def draw(self, rng: np.random.Generator, stop: threading.Event = _NEVER) -> Graph:
         if self._data.arc_signs is None:
             return self.graph._with_same_edges(signs=_shuffled(self._signs, rng))
         # The two signs of a pair move together, to another pair, so that the counts of both kinds stay.
@@ -246,14 +226,14 @@ class Weights(_Shuffle):
         else:
             self._links = self._data.entry_edges()
 
-    def _draw(self, rng: np.random.Generator, stop: threading.Event) -> Graph:
+    def draw(self, rng: np.random.Generator, stop: threading.Event = _NEVER) -> Graph:
         return self.graph._with_same_edges(weights=np.append(_shuffled(self._weights, rng), 0)[self._links])
 
 
 NULL_MODELS: dict[str, type[NullModel]] = {
     "degrees": Degrees,
     "mutual": Mutual,
-    "groups": Memberships,
+    "groups": GroupSizes,
     "signs": Signs,
     "weights": Weights,
 }

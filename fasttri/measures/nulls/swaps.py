@@ -32,8 +32,8 @@ class Swaps:
         self._attempts = attempts if len(ends) > 1 else 0
         self._first_arcs = offsets_of(np.bincount(ends[:n_arcs, 0]))
 
-    def picks(self, rng: np.random.Generator) -> Iterator[Array]:
-        """All that a run draws from the generator: batches of pairs of places among the ends."""
+    def _picks(self, rng: np.random.Generator) -> Iterator[Array]:
+        """Batches of pairs of places among the ends."""
         places, border = self._ends.size, 2 * self._n_arcs
         for done in range(0, self._attempts, _BATCH):
             picks = rng.integers(places, size=(min(_BATCH, self._attempts - done), 2), dtype=np.uint32)
@@ -54,7 +54,7 @@ class Swaps:
         joined = self._may_oppose, np.zeros(1 << bits, np.int64), 64 - bits
         for start in range(0, len(taken), 2 * _BATCH):
             swap.fill_table(taken[start : start + 2 * _BATCH], *joined)
-        for picks in self.picks(rng):
+        for picks in self._picks(rng):
             if stop.is_set():
                 raise CancelledError
             swap.try_swaps(picks, flat, self._first_arcs, *joined)
@@ -70,18 +70,14 @@ class ModeSwaps:
         self._kinds = [ends[is_arc & from_first], ends[is_arc & ~from_first], edges]
         self._attempts, self._may_oppose = attempts, may_oppose
 
-    def picks(self, rng: np.random.Generator) -> Iterator[Array]:
-        """All that a run draws from the generator."""
-        yield rng.integers(2**63, size=2)
-
     def run(self, rng: np.random.Generator, stop: threading.Event) -> Array:
         """The arcs and then the edges, after the swaps."""
-        own, kinds = np.random.default_rng(next(self.picks(rng))), list(self._kinds)
+        kinds = list(self._kinds)
         total = sum(map(len, kinds))
         for at, links in enumerate(kinds):
             # Unless arcs may oppose, the other kinds' pairs are taken.
             others = None if self._may_oppose else np.concatenate([*kinds[:at], *kinds[at + 1 :]])
             links = links[np.argsort(links[:, 0], kind="stable")]
             swaps = Swaps(links, len(links), self._attempts * len(links) // max(total, 1), self._may_oppose)
-            kinds[at] = swaps.run(own, stop, others)
+            kinds[at] = swaps.run(rng, stop, others)
         return np.concatenate(kinds)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import copy
-import pickle
 import threading
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -20,39 +18,30 @@ _BYTES_PER_EDGE = 200  # while a trial is drawn
 
 
 def random_graphs(model: NullModel, count: int, rng: np.random.Generator) -> Iterator[Graph]:
-    """``count`` graphs, as if each were drawn from ``rng`` just before it is yielded.
+    """``count`` graphs, each from a generator of its own.
 
     They are drawn in waves, so no thread of ours runs while the caller looks at one.
     """
+    parent = np.random.default_rng(rng.integers(2**63, size=2))  # spawning from rng would ignore its state
     while count:
-        workers = _workers(model, count)
-        wave = _wave(model, workers, rng) if workers > 1 else [(model.draw(rng), rng)]
+        generators = parent.spawn(_workers(model, count))
+        count -= len(generators)
+        wave = _wave(model, generators) if len(generators) > 1 else [model.draw(generators[0])]
         while wave:
-            graph, after = wave.pop(0)
-            rng.bit_generator.state = after.bit_generator.state
-            before, count = pickle.dumps(rng.bit_generator.state), count - 1
-            yield graph
-            if pickle.dumps(rng.bit_generator.state) != before:
-                break  # the caller drew from the same generator, so the rest are not the next graphs
+            yield wave.pop(0)
 
 
 def _workers(model: NullModel, count: int) -> int:
     if model.nanoseconds < _WORTH_A_THREAD_NS:
         return 1
     room = int(DEFAULT_SHARE * available_bytes()) // (_BYTES_PER_EDGE * model.graph.n_edges + 1)
-    return min(Plan(count, model.nanoseconds * count).workers, room)
+    return max(min(Plan(count, model.nanoseconds * count).workers, room), 1)
 
 
-def _wave(model: NullModel, size: int, rng: np.random.Generator) -> list[tuple[Graph, np.random.Generator]]:
-    """The next graphs, each with the generator as its draw leaves it. ``rng`` itself stays as it is."""
-    stop, ahead, draws = threading.Event(), copy.deepcopy(rng), []
-    with ThreadPoolExecutor(size) as pool:
+def _wave(model: NullModel, generators: list[np.random.Generator]) -> list[Graph]:
+    stop = threading.Event()
+    with ThreadPoolExecutor(len(generators)) as pool:
         try:
-            for place in range(size):
-                own = copy.deepcopy(ahead)
-                draws.append((pool.submit(model.draw, own, stop), own))
-                if place < size - 1:
-                    model.skip(ahead)
-            return [(drawn.result(), own) for drawn, own in draws]
+            return list(pool.map(lambda rng: model.draw(rng, stop), generators))
         finally:
             stop.set()  # or Ctrl-C would wait for them

@@ -12,11 +12,11 @@ _ROUNDING = 1e-12  # values this close, relatively, are a tie
 _LARGE_COUNT = 1e9  # beyond it, a difference of 1 would come near to passing for rounding
 _BELOW_ANY_EXPONENT = -1100
 _LEVEL = 0.05
-#: Rows depend on each other, so an excess of extreme ones must be large as well as unlikely.
+#: AnswerRows depend on each other, so an excess of extreme ones must be large as well as unlikely.
 _EXCESS, _UNLIKELY = 2, 1e-3
 
 
-class Tally:
+class NullDistribution:
     """For each row: the trials on either side of the observed value, their mean and their spread."""
 
     def __init__(self, observed: Array) -> None:

@@ -6,7 +6,7 @@ from fasttri._util.arrays import Array, offsets_of
 from fasttri.kernels.runtime.threads import Plan, balanced
 
 
-class Crew(Plan):
+class ScratchPlan(Plan):
     """The plan for a whole job, from which ``scratch`` is taken. No call may then have more workers."""
 
     def __init__(self, nanoseconds: float) -> None:
