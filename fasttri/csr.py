@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from fasttri._util.arrays import Array, frozen, offsets_of
+from fasttri._util.arrays import Array, frozen, offsets_of, spans
 from fasttri.kernels import connect, sparse
-from fasttri.kernels.runtime.threads import Plan, balanced, chunks
+from fasttri.kernels.runtime.threads import Plan, balanced, chunks, seldom_run
 
 NO_DATA = np.empty(0)
 _ENTRIES_IN_CACHE = 2**21
@@ -41,7 +41,7 @@ class Csr:
 
     @cached_property
     def row_sizes(self) -> Array:
-        return frozen(np.diff(self.indptr))
+        return frozen(self.indptr[1:] - self.indptr[:-1])
 
     def entry_rows(self) -> Array:
         """The row of each entry."""
@@ -98,8 +98,7 @@ class Csr:
 
     def entries_of(self, rows: Array) -> Array:
         """The places of these rows' entries, row after row."""
-        offsets = offsets_of(self.indptr[rows + 1] - self.indptr[rows])
-        return np.arange(offsets[-1]) + np.repeat(self.indptr[rows] - offsets[:-1], np.diff(offsets))
+        return spans(self.indptr[rows], self.indptr[rows + 1] - self.indptr[rows])
 
     def select(self, keep: Array) -> Csr:
         """The pattern of the entries marked in ``keep``."""
@@ -117,15 +116,14 @@ class Csr:
     def components(self) -> Array:
         """For a symmetric pattern, each row's connected component, numbered by first row."""
         labels = np.empty(self.n, np.int64)
-        plan = chunks(self.n, connect.CHUNK, 6)
         if self.n:
-            parent, spare = np.empty((2, self.n), np.uint32)
-            counts = np.empty(plan.tasks, np.int64)
-            connect.point_at_first(plan, self.indptr, self.indices, parent, spare)
-            connect.join_pairs(plan, spare, parent)
-            connect.join_the_rest(plan, self.indptr, self.indices, int(self.row_sizes.argmax()), parent)
-            connect.number_roots(plan, parent, spare, counts)
-            connect.label(plan, parent, spare, offsets_of(counts), labels)
+            plan = seldom_run(chunks(self.n, connect.CHUNK, 6))
+            scratch, before = np.empty((2, self.n), np.uint32), np.zeros(plan.tasks + 1, np.int64)
+            arrays = self.indptr, self.indices, int(self.row_sizes.argmax()), scratch, before, labels
+            if plan.workers == 1:
+                plan.tasks *= len(connect.STAGES)
+            for stage in connect.STAGES if plan.workers > 1 else connect.STAGES[:1]:
+                connect.connect(plan, stage, *arrays)
         return frozen(labels)
 
     def to_scipy(self, data: Array | None = None) -> Any:
@@ -168,7 +166,9 @@ class _Cut(Csr):
         indptr = self.indptr
         indices = np.empty(self.indptr[-1], np.uint32)
         plan, cuts = balanced(indptr, 2 * len(indices) + 5 * self.n)
-        sparse.copy_rows(plan, cuts, whole.indptr, whole.indices, self._rows, self._renamed, indptr, indices)
+        sparse.copy_rows(
+            seldom_run(plan), cuts, whole.indptr, whole.indices, self._rows, self._renamed, indptr, indices
+        )
         return frozen(indices)
 
     def without_copying(self, rows: Array) -> tuple[Csr, Array]:

@@ -193,9 +193,9 @@ class CentralityResult(Pickled):
     @property
     def _faint_share(self) -> float:
         """The share of the solved nodes that score next to nothing beside the best of their component."""
-        solved = self.component >= 0
-        if not solved.any():
+        if not len(self.eigenvalues) or self.scores.min() >= _FAINT * self.scores.max():
             return 0.0
+        solved = self.component >= 0
         scores, component = self.scores[solved], self.component[solved]
         tops = np.zeros(component.max() + 1)
         np.maximum.at(tops, component, scores)
@@ -265,26 +265,31 @@ def with_gaps(ranks: pd.Series) -> pd.Series:
     return ranks.astype("Int64").mask(ranks == 0)
 
 
-def ranks_of(scores: Array, tol: float) -> Array:
-    """Each score's rank, which is 0 for NaN.
+def ranks_of(scores: Array, tol: float, owners: Array | None = None) -> Array:
+    """Each score's rank, which is 0 for NaN: among all, or among those with the same one of ``owners``.
 
     Going down, a score within relative ``tol`` of the first of a tie joins that tie.
     """
     descending = np.argsort(-scores)[: len(scores) - np.count_nonzero(np.isnan(scores))]
+    places = np.arange(len(descending))
+    opens_list = places == 0
+    if owners is not None:
+        descending = descending[best_first(owners[descending] + 1)]
+        opens_list = np.diff(owners[descending], prepend=-1) != 0
     negated = -scores[descending]
     reach = negated * np.where(negated < 0, 1 - tol, 1 + tol)
-    opens_tie = np.ones(len(negated), bool)
-    opens_tie[1:] = negated[1:] > reach[:-1]
-    firsts = np.maximum.accumulate(np.where(opens_tie, np.arange(len(negated)), 0))
+    opens_tie = opens_list.copy()
+    opens_tie[1:] |= negated[1:] > reach[:-1]
+    firsts = np.maximum.accumulate(places * opens_tie)
     # A chain of near neighbours may lead out of its first's reach, and is then cut into several ties.
     for first in np.unique(firsts[negated > reach[firsts]]).tolist():
         end = int(np.searchsorted(firsts, first, side="right"))
         while first < end:
-            after = int(np.searchsorted(negated, reach[first], side="right"))
+            after = first + int(np.searchsorted(negated[first:end], reach[first], side="right"))
             firsts[first:after] = first
             first = after
     ranks = np.zeros(len(scores), np.int64)
-    ranks[descending] = firsts + 1
+    ranks[descending] = firsts + 1 - (0 if owners is None else np.maximum.accumulate(places * opens_list))
     return ranks
 
 

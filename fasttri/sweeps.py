@@ -72,7 +72,12 @@ def sweep(
         gammas = _values("gamma", gamma, lambda value: checks.fraction("each gamma", value, zero=False))
     else:
         options["gamma"] = gamma
-    job = _Job(None if g is None else as_graph(g), tensors, *split_options("sweep", options))
+    job = _Job(
+        None if g is None else as_graph(g),
+        tensors,
+        *split_options("sweep", options),
+        sum(0 < a < 1 for a in alphas) > 1,
+    )
     settings = [Setting(*values) for values in itertools.product(tensors, alphas, exponents, gammas)]
     # Without the tensor, neither its kind nor p matters.
     standing_for = {
@@ -103,9 +108,15 @@ class _Job:
     """All that a worker needs to solve any of a sweep's settings."""
 
     def __init__(
-        self, g: Any, tensors: dict[str, Any], arguments: dict[str, Any], options: SolveOptions
+        self,
+        g: Any,
+        tensors: dict[str, Any],
+        arguments: dict[str, Any],
+        options: SolveOptions,
+        has_many_alphas: bool,
     ) -> None:
-        self._inputs = g, tensors, arguments, options
+        self._inputs = g, tensors, arguments, options, has_many_alphas
+        self._has_many_alphas = has_many_alphas
         self.options = options
         self._problems = {name: Problem(g, tensor, **arguments) for name, tensor in tensors.items()}
 
@@ -117,7 +128,9 @@ class _Job:
         for (name, gamma), own in itertools.groupby(
             settings, lambda setting: (setting.tensor, setting.gamma)
         ):
-            equations = (Equation(self._problems[name], s.alpha, s.p, balance) for s in own)
+            equations = (
+                Equation(self._problems[name], s.alpha, s.p, balance, self._has_many_alphas) for s in own
+            )
             options = self.options if gamma is None else replace(self.options, gamma=gamma)
             yield from solve_in_turn(equations, options, Continuation())
 

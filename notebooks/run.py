@@ -65,7 +65,7 @@ def main():
             failed = True
             continue
         if os.environ.get("FASTTRI_COMPILED") and "fasttri: compiling" in nbformat.writes(notebook):
-            print(f"{path.name} compiled a kernel that fasttri/cli/tour.py leaves out", file=sys.stderr)
+            print(f"{path.name} compiled a kernel that fasttri/cli/precompile.py leaves out", file=sys.stderr)
             failed = True
         if arguments.store:
             drop_paths_from_warnings(notebook)

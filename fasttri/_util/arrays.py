@@ -1,7 +1,9 @@
-"""The array type, and two things that every layer does with arrays."""
+"""The array type, and what every layer does with runs of consecutive items."""
 
 from __future__ import annotations
 
+import itertools
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -22,3 +24,15 @@ def offsets_of(sizes: Array) -> Array:
     offsets = np.zeros(len(sizes) + 1, np.int64)
     np.cumsum(sizes, out=offsets[1:])
     return offsets
+
+
+def runs(sizes: Array, budget: int) -> Iterator[tuple[int, int]]:
+    """Cut items into consecutive runs whose sizes sum to the budget at most, plus one item's."""
+    firsts = np.flatnonzero(np.diff(offsets_of(sizes)[:-1] // budget, prepend=-1))
+    return itertools.pairwise([*firsts.tolist(), len(sizes)])
+
+
+def spans(firsts: Array, sizes: Array) -> Array:
+    """The ranges of these sizes from these firsts, end to end."""
+    offsets = offsets_of(sizes)
+    return np.arange(offsets[-1]) + np.repeat(firsts - offsets[:-1], sizes)

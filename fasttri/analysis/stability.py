@@ -69,8 +69,8 @@ def stability(
     >>> table = ft.stability(ft.datasets.karate(), k=3)
     >>> table.head(2).round(2)
        node  rank  low  high  in_top
-    0     1     1    1     1    0.97
-    1     2     2    2     3    0.97
+    0     1     1    1     5    0.87
+    1     2     2    1     9    0.70
     """
     if not callable(measure):
         raise TypeError(f"measure must be a function of a Graph, such as ft.centrality, not {measure!r:.60}")

@@ -2,29 +2,35 @@
 
 from __future__ import annotations
 
-import itertools
-from collections.abc import Mapping
+import contextlib
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fasttri._util import checks
-from fasttri._util.arrays import Array
+from fasttri._util.arrays import Array, runs
 from fasttri._util.progress import Progress
 from fasttri._util.summary import Summary
 from fasttri.errors import ConvergenceError, NoCycleError, warn
 from fasttri.graph.graph import Graph, as_graph
 from fasttri.model.equation import Equation
 from fasttri.model.problem import Problem
-from fasttri.result import CentralityResult, best_first, ranks_of, with_gaps
-from fasttri.series import solve_in_turn, split_options
+from fasttri.ranking.options import SolveOptions
+from fasttri.ranking.solve import Notice
+from fasttri.ranking.together import can_join, can_share_a_solve, solve_together
+from fasttri.result import CentralityResult, ranks_of, with_gaps
+from fasttri.series import Attempt, solve_in_turn, split_options
 
+_EDGES_AT_ONCE = 2**18
 _LEAST_START = 1e-6  # a node that scored nothing may lead now, and must not have far to climb
 
 
 def track(graphs: Any, alpha: float = 0.5, p: float = 0.0, **options: Any) -> pd.DataFrame:
-    """Solve ``centrality`` on each of a series of graphs, starting each solve from the one before.
+    """Solve ``centrality`` on each of a series of graphs.
+
+    Small graphs are solved together, and a large one starts from the answer of the one before.
 
     Parameters
     ----------
@@ -66,53 +72,90 @@ def track(graphs: Any, alpha: float = 0.5, p: float = 0.0, **options: Any) -> pd
         )
     periods = dict(graphs if isinstance(graphs, Mapping) else enumerate(graphs))
     of_problem, how = split_options("track", options)
-    is_auto = how.gamma == "auto"
-    for_solves, for_rows = itertools.tee(map(as_graph, periods.values()))
-    equations = (Equation(Problem(g, **of_problem), alpha, p, how.balance) for g in for_solves)
-    outcomes = solve_in_turn(equations, how, _FromThePeriodBefore())
+    series = [as_graph(g) for g in periods.values()]
+    actives = [np.flatnonzero(g._data.indptr[1:] > g._data.indptr[:-1]) for g in series]
     warnings, remarks = (Summary(len(periods), "periods, first in") for _ in range(2))
-    frames, refusals = [], []
+    scores, gammas, refusals = [], [], []
     with Progress(how.progress, "Tracking", " periods", len(periods)) as bar:
-        for period, g, (result, notices) in zip(periods, for_rows, outcomes, strict=True):
+        attempts = _attempts(series, actives, alpha, p, of_problem, how)
+        for period, active, (result, notices) in zip(periods, actives, attempts, strict=True):
             name = str(period).removesuffix(" 00:00:00")
             if isinstance(result, CentralityResult):
-                frames.append(_rows(g, result, is_auto))
+                shown = result._shown_scores
+                scores.append(shown if len(shown) == len(active) else shown[active])
                 remarks.add(name, result._remarks())
                 warnings.add(name, {category: message for message, category in notices})
             elif isinstance(result, NoCycleError):
-                frames.append(_rows(g, None, is_auto))
+                scores.append(np.full(len(active), np.nan))
                 remarks.add(name, {"no cycle": str(result)})
                 refusals.append(result)
             elif isinstance(result, ConvergenceError):
                 raise ConvergenceError(f"In the period {name}: {result}", result.result)
             else:
                 raise result
+            gammas.append(getattr(result, "gamma", np.nan))
             bar.advance()
-    if refusals and len(refusals) >= sum(len(frame) > 0 for frame in frames):
+    if refusals and len(refusals) >= sum(len(active) > 0 for active in actives):
         raise refusals[0]
     for category, sentence in warnings.sentences().items():
         warn(sentence, category)
-    if not frames:
-        frames = [_rows(Graph(np.empty((0, 0))), None, is_auto)]
-    table = pd.concat([frame for frame in frames if len(frame)] or frames, ignore_index=True)
-    sizes = [len(frame) for frame in frames[: len(periods)]]
-    table.insert(0, "period", pd.Index(list(periods), tupleize_cols=False).repeat(sizes))
-    if not table["rank"].all():
-        table["rank"] = with_gaps(table["rank"])
+    nodes = [g._data.labels[active] for g, active in zip(series, actives, strict=True)]
+    table = _table(list(periods), nodes, scores, how.tol)
+    if how.gamma == "auto":
+        table["gamma"] = np.repeat(np.array(gammas, float), list(map(len, actives)))
     table.attrs["remarks"] = list(remarks.sentences().values())
     return table
 
 
-def _rows(g: Graph, result: CentralityResult | None, with_gamma: bool) -> pd.DataFrame:
-    """The nodes that have an edge, best first and ranked among themselves. A rank of 0 stands for none."""
-    active = np.flatnonzero(g.degree)
-    scores = np.full(len(active), np.nan) if result is None else result._shown_scores[active]
-    ranks = ranks_of(scores, 0.0 if result is None else result.tol)
-    rows = np.concatenate([best_first(ranks), np.flatnonzero(ranks == 0)])
-    columns: dict[str, Any] = {"node": g.nodes[active[rows]], "score": scores[rows], "rank": ranks[rows]}
-    if with_gamma:
-        columns["gamma"] = np.nan if result is None else result.gamma
-    return pd.DataFrame(columns)
+def _attempts(
+    series: list[Graph],
+    actives: list[Array],
+    alpha: float,
+    p: float,
+    of_problem: dict[str, Any],
+    how: SolveOptions,
+) -> Iterator[Attempt]:
+    """Each graph's result: on the nodes that have an edge if it was solved with others, and else on all."""
+    starts = _FromThePeriodBefore()
+
+    def alone(g: Graph) -> Attempt:
+        # A graph of its own, or each period would keep its triangles for as long as the series lives.
+        own = g if g._triangles.is_stored else g._on_same_nodes(g._data)
+        [attempt] = solve_in_turn([Equation(Problem(own, **of_problem), alpha, p, how.balance)], how, starts)
+        return attempt
+
+    may_share = can_share_a_solve(alpha, of_problem, how)
+    left_out: list[Notice] = []
+    for first, end in runs(np.array([g.n_edges + 1 for g in series], np.int64), _EDGES_AT_ONCE):
+        small = [
+            at for at in range(first, end) if may_share and can_join(series[at], len(actives[at]), of_problem)
+        ]
+        results = {}
+        if len(small) > 1:
+            with contextlib.suppress(ConvergenceError, ValueError):  # the period at fault fails again, alone
+                members = [(series[at], actives[at]) for at in small]
+                results = dict(zip(small, solve_together(members, alpha, p, of_problem, how), strict=True))
+        for at in range(first, end):
+            if at not in results:
+                yield alone(series[at])
+            elif results[at]._unsolved is None:
+                yield Attempt(results[at], [])
+            else:
+                # Only the first such period's warning is shown, and a solve of its own words that.
+                left_out = left_out or alone(series[at]).notices
+                yield Attempt(results[at], left_out)
+
+
+def _table(periods: list[Any], nodes: list[Array], scores: list[Array], tol: float) -> pd.DataFrame:
+    """Each period's nodes, best first and ranked among themselves."""
+    sizes = np.array(list(map(len, scores)), np.int64)
+    owners, values = np.repeat(np.arange(len(sizes)), sizes), np.concatenate([np.empty(0), *scores])
+    ranks = ranks_of(values, tol, owners)
+    rows = np.argsort(owners << 32 | np.where(ranks > 0, ranks, 2**31), kind="stable")
+    labels = np.concatenate([own for own in nodes if len(own)] or [np.empty(0, np.int64)])
+    period = pd.Index(periods, tupleize_cols=False).repeat(sizes)
+    table = pd.DataFrame({"period": period, "node": labels[rows], "score": values[rows], "rank": ranks[rows]})
+    return table if ranks.all() else table.assign(rank=with_gaps(table["rank"]))
 
 
 class _FromThePeriodBefore:

@@ -5,9 +5,7 @@ The command runs this module in processes of their own. Each takes the next feat
 
 from __future__ import annotations
 
-import atexit
 import contextlib
-import gc
 import itertools
 import os
 import shutil
@@ -77,6 +75,7 @@ def rank() -> None:
             result = ft.centrality(g, p=p, tensor=tensor)
         ft.centrality(g, gamma=0.9, matrix="pagerank")
         ft.explain(g, result, g.nodes[0])
+        ft.sweep(g, [0.2, 0.5], 1)
         ft.summary(g)
         ft.node_features(g)
 
@@ -88,6 +87,7 @@ def rank_long_graphs() -> None:
     ft.centrality(ft.Graph.from_edges(np.r_[path, np.c_[steps, (steps + 50) % 3000], [(0, 2)]]))
     ft.centrality(_grid(280), 1)
     ft.centrality(_wide(), 1, matrix="random_walk", tol=1e-4)
+    ft.centrality(_wide(), 1, matrix="pagerank", personalization=np.arange(_wide().n_nodes))
     rising = ft.Graph.from_edges([(1, 0), *path[:40]], weight=[1, 1] + [1e10] * 39, directed=True)
     ft.centrality(rising, 1)
     for g, p in itertools.product((*_kinds(_band()), *_kinds(_dense())), _POWERS):
@@ -101,6 +101,7 @@ def rank_with_weights() -> None:
     for g in (*_kinds(_sparse())[1:], *_kinds(_dense())[1:]):
         for p, tensor in itertools.product(_POWERS, ("binary", "random_walk")):
             ft.centrality(g, p=p, tensor=tensor)
+        ft.centrality(ft.Graph.from_edges(g.edges, directed=True), matrix="pagerank")
         ft.spectral_clustering_coefficient(g)
         ft.clustering(g)
         ft.node_table(g)
@@ -118,7 +119,7 @@ def learn_links() -> None:
 
 
 def diffuse() -> None:
-    for g in (_wide(), _dense()):
+    for g in (_wide(), _dense(), _weighted(_sparse(), False)):
         for p, seeds in itertools.product(_POWERS, (1, 8)):
             ft.seeded_diffusion(g, g.nodes[:seeds], p=p, steps=2, balance=False)
     g = ft.datasets.karate()
@@ -196,12 +197,6 @@ FEATURES: list[Callable[[], None]] = [
 ]
 
 
-def collect_garbage_seldom() -> None:
-    """The compiler makes millions of objects, and searching those for cycles takes a tenth of its time."""
-    gc.set_threshold(500_000)
-    atexit.register(gc.freeze)
-
-
 def _end_with_parent(claims: str) -> None:
     """The parent holds the other end of standard input, which closes however it ends."""
     os.read(0, 1)
@@ -230,5 +225,4 @@ def _use_features(claims: str) -> None:
 
 
 if __name__ == "__main__":
-    collect_garbage_seldom()
     _use_features(sys.argv[1])

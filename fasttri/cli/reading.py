@@ -8,7 +8,6 @@ from typing import Any
 import fasttri as ft
 from fasttri.cli.options import Joined, names, refuse
 from fasttri.cli.terminal import notice
-from fasttri.io.format_table import FORMATS
 from fasttri.io.options import REPEATS
 
 OPTIONS = (
@@ -41,7 +40,7 @@ OPTIONS = (
 
 
 def add_options(add: Any) -> None:
-    add("--format", help=f"{', '.join(FORMATS)} (detected)")
+    add("--format", help="such as edgelist, adjlist, groups or pajek; a wrong name lists all (detected)")
     add("--source", metavar="COLUMN", help="one endpoint column, by name or by position from 0")
     add("--target", metavar="COLUMN", help="the other endpoint column")
     add("--delimiter", help="one character, tab or whitespace (detected)")

@@ -21,7 +21,6 @@ from fasttri._util.spelling import as_flags
 from fasttri.cli import arguments, compiling, reading, terminal
 from fasttri.cli.commands import COMMANDS
 from fasttri.cli.outcome import Outcome
-from fasttri.cli.precompile import collect_garbage_seldom
 from fasttri.cli.terminal import notice
 from fasttri.graph.columns import renamed
 from fasttri.graph.data import counted
@@ -62,7 +61,7 @@ def main(argv: list[str] | None = None) -> int:
                 if options["command"] == "compile":
                     compiling.compile_everything()
                     return 0
-                with _while_compiling(is_own_process=argv is None):
+                with announced_by(notice):
                     return _run(**options)
     except (Exception, KeyboardInterrupt) as error:
         if _is_interrupt(error):
@@ -87,15 +86,6 @@ def _on_threads(threads: int | None) -> contextlib.AbstractContextManager[None]:
     if not 1 <= threads <= most:
         raise ValueError(f"--threads must be from 1 to {most} (NUMBA_NUM_THREADS sets that), not {threads}")
     return ft.set_num_threads(threads)
-
-
-def _while_compiling(is_own_process: bool) -> contextlib.AbstractContextManager[None]:
-    def tell(message: str) -> None:
-        notice(message)
-        if is_own_process:
-            collect_garbage_seldom()
-
-    return announced_by(tell)
 
 
 def _run(

@@ -79,8 +79,8 @@ class ClusterStore(Store):
             return LocalStore(edges, room)
         return ClusterStore(edges, room, self._client)
 
-    def _count_at_edges(self) -> Array:
-        return self._total(Request("_count_at_edges"))
+    def count_at_edges(self) -> Array:
+        return self._total(Request("count_at_edges"))
 
     def _total(self, request: Request, entries: TriangleEntries = ONES) -> Array:
         return np.require(functools.reduce(np.add, self._ask(request, entries)), requirements=("C", "A", "W"))

@@ -15,6 +15,7 @@ from fasttri.kernels.runtime.llvm import known_index, replace_if
 from fasttri.kernels.runtime.parallel import planned, span, take_task, task_of
 
 CHUNK = 1024
+STAGES = POINT_AT_FIRST, JOIN_LAST, JOIN_THE_REST, NUMBER_ROOTS, ACCUMULATE, LABEL = range(6)
 
 
 @helper
@@ -38,66 +39,53 @@ def _join(parent: Array, a: int, b: int) -> None:
 
 @planned
 @njit(parallel=True, **OPTIONS)
-def point_at_first(
-    workers: int, queue: Array, indptr: Array, indices: Array, parent: Array, last: Array
+def connect(
+    workers: int,
+    queue: Array,
+    first_stage: int,
+    indptr: Array,
+    indices: Array,
+    hub: int,
+    scratch: Array,
+    before: Array,
+    labels: Array,
 ) -> None:
-    """Start ``parent`` from each node's first neighbour, and note its ``last``."""
+    """Do a stage for each chunk. On one thread, further tasks go on to the later stages.
+
+    ``scratch`` has two rows. ``before`` starts as zeros, with one more than the chunks. ``hub`` is best in
+    the giant component.
+    """
     for worker in prange(workers):
+        parent, spare = scratch[0], scratch[1]
         while take_task(queue, worker):
-            task = task_of(queue, worker)
-            for node in span(task, CHUNK, len(parent)):
-                parent[node] = last[node] = node
-                if indptr[node] < indptr[node + 1]:
-                    parent[node] = min(node, indices[indptr[node]])
-                    last[node] = indices[indptr[node + 1] - 1]
-
-
-@planned
-@njit(parallel=True, **OPTIONS)
-def join_pairs(workers: int, queue: Array, others: Array, parent: Array) -> None:
-    """Join each node to its entry of ``others``."""
-    for worker in prange(workers):
-        while take_task(queue, worker):
-            task = task_of(queue, worker)
-            for node in span(task, CHUNK, len(parent)):
-                _join(parent, node, known_index(others[node]))
-
-
-@planned
-@njit(parallel=True, **OPTIONS)
-def join_the_rest(workers: int, queue: Array, indptr: Array, indices: Array, hub: int, parent: Array) -> None:
-    """Join along every edge of the nodes not yet joined to ``hub``, which is best in the giant component."""
-    for worker in prange(workers):
-        while take_task(queue, worker):
-            task = task_of(queue, worker)
-            giant = _root(parent, hub)
-            for node in span(task, CHUNK, len(parent)):
-                if _root(parent, node) != giant:
-                    for entry in range(known_index(indptr[node]), indptr[node + 1]):
-                        _join(parent, node, known_index(indices[entry]))
-
-
-@planned
-@njit(parallel=True, **OPTIONS)
-def number_roots(workers: int, queue: Array, parent: Array, numbers: Array, counts: Array) -> None:
-    """Number each task's roots from 0, in ``numbers``, and count them."""
-    for worker in prange(workers):
-        while take_task(queue, worker):
-            task = task_of(queue, worker)
-            count = 0
-            for node in span(task, CHUNK, len(parent)):
-                numbers[node] = count
-                count += parent[node] == node
-            counts[task] = count
-
-
-@planned
-@njit(parallel=True, **OPTIONS)
-def label(workers: int, queue: Array, parent: Array, numbers: Array, before: Array, labels: Array) -> None:
-    """Give each node its root's number among all. ``before`` counts the roots of earlier tasks."""
-    for worker in prange(workers):
-        while take_task(queue, worker):
-            task = task_of(queue, worker)
-            for node in span(task, CHUNK, len(parent)):
-                root = _root(parent, node)
-                labels[node] = before[root // CHUNK] + numbers[root]
+            stage, chunk = divmod(task_of(queue, worker), len(before) - 1)
+            stage += first_stage
+            nodes = span(chunk, CHUNK, len(parent))
+            if stage == POINT_AT_FIRST:
+                for node in nodes:
+                    parent[node] = spare[node] = node
+                    if indptr[node] < indptr[node + 1]:
+                        parent[node] = min(node, indices[indptr[node]])
+                        spare[node] = indices[indptr[node + 1] - 1]
+            elif stage == JOIN_LAST:
+                for node in nodes:
+                    _join(parent, node, known_index(spare[node]))
+            elif stage == JOIN_THE_REST:
+                giant = _root(parent, hub)
+                for node in nodes:
+                    if _root(parent, node) != giant:
+                        for entry in range(known_index(indptr[node]), indptr[node + 1]):
+                            _join(parent, node, known_index(indices[entry]))
+            elif stage == NUMBER_ROOTS:
+                count = 0
+                for node in nodes:
+                    spare[node] = count
+                    count += parent[node] == node
+                before[chunk + 1] = count
+            elif stage == ACCUMULATE:
+                for later in range(2, len(before) if chunk == 0 else 0):
+                    before[later] += before[later - 1]
+            else:
+                for node in nodes:
+                    root = _root(parent, node)
+                    labels[node] = before[root // CHUNK] + spare[root]

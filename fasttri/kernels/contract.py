@@ -95,36 +95,41 @@ def sum_products(
     an edge from a pivot to a member also gets the other's score times ``weight``, at almost no cost.
     """
     for worker in prange(workers):
-        table, members, _, bits, _ = block
-        values, joined, received = buffers[worker, 0], buffers[worker, 1], buffers[worker, 2]
-        clear(values)  # whole strips are read, past the last member
-        far_apart = 4 * len(roots) > _FITS_IN_CACHE
+        clear(buffers[worker, 0])
         while take_task(queue, worker):
-            task = task_of(queue, worker)
-            open_node_sums(out, log, block, task)
-            # One long loop over a bundle's members waits far less on memory than a short one for each pivot.
-            for bundle in range(known_index(out.cuts[task]), out.cuts[task + 1], BUNDLE):
-                end = min(bundle + BUNDLE, out.cuts[task + 1])
-                base = known_index(table[bundle, MEMBERS])
-                slots = range(table[end, MEMBERS] - base)
-                for slot in slots:
-                    values[slot] = roots[members[base + slot]]
-                    if far_apart:
-                        prefetch_one(out, log, task, members[base + slot])
-                for row in range(known_index(bundle), end):
-                    pivot, start = table[row, PIVOT], known_index(table[row, BITS])
-                    first, size = members_of(table, row)
-                    first = known_index(first - base)
-                    if size <= 3:
-                        at_pivot = _few_products(
-                            bits, start, size, roots[pivot], weight, values, first, received
-                        )
-                    else:
-                        sum_joined(bits, start, size, values, first, joined)
-                        at_pivot = _products(size, roots[pivot], weight, joined, values, first, received)
-                    add_one(out, log, task, pivot, at_pivot)
-                for slot in slots:
-                    add_one(out, log, task, members[base + slot], received[slot])
+            sum_products_of_task(task_of(queue, worker), block, roots, weight, out, log, buffers[worker])
+
+
+@helper
+def sum_products_of_task(
+    task: int, block: BlockArrays, roots: Array, weight: float, out: TaskSums, log: Log | None, buffers: Array
+) -> None:
+    """The first buffer must be finite, as whole strips are read, past the last member."""
+    table, members, _, bits, _ = block
+    values, joined, received = buffers[0], buffers[1], buffers[2]
+    far_apart = 4 * len(roots) > _FITS_IN_CACHE
+    open_node_sums(out, log, block, task)
+    # One long loop over a bundle's members waits far less on memory than a short one for each pivot.
+    for bundle in range(known_index(out.cuts[task]), out.cuts[task + 1], BUNDLE):
+        end = min(bundle + BUNDLE, out.cuts[task + 1])
+        base = known_index(table[bundle, MEMBERS])
+        slots = range(table[end, MEMBERS] - base)
+        for slot in slots:
+            values[slot] = roots[members[base + slot]]
+            if far_apart:
+                prefetch_one(out, log, task, members[base + slot])
+        for row in range(known_index(bundle), end):
+            pivot, start = table[row, PIVOT], known_index(table[row, BITS])
+            first, size = members_of(table, row)
+            first = known_index(first - base)
+            if size <= 3:
+                at_pivot = _few_products(bits, start, size, roots[pivot], weight, values, first, received)
+            else:
+                sum_joined(bits, start, size, values, first, joined)
+                at_pivot = _products(size, roots[pivot], weight, joined, values, first, received)
+            add_one(out, log, task, pivot, at_pivot)
+        for slot in slots:
+            add_one(out, log, task, members[base + slot], received[slot])
 
 
 @planned

@@ -318,7 +318,7 @@ def lay_out(found: Array, first_pivot: int, next_row: Array, table: Array) -> No
 @helper
 def _work_before(table: Array, row: int, per_triangle: float) -> int:
     """About the nanoseconds that a pass spends on the rows before this one."""
-    per_pivot = 12 * row + 1.5 * table[row, MEMBERS] + 0.6 * table[row, BITS]
+    per_pivot = 5 * row + 2.5 * table[row, MEMBERS] + 0.6 * table[row, BITS]
     return int(per_pivot + per_triangle * table[row, TRIANGLES])
 
 

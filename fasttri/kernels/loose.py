@@ -7,9 +7,12 @@ narrow towards the top, where the hubs are. Band 0 is the highest.
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 from numba import njit, prange
 
 from fasttri._util.arrays import Array
+from fasttri.kernels.arithmetic import clear
 from fasttri.kernels.runtime.jit import OPTIONS, helper
 from fasttri.kernels.runtime.llvm import bits_of, known_index
 from fasttri.kernels.runtime.parallel import planned, span, take_task, task_of
@@ -18,6 +21,14 @@ CHUNK = 4096
 #: A rank's depth is its distance below the top plus this. Its band is the leading bits of that as a float:
 #: 32 bands to each doubling, with a cache line of sums in the narrowest.
 LEAST_DEPTH, BAND_SHIFT = 256, 47
+
+
+class Bands(NamedTuple):
+    """Band b is the ranks below ``tops[b]`` down to the next, and the arcs from ``bounds[b]`` on."""
+
+    tops: Array
+    bounds: Array
+    arcs: Array
 
 
 @helper
@@ -81,26 +92,32 @@ def sort_into_bands(
 def add_rows_and_arcs(
     workers: int,
     queue: Array,
-    tops: Array,
-    bounds: Array,
-    arcs: Array,
+    bands: Bands,
     roots: Array,
     weight: float,
     rows: Array,
     firsts: Array,
+    received: Array,
 ) -> None:
-    """``sums.add_rows``, and then give each arc's receiver ``weight`` times the square of the giver's root.
-
-    A task is a band: the ranks below ``tops[b]`` down to the next, and the arcs from ``bounds[b]`` on.
-    """
+    """``sums.add_rows``, plus ``weight`` times each arc's giver's squared root. A task is a band."""
     for worker in prange(workers):
-        result = rows[0]
         while take_task(queue, worker):
-            band = task_of(queue, worker)
-            for number in range(1, len(rows)):
-                row = rows[number]
-                for rank in range(known_index(max(tops[band + 1], firsts[number])), tops[band]):
-                    result[rank] += row[rank]
-            for arc in range(known_index(bounds[band]), bounds[band + 1]):
-                root = roots[arcs[arc, 1]]
-                result[arcs[arc, 0]] += weight * root * root
+            receive_in_band(task_of(queue, worker), bands, roots, weight, received)
+            total_in_band(task_of(queue, worker), bands, rows, firsts, received)
+
+
+@helper
+def receive_in_band(band: int, bands: Bands, roots: Array, weight: float, received: Array) -> None:
+    tops, bounds, arcs = bands
+    clear(received[tops[band + 1] : tops[band]])
+    for arc in range(known_index(bounds[band]), bounds[band + 1]):
+        root = roots[arcs[arc, 1]]
+        received[arcs[arc, 0]] += weight * root * root
+
+
+@helper
+def total_in_band(band: int, bands: Bands, rows: Array, firsts: Array, received: Array) -> None:
+    for number in range(len(rows)):
+        row = rows[number]
+        for rank in range(known_index(max(bands.tops[band + 1], firsts[number])), bands.tops[band]):
+            received[rank] += row[rank]

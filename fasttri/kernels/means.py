@@ -15,7 +15,7 @@ from numba import njit, prange
 from fasttri._util.arrays import Array
 from fasttri.kernels.arithmetic import exp, log
 from fasttri.kernels.runtime.jit import OPTIONS, helper, kernel
-from fasttri.kernels.runtime.llvm import LANES, known_index, load, multiply_add, splat, store
+from fasttri.kernels.runtime.llvm import LANES, known_index, load, store
 from fasttri.kernels.runtime.parallel import planned, take_task, task_of
 
 CHUNK = 1024
@@ -142,7 +142,7 @@ def edge_means(
     out: Array,
     buffers: Array,
 ) -> None:
-    """The mean of each edge's ends, times its factor unless ``factors`` is empty."""
+    """The mean of each edge's ends, times its factor unless ``factors`` is empty, as it must be for lanes."""
     for worker in prange(workers):
         a, b = buffers[worker, 0], buffers[worker, 1]
         while take_task(queue, worker):
@@ -152,13 +152,9 @@ def edge_means(
             _gather(prepared, tails, first, count, lanes, a)
             _gather(prepared, heads, first, count, lanes, b)
             _combine(a, b, form, p, scale, part)
-            if len(factors) and lanes == 1:
+            if len(factors):
                 for k in range(count):
                     part[k] *= factors[first + k]
-            elif len(factors):
-                for k in range(count):
-                    for lane in range(LANES):
-                        part[LANES * k + lane] *= factors[first + k]
 
 
 @planned
@@ -192,22 +188,6 @@ def edge_shares(
             for k in range(count):
                 out[2 * (first + k)] = a[k]
                 out[2 * (first + k) + 1] = b[k]
-
-
-@planned
-@njit(parallel=True, **OPTIONS)
-def lane_products(
-    workers: int, queue: Array, roots: Array, tails: Array, heads: Array, factors: Array, out: Array
-) -> None:
-    """The product of each edge's ends in eight lanes, times its factor unless ``factors`` is empty."""
-    for worker in prange(workers):
-        zero = splat(0.0)
-        while take_task(queue, worker):
-            task = task_of(queue, worker)
-            for edge in range(known_index(task * CHUNK), min((task + 1) * CHUNK, len(tails))):
-                factor = splat(factors[edge] if len(factors) else 1.0)
-                tail = multiply_add(factor, load(roots, LANES * tails[edge]), zero)
-                store(out, LANES * edge, multiply_add(tail, load(roots, LANES * heads[edge]), zero))
 
 
 @planned

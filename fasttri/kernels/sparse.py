@@ -7,12 +7,13 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 from numba import njit, prange
 
 from fasttri._util.arrays import Array
 from fasttri.kernels.arithmetic import dot_at, sum_at
-from fasttri.kernels.runtime.jit import OPTIONS
+from fasttri.kernels.runtime.jit import OPTIONS, helper
 from fasttri.kernels.runtime.llvm import LANES, add, known_index, load, multiply_add, prefetch, splat, store
 from fasttri.kernels.runtime.parallel import planned, span, take_task, task_of
 
@@ -77,6 +78,11 @@ def add_product(
                     out[row] += scale[row] * sum_at(x, indices, indptr[row], indptr[known_index(row) + 1])
 
 
+@helper
+def _entry(data: Array, entry: int) -> Any:
+    return splat(data[known_index(entry)] if len(data) else 1.0)
+
+
 @planned
 @njit(parallel=True, **OPTIONS)
 def add_product_lanes(
@@ -90,7 +96,7 @@ def add_product_lanes(
     scale: Array,
     out: Array,
 ) -> None:
-    """``add_product`` where x and ``out`` are (n, 8), and ``data`` is not empty."""
+    """``add_product`` where x and ``out`` are (n, 8)."""
     for worker in prange(workers):
         while take_task(queue, worker):
             task = task_of(queue, worker)
@@ -99,10 +105,10 @@ def add_product_lanes(
                 even = odd = splat(0.0)
                 for pair in range((end - first) >> 1):
                     entry = known_index(first + 2 * pair)
-                    even = multiply_add(splat(data[entry]), load(x, LANES * indices[entry]), even)
-                    odd = multiply_add(splat(data[entry + 1]), load(x, LANES * indices[entry + 1]), odd)
+                    even = multiply_add(_entry(data, entry), load(x, LANES * indices[entry]), even)
+                    odd = multiply_add(_entry(data, entry + 1), load(x, LANES * indices[entry + 1]), odd)
                 if (end - first) & 1:
-                    even = multiply_add(splat(data[end - 1]), load(x, LANES * indices[end - 1]), even)
+                    even = multiply_add(_entry(data, end - 1), load(x, LANES * indices[end - 1]), even)
                 store(
                     out, LANES * row, multiply_add(splat(scale[row]), add(even, odd), load(out, LANES * row))
                 )

@@ -1,8 +1,9 @@
 """The product of a pivot's bit matrix with a vector, a tile of 8 × 8 bits at a time.
 
-``sum_joined`` gives ``joined[a]`` the sum of ``values[first + b]`` over the members b that are joined to
-member a. Whole strips are read and written, and the values must be finite. The second half of ``joined`` is
-scratch, and needs room for four floats a member.
+``sum_senders`` gives ``joined[a]`` the sum of ``values[first + b]`` over the members b that have an arc to
+member a. Bit (a, b) of ``upward`` is the arc a → b, and that of ``downward`` is b → a. Without direction the
+two are one. Whole strips are read and written, and the values must be finite. The second half of ``joined``
+is scratch, and needs room for four floats a member.
 """
 
 from __future__ import annotations
@@ -56,7 +57,9 @@ def _down(tile: int, tables: tuple) -> Any:
 
 
 @helper
-def _by_tables(bits: Array, start: int, size: int, values: Array, first: int, joined: Array) -> None:
+def _by_tables(
+    upward: Array, downward: Array, start: int, size: int, values: Array, first: int, joined: Array
+) -> None:
     """Four bits at a time, by looking their sum up. Each strip's tables are kept for the later strips."""
     for strip in range((size + 7) >> 3):
         at = known_index(first + LANES * strip)
@@ -65,14 +68,14 @@ def _by_tables(bits: Array, start: int, size: int, values: Array, first: int, jo
         at = len(joined) >> 1
         for band in range(strip):
             tables = load(joined, at), load(joined, at + 8), load(joined, at + 16), load(joined, at + 24)
-            tile = load_word(bits, start)
+            up_tile, down_tile = load_word(upward, start), load_word(downward, start)
             start = start + LANES
             at = at + 32
-            down = add(down, _down(tile, tables))
-            store(joined, LANES * band, add(load(joined, LANES * band), _across(tile, own)))
-        tile = load_word(bits, start)
+            down = add(down, _down(up_tile, tables))
+            store(joined, LANES * band, add(load(joined, LANES * band), _across(down_tile, own)))
+        up_tile, down_tile = load_word(upward, start), load_word(downward, start)
         start = start + LANES
-        store(joined, LANES * strip, add(add(down, _down(tile, own)), _across(tile, own)))
+        store(joined, LANES * strip, add(add(down, _down(up_tile, own)), _across(down_tile, own)))
         store(joined, at, own[0])
         store(joined, at + 8, own[1])
         store(joined, at + 16, own[2])
@@ -80,13 +83,19 @@ def _by_tables(bits: Array, start: int, size: int, values: Array, first: int, jo
 
 
 @helper
-def _add_row(byte: int, own: Any, columns: Any, down: Any, across: Any) -> tuple[Any, Any]:
-    mask = bits_as_lanes(byte)
-    return multiply_add(mask, own, down), fold_products(mask, columns, across)
+def _add_row(
+    upward: Array, downward: Array, at: int, own: Any, columns: Any, down: Any, across: Any
+) -> tuple[Any, Any]:
+    return (
+        multiply_add(bits_as_lanes(upward[at]), own, down),
+        fold_products(bits_as_lanes(downward[at]), columns, across),
+    )
 
 
 @helper
-def _by_masks(bits: Array, start: int, size: int, values: Array, first: int, joined: Array) -> None:
+def _by_masks(
+    upward: Array, downward: Array, start: int, size: int, values: Array, first: int, joined: Array
+) -> None:
     """Multiply by each byte as a mask, down and across. Four rows' sums fit in any processor's registers."""
     strips = (size + 7) >> 3
     for strip in range(strips):
@@ -100,13 +109,19 @@ def _by_masks(bits: Array, start: int, size: int, values: Array, first: int, joi
         s0 = s1 = s2 = s3 = half_zeros()
         for strip in range(row >> 3, strips):
             columns, down = load(values, first + LANES * strip), load(joined, LANES * strip)
-            down, s0 = _add_row(bits[tile], v0, columns, down, s0)
-            down, s1 = _add_row(bits[tile + 1], v1, columns, down, s1)
-            down, s2 = _add_row(bits[tile + 2], v2, columns, down, s2)
-            down, s3 = _add_row(bits[tile + 3], v3, columns, down, s3)
+            down, s0 = _add_row(upward, downward, tile, v0, columns, down, s0)
+            down, s1 = _add_row(upward, downward, tile + 1, v1, columns, down, s1)
+            down, s2 = _add_row(upward, downward, tile + 2, v2, columns, down, s2)
+            down, s3 = _add_row(upward, downward, tile + 3, v3, columns, down, s3)
             store(joined, LANES * strip, down)
             tile = known_index(tile + LANES * (strip + 1))
         store(joined, row, add(load_half(joined, row), four_totals(s0, s1, s2, s3)))
 
 
-sum_joined = _by_tables if HAS_AVX512 else _by_masks
+sum_senders = _by_tables if HAS_AVX512 else _by_masks
+
+
+@helper
+def sum_joined(bits: Array, start: int, size: int, values: Array, first: int, joined: Array) -> None:
+    """``sum_senders`` without direction."""
+    sum_senders(bits, bits, start, size, values, first, joined)

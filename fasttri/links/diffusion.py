@@ -114,7 +114,12 @@ class Diffusion:
         if settings.steps is not None:
             vectors, unsettled = iteration.take_steps(seeds, settings.steps), seeds[:0]
         else:
-            vectors, unsettled = iteration.converge(seeds, settings.tol, min(self._max_iter, _PLAIN_STEPS))
+            # Where edges alone lead everywhere, the limit is the same from any start.
+            from_seeds = (
+                settings.alpha > 0 and isinstance(settings.matrix, str) and isinstance(settings.tensor, str)
+            )
+            steps = min(self._max_iter, _PLAIN_STEPS)
+            vectors, unsettled = iteration.converge(seeds, settings.tol, steps, from_seeds)
         if not np.isfinite(vectors).all():
             raise ValueError(
                 "the entries of matrix or tensor are so large that sums overflow; scale them down"

@@ -8,15 +8,20 @@ import numpy as np
 
 from fasttri._util.arrays import Array
 from fasttri.kernels.links import diffuse
-from fasttri.kernels.runtime.threads import aligned
+from fasttri.kernels.runtime.threads import Plan
 from fasttri.kernels.solver.vectors import FLOOR, NEGLIGIBLE
 from fasttri.model.operator import Operator
 from fasttri.model.terms import Listing, Term
+from fasttri.solvers.anderson import new_history
 from fasttri.solvers.jacobian import Jacobian
 from fasttri.solvers.perron import perron
 
 _ROUNDING = 1e-12  # changes below this are too noisy to show a rate
 _SLOWEST_RATE = 0.999
+_WORTH_MIXING, _DEPTH = 300, 5  # nodes, and steps
+#: Mixing starts once no entry changes by this share. It ends for good after so many steps without this gain.
+_NEAR, _MOST_IDLE, _GAIN = 0.7, 8, 0.7
+_LEAST_MARGIN = 5
 
 
 def _strict(tol: float) -> float:
@@ -41,6 +46,34 @@ class _Restart(Term):
         jacobian.outer_products.append((scale * self._shares, x))
 
 
+class _Mixing:
+    """Which vectors' steps are mixed: from when their entries are near their limits, and while that pays."""
+
+    def __init__(self, size: int, count: int, is_wanted: bool) -> None:
+        self.is_wanted = is_wanted
+        self.plan = Plan(count, 10 * size * count)
+        self.scratch = self.plan.scratch(size, np.float64, zeros=False)
+        depth = _DEPTH if is_wanted else 0
+        self.histories = new_history(
+            np.array([0, size if is_wanted else 0]), depth, (count,), (self.plan.workers,)
+        )
+        #: For each vector, the mixed steps so far or -1, and the change at which it has then settled.
+        self.steps, self.goals = np.full(count, -1), np.zeros(count)
+        self._least, self._idle = np.full(count, np.inf), np.zeros(count, np.int64)
+
+    def plan_next(self, changes: Array, tol: float) -> None:
+        if not self.is_wanted:
+            return
+        is_mixed = self.steps >= 0
+        self._idle += is_mixed
+        self._idle[is_mixed & (changes < _GAIN * self._least)] = 0
+        self._least = np.where(is_mixed & (self._idle == 0), changes, self._least)
+        goes_on = (is_mixed | (changes < _NEAR)) & (self._idle < _MOST_IDLE)
+        self.steps = np.where(goes_on, self.steps + 1, -1)
+        # Mixing hides the rate, but takes about ten times the square root of 1 / (1 - rate) in steps.
+        self.goals = np.maximum(tol / np.maximum(_LEAST_MARGIN, self.steps**2 / 50), _strict(tol))
+
+
 class Iteration:
     """Vectors are the columns of an array, and ``seeds`` is as in a ``Job``.
 
@@ -61,35 +94,42 @@ class Iteration:
 
     def take_steps(self, seeds: Array, steps: int) -> Array:
         """The vectors after this many steps from zero."""
-        y, changes = self._zeros(seeds.shape[1]), np.zeros(seeds.shape)
+        y, changes = np.zeros((seeds.shape[1], self._size)), np.zeros(seeds.shape)
+        mixing = _Mixing(self._size, len(y), is_wanted=False)
         for step in range(steps):
-            image = self._image(y) if step else np.zeros(y.shape)
-            self._advance(image, seeds, 0.0, y, changes)
-        return y
+            image = self._image(y) if step else np.zeros(y.shape[::-1])
+            self._advance(image, seeds, 0.0, y, changes, mixing)
+        return y.T
 
-    def converge(self, seeds: Array, tol: float, max_iter: int) -> tuple[Array, Array]:
-        """The limits from a uniform start, and the seeds that have not reached theirs.
+    def converge(self, seeds: Array, tol: float, max_iter: int, from_seeds: bool) -> tuple[Array, Array]:
+        """The limits, from the seeds or from a uniform start; and the seeds that have not reached theirs.
 
         Each entry must settle relative to its own size: a tiny one may be growing towards most of the mass,
         and tiny ones are ranked too. A vector is frozen once it settles, so its companions cannot affect it.
         """
         sizes = np.diff(self._offsets)
-        y, moving = self._zeros(seeds.shape[1]), seeds.copy()
-        y += np.repeat(1.0 / sizes, sizes)[:, None]
+        y, moving = np.zeros((seeds.shape[1], self._size)), seeds.copy()
         # A vector that is not moving keeps a change of 1, so that most steps need only the least change.
         changes, before = np.ones((2, *seeds.shape))
+        mixing = _Mixing(self._size, len(y), from_seeds and len(sizes) == 1 and self._size >= _WORTH_MIXING)
+        if mixing.is_wanted:
+            self._advance(np.zeros(y.shape[::-1]), seeds, FLOOR, y, changes.copy(), mixing)
+        else:
+            y += np.repeat(1.0 / sizes, sizes)
         for _ in range(max_iter):
             changes, before = before, changes
-            self._advance(self._image(y), moving, FLOOR, y, changes)
+            self._advance(self._image(y), moving, FLOOR, y, changes, mixing)
             if changes.flat[changes.argmin()] <= tol:  # quicker than min on a few numbers
                 # The steps still to come add up to about change / (1 - rate).
                 rates = changes / np.maximum(before, FLOOR)
-                settled = changes <= np.maximum(tol * (1 - rates), _strict(tol))
+                goals = np.where(mixing.steps >= 0, mixing.goals, np.maximum(tol * (1 - rates), _strict(tol)))
+                settled = changes <= goals
                 moving[settled], changes[settled], before[settled] = -1, 1.0, 1.0
                 if moving.max() < 0:
                     break
+            mixing.plan_next(changes[0], tol)
         y[y <= NEGLIGIBLE] = 0.0
-        return y, moving
+        return y.T, moving
 
     def solve(self, seed: int, start: Array, tol: float, max_iter: int) -> Array | None:
         """One slow seed's limit on a lone component, as an eigenvector, or None if that fails too."""
@@ -102,21 +142,21 @@ class Iteration:
         y = run.iterates[0].x / run.iterates[0].x.sum()
         return np.where(y > NEGLIGIBLE, y, 0.0)
 
-    def _advance(self, image: Array, seeds: Array, floor: float, y: Array, changes: Array) -> None:
+    def _advance(
+        self, image: Array, seeds: Array, floor: float, y: Array, changes: Array, mixing: _Mixing
+    ) -> None:
         to_seed = self._restart
         if self._shares is not None:
             image[:, 0] += self._restart * self._shares
             to_seed = 0.0
-        diffuse.advance(image, self._offsets, seeds, to_seed, floor, y, changes)
-
-    def _zeros(self, lanes: int) -> Array:
-        return aligned(np.zeros, (self._size, lanes), np.float64)
+        mixing_arrays = mixing.steps, mixing.goals, mixing.histories, mixing.scratch
+        diffuse.advance(mixing.plan, image, self._offsets, seeds, to_seed, floor, y, changes, *mixing_arrays)
 
     def _image(self, y: Array) -> Array:
-        """c F of each column."""
-        if y.shape[1] == 1:
-            return self._mixture(y.reshape(-1)).reshape(-1, 1)
-        return self._mixture.in_lanes(y)
+        """c F of each row, as a column."""
+        if len(y) == 1:
+            return self._mixture(y[0]).reshape(-1, 1)
+        return self._mixture.in_lanes(np.ascontiguousarray(y.T))
 
     @cached_property
     def _mixture(self) -> Operator:

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fasttri._util.arrays import Array, offsets_of
+from fasttri._util.arrays import Array, offsets_of, spans
 from fasttri.kernels.runtime.llvm import LANES
-from fasttri.links.scorer import PairScores, spans
+from fasttri.links.scorer import PairScores
 from fasttri.model.terms import Part
 
 _BATCH_NODES = 2048

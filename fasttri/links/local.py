@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from fasttri._util.arrays import Array
+from fasttri._util.arrays import Array, runs, spans
 from fasttri._util.progress import Progress
 from fasttri.cluster.spread import Workers
 from fasttri.graph.graph import Graph
 from fasttri.kernels.links import local
 from fasttri.kernels.runtime.threads import Plan
-from fasttri.links.scorer import PairScores, runs, spans
+from fasttri.links.scorer import PairScores
 from fasttri.links.settings import Settings
 from fasttri.measures.arcs import scaled_weights
 from fasttri.model.equation import Equation

@@ -8,13 +8,13 @@ from functools import cached_property
 
 import numpy as np
 
-from fasttri._util.arrays import Array, frozen, offsets_of
+from fasttri._util.arrays import Array, frozen, offsets_of, runs, spans
 from fasttri._util.progress import Progress
 from fasttri.csr import Csr
 from fasttri.graph.graph import Graph
 from fasttri.kernels.links import shared
 from fasttri.kernels.runtime.threads import chunks
-from fasttri.links.scorer import PairScores, Scorer, levels, runs, spans
+from fasttri.links.scorer import PairScores, Scorer, levels
 from fasttri.links.scratch_plan import ScratchPlan
 
 HUB_DEGREE = 1000  # it affects only the time taken
@@ -39,7 +39,7 @@ class SharedNeighbors(Scorer):
 
     def __init__(self, g: Graph, method: str, progress: bool | None) -> None:
         self.graph, self._method, self._progress = g, method, progress
-        self._worth = NEIGHBOR_WEIGHTS[method](g.degree)
+        self._worth = g._remember(("worth", method), lambda: NEIGHBOR_WEIGHTS[method](g.degree))
         pattern = g._pattern
         self._formula = pattern.indptr, pattern.indices, self._worth, method == "jaccard"
 
@@ -99,9 +99,9 @@ class SharedNeighbors(Scorer):
     def _best_among(self, nodes: Array, k: int, floor: int) -> Iterator[PairScores]:
         """The k best are among their sources' k best. A later source loses a tie, so must beat the k-th."""
         search = _Search(self, self._classes(nodes), nodes, k, floor)
+        search.later_only = True
         leading = np.empty(0, np.int64)
-        for entries in search:
-            later = entries.pick(entries.sources < entries.targets)
+        for later in search:
             yield later
             leading = np.concatenate([leading, levels(later.scores)])
             if len(leading) >= k:
@@ -182,6 +182,7 @@ class _Search:
     ) -> None:
         self._scorer, self._classes, self._seeds, self._k = scorer, classes, seeds, k
         self.floor = floor
+        self.later_only = False
         #: How many of the seeds' non-neighbours have been met at the floor.
         self.ties = 0
 
@@ -191,7 +192,7 @@ class _Search:
         g = scorer.graph
         steps = _sums_over_neighbors(g._pattern, classes.steps, self._seeds) + g.degree[self._seeds]
         nanoseconds = (6 * steps).astype(np.int64) + 50
-        whole_job = ScratchPlan(nanoseconds.sum() + 20 * room.sum())
+        whole_job = ScratchPlan(nanoseconds.sum() + 20 * room.sum(), len(room))
         scratch = (
             whole_job.scratch(classes.size, np.float64),
             whole_job.scratch(classes.size, np.uint32, rows=2),
@@ -203,7 +204,8 @@ class _Search:
                 targets, scores = np.empty(offsets[-1], np.int64), np.empty(offsets[-1])
                 sizes, ties = np.empty((2, len(seeds)), np.int64)
                 plan, cuts = whole_job.share(nanoseconds[first:end] + 20 * room[first:end])
-                given, results = (seeds, self.floor, offsets), (targets, scores, sizes, ties)
+                given = seeds, self.later_only, self.floor, offsets
+                results = targets, scores, sizes, ties
                 shared.best_of_each(plan, cuts, *scorer._formula, *classes.arrays, *given, *results, *scratch)
                 self.ties += int(ties.sum())
                 filled = spans(offsets[:-1], sizes)

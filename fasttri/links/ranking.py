@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from fasttri._util.arrays import Array, offsets_of
+from fasttri._util.arrays import Array, offsets_of, spans
 from fasttri.graph.graph import Graph
 from fasttri.kernels.links import rows
 from fasttri.kernels.runtime.threads import balanced
-from fasttri.links.scorer import EdgeSet, PairScores, Scorer, levels, spans
+from fasttri.links.scorer import EdgeSet, PairScores, Scorer, levels
 
 
 def best(entries: PairScores, k: int) -> PairScores:

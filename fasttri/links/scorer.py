@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import itertools
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from fasttri._util.arrays import Array, offsets_of
+from fasttri._util.arrays import Array, runs, spans
 from fasttri.graph.graph import Graph
 from fasttri.kernels.links.search import DROPPED_BITS
 
@@ -123,15 +122,3 @@ class EdgeSet:
 def levels(scores: Array) -> Array:
     """Integers in the order of the nonnegative scores, rounded to about ten digits."""
     return (scores.view(np.int64) + (1 << DROPPED_BITS - 1)) >> DROPPED_BITS
-
-
-def runs(sizes: Array, budget: int) -> Iterator[tuple[int, int]]:
-    """Cut items into consecutive runs whose sizes sum to the budget at most, plus one item's."""
-    firsts = np.flatnonzero(np.diff(offsets_of(sizes)[:-1] // budget, prepend=-1))
-    return itertools.pairwise([*firsts.tolist(), len(sizes)])
-
-
-def spans(firsts: Array, sizes: Array) -> Array:
-    """The ranges of these sizes from these firsts, end to end."""
-    offsets = offsets_of(sizes)
-    return np.arange(offsets[-1]) + np.repeat(firsts - offsets[:-1], sizes)

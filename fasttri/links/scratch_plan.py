@@ -9,8 +9,8 @@ from fasttri.kernels.runtime.threads import Plan, balanced
 class ScratchPlan(Plan):
     """The plan for a whole job, from which ``scratch`` is taken. No call may then have more workers."""
 
-    def __init__(self, nanoseconds: float) -> None:
-        super().__init__(2**31, nanoseconds)
+    def __init__(self, nanoseconds: float, items: int = 2**31) -> None:
+        super().__init__(items, nanoseconds)
 
     def plan(self, tasks: int, nanoseconds: float) -> Plan:
         return self._limited(Plan(tasks, nanoseconds))

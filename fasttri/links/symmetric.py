@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from fasttri._util.arrays import Array, offsets_of
+from fasttri._util.arrays import Array, offsets_of, runs, spans
 from fasttri._util.memory import DEFAULT_SHARE, available_bytes
 from fasttri.links.diffusion import Diffusion
 from fasttri.links.layout import ComponentLayout
 from fasttri.links.local import LocalDiffusion
 from fasttri.links.notices import SlowNotice
-from fasttri.links.scorer import CHUNK_PAIRS, TIE_WIDTH, EdgeSet, PairScores, Scorer, runs, spans
+from fasttri.links.scorer import CHUNK_PAIRS, TIE_WIDTH, EdgeSet, PairScores, Scorer
 from fasttri.links.settings import Settings
 
 STRIPE_PAIRS = 2**25

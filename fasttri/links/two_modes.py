@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fasttri._util.arrays import Array, offsets_of
-from fasttri.links.scorer import CHUNK_PAIRS, EdgeSet, PairScores, Scorer, runs
+from fasttri._util.arrays import Array, offsets_of, runs
+from fasttri.links.scorer import CHUNK_PAIRS, EdgeSet, PairScores, Scorer
 from fasttri.links.symmetric import ExactScorer, LocalScorer
 
 

@@ -6,10 +6,9 @@ Only the closed triads are visited. The others follow from each node's numbers o
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
 from fasttri._util import checks
 from fasttri._util.arrays import Array
@@ -28,6 +27,9 @@ from fasttri.measures.triad_types import (
     TYPES,
 )
 from fasttri.triangle_store.classes import count_classes
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _NO_TIE, _ONE_ARC, _ONE_PAIR = (NAMES.index(name) for name in ("003", "012", "102"))
 _CLOSED_CLASSES = np.searchsorted(CLOSED, TYPES.reshape(-1)).astype(np.uint8)
@@ -66,6 +68,8 @@ def triad_census(g: Any, *, by_node: bool = False) -> pd.Series | pd.DataFrame:
     """
     by_node, g = checks.flag("by_node", by_node), as_graph(g)
     refuse_undirected(g, "the triad census")
+    import pandas as pd  # the clustering coefficients load this module too
+
     names = pd.Index(NAMES, name="triad")
     if by_node:
         return by_label(g, _Ties(g).census_by_node(), names)

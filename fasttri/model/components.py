@@ -20,14 +20,19 @@ class Components:
     ``landing`` marks where PageRank teleports to, which joins those nodes' components.
     """
 
-    def __init__(self, patterns: list[Csr], directed: bool, landing: Array | None = None) -> None:
+    def __init__(
+        self, patterns: list[Csr], directed: bool, landing: Array | None = None, both_ways: Csr | None = None
+    ) -> None:
+        """``both_ways`` is the patterns' union without regard to direction, if that is at hand."""
         self._patterns, self.directed, self.landing = patterns, directed, landing
         self.n = patterns[0].n
         self._degree = sum((pattern.row_sizes for pattern in patterns[1:]), patterns[0].row_sizes)
         if landing is not None and landing.all():
             self.labels = np.zeros(self.n, np.int64)
         else:
-            self.labels = weak_labels(patterns) if directed or len(patterns) > 1 else patterns[0].components
+            if both_ways is None and not directed and len(patterns) == 1:
+                both_ways = patterns[0]
+            self.labels = weak_labels(patterns) if both_ways is None else both_ways.components
             if landing is not None:
                 self.labels = _join(self.labels, landing)
         self.sizes = np.bincount(self.labels)

@@ -24,7 +24,11 @@ _TOLERANCES = 1e-10, 1e-8
 class Equation:
     """A problem at one α and p, which the caller has checked."""
 
-    def __init__(self, problem: Problem, alpha: float, p: float, balance: bool = False) -> None:
+    def __init__(
+        self, problem: Problem, alpha: float, p: float, balance: bool = False, is_one_of_many: bool = False
+    ) -> None:
+        """It ``is_one_of_many`` if several values of α are to be solved at this p."""
+        self._is_one_of_many = is_one_of_many
         self.problem, self.alpha, self.p, self.balance = problem, alpha, p, balance
         self.has_matrix, self.has_tensor = alpha > 0, alpha < 1
 
@@ -40,6 +44,8 @@ class Equation:
             weighted.append((problem.matrix_on(part), self.alpha * self._scale("matrix", part)))
         if self.has_tensor:
             tensor = problem.tensor_on(part, beside_matrix=self.has_matrix)
+            if self._is_one_of_many and self.has_matrix:
+                tensor.prepare_for_many(self.p)
             weighted.append((tensor, (1 - self.alpha) * self._scale("tensor", part)))
         return weighted
 
@@ -130,7 +136,10 @@ class Equation:
         if self._tensor_adds_links:
             linking.append((problem.tensor._links(), problem.tensor._directed))
         patterns, directed = zip(*linking, strict=True)
-        return Components(list(patterns), any(directed), problem.matrix.landing if self.has_matrix else None)
+        if not self.has_matrix:
+            return Components(list(patterns), any(directed))
+        both_ways = None if self._tensor_adds_links else problem.matrix.both_ways
+        return Components(list(patterns), any(directed), problem.matrix.landing, both_ways)
 
     def _scale(self, term: str, part: Part) -> Array | float:
         """What the "matrix" or the "tensor" is multiplied by, besides α or 1 − α."""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -27,6 +26,8 @@ class Matrix(Term):
     links: Csr
     column_factors: Array | None = None
     teleport: tuple[Array, Array] | None = None
+    #: The pattern of ``links`` without regard to direction, if that is at hand.
+    both_ways: Csr | None = None
     #: Unless it is directed, the pattern of ``links`` is symmetric and has no loops.
     directed: bool = False
     #: Whether the columns sum to 1 on every component, which makes its spectral radius 1.
@@ -61,7 +62,9 @@ class Matrix(Term):
         teleport = None
         if self.teleport is not None and (landing := part.take(self.teleport[0])).any():
             teleport = landing, part.take(self.teleport[1])
-        return replace(self, links=part.of(self.links), column_factors=factors, teleport=teleport)
+        return replace(
+            self, links=part.of(self.links), both_ways=None, column_factors=factors, teleport=teleport
+        )
 
     def add_image(self, x: Array, p: float, scale: Array, out: Array) -> None:
         self.links.add_product(self._sent(x), scale, out)
@@ -81,22 +84,13 @@ class Matrix(Term):
         return self.links is pattern and self.column_factors is None and self.teleport is None
 
     def add_image_lanes(self, x: Array, p: float, scale: Array, out: Array) -> None:
-        links = self._factored_links
+        links, sent = self.links, x if self.column_factors is None else x * self.column_factors[:, None]
         sparse.add_product_lanes(
-            *links.product_plan(), links.indptr, links.indices, links.data, x, scale, out
+            *links.product_plan(), links.indptr, links.indices, links.data, sent, scale, out
         )
         if self.teleport is not None:
             landing, leaving = self.teleport
             out += np.outer(scale * landing, (leaving[:, None] * x).sum(axis=0))
-
-    @cached_property
-    def _factored_links(self) -> Csr:
-        """The links with the column factors in their values."""
-        links = self.links
-        values = links.data if links.has_values else np.ones(len(links.indices))
-        if self.column_factors is not None:
-            values = values * self.column_factors[links.indices]
-        return Csr(links.indptr, links.indices, values)
 
     def add_jacobian(self, x: Array, p: float, scale: Array, jacobian: Jacobian) -> None:
         links = self.links
@@ -119,13 +113,15 @@ def graph_matrix(g: Graph, kind: str, damping: float = 0.85, personalization: An
     weights, magnitude, is_wide = scaled = scaled_weights(g)
     links = g._pattern
     if g.is_directed:
-        inward = links.to_scipy(weights).T.tocsr()
-        inward.eliminate_zeros()
+        is_arc = weights > 0
+        inward = links.select(is_arc).to_scipy(weights[is_arc] if g.is_weighted else None).T.tocsr()
         links = Csr(inward.indptr, inward.indices)
         weights = inward.data
     if g.is_weighted:
         links = links.with_values(weights.copy())
-    plain = Matrix(links, directed=g.is_directed, is_wide=is_wide, is_vast=scaled.is_vast)
+    plain = Matrix(
+        links, both_ways=g._pattern, directed=g.is_directed, is_wide=is_wide, is_vast=scaled.is_vast
+    )
     if kind == "adjacency":
         return replace(plain, magnitude=magnitude)
     sent = g.degree if links is g._pattern else np.bincount(links.indices, weights, g.n_nodes)

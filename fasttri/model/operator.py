@@ -11,6 +11,7 @@ from fasttri._util.arrays import Array
 from fasttri.csr import Csr
 from fasttri.kernels.runtime.threads import aligned
 from fasttri.model.terms import JoinedTerms, Term
+from fasttri.solvers.iterate import CompiledMap, ListableMap
 from fasttri.solvers.jacobian import Jacobian
 from fasttri.solvers.krylov import raised
 from fasttri.solvers.log_map import Entries
@@ -108,6 +109,9 @@ class Operator:
         (matrix, by_matrix), (tensor, by_tensor) = self._weighted
         return tensor.joined_with(matrix, float(by_matrix), float(by_tensor), self._p) if by_tensor else None
 
+    def compiled(self) -> CompiledMap | None:
+        return self._joined.compiled() if self._joined else None
+
     def of_ones(self, known: dict[Term, Array]) -> Array:
         """F(1). No p changes a term's share of it, so ``known`` keeps each for the next setting."""
         out = np.zeros(self.offsets[-1])
@@ -143,7 +147,7 @@ class Operator:
         return x if self._gain == 1 else x * self._gain
 
 
-class GammaOperator:
+class GammaOperator(ListableMap):
     """G(x) = F(x)^γ mean(x)^(1−γ), whose eigenvector solves F(x) = λ x^(1/γ).
 
     The second factor makes G homogeneous, so that the solvers need know nothing of γ.
@@ -172,11 +176,11 @@ class GammaOperator:
         return self._inner.links()
 
     def resolves(self, x: Array, eigenvalues: Array) -> bool:
-        return self._inner.resolves(x, self.original_ratios(eigenvalues, x), self._gamma)
+        return self._inner.resolves(x, self.original_ratios(eigenvalues, x.mean()), self._gamma)
 
     def entries(self) -> Entries:
         return replace(self._inner.entries(), gamma=self._gamma)
 
-    def original_ratios(self, ratios: Array, x: Array) -> Array:
-        """Turn values of G(x) / x into values of F(x) / x^(1/γ)."""
-        return (ratios / x.mean() ** (1 - self._gamma)) ** (1 / self._gamma)
+    def original_ratios(self, ratios: Array, mean: Array | float) -> Array:
+        """Turn values of G(x) / x into values of F(x) / x^(1/γ), given the mean of x."""
+        return (ratios / mean ** (1 - self._gamma)) ** (1 / self._gamma)

@@ -90,7 +90,7 @@ class Problem:
         """Whether eight vectors at once are worth it. Asking finds no triangles."""
         if isinstance(self._tensor, Tensor):
             return self._client is None and self._tensor._has_lanes
-        return self._client is None and self.graph is not None and self.graph._data.weights is None
+        return self._client is None and self.graph is not None and not self.graph.is_directed
 
     @cached_property
     def tensor(self) -> Tensor:

@@ -17,6 +17,7 @@ from fasttri.csr import Csr, picked
 from fasttri.graph.graph import Graph, with_triangles
 from fasttri.kernels import sparse
 from fasttri.kernels.runtime.threads import chunks
+from fasttri.kernels.solver.steps import Joined
 from fasttri.measures.arcs import (
     LEAST_CHANCE,
     possible_triangles,
@@ -27,6 +28,7 @@ from fasttri.measures.arcs import (
 from fasttri.model.tensor_listing import triangle_listing
 from fasttri.model.terms import JoinedTerms, Listing, Part, Term
 from fasttri.pickles import Pickled
+from fasttri.solvers.iterate import CompiledMap
 from fasttri.solvers.jacobian import Jacobian
 from fasttri.triangle_store.entries import MOTIFS, ONES, TriangleEntries
 from fasttri.triangle_store.store import PlainPasses, Store
@@ -184,7 +186,7 @@ class TriangleTensor(Tensor):
 
     @property
     def _has_lanes(self) -> bool:
-        return self._store.has_lanes and self._graph._data.weights is None
+        return self._store.has_lanes and not self._graph.is_directed
 
     @property
     def nbytes(self) -> int:
@@ -249,6 +251,7 @@ class TriangleTerm(Term):
         self._list = partial(triangle_listing, tensor._graph, tensor.motif, self._entries.opposite)
         self._part = part.without_terms()
         self._edges = edges
+        self._at_p_1: Array | None = None
         self._rank = part.take(store.edges.rank)
         # A large part uses the graph's own triangles, with zeros elsewhere. A small one finds its own.
         ends = part.take(edges.row_sizes).sum()
@@ -275,7 +278,20 @@ class TriangleTerm(Term):
     def pattern(self) -> Csr:
         return self._part.of(self._edges)
 
+    def prepare_for_many(self, p: float) -> None:
+        """At p = 1 the term is the matrix of each edge's triangles, which repays counting in a few solves."""
+        store = self._store
+        if p == 1 and self._at_p_1 is None and self._entries is ONES and store.limit is None:
+            counts = store.count_at_edges()
+            if self._part.closed and counts.max(initial=0) < 2**16:
+                sides = store.edges.sides(self.pattern, self._rank)
+                sides >>= 1
+                self._at_p_1 = counts.astype(np.uint16)[sides]
+
     def add_image(self, x: Array, p: float, scale: Array, out: Array) -> None:
+        if p == 1 and self._at_p_1 is not None:
+            self.pattern.add_product(x, 0.5 * scale, out, self._at_p_1)
+            return
         sums = self._store.contract(self._padded(x), self._order, p, self._entries)
         sparse.add_picked(chunks(len(out), sparse.CHUNK, 1.5), sums, self._rank, scale, out)
 
@@ -288,7 +304,7 @@ class TriangleTerm(Term):
         return _WithEdges(self, passes, scale, other_weight / weight / float(self.row_factors))
 
     def add_image_lanes(self, x: Array, p: float, scale: Array, out: Array) -> None:
-        if self._entries.arcs is not None:
+        if self._entries.arcs is not None and self._entries.arcs.shape[1] == 2:
             super().add_image_lanes(x, p, scale, out)
             return
         sums = self._store.contract(self._padded(x), self._order, p, self._entries)
@@ -336,6 +352,15 @@ class _WithEdges(NamedTuple):
     def __call__(self, x: Array, /) -> Array:
         sums = self.passes.contract_with_edges(x, self.term._order, self.edge_weight)
         return picked(sums, self.term._rank, self.scale)
+
+    def compiled(self) -> CompiledMap | None:
+        if (whole := self.passes.in_one_call()) is None:
+            return None
+        roots = np.zeros(len(self.term._order))
+        joined = Joined(
+            self.term._rank, roots, np.empty(len(roots)), self.scale, self.edge_weight, whole.buffers
+        )
+        return CompiledMap((joined, whole.block, whole.sums, whole.bands), whole.plan)
 
     def add_jacobian(self, x: Array, needless: Array | None, jacobian: Jacobian) -> None:
         scale = np.full(len(x), self.scale) if needless is None else self.scale * ~needless

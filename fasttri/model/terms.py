@@ -10,6 +10,7 @@ import numpy as np
 
 from fasttri._util.arrays import Array, offsets_of
 from fasttri.csr import Csr
+from fasttri.solvers.iterate import CompiledMap
 from fasttri.solvers.jacobian import Jacobian
 
 
@@ -107,6 +108,9 @@ class JoinedTerms(Protocol):
 
     def __call__(self, x: Array, /) -> Array: ...
 
+    def compiled(self) -> CompiledMap | None:
+        """As for a solver's ``Map``."""
+
     def add_jacobian(self, x: Array, needless: Array | None, jacobian: Jacobian) -> None:
         """Add ``J(x) diag(x)``, but for the rows that ``needless`` marks."""
 
@@ -135,6 +139,10 @@ class Term(Protocol):
 
     def listing(self) -> Listing:
         """Its entries, for scores that span more than a double holds."""
+
+    def prepare_for_many(self, p: float) -> None:
+        """A hint that several solves at this p are to come."""
+        return None
 
     def is_ones_on(self, pattern: Csr) -> bool:
         """Whether it is known to be the matrix with a 1 at each entry of this very pattern."""

@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
@@ -16,14 +17,18 @@ from fasttri._util.spelling import argument
 from fasttri.errors import ComponentWarning, ConvergenceError, IllDeterminedWarning, NoCycleError
 from fasttri.kernels.solver.vectors import NEGLIGIBLE
 from fasttri.model.equation import Equation
+from fasttri.model.matrices import Matrix
 from fasttri.model.operator import GammaOperator, Operator
 from fasttri.model.selection import select
+from fasttri.model.terms import Part
 from fasttri.ranking import diagnoses
 from fasttri.ranking.options import SolveOptions, State
+from fasttri.ranking.pagerank_start import swept_start
 from fasttri.result import CentralityResult, Step, effective_by_segment
 from fasttri.solvers.error import Accuracy
 from fasttri.solvers.iterate import Iterate, ListableMap, Map
 from fasttri.solvers.perron import DEFAULT_MAX_ITER, Run, perron
+from fasttri.solvers.settings import SMALL
 from fasttri.solvers.symmetry import even_answer
 
 Notice = tuple[str, type[Warning]]
@@ -56,21 +61,26 @@ class Solve:
         #: Whether every start leads to the same answer.
         self.is_determined = options.gamma < 1 or not self._parts or equation.is_unique
         self.is_determined &= not (selection.tied and is_one_way)
-        self._static_images: dict[Map, Array] = {}
+        self._static_figures: dict[Map, Array] = {}
+        #: After a solve with both terms, two rows: each solved component's Σ α M x, and its Σ F(x).
+        self.term_sums = np.empty((2, 0))
 
     def run(self, start: Array | None = None) -> CentralityResult:
         """Solve from ``start``, or else from x0. Raise unless it converges or the callback stops it."""
         options = self._options
         history: list[Step] = []
 
-        def after_step(run: Run) -> None:
+        def after_steps(run: Run) -> None:
+            now = time.perf_counter() - self._started
+            if run.latest_steps > 1:
+                history.extend(self._earlier_steps(run, history[-1][3] if history else 0.0, now))
             lower, upper, _ = self._leading_bracket(run.iterates)
-            history.append((run.iterations, lower, upper, time.perf_counter() - self._started, run.phase))
+            history.append((run.iterations, lower, upper, now, run.phase))
             if options.callback is not None:
                 iterates = list(run.iterates)
                 options.callback(State(run.iterations, lower, upper, lambda: self._scores(iterates)))
 
-        run = self._run_from(self._x0 if start is None else start, after_step)
+        run = self._run_from(self._x0 if start is None else start, after_steps)
         if run.converged and not run.stopped:
             self._settle_even_ties(run)
         result = self._result(run, history)
@@ -98,6 +108,19 @@ class Solve:
         run = self._run_from(self._x0, lambda run: None, (tol, error))
         return self._result(run, []) if run.converged and run.error <= error else None
 
+    def head_start(self, start: Array | None) -> tuple[Array, Array]:
+        """The scores after ``max_iter`` power steps, and a mask of the unsettled components' nodes."""
+        options, is_moving = self._options, np.zeros(self._problem.n, bool)
+        run = perron(
+            self._starts(start),
+            options.tol / 4,
+            method="power",
+            max_iter=options.max_iter or DEFAULT_MAX_ITER,
+        )
+        for part, iterate in zip(self._parts, run.iterates, strict=True):
+            is_moving[part.nodes] = iterate.per_entry(~iterate.settled)
+        return self._scores(run.iterates), is_moving
+
     @cached_property
     def _plain_operators(self) -> list[Operator]:
         return [self._equation.operator(part) for part in self._parts]
@@ -110,31 +133,45 @@ class Solve:
         ]
 
     def _run_from(
-        self, start: Array | None, after_step: Callable[[Run], None], goals: tuple[float, float] | None = None
+        self,
+        start: Array | None,
+        after_steps: Callable[[Run], None],
+        goals: tuple[float, float] | None = None,
     ) -> Run:
         """``goals`` are the bracket's width and the scores' error, if not those that tol asks for."""
         options = self._options
         tol, error = goals or (options.tol * options.gamma * (1 - options.tol), options.tol**0.5)
-        unseen = set(self._operators) if options.gamma == 1 else set()
 
-        def is_enough(iterate: Iterate) -> bool:
+        def at_start(iterate: Iterate) -> None:
             # A flat start's first image is F(1), which the result would otherwise pay a step for.
-            if iterate.operator in unseen:
-                unseen.remove(iterate.operator)
-                if iterate.x.min() == 1:
-                    self._static_images[iterate.operator] = iterate.image
-            return iterate.converged
+            if options.gamma == 1 and iterate.x.min() == 1:
+                self._static_figures[iterate.operator] = effective_by_segment(
+                    iterate.image, iterate.operator.offsets
+                )
 
         return perron(
             self._starts(start),
             tol,
             error=error if self.is_determined else None,
-            is_enough=is_enough,
             method=options.method,
             max_iter=options.max_iter or DEFAULT_MAX_ITER,
             progress=options.progress,
-            after_step=after_step,
+            at_start=at_start,
+            after_steps=after_steps,
+            one_by_one=options.callback is not None,
         )
+
+    def _earlier_steps(self, run: Run, since: float, now: float) -> Iterator[Step]:
+        """The history of the steps that the compiled loop took before its last, spread evenly in time."""
+        [iterate] = run.iterates
+        bounds = iterate.log[:-1, :2]
+        with np.errstate(over="ignore"):  # an early upper bound
+            if isinstance(iterate.operator, GammaOperator):
+                bounds = iterate.operator.original_ratios(bounds, iterate.log[:-1, 2:])
+            bounds = bounds * iterate.units
+        before, seconds_each = run.iterations - run.latest_steps, (now - since) / run.latest_steps
+        for step, (lower, upper) in enumerate(bounds.tolist(), 1):
+            yield before + step, lower, upper, since + step * seconds_each, run.phase
 
     def _settle_even_ties(self, run: Run) -> None:
         """Replace each ill-determined iterate whose tied groups are alike."""
@@ -149,7 +186,22 @@ class Solve:
         # The solvers need a positive vector, and would be slow to raise an entry from their floor.
         start = np.maximum(start, start[start > 0].min()) if start is not None and start.any() else None
         for operator, part in zip(self._operators, self._parts, strict=True):
-            yield operator, np.ones(len(part.nodes)) if start is None else part.take(start)
+            if start is not None:
+                yield operator, part.take(start)
+            elif (matrix := self._seeded_pagerank(part)) is not None:
+                yield operator, swept_start(matrix, self._options.tol)
+            else:
+                yield operator, np.ones(len(part.nodes))
+
+    def _seeded_pagerank(self, part: Part) -> Matrix | None:
+        """The matrix, if it is a large personalised PageRank alone, and nobody watches the steps."""
+        options = self._options
+        is_free = options.method == "auto" and options.max_iter is None and options.callback is None
+        is_alone = self._equation.alpha == options.gamma == 1 and part.n_segments == 1
+        if not (self._problem.is_personalized and is_alone and is_free and len(part.nodes) > SMALL):
+            return None
+        matrix = cast(Matrix, self._problem.matrix_on(part))
+        return None if matrix.is_wide or matrix.teleport is None else matrix
 
     def _brackets(self, iterate: Iterate) -> Array:
         """Three rows: each segment's lower bound, upper bound and eigenvalue."""
@@ -157,7 +209,7 @@ class Solve:
         bracket = np.array([iterate.lower, iterate.ceiling, eigenvalues])
         with np.errstate(over="ignore"):  # an early upper bound
             if isinstance(iterate.operator, GammaOperator):
-                bracket = iterate.operator.original_ratios(bracket, iterate.x)
+                bracket = iterate.operator.original_ratios(bracket, iterate.x.mean())
             return bracket * iterate.units
 
     def _leading_bracket(self, iterates: list[Iterate]) -> tuple[float, float, float]:
@@ -227,19 +279,18 @@ class Solve:
     def _static_nodes(self) -> Array:
         if self._known_static_nodes is not None:
             return self._known_static_nodes
-        if (
-            self._selection.has_outscored_pieces
-        ):  # their zeros are part of the answer, so they count towards the bar
+        if self._selection.has_outscored_pieces:
+            # Their zeros are part of the answer, so they count towards the bar.
             static = self._problem.tensor.contract(np.ones(self._problem.n))
             static = static if self._selection.unsolved is None else static[~self._selection.unsolved]
             solved = sum(part.n_segments for part in self._parts)
             return np.full(solved, effective_by_segment(static, np.array([0, len(static)]))[0] / solved)
         figures = [np.empty(0)]
         for part, operator in zip(self._parts, self._plain_operators, strict=True):
-            image = self._static_images.pop(operator, None)
-            if image is None:
-                image = operator.of_ones(part.images_of_ones)
-            figures.append(effective_by_segment(image, operator.offsets))
+            figure = self._static_figures.get(operator)
+            if figure is None:
+                figure = effective_by_segment(operator.of_ones(part.images_of_ones), operator.offsets)
+            figures.append(figure)
         return np.concatenate(figures)
 
     def _edge_share(self, iterates: list[Iterate], scores: Array) -> float:
@@ -248,19 +299,17 @@ class Solve:
             return math.nan
         if self._equation.alpha in (0, 1):
             return self._equation.alpha
-        by_edges = total = 0.0
+        sums = []
         for part, iterate in zip(self._parts, iterates, strict=True):
             operator = iterate.operator
             image = iterate.image
-            firsts = part.offsets[:-1]
             if isinstance(operator, GammaOperator):
-                image = operator.original_ratios(image, iterate.x)
+                image = operator.original_ratios(image, iterate.x.mean())
             tops = 1.0 if self._options.norm == "max" else iterate.largest(part.take(scores))
-            sums = self._equation.matrix_sums(part, iterate.x)
-            by_edges += float((tops * sums).sum())
-            total += float((tops * iterate.units * np.add.reduceat(image, firsts)).sum())
-        share = by_edges / total if total else math.nan
-        return 1.0 if share > 1 - _ROUNDING else share
+            totals = iterate.units * np.add.reduceat(image, part.offsets[:-1])
+            sums.append(tops * np.array([self._equation.matrix_sums(part, iterate.x), totals]))
+        self.term_sums = np.concatenate(sums, axis=1)
+        return edge_share(*self.term_sums.sum(axis=1).tolist())
 
     def _verified(self, result: CentralityResult) -> CentralityResult:
         """Solve again from a perturbed start, and warn if the answer moves."""
@@ -278,3 +327,8 @@ class Solve:
         )
         self.notices.append((message, IllDeterminedWarning))
         return replace(result, note=message)
+
+
+def edge_share(by_edges: float, total: float) -> float:
+    share = by_edges / total if total else math.nan
+    return 1.0 if share > 1 - _ROUNDING else share

@@ -5,56 +5,67 @@ The logarithms are mixed, so that small entries count as much as large.
 
 from __future__ import annotations
 
-import itertools
 import math
-from collections.abc import Generator, Iterator
+from collections.abc import Generator
 
 import numpy as np
 
-from fasttri.kernels.runtime.threads import aligned, chunks
-from fasttri.kernels.solver import mixing
-from fasttri.kernels.solver.vectors import CHUNK
-from fasttri.solvers.iterate import Iterate
-from fasttri.solvers.krylov import padded_rows
+from fasttri._util.arrays import Array
+from fasttri.kernels.runtime.threads import aligned
+from fasttri.kernels.solver.mixing import History
+from fasttri.solvers.iterate import Iterate, Steps
 from fasttri.solvers.power import is_outgrown
-from fasttri.solvers.settings import DEPTH, IDLE_IF_OUTGROWN, WIDE
+from fasttri.solvers.settings import DEPTH, IDLE_IF_OUTGROWN, LEAST_BUCKETS, SKETCH, WIDE
+
+_SIGNS = np.random.default_rng(0).choice([-1.0, 1.0], 2 * SKETCH)
 
 
-def mixed_steps(iterate: Iterate) -> Iterator[Iterate]:
+def mixed_steps(iterate: Iterate) -> Steps:
     """Each step goes to the mix of the last few power steps whose mixed residual is least. One segment."""
-    n = len(iterate.x)
-    plan = chunks(n, CHUNK, 5)
-    [proposal] = padded_rows(1, n)
-    # A slot is not touched before its turn, so that a quick solve takes no memory for the others.
-    residuals, changes = aligned(np.empty, (2, DEPTH, len(proposal)), np.float32)
-    by_task = np.empty((plan.tasks, DEPTH))
-    products, factor = np.empty((2, DEPTH, DEPTH))
-    weights = np.empty(DEPTH)
-    for taken in itertools.count():
-        mixing.record_step(
-            plan, iterate.x, iterate.image, 1 / iterate.estimate[0], taken, residuals, changes, by_task
-        )
-        mixing.choose_weights(by_task, taken, products, factor, weights)
-        mixing.mix_steps(plan, weights, taken, residuals, changes, iterate.x, proposal)
-        yield (iterate := iterate.next(proposal[:n]))
+    return Steps(iterate, history=new_history(iterate.segments.pieces.starts, DEPTH), keeps_best=True)
+
+
+def new_history(
+    starts: Array, depth: int, vectors: tuple[int, ...] = (), workers: tuple[int, ...] = ()
+) -> History:
+    """For a vector whose pieces start here, and of which none is longer than the first.
+
+    ``vectors`` and ``workers`` are leading dimensions, for several histories and their proposals.
+    """
+    count, longest = len(starts) - 1, int(starts[1])
+    width = (int(starts[-1]) + 15) & -16
+    buckets = (min(longest, max(LEAST_BUCKETS, SKETCH // count)) + 15) & -16
+    return History(
+        # A slot is not touched before its turn, so that a quick solve takes no memory for the others.
+        changes=aligned(np.empty, (*vectors, depth, width), np.float32),
+        signs=_SIGNS,
+        sketches=np.empty((*vectors, depth, count * buckets), np.float32),
+        by_piece=np.empty((*vectors, count, depth)),
+        products=np.empty((*vectors, depth, depth)),
+        factor=np.empty((*vectors, depth, depth)),
+        weights=np.empty((*vectors, depth)),
+        proposal=aligned(np.zeros, (*workers, width), np.float64),
+    )
 
 
 def while_paying(
-    steps: Iterator[Iterate], best: Iterate, window: int, patience: int, is_top_in_doubt: bool = False
+    steps: Steps, window: int, patience: int, is_top_in_doubt: bool = False
 ) -> Generator[Iterate, None, Iterate]:
     """Step while, at the recent rate, ``patience`` more steps would converge. Return the best iterate.
 
     If the top is in doubt, stop also once it is seen to be outgrown. Mixing holds such growth back.
     """
-    idle = 0
+    assert steps.best is not None
+    most_idle = IDLE_IF_OUTGROWN if is_top_in_doubt else -1
     while True:
-        before = best.width
-        for _ in range(window):
-            yield (iterate := next(steps))
-            best, idle = (iterate, 0) if iterate.width <= best.width else (best, idle + 1)
-            if is_top_in_doubt and idle >= IDLE_IF_OUTGROWN and is_outgrown(best):
-                return best
-        if WIDE < best.width < 0.5 * before:
+        before = steps.best.width
+        end = steps.taken + window
+        while steps.taken < end:
+            yield steps.take(end - steps.taken, most_idle=most_idle)
+            if steps.idle == most_idle and is_outgrown(steps.best):
+                return steps.best
+        width = steps.best.width
+        if WIDE < width < 0.5 * before:
             continue  # far from the limit, the rate understates what is to come
-        if math.log(before / best.width) * patience <= math.log(best.width / best.tol) * window:
-            return best
+        if math.log(before / width) * patience <= math.log(width / steps.best.tol) * window:
+            return steps.best

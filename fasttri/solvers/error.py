@@ -83,7 +83,7 @@ def _errors_by_probing(iterate: Iterate, goal: float, most_steps: int) -> Array:
     and high ones by a chance of the anchor. A group that sustains itself does neither. This is the
     criterion of Foster (1953).
     """
-    operator, residuals = iterate.operator, iterate.gaps + ROUNDING
+    residuals = iterate.gaps + ROUNDING
     anchors, return_time = _likely_anchors(iterate)
     # A greater height lets a rare anchor make up for any drift, but loosens the bound.
     height = min(_HEIGHT_PER_STEP * return_time, max(goal / residuals.max(), 1), _MOST_HEIGHT)
@@ -96,7 +96,7 @@ def _errors_by_probing(iterate: Iterate, goal: float, most_steps: int) -> Array:
     for steps in range(1, most_steps + 1):
         probe[anchors] = lowered
         with np.errstate(all="ignore"):
-            probe = operator(probe)
+            probe = iterate.image_of(probe)
             probe /= iterate.per_entry(iterate.estimate)
             probe[anchors] = 0
             ratios = iterate.segments.largest_ratios(start, probe)

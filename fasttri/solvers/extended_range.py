@@ -18,7 +18,7 @@ from fasttri.kernels.solver.vectors import FLOOR
 from fasttri.solvers import settings
 from fasttri.solvers.error import Accuracy, refine
 from fasttri.solvers.initial_guess import by_hops, source_components
-from fasttri.solvers.iterate import Iterate, ListableMap
+from fasttri.solvers.iterate import Iterate, ListableMap, first_iterate
 from fasttri.solvers.log_map import Entries, Rescaled
 from fasttri.solvers.newton import Newton
 from fasttri.solvers.underflow import depends_on_underflow
@@ -56,7 +56,7 @@ def _rounds(
         # Walks end in the sources, so one of those should be the highest entry, which anchors them.
         start = np.where(sources, 1.0, np.full(len(logs), 0.9))
         operator = Rescaled(entries, offsets, _smoothed(entries, offsets, logs) - np.log(start))
-        iterate = Iterate(operator, start, tol)
+        iterate = first_iterate(operator, start, tol)
         accuracy = Accuracy(np.nan)
         iterate.phase = settings.CERTIFY
         newton = Newton(iterate, settings.LONG_REACH, newton_steps)

@@ -47,7 +47,7 @@ def raised(values: Array, exponent: float, factor: float = 1.0) -> Array:
     """``factor * values ** exponent``, for an exponent from 0 to 1."""
     out = np.empty(len(values))
     vectors.raise_to(
-        chunks(len(out), vectors.CHUNK, 4), values, exponent, _powers_of_twos(exponent), factor, out
+        chunks(len(out), vectors.CHUNK, 2), values, exponent, _powers_of_twos(exponent), factor, out
     )
     return out
 

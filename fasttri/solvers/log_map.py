@@ -74,6 +74,9 @@ class Rescaled:
         self.residuals = entries.gamma * (log_ratios - np.repeat(self.log_units, self._sizes))
         self.units: Array | float = np.exp(self.log_units)
 
+    def compiled(self) -> None:
+        return None
+
     def with_top_at_0(self, logs: Array) -> Array:
         return logs - np.repeat(np.maximum.reduceat(logs, self.offsets[:-1]), self._sizes)
 

@@ -18,7 +18,7 @@ from fasttri.kernels.solver.newton import move
 from fasttri.kernels.solver.vectors import CHUNK
 from fasttri.solvers import settings
 from fasttri.solvers.initial_guess import InitialGuess, is_small_world, likely_slope, likely_top
-from fasttri.solvers.iterate import Iterate
+from fasttri.solvers.iterate import Iterate, Map, first_iterate
 from fasttri.solvers.jacobian import Jacobian
 from fasttri.solvers.linearisation import Linearisation
 from fasttri.solvers.multigrid import LEVELS, SWEEPS
@@ -165,7 +165,9 @@ class Newton:
 
 def _tangent_step(iterate: Iterate, frozen: Array, is_large: bool, can_vanish: bool) -> Iterator[Iterate]:
     """Move to the Perron vector of J(x). A concave map lies below its tangent, so this cannot overshoot."""
-    tangent = Iterate(Tangent(iterate), iterate.x, max(min(0.03, iterate.gap) * min(iterate.gap, 1), 1e-15))
+    tangent = first_iterate(
+        Tangent(iterate), iterate.x, max(min(0.03, iterate.gap) * min(iterate.gap, 1), 1e-15)
+    )
     newton = Newton(tangent, settings.LONG_REACH)
     for _ in range(settings.TANGENT_STEPS):
         if (tangent.settled | frozen).all():
@@ -214,7 +216,7 @@ def _moved(iterate: Iterate, delta: Array) -> Array:
     return moved
 
 
-class Tangent:
+class Tangent(Map):
     """The Jacobian at the iterate, as an operator."""
 
     units: Array | float = 1.0

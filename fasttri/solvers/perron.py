@@ -2,24 +2,30 @@
 
 from __future__ import annotations
 
+import sys
+import time
 from collections.abc import Callable, Generator, Iterable, Iterator
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import cast
 
 import numpy as np
 
 from fasttri._util.arrays import Array
 from fasttri._util.progress import Progress
+from fasttri.kernels.solver.steps import SMALL_EIGENVALUE
 from fasttri.solvers import power, settings
 from fasttri.solvers.anderson import mixed_steps, while_paying
 from fasttri.solvers.error import Accuracy, refine
 from fasttri.solvers.extended_range import in_extended_range
 from fasttri.solvers.initial_guess import likely_top
-from fasttri.solvers.iterate import Iterate, ListableMap
+from fasttri.solvers.iterate import Iterate, ListableMap, first_iterate
 from fasttri.solvers.newton import Newton
 from fasttri.solvers.underflow import depends_on_underflow
 
 DEFAULT_MAX_ITER = 10_000
+# The compiled loop returns this often, so that Ctrl-C is heard and progress shown.
+_STRIDE_SECONDS, _LONGEST_STRIDE, _SURELY_QUICK = 0.1, 64, 1000
 
 
 @dataclass
@@ -29,7 +35,9 @@ class Run:
     iterates: list[Iterate]
     accuracies: list[Accuracy]
     iterations: int = 0
-    #: Whether ``after_step`` ended it.
+    #: How many of those were taken since ``after_steps`` was last called.
+    latest_steps: int = 0
+    #: Whether ``after_steps`` ended it.
     stopped: bool = False
     #: The phase that took the last step, of the first operator that moved.
     phase: str = settings.START
@@ -54,22 +62,32 @@ def perron(
     tol: float,
     *,
     error: float | None = None,
-    is_enough: Callable[[Iterate], bool] = lambda iterate: iterate.converged,
+    is_enough: Callable[[Iterate], bool] | None = None,
     method: str = "auto",
     max_iter: int = DEFAULT_MAX_ITER,
     progress: bool | None = False,
-    after_step: Callable[[Run], None] = lambda run: None,
+    at_start: Callable[[Iterate], None] = lambda iterate: None,
+    after_steps: Callable[[Run], None] | None = None,
+    one_by_one: bool = False,
 ) -> Run:
     """Seek each operator's Perron vector from its positive start. The caller must look at the outcome.
 
-    An operator is done when its iterate ``is_enough`` and, if ``error`` is given, the entries are that
-    accurate or can be made no more so. The run also ends when the method gives up, after ``max_iter`` steps,
-    or when ``after_step`` raises ``StopIteration``.
+    An operator is done when its iterate ``is_enough``, by default once it has converged, and, if ``error`` is
+    given, the entries are that accurate or can be made no more so. The run also ends when the method gives
+    up, after ``max_iter`` steps, or when ``after_steps`` raises ``StopIteration``. That is called after
+    several steps at a time, unless they are to go ``one_by_one``.
     """
     with np.errstate(all="ignore"):  # what leaves the range shows in the brackets
-        iterates = [Iterate(operator, start, tol) for operator, start in starts]
+        iterates = [first_iterate(operator, start, tol) for operator, start in starts]
     run = Run(iterates, [UNCHECKED] * len(iterates))
     unchecked = set(range(len(iterates)))
+    for at in unchecked:
+        at_start(iterates[at])
+    # The compiled loop logs one segment's brackets, so a caller who follows several needs each step.
+    is_logged = len(iterates) == 1 and (len(iterates[0].gaps) == 1 or after_steps is None)
+    takes_strides = is_logged and not one_by_one and is_enough is None
+    is_enough = is_enough or attrgetter("converged")
+    stride = _LONGEST_STRIDE if takes_strides and len(iterates[0].x) < _SURELY_QUICK else 1
 
     def steps(at: int) -> Iterator[Iterate]:
         newton = Newton(iterates[at])
@@ -92,6 +110,9 @@ def perron(
         while streams and not run.stopped:
             # After the last step allowed, only the checks of those that have converged are left to run.
             is_last = run.iterations == max_iter
+            until_test = settings.STEPS_BETWEEN_TESTS - run.iterations % settings.STEPS_BETWEEN_TESTS
+            iterates[0].segments.stride = max(min(stride, max_iter - run.iterations, until_test), 1)
+            started = time.perf_counter()
             with np.errstate(all="ignore"):
                 stepped = {
                     at: next(streams[at], None) for at in streams if not is_last or is_enough(iterates[at])
@@ -102,11 +123,16 @@ def perron(
             streams = {at: streams[at] for at in moved}
             for at in moved:
                 iterates[at] = moved[at]
-            run.iterations = run.iterations + 1
+            run.latest_steps = max(len(iterates[0].log), 1) if takes_strides else 1
+            run.iterations += run.latest_steps
+            if takes_strides:
+                seconds_each = (time.perf_counter() - started) / run.latest_steps
+                stride = int(min(_STRIDE_SECONDS / (seconds_each + 1e-9), _LONGEST_STRIDE))
             run.phase = iterates[min(moved)].phase
-            bar.advance(status=f"bracket {run.gap:.0e}" if bar.is_wanted else "")
+            bar.advance(run.latest_steps, status=f"bracket {run.gap:.0e}" if bar.is_wanted else "")
             try:
-                after_step(run)
+                if after_steps is not None:
+                    after_steps(run)
             except StopIteration:
                 run.stopped = True
     with np.errstate(all="ignore"):
@@ -120,37 +146,41 @@ def auto_steps(iterate: Iterate, newton: Newton) -> Iterator[Iterate]:
 
     Each phase gets the only reference to its first iterate, whose vectors would add to the peak of memory.
     """
-    if len(iterate.gaps) > 1:
-        iterate = yield from while_paying(power.power_steps(iterate), iterate, *settings.UNMIXED)
+    steps = power.power_steps(iterate, keeps_best=len(iterate.gaps) > 1)
+    del iterate
+    if steps.best is not None:
+        iterate = yield from while_paying(steps, *settings.UNMIXED)
+        del steps
     else:
-        opening = power.opening(iterate)
-        del iterate
-        iterate, taken = yield from opening
+        yield from power.opening(steps)
+        iterate, taken = steps.latest, steps.taken
+        del steps
         if not power.has_far_to_go(iterate):
             top = likely_top(iterate) if taken and power.should_restart(iterate) else None
+            taken = settings.OPENING_STEPS
             for may_try_another in (top is not None, False):
                 if top is not None:
                     restart = power.restarted(iterate, top)
                     del iterate
                     iterate = yield from restart
-                iterate.phase, taken = settings.ACCELERATE, settings.OPENING_STEPS
-                mixing = while_paying(mixed_steps(iterate), iterate, *settings.MIXING, may_try_another)
+                iterate.phase = settings.ACCELERATE
+                mixing = while_paying(mixed_steps(iterate), *settings.MIXING, may_try_another)
                 del iterate
                 iterate = yield from mixing
                 if not (may_try_another and power.is_outgrown(iterate)):
                     break
                 top = power.fastest_growing(iterate)
-        steps = power.power_steps(iterate)
-        for _ in range(taken, settings.STEPS_BEFORE_NEWTON if iterate.width > settings.WIDE else 0):
-            yield (iterate := next(steps))
-        del steps
+        if iterate.width > settings.WIDE:
+            iterate = yield from power.in_turn(
+                power.power_steps(iterate), settings.STEPS_BEFORE_NEWTON - taken
+            )
     iterate.phase = settings.NEWTON
     yield from newton.steps(iterate)
 
 
 METHODS: dict[str, Callable[[Iterate, Newton], Iterator[Iterate]]] = {
     "auto": auto_steps,
-    "power": lambda iterate, newton: power.power_steps(iterate),
+    "power": lambda iterate, newton: power.in_turn(power.power_steps(iterate), sys.maxsize),
 }
 
 
@@ -189,7 +219,7 @@ def is_in_range(iterate: Iterate) -> bool:
     """A test, quick enough for every step, that the arithmetic has not broken down."""
     estimates = iterate.estimate
     least, most = estimates.tolist() * 2 if len(estimates) == 1 else (estimates.min(), estimates.max())
-    return most < np.inf and (least > 1e-15 or least * iterate.x.min() > settings.LEAST_IMAGE)
+    return most < np.inf and (least > SMALL_EIGENVALUE or least * iterate.x.min() > settings.LEAST_IMAGE)
 
 
 def _is_resolved(iterate: Iterate) -> bool:

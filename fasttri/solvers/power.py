@@ -9,35 +9,35 @@ import numpy as np
 
 from fasttri.solvers import settings
 from fasttri.solvers.initial_guess import by_hops, is_small_world, likely_slope, typical, with_equals
-from fasttri.solvers.iterate import Iterate
+from fasttri.solvers.iterate import Iterate, Steps
 
 
-def power_steps(iterate: Iterate) -> Iterator[Iterate]:
+def power_steps(iterate: Iterate, keeps_best: bool = False) -> Steps:
     """The paper's iteration. While it is slow, every fourth step is shifted, which ends any oscillation."""
-    while True:
-        before = iterate.width
-        for _ in range(3):
-            yield (iterate := iterate.power_step())
-        slow = iterate.width > settings.SLOW_POWER_STEPS * before
-        yield (iterate := iterate.averaged_step() if slow else iterate.power_step())
+    return Steps(iterate, slow=settings.SLOW_POWER_STEPS, keeps_best=keeps_best)
 
 
-def opening(iterate: Iterate) -> Generator[Iterate, None, tuple[Iterate, int]]:
-    """Power steps on one segment, until its top shows. Return the last, and their number."""
-    may_restart = _may_restart(iterate)
-    steps = power_steps(iterate)
-    taken = 0
+def in_turn(steps: Steps, count: int, least_width: float = 0.0) -> Generator[Iterate, None, Iterate]:
+    """Take this many steps, or fewer if the width falls under the least. Return the last iterate."""
+    while steps.taken < count and not steps.latest.width < least_width:
+        yield steps.take(count - steps.taken, least_width)
+    return steps.latest
+
+
+def opening(steps: Steps) -> Iterator[Iterate]:
+    """Power steps on one segment, until its top shows."""
+    if not _may_restart(steps.latest):
+        yield from in_turn(steps, settings.OPENING_STEPS, settings.OPEN_WIDTH)
+        return
     before = math.inf
-    while taken < (settings.OPENING_STEPS_BEFORE_RESTART if may_restart else settings.OPENING_STEPS):
-        is_sinking = may_restart and iterate.width > settings.SINKING * before
-        if iterate.width < settings.OPEN_WIDTH and not is_sinking:
+    while steps.taken < settings.OPENING_STEPS_BEFORE_RESTART:
+        width = steps.latest.width
+        if width < settings.OPEN_WIDTH and width <= settings.SINKING * before:
             break
-        before = iterate.width
-        taken = taken + 1
-        yield (iterate := next(steps))
-        if may_restart and taken <= settings.CLEAR_LEAD_STEPS and _stands_clear(iterate):
+        before = width
+        yield steps.take(1)
+        if steps.taken <= settings.CLEAR_LEAD_STEPS and _stands_clear(steps.latest):
             break
-    return iterate, taken
 
 
 def has_far_to_go(iterate: Iterate) -> bool:
@@ -75,14 +75,10 @@ def restarted(iterate: Iterate, top: int) -> Generator[Iterate, None, Iterate]:
     kept = np.append(tops, links.indices[links.entries_of(tops)])
     start = np.full(links.n, settings.FAR_BELOW)
     start[kept] = iterate.image[kept] / iterate.image[tops].max()
-    iterate = iterate.next(start)
-    del start
-    yield iterate
-    for _ in range(settings.MOST_STEPS_TO_SPREAD):
-        if iterate.width < settings.SPREAD_WIDTH:
-            break
-        yield (iterate := iterate.power_step())
-    return iterate
+    steps = Steps(iterate.next(start))
+    del start, iterate
+    yield steps.latest
+    return (yield from in_turn(steps, settings.MOST_STEPS_TO_SPREAD, settings.SPREAD_WIDTH))
 
 
 def _can_sink(iterate: Iterate) -> bool:

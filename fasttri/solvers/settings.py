@@ -45,8 +45,10 @@ STEPS_BEFORE_NEWTON = 18
 
 # Accelerate: power steps mixed by Anderson's rule.
 
-#: The steps that are mixed. Each takes eight bytes an entry, and more gain little.
+#: The steps that are mixed. Each takes about four bytes an entry, and more gain little.
 DEPTH = 20
+#: A residual's sketch has about this many buckets in all, and at least these for each piece of the vector.
+SKETCH, LEAST_BUCKETS = 1024, 128
 #: Steps go on while, at the rate of the last window, this many more would converge: about the price of
 #: Newton's method. Each pair is a window and a patience. Batches of small components are not mixed.
 MIXING, UNMIXED = (12, 200), (16, 100)

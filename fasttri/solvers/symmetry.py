@@ -77,7 +77,7 @@ def _classes(logs: Array) -> Array:
     return is_new.cumsum()[places]
 
 
-class _Quotient:
+class _Quotient(ListableMap):
     """An operator on the vectors that are constant on its cells, with one entry for each cell."""
 
     row_factors: Array | float = 1.0

@@ -12,7 +12,7 @@ from fasttri._util.arrays import Array, offsets_of
 from fasttri.kernels import enumerate as enumeration
 from fasttri.kernels.filled import find_chosen_far_edges
 from fasttri.kernels.layout import BITS, MEMBERS, PIVOT, TRIANGLES, WINDOW, BlockArrays
-from fasttri.kernels.runtime.threads import Plan, balanced, equal_cuts
+from fasttri.kernels.runtime.threads import Plan, balanced, equal_cuts, seldom_run
 from fasttri.triangle_store.orientation import OrientedEdges, core_bits, core_size
 
 _VISIT_NS = 5  # for each triangle
@@ -44,7 +44,7 @@ class Block:
         tiles = np.empty(totals[BITS] // 8, np.uint64)
         plan, cuts = balanced(self.table[:, MEMBERS], 3 * len(self.members) + len(tiles))
         sources = first, found, graph.starts, graph.heads, loose_edges, loose_tiles
-        enumeration.pack(plan, cuts, self.table, *sources, self.members, self.edges, tiles)
+        enumeration.pack(seldom_run(plan), cuts, self.table, *sources, self.members, self.edges, tiles)
         self.bits = tiles.view(np.uint8)
         self.nbytes = sum(part.nbytes for part in (self.table, self.members, self.edges, self.bits))
         #: How passes on many threads have been planned.
@@ -62,7 +62,9 @@ class Block:
             cuts = np.empty(count + 1, np.int64)
             nanoseconds = enumeration.cut_table(self.table, nanoseconds_per_triangle, cuts)
             pivots = self.table[cuts[:-1], PIVOT].astype(np.int64)
-            self._cuts[key] = nanoseconds, cuts, pivots - (pivots - self.first) % WINDOW
+            lowest = pivots - (pivots - self.first) % WINDOW
+            lowest[0] = 0  # the first run's sums take the total
+            self._cuts[key] = nanoseconds, cuts, lowest
         return self._cuts[key]
 
     def find_far_edges(self, graph: OrientedEdges, table: Array | None = None) -> Array:

@@ -24,6 +24,8 @@ class TriangleEntries:
     #: The factors of the triangle's arcs, and how they combine, as ``kernels.contract_weighted`` describes.
     arcs: Array | None = None
     shape: int = contract_weighted.IN
+    #: Whether the arcs have no weights, so that their factors are 1 or 0.
+    is_unweighted: bool = False
 
     @staticmethod
     def of_arcs(edges: OrientedEdges, pattern: Csr, weights: Array, motif: str | None) -> TriangleEntries:
@@ -31,10 +33,15 @@ class TriangleEntries:
         by_side = edges.by_side(pattern, weights, both=motif is not None)
         if motif is None:
             return TriangleEntries(arcs=np.cbrt(by_side, out=by_side))
-        arcs = np.cbrt(by_side[:, ::-1] if motif == "out" else by_side, order="C")
+        arcs = np.ascontiguousarray(by_side[:, ::-1] if motif == "out" else by_side)
+        is_unweighted = bool(((arcs == 0) | (arcs == 1)).all())
+        if not is_unweighted:
+            np.cbrt(arcs, out=arcs)
         if motif == "total":
             return TriangleEntries(arcs=arcs.mean(axis=1, keepdims=True))
-        return TriangleEntries(arcs=arcs, shape=_SHAPES.get(motif, contract_weighted.IN))
+        return TriangleEntries(
+            arcs=arcs, shape=_SHAPES.get(motif, contract_weighted.IN), is_unweighted=is_unweighted
+        )
 
     @property
     def nbytes(self) -> int:
@@ -58,9 +65,18 @@ class TriangleEntries:
         arcs = self.arcs
         if arcs is not None:
             arcs = arcs[edges] if arcs.shape[1] == 1 else arcs.reshape(-1)[old].reshape(-1, 2)
-        return TriangleEntries(
-            self.opposite[edges] if len(self.opposite) else self.opposite, arcs, self.shape
+        return replace(
+            self, opposite=self.opposite[edges] if len(self.opposite) else self.opposite, arcs=arcs
         )
+
+    def by_role(self, n_edges: int) -> Array:
+        """Without direction: each edge's factor where it touches a corner, and where it lies opposite."""
+        factors = np.ones((n_edges, 2))
+        if self.arcs is not None:
+            factors *= self.arcs
+        if len(self.opposite):
+            factors[:, 1] *= self.opposite
+        return factors
 
 
 ONES = TriangleEntries()

@@ -13,20 +13,21 @@ import numpy as np
 
 from fasttri._util.arrays import Array
 from fasttri._util.memory import DEFAULT_SHARE, available_bytes
-from fasttri.csr import Csr, picked
+from fasttri.csr import NO_DATA, Csr, picked
 from fasttri.kernels import contract
 from fasttri.kernels import contract_weighted as weighted
-from fasttri.kernels.contract_lanes import sum_opposite_lanes
-from fasttri.kernels.layout import BUNDLE, BlockArrays
-from fasttri.kernels.runtime.threads import Plan, equal_cuts
+from fasttri.kernels.contract_directed import split_by_direction, sum_directed_products
+from fasttri.kernels.contract_lanes import sum_in_lanes
+from fasttri.kernels.layout import BUNDLE
+from fasttri.kernels.runtime.threads import Plan, aligned, equal_cuts
 from fasttri.kernels.sums import Log, TaskSums
 from fasttri.triangle_store.block import Block, Visit
 from fasttri.triangle_store.entries import TriangleEntries
 from fasttri.triangle_store.loose_edges import LooseEdges
 from fasttri.triangle_store.means import PowerMean
 from fasttri.triangle_store.orientation import OrientedEdges
-from fasttri.triangle_store.store import PlainPasses, Store
-from fasttri.triangle_store.sum_rows import Scratch, SumRows
+from fasttri.triangle_store.store import PlainPasses, Store, WholePass
+from fasttri.triangle_store.sum_rows import THREADS_PER_SLICE, Scratch, SumRows, threads_for_a_log
 
 # A block's work is from one to four times this, by the edges, or twice the edges if that is more. So one in
 # passing takes O(m) memory, and yet each kernel call has enough work for many threads.
@@ -56,13 +57,20 @@ class LocalStore(Store):
         self._ranges = cut_pivots(edges) if pivot_ranges is None else pivot_ranges
         self._blocks: dict[int, Block] = {}
         self._far_edges: dict[int, Array] = {}
+        # Each of these two belongs to the entries that last asked for it.
+        self._planes: tuple[TriangleEntries | None, dict[int, Array]] = None, {}
+        self._lane_factors: tuple[TriangleEntries | None, Array] = None, NO_DATA
         self._spare: deque[Scratch] = deque(maxlen=1)
         self._filled = False
         self._lock = threading.Lock()
 
     @property
     def nbytes(self) -> int:
-        kept: list[Block | Array] = [*self._blocks.values(), *self._far_edges.values()]
+        kept: list[Block | Array] = [
+            *self._blocks.values(),
+            *self._far_edges.values(),
+            *self._planes[1].values(),
+        ]
         return sum(part.nbytes for part in kept)
 
     def with_limit(self, limit: int | None) -> LocalStore:
@@ -110,7 +118,9 @@ class LocalStore(Store):
         mean = PowerMean(x, order, p)
         edges = self.edges
         arcs = entries.arcs
-        if mean.is_product and mean.lanes == 1 and not len(entries.opposite):
+        if mean.lanes > 1:
+            return self._contract_lanes(mean, entries)
+        if mean.is_product and not len(entries.opposite):
             sums = SumRows(edges, self._slices)
             if arcs is None:
                 return self._pass(contract.sum_products, (mean.prepared, 0.0), sums, None)
@@ -118,18 +128,27 @@ class LocalStore(Store):
                 return self._pass(
                     weighted.sum_weighted_products, (mean.prepared, arcs.reshape(-1)), sums, 1.5
                 )
+            if entries.shape == weighted.IN and entries.is_unweighted:
+                self._add(sum_directed_products, (mean.prepared, arcs), sums, None, planes_of=entries)
+                return sums.total()
             if entries.shape == weighted.IN:
                 return self._pass(weighted.sum_inward_products, (mean.prepared, arcs.reshape(-1)), sums, 2.0)
-        if p == 1 and mean.lanes == 1 and arcs is None and not len(entries.opposite):
+        if p == 1 and arcs is None and not len(entries.opposite):
             return self._pass(contract.sum_halves, (mean.prepared,), SumRows(edges, self._slices), None)
         on_edges = mean.along(edges.tails, edges.heads, entries.opposite)
-        if mean.lanes > 1:
-            sums = SumRows(edges, max(2, self._slices // 2), mean.lanes)
-            return self._pass(sum_opposite_lanes, (on_edges,), sums, 1.0).reshape(-1, mean.lanes)
         sums = SumRows(edges, self._slices)
         if arcs is None:
             return self._pass(contract.sum_opposite, (on_edges,), sums, 0.5)
         return self._pass(weighted.sum_weighted_opposite, (on_edges, arcs, entries.shape), sums, 3.0)
+
+    def _contract_lanes(self, mean: PowerMean, entries: TriangleEntries) -> Array:
+        edges, (owner, factors) = self.edges, self._lane_factors
+        if owner is not entries:
+            factors = entries.by_role(edges.m)
+            self._lane_factors = entries, factors
+        values = mean.prepared if mean.is_product else mean.along(edges.tails, edges.heads, NO_DATA)
+        sums = SumRows(edges, max(2, self._slices // 2), mean.lanes)
+        return self._pass(sum_in_lanes, (values, mean.is_product, factors), sums, 3.0).reshape(-1, mean.lanes)
 
     @property
     def plain_passes(self) -> PlainPasses:
@@ -144,6 +163,21 @@ class LocalStore(Store):
         sums = SumRows(self.edges, self._slices)
         self._add(contract.sum_products, (roots, weight), sums, None)
         return sums.total_with(self._loose_edges, roots, weight)
+
+    def in_one_call(self) -> WholePass | None:
+        if len(self._ranges) != 1 or (block := self._blocks.get(0)) is None:
+            return None
+        nanoseconds, cuts, firsts = block.cut(self._slices, 0.0)
+        if threads_for_a_log(block, self._slices, nanoseconds):
+            return None
+        bands = self._loose_edges.bands
+        plan = Plan(THREADS_PER_SLICE * self._slices, nanoseconds + len(bands.arcs))
+        sums = TaskSums(cuts, np.empty((self._slices, self.edges.n)), firsts, True)
+        buffers = aligned(np.empty, self._buffer_shape(plan), np.float64)
+        return WholePass(plan, block.arrays(None), sums, bands, buffers)
+
+    def _buffer_shape(self, plan: Plan, bundles: int = 1) -> tuple[int, int, int]:
+        return plan.workers, 3, bundles * (BUNDLE * self.edges.widest + 128)
 
     @cached_property
     def _members(self) -> int:
@@ -174,7 +208,7 @@ class LocalStore(Store):
         inputs = entries.arcs, entries.shape
         return self._pass(weighted.sum_entries_by_edge, inputs, self._edge_sums(1), 4.0)
 
-    def _count_at_edges(self) -> Array:
+    def count_at_edges(self) -> Array:
         if self.edges.choice is None:
             return self.edges.count_at_edges(self._ranges)
         passing = LocalStore(self.edges, 0, self._ranges)
@@ -204,6 +238,7 @@ class LocalStore(Store):
         inputs: tuple[Any, ...],
         sums: SumRows,
         nanoseconds_per_far_edge: float | None,
+        planes_of: TriangleEntries | None = None,
     ) -> None:
         """Run a kernel over every block. A cost of None says that it reads no far edges."""
         try:
@@ -211,14 +246,15 @@ class LocalStore(Store):
         except IndexError:
             scratch = Scratch()
 
-        def run(arrays: BlockArrays, plan: Plan, out: TaskSums, log: Log | None) -> None:
-            buffers = scratch.take("buffers", (plan.workers, 3, BUNDLE * self.edges.widest + 128))
-            kernel(plan, arrays, *inputs, out, log, buffers)
+        def run(of_block: tuple[Any, ...], plan: Plan, out: TaskSums, log: Log | None) -> None:
+            buffers = scratch.take("buffers", self._buffer_shape(plan, bundles=1 if planes_of is None else 2))
+            kernel(plan, *of_block, *inputs, out, log, buffers)
 
         for number, block in enumerate(self.blocks()):
             reads_far_edges = nanoseconds_per_far_edge is not None
             arrays = block.arrays(self._far_edges_of(number, block) if reads_far_edges else None)
-            sums.add(block, nanoseconds_per_far_edge or 0.0, partial(run, arrays), scratch)
+            planes = () if planes_of is None else (self._planes_of(number, block, planes_of),)
+            sums.add(block, nanoseconds_per_far_edge or 0.0, partial(run, (arrays, *planes)), scratch)
         if scratch.nbytes <= _SCRATCH_TO_KEEP:
             self._spare.append(scratch)
 
@@ -228,6 +264,19 @@ class LocalStore(Store):
             far_edges = block.find_far_edges(self.edges)
             self._keep(self._far_edges, number, far_edges)
         return far_edges
+
+    def _planes_of(self, number: int, block: Block, entries: TriangleEntries) -> Array:
+        owner, shelf = self._planes
+        if owner is not entries:
+            shelf = {}
+            self._planes = entries, shelf
+        planes = shelf.get(number)
+        if planes is None:
+            planes = np.zeros((2, len(block.bits)), np.uint8)
+            for visit in block.visits(self.edges, True, max(2 * self.edges.m, _LEAST_VISIT)):
+                split_by_direction(*visit, np.asarray(entries.arcs), planes)
+            self._keep(shelf, number, planes)
+        return planes
 
     def _keep(self, shelf: dict, number: int, item: Block | Array) -> None:
         with self._lock:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Iterable
 
 import numpy as np
 
 from fasttri._util.arrays import Array, offsets_of
 from fasttri.kernels import loose
-from fasttri.kernels.runtime.threads import Plan, chunks, equal_cuts
+from fasttri.kernels.runtime.threads import Plan, chunks, equal_cuts, seldom_run
 from fasttri.triangle_store.block import Block
 from fasttri.triangle_store.orientation import OrientedEdges
 
@@ -21,26 +22,29 @@ class LooseEdges:
     def __init__(self, edges: OrientedEdges, blocks: Iterable[Block]) -> None:
         is_taken = np.zeros(edges.m, bool)
         for block in blocks:
-            loose.mark(chunks(len(block.edges), loose.CHUNK, 1), block.edges, is_taken)
-        self._tops = _tops_of_bands(edges.n)
-        plan = Plan(min(edges.m // _EDGES_PER_TASK + 1, _MOST_TASKS), 3 * edges.m)
+            loose.mark(seldom_run(chunks(len(block.edges), loose.CHUNK, 1)), block.edges, is_taken)
+        tops = _tops_of_bands(edges.n)
+        plan = seldom_run(Plan(min(edges.m // _EDGES_PER_TASK + 1, _MOST_TASKS), 3 * edges.m))
         sources = plan, equal_cuts(edges.starts, plan.tasks), edges.starts, edges.heads, is_taken
-        cursors = np.zeros((plan.tasks, len(self._tops) - 1), np.int64)
+        cursors = np.zeros((plan.tasks, len(tops) - 1), np.int64)
         loose.sort_into_bands(*sources, cursors, np.empty((0, 2), np.uint32))
         places = offsets_of(cursors.T.ravel())
-        self._bounds = places[:: plan.tasks].copy()
+        bounds = places[:: plan.tasks].copy()
         cursors[:] = places[:-1].reshape(-1, plan.tasks).T
-        self._arcs = np.empty((places[-1], 2), np.uint32)
-        if len(self._arcs):
-            loose.sort_into_bands(*sources, cursors, self._arcs)
+        arcs = np.empty((places[-1], 2), np.uint32)
+        if len(arcs):
+            loose.sort_into_bands(*sources, cursors, arcs)
+        self.bands = loose.Bands(tops, bounds, arcs)
 
     def total(self, rows: Array, firsts: Array, roots: Array, weight: float) -> Array:
         """The total of a pass's rows, plus ``weight`` times these edges' product with ``roots**2``."""
-        plan = Plan(len(self._tops) - 1, len(self._arcs) + rows.size / 8)
-        loose.add_rows_and_arcs(plan, self._tops, self._bounds, self._arcs, roots, weight, rows, firsts)
-        return rows[0]
+        plan = Plan(len(self.bands.tops) - 1, len(self.bands.arcs) + rows.size / 8)
+        received = np.empty(len(roots))
+        loose.add_rows_and_arcs(plan, self.bands, roots, weight, rows, firsts, received)
+        return received
 
 
+@functools.lru_cache
 def _tops_of_bands(n: int) -> Array:
     """The rank above each band, and then 0."""
     first, last = (np.array([0.0, n - 1]) + loose.LEAST_DEPTH).view(np.int64) >> loose.BAND_SHIFT

@@ -37,9 +37,6 @@ class PowerMean:
     def along(self, tails: Array, heads: Array, factors: Array) -> Array:
         """The mean of each pair, times its factor unless ``factors`` is empty."""
         out = empty_lanes((len(tails) * self.lanes,), self.lanes)
-        if self.is_product and self.lanes > 1:
-            means.lane_products(chunks(len(tails), means.CHUNK, 3), self.prepared, tails, heads, factors, out)
-            return out
         plan = chunks(len(out), means.CHUNK, {means.POWERS: 5, means.CAREFUL: 50}.get(self._form, 1.5))
         buffers = plan.scratch(means.CHUNK, np.float64, rows=2)
         means.edge_means(

@@ -11,7 +11,7 @@ from fasttri._util.arrays import Array, frozen, offsets_of
 from fasttri.csr import Csr
 from fasttri.kernels import count, orient
 from fasttri.kernels.filled import GroupChoice
-from fasttri.kernels.runtime.threads import Plan, balanced, chunks
+from fasttri.kernels.runtime.threads import Plan, balanced, chunks, seldom_run
 from fasttri.triangle_store.counters import Counters
 
 
@@ -24,7 +24,7 @@ def core_bits(size: int, bounds: Array, heads: Array, symmetric: bool = False) -
     """The table of ``kernels.orient``. ``bounds`` is a CSR's row starts, or each row's start and end."""
     core = np.zeros((size, size // 64 + 2), np.int64)  # a word may be read from any byte that is in use
     if size:
-        plan = chunks(size, orient.CHUNK, min(len(heads) / size, size / 8))
+        plan = seldom_run(chunks(size, orient.CHUNK, min(len(heads) / size, size / 8)))
         if symmetric:  # then a task writes to others' rows
             plan.workers = 1
         orient.fill_core(plan, bounds.reshape(-1), bounds.ndim, heads, symmetric, core)

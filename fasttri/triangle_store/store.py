@@ -4,12 +4,26 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from functools import cached_property
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from fasttri._util.arrays import Array
 from fasttri.csr import Csr
+from fasttri.kernels.layout import BlockArrays
+from fasttri.kernels.loose import Bands
+from fasttri.kernels.runtime.threads import Plan
+from fasttri.kernels.sums import TaskSums
 from fasttri.triangle_store.entries import TriangleEntries
 from fasttri.triangle_store.orientation import OrientedEdges
+
+
+class WholePass(NamedTuple):
+    """What a kernel needs to make a pass over all the triangles and the loose edges."""
+
+    plan: Plan
+    block: BlockArrays
+    sums: TaskSums
+    bands: Bands
+    buffers: Array
 
 
 class PlainPasses(Protocol):
@@ -22,6 +36,9 @@ class PlainPasses(Protocol):
     def contract_with_edges(self, x: Array, order: Array, weight: float) -> Array:
         """``Store.contract``, plus ``weight * (A @ x)``."""
 
+    def in_one_call(self) -> WholePass | None:
+        """That pass with fresh scratch, unless it takes several calls."""
+
     def sum_third_corners(self, x: Array, order: Array) -> Array:
         """For each edge, the sum of √x at its triangles' third corners."""
 
@@ -33,6 +50,7 @@ class Store(ABC):
     """
 
     edges: OrientedEdges
+    limit: int | None
     #: Whether a pass with eight vectors costs much less than eight passes.
     has_lanes = False
 
@@ -67,9 +85,10 @@ class Store(ABC):
         """A store for a small part, whose nodes have these ranks here, within what is left of the limit."""
 
     @abstractmethod
-    def _count_at_edges(self) -> Array: ...
+    def count_at_edges(self) -> Array:
+        """``edge_triangles``, which it does not keep."""
 
     @cached_property
     def edge_triangles(self) -> Array:
         """The number of triangles on each edge."""
-        return self._count_at_edges()
+        return self.count_at_edges()

@@ -19,7 +19,7 @@ from fasttri.triangle_store.loose_edges import LooseEdges
 from fasttri.triangle_store.orientation import OrientedEdges
 
 #: A log can double the work, so it needs more than this many threads for each slice, and a pass this long.
-_THREADS_PER_SLICE, _WORTH_A_LOG_NS = 2, 400_000
+THREADS_PER_SLICE, _WORTH_A_LOG_NS = 2, 400_000
 _TASKS_PER_THREAD, _LEAST_BUCKETS = 4, 16
 _LOG_BYTES_PER_EDGE, _LEAST_LOG_BYTES = 14, 2**21
 
@@ -52,6 +52,12 @@ class _Wave(NamedTuple):
     buckets: int
 
 
+def threads_for_a_log(block: Block, slices: int, nanoseconds: float) -> int:
+    """The threads that a pass can have, if they are so many that a log pays; otherwise 0."""
+    threads = Plan(len(block.table), nanoseconds).workers_now() if nanoseconds >= _WORTH_A_LOG_NS else 1
+    return threads if threads > THREADS_PER_SLICE * slices else 0
+
+
 class SumRows:
     """A row of sums for each slice of pivots, kept from block to block. ``kernels.sums`` explains them.
 
@@ -75,10 +81,8 @@ class SumRows:
         fresh = self._firsts is None
         if self._firsts is None:  # later blocks reach no lower
             items = self._edges.starts[lowest_ranks].astype(np.int64) if self._by_edge else lowest_ranks
-            self._firsts = items.copy() if self._width == 1 else items * self._width
-            self._firsts[0] = 0
-        threads = Plan(len(block.table), nanoseconds).workers_now() if nanoseconds >= _WORTH_A_LOG_NS else 1
-        if threads <= _THREADS_PER_SLICE * self._slices:
+            self._firsts = items * self._width
+        if not (threads := threads_for_a_log(block, self._slices, nanoseconds)):
             run(Plan(self._slices, nanoseconds), TaskSums(cuts, self._rows, self._firsts, fresh), None)
             return
         if fresh:

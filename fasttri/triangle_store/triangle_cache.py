@@ -56,6 +56,10 @@ class TriangleCache:
         moved[self.edge_numbers()] = values
         return moved
 
+    @property
+    def is_stored(self) -> bool:
+        return self._store is not None
+
     def store(self) -> LocalStore:
         """The triangles found so far, under the last limit given."""
         return self._store or self.limited_store(None)

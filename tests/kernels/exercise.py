@@ -56,6 +56,9 @@ for graph, kind, p in (
     assert_allclose(product, (F(x * (1 + 1e-6 * v)) - F(x * (1 - 1e-6 * v))) / 2e-6, rtol=1e-6)
 roots = np.cbrt(W + W.T)
 assert_allclose(ft.TriangleTensor(weighted).contract(np.ones(n)), (roots @ roots @ roots).diagonal())
+arcs = 1.0 * (W > 0)
+inward = ft.TriangleTensor(ft.Graph(arcs, directed=True)).contract(np.ones(n))
+assert_allclose(inward, (arcs.T @ arcs @ arcs).diagonal())
 
 # A tail that falls to the floor takes Newton steps on several levels.
 steps = np.arange(2999)
@@ -64,7 +67,7 @@ result = ft.centrality(tailed, 1)
 assert_allclose(tailed.adjacency @ result.scores, result.eigenvalue * result.scores, rtol=1e-7, atol=1e-240)
 assert_allclose(result.eigenvalue, 5**0.5)
 
-# A file large enough for the compiled parser.
+# A file, through Arrow.
 edges = np.random.default_rng(2).integers(0, 9000, (40_000, 2))
 np.savetxt("edges.txt", edges, "%d")
 assert np.array_equal(ft.read_graph("edges.txt").edges, ft.Graph.from_edges(edges).edges)

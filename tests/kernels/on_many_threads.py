@@ -68,11 +68,14 @@ def results():
         ("weighted", weighted, {"alpha": 0, "tensor": "clustering"}),
         ("directed", directed, {"tensor": "random_walk"}),
         ("directed at p=0", directed, {"p": 0}),
+        ("arcs as bits", ft.Graph.from_edges(ends, directed=True), {}),
+        ("seeded", sparse, {"alpha": 1, "matrix": "pagerank", "personalization": {5: 1}}),
     ):
         result = ft.centrality(graph, **options)
         yield name, (result.scores, result.error, result.iterations)
     for graph, p in ((g, 0), (g, 0.3), (sparse, 0)):
         yield f"diffusion at {p}", ft.seeded_diffusion(graph, graph.nodes[:8], p=p, steps=3, balance=False)
+    yield "mixed diffusion", ft.seeded_diffusion(small, small.nodes[:8])
     yield "local", ft.seeded_diffusion(small, small.nodes[:40], epsilon=1e-4)
     for method in ("learned", "resource_allocation", "jaccard"):
         found = ft.suggest_links(small, None, 3, method=method)

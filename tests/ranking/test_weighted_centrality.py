@@ -8,6 +8,7 @@ import naive
 import networkx as nx
 import numpy as np
 import pytest
+import scipy.sparse.linalg
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
@@ -213,11 +214,13 @@ def test_the_right_values_on_real_graphs(data_dir):
 
 
 @pytest.mark.slow
-def test_alpha_1_is_networkxs_eigenvector_centrality_and_pagerank(data_dir):
+def test_alpha_1_is_the_leading_eigenvector_and_networkxs_pagerank(data_dir):
     path = data_dir / "more/soc-Epinions1.txt.gz"
     g, G = ft.read_graph(path, directed=True), nx.read_edgelist(path, create_using=nx.DiGraph, nodetype=int)
+    # NetworkX's power method would take twenty seconds, and its solver refuses a graph of several components.
+    leading = abs(scipy.sparse.linalg.eigs(nx.to_scipy_sparse_array(G, dtype=float).T, 1)[1][:, 0])
     for options, theirs in (
-        ({"norm": "l2"}, nx.eigenvector_centrality(G, tol=1e-13, max_iter=500)),
+        ({"norm": "l2"}, dict(zip(G, leading, strict=True))),
         ({"norm": "l1", "matrix": "pagerank"}, nx.pagerank(G, tol=1e-15, max_iter=500)),
     ):
         assert_allclose(

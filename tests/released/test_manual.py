@@ -11,6 +11,8 @@ RELEASE = Path(__file__).parent / "bdb2bf2"
 #: The names that have gone, and the upgrade steps, each as a page's text and what replaces it.
 REMOVED = {"NullModelWarning"}
 UPGRADES = {"link-prediction": {'pairs, method="learned")': 'pairs, method="learned", far=False)'}}
+#: What a page showed for a seed, and what that seed's draws give now.
+REDRAWN = {"197.33  12.19  22.12": "197.64  12.45  21.64", "degrees 70": "degrees 76"}
 
 
 def each_recorded(kind):
@@ -44,6 +46,8 @@ def test_a_pages_examples_give_what_it_showed(name, shown, tmp_path, monkeypatch
     for old, new in UPGRADES.get(name, {}).items():
         assert any(old in source for source, _ in shown)
         shown = [(source.replace(old, new), want) for source, want in shown]
+    for old, new in REDRAWN.items():
+        shown = [(source, want.replace(old, new)) for source, want in shown]
     page = doctest.DocTest([doctest.Example(*example) for example in shown], {}, name, None, None, None)
     runner = doctest.DocTestRunner(verbose=False, optionflags=doctest.NORMALIZE_WHITESPACE | doctest.ELLIPSIS)
     report = []

@@ -70,6 +70,7 @@ def best_of_each(
     member_starts: Array,
     members: Array,
     seeds: Array,
+    later_only: bool,
     floor: int,
     offsets: Array,
     targets: Array,
@@ -82,6 +83,7 @@ def best_of_each(
 ) -> None:
     """Each seed's best non-neighbours above the level ``floor``, and how many ``ties`` lie at that level.
 
+    With ``later_only`` it looks only at the nodes that follow the seed, and the ties mean nothing.
     A hub's row is never read. Nodes that the hubs cannot tell apart form a class, numbered from n on, and
     the CSR ``onward`` leads from a hub to its neighbours' classes, and from any other node to its
     neighbours. ``members`` lists each class in node order. The best go, unsorted, into the seed's stretch
@@ -107,10 +109,15 @@ def best_of_each(
                     sums[node] = -np.inf
                     count += 1
                 meets_hub = False
+                least = seed + 1 if later_only else 0
                 for middle in neighbours:
-                    meets_hub |= onward[onward_starts[middle]] >= n
+                    first, end = onward_starts[middle], onward_starts[middle + 1]
+                    meets_hub |= onward[first] >= n
                     added = worth[middle]
-                    for entry in range(known_index(onward_starts[middle]), onward_starts[middle + 1]):
+                    for back in range(end - first):
+                        entry = known_index(end - 1 - back)
+                        if onward[entry] < least:
+                            break
                         node = onward[entry]
                         reached[known_index(count)] = node
                         count += sums[node] == 0
@@ -135,7 +142,7 @@ def best_of_each(
                     alike = members[member_starts[kind - n] : member_starts[kind - n + 1]]
                     level = level_of(_score(sums[kind], indptr, jaccard, seed, alike[0]))
                     tied += (level == floor) * (len(alike) - set_apart[kind])
-                    for node in alike:
+                    for node in alike[first_at_least(alike, 0, len(alike), least) :]:
                         if level <= floor or not admits(levels, items, size, room, level, node):
                             break
                         if sums[node] == 0:

@@ -42,8 +42,8 @@ class Governor:
             self._resting_until = now + self._rest
         return min(workers, limit)
 
-    def record(self, kernel: Hashable, estimate: float, workers: int, took: float) -> None:
-        """Enter a call's time. Calls of one kernel with the same estimate are taken to be alike."""
+    def record(self, kernel: Hashable, estimate: float, workers: int, took: float, repeats: int = 1) -> None:
+        """Enter a call's time for each of its repeats. Calls of a kernel with one estimate count as alike."""
         if not self.is_on or estimate >= _LONG_CALL * workers:
             return
         if len(self._quickest) > _MOST_KINDS:
@@ -53,7 +53,7 @@ class Governor:
         if workers == 1:
             return
         guess = min(2 * quickest, _ESTIMATES_ERR_BY * estimate)
-        gain = self._quickest.get((kernel, estimate, workers // 2), guess) - took
+        gain = repeats * (self._quickest.get((kernel, estimate, workers // 2), guess) - took)
         if -_JITTER < gain < 0:
             return
         self._credit = min(self._credit + gain, _MOST_CREDIT)

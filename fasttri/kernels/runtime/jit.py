@@ -18,6 +18,7 @@ from numba import config, njit
 from numba.extending import register_jitable
 
 from fasttri.kernels.runtime import compile_notice  # noqa: F401 (it starts to listen)
+from fasttri.kernels.runtime.linking import HELPER_NAMES, PIPELINE
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -25,7 +26,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _HELPER_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 #: What every kernel gives to ``njit``.
-OPTIONS = {"nogil": True, **_HELPER_OPTIONS}
+OPTIONS = {"nogil": True, "pipeline_class": PIPELINE, **_HELPER_OPTIONS}
 _IMPORT = re.compile(r"^from (fasttri\.kernels\.[\w.]+) import", re.MULTILINE)
 
 
@@ -35,6 +36,7 @@ class CompilerDisabledError(RuntimeError):
 
 def helper(function: Function) -> Function:
     """Mark a function that only kernels call. It is inlined into them."""
+    HELPER_NAMES.add(function.__qualname__)
     return cast(Function, register_jitable(forceinline=True, **_HELPER_OPTIONS)(function))
 
 

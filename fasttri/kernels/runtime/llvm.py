@@ -5,6 +5,7 @@ Loads and stores index an array's flat data, and check no bounds.
 
 from __future__ import annotations
 
+import platform
 from collections.abc import Callable
 from typing import Any
 
@@ -358,3 +359,26 @@ def replace_if(typing: Any, array: Any, index: Any, expected: Any, new: Any) -> 
         )
 
     return types.boolean(array, index, expected, new), generate
+
+
+@intrinsic
+def publish_add(typing: Any, array: Any, index: Any, amount: Any) -> Any:
+    """``fetch_add``, after which this thread and the earlier adders see each other's writes."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.atomic_rmw("add", *_element(context, builder, signature, args), "acq_rel")
+
+    return array.dtype(array, index, amount), generate
+
+
+@_instruction(types.int64)
+def read_published(builder: Any, data: Any, index: Any) -> Any:
+    """An int64 that another thread may have changed, and with it all that this thread wrote before."""
+    return builder.load_atomic(builder.gep(data, [index]), "acquire", 8)
+
+
+@_instruction(types.void)
+def pause(builder: Any) -> None:
+    """Leave the core to its other thread for some tens of nanoseconds, where the processor can."""
+    if platform.machine().lower() in ("x86_64", "amd64"):
+        _call(builder, "llvm.x86.sse2.pause", ir.VoidType())

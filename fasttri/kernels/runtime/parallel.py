@@ -89,9 +89,10 @@ class planned(Generic[Arguments]):
 
     Without threads it runs the same function compiled without ``parallel``, where ``prange`` is ``range``.
     That compiles sooner, and is safe in a forked child and beside another Python thread's kernel.
+    A kernel that does its plan's work several times in one call returns how often.
     """
 
-    def __init__(self, dispatcher: Callable[Concatenate[int, Array, Arguments], None]) -> None:
+    def __init__(self, dispatcher: Callable[Concatenate[int, Array, Arguments], int | None]) -> None:
         sources_digest(dispatcher.__module__)
         self._dispatcher: Any = dispatcher
         self.name, self.__doc__ = dispatcher.__name__, dispatcher.__doc__
@@ -119,12 +120,12 @@ class planned(Generic[Arguments]):
             queue = new_queue(first, end, workers, 1 if plan.in_order else min(workers, _MOST_RUNS))
             compiled = len(build.overloads)
             start = perf_counter_ns()
-            build(workers, queue, *args)
+            repeats = build(workers, queue, *args) or 1
             took = perf_counter_ns() - start
         if queue[_FINISHED] != workers:  # an exception cannot leave prange
             raise RuntimeError(f"a worker thread failed in the kernel {self.name}")
         if compiled == len(build.overloads):  # or the time went on compiling
-            governor.record(self, plan.nanoseconds, workers, took)
+            governor.record(self, plan.nanoseconds, workers, took / repeats, repeats)
 
     @functools.cached_property
     def _parallel(self) -> Any:

@@ -20,6 +20,9 @@ from fasttri._util.cgroups import cpu_quota
 from fasttri.kernels.runtime.governor import governor
 
 _WORTH_THREADS_NS = 40_000
+_SELDOM_FACTOR = 25
+_ONE_TASK_NS = 20_000
+_WORTH_ALIGNING = 1024  # items
 _SERIAL_ROUND_NS = 500_000_000
 _CACHE_LINE = 64
 
@@ -131,6 +134,8 @@ class Plan:
 def aligned(allocate: Callable[..., NDArray[Any]], shape: tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
     """An array from ``np.zeros`` or ``np.empty`` that starts on a cache line, as vector loads prefer."""
     size = math.prod(shape)
+    if size < _WORTH_ALIGNING:
+        return allocate(shape, dtype)
     flat = allocate(size + _CACHE_LINE, dtype)
     skip = -flat.__array_interface__["data"][0] % _CACHE_LINE // flat.itemsize
     return flat[skip : skip + size].reshape(shape)
@@ -146,8 +151,17 @@ def chunks(size: int, chunk: int, nanoseconds_each: float) -> Plan:
     return Plan(-(-size // chunk), size * nanoseconds_each)
 
 
+def seldom_run(plan: Plan) -> Plan:
+    """The plan for work that a graph needs once. Threads must gain more there, as they cost compiling."""
+    if plan.nanoseconds < _SELDOM_FACTOR * _WORTH_THREADS_NS:
+        plan.workers = 1
+    return plan
+
+
 def equal_cuts(cumulative: NDArray[Any], parts: int) -> NDArray[np.int64]:
     """Cut items into runs of about equal work, given the work before each item and after the last."""
+    if parts == 1:
+        return np.array([0, len(cumulative) - 1])
     first, last = int(cumulative[0]), int(cumulative[-1])
     targets = (first + (last - first) * np.arange(parts + 1) // parts).astype(cumulative.dtype)
     cuts = np.searchsorted(cumulative, targets)
@@ -158,18 +172,20 @@ def equal_cuts(cumulative: NDArray[Any], parts: int) -> NDArray[np.int64]:
 def balanced(cumulative: NDArray[Any], nanoseconds: float) -> tuple[Plan, NDArray[np.int64]]:
     """A plan of equal tasks of about ten microseconds, or more on large inputs, and their cuts."""
     parts = int(min(nanoseconds / 10_000 + 2, 383 + nanoseconds / 50_000_000))
+    if nanoseconds < _ONE_TASK_NS and _WORTH_THREADS_NS:
+        parts = 1
     return Plan(parts, nanoseconds), equal_cuts(cumulative, parts)
 
 
 @contextlib.contextmanager
 def thread_pool(workers: int) -> Iterator[bool]:
-    """Claim Numba's threads if they are wanted and free.
+    """Claim Numba's threads if they are free.
 
     Two callers in the workqueue layer at once would abort the process, so the second runs serially.
     """
     lock = _pool_lock
     limit = governor.limit
-    if workers == 1 or lock.locked():
+    if lock.locked():
         yield False
     elif cores := (limit if limit and workers <= limit else _rationed_threads()):
         # Threads that are woken for nothing spin, and are waited for. The count is this thread's alone.

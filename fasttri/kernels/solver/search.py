@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from fasttri._util.arrays import Array
-from fasttri.kernels.arithmetic import dot_at, log
+from fasttri.kernels.arithmetic import dot_at, log, sum_at
 from fasttri.kernels.runtime.jit import helper, kernel
 from fasttri.kernels.runtime.llvm import known_index, prefetch
 from fasttri.kernels.solver.vectors import FLOOR
@@ -107,3 +107,21 @@ def best_peak(indptr: Array, indices: Array, x: Array, image: Array, least: floa
             if height > best_height and entry == indptr[row + 1]:
                 best, best_height = row, height
     return best
+
+
+@kernel
+def relax(
+    order: Array, indptr: Array, indices: Array, data: Array, factors: Array, sent: Array, x: Array
+) -> None:
+    """A sweep of Gauss and Seidel: in this order, add the row of ``A @ sent`` to x, and then send that on.
+
+    ``sent`` is an iterate times the column ``factors``. Empty ``data`` stands for ones.
+    """
+    for place in range(len(order)):
+        ahead = fetch_rows_ahead(order, place, indptr, indices, data)
+        prefetch(x, ahead)
+        prefetch(factors, ahead)
+        row = order[place]
+        first, end = indptr[row], indptr[row + 1]
+        x[row] += dot_at(data, sent, indices, first, end) if len(data) else sum_at(sent, indices, first, end)
+        sent[row] = factors[row] * x[row]

@@ -7,12 +7,11 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-import numpy as np
 from numba import njit, prange
 
 from fasttri._util.arrays import Array
 from fasttri.kernels.arithmetic import exp, log
-from fasttri.kernels.runtime.jit import OPTIONS, helper, kernel
+from fasttri.kernels.runtime.jit import OPTIONS, helper
 from fasttri.kernels.runtime.llvm import (
     LANES,
     add,
@@ -30,7 +29,6 @@ from fasttri.kernels.runtime.parallel import planned, span, take_task, task_of
 CHUNK = 2048
 FLOOR = 1e-300  # iterates never go below this
 NEGLIGIBLE = 1e-250  # entries up to this are returned as 0
-_INFINITY_BITS = 0x7FF0000000000000
 
 # Nonnegative floats are ordered as their bits are, and a minimum or maximum of integers vectorises.
 
@@ -45,7 +43,7 @@ class Pieces(NamedTuple):
 
 
 @helper
-def _sum(values: Array) -> float:
+def total_of(values: Array) -> float:
     lanes = splat(0.0)
     whole = len(values) & -LANES
     for index in range(0, whole, LANES):
@@ -74,111 +72,6 @@ def pieces_of(pieces: Pieces, task: int) -> range:
 @helper
 def slice_of(pieces: Pieces, piece: int) -> slice:
     return slice(pieces.starts[piece], pieces.starts[piece + 1])
-
-
-@planned
-@njit(parallel=True, **OPTIONS)
-def find_highest(workers: int, queue: Array, pieces: Pieces, values: Array, out: Array) -> None:
-    """The bits of each piece's largest value."""
-    for worker in prange(workers):
-        while take_task(queue, worker):
-            task = task_of(queue, worker)
-            for piece in pieces_of(pieces, task):
-                here = slice_of(pieces, piece)
-                own = values[here]
-                highest = 0
-                for index in range(len(own)):
-                    highest = max(highest, bits_of(own[index]))
-                out[piece] = highest
-
-
-@planned
-@njit(parallel=True, **OPTIONS)
-def normalise(
-    workers: int,
-    queue: Array,
-    pieces: Pieces,
-    proposal: Array,
-    highest: Array,
-    x: Array,
-    frozen: Array,
-    out: Array,
-) -> None:
-    """Divide each segment by the most of its pieces' ``highest``. A frozen or all-zero segment keeps x."""
-    for worker in prange(workers):
-        while take_task(queue, worker):
-            task = task_of(queue, worker)
-            for piece in pieces_of(pieces, task):
-                here = slice_of(pieces, piece)
-                segment = pieces.segments[piece]
-                top = 0
-                for other in range(known_index(pieces.firsts[segment]), pieces.firsts[segment + 1]):
-                    top = max(top, highest[other])
-                proposed = proposal[here]
-                old = x[here]
-                new = out[here]
-                if frozen[segment] or not 0 < top < _INFINITY_BITS:
-                    for index in range(len(new)):
-                        new[index] = old[index]
-                else:
-                    for index in range(len(new)):
-                        scaled = proposed[index] / float_from(top)
-                        new[index] = scaled if scaled > FLOOR else FLOOR
-
-
-@planned
-@njit(parallel=True, **OPTIONS)
-def bracket(workers: int, queue: Array, pieces: Pieces, x: Array, image: Array, out: Array) -> None:
-    """Fill a row for each piece: three extreme ratios, as below, and the sums of the image and of x."""
-    for worker in prange(workers):
-        while take_task(queue, worker):
-            task = task_of(queue, worker)
-            for piece in pieces_of(pieces, task):
-                here = slice_of(pieces, piece)
-                xs = x[here]
-                images = image[here]
-                lower, bottom, ceiling = _INFINITY_BITS, _INFINITY_BITS, 0
-                for index in range(len(xs)):
-                    ratio = bits_of(images[index] / xs[index])
-                    counts = xs[index] > NEGLIGIBLE
-                    lower = min(lower, ratio if counts else _INFINITY_BITS)
-                    bottom = min(bottom, ratio)
-                    ceiling = max(ceiling, ratio)
-                out[piece, 0] = float_from(lower)
-                out[piece, 1] = float_from(bottom)
-                out[piece, 2] = float_from(ceiling)
-                out[piece, 3], out[piece, 4] = _sum(images), _sum(xs)
-
-
-@kernel
-def close_brackets(firsts: Array, by_piece: Array, tol: float, out: Array, settled: Array) -> float:
-    """Fill a column of ``out`` for each segment, mark those whose gap is within tol, and return the widest.
-
-    Its rows are the least image / x among the entries that are not negligible, the least and the greatest
-    among all, the ratio of the sums, and the relative gap between the first and the third.
-    """
-    widest = 0
-    for segment in range(len(firsts) - 1):
-        lower = np.inf
-        bottom = np.inf
-        ceiling = 0
-        images = 0.0
-        xs = 0.0
-        for piece in range(known_index(firsts[segment]), firsts[segment + 1]):
-            own = by_piece[piece]
-            lower = min(lower, own[0])
-            bottom = min(bottom, own[1])
-            ceiling = max(ceiling, bits_of(own[2]))
-            images, xs = images + own[3], xs + own[4]
-        out[0, segment] = lower
-        out[1, segment] = bottom
-        out[2, segment] = float_from(ceiling)
-        out[3, segment] = images / xs
-        gap = 0.0 if float_from(ceiling) == lower else (float_from(ceiling) - lower) / lower
-        out[4, segment] = gap if out[3, segment] < np.inf else np.inf
-        settled[segment] = out[4, segment] <= tol
-        widest = max(widest, bits_of(abs(out[4, segment])))
-    return float_from(widest)
 
 
 @planned

@@ -9,14 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fasttri._util.arrays import Array
+from fasttri._util.arrays import Array, spans
 from fasttri.kernels.links import balls
 from fasttri.kernels.links.features import CLUSTERING, DEGREE, IS_EDGE
 from fasttri.kernels.runtime.threads import chunks
 from fasttri.links.learned.features import Surroundings
 from fasttri.links.learned.model import Design, Model
 from fasttri.links.learned.training import Odds, walk_mass
-from fasttri.links.scorer import spans
 
 _DRAWN_PAIRS = 5000
 _FEWEST_EXAMPLES = 5

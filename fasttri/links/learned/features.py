@@ -7,12 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fasttri._util.arrays import Array, offsets_of
+from fasttri._util.arrays import Array, offsets_of, runs, spans
 from fasttri._util.progress import Progress
 from fasttri.graph.graph import Graph
 from fasttri.kernels.links import candidates, features
 from fasttri.kernels.runtime.threads import chunks
-from fasttri.links.scorer import runs, spans
 from fasttri.links.scratch_plan import ScratchPlan
 from fasttri.measures.arcs import two_step_paths
 

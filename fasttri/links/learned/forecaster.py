@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fasttri._util.arrays import Array
+from fasttri._util.arrays import Array, spans
 from fasttri._util.seeds import generator
 from fasttri.graph.graph import Graph
 from fasttri.kernels.links.features import DEGREE, IS_EDGE, P3, RA
@@ -16,7 +16,7 @@ from fasttri.links.learned.history import History, Recency
 from fasttri.links.learned.model import Design, Model
 from fasttri.links.learned.predictor import LearnedScorer
 from fasttri.links.learned.training import Odds
-from fasttri.links.scorer import EdgeSet, spans
+from fasttri.links.scorer import EdgeSet
 
 #: Each backtest knows the first share of the events, and is told who has met by the second.
 REHEARSALS = (0.875, 1.0), (0.6, 0.8)

@@ -6,12 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from fasttri._util.arrays import Array, offsets_of
+from fasttri._util.arrays import Array, offsets_of, spans
 from fasttri.graph.events import Events
 from fasttri.graph.graph import Graph
 from fasttri.kernels.links import recency
 from fasttri.kernels.runtime.threads import balanced
-from fasttri.links.scorer import spans
 
 HALF_LIVES = 0.02, 0.2  # as shares of the events
 

@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 
 from fasttri._util import checks
-from fasttri._util.arrays import Array, offsets_of
+from fasttri._util.arrays import Array, offsets_of, runs
 from fasttri._util.seeds import generator
 from fasttri.graph.graph import Graph
 from fasttri.links.learned.far import FarOdds, far_candidates
 from fasttri.links.learned.features import HUB_DEGREE, Pairs, Surroundings
 from fasttri.links.learned.training import Odds
 from fasttri.links.ranking import best_with_ties
-from fasttri.links.scorer import CHUNK_PAIRS, EdgeSet, PairScores, Scorer, levels, runs
+from fasttri.links.scorer import CHUNK_PAIRS, EdgeSet, PairScores, Scorer, levels
 
 BLOCK_PAIRS = 40_000_000  # scored together, at about 28 bytes each; every block follows all paths afresh
 _MOST_NODES = 3000  # for ``all_pairs``
