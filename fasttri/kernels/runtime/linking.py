@@ -15,12 +15,19 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
 _NEWEST_TESTED = 0, 68
+_MANY_HELPERS = 4
 #: The names of the functions that only kernels call.
 HELPER_NAMES: set[str] = set()
 _PRANGE_PARTS = "__numba_parfor_gufunc", "<numba.np.ufunc.wrappers.", "parallelgufuncwrapper"
 
 
 class _Part(JITCodeLibrary):
+    def _optimize_final_module(self) -> None:
+        # An inner helper is still optimised, or the loops that call it may not vectorise.
+        helpers = {library for library in self._linking_libraries if isinstance(library, _Part)}
+        if self.name in HELPER_NAMES and len(helpers) < _MANY_HELPERS:
+            super()._optimize_final_module()
+
     def _finalize_final_module(self) -> None:
         self._finalized = True
 
@@ -28,16 +35,9 @@ class _Part(JITCodeLibrary):
         return 0  # Numba's value for a function without machine code
 
 
-class _PrangePart(_Part):
-    def _optimize_final_module(self) -> None:
-        pass
-
-
 def _library(codegen: Any, name: str) -> JITCodeLibrary:
-    if name.startswith(_PRANGE_PARTS):
-        return _PrangePart(codegen, name)
-    # A helper is still optimised, or the loops that call it may not vectorise.
-    return (_Part if name in HELPER_NAMES else JITCodeLibrary)(codegen, name)
+    is_part = name in HELPER_NAMES or name.startswith(_PRANGE_PARTS)
+    return (_Part if is_part else JITCodeLibrary)(codegen, name)
 
 
 class _KernelCompiler(Compiler):
