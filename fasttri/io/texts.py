@@ -6,6 +6,7 @@ import contextlib
 import itertools
 import re
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -19,6 +20,7 @@ from fasttri.graph.columns import column_of
 from fasttri.graph.data import Column
 from fasttri.io.numbers import GAPS, INTEGER, as_number, decimal_mark, is_gap, settles_mark
 from fasttri.io.table import Values
+from fasttri.kernels.runtime.threads import default_threads
 
 STRING = pa.large_string()
 #: How text starts that a spreadsheet would run. We write a ' before it, and take that off again.
@@ -28,6 +30,7 @@ FORMULA = r"'*[\s\pZ\x0b\x1c-\x1f\x85]*[=+\-@]"
 _CODE = re.compile(r"\n(?:[+-]?0[0-9]|\+[0-9]{7,}\n|[+-]?[0-9]{20,}\n)")
 _CELLS_THAT_SHOW_A_MARK = 200
 _WORTH_PACKING = 10_000
+_MOST_THREADS = 4  # each finds most labels again
 _FIRST_BYTES = np.array([2**64 - 2 ** (64 - 8 * size) for size in range(9)], np.uint64)
 
 
@@ -173,6 +176,23 @@ def _ranks(order: Array) -> Array:
 
 def _factorize_short(chunks: list[Any]) -> tuple[Array, Array] | None:
     """As ``factorize``, if no text has over eight bytes. Each is then one integer, which is far quicker."""
+    threads = min(default_threads(), len(chunks), _MOST_THREADS)
+    cuts = itertools.pairwise(len(chunks) * part // threads for part in range(threads + 1))
+    with ThreadPoolExecutor(threads) as pool:
+        found = [
+            part for part in pool.map(_factorize_keys, (chunks[first:end] for first, end in cuts)) if part
+        ]
+    if len(found) < threads:
+        return None
+    places, distinct = pd.factorize(np.concatenate([keys for _, keys in found]))
+    order = np.argsort(distinct)
+    ranks = np.split(_ranks(order).take(places), np.cumsum([len(keys) for _, keys in found]))
+    codes = np.concatenate([own.take(codes) for own, (codes, _) in zip(ranks, found, strict=False)])
+    texts = pa.array(distinct[order].astype(">u8").view("S8"), pa.binary()).cast(STRING)
+    return codes, texts.to_numpy(zero_copy_only=False)
+
+
+def _factorize_keys(chunks: list[Any]) -> tuple[Array, Array] | None:
     keys, done = np.empty(sum(map(len, chunks)), np.uint64), 0
     for chunk in chunks:
         starts, sizes, data = layout_of(chunk)
@@ -182,10 +202,7 @@ def _factorize_short(chunks: list[Any]) -> tuple[Array, Array] | None:
         words = np.ndarray(len(data) + 1, ">u8", padded, strides=(1,))
         np.bitwise_and(words[starts], _FIRST_BYTES.take(sizes), out=keys[done : done + len(chunk)])
         done += len(chunk)
-    codes, distinct = pd.factorize(keys, size_hint=1 << 16)
-    order = np.argsort(distinct)
-    texts = pa.array(distinct[order].astype(">u8").view("S8"), pa.binary()).cast(STRING)
-    return _ranks(order).take(codes), texts.to_numpy(zero_copy_only=False)
+    return pd.factorize(keys, size_hint=1 << 16)
 
 
 def _spelled(texts: list[str], delimiter: str | None, decimal: str | None) -> list[Any] | None:
