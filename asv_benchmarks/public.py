@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 import fasttri as ft
@@ -73,6 +74,11 @@ def log(name: str) -> pd.DataFrame:
         return pd.read_csv(_path(file))
     table = pd.read_csv(_path(file), header=None, sep="," if ".csv" in file else " ")
     return table.iloc[:, [0, 1, -1]].set_axis(["source", "target", "time"], axis=1)
+
+
+def split(name: str) -> dict[str, np.ndarray]:
+    """A published split: pairs under train, positive and negative, and for Citeseer under hard_negative."""
+    return dict(np.load(_path(f"studies/links/{name}.npz")))
 
 
 def outcome(name: str) -> pd.Series:

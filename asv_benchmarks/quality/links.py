@@ -13,6 +13,7 @@ from scipy.stats import mannwhitneyu
 
 import fasttri as ft
 
+from .. import public
 from ..inputs import Inputs
 from ..public import LOGS, for_figures
 from ..work import Benchmark
@@ -187,6 +188,36 @@ class AgainstNonEdges(Benchmark):
 
     track_auc.unit = "1 - AUC"
     track_hits_at_20.unit = "1 / Hits@20"
+
+
+def _against_given_negatives(given: Inputs, method: str) -> pd.Series:
+    if given.name == "small":
+        train, pairs = splits_with_rivals(given)[0]
+        test, negatives = np.split(pairs, 2)
+    else:
+        name, _, hard = given.name.partition(" ")
+        split = public.split(name)
+        test, negatives = split["positive"], split["hard_negative" if hard else "negative"]
+        train = ft.Graph.from_edges(split["train"], nodes=range(1 + max(map(np.max, split.values()))))
+    return ft.evaluate_links(train, method, test=test, negatives=negatives, k=20).iloc[0]
+
+
+class GivenNegatives(Benchmark):
+    """Published splits: OGB's validation pairs for ogbl-ddi, and HeaRT's test pairs for Citeseer."""
+
+    graphs = "small", *for_figures("ogbl-ddi", "citeseer", "citeseer hard")
+    calls: ClassVar = {
+        method: partial(_against_given_negatives, method=method) for method in ("learned", "adamic_adar")
+    }
+
+    def track_hits_at_20(self, call: str, graph: str) -> float:
+        return reciprocal(self.answer.hits_at_k)
+
+    def track_mrr(self, call: str, graph: str) -> float:
+        return reciprocal(self.answer.mrr)
+
+    track_hits_at_20.unit = "1 / Hits@20"
+    track_mrr.unit = "1 / MRR"
 
 
 def _precision(predict: Any, share: float, given: Inputs) -> float:

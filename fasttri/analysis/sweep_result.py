@@ -47,26 +47,22 @@ class SweepResult(Pickled):
         self._names = {id(tensor): name for name, tensor in tensors.items() if not isinstance(tensor, str)}
 
     def result(
-        self, alpha: float, p: float, tensor: Any = None, *, gamma: float | None = None
+        self,
+        alpha: float | None = None,
+        p: float | None = None,
+        tensor: Any = None,
+        *,
+        gamma: float | None = None,
     ) -> CentralityResult:
         """The result at one setting, matched to 1e-12. A setting that failed raises its error.
 
-        ``tensor`` and ``gamma`` may each be left out if the sweep had only one.
+        Each argument may be left out if the sweep had only one value of it.
         """
-        alpha, p = checks.real("alpha", alpha), checks.real("p", p)
         names = list(dict.fromkeys(setting.tensor for setting in self._outcomes))
         tensor = names[0] if tensor is None and len(names) == 1 else self._names.get(id(tensor), tensor)
         checks.choice("tensor", tensor, names)
-        alpha = _nearest("alpha", alpha, [setting.alpha for setting in self._outcomes])
-        p = _nearest("p", p, [setting.p for setting in self._outcomes])
-        gammas = list(dict.fromkeys(setting.gamma for setting in self._outcomes if setting.gamma))
-        if gamma is None and len(gammas) > 1:
-            raise ValueError(f"the sweep has several values of gamma; give gamma= as one of {gammas}")
-        swept = (
-            _nearest("gamma", checks.real("gamma", gammas[0] if gamma is None else gamma), gammas)
-            if gammas
-            else None
-        )
+        alpha, p = self._swept("alpha", alpha), self._swept("p", p)
+        swept = self._swept("gamma", gamma) if "gamma" in self._axes else None
         outcome = self._outcomes[Setting(tensor, alpha, p, swept)]
         if isinstance(outcome, Exception):
             raise outcome
@@ -159,6 +155,12 @@ class SweepResult(Pickled):
     def _axes(self) -> tuple[str, ...]:
         """The columns that name a setting."""
         return Setting._fields if next(iter(self._outcomes)).gamma else Setting._fields[:-1]
+
+    def _swept(self, axis: str, wanted: float | None) -> float:
+        values = list(dict.fromkeys(getattr(setting, axis) for setting in self._outcomes))
+        if wanted is None and len(values) > 1:
+            raise ValueError(f"the sweep has several values of {axis}; give {axis}= as one of {values}")
+        return values[0] if wanted is None else _nearest(axis, checks.real(axis, wanted), values)
 
     def _results(self) -> list[CentralityResult]:
         return [outcome for outcome in self._outcomes.values() if not isinstance(outcome, Exception)]

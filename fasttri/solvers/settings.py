@@ -1,6 +1,14 @@
 """The settings of the solver's four phases, each with its reason. No phase decides by the clock.
 
-A bracket's *width* is log(upper / lower). ``docs/convergence.md`` says what each shortcut saves.
+A bracket's *width* is log(upper / lower). Each shortcut has a solve that needs it:
+
+ending the start once one node leads     ca-AstroPh
+restarting from the top                  tech-RL-caida
+restarting once more                     film actors, with ``filled=True``
+not mixing, and starting from one peak   New York's roads
+smoothing the drops of a Newton step     two equal cliques, 2,000 hops apart
+letting one step take scores to 0        ca-AstroPh, with α = 0, p = −∞ and the clustering tensor
+holding a nearly tied group still        four equal cliques, at ``tol=1e-14``
 """
 
 START, ACCELERATE, NEWTON, CERTIFY = "start", "accelerate", "newton", "certify"

@@ -59,3 +59,11 @@ def test_the_command_line_sweeps_it(tmp_path):
     table = pd.read_csv(out)
     assert table.gamma.tolist() == [1, 0.8, 0.6]
     assert np.allclose(table.eigenvalue, [ft.centrality(KARATE, gamma=one).eigenvalue for one in table.gamma])
+
+
+def test_only_the_axes_that_vary_need_naming():
+    g = ft.datasets.karate()
+    swept = ft.sweep(g, alpha=0.3, p=[0, 2], gamma=[1, 0.5])
+    assert swept.result(p=2, gamma=0.5).scores == pytest.approx(ft.centrality(g, 0.3, 2, gamma=0.5).scores)
+    with pytest.raises(ValueError, match="several values of p"):
+        swept.result(gamma=1)

@@ -2,7 +2,21 @@
 
 The pairs come grouped by one end, the owner. Its two-step paths are followed once, into arrays over the
 nodes, and each pair then reads only its other end's row. Reading from the end of lower degree is cheap and
-gives all but two features; those two need the opposite grouping. docs/link-prediction.md has the formulas.
+gives all but two features; those two need the opposite grouping.
+
+With C the common neighbours of i and j, d the degree, and t_kl the triangles on edge kl:
+
+cn            the size of C
+ra, ra_max    the sum and the maximum over C of 1 / d_k
+l3, p3        the sums over paths i-a-b-j of 1 / √(d_a d_b) and of 1 / (d_a d_b)
+t2            the sum over ordered adjacent k, l in C of 1 / t_kl: the random-walk tensor on C
+loose, tight  the sums over C of 1 / √h_k and of h_k / d_k², where h_k = (t_ik + 1)(t_jk + 1)
+cc_sum        the sum over C of the smoothed clustering, (2 × triangles + 0.5) / (d (d − 1) + 2)
+at each end   its degree, its neighbours' mean degree, and its smoothed clustering
+at end i      with c_b = (common neighbours of i and b) / √(d_i d_b), over b next to j: Σ c_b², and
+              2 d_i (1 − max c_b), which is about how many neighbours set i apart from its nearest twin
+
+A hub counts as a common neighbour, but takes no part in l3, p3, t2 or the last two.
 
 For each CSR entry, ``roots`` holds 1 / √degree of the node that it leads to, or 0 if that is a hub, and
 ``on_edges`` the edge's triangles. For each node, ``totals`` holds its degree, the sum of its neighbours'

@@ -1,6 +1,8 @@
 """Odds for the far pairs, which no short walk joins.
 
-A second model tells the edges that are far without themselves from far pairs drawn uniformly.
+A second model tells the edges that are far without themselves from far pairs drawn uniformly. Its
+features come from a bounded search round each end: what each search finds, and whether, how far off and how
+widely the two meet. Nodes of one degree join a search together, so no feature depends on the nodes' numbers.
 """
 
 from __future__ import annotations

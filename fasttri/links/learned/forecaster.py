@@ -1,4 +1,8 @@
-"""The odds that two nodes meet soon, learned from which pairs first met in a log's own past."""
+"""The odds that two nodes meet soon, learned from which pairs first met in a log's own past.
+
+The model has the learned method's form. Its features are that method's odds, ra and p3, the same two walks by
+each fading weight, and each end's degree and activities. A strong penalty keeps it near a prior.
+"""
 
 from __future__ import annotations
 
