@@ -20,7 +20,7 @@ import numpy as np
 import fasttri as ft
 from fasttri._util.arrays import Array
 from fasttri.io.validation import WORTH_A_KERNEL
-from fasttri.kernels.runtime.threads import plan_for_threads
+from fasttri.kernels.runtime.threads import plan_for_threads, thread_pool
 from fasttri.triangle_store.entries import ONES
 
 #: One thread, a few and very many each have code of their own.
@@ -134,7 +134,10 @@ def count() -> None:
         ft.triangle_centrality(g)
         ft.k_truss(g, 4)
         g.neighborhood(g.nodes[:2])
-    ft.trussness(ft.datasets.rmat(13, seed=0))
+    g = ft.datasets.rmat(13, seed=0)
+    ft.trussness(g)
+    with thread_pool(1):  # a shared round of peeling then runs on one thread, as it may on busy cores
+        ft.trussness(g)
     ft.list_triangles(_sparse())
     ft.list_triangles(_sparse(), edges=True)
 

@@ -22,7 +22,7 @@ def column_of(values: Any) -> Column:
         return values
     if hasattr(values, "to_numpy"):  # a series, in which a gap would turn integers into floats
         is_plain = isinstance(values.dtype, np.dtype) and values.dtype != object
-        as_list = values.to_list if hasattr(values, "to_list") else values.tolist
+        as_list = values.tolist if hasattr(values, "tolist") else values.to_list
         values = values.to_numpy() if is_plain else as_list()
     if isinstance(values, np.ma.MaskedArray):
         values = values.tolist()

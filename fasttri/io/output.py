@@ -129,7 +129,7 @@ def _write_csv(
         cells = pa.array(texts, STRING)
         if escape_formulas and (runs := np.asarray(pc.match_substring_regex(cells, "^" + FORMULA))).any():
             runs = runs & ~matches(cells, _NUMBER)
-            escaped.update(cells.filter(runs).to_pylist())
+            escaped.update(cells.filter(pa.array(runs)).to_pylist())
             cells = pc.if_else(runs, _joined("", "'", cells), cells)
         if (needs_quotes := np.asarray(pc.match_substring_regex(cells, f'[",{delimiter}\r\n]|^[#%]'))).any():
             cells = pc.if_else(

@@ -100,10 +100,11 @@ def significance(
         # start as they are, and the p-value is valid even if the swaps are too few to mix.
         model = null_model(rewire(g, null=null, seed=rng, swaps=swaps), null, swaps)
         distribution, drawn = NullDistribution(experiment.observed), batch
-        failed = experiment.run(random_graphs(model, batch, rng), distribution)
+        parent = generator(rng.integers(2**63, size=2))  # spawning from rng would ignore its state
+        failed = experiment.run(random_graphs(model, batch, parent), distribution)
         while trials is None and drawn < _MOST_TRIALS and distribution.needs_more_trials:
             bar.extend(drawn)
-            failed += experiment.run(random_graphs(model, drawn, rng), distribution)
+            failed += experiment.run(random_graphs(model, drawn, parent), distribution)
             drawn *= 2
     gaps = drawn - failed - distribution.defined[~np.isnan(distribution.observed)].min(initial=drawn)
     if gaps > 0 and not experiment.is_ranking:

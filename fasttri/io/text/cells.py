@@ -94,14 +94,16 @@ class Rows:
         """The rows that are marked."""
         if kept.all():
             return self
-        cells = self.cells.filter(np.repeat(kept, self.widths))
+        cells = self.cells.filter(pa.array(np.repeat(kept, self.widths)))
         return Rows(cells, offsets_of(self.widths[kept]), self.lines[kept], self.delimiter)
 
     def with_cells(self, kept: Array) -> Rows:
         """The same rows with only the cells that are marked."""
         if kept.all():
             return self
-        return Rows(self.cells.filter(kept), offsets_of(kept)[self.starts], self.lines, self.delimiter)
+        return Rows(
+            self.cells.filter(pa.array(kept)), offsets_of(kept)[self.starts], self.lines, self.delimiter
+        )
 
     def strings(self, at: int) -> Any:
         """A column as an Arrow array. It is empty in a row that is too short."""

@@ -176,7 +176,7 @@ def _entries(
                 "complete it",
             )
         is_entry = block.is_filled & (places >= skipped) & np.asarray(pc.not_equal(block.cells, "0"))
-        cells = block.cells.filter(is_entry)
+        cells = block.cells.filter(pa.array(is_entry))
         if not isinstance(compact(cells), np.ndarray):
             is_entry[is_entry] = ~matches(cells, _ZERO)
         values.append(compact(block.cells.filter(pa.array(is_entry))))

@@ -88,7 +88,7 @@ def listed_ends(rows: Rows, skipped: int = 0) -> tuple[Ends, Array]:
     """The edges from each row's first cell to its others after those ``skipped``, and their rows."""
     places, owners = rows.places(), rows.owners()
     is_node = (places == 0) | (places > skipped)
-    codes, labels = _coded(rows.cells.filter(is_node))
+    codes, labels = _coded(rows.cells.filter(pa.array(is_node)))
     is_head, owners = places[is_node] == 0, owners[is_node]
     return Ends(codes[is_head][owners[~is_head]], codes[~is_head], labels), owners[~is_head]
 

@@ -17,12 +17,11 @@ _WORTH_A_THREAD_NS = 1_000_000  # a quicker trial is mostly Python, which thread
 _BYTES_PER_EDGE = 200  # while a trial is drawn
 
 
-def random_graphs(model: NullModel, count: int, rng: np.random.Generator) -> Iterator[Graph]:
-    """``count`` graphs, each from a generator of its own.
+def random_graphs(model: NullModel, count: int, parent: np.random.Generator) -> Iterator[Graph]:
+    """``count`` graphs, each from the next generator that ``parent`` spawns.
 
     They are drawn in waves, so no thread of ours runs while the caller looks at one.
     """
-    parent = np.random.default_rng(rng.integers(2**63, size=2))  # spawning from rng would ignore its state
     while count:
         generators = parent.spawn(_workers(model, count))
         count -= len(generators)
