@@ -134,10 +134,9 @@ def count() -> None:
         ft.triangle_centrality(g)
         ft.k_truss(g, 4)
         g.neighborhood(g.nodes[:2])
-    g = ft.datasets.rmat(13, seed=0)
-    ft.trussness(g)
+    ft.trussness(ft.datasets.rmat(13, seed=0))
     with thread_pool(1):  # a shared round of peeling then runs on one thread, as it may on busy cores
-        ft.trussness(g)
+        ft.trussness(ft.datasets.rmat(13, seed=0))
     ft.list_triangles(_sparse())
     ft.list_triangles(_sparse(), edges=True)
 
