@@ -80,7 +80,7 @@ def forecast_links(
     history = History.of(log)
     del log
     forecaster = Forecaster(history, progress, seed)
-    if (examples := forecaster.plan_for_threads()) < FEWEST_LINKS:
+    if (examples := forecaster.fit_to_backtests()) < FEWEST_LINKS:
         warn(
             f"too little history for a forecast: it learns from at least {FEWEST_LINKS} pairs that first "
             f"meet late in the log and as many that do not, and found {examples}. These are the links of "

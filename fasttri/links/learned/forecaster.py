@@ -37,14 +37,14 @@ _DESIGN = Design(_SHIFTS, (100.0, 300.0, 3000.0), curvature_rows=1500)
 
 
 class Forecaster(LearnedScorer):
-    """Scores non-edges only. Until ``plan_for_threads`` succeeds, it is the learned method."""
+    """Scores non-edges only. Until ``fit_to_backtests`` succeeds, it is the learned method."""
 
     def __init__(self, history: History, progress: bool | None, seed: object) -> None:
         self._history, self._recency = history, Recency(history)
         self._model: Model | None = None
         super().__init__(self._recency.graph, progress, seed)
 
-    def plan_for_threads(self) -> int:
+    def fit_to_backtests(self) -> int:
         """Count the examples of the rarer outcome, and fit the model if they reach ``FEWEST_LINKS``."""
         random, parts, n_met, n_unmet = generator(self._seed), [], 0, 0
         for known, told in REHEARSALS:
