@@ -19,6 +19,7 @@ import numpy as np
 
 import fasttri as ft
 from fasttri._util.arrays import Array
+from fasttri.io.texts import Texts
 from fasttri.io.validation import WORTH_A_KERNEL
 from fasttri.kernels.runtime.threads import plan_for_threads, thread_pool
 from fasttri.triangle_store.entries import ONES
@@ -175,6 +176,7 @@ def count_kinds() -> None:
 def read() -> None:
     rows = _pairs(9000, 40_000).tolist()
     ft.Graph.from_edges(_pairs(9000, 2 * WORTH_A_KERNEL)).save("g.fasttri")
+    Texts.of(["a", "b"] * WORTH_A_KERNEL).factorize()
     for mmap in (False, True):
         ft.read_graph("g.fasttri", mmap=mmap)
     for row, weight in (("{} {}\n", None), ("n{} n{} 1.5\n", True)):

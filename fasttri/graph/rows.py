@@ -11,7 +11,7 @@ from fasttri._util.arrays import Array
 from fasttri._util.spelling import argument
 from fasttri.errors import InputError
 from fasttri.io.edge_table import EdgeTable
-from fasttri.io.labels import CHUNK, sorted_distinct
+from fasttri.io.labels import CHUNK, sort_on_threads, sorted_distinct
 from fasttri.io.limits import INDEX_LIMIT
 from fasttri.io.table import Ends
 from fasttri.io.validation import WORTH_A_KERNEL
@@ -21,7 +21,7 @@ from fasttri.kernels.runtime.threads import Plan
 _RULES = {"sum": build_csr.SUM, "max": build_csr.MAX, "min": build_csr.MIN, "mean": build_csr.MEAN}
 #: From this share of mirrored rows on, the others are more likely slips than edges of their own.
 NEARLY_ALL = 0.9
-_FILL_NS = 5
+_FILL_NS = 20
 _LOW_HALF = 2**32 - 1
 
 
@@ -94,7 +94,8 @@ def weighted_rows(table: EdgeTable, rule: str, directed: bool, mirrored: bool | 
     if max(values.max(initial=0), downward.max(initial=0)) == np.inf:
         cure = f"scale them, or give {argument('repeats', 'max')}"
         raise InputError("the weights of a repeated edge add up to infinity", cure=cure)
-    indptr, indices, entries = _filled(keys, values, downward, n)
+    entries = np.empty(2 * m)
+    indptr, indices = _rows_by_kernel(keys, n, (values, downward, entries))
     return CsrRows(indptr, indices, entries, loops, links, distinct, zeros - loops, share)
 
 
@@ -168,7 +169,7 @@ def _sort_stably(keys: Array, bits: int) -> Array:
     order = np.empty_like(keys)
     for rows in _chunks(len(keys)):
         order[rows] = keys[rows] >> lost_bits << place_bits | np.arange(rows.start, rows.stop)
-    order.sort()
+    sort_on_threads(order)
     if not lost_bits:
         np.right_shift(order, place_bits, out=keys)
     order &= (1 << place_bits) - 1
@@ -181,49 +182,25 @@ def _sort_stably(keys: Array, bits: int) -> Array:
 
 def _rows_by_sort(keys: Array, n: int) -> tuple[Array, Array]:
     both = np.concatenate([keys, (keys & _LOW_HALF) << 32 | keys >> 32])
-    both.sort()
+    sort_on_threads(both)
     indptr = np.zeros(n + 1, np.int64)
     np.cumsum(np.bincount(both >> 32, minlength=n), out=indptr[1:])
     return indptr, (both & _LOW_HALF).astype(np.int32)
 
 
-def _rows_by_kernel(keys: Array, n: int) -> tuple[Array, Array]:
-    # A second sort makes every write sequential. Scattering the mirrors would miss the cache on each.
-    mirrors = np.empty_like(keys)
-    for rows in _chunks(len(keys)):
-        mirrors[rows] = (keys[rows] & _LOW_HALF) << 32 | keys[rows] >> 32
-    mirrors.sort()
-    indptr = _row_starts(mirrors, keys, n)
-    cursor, indices = indptr[:-1].copy(), np.empty(2 * len(keys), np.int32)
-    for half in (mirrors, keys):  # a row's lower neighbours come first
-        for rows in _rounds(len(keys)):
-            build_csr.fill_rows(half[rows], cursor, indices)
-    return indptr, indices
-
-
-def _filled(keys: Array, upward: Array, downward: Array, n: int) -> tuple[Array, Array, Array]:
-    """As ``_rows_by_kernel``, with each edge's weights from its lower node and from its higher."""
-    mirrors = np.empty_like(keys)  # each holds its edge's number in place of a column
-    for rows in _chunks(len(keys)):
-        mirrors[rows] = (keys[rows] & _LOW_HALF) << 32 | np.arange(rows.start, rows.stop)
-    mirrors.sort()
-    indptr = _row_starts(mirrors, keys, n)
-    cursor, indices, weights = indptr[:-1].copy(), np.empty(2 * len(keys), np.int32), np.empty(2 * len(keys))
-    for rows in _chunks(len(keys)):
-        edges = mirrors[rows] & _LOW_HALF
-        part = mirrors[rows] - edges | keys.take(edges) >> 32
-        build_csr.fill_weights(part, downward.take(edges), cursor, indices, weights)
-    for rows in _rounds(len(keys)):
-        build_csr.fill_weights(keys[rows], upward[rows], cursor, indices, weights)
-    return indptr, indices, weights
-
-
-def _row_starts(mirrors: Array, keys: Array, n: int) -> Array:
+def _rows_by_kernel(
+    keys: Array, n: int, values: tuple[Array, Array, Array] | None = None
+) -> tuple[Array, Array]:
+    """``values`` is as in ``build_csr.fill_rows``."""
     indptr = np.zeros(n + 1, np.int64)
-    for half in (mirrors, keys):
-        for rows in _rounds(len(keys)):
-            build_csr.count_rows(half[rows], indptr[1:])
-    return np.cumsum(indptr, out=indptr)
+    for rows in _rounds(len(keys)):
+        build_csr.count_ends(keys[rows], indptr[1:])
+    np.cumsum(indptr, out=indptr)
+    cursor, indices = indptr[:-1].astype(np.uint32), np.empty(2 * len(keys), np.int32)
+    for rows in _rounds(len(keys)):
+        own = values and (values[0][rows], values[1][rows], values[2])
+        build_csr.fill_rows(keys[rows], cursor, indices, own)
+    return indptr, indices
 
 
 def _rounds(size: int) -> Iterator[slice]:

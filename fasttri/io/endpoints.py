@@ -15,6 +15,7 @@ from fasttri.io.labels import (
     factorize,
     fits_int64,
     is_missing,
+    is_plain_integer,
     label_array,
     labels_from_text,
     normal_spelling,
@@ -28,8 +29,9 @@ def with_ends(table: Table, columns: tuple[int, ...], options: Options) -> Table
     """The table with clean endpoints, and without the rows that ``missing`` drops."""
     if table.declares_nodes:
         return table
-    ends = table.ends or ends_of([table.fields[at] for at in columns], table.is_text)
-    if ends.locate is not None and not options.missing:
+    fields = [] if table.ends else [table.fields[at] for at in columns]
+    ends = table.ends or ends_of(fields, table.is_text)
+    if not options.missing and (ends.locate is not None or _are_clean_texts(fields, ends.labels, options)):
         return replace(table, ends=ends)
     places, labels = cleaned(ends.labels, table, options)
     if places.min(initial=0) >= 0:
@@ -44,6 +46,13 @@ def with_ends(table: Table, columns: tuple[int, ...], options: Options) -> Table
         ends = Ends(np.searchsorted(used, ends.first), np.searchsorted(used, ends.second), labels[used])
         ends = ends.moved(*cleaned(ends.labels, table, options))
     return replace(table.take(complete), ends=ends).reported(missing_rows=table.size - len(complete))
+
+
+def _are_clean_texts(columns: Sequence[Values], labels: Array, options: Options) -> bool:
+    """Arrow's texts come sorted, so that a blank would be the first and a null the last."""
+    if options.normalize or not (len(labels) and columns and all(map(is_texts, columns))):
+        return False
+    return bool(labels[0] and labels[-1]) and not all(map(is_plain_integer, labels))
 
 
 def ends_of(columns: Sequence[Values], is_text: bool) -> Ends:

@@ -6,21 +6,19 @@ import contextlib
 import itertools
 import re
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from fasttri._util.arrays import Array
 from fasttri.graph.columns import column_of
 from fasttri.graph.data import Column
+from fasttri.io.distinct_texts import buffers_of, distinct_texts
 from fasttri.io.numbers import GAPS, INTEGER, as_number, decimal_mark, is_gap, settles_mark
 from fasttri.io.table import Values
-from fasttri.kernels.runtime.threads import default_threads
 
 STRING = pa.large_string()
 #: How text starts that a spreadsheet would run. We write a ' before it, and take that off again.
@@ -29,9 +27,6 @@ FORMULA = r"'*[\s\pZ\x0b\x1c-\x1f\x85]*[=+\-@]"
 # Codes such as 007 and telephone numbers would lose something as numbers.
 _CODE = re.compile(r"\n(?:[+-]?0[0-9]|\+[0-9]{7,}\n|[+-]?[0-9]{20,}\n)")
 _CELLS_THAT_SHOW_A_MARK = 200
-_WORTH_PACKING = 10_000
-_MOST_THREADS = 4  # each finds most labels again
-_FIRST_BYTES = np.array([2**64 - 2 ** (64 - 8 * size) for size in range(9)], np.uint64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,13 +62,8 @@ class Texts:
         chunks = [chunk for chunk in self.cells.chunks if len(chunk)]
         if not chunks:
             return np.empty(0, np.int32), np.empty(0, object)
-        if len(self) >= _WORTH_PACKING and not self.cells.null_count and (found := _factorize_short(chunks)):
-            return found
-        coded = pa.chunked_array(chunks).dictionary_encode(null_encoding="encode")
-        distinct = coded.chunks[-1].dictionary
-        order = pc.sort_indices(distinct).to_numpy()
-        codes = np.concatenate([chunk.indices.to_numpy() for chunk in coded.chunks])
-        return _ranks(order).take(codes), distinct.take(order).to_numpy(zero_copy_only=False)
+        codes, distinct = distinct_texts(pa.chunked_array(chunks))
+        return codes, distinct.to_numpy(zero_copy_only=False)
 
     def joined(self, columns: Sequence[Values]) -> Texts:
         """These columns end to end. Any of them may hold plain integers, which become text again."""
@@ -150,9 +140,7 @@ def layout_of(cells: Any) -> tuple[Array, Array, Array]:
     """Where each cell starts among the bytes, the cells' sizes, and the bytes."""
     if not len(cells):
         return np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0, np.uint8)
-    _, offsets, data = cells.buffers()
-    bounds = np.frombuffer(offsets, np.int64, len(cells) + 1, 8 * cells.offset)
-    whole = np.frombuffer(data or b"", np.uint8)
+    bounds, whole = buffers_of(cells)
     starts = bounds[:-1] - bounds[0] if bounds[0] else bounds[:-1]
     return starts, np.diff(bounds), whole[bounds[0] : bounds[-1]]
 
@@ -166,43 +154,6 @@ def _cast(cells: Any, kind: Any) -> Array | None:
     with contextlib.suppress(pa.ArrowInvalid):
         return cells.cast(kind).to_numpy(zero_copy_only=False)
     return None
-
-
-def _ranks(order: Array) -> Array:
-    ranks = np.empty(len(order), np.int32)
-    ranks[order] = np.arange(len(order), dtype=np.int32)
-    return ranks
-
-
-def _factorize_short(chunks: list[Any]) -> tuple[Array, Array] | None:
-    """As ``factorize``, if no text has over eight bytes. Each is then one integer, which is far quicker."""
-    threads = min(default_threads(), len(chunks), _MOST_THREADS)
-    cuts = itertools.pairwise(len(chunks) * part // threads for part in range(threads + 1))
-    with ThreadPoolExecutor(threads) as pool:
-        found = [
-            part for part in pool.map(_factorize_keys, (chunks[first:end] for first, end in cuts)) if part
-        ]
-    if len(found) < threads:
-        return None
-    places, distinct = pd.factorize(np.concatenate([keys for _, keys in found]))
-    order = np.argsort(distinct)
-    ranks = np.split(_ranks(order).take(places), np.cumsum([len(keys) for _, keys in found]))
-    codes = np.concatenate([own.take(codes) for own, (codes, _) in zip(ranks, found, strict=False)])
-    texts = pa.array(distinct[order].astype(">u8").view("S8"), pa.binary()).cast(STRING)
-    return codes, texts.to_numpy(zero_copy_only=False)
-
-
-def _factorize_keys(chunks: list[Any]) -> tuple[Array, Array] | None:
-    keys, done = np.empty(sum(map(len, chunks)), np.uint64), 0
-    for chunk in chunks:
-        starts, sizes, data = layout_of(chunk)
-        if sizes.max() > 8 or not data.all():
-            return None
-        padded = np.concatenate([data, np.zeros(8, np.uint8)])
-        words = np.ndarray(len(data) + 1, ">u8", padded, strides=(1,))
-        np.bitwise_and(words[starts], _FIRST_BYTES.take(sizes), out=keys[done : done + len(chunk)])
-        done += len(chunk)
-    return pd.factorize(keys, size_hint=1 << 16)
 
 
 def _spelled(texts: list[str], delimiter: str | None, decimal: str | None) -> list[Any] | None:

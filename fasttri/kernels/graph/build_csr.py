@@ -9,24 +9,41 @@ import numpy as np
 
 from fasttri._util.arrays import Array
 from fasttri.kernels.runtime.jit import kernel
+from fasttri.kernels.runtime.llvm import known_index, prefetch
 
 SUM, MAX, MIN, MEAN = range(4)
+_AHEAD = 16
 
 
 @kernel
-def count_rows(keys: Array, degree: Array) -> None:
-    """Add each of the (m,) ``keys`` to its row's entry in the (n,) ``degree``."""
-    for key in keys:
-        degree[np.uint32(key >> 32)] += 1
+def count_ends(keys: Array, degree: Array) -> None:
+    """Add each of the (m,) ``keys`` to the (n,) ``degree`` of both its ends."""
+    for at in range(len(keys)):
+        prefetch(degree, np.uint32(keys[min(at + 2 * _AHEAD, len(keys) - 1)]))
+        degree[np.uint32(keys[at] >> 32)] += 1
+        degree[np.uint32(keys[at])] += 1
 
 
 @kernel
-def fill_rows(keys: Array, cursor: Array, indices: Array) -> None:
-    """Append each key's column to its row. ``cursor`` (n,) holds each row's next place in ``indices``."""
-    for key in keys:
-        row = np.uint32(key >> 32)
-        indices[np.uint64(cursor[row])] = np.uint32(key)
-        cursor[row] += 1
+def fill_rows(keys: Array, cursor: Array, indices: Array, values: tuple[Array, Array, Array] | None) -> None:
+    """Enter each edge in the rows of both its ends. ``cursor`` (n,) holds each row's next place.
+
+    The keys ascend and have the lower end first, so the rows ascend too. ``values`` are each edge's weight
+    from its lower end and from its higher, and the array that takes them.
+    """
+    for at in range(len(keys)):
+        # The higher ends come in no order, and each would wait for memory twice.
+        prefetch(cursor, np.uint32(keys[min(at + 2 * _AHEAD, len(keys) - 1)]))
+        coming = cursor[np.uint32(keys[min(at + _AHEAD, len(keys) - 1)])]
+        prefetch(indices, coming)
+        low, high = np.uint32(keys[at] >> 32), np.uint32(keys[at])
+        in_low, in_high = known_index(cursor[low]), known_index(cursor[high])
+        indices[in_low], indices[in_high] = high, low
+        cursor[low], cursor[high] = in_low + 1, in_high + 1
+        if values is not None:  # known when compiling
+            upward, downward, weights = values
+            prefetch(weights, coming)
+            weights[in_low], weights[in_high] = upward[at], downward[at]
 
 
 @kernel
@@ -102,13 +119,3 @@ def join_rows(arcs: Array, weights: Array, node_bits: int, rule: int, downward: 
         else:
             weights[edges - 1] = joined
     return edges
-
-
-@kernel
-def fill_weights(keys: Array, values: Array, cursor: Array, indices: Array, weights: Array) -> None:
-    """As ``fill_rows``, and put each key's entry of the (m,) ``values`` at the same place in ``weights``."""
-    for at in range(keys.size):
-        row = np.uint32(keys[at] >> 32)
-        place = np.uint64(cursor[row])
-        indices[place], weights[place] = np.uint32(keys[at]), values[at]
-        cursor[row] += 1
