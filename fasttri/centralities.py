@@ -13,6 +13,7 @@ from fasttri.model.problem import Problem
 from fasttri.ranking.auto_gamma import solve_at_chosen_gamma
 from fasttri.ranking.diagnoses import forgotten_personalization
 from fasttri.ranking.options import SolveOptions, State
+from fasttri.ranking.small import solve_if_small
 from fasttri.ranking.solve import Solve, Solved
 from fasttri.result import CentralityResult
 
@@ -145,6 +146,8 @@ def centrality(
     problem = Problem(
         g, tensor, matrix, damping, personalization, memory_limit, client, motif, progress, filled
     )
+    if (small := solve_if_small(problem, alpha, p, options)) is not None:
+        return small
     result, notices = solve(Equation(problem, alpha, p, options.balance), options)
     for notice in notices:
         warn(*notice)

@@ -18,7 +18,7 @@ _INFINITY_BITS = 0x7FF0000000000000
 def real(name: str, value: Any, allowed: str = "a real number or ±inf") -> float:
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+    if isinstance(value, bool) or not isinstance(value, (float, numbers.Real)):
         raise TypeError(f"{bare(name)} must be {allowed}, not {value!r}")
     if math.isnan(value):
         raise ValueError(f"{bare(name)} must be {allowed}, not NaN")

@@ -121,8 +121,10 @@ class Graph(Pickled):
                 thousands=thousands,
             )
             if isinstance(data, Graph):
-                labels = data._data.labels if nodes is None else node_labels(given_nodes(nodes), data.n_nodes)
-                data = loading.rebuild(replace(data._data, labels=labels), options)
+                data = data._data
+                if nodes is not None:
+                    data = replace(data, labels=node_labels(given_nodes(nodes), len(data.labels)))
+                data = loading.rebuild(data, options)
             else:
                 data = loading.from_object(data, nodes, options)
         self._hold(data)

@@ -170,8 +170,8 @@ def sorted_order(labels: Array) -> Array:
         return np.arange(len(labels))
 
 
-def sort_on_threads(values: Array, threads: int | None = None) -> None:
-    """``values.sort()``. NumPy lets go of Python's lock, so the halves can be sorted side by side."""
+def sort_on_threads(values: Array, threads: int = 0) -> None:
+    """``values.sort()``, by default on all threads. NumPy lets go of Python's lock while it sorts a half."""
     if len(values) < _WORTH_HALVING or (threads := threads or default_threads()) == 1:
         values.sort()
         return

@@ -65,7 +65,7 @@ class Problem:
         if self._matrix_kind is None:
             self._matrix = custom_matrix(matrix, index)
             sizes["matrix"] = self._matrix.n
-        elif self.graph is not None:
+        elif self.graph is not None and not self.is_plain:  # which may never need it
             self._matrix = graph_matrix(self.graph, matrix, self.damping, personalization)
         if isinstance(tensor, Tensor):
             sizes["tensor"] = tensor.n
@@ -81,9 +81,17 @@ class Problem:
 
     @property
     def matrix(self) -> Matrix:
+        if self._matrix is None and self.graph is not None:
+            self._matrix = graph_matrix(self.graph, "adjacency")
         if self._matrix is None:
             raise TypeError("g is needed for a named matrix; give g, or a matrix of your own, or alpha=0")
         return self._matrix
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the terms are a simple graph's adjacency matrix and all its triangles, in this process."""
+        is_binary = self._tensor == "binary" and self._filled is None and self._client is None
+        return is_binary and self.known_column_sums is not None
 
     @property
     def has_lanes(self) -> bool:

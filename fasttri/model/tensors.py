@@ -31,7 +31,8 @@ from fasttri.pickles import Pickled
 from fasttri.solvers.iterate import CompiledMap
 from fasttri.solvers.jacobian import Jacobian
 from fasttri.triangle_store.entries import MOTIFS, ONES, TriangleEntries
-from fasttri.triangle_store.store import PlainPasses, Store
+from fasttri.triangle_store.small import is_small, small_pass
+from fasttri.triangle_store.store import PlainPasses, Store, WholePass
 
 
 class Tensor(Pickled, ABC):
@@ -298,7 +299,9 @@ class TriangleTerm(Term):
     def joined_with(self, other: Term, other_weight: float, weight: float, p: float) -> JoinedTerms | None:
         passes = self._plain_passes(p)
         is_uniform = self._part.closed and np.ndim(self.row_factors) == 0
-        if not (passes and is_uniform and other.is_ones_on(self.pattern) and passes.has_few_loose_edges):
+        if not (passes and is_uniform and other.is_ones_on(self.pattern)):
+            return None
+        if not (is_small(self.pattern) or passes.has_few_loose_edges):
             return None
         scale = weight * float(self.row_factors)
         return _WithEdges(self, passes, scale, other_weight / weight / float(self.row_factors))
@@ -354,14 +357,22 @@ class _WithEdges(NamedTuple):
         return picked(sums, self.term._rank, self.scale)
 
     def compiled(self) -> CompiledMap | None:
-        if (whole := self.passes.in_one_call()) is None:
-            return None
-        roots = np.zeros(len(self.term._order))
-        joined = Joined(
-            self.term._rank, roots, np.empty(len(roots)), self.scale, self.edge_weight, whole.buffers
-        )
-        return CompiledMap((joined, whole.block, whole.sums, whole.bands), whole.plan)
+        if is_small(self.term.pattern):
+            return small_map(self.term.pattern, self.scale, self.edge_weight)
+        whole = self.passes.in_one_call()
+        return whole and _as_map(whole, self.term._rank, self.scale, self.edge_weight)
 
     def add_jacobian(self, x: Array, needless: Array | None, jacobian: Jacobian) -> None:
         scale = np.full(len(x), self.scale) if needless is None else self.scale * ~needless
         self.term._add_plain_jacobian(self.passes, x, self.edge_weight, scale, jacobian)
+
+
+def small_map(pattern: Csr, scale: float, edge_weight: float) -> CompiledMap:
+    """``_WithEdges`` on a small graph, as the compiled loop takes it."""
+    return _as_map(small_pass(pattern), np.arange(pattern.n, dtype=np.uint32), scale, edge_weight)
+
+
+def _as_map(whole: WholePass, ranks: Array, scale: float, edge_weight: float) -> CompiledMap:
+    size = whole.sums.rows.shape[1]
+    joined = Joined(ranks, np.zeros(size), np.empty(size), scale, edge_weight, whole.buffers)
+    return CompiledMap((joined, whole.block, whole.sums, whole.bands), whole.plan)

@@ -40,6 +40,17 @@ class SolveOptions:
         if self.callback is not None and not callable(self.callback):
             raise TypeError(f"callback must be a function of one argument, not {self.callback!r}")
 
+    @property
+    def goals(self) -> tuple[float, float]:
+        """The bracket's width and the scores' error that ``tol`` asks of the solver, at a given γ."""
+        return self.tol * self.gamma * (1 - self.tol), self.tol**0.5
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is the usual iteration from the usual start, and nobody watches or limits it."""
+        is_unwatched = self.x0 is None and self.max_iter is None and self.callback is None and not self.verify
+        return is_unwatched and self.gamma == 1 and self.method == "auto"
+
 
 class State:
     """What a callback sees: ``iteration``, the bracket ``lower`` and ``upper``, and ``scores``."""

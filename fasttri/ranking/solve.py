@@ -22,6 +22,7 @@ from fasttri.model.operator import GammaOperator, Operator
 from fasttri.model.selection import select
 from fasttri.model.terms import Part
 from fasttri.ranking import diagnoses
+from fasttri.ranking.journal import Journal, brackets_of, leading_bracket
 from fasttri.ranking.options import SolveOptions, State
 from fasttri.ranking.pagerank_start import swept_start
 from fasttri.result import CentralityResult, Step, effective_by_segment
@@ -68,22 +69,18 @@ class Solve:
     def run(self, start: Array | None = None) -> CentralityResult:
         """Solve from ``start``, or else from x0. Raise unless it converges or the callback stops it."""
         options = self._options
-        history: list[Step] = []
+        journal = Journal(self._started)
 
         def after_steps(run: Run) -> None:
-            now = time.perf_counter() - self._started
-            if run.latest_steps > 1:
-                history.extend(self._earlier_steps(run, history[-1][3] if history else 0.0, now))
-            lower, upper, _ = self._leading_bracket(run.iterates)
-            history.append((run.iterations, lower, upper, now, run.phase))
+            journal.record(run)
             if options.callback is not None:
                 iterates = list(run.iterates)
-                options.callback(State(run.iterations, lower, upper, lambda: self._scores(iterates)))
+                options.callback(State(*journal.steps[-1][:3], lambda: self._scores(iterates)))
 
         run = self._run_from(self._x0 if start is None else start, after_steps)
         if run.converged and not run.stopped:
             self._settle_even_ties(run)
-        result = self._result(run, history)
+        result = self._result(run, journal.steps)
         if run.stopped:
             return result
         if not result.converged or (self.is_determined and math.isnan(result.error)):
@@ -140,7 +137,7 @@ class Solve:
     ) -> Run:
         """``goals`` are the bracket's width and the scores' error, if not those that tol asks for."""
         options = self._options
-        tol, error = goals or (options.tol * options.gamma * (1 - options.tol), options.tol**0.5)
+        tol, error = goals or options.goals
 
         def at_start(iterate: Iterate) -> None:
             # A flat start's first image is F(1), which the result would otherwise pay a step for.
@@ -160,18 +157,6 @@ class Solve:
             after_steps=after_steps,
             one_by_one=options.callback is not None,
         )
-
-    def _earlier_steps(self, run: Run, since: float, now: float) -> Iterator[Step]:
-        """The history of the steps that the compiled loop took before its last, spread evenly in time."""
-        [iterate] = run.iterates
-        bounds = iterate.log[:-1, :2]
-        with np.errstate(over="ignore"):  # an early upper bound
-            if isinstance(iterate.operator, GammaOperator):
-                bounds = iterate.operator.original_ratios(bounds, iterate.log[:-1, 2:])
-            bounds = bounds * iterate.units
-        before, seconds_each = run.iterations - run.latest_steps, (now - since) / run.latest_steps
-        for step, (lower, upper) in enumerate(bounds.tolist(), 1):
-            yield before + step, lower, upper, since + step * seconds_each, run.phase
 
     def _settle_even_ties(self, run: Run) -> None:
         """Replace each ill-determined iterate whose tied groups are alike."""
@@ -203,31 +188,6 @@ class Solve:
         matrix = cast(Matrix, self._problem.matrix_on(part))
         return None if matrix.is_wide or matrix.teleport is None else matrix
 
-    def _brackets(self, iterate: Iterate) -> Array:
-        """Three rows: each segment's lower bound, upper bound and eigenvalue."""
-        eigenvalues = np.minimum(np.maximum(iterate.estimate, iterate.lower), iterate.ceiling)
-        bracket = np.array([iterate.lower, iterate.ceiling, eigenvalues])
-        with np.errstate(over="ignore"):  # an early upper bound
-            if isinstance(iterate.operator, GammaOperator):
-                bracket = iterate.operator.original_ratios(bracket, iterate.x.mean())
-            return bracket * iterate.units
-
-    def _leading_bracket(self, iterates: list[Iterate]) -> tuple[float, float, float]:
-        leading = (0.0, 0.0, 0.0)
-        for iterate in iterates:
-            if len(iterate.gaps) == 1 and self._options.gamma == 1 and isinstance(iterate.units, float):
-                # This runs at each step, where NumPy would take longer than a small graph's arithmetic.
-                lower = iterate.lower.item()
-                upper = iterate.ceiling.item()
-                units = iterate.units
-                own = lower * units, upper * units, min(max(iterate.estimate.item(), lower), upper) * units
-            else:
-                brackets = self._brackets(iterate)
-                own = tuple(brackets[:, brackets[2].argmax()].tolist())
-            if not own[2] < leading[2]:
-                leading = own
-        return leading
-
     def _scores(self, iterates: list[Iterate]) -> Array:
         scores = np.zeros(self._problem.n)
         for part, iterate in zip(self._parts, iterates, strict=True):
@@ -246,8 +206,8 @@ class Solve:
         for part, iterate in zip(self._parts, run.iterates, strict=True):
             component[part.nodes] = iterate.per_entry(solved + np.arange(part.n_segments))
             solved += part.n_segments
-            eigenvalues.append(self._brackets(iterate)[2])
-        lower, upper, eigenvalue = self._leading_bracket(run.iterates)
+            eigenvalues.append(brackets_of(iterate)[2])
+        lower, upper, eigenvalue = leading_bracket(run.iterates)
         scores = self._scores(run.iterates)
         return CentralityResult(
             scores=scores,

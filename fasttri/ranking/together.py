@@ -32,13 +32,8 @@ def can_share_a_solve(alpha: float, of_problem: Mapping[str, Any], options: Solv
         and isinstance(matrix, str)
         and matrix != "pagerank"
         and all(of_problem.get(name) is None for name in ("filled", "personalization", "client"))
-        and options.gamma == 1
         and options.components != "raise"
-        and options.method == "auto"
-        and options.max_iter is None
-        and options.x0 is None
-        and options.callback is None
-        and not options.verify
+        and options.is_plain
     )
 
 

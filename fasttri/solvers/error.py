@@ -48,7 +48,7 @@ def refine(
         return iterate, Accuracy(residual.max() / iterate.operator.contraction)
     errors = np.full(len(residual), np.inf)
     if newton.linearisation is None:
-        errors = _errors_by_probing(iterate, goal, max(LEAST_PROBES, int(PROBE_SHARE * steps_so_far)))
+        errors = errors_by_probing(iterate, goal, steps_so_far)
     may_raise = True
     while errors.max() > goal:
         doubtful = errors > goal
@@ -74,7 +74,7 @@ def refine(
     return iterate, Accuracy(float(errors.max()))
 
 
-def _errors_by_probing(iterate: Iterate, goal: float, most_steps: int) -> Array:
+def errors_by_probing(iterate: Iterate, goal: float, steps_so_far: int) -> Array:
     """Each segment's error, from a few evaluations of F; infinite where they are not conclusive.
 
     Give each entry the height h = H − log x, and an anchor 0. If k steps of the chain lose at least d of
@@ -86,34 +86,36 @@ def _errors_by_probing(iterate: Iterate, goal: float, most_steps: int) -> Array:
     residuals = iterate.gaps + ROUNDING
     anchors, return_time = _likely_anchors(iterate)
     # A greater height lets a rare anchor make up for any drift, but loosens the bound.
-    height = min(_HEIGHT_PER_STEP * return_time, max(goal / residuals.max(), 1), _MOST_HEIGHT)
+    height = min(_HEIGHT_PER_STEP * return_time, max(goal / (iterate.gap + ROUNDING), 1), _MOST_HEIGHT)
     height = 2.0 ** round(math.log2(height))
+    multiple, at_anchors = _NUDGE / height, iterate.x[anchors]
     # Scores are relative to the highest entry, which has an error of its own unless it is the anchor.
-    bounds = np.where(iterate.x[anchors] == 1, 1, 2) * residuals * height
-    multiple, lowered = _NUDGE / height, math.exp(-_NUDGE) * iterate.x[anchors]
+    bounds = residuals * np.where(at_anchors == 1, _NUDGE, 2 * _NUDGE)
+    lowered, estimates = math.exp(-_NUDGE) * at_anchors, iterate.per_entry(iterate.estimate)
     start = probe = raised(iterate.x, 1 - multiple)
-    errors = np.full(len(anchors), np.inf)
-    for steps in range(1, most_steps + 1):
-        probe[anchors] = lowered
-        with np.errstate(all="ignore"):
+    errors: Array | float = np.inf
+    with np.errstate(all="ignore"):
+        for steps in range(1, max(LEAST_PROBES, int(PROBE_SHARE * steps_so_far)) + 1):
+            probe[anchors] = lowered
             probe = iterate.image_of(probe)
-            probe /= iterate.per_entry(iterate.estimate)
+            probe /= estimates
             probe[anchors] = 0
-            ratios = iterate.segments.largest_ratios(start, probe)
-            losses = (-np.log(ratios) - steps * (residuals + 1e-12)) / multiple
-            errors = np.minimum(errors, np.where(losses > 0, bounds * steps / losses, np.inf))
-        if errors.max() <= goal:
-            break
+            losses = np.log(iterate.segments.largest_ratios(start, probe)) / -steps - (residuals + 1e-12)
+            errors = np.minimum(errors, np.where(losses > 0, bounds / losses, np.inf))
+            if np.maximum.reduce(errors) <= goal:
+                break
     return np.maximum(errors, residuals)
 
 
 def _likely_anchors(iterate: Iterate) -> tuple[Array, float]:
     """In each segment an entry that walks visit often, and about the most steps between two visits."""
-    tops = iterate.tops()
-    visits = iterate.x**2 / iterate.operator.row_factors
-    if len(tops) == 1 and visits.max() > 2 * visits[tops[0]]:
-        tops = np.array([visits.argmax()])
-    return tops, float((np.add.reduceat(visits, iterate.operator.offsets[:-1]) / visits[tops]).max())
+    visits = iterate.x * iterate.x / iterate.operator.row_factors
+    if len(iterate.gaps) > 1:
+        tops = iterate.tops()
+        return tops, float((np.add.reduceat(visits, iterate.operator.offsets[:-1]) / visits[tops]).max())
+    top, busiest = iterate.x.argmax(), visits.argmax()
+    anchor = busiest if visits[busiest] > 2 * visits[top] else top
+    return np.array([anchor]), float(np.add.reduce(visits) / visits[anchor])
 
 
 def _well_anchored(iterate: Iterate, newton: Newton, frozen: Array, goal: float) -> Linearisation:

@@ -17,7 +17,18 @@ from fasttri.kernels.runtime.stages import new_board
 from fasttri.kernels.runtime.threads import Plan, equal_cuts
 from fasttri.kernels.solver import newton, vectors
 from fasttri.kernels.solver.mixing import History
-from fasttri.kernels.solver.steps import ESTIMATE, STATE, Joined, Ledger, take_steps, width_of
+from fasttri.kernels.solver.steps import (
+    BOTTOM,
+    CEILING,
+    ESTIMATE,
+    GAP,
+    LOWER,
+    STATE,
+    Joined,
+    Ledger,
+    take_steps,
+    width_of,
+)
 from fasttri.kernels.sums import TaskSums
 from fasttri.solvers import settings
 from fasttri.solvers.jacobian import Jacobian
@@ -320,7 +331,9 @@ def _iterate_in(
 ) -> Iterate:
     iterate = Iterate(like.operator, like.segments, like.tol, like.phase)
     iterate.x, iterate.image = xs[slot], images[slot]
-    iterate.lower, iterate.bottom, iterate.ceiling, iterate.estimate, iterate.gaps = ledger.brackets[slot]
+    own = ledger.brackets[slot]  # unpacking it would take four times as long
+    iterate.lower, iterate.bottom, iterate.ceiling = own[LOWER], own[BOTTOM], own[CEILING]
+    iterate.estimate, iterate.gaps = own[ESTIMATE], own[GAP]
     iterate.settled = ledger.settled[slot]
     iterate.gap = float(gap)
     iterate.converged = iterate.gap <= iterate.tol

@@ -25,7 +25,7 @@ from fasttri.solvers.underflow import depends_on_underflow
 
 DEFAULT_MAX_ITER = 10_000
 # The compiled loop returns this often, so that Ctrl-C is heard and progress shown.
-_STRIDE_SECONDS, _LONGEST_STRIDE, _SURELY_QUICK = 0.1, 64, 1000
+_STRIDE_SECONDS, LONGEST_STRIDE, _SURELY_QUICK = 0.1, 64, 1000
 
 
 @dataclass
@@ -87,7 +87,7 @@ def perron(
     is_logged = len(iterates) == 1 and (len(iterates[0].gaps) == 1 or after_steps is None)
     takes_strides = is_logged and not one_by_one and is_enough is None
     is_enough = is_enough or attrgetter("converged")
-    stride = _LONGEST_STRIDE if takes_strides and len(iterates[0].x) < _SURELY_QUICK else 1
+    stride = LONGEST_STRIDE if takes_strides and len(iterates[0].x) < _SURELY_QUICK else 1
 
     def steps(at: int) -> Iterator[Iterate]:
         newton = Newton(iterates[at])
@@ -127,7 +127,7 @@ def perron(
             run.iterations += run.latest_steps
             if takes_strides:
                 seconds_each = (time.perf_counter() - started) / run.latest_steps
-                stride = int(min(_STRIDE_SECONDS / (seconds_each + 1e-9), _LONGEST_STRIDE))
+                stride = int(min(_STRIDE_SECONDS / (seconds_each + 1e-9), LONGEST_STRIDE))
             run.phase = iterates[min(moved)].phase
             bar.advance(run.latest_steps, status=f"bracket {run.gap:.0e}" if bar.is_wanted else "")
             try:
@@ -142,7 +142,16 @@ def perron(
 
 
 def auto_steps(iterate: Iterate, newton: Newton) -> Iterator[Iterate]:
-    """Start with power steps, accelerate them while that pays, and end with Newton's method.
+    """Start with power steps, accelerate them while that pays, and end with Newton's method."""
+    steps = steps_before_newton(iterate)
+    del iterate
+    iterate = yield from steps
+    iterate.phase = settings.NEWTON
+    yield from newton.steps(iterate)
+
+
+def steps_before_newton(iterate: Iterate) -> Generator[Iterate, None, Iterate]:
+    """The first two phases, which settle most graphs.
 
     Each phase gets the only reference to its first iterate, whose vectors would add to the peak of memory.
     """
@@ -174,8 +183,7 @@ def auto_steps(iterate: Iterate, newton: Newton) -> Iterator[Iterate]:
             iterate = yield from power.in_turn(
                 power.power_steps(iterate), settings.STEPS_BEFORE_NEWTON - taken
             )
-    iterate.phase = settings.NEWTON
-    yield from newton.steps(iterate)
+    return iterate
 
 
 METHODS: dict[str, Callable[[Iterate, Newton], Iterator[Iterate]]] = {

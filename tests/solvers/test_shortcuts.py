@@ -118,3 +118,29 @@ def test_a_sweep_at_p_1_by_counts_of_triangles_solves_the_dense_equation():
     swept = ft.sweep(ft.Graph(A), [0, 0.2, 0.7], 1)
     for alpha in (0.2, 0.7):
         naive.assert_solves(swept.result(alpha, 1), naive.operator(A, naive.tensor(A), alpha, 1))
+
+
+@pytest.mark.parametrize("alpha", [1e-9, 0.3, 0.5, 0.999])
+def test_small_graphs_get_the_whole_result_of_a_watched_solve_and_meet_the_equation(alpha):
+    graphs = [
+        nx.path_graph(2),
+        nx.star_graph(9),
+        nx.cycle_graph(7),
+        nx.complete_graph(141),
+        nx.path_graph(60),
+    ]
+    graphs += [nx.barbell_graph(5, 1), nx.lollipop_graph(12, 30), nx.random_labeled_tree(30, seed=0)]
+    graphs += [nx.powerlaw_cluster_graph(n, 1 + n % 17, 0.7, seed=n) for n in range(20, 401, 38)]
+    for peer in graphs:
+        g = ft.Graph(peer)
+        quick, watched = ft.centrality(g, alpha), ft.centrality(g, alpha, callback=lambda state: None)
+        for name in ("scores", "component", "eigenvalues", "bounds", "iterations", "error", "unique", "note"):
+            assert np.array_equal(getattr(quick, name), getattr(watched, name)), name
+        assert quick.history.drop(columns="seconds").equals(watched.history.drop(columns="seconds"))
+        assert quick.edge_share == pytest.approx(watched.edge_share, rel=1e-12)
+        assert quick._static_nodes == pytest.approx(watched._static_nodes, rel=1e-12)
+        assert quick._settings == watched._settings
+        x, joined = quick.scores, nx.to_numpy_array(peer)
+        halves = joined * np.sqrt(x)
+        image = alpha * joined @ x + (1 - alpha) * (halves @ joined * halves).sum(axis=1)
+        assert image == pytest.approx(quick.eigenvalue * x, rel=1.1e-8)
