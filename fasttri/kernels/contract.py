@@ -46,6 +46,7 @@ from fasttri.kernels.visit import first_triangle, next_triangle, pivot_at, trian
 
 _FITS_IN_CACHE = 2**18  # sums; with fewer, prefetching costs more than it saves
 _LOOK_AHEAD = 32
+_LARGE_CLIQUE = 17
 
 
 @helper
@@ -60,6 +61,19 @@ def _few_products(
     out[first + 1] = root * (ab * a + bc * c) + by_edge
     out[first + 2] = root * before_c + by_edge
     return (ab * b + weight * a) * a + weight * b * b + (before_c + weight * c) * c
+
+
+@helper
+def _sum_others(size: int, values: Array, first: int, joined: Array) -> None:
+    """``sum_joined`` for a clique. Taking each value from the total would lose the small ones."""
+    before = after = 0.0
+    for member in range(0, size, LANES):
+        store(joined, member, splat(0.0))
+    for member in range(size):
+        mirror = known_index(size - 1 - member)
+        joined[member] += before
+        joined[mirror] += after
+        before, after = before + values[first + member], after + values[first + mirror]
 
 
 @helper
@@ -125,7 +139,11 @@ def sum_products_of_task(
             if size <= 3:
                 at_pivot = _few_products(bits, start, size, roots[pivot], weight, values, first, received)
             else:
-                sum_joined(bits, start, size, values, first, joined)
+                triangles = known_index(table[row + 1, TRIANGLES] - table[row, TRIANGLES])
+                if size >= _LARGE_CLIQUE and 2 * triangles == size * (size - 1):
+                    _sum_others(size, values, first, joined)
+                else:
+                    sum_joined(bits, start, size, values, first, joined)
                 at_pivot = _products(size, roots[pivot], weight, joined, values, first, received)
             add_one(out, log, task, pivot, at_pivot)
         for slot in slots:

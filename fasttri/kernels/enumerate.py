@@ -120,6 +120,19 @@ def _extract(core_row: Array, windows: Array, first: int, end: int, out: Array) 
 
 
 @helper
+def _flag_heads(heads: Array, first: int, end: int, places: Array, flags: Array) -> None:
+    """Four are read before any is written, as a read may wait for a write whose place is not yet known."""
+    if end - first < 4:
+        for edge in range(first, end):
+            flags[places[heads[edge]]] = 1
+        return
+    for quad in range((end - first + 3) >> 2):
+        at = known_index(min(first + 4 * quad, end - 4))
+        a, b, c, d = places[heads[at]], places[heads[at + 1]], places[heads[at + 2]], places[heads[at + 3]]
+        flags[a] = flags[b] = flags[c] = flags[d] = 1
+
+
+@helper
 def _fill_matrix(
     starts: Array, heads: Array, core: Array, pivot: int, scratch: tuple, bits: Array, start: int
 ) -> int:
@@ -154,8 +167,7 @@ def _fill_matrix(
         if HAS_AVX512 and by_core and n_windows:
             _extract(core[known_index(middle - base)], windows, spots[row], n_windows, extracted)
         elif not by_core:
-            for edge in range(known_index(starts[middle]), known_index(starts[middle + 1])):
-                flags[places[heads[edge]]] = 1
+            _flag_heads(heads, known_index(starts[middle]), known_index(starts[middle + 1]), places, flags)
         found_before = found
         for strip in range(row >> 3, strips):
             if by_core and n_windows:
@@ -424,7 +436,13 @@ def find_far_edges(
 @helper
 def _list_marked(heads: Array, first: int, end: int, marks: Array, listed: Array, written: int) -> int:
     """Append the edges with a marked head. To spare a branch all are written, and a miss is overwritten."""
-    for edge in range(first, end):
+    for quad in range((end - first) >> 2):
+        at = known_index(first + 4 * quad)
+        hits = marks[heads[at]], marks[heads[at + 1]], marks[heads[at + 2]], marks[heads[at + 3]]
+        for lane in range(4):
+            listed[known_index(written)] = at + lane
+            written += hits[lane]
+    for edge in range(known_index(end - ((end - first) & 3)), end):
         listed[known_index(written)] = edge
         written += marks[heads[edge]]
     return written

@@ -29,10 +29,14 @@ from fasttri.kernels.runtime.llvm import (
     look_up,
     multiply,
     multiply_add,
+    nibble_sums,
     rows_of,
     splat,
     store,
+    total,
 )
+
+_NIBBLES = 0x0F0F0F0F0F0F0F0F
 
 
 @helper
@@ -108,12 +112,13 @@ def _by_masks(
         v3 = splat(values[at + 3])
         s0 = s1 = s2 = s3 = half_zeros()
         for strip in range(row >> 3, strips):
-            columns, down = load(values, first + LANES * strip), load(joined, LANES * strip)
-            down, s0 = _add_row(upward, downward, tile, v0, columns, down, s0)
+            columns = load(values, first + LANES * strip)
+            down = multiply(bits_as_lanes(upward[tile]), v0)
+            s0 = fold_products(bits_as_lanes(downward[tile]), columns, s0)
             down, s1 = _add_row(upward, downward, tile + 1, v1, columns, down, s1)
             down, s2 = _add_row(upward, downward, tile + 2, v2, columns, down, s2)
             down, s3 = _add_row(upward, downward, tile + 3, v3, columns, down, s3)
-            store(joined, LANES * strip, down)
+            store(joined, LANES * strip, add(load(joined, LANES * strip), down))
             tile = known_index(tile + LANES * (strip + 1))
         store(joined, row, add(load_half(joined, row), four_totals(s0, s1, s2, s3)))
 
@@ -125,3 +130,36 @@ sum_senders = _by_tables if HAS_AVX512 else _by_masks
 def sum_joined(bits: Array, start: int, size: int, values: Array, first: int, joined: Array) -> None:
     """``sum_senders`` without direction."""
     sum_senders(bits, bits, start, size, values, first, joined)
+
+
+@helper
+def sum_over_arcs(
+    upward: Array, downward: Array, start: int, size: int, values: Array, first: int, joined: Array
+) -> float:
+    """The sum over the arcs of the product of their ends' values. ``joined`` is scratch."""
+    lanes = splat(0.0)
+    if HAS_AVX512:
+        sum_senders(upward, downward, start, size, values, first, joined)
+    for strip in range((size + 7) >> 3):
+        if HAS_AVX512:
+            column_sums = load(joined, LANES * strip)
+        else:
+            column_sums = splat(0.0)
+            for band in range(strip + 1):
+                tiles = load_word(upward, start), load_word(downward, start)
+                column_sums = add(column_sums, _down_both(tiles, values, known_index(first + LANES * band)))
+                start = start + LANES
+        lanes = multiply_add(column_sums, load(values, first + LANES * strip), lanes)
+    return total(lanes)
+
+
+@helper
+def _down_both(tiles: tuple[int, int], values: Array, first: int) -> Any:
+    """The sum of two tiles, times the values of their rows."""
+    up, down = tiles
+    left, right = up & _NIBBLES | (down & _NIBBLES) << 4, (up >> 4) & _NIBBLES | down & ~_NIBBLES
+    sums = multiply(nibble_sums(left & 255, right & 255), splat(values[first]))
+    for row in range(1, LANES):
+        entries = nibble_sums((left >> 8 * row) & 255, (right >> 8 * row) & 255)
+        sums = multiply_add(entries, splat(values[first + row]), sums)
+    return sums

@@ -14,6 +14,7 @@ from fasttri.triangle_store.entries import ONES, TriangleEntries
 
 #: The fewest chances of a triangle that a node with any can have, under the motif "total".
 LEAST_CHANCE = 0.5
+_BELOW_INFINITY = 0x7FEFFFFFFFFFFFFF
 _ORDINARY = 1e15  # numbers within this factor of 1 need no care
 _VAST = 1e101  # once centred, larger numbers can overflow or underflow in a product with a score
 _MOST_DECADES = 400  # from the least number to the largest, so that sums of the centred numbers are safe
@@ -34,10 +35,9 @@ class Scaled(NamedTuple):
     @staticmethod
     def of(numbers: Array) -> Scaled:
         """Centre extreme numbers on 1, by a power of 2 so that no digit is lost."""
-        lowest, highest = (
-            numbers.min(initial=np.inf) or numbers[numbers > 0].min(initial=np.inf),
-            numbers.max(initial=0),
-        )
+        # Less 1, the bits of 0 are the largest, so one pass finds the least positive number.
+        least = (numbers.view(np.uint64) - np.uint64(1)).min(initial=_BELOW_INFINITY)
+        lowest, highest = (least + np.uint64(1)).view(np.float64), numbers.max(initial=0)
         if lowest > 1 / _ORDINARY and highest < _ORDINARY:
             return Scaled(numbers, 1.0, False)
         if math.log10(highest) - math.log10(lowest) > _MOST_DECADES:

@@ -11,6 +11,7 @@ import numpy as np
 from fasttri._util.arrays import Array, offsets_of
 from fasttri.csr import Csr, largest_labels
 from fasttri.model.terms import Part
+from fasttri.solvers.initial_guess import by_hops
 from fasttri.solvers.settings import SMALL
 
 
@@ -110,15 +111,17 @@ class Condensation:
             to_hub = Csr(offsets_of(is_hub * senders.sum()), np.flatnonzero(senders))
             patterns = [*patterns, to_hub, Csr(offsets_of(landing), np.full(landing.sum(), landing.argmax()))]
         links = _union(patterns)
-        self.labels = connected_components(links, connection="strong")[1].astype(np.int64)
+        labels = connected_components(links, connection="strong")[1]
+        self.labels = labels.astype(np.int64)
         self.sizes = np.bincount(self.labels)
-        receivers = np.repeat(self.labels, np.diff(links.indptr))
-        senders = self.labels[links.indices]
-        within = receivers == senders
+        sizes = np.diff(links.indptr)
+        receivers, senders = np.repeat(labels, sizes), labels.take(links.indices)
+        between = np.flatnonzero(receivers != senders)
+        self._senders, self._receivers = senders.take(between), receivers.take(between)
         #: The number of links within each piece. One that has any holds a cycle.
-        self.inner_links = np.bincount(receivers[within], minlength=len(self.sizes))
-        self._senders = senders[~within]
-        self._receivers = receivers[~within]
+        self.inner_links = np.bincount(labels, sizes) - np.bincount(
+            self._receivers, minlength=len(self.sizes)
+        )
 
     @cached_property
     def cyclic(self) -> Array:
@@ -132,13 +135,17 @@ class Condensation:
 
     def reached_from(self, pieces: Array) -> Array:
         """A mask of the marked pieces, and of all that they pass score to."""
-        return _spread(self._senders, self._receivers, pieces)
+        return _spread(self._onward, pieces)
+
+    @cached_property
+    def _onward(self) -> Csr:
+        return _by_tail(self._senders, self._receivers, len(self.sizes))
 
     def upstream_of(self, pieces: Array) -> Array:
         """A mask of the pieces that pass score to a marked one other than themselves."""
         feeding = np.zeros(len(pieces), bool)
         feeding[self._senders[pieces[self._receivers]]] = True
-        return _spread(self._receivers, self._senders, feeding)
+        return _spread(_by_tail(self._receivers, self._senders, len(pieces)), feeding)
 
     def unlinked_sets(self, pieces: Array) -> list[Array]:
         """The marked pieces in a few masks, within each of which no link joins two: a greedy colouring."""
@@ -167,15 +174,13 @@ def _union(patterns: list[Csr]) -> Any:
     return links
 
 
-def _spread(tails: Array, heads: Array, marked: Array) -> Array:
-    """A mask of all that the arcs lead to from the marked items, these included."""
+def _by_tail(tails: Array, heads: Array, n: int) -> Csr:
     from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import breadth_first_order
 
-    source = len(marked)
-    starts = np.flatnonzero(marked)
-    arcs = np.append(tails, np.full(len(starts), source)), np.append(heads, starts)
-    graph = csr_array((np.ones(len(arcs[0])), np.array(arcs, np.int32)), shape=(source + 1, source + 1))
-    found = np.zeros(source + 1, bool)
-    found[breadth_first_order(graph, source, return_predecessors=False)] = True
-    return found[:-1]
+    arcs = csr_array((np.ones(len(tails), bool), (tails, heads)), shape=(n, n))
+    return Csr(arcs.indptr, arcs.indices)
+
+
+def _spread(arcs: Csr, marked: Array) -> Array:
+    """A mask of all that the rows lead to from the marked ones, these included."""
+    return by_hops(arcs, np.flatnonzero(marked))[1] >= 0

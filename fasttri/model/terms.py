@@ -78,6 +78,8 @@ class Part:
 
     def places(self, nodes: Array) -> Array:
         """Each node's place in the part, or the part's size for a node outside it."""
+        if nodes.size > self.n:
+            return self.places(np.arange(self.n)).take(nodes)
         places = np.minimum(self.renamed[nodes], len(self.nodes) - 1)
         return np.where(self.nodes[places] == nodes, places, np.uint32(len(self.nodes)))
 
@@ -87,7 +89,7 @@ class Part:
         entries = matrix.entries_of(self.nodes)
         if self.closed:
             return self.of(matrix.pattern).with_values(matrix.data[entries])
-        columns = self.places(matrix.indices[entries])
+        columns = self.places(matrix.indices.take(entries))
         inside = columns < len(self.nodes)
         pattern = Csr(offsets_of(matrix.row_sizes[self.nodes]), columns).select(inside)
         return pattern.with_values(matrix.data[entries[inside]]) if matrix.has_values else pattern

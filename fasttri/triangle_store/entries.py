@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -34,7 +35,7 @@ class TriangleEntries:
         if motif is None:
             return TriangleEntries(arcs=np.cbrt(by_side, out=by_side))
         arcs = np.ascontiguousarray(by_side[:, ::-1] if motif == "out" else by_side)
-        is_unweighted = bool(((arcs == 0) | (arcs == 1)).all())
+        is_unweighted = bool(np.count_nonzero(arcs == 1) == np.count_nonzero(arcs > 0))
         if not is_unweighted:
             np.cbrt(arcs, out=arcs)
         if motif == "total":
@@ -42,6 +43,12 @@ class TriangleEntries:
         return TriangleEntries(
             arcs=arcs, shape=_SHAPES.get(motif, contract_weighted.IN), is_unweighted=is_unweighted
         )
+
+    @cached_property
+    def directions(self) -> Array:
+        """Arcs without weights, as ``kernels.contract_directed`` takes them."""
+        pairs = (np.asarray(self.arcs) > 0).view("<u2").reshape(-1)
+        return (pairs | pairs >> 7).astype(np.uint8)
 
     @property
     def nbytes(self) -> int:

@@ -129,7 +129,9 @@ class LocalStore(Store):
                     weighted.sum_weighted_products, (mean.prepared, arcs.reshape(-1)), sums, 1.5
                 )
             if entries.shape == weighted.IN and entries.is_unweighted:
-                self._add(sum_directed_products, (mean.prepared, arcs), sums, None, planes_of=entries)
+                self._add(
+                    sum_directed_products, (mean.prepared, entries.directions), sums, None, planes_of=entries
+                )
                 return sums.total()
             if entries.shape == weighted.IN:
                 return self._pass(weighted.sum_inward_products, (mean.prepared, arcs.reshape(-1)), sums, 2.0)
@@ -274,7 +276,7 @@ class LocalStore(Store):
         if planes is None:
             planes = np.zeros((2, len(block.bits)), np.uint8)
             for visit in block.visits(self.edges, True, max(2 * self.edges.m, _LEAST_VISIT)):
-                split_by_direction(*visit, np.asarray(entries.arcs), planes)
+                split_by_direction(*visit, entries.directions, planes)
             self._keep(shelf, number, planes)
         return planes
 

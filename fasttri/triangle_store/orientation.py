@@ -136,9 +136,10 @@ class OrientedEdges:
 
     def by_side(self, pattern: Csr, values: Array, both: bool) -> Array:
         """Values on the graph's pattern, by edge: those in the tails' rows and, if ``both``, the heads'."""
-        out = np.empty((self.m, 1 + both))
+        out = np.zeros((self.m, 1 + both))
         if both:
-            out.reshape(-1)[self.sides(pattern, self.rank)] = values
+            is_arc = values > 0
+            out.reshape(-1)[self.sides(pattern.select(is_arc), self.rank)] = values.compress(is_arc)
         else:
             plan, cuts = pattern.plan(3)
             sources = pattern.indptr, pattern.indices, frozen(values), self.rank, self.starts, self.heads

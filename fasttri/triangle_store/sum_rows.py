@@ -83,7 +83,9 @@ class SumRows:
             items = self._edges.starts[lowest_ranks].astype(np.int64) if self._by_edge else lowest_ranks
             self._firsts = items * self._width
         if not (threads := threads_for_a_log(block, self._slices, nanoseconds)):
-            run(Plan(self._slices, nanoseconds), TaskSums(cuts, self._rows, self._firsts, fresh), None)
+            plan = Plan(self._slices, nanoseconds)
+            plan.in_order = True  # so that each thread has early and late slices, whose estimates err unlike
+            run(plan, TaskSums(cuts, self._rows, self._firsts, fresh), None)
             return
         if fresh:
             sums.clear_rows(self._plan_by_columns(), self._rows, self._firsts)

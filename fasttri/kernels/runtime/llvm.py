@@ -19,6 +19,7 @@ from numba.extending import intrinsic, models, register_model
 LANES = 8
 
 _DOUBLE, _INT32, _INT64 = ir.DoubleType(), ir.IntType(32), ir.IntType(64)
+_BITS = (np.arange(256)[:, None] >> np.arange(LANES)) & 1
 
 
 class _Vector(types.Type):
@@ -179,17 +180,28 @@ def total(builder: Any, vector: Any) -> Any:
     return builder.extract_element(vector, _INT32(0))
 
 
+def _row_of_table(builder: Any, name: str, rows: Any, index: Any) -> Any:
+    table = builder.module.globals.get(name)
+    if table is None:
+        contents = cgutils.make_bytearray(rows.astype(np.float64).tobytes())
+        table = cgutils.global_constant(builder, name, contents, linkage="linkonce_odr")
+        table.align = 64
+    first = builder.bitcast(table, ir.VectorType(_DOUBLE, rows.shape[1]).as_pointer())
+    return builder.load(builder.gep(first, [index]), align=8 * rows.shape[1])
+
+
 @_instruction(_VECTOR)
 def bits_as_lanes(builder: Any, byte: Any) -> Any:
     """1.0 in the lanes whose bit is set, else 0.0. A table beats a select without mask registers."""
-    table = builder.module.globals.get("fasttri_bit_lanes")
-    if table is None:
-        lanes = ((np.arange(256)[:, None] >> np.arange(LANES)) & 1).astype(np.float64)
-        contents = cgutils.make_bytearray(lanes.tobytes())
-        table = cgutils.global_constant(builder, "fasttri_bit_lanes", contents, linkage="linkonce_odr")
-        table.align = 64
-    rows = builder.bitcast(table, ir.VectorType(_DOUBLE, LANES).as_pointer())
-    return builder.load(builder.gep(rows, [byte]), align=64)
+    return _row_of_table(builder, "fasttri_bit_lanes", _BITS, byte)
+
+
+@_instruction(_VECTOR)
+def nibble_sums(builder: Any, first: Any, second: Any) -> Any:
+    """Four lanes for each of two bytes: bit k plus bit k + 4."""
+    sums = _BITS[:, :4] + _BITS[:, 4:]
+    halves = (_row_of_table(builder, "fasttri_nibble_sums", sums, byte) for byte in (first, second))
+    return builder.shuffle_vector(*halves, ir.VectorType(_INT32, LANES)(list(range(LANES))))
 
 
 @_instruction(types.void)
