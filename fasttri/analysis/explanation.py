@@ -14,6 +14,7 @@ from fasttri.graph.label_index import LabelIndex
 from fasttri.model.equation import Equation
 from fasttri.model.operator import Operator
 from fasttri.model.problem import Problem, reordered
+from fasttri.model.tensors import TriangleTensor
 from fasttri.model.terms import Part
 from fasttri.result import CentralityResult, best_first, ranks_of
 
@@ -82,10 +83,8 @@ def explain(
 
     problem = Problem.from_recipe(g, recipe, memory_limit)
     whole = Part(np.arange(problem.n), problem.n)
-    terms = [
-        Operator([term], p, whole.offsets).rescaled()
-        for term in Equation(problem, alpha, p, balance).weighted_terms(whole)
-    ]
+    weighted = Equation(problem, alpha, p, balance).weighted_terms(whole)
+    terms = [Operator([term], p, whole.offsets).rescaled() for term in weighted]
     # A component that was solved on its own took nothing from the others.
     inside = result.component == result.component[at]
     x = np.where(inside, result.scores, 0.0) / result.scores[inside].max()
@@ -97,8 +96,14 @@ def explain(
         x = _with_ties_made_exact(x, result.tol)
     shares = np.zeros((2, problem.n + 1))
     for column, (term, own) in enumerate(zip(terms, images, strict=True), start=int(alpha == 0)):
-        if own[at]:
-            shares[column] = _row_shares(term, x, at) * (own[at] / image[at])
+        if not own[at]:
+            continue
+        near = whole
+        if column == 1 and isinstance(tensor := problem.tensor, TriangleTensor):
+            near = _surroundings(tensor._graph, at)
+            term = Operator([(tensor._on(near), 1.0)], p, near.offsets).rescaled()
+        row = _row_shares(term, near.take(x), int(near.renamed[at]))
+        shares[column, np.append(near.nodes, problem.n)] = row * (own[at] / image[at])
     return _table(result.nodes, shares)
 
 
@@ -149,6 +154,13 @@ def _check_equation(result: CentralityResult, x: Array, image: Array, inside: Ar
 def _with_ties_made_exact(x: Array, tol: float) -> Array:
     ranks = ranks_of(x, tol)
     return x[best_first(ranks)][ranks - 1]
+
+
+def _surroundings(g: Graph, at: int) -> Part:
+    """A node and its neighbours, among whom are all its triangles. No other matters, whatever p."""
+    pattern = g._pattern
+    nodes = np.sort(np.append(pattern.indices[pattern.indptr[at] : pattern.indptr[at + 1]], at))
+    return Part(nodes, pattern.n, closed=False, p=0.0)
 
 
 def _row_shares(term: Operator, x: Array, at: int) -> Array:

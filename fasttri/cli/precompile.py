@@ -79,6 +79,7 @@ def rank() -> None:
         ft.sweep(g, [0.2, 0.5], 1)
         ft.summary(g)
         ft.node_features(g)
+    ft.SparseTensor(_pairs(9000, 30_000).reshape(-1, 3), 1, 9000).contract(np.ones(9000))
 
 
 def rank_long_graphs() -> None:

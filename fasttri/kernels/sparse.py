@@ -78,6 +78,31 @@ def add_product(
                     out[row] += scale[row] * sum_at(x, indices, indptr[row], indptr[known_index(row) + 1])
 
 
+@planned
+@njit(parallel=True, **OPTIONS)
+def add_pair_products(
+    workers: int,
+    queue: Array,
+    cuts: Array,
+    indptr: Array,
+    firsts: Array,
+    seconds: Array,
+    data: Array,
+    x: Array,
+    scale: Array,
+    out: Array,
+) -> None:
+    """``add_product`` for rows whose entries have two columns each, and take the product of x at those."""
+    for worker in prange(workers):
+        while take_task(queue, worker):
+            task = task_of(queue, worker)
+            for row in range(known_index(cuts[task]), cuts[task + 1]):
+                received = 0.0
+                for entry in range(known_index(indptr[row]), indptr[row + 1]):
+                    received += x[firsts[entry]] * x[seconds[entry]] * data[known_index(entry)]
+                out[row] += scale[row] * received
+
+
 @helper
 def _entry(data: Array, entry: int) -> Any:
     return splat(data[known_index(entry)] if len(data) else 1.0)

@@ -23,6 +23,7 @@ CHUNK_WORK = 2**20
 FIRST_SEARCH, _GROWTH = 256, 8
 #: Up to this many walks for each entry of the graph, classes would cost more than they save.
 FEW_WALKS = 4
+_NODES_PER_SORTED_WALK = 8
 _MOST_PATHS = 10**9  # about a minute's work for ``all_pairs``
 
 #: What a shared neighbour is worth, by its degree. One of degree 1 is shared only by a node and itself.
@@ -39,9 +40,15 @@ class SharedNeighbors(Scorer):
 
     def __init__(self, g: Graph, method: str, progress: bool | None) -> None:
         self.graph, self._method, self._progress = g, method, progress
-        self._worth = g._remember(("worth", method), lambda: NEIGHBOR_WEIGHTS[method](g.degree))
-        pattern = g._pattern
-        self._formula = pattern.indptr, pattern.indices, self._worth, method == "jaccard"
+
+    @cached_property
+    def _worth(self) -> Array:
+        g, method = self.graph, self._method
+        return g._remember(("worth", method), lambda: NEIGHBOR_WEIGHTS[method](g.degree))
+
+    @property
+    def _formula(self) -> tuple[Array, Array, Array, bool]:
+        return self.graph._pattern.indptr, self.graph._pattern.indices, self._worth, self._method == "jaccard"
 
     def pairs(self, sources: Array, targets: Array) -> Array:
         scores, degree = np.empty(len(sources)), self.graph.degree
@@ -89,12 +96,27 @@ class SharedNeighbors(Scorer):
         return search.ties // 2
 
     def row_candidates(self, seeds: Array, k: int) -> Iterator[PairScores]:
+        if len(seeds) == 1 and (row := self._short_row(seeds.item())) is not None:
+            return iter([row])
         is_few = self.walks(seeds).sum() < FEW_WALKS * len(self.graph._pattern.indices)
         return iter(_Search(self, _Classes(self.graph._pattern) if is_few else self._classes(None), seeds, k))
 
     def walks(self, seeds: Array) -> Array:
         """The walks of two steps from each seed."""
         return _sums_over_neighbors(self.graph._pattern, self.graph.degree, seeds).astype(np.int64)
+
+    def _short_row(self, seed: int) -> PairScores | None:
+        """A seed's row, unless sorting its walks would cost more than arrays over all the nodes."""
+        indptr, indices = self.graph._pattern.indptr, self.graph._pattern.indices
+        middles = indices[indptr[seed] : indptr[seed + 1]]
+        degree = indptr[1:][middles] - indptr[middles]
+        if _NODES_PER_SORTED_WALK * degree.sum() > len(indptr):
+            return None
+        targets, walk_ends = np.unique(indices[spans(indptr[middles], degree)], return_inverse=True)
+        scores = np.bincount(walk_ends, NEIGHBOR_WEIGHTS[self._method](degree).repeat(degree))
+        if self._method == "jaccard":
+            scores = scores / (len(middles) + indptr[1:][targets] - indptr[targets] - scores)
+        return PairScores(np.full(len(targets), seed), targets, scores.astype(float, copy=False))
 
     def _best_among(self, nodes: Array, k: int, floor: int) -> Iterator[PairScores]:
         """The k best are among their sources' k best. A later source loses a tie, so must beat the k-th."""
@@ -118,16 +140,26 @@ class SharedNeighbors(Scorer):
         """For a search that is to reach only these nodes, or else all."""
         g, pattern = self.graph, self.graph._pattern
         if targets is not None and len(targets) < g.n_nodes:
-            is_target = np.zeros(g.n_nodes, bool)
-            is_target[targets] = True
-            pattern = pattern.select(is_target[pattern.indices])
+            pattern = _towards(pattern, targets)
         hubs = np.flatnonzero(pattern.row_sizes > HUB_DEGREE)
         return _Classes(pattern, hubs.tolist(), g.degree if self._method == "jaccard" else None)
 
 
+def _towards(pattern: Csr, targets: Array) -> Csr:
+    """The entries of a symmetric pattern that lead to these nodes, which ascend."""
+    sizes = np.zeros(pattern.n, np.int64)
+    sizes[targets] = pattern.row_sizes[targets]
+    if _GROWTH * sizes.sum() >= len(pattern.indices):
+        return pattern.select((sizes > 0).take(pattern.indices))
+    mirrors = pattern.indices.take(pattern.entries_of(targets)).astype(np.int64) << 32
+    mirrors |= np.repeat(targets, sizes[targets])
+    mirrors.sort()
+    return Csr(offsets_of(np.bincount(mirrors >> 32, minlength=pattern.n)), mirrors.astype(np.uint32))
+
+
 def _sums_over_neighbors(pattern: Csr, values: Array, nodes: Array) -> Array:
     if _GROWTH * pattern.row_sizes[nodes].sum() < len(pattern.indices):
-        running = np.append(0, np.cumsum(values[pattern.indices[pattern.entries_of(nodes)]]))
+        running = np.append(0, np.cumsum(values.take(pattern.indices.take(pattern.entries_of(nodes)))))
         return np.diff(running[offsets_of(pattern.row_sizes[nodes])])
     sums = np.zeros(pattern.n)
     pattern.add_product(values.astype(float), np.ones(pattern.n), sums)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -101,15 +102,27 @@ class EdgeSet:
     """Tells a graph's non-edges from its edges, its diagonal, and the pairs within one of its modes."""
 
     def __init__(self, g: Graph) -> None:
-        self._n = n = g.n_nodes
-        self._keys = np.append(np.repeat(np.arange(n) * n, g.degree) + g._pattern.indices, n * n)
+        self._pattern, n = g._pattern, g.n_nodes
         self._modes = modes = g._data.modes
         sizes = np.ones(n, np.int64) if modes is None else np.bincount(modes + 1)
         self.n_non_edges = (n * n - int(sizes @ sizes)) // 2 - g.n_edges
 
     def are_edges(self, sources: Array, targets: Array) -> Array:
-        keys = sources * self._n + targets
-        return self._keys[np.searchsorted(self._keys, keys)] == keys
+        pattern, keys = self._pattern, sources * self._pattern.n + targets
+        if "_keys" not in vars(self) and 16 * len(keys) < pattern.n:
+            rows = np.unique(sources)
+            known = self._keys_of(rows, pattern.indices.take(pattern.entries_of(rows)))
+        else:
+            known = self._keys
+        return known[np.searchsorted(known, keys)] == keys
+
+    @cached_property
+    def _keys(self) -> Array:
+        return self._keys_of(np.arange(self._pattern.n), self._pattern.indices)
+
+    def _keys_of(self, rows: Array, columns: Array) -> Array:
+        n = self._pattern.n
+        return np.append(np.repeat(rows * n, self._pattern.row_sizes[rows]) + columns, n * n)
 
     def are_non_edges(self, sources: Array, targets: Array) -> Array:
         apart = sources != targets if self._modes is None else self._modes[sources] != self._modes[targets]

@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 
 from fasttri._util import checks
-from fasttri._util.arrays import Array, offsets_of
+from fasttri._util.arrays import Array, offsets_of, spans
 from fasttri.csr import Csr
 from fasttri.graph.graph import Graph
+from fasttri.kernels import sparse
+from fasttri.kernels.runtime.threads import balanced
 from fasttri.measures.arcs import Scaled
 from fasttri.model.tensors import Tensor
 from fasttri.model.terms import Listing, Part, Term
@@ -91,10 +93,11 @@ class SparseTensor(Tensor):
     def _on(self, part: Part, g: Graph | None = None) -> Term:
         if part.is_everything:
             return _SparseTerm(self._pattern, self._scaled)
-        entries = self._pattern.entries_of(part.nodes)
-        indptr = offsets_of(self._pattern.row_sizes[part.nodes])
-        values = self._scaled._replace(values=self._scaled.values[entries[::2] // 2])
-        return _SparseTerm(Csr(indptr, part.places(self._pattern.indices[entries])), values)
+        pattern, sizes = self._pattern, self._pattern.row_sizes[part.nodes]
+        entries = spans(pattern.indptr[part.nodes] >> 1, sizes >> 1)
+        pairs = pattern.indices.view(np.uint64).take(entries).view(np.uint32)
+        values = self._scaled._replace(values=self._scaled.values.take(entries))
+        return _SparseTerm(Csr(offsets_of(sizes), part.places(pairs)), values)
 
 
 class _SparseTerm(Term):
@@ -105,7 +108,7 @@ class _SparseTerm(Term):
     def __init__(self, pairs: Csr, values: Scaled) -> None:
         self.is_wide = values.is_wide
         self.is_vast = len(values.values) > 0 and values.is_vast
-        self._rows = np.repeat(np.arange(pairs.n), pairs.row_sizes // 2)
+        self._starts = pairs.indptr >> 1
         self._pairs = pairs.indices[0::2].copy(), pairs.indices[1::2].copy(), values.values
         self._order = np.arange(pairs.n + 1, dtype=np.uint32)
         self._inside = pairs.indices < pairs.n
@@ -116,7 +119,12 @@ class _SparseTerm(Term):
         return self._pattern
 
     def add_image(self, x: Array, p: float, scale: Array, out: Array) -> None:
-        out += scale * np.bincount(self._rows, self._mean(x, p).along(*self._pairs), len(out))
+        mean, starts = self._mean(x, p), self._starts
+        if mean.is_product:
+            plan, cuts = balanced(starts, 2 * starts[-1] + 4 * len(starts))
+            sparse.add_pair_products(plan, cuts, starts, *self._pairs, mean.prepared, scale, out)
+        elif len(rows := np.flatnonzero(np.diff(starts))):
+            out[rows] += scale[rows] * np.add.reduceat(mean.along(*self._pairs), starts[rows])
 
     def add_jacobian(self, x: Array, p: float, scale: Array, jacobian: Jacobian) -> None:
         shares = self._mean(x, p).shares(*self._pairs)[self._inside]
@@ -125,7 +133,8 @@ class _SparseTerm(Term):
 
     def listing(self) -> Listing:
         firsts, seconds, values = self._pairs
-        return Listing(np.array([self._rows, firsts, seconds]), np.log(values))
+        rows = np.repeat(np.arange(len(self._starts) - 1), np.diff(self._starts))
+        return Listing(np.array([rows, firsts, seconds]), np.log(values))
 
     def _mean(self, x: Array, p: float) -> PowerMean:
         return PowerMean(np.append(x, 0.0), self._order, p)

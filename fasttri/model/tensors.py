@@ -279,6 +279,11 @@ class TriangleTerm(Term):
     def pattern(self) -> Csr:
         return self._part.of(self._edges)
 
+    @property
+    def _is_small(self) -> bool:
+        """Whether its triangles are all those of a small pattern."""
+        return self._store.edges.choice is None and is_small(self.pattern)
+
     def prepare_for_many(self, p: float) -> None:
         """At p = 1 the term is the matrix of each edge's triangles, which repays counting in a few solves."""
         store = self._store
@@ -301,7 +306,7 @@ class TriangleTerm(Term):
         is_uniform = self._part.closed and np.ndim(self.row_factors) == 0
         if not (passes and is_uniform and other.is_ones_on(self.pattern)):
             return None
-        if not (is_small(self.pattern) or passes.has_few_loose_edges):
+        if not (self._is_small or passes.has_few_loose_edges):
             return None
         scale = weight * float(self.row_factors)
         return _WithEdges(self, passes, scale, other_weight / weight / float(self.row_factors))
@@ -357,7 +362,7 @@ class _WithEdges(NamedTuple):
         return picked(sums, self.term._rank, self.scale)
 
     def compiled(self) -> CompiledMap | None:
-        if is_small(self.term.pattern):
+        if self.term._is_small:
             return small_map(self.term.pattern, self.scale, self.edge_weight)
         whole = self.passes.in_one_call()
         return whole and _as_map(whole, self.term._rank, self.scale, self.edge_weight)

@@ -96,3 +96,19 @@ def test_ruling_nodes_out_by_their_ceilings_loses_no_pair_and_no_tie(G, method, 
     best = np.argsort(-S[u, v], kind="stable")[:k]
     expected = np.column_stack([u[best], v[best], S[u[best], v[best]]])
     np.testing.assert_allclose(ft.predict_links(G, k, method=method), expected, atol=1e-8)
+
+
+@pytest.mark.parametrize("method", BASELINES)
+def test_one_node_of_a_large_graph_gets_the_best_of_its_dense_row(method):
+    A = nx.to_numpy_array(
+        nx.disjoint_union(nx.powerlaw_cluster_graph(900, 2, 0.6, seed=0), nx.empty_graph(1))
+    )
+    S, g = dense_scores(A, method), ft.Graph(A)
+    together = ft.suggest_links(g, None, 4, method=method)
+    for node in range(0, 901, 45):
+        others = np.flatnonzero((A[node] == 0) & (S[node] > 0) & (np.arange(901) != node))
+        best = others[np.argsort(-S[node, others], kind="stable")][:4]
+        alone = ft.suggest_links(g, [node], 4, method=method)
+        assert alone.target.tolist() == best.tolist()
+        np.testing.assert_allclose(alone.score, S[node, best], atol=1e-8)
+        assert alone.equals(together[together.source == node].reset_index(drop=True))

@@ -6,9 +6,9 @@ import numpy as np
 from numba import njit, prange
 
 from fasttri._util.arrays import Array
-from fasttri.kernels.links.search import admits, first_at_least, insert, level_of
+from fasttri.kernels.links.search import DROPPED_BITS, admits, first_at_least, insert, level_of
 from fasttri.kernels.runtime.jit import OPTIONS, helper
-from fasttri.kernels.runtime.llvm import known_index
+from fasttri.kernels.runtime.llvm import bits_of, float_from, known_index, prefetch
 from fasttri.kernels.runtime.parallel import planned, take_task, task_of
 
 CHUNK = 512
@@ -52,6 +52,26 @@ def score_pairs(
                     if place < end and indices[place] == indices[entry]:
                         shared += worth[indices[entry]]
                 out[pair] = _score(shared, indptr, jaccard, low, high)
+
+
+@helper
+def _add_along(row: Array, least: int, added: float, sums: Array, reached: Array, count: int) -> int:
+    """Add to the sums of an ascending row's nodes from ``least`` on, and list those that had none."""
+    end = len(row)
+    while end >= 4 and row[known_index(end - 4)] >= least:  # reading four before writing any saves waits
+        end = known_index(end - 4)
+        four = row[end], row[end + 1], row[end + 2], row[end + 3]
+        before = sums[four[0]], sums[four[1]], sums[four[2]], sums[four[3]]
+        for lane in range(4):
+            sums[four[lane]] = before[lane] + added
+            reached[known_index(count)] = four[lane]
+            count += bits_of(before[lane]) == 0
+    while end and row[known_index(end - 1)] >= least:
+        end = known_index(end - 1)
+        reached[known_index(count)] = row[end]
+        count += bits_of(sums[row[end]]) == 0
+        sums[row[end]] += added
+    return count
 
 
 @planned
@@ -111,31 +131,32 @@ def best_of_each(
                 meets_hub = False
                 least = seed + 1 if later_only else 0
                 for middle in neighbours:
-                    first, end = onward_starts[middle], onward_starts[middle + 1]
-                    meets_hub |= onward[first] >= n
-                    added = worth[middle]
-                    for back in range(end - first):
-                        entry = known_index(end - 1 - back)
-                        if onward[entry] < least:
-                            break
-                        node = onward[entry]
-                        reached[known_index(count)] = node
-                        count += sums[node] == 0
-                        sums[node] += added
+                    prefetch(onward, onward_starts[middle + 1] - 1)
+                for middle in neighbours:
+                    reach = onward[onward_starts[middle] : onward_starts[middle + 1]]
+                    meets_hub |= len(reach) > 0 and reach[-1] >= n
+                    count = _add_along(reach, least, worth[middle], sums, reached, count)
+                # Most nodes share too little to reach the floor, even with all that the hubs can add.
+                too_little = 0.0 if jaccard else float_from(max(floor - 1, 0) << DROPPED_BITS)
+                for middle in neighbours[: len(neighbours) if meets_hub else 0]:
+                    end = onward_starts[middle + 1]
+                    too_little -= worth[middle] * (end > onward_starts[middle] and onward[end - 1] >= n)
+                # If the hubs alone cannot lift a node to the floor, their classes need no visit.
+                visits_classes = meets_hub and too_little <= 0
                 size = tied = 0
                 for node in reached[:count]:
-                    if node >= n:
-                        continue
                     shared = sums[node]
+                    if (shared < too_little and not visits_classes) or node >= n:
+                        continue
                     if meets_hub:
                         shared += sums[class_of[node]]
-                        set_apart[class_of[node]] += 1
+                        set_apart[class_of[node]] += visits_classes
                     if shared > 0:
                         level = level_of(_score(shared, indptr, jaccard, seed, node))
                         tied += level == floor
                         if level > floor and admits(levels, items, size, room, level, node):
                             size = insert(levels, items, size, room, level, node)
-                for kind in reached[: count if meets_hub else 0]:
+                for kind in reached[: count if visits_classes else 0]:
                     if kind < n:
                         continue
                     # Those of its members that share only hubs with the seed all have one score.
@@ -155,5 +176,6 @@ def best_of_each(
                 sizes[row], ties[row] = size, tied
                 for node in reached[:count]:
                     sums[node] = 0.0
-                    if meets_hub and node < n:
+                for node in reached[: count if visits_classes else 0]:
+                    if node < n:
                         set_apart[class_of[node]] = 0
