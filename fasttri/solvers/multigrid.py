@@ -25,7 +25,8 @@ _MOST_COARSENERS = 4  # threads, as each needs an array as long as the level
 _LONG_STAGE = 12_000  # moves
 _LEAST_BLOCK, _MOST_RUNS = 2**13, 32
 _MOST_STRANDED = 0.1  # of the states; if more have their strong moves in other blocks, those are merged
-_LEAST_SHELLED = 2**16  # states, for four shells or for each further one, as every seam slows the convergence
+#: The states for four shells, and for each further one, as every seam slows the convergence.
+_LEAST_SHELLED, _SHELL = 2**14, 2**16
 _PIVOT_ROOM = 4e-15  # keeps a pivot positive, where rounding would swallow the leak
 
 
@@ -102,7 +103,7 @@ class Level:
             return _even_cuts(self.n, 1)
         plan, cuts = self._plan
         multigrid.find_longest_move(plan, cuts, self.chain, longest := np.empty(plan.tasks, np.int64))
-        count = min(max(4, self.n // _LEAST_SHELLED), self.n // max(int(longest.max()), 1))
+        count = min(max(4, self.n // _SHELL), self.n // max(int(longest.max()), 1))
         return _even_cuts(self.n, count if count >= 4 else 1)
 
     def _sweep_by_stages(self, b: Array, z: Array) -> None:

@@ -34,7 +34,7 @@ def core_bits(size: int, bounds: Array, heads: Array, symmetric: bool = False) -
 class UpwardRows:
     """Each rank's out-neighbours, unsorted and unpacked: all that counting needs."""
 
-    def __init__(self, pattern: Csr) -> None:
+    def __init__(self, pattern: Csr, is_seldom_run: bool = False) -> None:
         degree = pattern.row_sizes
         self.n, self.m = pattern.n, len(pattern.indices) // 2
         most = int(degree.max(initial=0))
@@ -43,8 +43,10 @@ class UpwardRows:
         orient.rank_by_degree(degree, np.zeros(most + 1, np.int64), self.rank)
         self.spans = np.empty((self.n, 2), np.uint32)
         self.heads = np.empty(2 * self.m, np.uint32)
+        plan, cuts = pattern.plan(1)
+        plan = seldom_run(plan) if is_seldom_run else plan
         orient.keep_upward_edges(
-            *pattern.plan(1), pattern.indptr, pattern.indices, self.rank, self.spans, self.heads
+            plan, cuts, pattern.indptr, pattern.indices, self.rank, self.spans, self.heads
         )
 
     def count_all(self) -> int:
@@ -91,7 +93,7 @@ class OrientedEdges:
     choice: GroupChoice | None = None
 
     def __init__(self, pattern: Csr) -> None:
-        rows = UpwardRows(pattern)
+        rows = UpwardRows(pattern, is_seldom_run=True)
         self.n, self.m, self.rank = rows.n, rows.m, rows.rank
         self.order, self.starts = np.empty(self.n, np.uint32), np.empty(self.n + 1, np.uint32)
         #: The work of finding triangles before each pivot.

@@ -89,7 +89,7 @@ def results():
 # Small graphs stand in for large ones: all work is worth sharing, and several blocks and waves are needed.
 threads._WORTH_THREADS_NS = sum_rows._WORTH_A_LOG_NS = 0
 local.BLOCK_WORK, sum_rows._LEAST_LOG_BYTES, multigrid._LONG_STAGE = 2**17, 0, 500
-multigrid._LEAST_BLOCK, multigrid._LEAST_SHELLED = 100, 400
+multigrid._LEAST_BLOCK, multigrid._LEAST_SHELLED, multigrid._SHELL = 100, 400, 400
 neighbors.HUB_DEGREE = features.HUB_DEGREE = 100
 peeling._worth_sharing = lambda workers: 1
 threads.governor.is_on = False  # it would give up 64 threads on a few cores

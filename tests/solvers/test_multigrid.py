@@ -17,6 +17,7 @@ def walk_and_moves(reach, monkeypatch):
     """A slow walk whose steps span up to ``reach`` states, and its dense matrix by state."""
     monkeypatch.setattr(multigrid, "_LEAST_BLOCK", 40)
     monkeypatch.setattr(multigrid, "_LEAST_SHELLED", 150)
+    monkeypatch.setattr(multigrid, "_SHELL", 150)
     rng, rows = np.random.default_rng(reach), np.repeat(np.arange(N), 4)
     columns = (rows + rng.integers(1, reach, 4 * N) * np.tile([1, -1], 2 * N)).clip(0, N - 1)
     matrix = csr_array((rng.uniform(0.5, 1, 4 * N), (rows, columns)), shape=(N, N))
