@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 from collections.abc import Mapping
 from typing import Any, ClassVar
@@ -80,7 +81,7 @@ class SolveMany(TimedAndWeighed):
 
 class Result(Timed):
     calls: ClassVar = {
-        "CentralityResult.top": lambda given: given.result.top(10),
+        "CentralityResult.top": lambda given: dataclasses.replace(given.result).top(10),
         "CentralityResult.to_frame": lambda given: given.result.to_frame(),
         "CentralityResult.to_series": lambda given: given.result.to_series(),
         "CentralityResult.to_dict": lambda given: given.result.to_dict(),

@@ -27,6 +27,8 @@ def real(name: str, value: Any, allowed: str = "a real number or ±inf") -> floa
 
 def fraction(name: str, value: Any, *, zero: bool = True, one: bool = True) -> float:
     """A number from 0 to 1; ``zero`` and ``one`` say whether the ends are allowed."""
+    if type(value) is float and 0 < value < 1:
+        return value
     allowed = f"a number in {'[' if zero else '('}0, 1{']' if one else ')'}"
     number = real(name, value, allowed)
     if not (0 < number < 1 or (zero and number == 0) or (one and number == 1)):

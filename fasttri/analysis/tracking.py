@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,12 +19,13 @@ from fasttri.graph.graph import Graph, as_graph
 from fasttri.model.equation import Equation
 from fasttri.model.problem import Problem
 from fasttri.ranking.options import SolveOptions
+from fasttri.ranking.small import solve_if_small
 from fasttri.ranking.solve import Notice
 from fasttri.ranking.together import can_join, can_share_a_solve, solve_together
 from fasttri.result import CentralityResult, ranks_of, with_gaps
 from fasttri.series import Attempt, solve_in_turn, split_options
 
-_EDGES_AT_ONCE = 2**16
+_EDGES_AT_ONCE, _WORTH_MIXING = 2**16, 800
 _LEAST_START = 1e-6  # a node that scored nothing may lead now, and must not have far to climb
 
 
@@ -116,7 +118,7 @@ def _attempts(
     how: SolveOptions,
 ) -> Iterator[Attempt]:
     """Each graph's result: on the nodes that have an edge if it was solved with others, and else on all."""
-    starts = _FromThePeriodBefore()
+    starts, quiet = _FromThePeriodBefore(), replace(how, progress=False)
 
     def alone(g: Graph) -> Attempt:
         # A graph of its own, or each period would keep its triangles for as long as the series lives.
@@ -124,17 +126,24 @@ def _attempts(
         [attempt] = solve_in_turn([Equation(Problem(own, **of_problem), alpha, p, how.balance)], how, starts)
         return attempt
 
+    def with_mixed_steps(g: Graph) -> CentralityResult | None:
+        """A union's steps are not mixed, which costs a graph with many edges more than a solve of its own."""
+        if g.n_edges < _WORTH_MIXING:
+            return None
+        return solve_if_small(Problem(g._on_same_nodes(g._data), **of_problem), alpha, p, quiet)
+
     may_share = can_share_a_solve(alpha, of_problem, how)
     left_out: list[Notice] = []
     for first, end in runs(np.array([g.n_edges + 1 for g in series], np.int64), _EDGES_AT_ONCE):
         small = [
             at for at in range(first, end) if may_share and can_join(series[at], len(actives[at]), of_problem)
         ]
-        results = {}
+        results = {at: result for at in small if (result := with_mixed_steps(series[at]))}
+        small = [at for at in small if at not in results]
         if len(small) > 1:
             with contextlib.suppress(ConvergenceError, ValueError):  # the period at fault fails again, alone
                 members = [(series[at], actives[at]) for at in small]
-                results = dict(zip(small, solve_together(members, alpha, p, of_problem, how), strict=True))
+                results |= dict(zip(small, solve_together(members, alpha, p, of_problem, how), strict=True))
         for at in range(first, end):
             if at not in results:
                 yield alone(series[at])

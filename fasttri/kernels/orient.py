@@ -145,7 +145,7 @@ def locate_entries(
 
 @planned
 @njit(parallel=True, **OPTIONS)
-def copy_upward_values(
+def copy_by_side(
     workers: int,
     queue: Array,
     cuts: Array,
@@ -158,7 +158,10 @@ def copy_upward_values(
     out: Array,
     all_places: Array,
 ) -> None:
-    """Give each edge the value of its CSR entry in its tail's row. ``all_places`` is scratch, n a worker."""
+    """Give each edge the value of its CSR entry in its tail's row, and in a second column, in its head's.
+
+    ``out`` is (m, 1) or (m, 2) zeros. ``all_places`` is scratch, n for each worker.
+    """
     for worker in prange(workers):
         places = all_places[worker]
         while take_task(queue, worker):
@@ -171,7 +174,10 @@ def copy_upward_values(
                 for entry in range(known_index(indptr[node]), indptr[node + 1]):
                     head = rank[indices[entry]]
                     if head > tail:
-                        out[first + places[head]] = values[entry]
+                        out[first + places[head], 0] = values[entry]
+                    elif out.shape[1] == 2 and values[entry]:
+                        start = known_index(starts[head])
+                        out[place_of(tail, heads, start, starts[head + 1] - start), 1] = values[entry]
 
 
 #: The rows of ``core`` in a task.

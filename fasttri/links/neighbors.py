@@ -23,7 +23,7 @@ CHUNK_WORK = 2**20
 FIRST_SEARCH, _GROWTH = 256, 8
 #: Up to this many walks for each entry of the graph, classes would cost more than they save.
 FEW_WALKS = 4
-_NODES_PER_SORTED_WALK = 8
+_NODES_PER_SORTED_WALK, _FIRST_SEEDS = 8, 32
 _MOST_PATHS = 10**9  # about a minute's work for ``all_pairs``
 
 #: What a shared neighbour is worth, by its degree. One of degree 1 is shared only by a node and itself.
@@ -230,8 +230,11 @@ class _Search:
             whole_job.scratch(classes.size, np.uint32, rows=2),
             whole_job.scratch(room.max(initial=0), np.int64, rows=2),
         )
+        work = room + nanoseconds // 512 + 1
+        if self.later_only:  # a short first chunk may raise the floor, where very many pairs tie
+            work[:_FIRST_SEEDS] += CHUNK_WORK // _FIRST_SEEDS
         with Progress(scorer._progress, scorer._method, "node", len(room)) as progress:
-            for first, end in runs(room + nanoseconds // 512 + 1, CHUNK_WORK):
+            for first, end in runs(work, CHUNK_WORK):
                 seeds, offsets = self._seeds[first:end], offsets_of(room[first:end])
                 targets, scores = np.empty(offsets[-1], np.int64), np.empty(offsets[-1])
                 sizes, ties = np.empty((2, len(seeds)), np.int64)

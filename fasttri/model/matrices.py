@@ -114,7 +114,8 @@ def graph_matrix(g: Graph, kind: str, damping: float = 0.85, personalization: An
     links = g._pattern
     if g.is_directed:
         is_arc = weights > 0
-        inward = links.select(is_arc).to_scipy(weights[is_arc] if g.is_weighted else None).T.tocsr()
+        values = weights[is_arc] if g.is_weighted else np.ones(np.count_nonzero(is_arc), bool)
+        inward = links.select(is_arc).to_scipy(values).T.tocsr()
         links = Csr(inward.indptr, inward.indices)
         weights = inward.data
     if g.is_weighted:

@@ -91,7 +91,13 @@ class Problem:
     def is_plain(self) -> bool:
         """Whether the terms are a simple graph's adjacency matrix and all its triangles, in this process."""
         is_binary = self._tensor == "binary" and self._filled is None and self._client is None
-        return is_binary and self.known_column_sums is not None
+        return is_binary and self._is_simple_adjacency
+
+    @property
+    def _is_simple_adjacency(self) -> bool:
+        return (
+            self._matrix_kind == "adjacency" and self.graph is not None and self.graph._data.weights is None
+        )
 
     @property
     def has_lanes(self) -> bool:
@@ -153,10 +159,7 @@ class Problem:
     @property
     def known_column_sums(self) -> Array | None:
         """The degrees, if the matrix is a simple graph's adjacency matrix."""
-        g = self.graph
-        if self._matrix_kind == "adjacency" and g is not None and g._data.weights is None:
-            return g.degree
-        return None
+        return self.graph.degree if self.graph is not None and self._is_simple_adjacency else None
 
     @cached_property
     def recipe(self) -> dict[str, Any]:

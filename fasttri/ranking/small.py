@@ -31,10 +31,7 @@ def solve_if_small(
 ) -> CentralityResult | None:
     """None if the graph or a setting is not of this kind, or the answer needs a second look."""
     g, journal = problem.graph, Journal(time.perf_counter())
-    is_default = options.is_plain and options.norm == "max" and not (options.balance or options.progress)
-    if g is None or not (
-        is_default and 0 < alpha < 1 and p == 0 and problem.is_plain and _is_small_and_connected(g._pattern)
-    ):
+    if g is None or not (_is_default(problem, alpha, p, options) and _is_small_and_connected(g._pattern)):
         return None
     tol, goal = options.goals
     iterate = first_iterate(cast(Map, _SmallMap(g._pattern, alpha)), np.ones(problem.n), tol)
@@ -46,7 +43,7 @@ def solve_if_small(
         run.latest_steps, run.phase = len(iterate.log), iterate.phase
         run.iterations += run.latest_steps
         journal.record(run)
-    if not (iterate.converged and np.minimum.reduce(iterate.x) > _LEAST_SCORE):
+    if not (iterate.converged and iterate.x[iterate.x.argmin()] > _LEAST_SCORE):
         return None
     if (error := errors_by_probing(iterate, goal, run.iterations).item()) > goal:
         return None
@@ -73,8 +70,16 @@ def solve_if_small(
     )
 
 
+def _is_default(problem: Problem, alpha: float, p: float, options: SolveOptions) -> bool:
+    has_extras = options.balance or options.progress or options.norm != "max"
+    return 0 < alpha < 1 and p == 0 and options.is_plain and not has_extras and problem.is_plain
+
+
 def _is_small_and_connected(pattern: Csr) -> bool:
-    return pattern.n > 1 and is_small(pattern) and not np.count_nonzero(pattern.components)
+    if pattern.n < 2 or not is_small(pattern):
+        return False
+    has_ego = pattern.row_sizes[pattern.row_sizes.argmax()] == pattern.n - 1
+    return has_ego or not np.count_nonzero(pattern.components)
 
 
 class _SmallMap:

@@ -139,15 +139,9 @@ class OrientedEdges:
     def by_side(self, pattern: Csr, values: Array, both: bool) -> Array:
         """Values on the graph's pattern, by edge: those in the tails' rows and, if ``both``, the heads'."""
         out = np.zeros((self.m, 1 + both))
-        if both:
-            is_arc = values > 0
-            out.reshape(-1)[self.sides(pattern.select(is_arc), self.rank)] = values.compress(is_arc)
-        else:
-            plan, cuts = pattern.plan(3)
-            sources = pattern.indptr, pattern.indices, frozen(values), self.rank, self.starts, self.heads
-            orient.copy_upward_values(
-                plan, cuts, *sources, out.reshape(-1), plan.scratch(self.n, np.uint16, zeros=False)
-            )
+        plan, cuts = pattern.plan(6 if both else 3)
+        sources = pattern.indptr, pattern.indices, frozen(values), self.rank, self.starts, self.heads
+        orient.copy_by_side(plan, cuts, *sources, out, plan.scratch(self.n, np.uint16, zeros=False))
         return out
 
     def count_at_edges(self, pivot_ranges: list[tuple[int, int]]) -> Array:
