@@ -4,6 +4,8 @@ import numpy as np
 from numpy.testing import assert_allclose
 
 import fasttri as ft
+from fasttri.graph import rows
+from fasttri.io import distinct_texts
 from fasttri.model.equation import Equation
 from fasttri.model.operator import Operator
 from fasttri.model.problem import Problem
@@ -39,6 +41,15 @@ for alpha in (0, 0.3):
     result = ft.centrality(g, alpha)
     y = result.scores
     assert_allclose(alpha * (A @ y) + (1 - alpha) * contract(y, 0), result.eigenvalue * y, rtol=2e-8)
+assert_allclose(ft.SparseTensor([(0, 1, 2), (0, 2, 2)], [3, 1], 3).contract([1, 4, 9]), [27, 0, 0])
+
+# Too many nodes for the small pass, with a clique and with edges in no triangle.
+large = np.zeros((450, 450))
+large[:n, :n], large[n : n + 20, n : n + 20], large[0, n:] = A, 1 - np.eye(20), 1
+large = np.maximum(large, large.T)
+result = ft.centrality(large)
+halves = large * np.sqrt(y := result.scores)
+assert_allclose((large @ y + (halves @ large * halves).sum(axis=1)) / 2, result.eigenvalue * y, rtol=2e-8)
 
 # The Jacobian is the derivative, also with weights and direction.
 W = A * np.random.default_rng(1).uniform(-1, 2, A.shape).clip(0)
@@ -71,6 +82,9 @@ assert_allclose(result.eigenvalue, 5**0.5)
 edges = np.random.default_rng(2).integers(0, 9000, (40_000, 2))
 np.savetxt("edges.txt", edges, "%d")
 assert np.array_equal(ft.read_graph("edges.txt").edges, ft.Graph.from_edges(edges).edges)
+distinct_texts.WORTH_A_KERNEL = rows.WORTH_A_KERNEL = 0
+np.savetxt("names.txt", edges, "n%d person%d")
+assert ft.read_graph("names.txt").n_edges == len(np.unique(edges, axis=0))
 
 # Scores that rise beyond the range of a double are held as logarithms.
 arcs = [(1, 0), *((node, node + 1) for node in range(40))]

@@ -155,3 +155,12 @@ def test_one_pass_for_edges_and_triangles_gives_the_sum_of_both(alpha, limit, mo
 @given(naive.glued_graphs() | naive.random_graphs)
 def test_the_edges_in_triangles_are_those_whose_ends_share_a_neighbour(A):
     assert np.array_equal(ft.Graph(A)._triangles.edges_in_triangles.to_scipy().toarray(), A * (A @ A) > 0)
+
+
+@pytest.mark.parametrize("n", [18, 25, 40])
+def test_a_clique_keeps_the_small_sums_beside_a_far_larger_score(n):
+    x = np.random.default_rng(n).permutation(np.geomspace(1e-200, 1e-190, n))
+    x[n // 2] = 1
+    others = (1 - np.eye(n)) * np.sqrt(x)
+    expected = (others @ (1 - np.eye(n)) * others).sum(axis=1)
+    assert_allclose(ft.TriangleTensor(1 - np.eye(n)).contract(x), expected, rtol=1e-13)
