@@ -54,6 +54,7 @@ def results():
         yield f"filled {filled}", ft.list_triangles(teams, edges=True, filled=filled)
     for p in (0, 0.3, 1):
         yield f"contraction at {p}", ft.TriangleTensor(g).contract(x, p)
+        yield f"listed tensor at {p}", ft.SparseTensor(ft.list_triangles(g), 2, g.n_nodes).contract(x, p)
     for graph, p in ((g, 0), (g, 0.3), (weighted, 0)):
         tensor, store = ft.TriangleTensor(graph), graph._triangles.store()
         yield f"Jacobian at {p}", store.differentiate(x, store.edges.order, p, tensor._entries)
