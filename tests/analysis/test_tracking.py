@@ -81,3 +81,17 @@ def test_a_period_that_starts_at_midnight_is_named_by_its_date(start, name):
     apart = ft.Graph.from_edges([(0, 1), (1, 2), (3, 4)])
     with pytest.warns(ft.ComponentWarning, match=f"first in {name}: The graph"):
         ft.track({pd.Timestamp(start): apart})
+
+
+def test_dense_periods_among_sparse_and_broken_ones_solve_their_own_equations():
+    dense = [naive.random_graph(60, 0.6, seed) for seed in range(3)]
+    matrices = [dense[0], KARATE.adjacency.toarray(), dense[1], np.pad(dense[2], (0, 1)), 1 - np.eye(4)]
+    table = ft.track([ft.Graph(A) for A in matrices])
+    for period, A in enumerate(matrices):
+        own = table[table.period == period]
+        x = np.zeros(len(A))
+        x[own.node] = own.score
+        halves = A * np.sqrt(x)
+        image = A @ x + (halves @ A * halves).sum(axis=1)
+        assert len(own) == np.count_nonzero(A.any(axis=1))
+        assert_allclose(image / image.max(), x, rtol=1e-7)
