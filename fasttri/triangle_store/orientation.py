@@ -101,6 +101,7 @@ class OrientedEdges:
         self.widest = orient.measure_rows(self.rank, rows.spans, self.order, self.starts, self.work)
         self.heads = np.empty(self.m, np.uint32)
         plan, cuts = balanced(self.work, self.work[-1] / 8)
+        plan = seldom_run(plan)
         buffers = plan.scratch(self.widest, np.uint32, rows=2)
         orient.sort_rows(plan, cuts, rows.spans, rows.heads, self.starts, self.heads, buffers)
 

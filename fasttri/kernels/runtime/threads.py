@@ -20,7 +20,7 @@ from fasttri._util.cgroups import cpu_quota
 from fasttri.kernels.runtime.governor import governor
 
 _WORTH_THREADS_NS = 40_000
-_SELDOM_FACTOR = 25
+_SELDOM_FACTOR = 40
 _ONE_TASK_NS = 20_000
 _WORTH_ALIGNING = 1024  # items
 _SERIAL_ROUND_NS = 500_000_000
