@@ -18,7 +18,7 @@ _INFINITY_BITS = 0x7FF0000000000000
 def real(name: str, value: Any, allowed: str = "a real number or ±inf") -> float:
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
-    if isinstance(value, bool) or not isinstance(value, (float, numbers.Real)):
+    if isinstance(value, bool) or not isinstance(value, (float, numbers.Real)):  # float is the quicker test
         raise TypeError(f"{bare(name)} must be {allowed}, not {value!r}")
     if math.isnan(value):
         raise ValueError(f"{bare(name)} must be {allowed}, not NaN")
@@ -27,7 +27,7 @@ def real(name: str, value: Any, allowed: str = "a real number or ±inf") -> floa
 
 def fraction(name: str, value: Any, *, zero: bool = True, one: bool = True) -> float:
     """A number from 0 to 1; ``zero`` and ``one`` say whether the ends are allowed."""
-    if type(value) is float and 0 < value < 1:
+    if type(value) is float and 0 < value < 1:  # spares wording the message
         return value
     allowed = f"a number in {'[' if zero else '('}0, 1{']' if one else ')'}"
     number = real(name, value, allowed)

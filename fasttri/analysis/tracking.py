@@ -25,7 +25,8 @@ from fasttri.ranking.together import can_join, can_share_a_solve, solve_together
 from fasttri.result import CentralityResult, ranks_of, with_gaps
 from fasttri.series import Attempt, solve_in_turn, split_options
 
-_EDGES_AT_ONCE, _WORTH_MIXING = 2**16, 800
+_EDGES_AT_ONCE = 2**16
+_WORTH_MIXING = 800  # edges
 _LEAST_START = 1e-6  # a node that scored nothing may lead now, and must not have far to climb
 
 

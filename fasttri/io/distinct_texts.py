@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
@@ -28,9 +29,9 @@ def distinct_texts(cells: Any) -> tuple[Array, Any]:
     threads = min(default_threads(), _MOST_THREADS)
     codes, tables = np.empty(len(cells), np.int32), [_Table() for _ in range(threads)]
     parts = np.array_split(codes, threads)
-    firsts = offsets_of(np.array(list(map(len, parts))))
+    cuts = itertools.pairwise(offsets_of(np.array(list(map(len, parts)))).tolist())
     with ThreadPoolExecutor(threads) as pool:
-        list(pool.map(_Table.number, tables, (cells[first:].chunks for first in firsts), parts))
+        list(pool.map(_Table.number, tables, (cells[first:end].chunks for first, end in cuts), parts))
         joint, *others = tables
         numbers = [np.arange(joint.count)]
         numbers += [joint.number([other.texts], np.empty(other.count, np.int32)) for other in others]
@@ -42,9 +43,8 @@ def distinct_texts(cells: Any) -> tuple[Array, Any]:
 def buffers_of(cells: Any) -> tuple[Array, Array]:
     """The bounds of an array's cells among its bytes, and those."""
     _, offsets, data = cells.buffers()
-    return np.frombuffer(offsets, np.int64, len(cells) + 1, 8 * cells.offset), np.frombuffer(
-        data or b"", np.uint8
-    )
+    bounds = np.frombuffer(offsets, np.int64, len(cells) + 1, 8 * cells.offset)
+    return bounds, np.frombuffer(data or b"", np.uint8)
 
 
 class _Table:
@@ -59,11 +59,9 @@ class _Table:
         return pa.LargeStringArray.from_buffers(self.count, *map(pa.py_buffer, self._known[1:]))
 
     def number(self, chunks: list[Any], codes: Array) -> Array:
-        """Fill ``codes`` with the numbers of the chunks' first cells, and return it."""
+        """Fill ``codes`` with the numbers of the chunks' cells, and return it."""
         left = codes
         for batch in (chunk[at : at + _BATCH] for chunk in chunks for at in range(0, len(chunk), _BATCH)):
-            if not len(left):
-                break
             own, left = left[: len(batch)], left[len(batch) :]
             bounds, data = buffers_of(batch)
             self._make_room(len(batch), bounds[-1] - bounds[0])

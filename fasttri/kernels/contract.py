@@ -46,7 +46,7 @@ from fasttri.kernels.visit import first_triangle, next_triangle, pivot_at, trian
 
 _FITS_IN_CACHE = 2**18  # sums; with fewer, prefetching costs more than it saves
 _LOOK_AHEAD = 32
-_LARGE_CLIQUE = 17
+_LARGE_CLIQUE = 17  # members; fewer fill only three tiles
 
 
 @helper

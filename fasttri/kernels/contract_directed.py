@@ -21,7 +21,7 @@ from fasttri.kernels.sums import Log, TaskSums, add_one, open_node_sums
 from fasttri.kernels.tiles import sum_over_arcs, sum_senders
 from fasttri.kernels.visit import first_triangle, next_triangle, pivot_at, triangle_at
 
-#: By an edge's direction.
+#: For each byte of ``directions``: the arcs from tail to head, from head to tail, and in all.
 _UPWARD, _DOWNWARD, _ARCS = np.array([[0.0, 1, 0, 1], [0, 0, 1, 1], [0, 1, 1, 2]])
 
 

@@ -14,7 +14,7 @@ from numba import njit, prange
 from fasttri._util.arrays import Array
 from fasttri.kernels.arithmetic import clear
 from fasttri.kernels.runtime.jit import OPTIONS, helper
-from fasttri.kernels.runtime.llvm import bits_of, known_index, load_word, shift_right
+from fasttri.kernels.runtime.llvm import bits_of, known_index
 from fasttri.kernels.runtime.parallel import planned, span, take_task, task_of
 
 CHUNK = 4096
@@ -111,9 +111,8 @@ def receive_in_band(band: int, bands: Bands, roots: Array, weight: float, receiv
     tops, bounds, arcs = bands
     clear(received[tops[band + 1] : tops[band]])
     for arc in range(known_index(bounds[band]), bounds[band + 1]):
-        ends = load_word(arcs, 2 * arc)
-        root = roots[known_index(shift_right(ends, 32))]
-        received[ends & (2**32 - 1)] += weight * root * root
+        root = roots[arcs[arc, 1]]
+        received[arcs[arc, 0]] += weight * root * root
 
 
 @helper

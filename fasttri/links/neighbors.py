@@ -23,7 +23,9 @@ CHUNK_WORK = 2**20
 FIRST_SEARCH, _GROWTH = 256, 8
 #: Up to this many walks for each entry of the graph, classes would cost more than they save.
 FEW_WALKS = 4
-_NODES_PER_SORTED_WALK, _FIRST_SEEDS = 8, 32
+#: Sorting a walk costs about as much as making the arrays for this many nodes.
+_NODES_PER_SORTED_WALK = 8
+_FIRST_SEEDS = 32  # in a search's first chunk
 _MOST_PATHS = 10**9  # about a minute's work for ``all_pairs``
 
 #: What a shared neighbour is worth, by its degree. One of degree 1 is shared only by a node and itself.

@@ -14,7 +14,7 @@ from fasttri.triangle_store.entries import ONES, TriangleEntries
 
 #: The fewest chances of a triangle that a node with any can have, under the motif "total".
 LEAST_CHANCE = 0.5
-_BELOW_INFINITY = 0x7FEFFFFFFFFFFFFF
+_BELOW_INFINITY = 0x7FEFFFFFFFFFFFFF  # infinity's bits, less 1
 _ORDINARY = 1e15  # numbers within this factor of 1 need no care
 _VAST = 1e101  # once centred, larger numbers can overflow or underflow in a product with a score
 _MOST_DECADES = 400  # from the least number to the largest, so that sums of the centred numbers are safe

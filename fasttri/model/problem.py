@@ -65,7 +65,7 @@ class Problem:
         if self._matrix_kind is None:
             self._matrix = custom_matrix(matrix, index)
             sizes["matrix"] = self._matrix.n
-        elif self.graph is not None and not self.is_plain:  # which may never need it
+        elif self.graph is not None and not self._is_simple_adjacency:
             self._matrix = graph_matrix(self.graph, matrix, self.damping, personalization)
         if isinstance(tensor, Tensor):
             sizes["tensor"] = tensor.n
@@ -81,6 +81,7 @@ class Problem:
 
     @property
     def matrix(self) -> Matrix:
+        # A simple adjacency matrix has nothing to check, and a small graph's solve never asks for it.
         if self._matrix is None and self.graph is not None:
             self._matrix = graph_matrix(self.graph, "adjacency")
         if self._matrix is None:

@@ -331,7 +331,7 @@ def _iterate_in(
 ) -> Iterate:
     iterate = Iterate(like.operator, like.segments, like.tol, like.phase)
     iterate.x, iterate.image = xs[slot], images[slot]
-    own = ledger.brackets[slot]  # unpacking it would take four times as long
+    own = ledger.brackets[slot]  # indexing its rows is quicker than unpacking them
     iterate.lower, iterate.bottom, iterate.ceiling = own[LOWER], own[BOTTOM], own[CEILING]
     iterate.estimate, iterate.gaps = own[ESTIMATE], own[GAP]
     iterate.settled = ledger.settled[slot]

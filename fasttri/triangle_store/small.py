@@ -14,6 +14,7 @@ from fasttri.kernels.small_block import fill_small_block
 from fasttri.kernels.sums import TaskSums
 from fasttri.triangle_store.store import WholePass
 
+#: ``ranking.small`` needs the nodes to be within ``solvers.settings.SMALL``, where no solve restarts.
 _MOST_NODES, _MOST_EDGES = 400, 10_000
 _FROM_RANK_0, _NO_BOUNDS, _NO_ARCS = np.zeros(1, np.int64), np.zeros(2, np.int64), np.empty((0, 2), np.uint32)
 
