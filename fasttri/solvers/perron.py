@@ -16,6 +16,7 @@ from fasttri._util.progress import Progress
 from fasttri.kernels.solver.steps import SMALL_EIGENVALUE
 from fasttri.solvers import power, settings
 from fasttri.solvers.anderson import mixed_steps, while_paying
+from fasttri.solvers.dying_groups import without_dying_groups
 from fasttri.solvers.error import Accuracy, refine
 from fasttri.solvers.extended_range import in_extended_range
 from fasttri.solvers.initial_guess import likely_top
@@ -205,6 +206,10 @@ def certified(
         iterate, accuracy = yield from refine(iterate, newton, error, steps_so_far)
     if (checked := with_true_brackets(iterate, newton)) is iterate:
         return iterate, accuracy
+    if iterate.converged and _is_resolved(iterate):
+        rest = yield from without_dying_groups(iterate, cast(ListableMap, iterate.operator))
+        if rest is not None:
+            return (yield from certified(rest, Newton(rest), error, steps_so_far))
     if newton.idle_steps > settings.IDLE_STEPS:  # more range would not end the stall
         return checked, UNCHECKED
     return (yield from in_extended_range(checked, error)) or (checked, UNCHECKED)
