@@ -85,10 +85,16 @@ class Csr:
         """``data += values[picks]``, each times its row's scale."""
         sparse.add_entries(*self.plan(2), self.indptr, values, frozen(picks), scale, data)
 
+    def mirrored(self, values: Array) -> Array:
+        """For a symmetric pattern with sorted rows: these values of its entries, transposed."""
+        out = np.empty_like(values)
+        sparse.mirror(self.indices, frozen(values), self.indptr.copy(), out)
+        return out
+
     def within(self, rows: Array, renamed: Array) -> Csr:
         """The pattern on these rows and columns, in this order.
 
-        ``renamed`` gives each of them its new index. No entry may lead from them to another column.
+        ``renamed`` gives each of them its new index. It must also name any column that they lead to.
         """
         return _Cut(self, rows, renamed)
 

@@ -164,7 +164,7 @@ def _undirected(g: Graph) -> Graph:
     if not (g.is_directed and g.is_weighted):
         return g.simple() if g.is_directed else g
     forth = np.asarray(g._data.weights)
-    back = g._pattern.to_scipy(forth).T.tocsr().data
+    back = g._pattern.mirrored(forth)
     means = np.maximum(forth, back) - np.abs(forth - back) / 2  # this form neither overflows nor gives 0
     return g._with_same_edges(directed=False, weights=means)
 

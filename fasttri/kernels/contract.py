@@ -10,6 +10,7 @@ from numba import njit, prange
 
 from fasttri._util.arrays import Array
 from fasttri.kernels.arithmetic import clear, sum_at
+from fasttri.kernels.contract_directed import Directions, sum_directed_products
 from fasttri.kernels.layout import (
     BITS,
     BUNDLE,
@@ -97,6 +98,7 @@ def sum_products(
     workers: int,
     queue: Array,
     block: BlockArrays,
+    directions: Directions | None,
     roots: Array,
     weight: float,
     out: TaskSums,
@@ -111,14 +113,25 @@ def sum_products(
     for worker in prange(workers):
         clear(buffers[worker, 0])
         while take_task(queue, worker):
-            sum_products_of_task(task_of(queue, worker), block, roots, weight, out, log, buffers[worker])
+            task = task_of(queue, worker)
+            sum_products_of_task(task, block, directions, roots, weight, out, log, buffers[worker])
 
 
 @helper
 def sum_products_of_task(
-    task: int, block: BlockArrays, roots: Array, weight: float, out: TaskSums, log: Log | None, buffers: Array
+    task: int,
+    block: BlockArrays,
+    directions: Directions | None,
+    roots: Array,
+    weight: float,
+    out: TaskSums,
+    log: Log | None,
+    buffers: Array,
 ) -> None:
     """The first buffer must be finite, as whole strips are read, past the last member."""
+    if directions is not None:  # known when compiling
+        sum_directed_products(task, block, directions, roots, weight, out, log, buffers)
+        return
     table, members, _, bits, _ = block
     values, joined, received = buffers[0], buffers[1], buffers[2]
     far_apart = 4 * len(roots) > _FITS_IN_CACHE

@@ -120,16 +120,32 @@ def _extract(core_row: Array, windows: Array, first: int, end: int, out: Array) 
 
 
 @helper
-def _flag_heads(heads: Array, first: int, end: int, places: Array, flags: Array) -> None:
-    """Four are read before any is written, as a read may wait for a write whose place is not yet known."""
+def _flag_of(by_edge: Any, edge: int) -> int:
+    if by_edge is None:  # known when compiling
+        return 1
+    return by_edge[edge]
+
+
+@helper
+def flag_heads(starts: Array, heads: Array, tail: int, by_edge: Any, places: Array, flags: Array) -> None:
+    """For each of a rank's edges, set ``flags[places[head]]`` to the edge's byte, or without those to 1.
+
+    Four are read before any is written, as a read may wait for a write whose place is not yet known.
+    """
+    first, end = known_index(starts[tail]), known_index(starts[tail + 1])
     if end - first < 4:
         for edge in range(first, end):
-            flags[places[heads[edge]]] = 1
+            flags[places[heads[edge]]] = _flag_of(by_edge, edge)
         return
     for quad in range((end - first + 3) >> 2):
         at = known_index(min(first + 4 * quad, end - 4))
         a, b, c, d = places[heads[at]], places[heads[at + 1]], places[heads[at + 2]], places[heads[at + 3]]
-        flags[a] = flags[b] = flags[c] = flags[d] = 1
+        flags[a], flags[b], flags[c], flags[d] = (
+            _flag_of(by_edge, at),
+            _flag_of(by_edge, at + 1),
+            _flag_of(by_edge, at + 2),
+            _flag_of(by_edge, at + 3),
+        )
 
 
 @helper
@@ -167,7 +183,7 @@ def _fill_matrix(
         if HAS_AVX512 and by_core and n_windows:
             _extract(core[known_index(middle - base)], windows, spots[row], n_windows, extracted)
         elif not by_core:
-            _flag_heads(heads, known_index(starts[middle]), known_index(starts[middle + 1]), places, flags)
+            flag_heads(starts, heads, middle, None, places, flags)
         found_before = found
         for strip in range(row >> 3, strips):
             if by_core and n_windows:

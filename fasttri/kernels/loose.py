@@ -1,6 +1,6 @@
 """The edges that a pass over the triangles leaves out, as they join no pivot to a member.
 
-They are kept in both directions, as rows of ``arcs``: the rank that receives, and the rank that gives. One
+Each of their directions is kept as a row of ``arcs``: the rank that receives, and the rank that gives. One
 flat loop over those has no ends of rows to mispredict. They are sorted into bands of receiving ranks, which
 narrow towards the top, where the hubs are. Band 0 is the highest.
 """
@@ -40,13 +40,21 @@ def _band(rank: int, n: int) -> int:
 
 @planned
 @njit(parallel=True, **OPTIONS)
-def mark(workers: int, queue: Array, places: Array, marks: Array) -> None:
-    """``marks[places] = True``."""
+def clear_at(workers: int, queue: Array, places: Array, values: Array) -> None:
+    """``values[places] = 0``."""
     for worker in prange(workers):
         while take_task(queue, worker):
             task = task_of(queue, worker)
             for index in span(task, CHUNK, len(places)):
-                marks[places[index]] = True
+                values[places[index]] = 0
+
+
+@helper
+def _append(arcs: Array, cursors: Array, band: int, receiver: int, giver: int) -> None:
+    place = known_index(cursors[band])
+    arcs[place, 0] = receiver
+    arcs[place, 1] = giver
+    cursors[band] = place + 1
 
 
 @planned
@@ -57,11 +65,14 @@ def sort_into_bands(
     cuts: Array,
     starts: Array,
     heads: Array,
-    is_taken: Array,
+    directions: Array,
     cursors: Array,
     arcs: Array,
 ) -> None:
-    """Write task t's arcs for band b from ``cursors[t, b]`` on. With no ``arcs``, only count."""
+    """Write task t's arcs for band b from ``cursors[t, b]`` on. With no ``arcs``, only count.
+
+    ``directions`` has a byte for each edge, as in ``contract_directed``.
+    """
     for worker in prange(workers):
         n = len(starts) - 1
         while take_task(queue, worker):
@@ -71,19 +82,15 @@ def sort_into_bands(
                 tail_band = _band(tail, n)
                 count = 0
                 for edge in range(known_index(starts[tail]), known_index(starts[tail + 1])):
+                    head, direction = known_index(heads[edge]), directions[edge]
                     if not len(arcs):
-                        count += 1 - is_taken[edge]
-                        own[_band(known_index(heads[edge]), n)] += 1 - is_taken[edge]
-                    elif not is_taken[edge]:
-                        head = known_index(heads[edge])
-                        place = known_index(own[tail_band])
-                        arcs[place, 0] = tail
-                        arcs[place, 1] = head
-                        own[tail_band] = place + 1
-                        place = known_index(own[_band(head, n)])
-                        arcs[place, 0] = head
-                        arcs[place, 1] = tail
-                        own[_band(head, n)] = place + 1
+                        count += direction >> 1
+                        own[_band(head, n)] += direction & 1
+                    elif direction:
+                        if direction >> 1:
+                            _append(arcs, own, tail_band, tail, head)
+                        if direction & 1:
+                            _append(arcs, own, _band(head, n), head, tail)
                 own[tail_band] += count
 
 

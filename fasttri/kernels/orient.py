@@ -145,22 +145,23 @@ def locate_entries(
 
 @planned
 @njit(parallel=True, **OPTIONS)
-def copy_by_side(
+def copy_from_tails(
     workers: int,
     queue: Array,
     cuts: Array,
     indptr: Array,
     indices: Array,
-    values: Array,
+    forth: Array,
+    back: Array,
     rank: Array,
     starts: Array,
     heads: Array,
     out: Array,
     all_places: Array,
 ) -> None:
-    """Give each edge the value of its CSR entry in its tail's row, and in a second column, in its head's.
+    """Give each edge its entry of ``forth`` in its tail's row, and in any second column, of ``back``.
 
-    ``out`` is (m, 1) or (m, 2) zeros. ``all_places`` is scratch, n for each worker.
+    ``out`` is (m, 1) or (m, 2). ``all_places`` is scratch, n for each worker.
     """
     for worker in prange(workers):
         places = all_places[worker]
@@ -174,10 +175,9 @@ def copy_by_side(
                 for entry in range(known_index(indptr[node]), indptr[node + 1]):
                     head = rank[indices[entry]]
                     if head > tail:
-                        out[first + places[head], 0] = values[entry]
-                    elif out.shape[1] == 2 and values[entry]:
-                        start = known_index(starts[head])
-                        out[place_of(tail, heads, start, starts[head + 1] - start), 1] = values[entry]
+                        out[first + places[head], 0] = forth[entry]
+                        if out.shape[1] == 2:
+                            out[first + places[head], 1] = back[entry]
 
 
 #: The rows of ``core`` in a task.

@@ -13,7 +13,7 @@ from numba import njit, prange
 
 from fasttri._util.arrays import Array
 from fasttri.kernels.arithmetic import dot_at, sum_at
-from fasttri.kernels.runtime.jit import OPTIONS, helper
+from fasttri.kernels.runtime.jit import OPTIONS, helper, kernel
 from fasttri.kernels.runtime.llvm import LANES, add, known_index, load, multiply_add, prefetch, splat, store
 from fasttri.kernels.runtime.parallel import planned, span, take_task, task_of
 
@@ -288,3 +288,13 @@ def copy_kept(
                         new_indices[known_index(written)] = indices[entry]
                     written += keep[entry]
                 new_indptr[row + 1] = written
+
+
+@kernel
+def mirror(indices: Array, values: Array, cursors: Array, out: Array) -> None:
+    """Give each entry (i, j) of a symmetric pattern the value of (j, i). ``cursors`` starts as ``indptr``."""
+    for entry in range(len(indices)):
+        prefetch(out, cursors[indices[min(entry + 16, len(indices) - 1)]])
+        place = known_index(cursors[indices[entry]])
+        cursors[indices[entry]] = place + 1
+        out[place] = values[entry]

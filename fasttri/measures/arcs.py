@@ -52,8 +52,17 @@ class Scaled(NamedTuple):
 
 def scaled_weights(g: Graph) -> Scaled:
     """The weight of each entry of the graph's pattern. A simple graph has no values."""
-    weights = g._data.weights
-    return g._remember("scaled weights", lambda: Scaled.of(np.empty(0) if weights is None else weights))
+    weights = np.empty(0) if g._data.weights is None else g._data.weights
+    if not g.is_weighted:
+        return Scaled(weights, 1.0, False)
+    return g._remember("scaled weights", lambda: Scaled.of(weights))
+
+
+def inward_weights(g: Graph) -> Array:
+    """For each entry (i, j) of the pattern, the scaled weight of the arc j → i; or a mask of those arcs."""
+    if g.is_weighted:
+        return g._pattern.mirrored(scaled_weights(g).values)
+    return g._remember("inward arcs", lambda: g._pattern.mirrored(g._data.is_arc()))
 
 
 def triangle_entries(g: Graph, motif: str) -> TriangleEntries:
@@ -61,10 +70,13 @@ def triangle_entries(g: Graph, motif: str) -> TriangleEntries:
     shape = motif if g.is_directed else None
     if g._data.weights is None:
         return ONES
-    return g._remember(
-        ("triangle entries", shape),
-        lambda: TriangleEntries.of_arcs(g._triangles.oriented, g._pattern, scaled_weights(g).values, shape),
-    )
+
+    def find() -> TriangleEntries:
+        outward = scaled_weights(g).values if g.is_weighted else g._data.is_arc()
+        sides = (outward, inward_weights(g)) if g.is_directed else (outward,)
+        return TriangleEntries.of_arcs(g._triangles.oriented.by_side(g._pattern, *sides), shape)
+
+    return g._remember(("triangle entries", shape), find)
 
 
 def possible_triangles(g: Graph, motif: str) -> Array:

@@ -44,9 +44,9 @@ def _closed_share(g: Graph, motif: str, chances: Array) -> Array:
     else:
         edges, entries = g._triangles.oriented, triangle_entries(g, motif)
         if g.is_weighted and g._data.arc_signs is not None:  # the arcs of a pair differ
-            entries = TriangleEntries.of_arcs(
-                edges, g._pattern, scaled_weights(g).values * g._data.arc_signs, motif
-            )
+            signed = scaled_weights(g).values * g._data.arc_signs
+            by_side = edges.by_side(g._pattern, signed, g._pattern.mirrored(signed))
+            entries = TriangleEntries.of_arcs(by_side, motif)
         elif (signs := _signs_by_edge_number(g)) is not None:
             entries = replace(entries, arcs=entries.arcs * signs)
         # One pass is all that is needed, so this store keeps nothing.

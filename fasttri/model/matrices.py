@@ -12,7 +12,7 @@ from fasttri._util.arrays import Array
 from fasttri.csr import Csr
 from fasttri.graph.graph import Graph
 from fasttri.kernels import sparse
-from fasttri.measures.arcs import scaled_weights
+from fasttri.measures.arcs import inward_weights, scaled_weights
 from fasttri.model.terms import Listing, Part, Term
 from fasttri.solvers.jacobian import Jacobian
 
@@ -80,8 +80,9 @@ class Matrix(Term):
         rows = np.repeat(np.arange(self.n), links.row_sizes)
         return Listing(np.array([rows, links.indices, links.indices]), logs, self.teleport)
 
-    def is_ones_on(self, pattern: Csr) -> bool:
-        return self.links is pattern and self.column_factors is None and self.teleport is None
+    @property
+    def is_ones(self) -> bool:
+        return not self.links.has_values and self.column_factors is None and self.teleport is None
 
     def add_image_lanes(self, x: Array, p: float, scale: Array, out: Array) -> None:
         links, sent = self.links, x if self.column_factors is None else x * self.column_factors[:, None]
@@ -113,11 +114,9 @@ def graph_matrix(g: Graph, kind: str, damping: float = 0.85, personalization: An
     weights, magnitude, is_wide = scaled = scaled_weights(g)
     links = g._pattern
     if g.is_directed:
-        is_arc = weights > 0
-        values = weights[is_arc] if g.is_weighted else np.ones(np.count_nonzero(is_arc), bool)
-        inward = links.select(is_arc).to_scipy(values).T.tocsr()
-        links = Csr(inward.indptr, inward.indices)
-        weights = inward.data
+        inward = inward_weights(g)
+        links = links.select(is_arc := inward.astype(bool, copy=False))
+        weights = inward[is_arc] if g.is_weighted else weights
     if g.is_weighted:
         links = links.with_values(weights.copy())
     plain = Matrix(
@@ -125,7 +124,9 @@ def graph_matrix(g: Graph, kind: str, damping: float = 0.85, personalization: An
     )
     if kind == "adjacency":
         return replace(plain, magnitude=magnitude)
-    sent = g.degree if links is g._pattern else np.bincount(links.indices, weights, g.n_nodes)
+    sent = g.degree
+    if links is not g._pattern:
+        sent = np.bincount(links.indices, weights if g.is_weighted else None, g.n_nodes)
     walk = replace(plain, column_factors=1.0 / np.where(sent > 0, sent, 1))
     if kind == "random_walk":
         return replace(walk, stochastic=not g.is_directed)

@@ -15,8 +15,8 @@ from fasttri.model.operator import Operator
 from fasttri.model.terms import Part
 
 _MOST_STEPS = 8
-#: Lower bounds are sought after these steps, in this many passes. The first step only finds the hubs.
-_STEPS_WITH_BOUNDS, _MOST_PEELS = (1, 4), 3
+#: Lower bounds are sought after these steps, in this many passes.
+_STEPS_WITH_BOUNDS, _MOST_PEELS = (0, 3), 3
 #: The largest piece feeds most of the others, so it is scaled by this to keep their bounds tight.
 _FAINT = 1e-40
 _LEAST_SHARE = 1e-6  # keeps x positive
@@ -37,7 +37,7 @@ def screen(
     bounds = _Bounds(operator, partition, set_of)
     scales = np.where(partition.sizes == partition.sizes[open_pieces].max(), _FAINT, 1.0)
     nodes = np.flatnonzero(open_pieces[partition.labels])
-    x = np.ones(len(nodes))
+    x = bounds.scaled(nodes, operator.links().row_sizes[nodes] + 1.0)  # the hubs lead from the start
     to_beat = np.zeros(set_of.max() + 1)
     for step in range(_MOST_STEPS):
         pieces = partition.labels[nodes]
@@ -47,7 +47,7 @@ def screen(
         # The growth of a faint piece that others feed is theirs, and says nothing of it.
         others = ceilings[scales == 1]
         is_fed = (scales == _FAINT) & (ceilings * _FAINT**0.5 > others.max(initial=0)) & others.any()
-        x = image / bounds.by_piece(np.maximum, _TINY, nodes, image)[pieces] + _LEAST_SHARE
+        x = bounds.scaled(nodes, image)
         if step in _STEPS_WITH_BOUNDS:
             kept = np.isin(pieces, bounds.favourites(open_pieces, np.where(is_fed, 0.0, means))) & (x > _HIGH)
             core = nodes[kept]
@@ -91,6 +91,11 @@ class _Bounds:
         out = np.full(len(self._partition.sizes), initial)
         ufunc.at(out, self._partition.labels[nodes], values)
         return out
+
+    def scaled(self, nodes: Array, values: Array) -> Array:
+        """The values, positive and with about 1 as the top of each piece."""
+        tops = self.by_piece(np.maximum, _TINY, nodes, values)
+        return values / tops[self._partition.labels[nodes]] + _LEAST_SHARE
 
     def favourites(self, open_pieces: Array, means: Array) -> Array:
         """In each set, the marked piece with the largest mean."""

@@ -238,13 +238,17 @@ class TriangleTensor(Tensor):
     def _on(self, part: Part, g: Graph | None = None) -> TriangleTerm:
         own = self._graph
         whole = part.is_everything or not part.closed or self._shares_edges_with(g)
-        return TriangleTerm(self, part, own._pattern if whole else own._triangles.edges_in_triangles)
+        edges = own._pattern if whole else own._triangles.edges_in_triangles
+        has_same_arcs = g is not None and g.is_directed == own.is_directed and self._follows(g)
+        return TriangleTerm(self, part, edges, has_same_arcs)
 
 
 class TriangleTerm(Term):
     """A triangle tensor on one part of its graph. ``edges`` is symmetric, and holds all the triangles."""
 
-    def __init__(self, tensor: TriangleTensor, part: Part, edges: Csr) -> None:
+    def __init__(self, tensor: TriangleTensor, part: Part, edges: Csr, follows_matrix: bool) -> None:
+        """It ``follows_matrix`` if that is a named one of a graph with the same edges, or arcs."""
+        self._follows_matrix = follows_matrix
         factors, store, self._entries = tensor._row_factors, tensor._store, tensor._entries
         self.row_factors = part.take(factors) if isinstance(factors, np.ndarray) else factors
         self.is_wide = tensor._is_wide
@@ -281,8 +285,8 @@ class TriangleTerm(Term):
 
     @property
     def _is_small(self) -> bool:
-        """Whether its triangles are all those of a small pattern."""
-        return self._store.edges.choice is None and is_small(self.pattern)
+        """Whether its entries are 1 on all the triangles of a small pattern."""
+        return self._entries is ONES and self._store.edges.choice is None and is_small(self.pattern)
 
     def prepare_for_many(self, p: float) -> None:
         """At p = 1 the term is the matrix of each edge's triangles, which repays counting in a few solves."""
@@ -302,14 +306,13 @@ class TriangleTerm(Term):
         sparse.add_picked(chunks(len(out), sparse.CHUNK, 1.5), sums, self._rank, scale, out)
 
     def joined_with(self, other: Term, other_weight: float, weight: float, p: float) -> JoinedTerms | None:
-        passes = self._plain_passes(p)
-        is_uniform = self._part.closed and np.ndim(self.row_factors) == 0
-        if not (passes and is_uniform and other.is_ones_on(self.pattern)):
+        passes = self._store.plain_passes if p == 0 and self._entries.suits_bits else None
+        if not (passes and np.ndim(self.row_factors) == 0 and self._follows_matrix and other.is_ones):
             return None
         if not (self._is_small or passes.has_few_loose_edges):
             return None
         scale = weight * float(self.row_factors)
-        return _WithEdges(self, passes, scale, other_weight / weight / float(self.row_factors))
+        return _WithEdges(self, other, passes, scale, other_weight / weight / float(self.row_factors))
 
     def add_image_lanes(self, x: Array, p: float, scale: Array, out: Array) -> None:
         if self._entries.arcs is not None and self._entries.arcs.shape[1] == 2:
@@ -353,23 +356,29 @@ class _WithEdges(NamedTuple):
     """``scale`` times the sum of the contraction and ``edge_weight`` times the adjacency matrix."""
 
     term: TriangleTerm
+    matrix: Term
     passes: PlainPasses
     scale: float
     edge_weight: float
 
     def __call__(self, x: Array, /) -> Array:
-        sums = self.passes.contract_with_edges(x, self.term._order, self.edge_weight)
-        return picked(sums, self.term._rank, self.scale)
+        term = self.term
+        sums = self.passes.contract_with_edges(term._padded(x), term._order, self.edge_weight, term._entries)
+        return picked(sums, term._rank, self.scale)
 
     def compiled(self) -> CompiledMap | None:
         if self.term._is_small:
             return small_map(self.term.pattern, self.scale, self.edge_weight)
-        whole = self.passes.in_one_call()
+        whole = self.passes.in_one_call(self.term._entries)
         return whole and _as_map(whole, self.term._rank, self.scale, self.edge_weight)
 
     def add_jacobian(self, x: Array, needless: Array | None, jacobian: Jacobian) -> None:
         scale = np.full(len(x), self.scale) if needless is None else self.scale * ~needless
-        self.term._add_plain_jacobian(self.passes, x, self.edge_weight, scale, jacobian)
+        if self.term._entries is ONES:
+            self.term._add_plain_jacobian(self.passes, x, self.edge_weight, scale, jacobian)
+            return
+        self.matrix.add_jacobian(x, 0.0, self.edge_weight * scale, jacobian)
+        self.term.add_jacobian(x, 0.0, scale, jacobian)
 
 
 def small_map(pattern: Csr, scale: float, edge_weight: float) -> CompiledMap:
@@ -380,4 +389,4 @@ def small_map(pattern: Csr, scale: float, edge_weight: float) -> CompiledMap:
 def _as_map(whole: WholePass, ranks: Array, scale: float, edge_weight: float) -> CompiledMap:
     size = whole.sums.rows.shape[1]
     joined = Joined(ranks, np.zeros(size), np.empty(size), scale, edge_weight, whole.buffers)
-    return CompiledMap((joined, whole.block, whole.sums, whole.bands), whole.plan)
+    return CompiledMap((joined, whole.block, whole.directions, whole.sums, whole.bands), whole.plan)

@@ -84,15 +84,20 @@ class Part:
         return np.where(self.nodes[places] == nodes, places, np.uint32(len(self.nodes)))
 
     def _cut(self, matrix: Csr) -> Csr:
-        if self.closed and not matrix.has_values:
-            return matrix.within(self.nodes, self.renamed)
-        entries = matrix.entries_of(self.nodes)
         if self.closed:
-            return self.of(matrix.pattern).with_values(matrix.data[entries])
-        columns = self.places(matrix.indices.take(entries))
+            if not matrix.has_values:
+                return matrix.within(self.nodes, self.renamed)
+            return self.of(matrix.pattern).with_values(matrix.data[matrix.entries_of(self.nodes)])
+        sizes = matrix.row_sizes[self.nodes]
+        if sizes.sum() > self.n:
+            columns = matrix.within(self.nodes, self.places(np.arange(self.n))).indices
+        else:
+            columns = self.places(matrix.indices.take(matrix.entries_of(self.nodes)))
         inside = columns < len(self.nodes)
-        pattern = Csr(offsets_of(matrix.row_sizes[self.nodes]), columns).select(inside)
-        return pattern.with_values(matrix.data[entries[inside]]) if matrix.has_values else pattern
+        pattern = Csr(offsets_of(sizes), columns).select(inside)
+        if not matrix.has_values:
+            return pattern
+        return pattern.with_values(matrix.data[matrix.entries_of(self.nodes)[inside]])
 
 
 class Listing(NamedTuple):
@@ -146,8 +151,9 @@ class Term(Protocol):
         """A hint that several solves at this p are to come."""
         return None
 
-    def is_ones_on(self, pattern: Csr) -> bool:
-        """Whether it is known to be the matrix with a 1 at each entry of this very pattern."""
+    @property
+    def is_ones(self) -> bool:
+        """Whether it is a sparse matrix whose entries are all 1."""
         return False
 
     def joined_with(self, other: Term, other_weight: float, weight: float, p: float) -> JoinedTerms | None:

@@ -23,7 +23,7 @@ from fasttri.solvers.underflow import depends_on_underflow
 
 
 def without_dying_groups(iterate: Iterate, whole: ListableMap) -> Generator[Iterate, None, Iterate | None]:
-    """Step on to a converged iterate that does not lean on the floor. None if such groups are not the cause."""
+    """Step on to a converged iterate that does not lean on the floor; None if that has another cause."""
     alive = np.ones(len(iterate.x), bool)
     ceiling_of_dead = np.zeros_like(iterate.ceiling)
     while (dying := _closed_and_negligible(iterate, alive)).any():

@@ -11,6 +11,7 @@ import numpy as np
 
 from fasttri._util.arrays import Array
 from fasttri.csr import NO_DATA, Csr
+from fasttri.kernels.contract_directed import Directions
 from fasttri.kernels.layout import BlockArrays
 from fasttri.kernels.loose import Bands
 from fasttri.kernels.runtime.stages import new_board
@@ -38,7 +39,7 @@ _LEAST_PIECE, _MOST_PIECES = 2048, 512
 _ONE_PIECE = np.array([0, 1])
 _NO_SLOTS, _NO_ROWS = np.empty((0, 0), np.float32), np.empty((0, 0))
 _UNMIXED = History(_NO_SLOTS, NO_DATA, _NO_SLOTS, _NO_ROWS, _NO_ROWS, _NO_ROWS, NO_DATA, NO_DATA)
-_NO_MAP = None, None, None, None
+_NO_MAP = (None,) * 5
 _STEP_NS, _MIXING_NS = 3, 6  # for each entry
 _LEAST_PATIENCE_NS, _LONGEST_PLAN_NS = 200_000, 100_000_000
 
@@ -92,7 +93,7 @@ class Segments:
 
 
 class CompiledMap(NamedTuple):
-    arrays: tuple[Joined, BlockArrays, TaskSums, Bands]
+    arrays: tuple[Joined, BlockArrays, Directions | None, TaskSums, Bands]
     plan: Plan
 
 

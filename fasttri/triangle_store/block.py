@@ -10,6 +10,7 @@ import numpy as np
 
 from fasttri._util.arrays import Array, offsets_of
 from fasttri.kernels import enumerate as enumeration
+from fasttri.kernels.contract_directed import split_by_direction
 from fasttri.kernels.filled import find_chosen_far_edges
 from fasttri.kernels.layout import BITS, MEMBERS, PIVOT, TRIANGLES, WINDOW, BlockArrays
 from fasttri.kernels.runtime.threads import Plan, balanced, equal_cuts, seldom_run
@@ -71,8 +72,7 @@ class Block:
         """The number of the edge opposite the pivot, for each triangle, or for those of a visit's table."""
         table = self.table if table is None else table
         far_edges = np.empty(table[-1, TRIANGLES], np.uint32)
-        work = table[:, BITS] * np.int64(8) + table[:, MEMBERS] * np.int64(16)
-        plan, cuts = balanced(work, work[-1] - work[0])
+        plan, cuts = _plan_walks(table)
         if graph.choice is not None:
             arrays = self.arrays(None)._replace(table=table)
             find_chosen_far_edges(plan, cuts, arrays, graph.starts, graph.heads, far_edges)
@@ -82,6 +82,15 @@ class Block:
             plan, cuts, table, self.members, graph.starts, graph.heads, far_edges, *buffers
         )
         return far_edges
+
+    def find_planes(self, graph: OrientedEdges, directions: Array) -> Array:
+        """The bits split by the direction of their arcs, as ``kernels.contract_directed`` takes them."""
+        planes = np.zeros((2, len(self.bits)), np.uint8)
+        plan, cuts = _plan_walks(self.table)
+        buffers = plan.scratch(graph.n, np.uint16), plan.scratch(graph.widest, np.uint8)
+        sources = self.arrays(None), graph.starts, graph.heads, directions
+        split_by_direction(plan, cuts, *sources, planes, *buffers)
+        return planes
 
     def visits(self, graph: OrientedEdges, far_edges: bool, about: int) -> Iterator[Visit]:
         """Runs of pivots with ``about`` this many triangles each, as blocks that number theirs from 0."""
@@ -96,6 +105,12 @@ class Block:
 
     def arrays(self, far_edges: Array | None) -> BlockArrays:
         return BlockArrays(self.table, self.members, self.edges, self.bits, far_edges)
+
+
+def _plan_walks(table: Array) -> tuple[Plan, Array]:
+    """Tasks for walking the edges of each member of these pivots."""
+    work = table[:, BITS] * np.int64(8) + table[:, MEMBERS] * np.int64(16)
+    return balanced(work, work[-1] - work[0])
 
 
 def _core(graph: OrientedEdges, first: int, end: int) -> Array:

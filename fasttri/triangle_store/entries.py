@@ -8,9 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from fasttri._util.arrays import Array
-from fasttri.csr import Csr
 from fasttri.kernels import contract_weighted
-from fasttri.triangle_store.orientation import OrientedEdges
 
 MOTIFS = ("total", "cycle", "middleman", "in", "out")
 _SHAPES = {"cycle": contract_weighted.CYCLE, "middleman": contract_weighted.MIDDLEMAN}
@@ -23,31 +21,41 @@ class TriangleEntries:
     #: A factor for the edge jk opposite i; empty for none.
     opposite: Array = field(default_factory=lambda: np.empty(0))
     #: The factors of the triangle's arcs, and how they combine, as ``kernels.contract_weighted`` describes.
+    #: Arcs without weights are a mask.
     arcs: Array | None = None
     shape: int = contract_weighted.IN
-    #: Whether the arcs have no weights, so that their factors are 1 or 0.
-    is_unweighted: bool = False
 
     @staticmethod
-    def of_arcs(edges: OrientedEdges, pattern: Csr, weights: Array, motif: str | None) -> TriangleEntries:
-        """From a weight for each entry of the pattern. A ``motif`` of None says that they are symmetric."""
-        by_side = edges.by_side(pattern, weights, both=motif is not None)
+    def of_arcs(by_side: Array, motif: str | None) -> TriangleEntries:
+        """From each edge's weights, or a mask: a column for each direction, or without a ``motif``, one."""
         if motif is None:
             return TriangleEntries(arcs=np.cbrt(by_side, out=by_side))
         arcs = np.ascontiguousarray(by_side[:, ::-1] if motif == "out" else by_side)
-        is_unweighted = bool(np.count_nonzero(arcs == 1) == np.count_nonzero(arcs > 0))
-        if not is_unweighted:
+        if arcs.dtype != bool:
             np.cbrt(arcs, out=arcs)
         if motif == "total":
             return TriangleEntries(arcs=arcs.mean(axis=1, keepdims=True))
-        return TriangleEntries(
-            arcs=arcs, shape=_SHAPES.get(motif, contract_weighted.IN), is_unweighted=is_unweighted
-        )
+        return TriangleEntries(arcs=arcs, shape=_SHAPES.get(motif, contract_weighted.IN))
 
     @cached_property
-    def directions(self) -> Array:
-        """Arcs without weights, as ``kernels.contract_directed`` takes them."""
-        pairs = (np.asarray(self.arcs) > 0).view("<u2").reshape(-1)
+    def factors(self) -> Array:
+        """``arcs`` as floats."""
+        return np.asarray(self.arcs, np.float64)
+
+    @property
+    def suits_bits(self) -> bool:
+        """Whether products with matrices of bits give the contraction at p = 0."""
+        is_inward_mask = (
+            self.arcs is not None and self.arcs.dtype == bool and self.shape == contract_weighted.IN
+        )
+        return (self.arcs is None or is_inward_mask) and not len(self.opposite)
+
+    @cached_property
+    def directions(self) -> Array | None:
+        """The mask of ``arcs``, if any, as ``kernels.contract_directed`` takes it."""
+        if self.arcs is None:
+            return None
+        pairs = self.arcs.view("<u2").reshape(-1)
         return (pairs | pairs >> 7).astype(np.uint8)
 
     @property

@@ -16,7 +16,7 @@ from fasttri._util.memory import DEFAULT_SHARE, available_bytes
 from fasttri.csr import NO_DATA, Csr, picked
 from fasttri.kernels import contract
 from fasttri.kernels import contract_weighted as weighted
-from fasttri.kernels.contract_directed import split_by_direction, sum_directed_products
+from fasttri.kernels.contract_directed import Directions
 from fasttri.kernels.contract_lanes import sum_in_lanes
 from fasttri.kernels.layout import BUNDLE
 from fasttri.kernels.runtime.threads import Plan, aligned, equal_cuts
@@ -57,7 +57,8 @@ class LocalStore(Store):
         self._ranges = cut_pivots(edges) if pivot_ranges is None else pivot_ranges
         self._blocks: dict[int, Block] = {}
         self._far_edges: dict[int, Array] = {}
-        # Each of these two belongs to the entries that last asked for it.
+        # Each of these three belongs to the entries that last asked for it.
+        self._loose: tuple[TriangleEntries, LooseEdges] | None = None
         self._planes: tuple[TriangleEntries | None, dict[int, Array]] = None, {}
         self._lane_factors: tuple[TriangleEntries | None, Array] = None, NO_DATA
         self._spare: deque[Scratch] = deque(maxlen=1)
@@ -122,26 +123,26 @@ class LocalStore(Store):
             return self._contract_lanes(mean, entries)
         if mean.is_product and not len(entries.opposite):
             sums = SumRows(edges, self._slices)
-            if arcs is None:
-                return self._pass(contract.sum_products, (mean.prepared, 0.0), sums, None)
+            if arcs is None or entries.suits_bits:
+                self._add(contract.sum_products, (mean.prepared, 0.0), sums, None, directed_as=entries)
+                return sums.total()
             if arcs.shape[1] == 1:
                 return self._pass(
-                    weighted.sum_weighted_products, (mean.prepared, arcs.reshape(-1)), sums, 1.5
+                    weighted.sum_weighted_products, (mean.prepared, entries.factors.ravel()), sums, 1.5
                 )
-            if entries.shape == weighted.IN and entries.is_unweighted:
-                self._add(
-                    sum_directed_products, (mean.prepared, entries.directions), sums, None, planes_of=entries
-                )
-                return sums.total()
             if entries.shape == weighted.IN:
-                return self._pass(weighted.sum_inward_products, (mean.prepared, arcs.reshape(-1)), sums, 2.0)
+                return self._pass(
+                    weighted.sum_inward_products, (mean.prepared, entries.factors.ravel()), sums, 2.0
+                )
         if p == 1 and arcs is None and not len(entries.opposite):
             return self._pass(contract.sum_halves, (mean.prepared,), SumRows(edges, self._slices), None)
         on_edges = mean.along(edges.tails, edges.heads, entries.opposite)
         sums = SumRows(edges, self._slices)
         if arcs is None:
             return self._pass(contract.sum_opposite, (on_edges,), sums, 0.5)
-        return self._pass(weighted.sum_weighted_opposite, (on_edges, arcs, entries.shape), sums, 3.0)
+        return self._pass(
+            weighted.sum_weighted_opposite, (on_edges, entries.factors, entries.shape), sums, 3.0
+        )
 
     def _contract_lanes(self, mean: PowerMean, entries: TriangleEntries) -> Array:
         edges, (owner, factors) = self.edges, self._lane_factors
@@ -160,34 +161,36 @@ class LocalStore(Store):
     def has_few_loose_edges(self) -> bool:
         return self._members >= _LEAST_MEMBERS * self.edges.m
 
-    def contract_with_edges(self, x: Array, order: Array, weight: float) -> Array:
+    def contract_with_edges(self, x: Array, order: Array, weight: float, entries: TriangleEntries) -> Array:
         roots = picked(x, order, root=True)
         sums = SumRows(self.edges, self._slices)
-        self._add(contract.sum_products, (roots, weight), sums, None)
-        return sums.total_with(self._loose_edges, roots, weight)
+        self._add(contract.sum_products, (roots, weight), sums, None, directed_as=entries)
+        return sums.total_with(self._loose_edges(entries), roots, weight)
 
-    def in_one_call(self) -> WholePass | None:
+    def in_one_call(self, entries: TriangleEntries) -> WholePass | None:
         if len(self._ranges) != 1 or (block := self._blocks.get(0)) is None:
             return None
         nanoseconds, cuts, firsts = block.cut(self._slices, 0.0)
         if threads_for_a_log(block, self._slices, nanoseconds):
             return None
-        bands = self._loose_edges.bands
+        bands, directions = self._loose_edges(entries).bands, self._directions_of(0, block, entries)
         plan = Plan(THREADS_PER_SLICE * self._slices, nanoseconds + len(bands.arcs))
         sums = TaskSums(cuts, np.empty((self._slices, self.edges.n)), firsts, True)
-        buffers = aligned(np.empty, self._buffer_shape(plan), np.float64)
-        return WholePass(plan, block.arrays(None), sums, bands, buffers)
+        buffers = aligned(np.empty, self._buffer_shape(plan, entries), np.float64)
+        return WholePass(plan, block.arrays(None), sums, bands, directions, buffers)
 
-    def _buffer_shape(self, plan: Plan, bundles: int = 1) -> tuple[int, int, int]:
+    def _buffer_shape(self, plan: Plan, entries: TriangleEntries | None) -> tuple[int, int, int]:
+        bundles = 1 if entries is None or entries.arcs is None else 2
         return plan.workers, 3, bundles * (BUNDLE * self.edges.widest + 128)
 
     @cached_property
     def _members(self) -> int:
         return sum(len(block.members) for block in self.blocks())
 
-    @cached_property
-    def _loose_edges(self) -> LooseEdges:
-        return LooseEdges(self.edges, self.blocks())
+    def _loose_edges(self, entries: TriangleEntries) -> LooseEdges:
+        if (kept := self._loose) is None or kept[0] is not entries:
+            self._loose = kept = entries, LooseEdges(self.edges, self.blocks(), entries.directions)
+        return kept[1]
 
     def differentiate(self, x: Array, order: Array, p: float, entries: TriangleEntries) -> Array:
         mean = PowerMean(x, order, p)
@@ -198,7 +201,7 @@ class LocalStore(Store):
         sums = self._edge_sums(2)
         if entries.arcs is None:
             return self._pass(contract.sum_shares, (shares,), sums, 3.0)
-        return self._pass(weighted.sum_weighted_shares, (shares, entries.arcs, entries.shape), sums, 6.0)
+        return self._pass(weighted.sum_weighted_shares, (shares, entries.factors, entries.shape), sums, 6.0)
 
     def sum_third_corners(self, x: Array, order: Array) -> Array:
         return self._sum_third_corners(PowerMean(x, order, 0.0))
@@ -207,7 +210,7 @@ class LocalStore(Store):
         return self._pass(contract.sum_third_corners, (mean.prepared,), self._edge_sums(1), 1.0)
 
     def sum_by_edge(self, entries: TriangleEntries) -> Array:
-        inputs = entries.arcs, entries.shape
+        inputs = entries.factors, entries.shape
         return self._pass(weighted.sum_entries_by_edge, inputs, self._edge_sums(1), 4.0)
 
     def count_at_edges(self) -> Array:
@@ -240,7 +243,7 @@ class LocalStore(Store):
         inputs: tuple[Any, ...],
         sums: SumRows,
         nanoseconds_per_far_edge: float | None,
-        planes_of: TriangleEntries | None = None,
+        directed_as: TriangleEntries | None = None,
     ) -> None:
         """Run a kernel over every block. A cost of None says that it reads no far edges."""
         try:
@@ -249,14 +252,14 @@ class LocalStore(Store):
             scratch = Scratch()
 
         def run(of_block: tuple[Any, ...], plan: Plan, out: TaskSums, log: Log | None) -> None:
-            buffers = scratch.take("buffers", self._buffer_shape(plan, bundles=1 if planes_of is None else 2))
+            buffers = scratch.take("buffers", self._buffer_shape(plan, directed_as))
             kernel(plan, *of_block, *inputs, out, log, buffers)
 
         for number, block in enumerate(self.blocks()):
             reads_far_edges = nanoseconds_per_far_edge is not None
             arrays = block.arrays(self._far_edges_of(number, block) if reads_far_edges else None)
-            planes = () if planes_of is None else (self._planes_of(number, block, planes_of),)
-            sums.add(block, nanoseconds_per_far_edge or 0.0, partial(run, (arrays, *planes)), scratch)
+            directions = () if directed_as is None else (self._directions_of(number, block, directed_as),)
+            sums.add(block, nanoseconds_per_far_edge or 0.0, partial(run, (arrays, *directions)), scratch)
         if scratch.nbytes <= _SCRATCH_TO_KEEP:
             self._spare.append(scratch)
 
@@ -267,18 +270,18 @@ class LocalStore(Store):
             self._keep(self._far_edges, number, far_edges)
         return far_edges
 
-    def _planes_of(self, number: int, block: Block, entries: TriangleEntries) -> Array:
+    def _directions_of(self, number: int, block: Block, entries: TriangleEntries) -> Directions | None:
+        if entries.directions is None:
+            return None
         owner, shelf = self._planes
         if owner is not entries:
             shelf = {}
             self._planes = entries, shelf
         planes = shelf.get(number)
         if planes is None:
-            planes = np.zeros((2, len(block.bits)), np.uint8)
-            for visit in block.visits(self.edges, True, max(2 * self.edges.m, _LEAST_VISIT)):
-                split_by_direction(*visit, entries.directions, planes)
+            planes = block.find_planes(self.edges, entries.directions)
             self._keep(shelf, number, planes)
-        return planes
+        return Directions(entries.directions, planes)
 
     def _keep(self, shelf: dict, number: int, item: Block | Array) -> None:
         with self._lock:

@@ -13,19 +13,20 @@ from fasttri.kernels.runtime.threads import Plan, chunks, equal_cuts, seldom_run
 from fasttri.triangle_store.block import Block
 from fasttri.triangle_store.orientation import OrientedEdges
 
+_BOTH_WAYS = 3
 _MOST_TASKS, _EDGES_PER_TASK = 64, 2**13  # each task has a counter for each band
 
 
 class LooseEdges:
     """The edges that no block lists, laid out as ``kernels.loose`` describes."""
 
-    def __init__(self, edges: OrientedEdges, blocks: Iterable[Block]) -> None:
-        is_taken = np.zeros(edges.m, bool)
+    def __init__(self, edges: OrientedEdges, blocks: Iterable[Block], directions: Array | None) -> None:
+        directions = np.full(edges.m, _BOTH_WAYS, np.uint8) if directions is None else directions.copy()
         for block in blocks:
-            loose.mark(seldom_run(chunks(len(block.edges), loose.CHUNK, 1)), block.edges, is_taken)
+            loose.clear_at(seldom_run(chunks(len(block.edges), loose.CHUNK, 1)), block.edges, directions)
         tops = _tops_of_bands(edges.n)
         plan = seldom_run(Plan(min(edges.m // _EDGES_PER_TASK + 1, _MOST_TASKS), 3 * edges.m))
-        sources = plan, equal_cuts(edges.starts, plan.tasks), edges.starts, edges.heads, is_taken
+        sources = plan, equal_cuts(edges.starts, plan.tasks), edges.starts, edges.heads, directions
         cursors = np.zeros((plan.tasks, len(tops) - 1), np.int64)
         loose.sort_into_bands(*sources, cursors, np.empty((0, 2), np.uint32))
         places = offsets_of(cursors.T.ravel())

@@ -137,12 +137,13 @@ class OrientedEdges:
         )
         return sides
 
-    def by_side(self, pattern: Csr, values: Array, both: bool) -> Array:
-        """Values on the graph's pattern, by edge: those in the tails' rows and, if ``both``, the heads'."""
-        out = np.zeros((self.m, 1 + both))
-        plan, cuts = pattern.plan(6 if both else 3)
-        sources = pattern.indptr, pattern.indices, frozen(values), self.rank, self.starts, self.heads
-        orient.copy_by_side(plan, cuts, *sources, out, plan.scratch(self.n, np.uint16, zeros=False))
+    def by_side(self, pattern: Csr, *sides: Array) -> Array:
+        """Values on the graph's pattern, by edge: a column for each of one or two, from the tails' rows."""
+        out = np.empty((self.m, len(sides)), sides[0].dtype)
+        plan, cuts = pattern.plan(3)
+        values = frozen(sides[0]), frozen(sides[-1])
+        sources = pattern.indptr, pattern.indices, *values, self.rank, self.starts, self.heads
+        orient.copy_from_tails(plan, cuts, *sources, out, plan.scratch(self.n, np.uint16, zeros=False))
         return out
 
     def count_at_edges(self, pivot_ranges: list[tuple[int, int]]) -> Array:

@@ -37,5 +37,6 @@ def small_pass(pattern: Csr) -> WholePass:
         BlockArrays(table, members, members, bits, None),
         TaskSums(np.array([0, pivots]), np.empty((1, n + 1)), _FROM_RANK_0, True),
         Bands(np.array([n, 0]), _NO_BOUNDS, _NO_ARCS),
+        None,
         np.empty((1, 3, BUNDLE * widest + 128)),
     )

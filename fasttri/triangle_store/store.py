@@ -8,6 +8,7 @@ from typing import NamedTuple, Protocol
 
 from fasttri._util.arrays import Array
 from fasttri.csr import Csr
+from fasttri.kernels.contract_directed import Directions
 from fasttri.kernels.layout import BlockArrays
 from fasttri.kernels.loose import Bands
 from fasttri.kernels.runtime.threads import Plan
@@ -23,20 +24,21 @@ class WholePass(NamedTuple):
     block: BlockArrays
     sums: TaskSums
     bands: Bands
+    directions: Directions | None
     buffers: Array
 
 
 class PlainPasses(Protocol):
-    """Quicker passes for p = 0 and entries of 1."""
+    """Quicker passes for p = 0 and entries that suit bits."""
 
     @property
     def has_few_loose_edges(self) -> bool:
         """Whether ``contract_with_edges`` pays. An edge is loose unless it joins a pivot to a member."""
 
-    def contract_with_edges(self, x: Array, order: Array, weight: float) -> Array:
+    def contract_with_edges(self, x: Array, order: Array, weight: float, entries: TriangleEntries) -> Array:
         """``Store.contract``, plus ``weight * (A @ x)``."""
 
-    def in_one_call(self) -> WholePass | None:
+    def in_one_call(self, entries: TriangleEntries) -> WholePass | None:
         """That pass with fresh scratch, unless it takes several calls."""
 
     def sum_third_corners(self, x: Array, order: Array) -> Array:

@@ -18,6 +18,7 @@ from numba import njit, prange
 from fasttri._util.arrays import Array
 from fasttri.kernels.arithmetic import clear
 from fasttri.kernels.contract import sum_products_of_task
+from fasttri.kernels.contract_directed import Directions
 from fasttri.kernels.layout import BlockArrays
 from fasttri.kernels.loose import Bands, receive_in_band, total_in_band
 from fasttri.kernels.runtime.jit import OPTIONS, helper
@@ -97,10 +98,11 @@ def take_steps(
     history: History,
     joined: Joined | None,
     block: BlockArrays | None,
+    directions: Directions | None,
     sums: TaskSums | None,
     bands: Bands | None,
 ) -> int:
-    """Steps are mixed unless ``history`` is empty. The last four arguments are the default map, or None."""
+    """Steps are mixed unless ``history`` is empty. The last five arguments are the default map, or None."""
     _open(board, ledger.state[0].stage or _begin_step(ledger, history), pieces, sums, bands)
     for worker in prange(workers):
         while take_task(queue, worker):  # each task is a worker's whole share
@@ -115,6 +117,7 @@ def take_steps(
                 history,
                 joined,
                 block,
+                directions,
                 sums,
                 bands,
             )
@@ -133,6 +136,7 @@ def _work(
     history: History,
     joined: Any,
     block: Any,
+    directions: Any,
     sums: Any,
     bands: Any,
 ) -> None:
@@ -157,7 +161,8 @@ def _work(
                 if task < slices:
                     # Pairing early slices with late ones evens out what their estimates miss.
                     number = known_index(slices - 1 - (task >> 1) if task & 1 else task >> 1)
-                    sum_products_of_task(number, block, roots, weight, sums, None, joined.buffers[worker])
+                    buffers = joined.buffers[worker]
+                    sum_products_of_task(number, block, directions, roots, weight, sums, None, buffers)
                     continue
                 if stage == CONTRACT:
                     receive_in_band(known_index(task - slices), bands, roots, weight, received)
