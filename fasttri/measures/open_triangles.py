@@ -73,6 +73,9 @@ def predict_triangles(g: Any, k: int, p: float = 0.0) -> pd.DataFrame:
             triples, found = triples[wins], found[wins]
         if len(found):
             best, scores = np.concatenate([best, triples]), np.concatenate([scores, found])
+            if len(scores) > k:
+                is_high = scores >= np.partition(scores, -k)[-k]
+                best, scores = best[is_high], scores[is_high]
             # The edges ab and ac are sorted as the nodes a, b and c are.
             order = np.lexsort((best[:, 1], best[:, 0], -scores))[:k]
             best, scores = best[order], scores[order]
@@ -82,17 +85,16 @@ def predict_triangles(g: Any, k: int, p: float = 0.0) -> pd.DataFrame:
 
 def _shared_groups(g: Graph) -> Array:
     """For each of ``g.edges``, the groups that hold both its ends."""
-    from scipy.sparse import triu
-
     groups = g.groups
-    shared = triu(groups.T @ groups, k=1, format="csr")
+    shared = (groups.T @ groups).tocsr()
     shared.sort_indices()
-    return shared.data.astype(np.float64)
+    rows = np.repeat(np.arange(g.n_nodes, dtype=shared.indices.dtype), np.diff(shared.indptr))
+    return shared.data[shared.indices > rows].astype(np.float64)
 
 
 def _power_means(weights: Array, p: float) -> Array:
     """Of each column, sorted first so that the same three weights give the same bits in any order."""
-    x, y, z = weights[:2].min(axis=0), weights[:2].max(axis=0), weights[2]
+    x, y, z = np.minimum(*weights[:2]), np.maximum(*weights[:2]), weights[2]
     low, middle, high = np.minimum(x, z), np.maximum(x, np.minimum(y, z)), np.maximum(y, z)
     if math.isinf(p):
         return high if p > 0 else low

@@ -16,7 +16,19 @@ from fasttri._util.arrays import Array
 from fasttri.kernels.arithmetic import log
 from fasttri.kernels.links.features import IS_EDGE
 from fasttri.kernels.runtime.jit import OPTIONS, helper, kernel
-from fasttri.kernels.runtime.llvm import LANES, add, known_index, load, multiply_add, splat, store, total
+from fasttri.kernels.runtime.llvm import (
+    HAS_AVX512,
+    LANES,
+    add,
+    fold_products,
+    half_zeros,
+    known_index,
+    load,
+    multiply_add,
+    splat,
+    store,
+    total,
+)
 from fasttri.kernels.runtime.parallel import planned, take_task, task_of
 
 FEATURES = IS_EDGE
@@ -29,6 +41,8 @@ CHUNK = 16 * BLOCK
 _STANDARD = PADDED_TERMS  # the rows after the terms hold the standard scores, and one of weights
 _WEIGHTS = _STANDARD + FEATURES
 BLOCK_SIZE = (_WEIGHTS + 1) * BLOCK
+# Without AVX-512, eight sums fit in the registers only at half their width.
+_add_products = multiply_add if HAS_AVX512 else fold_products
 
 
 @helper
@@ -81,13 +95,28 @@ def _multiply(block: Array, left_row: int, right_row: int, target_row: int) -> N
 
 
 @helper
+def _fill_weights(weights: Array, first: int, block: Array) -> None:
+    for pair in range(BLOCK):
+        block[_WEIGHTS * BLOCK + pair] = weights[first + pair] if first + pair < len(weights) else 0.0
+
+
+@helper
+def _dot(block: Array, left_row: int, right_row: int) -> float:
+    even = odd = splat(0.0)
+    for lane in range(0, BLOCK, 2 * LANES):
+        left, right = left_row * BLOCK + lane, right_row * BLOCK + lane
+        even = multiply_add(load(block, left), load(block, right), even)
+        odd = multiply_add(load(block, left + LANES), load(block, right + LANES), odd)
+    return total(add(even, odd))
+
+
+@helper
 def _fill_terms(
     features: Array, first: int, scaling: Array, whitening: Array, weights: Array, block: Array
 ) -> None:
     """Every term, times its pair's weight."""
     _fill_linear_terms(features, first, scaling, whitening, block)
-    for pair in range(BLOCK):
-        block[_WEIGHTS * BLOCK + pair] = weights[first + pair] if first + pair < len(weights) else 0.0
+    _fill_weights(weights, first, block)
     term = CONSTANT + 1
     for left in range(FEATURES):
         _multiply(block, left, _WEIGHTS, _STANDARD)
@@ -150,12 +179,16 @@ def weighted_sums(
         while take_task(queue, worker):
             task = task_of(queue, worker)
             for first in range(task * CHUNK, min((task + 1) * CHUNK, len(weights)), BLOCK):
-                _fill_terms(features, first, scaling, whitening, weights, block)
-                for term in range(TERMS):
-                    sums = splat(0.0)
-                    for at in range(term * BLOCK, (term + 1) * BLOCK, LANES):
-                        sums = add(sums, load(block, at))
-                    out[task, term] += total(sums)
+                _fill_linear_terms(features, first, scaling, whitening, block)
+                _fill_weights(weights, first, block)
+                for term in range(CONSTANT + 1):
+                    out[task, term] += _dot(block, term, _WEIGHTS)
+                term = CONSTANT + 1
+                for left in range(FEATURES):
+                    _multiply(block, left, _WEIGHTS, _STANDARD)
+                    for right in range(left, FEATURES):
+                        out[task, term] += _dot(block, _STANDARD, right)
+                        term += 1
 
 
 @planned
@@ -186,15 +219,15 @@ def weighted_products(
 @helper
 def _add_tile(block: Array, row: int, column: int, products: Array) -> None:
     """Four rows by two columns, whose eight sums stay in registers."""
-    a0 = a1 = b0 = b1 = c0 = c1 = d0 = d1 = splat(0.0)
+    a0 = a1 = b0 = b1 = c0 = c1 = d0 = d1 = splat(0.0) if HAS_AVX512 else half_zeros()
     for lane in range(0, BLOCK, LANES):
         x0, x1 = load(block, column * BLOCK + lane), load(block, (column + 1) * BLOCK + lane)
         a, b = load(block, row * BLOCK + lane), load(block, (row + 1) * BLOCK + lane)
         c, d = load(block, (row + 2) * BLOCK + lane), load(block, (row + 3) * BLOCK + lane)
-        a0, a1 = multiply_add(a, x0, a0), multiply_add(a, x1, a1)
-        b0, b1 = multiply_add(b, x0, b0), multiply_add(b, x1, b1)
-        c0, c1 = multiply_add(c, x0, c0), multiply_add(c, x1, c1)
-        d0, d1 = multiply_add(d, x0, d0), multiply_add(d, x1, d1)
+        a0, a1 = _add_products(a, x0, a0), _add_products(a, x1, a1)
+        b0, b1 = _add_products(b, x0, b0), _add_products(b, x1, b1)
+        c0, c1 = _add_products(c, x0, c0), _add_products(c, x1, c1)
+        d0, d1 = _add_products(d, x0, d0), _add_products(d, x1, d1)
     for place, sums in enumerate((a0, a1, b0, b1, c0, c1, d0, d1)):
         products[known_index(row + (place >> 1)), known_index(column + (place & 1))] += total(sums)
 
@@ -204,11 +237,13 @@ def solve_definite(matrix: Array, vector: Array) -> None:
     """Solve in place by Cholesky's method, for a positive definite matrix given by its lower triangle."""
     size = len(vector)
     for row in range(size):
-        for column in range(row + 1):
-            rest = matrix[row, column]
-            for earlier in range(column):
-                rest -= matrix[row, earlier] * matrix[column, earlier]
-            matrix[row, column] = rest / matrix[column, column] if column < row else math.sqrt(rest)
+        # The factor's columns are kept as rows too, so that each update is one loop that vectorises.
+        for column in range(row):
+            factor = matrix[row, column] = matrix[column, row] = matrix[row, column] / matrix[column, column]
+            own, above = matrix[row, column + 1 : row + 1], matrix[column, column + 1 : row + 1]
+            for later in range(len(own)):
+                own[later] -= factor * above[later]
+        matrix[row, row] = math.sqrt(matrix[row, row])
         for earlier in range(row):
             vector[row] -= matrix[row, earlier] * vector[earlier]
         vector[row] /= matrix[row, row]
