@@ -10,9 +10,11 @@ import numpy as np
 from fasttri._util.arrays import Array, frozen, offsets_of, spans
 from fasttri.kernels import connect, sparse
 from fasttri.kernels.runtime.threads import Plan, balanced, chunks, seldom_run
+from fasttri.kernels.solver.search import search
 
 NO_DATA = np.empty(0)
-_ENTRIES_IN_CACHE = 2**21
+_ENTRIES_IN_CACHE, _ROWS_IN_CACHE = 2**21, 2**17
+_FEW_HOPS = 8  # a small world has a 64th of its nodes within so many of its hub
 
 
 class Csr:
@@ -74,11 +76,13 @@ class Csr:
         sparse.order_by_size(plan, cuts, self.indptr, order, plan.scratch(sparse.SIZES, np.int64))
         return order
 
-    def add_product(self, x: Array, scale: Array, out: Array, data: Array | None = None) -> None:
-        """``out += scale * (self @ x)``, with other values if ``data`` is given."""
+    def add_product(
+        self, x: Array, scale: Array, out: Array, data: Array | None = None, plus: float = 0.0
+    ) -> None:
+        """``out += scale * (self @ x)``. If ``data`` is given, the values are ``data + plus``."""
         data = self.data if data is None else data
         sparse.add_product(
-            *self.product_plan(), self._rows_by_size, self.indptr, self.indices, data, x, scale, out
+            *self.product_plan(), self._rows_by_size, self.indptr, self.indices, data, plus, x, scale, out
         )
 
     def add_entries(self, values: Array, picks: Array, scale: Array, data: Array) -> None:
@@ -129,8 +133,33 @@ class Csr:
             if plan.workers == 1:
                 plan.tasks *= len(connect.STAGES)
             for stage in connect.STAGES if plan.workers > 1 else connect.STAGES[:1]:
+                plan.stage = stage
                 connect.connect(plan, stage, *arrays)
         return frozen(labels)
+
+    def by_hops(self, sources: Array, enough: int | None = None) -> tuple[Array, Array]:
+        """What the sources reach, nearest first, until there is ``enough``; and each row's hops, or -1."""
+        order, hops = np.empty(self.n, np.uint32), np.full(self.n, -1, np.int32)
+        found = search(self.indptr, self.indices, sources, order, hops, self.n if enough is None else enough)
+        return order[:found], hops
+
+    @cached_property
+    def neighbourly_order(self) -> Array | None:
+        """For a symmetric pattern, the rows with neighbours close together, if that would spare the cache.
+
+        It does on a large graph with long distances whose nodes come shuffled, as points in space often do.
+        """
+        if self.n < _ROWS_IN_CACHE or not len(self.indices):
+            return None
+        entries = np.linspace(0, len(self.indices) - 1, 1000).astype(np.int64)
+        if np.median(abs(self.indptr.searchsorted(entries) - self.indices[entries])) < self.n / 16:
+            return None
+        hub = np.array([self.row_sizes.argmax()])
+        near, hops = self.by_hops(hub, self.n // 64)
+        if hops[near[-1]] <= _FEW_HOPS:
+            return None
+        order, hops = self.by_hops(hub)
+        return np.concatenate([order, np.flatnonzero(hops < 0).astype(np.uint32)])
 
     def to_scipy(self, data: Array | None = None) -> Any:
         """A ``scipy.sparse.csr_array`` that shares nothing with this matrix."""

@@ -25,15 +25,15 @@ def sum_at(values: Array, indices: Array, first: int, end: int) -> float:
 
 
 @helper
-def dot_at(data: Array, values: Array, indices: Array, first: int, end: int) -> float:
-    """The sum of ``data[first:end] * values[indices[first:end]]``."""
+def dot_at(data: Array, values: Array, indices: Array, first: int, end: int, plus: float) -> float:
+    """The sum of ``(data[first:end] + plus) * values[indices[first:end]]``."""
     a = b = 0.0
     for pair in range((end - first) >> 1):
         index = known_index(first + 2 * pair)
-        a += data[index] * values[indices[index]]
-        b += data[index + 1] * values[indices[index + 1]]
+        a += (data[index] + plus) * values[indices[index]]
+        b += (data[index + 1] + plus) * values[indices[index + 1]]
     if (end - first) & 1:
-        a += data[end - 1] * values[indices[end - 1]]
+        a += (data[end - 1] + plus) * values[indices[end - 1]]
     return a + b
 
 

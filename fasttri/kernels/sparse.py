@@ -59,11 +59,12 @@ def add_product(
     indptr: Array,
     indices: Array,
     data: Array,
+    plus: float,
     x: Array,
     scale: Array,
     out: Array,
 ) -> None:
-    """``out += scale * (A @ x)``, with the rows in ``order``. Empty ``data`` stands for ones."""
+    """``out += scale * (A @ x)``, with the rows in ``order``. The entries are ``data + plus``, or 1."""
     for worker in prange(workers):
         while take_task(queue, worker):
             task = task_of(queue, worker)
@@ -71,7 +72,7 @@ def add_product(
             if len(data):
                 for row in rows:
                     out[row] += scale[row] * dot_at(
-                        data, x, indices, indptr[row], indptr[known_index(row) + 1]
+                        data, x, indices, indptr[row], indptr[known_index(row) + 1], plus
                     )
             else:
                 for row in rows:

@@ -11,7 +11,6 @@ import numpy as np
 from fasttri._util.arrays import Array, offsets_of
 from fasttri.csr import Csr, largest_labels
 from fasttri.model.terms import Part
-from fasttri.solvers.initial_guess import by_hops
 from fasttri.solvers.settings import SMALL
 
 
@@ -55,6 +54,23 @@ class Components:
         condensation = Condensation(self._patterns, teleport)
         return condensation if len(condensation.sizes) > len(self.sizes) else None
 
+    @cached_property
+    def is_one_way(self) -> bool:
+        """Whether there is a ``condensation``, which under teleportation is mostly plain without it."""
+        if self.directed and self.reached is not None:
+            count = np.count_nonzero(self.reached_from_landing)
+            if count == self.n or count < self.sizes[self.reached]:
+                return bool(count < self.n)
+        return self.condensation is not None
+
+    @cached_property
+    def reached_from_landing(self) -> Array:
+        """A mask of the nodes that teleportation reaches, and of all that they pass score to."""
+        assert self.landing is not None
+        if not self.directed or self.landing.all():
+            return self.labels == self.reached
+        return _spread(Csr.from_scipy(_union(self._patterns).T.tocsr()), self.landing)
+
     def largest(self, candidates: Array) -> Array:
         """A mask of those of the marked components that have most nodes, then most edges."""
         largest = np.zeros(len(self.sizes), bool)
@@ -70,7 +86,7 @@ class Components:
         closed = not self.directed
         labels = self.labels if labels is None else labels
         if len(chosen) < 2:
-            return [Part(np.flatnonzero(labels == label), self.n, closed=closed, p=p) for label in chosen]
+            return [Part(self._in_order(labels == label), self.n, closed=closed, p=p) for label in chosen]
         sizes = np.bincount(labels + 1)[1:]
         alone = sizes[chosen] > SMALL
         if self.landing is not None:  # teleportation sums over a whole vector
@@ -89,10 +105,16 @@ class Components:
             parts.append(Part(members, self.n, renamed, offsets=segments, closed=closed, p=p))
         return parts
 
+    def _in_order(self, nodes: Array) -> Array:
+        """The marked nodes, in an order that suits the cache."""
+        order = None if self.directed else self._patterns[0].neighbourly_order
+        return np.flatnonzero(nodes) if order is None else order[nodes[order]].astype(np.int64)
+
 
 def _join(labels: Array, marked: Array) -> Array:
     """Merge the components that hold a marked node."""
-    return np.unique(np.where(np.isin(labels, labels[marked]), -1, labels), return_inverse=True)[1]
+    is_apart = np.bincount(labels, marked) == 0
+    return (is_apart * is_apart.cumsum())[labels]
 
 
 class Condensation:
@@ -183,4 +205,4 @@ def _by_tail(tails: Array, heads: Array, n: int) -> Csr:
 
 def _spread(arcs: Csr, marked: Array) -> Array:
     """A mask of all that the rows lead to from the marked ones, these included."""
-    return by_hops(arcs, np.flatnonzero(marked))[1] >= 0
+    return arcs.by_hops(np.flatnonzero(marked))[1] >= 0

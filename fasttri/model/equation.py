@@ -58,7 +58,7 @@ class Equation:
         """Whether the paper's theorem gives each component exactly one eigenvector."""
         if not self._tensor_adds_links or 0 < self.p < math.inf:
             return True
-        if self.p == 0 and self.components.condensation is None:
+        if self.p == 0 and not self.components.is_one_way:
             return True
         # The mean can ignore an entry, so the matrix alone must connect the nodes.
         if not self.has_matrix:

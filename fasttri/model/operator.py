@@ -133,8 +133,7 @@ class Operator:
     def jacobian(self, x: Array, image: Array, needless: Array | None = None) -> Jacobian:
         jacobian = Jacobian(image)
         x = self._amplified(x)
-        if self._joined:
-            self._joined.add_jacobian(x, needless, jacobian)
+        if self._joined and self._joined.add_jacobian(x, needless, jacobian):
             return jacobian
         for term, scale in self._terms:
             term.add_jacobian(x, self._p, scale if needless is None else scale * ~needless, jacobian)

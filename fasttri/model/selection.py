@@ -34,6 +34,10 @@ class Selection(NamedTuple):
 def select(equation: Equation, which: str) -> Selection:
     """The nodes to solve on: the "largest" components, or "each", or the "whole" graph as one."""
     problem, components = equation.problem, equation.components
+    if which == "largest" and components.reached is not None:
+        # All return there, and the others only lose score to it, however large they are.
+        key: tuple = "landed", equation.has_tensor, equation.p if components.directed else None
+        return problem.remember(key, lambda: _select_landed(equation))
     has_pieces = components.condensation is not None or components.live.sum() > 1
     if which == "largest" and not equation.has_matrix and has_pieces:
         # Balancing would give every piece the eigenvalue 1.
@@ -45,6 +49,13 @@ def select(equation: Equation, which: str) -> Selection:
     return problem.remember(key, lambda: _select_components(components, which))
 
 
+def _select_landed(equation: Equation) -> Selection:
+    """What PageRank's teleportation leads to."""
+    components = equation.components
+    labels = np.where(equation.sustained(components.reached_from_landing), 0, -1)
+    return Selection(components.parts(np.zeros(1, np.int64), labels, equation.p))
+
+
 def _select_components(components: Components, which: str) -> Selection:
     """Where every component is strongly connected."""
     if not components.live.any():
@@ -54,8 +65,6 @@ def _select_components(components: Components, which: str) -> Selection:
         return Selection([Part(nodes, components.n, closed=not components.directed)])
     if which == "each":
         return Selection(components.parts(np.flatnonzero(components.live)))
-    if components.reached is not None:  # the others only lose score to it, however large they are
-        return Selection(components.parts(np.array([components.reached])))
     chosen = components.largest(components.live)
     return _of_components(components, chosen, components.live & ~chosen)
 
@@ -72,9 +81,6 @@ def _select_downstream(equation: Equation, strong: Condensation, which: str) -> 
         return Selection([Part(nodes, components.n, closed=False)] if len(nodes) else [])
     if which == "each":
         return _downstream_of(strong.cyclic, equation, strong, components.labels)
-    if components.landing is not None:
-        root = np.arange(len(strong.sizes)) == strong.labels[components.landing.argmax()]
-        return _downstream_of(root, equation, strong, components.labels)._replace(unsolved=None)
     return _downstream_of_largest(strong.cyclic, equation, strong)
 
 

@@ -306,13 +306,16 @@ class TriangleTerm(Term):
         sparse.add_picked(chunks(len(out), sparse.CHUNK, 1.5), sums, self._rank, scale, out)
 
     def joined_with(self, other: Term, other_weight: float, weight: float, p: float) -> JoinedTerms | None:
-        passes = self._store.plain_passes if p == 0 and self._entries.suits_bits else None
-        if not (passes and np.ndim(self.row_factors) == 0 and self._follows_matrix and other.is_ones):
-            return None
-        if not (self._is_small or passes.has_few_loose_edges):
+        if not (np.ndim(self.row_factors) == 0 and self._follows_matrix and other.is_ones):
             return None
         scale = weight * float(self.row_factors)
-        return _WithEdges(self, other, passes, scale, other_weight / weight / float(self.row_factors))
+        edge_weight = other_weight / weight / float(self.row_factors)
+        if p == 1 and self._at_p_1 is not None:
+            return _CountsWithEdges(self, self._at_p_1, np.full(other.pattern.n, scale / 2), 2 * edge_weight)
+        passes = self._store.plain_passes if p == 0 and self._entries.suits_bits else None
+        if passes and (self._is_small or passes.has_few_loose_edges):
+            return _WithEdges(self, passes, scale, edge_weight)
+        return None
 
     def add_image_lanes(self, x: Array, p: float, scale: Array, out: Array) -> None:
         if self._entries.arcs is not None and self._entries.arcs.shape[1] == 2:
@@ -356,7 +359,6 @@ class _WithEdges(NamedTuple):
     """``scale`` times the sum of the contraction and ``edge_weight`` times the adjacency matrix."""
 
     term: TriangleTerm
-    matrix: Term
     passes: PlainPasses
     scale: float
     edge_weight: float
@@ -372,13 +374,32 @@ class _WithEdges(NamedTuple):
         whole = self.passes.in_one_call(self.term._entries)
         return whole and _as_map(whole, self.term._rank, self.scale, self.edge_weight)
 
-    def add_jacobian(self, x: Array, needless: Array | None, jacobian: Jacobian) -> None:
+    def add_jacobian(self, x: Array, needless: Array | None, jacobian: Jacobian) -> bool:
+        if self.term._entries is not ONES:
+            return False
         scale = np.full(len(x), self.scale) if needless is None else self.scale * ~needless
-        if self.term._entries is ONES:
-            self.term._add_plain_jacobian(self.passes, x, self.edge_weight, scale, jacobian)
-            return
-        self.matrix.add_jacobian(x, 0.0, self.edge_weight * scale, jacobian)
-        self.term.add_jacobian(x, 0.0, scale, jacobian)
+        self.term._add_plain_jacobian(self.passes, x, self.edge_weight, scale, jacobian)
+        return True
+
+
+class _CountsWithEdges(NamedTuple):
+    """``scale`` times the matrix whose entries are each edge's triangles plus ``edge_weight``."""
+
+    term: TriangleTerm
+    counts: Array
+    scale: Array
+    edge_weight: float
+
+    def __call__(self, x: Array, /) -> Array:
+        out = np.zeros(len(x))
+        self.term.pattern.add_product(x, self.scale, out, self.counts, self.edge_weight)
+        return out
+
+    def compiled(self) -> None:
+        return None
+
+    def add_jacobian(self, x: Array, needless: Array | None, jacobian: Jacobian) -> bool:
+        return False
 
 
 def small_map(pattern: Csr, scale: float, edge_weight: float) -> CompiledMap:

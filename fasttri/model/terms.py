@@ -118,8 +118,8 @@ class JoinedTerms(Protocol):
     def compiled(self) -> CompiledMap | None:
         """As for a solver's ``Map``."""
 
-    def add_jacobian(self, x: Array, needless: Array | None, jacobian: Jacobian) -> None:
-        """Add ``J(x) diag(x)``, but for the rows that ``needless`` marks."""
+    def add_jacobian(self, x: Array, needless: Array | None, jacobian: Jacobian) -> bool:
+        """Add ``J(x) diag(x)``, but for the ``needless`` rows. False if it leaves that to the two terms."""
 
 
 class Term(Protocol):

@@ -28,7 +28,7 @@ def left_out(equation: Equation, selection: Selection, refuse: bool) -> str:
     # Without the matrix, a node in no triangle scores 0 by definition.
     sizes = components.sizes if equation.has_matrix else components.sizes[components.live]
     each = argument("components", "each")
-    if components.condensation is not None:
+    if components.is_one_way:
         fault = f"{subject} is not strongly connected."
         cure = f"{argument('matrix', 'pagerank')} scores every node, and {each} solves every weak component."
     elif len(sizes) > 1:
@@ -42,14 +42,14 @@ def left_out(equation: Equation, selection: Selection, refuse: bool) -> str:
     outcomes = []
     if unsolved:
         outcomes.append(f"{unsolved:,} nodes outside the largest were not solved, and have no score")
-    can_receive_nothing = components.condensation is not None or components.reached is not None
+    can_receive_nothing = components.is_one_way or components.reached is not None
     if can_receive_nothing and (zeros := sizes.sum() - selection.n_solved - unsolved):
         outcomes.append(f"{zeros:,} nodes receive nothing and score 0")
     return f"{fault} {'; '.join(outcomes)}. {cure}" if outcomes else ""
 
 
 def why_no_scores(equation: Equation) -> str:
-    if equation.components.condensation is not None:
+    if equation.components.is_one_way:
         cure = argument("matrix", "pagerank")
         if not equation.has_matrix:
             cure += " with alpha above 0"
@@ -63,7 +63,7 @@ def note(equation: Equation, selection: Selection, is_determined: bool) -> str:
     """A result's ``note``."""
     if not selection.parts:
         return why_no_scores(equation)
-    if selection.tied and equation.components.condensation is not None:
+    if selection.tied and equation.components.is_one_way:
         return "Several strong components tie, so other vectors are equally valid."
     if selection.tied:
         return "Several components tie, and each was solved on its own."

@@ -42,7 +42,7 @@ class _Sweep:
         return None
 
     def __call__(self, x: Array, /) -> Array:
-        links, swept = self._links, self._landing * (self._leaving * x).sum()
+        links, swept = self._links, self._landing * np.einsum("i,i", self._leaving, x)
         relax(self._order, links.indptr, links.indices, links.data, self._factors, self._factors * x, swept)
         return swept
 

@@ -52,7 +52,7 @@ class Solve:
         which = "whole" if options.gamma < 1 else "each" if options.components == "each" else "largest"
         self._selection = selection = select(equation, which)
         self._parts = selection.parts
-        is_one_way = equation.components.condensation is not None
+        is_one_way = equation.components.is_one_way
         if is_one_way and not self._parts:
             raise NoCycleError(diagnoses.why_no_scores(equation))
         if which == "largest" and self._parts:

@@ -20,11 +20,8 @@ from fasttri.solvers.settings import JUMP
 
 def by_hops(links: Csr, tops: Array) -> tuple[Array, Array]:
     """The entries in order of their hops from the nearest top, and those hops: -1 where no path leads."""
-    order = np.empty(links.n, np.uint32)
-    hops = np.full(links.n, -1, np.int32)
-    found = search.search(links.indptr, links.indices, tops, order, hops, links.n)
-    order[found:] = np.flatnonzero(hops < 0)
-    return order, hops
+    order, hops = links.by_hops(tops)
+    return np.concatenate([order, np.flatnonzero(hops < 0).astype(np.uint32)]), hops
 
 
 def source_components(links: Csr) -> tuple[Array, Array]:
@@ -44,10 +41,8 @@ def is_small_world(links: Csr, tops: Array) -> bool:
     """Whether a good part of the graph lies within a few hops of the tops. That is quick to find out."""
     enough = len(tops) + max(links.n // settings.NEAR_SHARE, min(links.n // 3, settings.BEYOND_A_PLANE))
     links, tops = links.without_copying(tops)
-    order = np.empty(links.n, np.uint32)
-    hops = np.full(links.n, -1, np.int32)
-    found = search.search(links.indptr, links.indices, tops, order, hops, enough)
-    return found >= enough and hops[order[found - 1]] <= settings.FEW_HOPS
+    order, hops = links.by_hops(tops, enough)
+    return len(order) >= enough and hops[order[-1]] <= settings.FEW_HOPS
 
 
 def likely_top(iterate: Iterate) -> int:
@@ -104,13 +99,13 @@ class InitialGuess:
         matrix = self._matrix
         x = iterate.x / iterate.x[top]
         tops = with_equals(x, top)
-        self._order, hops = by_hops(matrix, tops)
-        beyond = (hops - hops[self._order[min(_HEAD + 10 * len(tops), len(x) - 1)]] + 1).clip(0)
+        order, hops = by_hops(matrix, tops)
+        beyond = (hops - hops[order[min(_HEAD + 10 * len(tops), len(x) - 1)]] + 1).clip(0)
         swept = np.where(beyond == 0, x, 0.0)
         scale = self._scale * (iterate.x[top] / iterate.image[top])
         gap = 2 * int(np.bincount(hops + 1).max())  # a whole ring round the top
         for _ in range(min(max(hops.max() // _HOPS_PER_SWEEP, _LEAST_SWEEPS), _MOST_SWEEPS)):
-            search.fill(self._order, matrix.indptr, matrix.indices, matrix.data, scale, x, gap, swept)
+            search.fill(order, matrix.indptr, matrix.indices, matrix.data, scale, x, gap, swept)
         # A few sweeps make far too steep a peak where the vector falls gently.
         return np.maximum(swept, np.minimum(x, np.exp(-_STEEPEST * likely_slope(iterate) * beyond)))
 

@@ -319,6 +319,7 @@ def _run(like: Iterate, x: Array, image: Array, ledger: Ledger, history: History
     fields["patience"] = _LEAST_PATIENCE_NS + plan.nanoseconds
     arrays = _NO_MAP if compiled is None else compiled.arrays
     while True:
+        plan.stage = int(fields["stage"])
         take_steps(plan, segments.board, segments.pieces, xs, tuple(images), ledger, history, *arrays)
         if not fields["stage"]:
             return xs, images

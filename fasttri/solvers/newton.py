@@ -60,9 +60,10 @@ class Newton:
         if self._is_large and is_small_world(iterate.operator.links(), iterate.tops()):
             self._by_tangents = self._can_vanish
         elif self._is_large and likely_slope(iterate):
-            self._guess = InitialGuess(iterate.operator)
             self._effort = LEVELS  # sweeps alone seldom go so far
-            yield (iterate := iterate.next(self._guess.single_peak(iterate, likely_top(iterate))))
+            # Few solves need the guess again, and it is as large as a Jacobian, so it is not kept.
+            iterate = iterate.next(InitialGuess(iterate.operator).single_peak(iterate, likely_top(iterate)))
+            yield iterate
         while self.may_go_on:
             for iterate in self.step(iterate, iterate.settled):  # noqa: B020
                 yield iterate

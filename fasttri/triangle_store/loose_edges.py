@@ -34,6 +34,7 @@ class LooseEdges:
         cursors[:] = places[:-1].reshape(-1, plan.tasks).T
         arcs = np.empty((places[-1], 2), np.uint32)
         if len(arcs):
+            plan.stage = 1
             loose.sort_into_bands(*sources, cursors, arcs)
         self.bands = loose.Bands(tops, bounds, arcs)
 

@@ -34,13 +34,16 @@ def core_bits(size: int, bounds: Array, heads: Array, symmetric: bool = False) -
 class UpwardRows:
     """Each rank's out-neighbours, unsorted and unpacked: all that counting needs."""
 
-    def __init__(self, pattern: Csr, is_seldom_run: bool = False) -> None:
-        degree = pattern.row_sizes
+    def __init__(self, pattern: Csr, is_seldom_run: bool = False, order: Array | None = None) -> None:
+        """Nodes of one degree are ranked in this ``order``, or else in their own."""
+        degree = pattern.row_sizes if order is None else frozen(pattern.row_sizes[order])
         self.n, self.m = pattern.n, len(pattern.indices) // 2
         most = int(degree.max(initial=0))
         self.widest = min(most, int((2 * self.m) ** 0.5) + 1)
         self.rank = np.empty(self.n, np.uint32)
         orient.rank_by_degree(degree, np.zeros(most + 1, np.int64), self.rank)
+        if order is not None:
+            self.rank[order] = self.rank.copy()
         self.spans = np.empty((self.n, 2), np.uint32)
         self.heads = np.empty(2 * self.m, np.uint32)
         plan, cuts = pattern.plan(1)
@@ -93,7 +96,7 @@ class OrientedEdges:
     choice: GroupChoice | None = None
 
     def __init__(self, pattern: Csr) -> None:
-        rows = UpwardRows(pattern, is_seldom_run=True)
+        rows = UpwardRows(pattern, is_seldom_run=True, order=pattern.neighbourly_order)
         self.n, self.m, self.rank = rows.n, rows.m, rows.rank
         self.order, self.starts = np.empty(self.n, np.uint32), np.empty(self.n + 1, np.uint32)
         #: The work of finding triangles before each pivot.

@@ -114,3 +114,31 @@ def test_pagerank_with_little_teleportation_on_a_grid():
     assert_allclose(
         result.scores, scipy.sparse.linalg.spsolve(system.tocsc(), 1e-4 * (g.nodes == 0)), rtol=1e-4
     )
+
+
+@pytest.mark.parametrize("weighted", [False, True])
+def test_an_order_that_suits_the_cache_changes_no_answer(monkeypatch, weighted):
+    edges = graphs.triangulated_grid(20_000).edges
+    edges = np.r_[edges, clique(edges[::9999, 0]), [(-1, -2)]]
+    weights = np.random.default_rng(0).uniform(1, 2, len(edges)) if weighted else None
+
+    def answers():
+        g = ft.Graph.from_edges(edges, weight=weights)
+        return g._pattern.neighbourly_order, [
+            ft.centrality(g).scores,
+            ft.centrality(g, 0, 1).scores,
+            ft.centrality(g, p=0.3, matrix="pagerank", tensor="random_walk").scores,
+            ft.seeded_diffusion(g, [7, 3], balance=False),
+            ft.suggest_links(g, [7, 3], 5, method="pagerank").to_numpy(),
+            ft.edge_triangles(g),
+            np.unique(ft.list_triangles(g), axis=0),
+        ]
+
+    order, plain = answers()
+    assert order is None
+    monkeypatch.setattr("fasttri.csr._ROWS_IN_CACHE", 100)
+    monkeypatch.setattr("fasttri.csr._FEW_HOPS", 2)
+    order, reordered = answers()
+    assert np.array_equal(np.sort(order), np.arange(len(order)))
+    for found, expected in zip(reordered, plain, strict=True):
+        assert_allclose(found, expected, atol=1e-7)

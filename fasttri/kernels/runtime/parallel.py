@@ -125,7 +125,7 @@ class planned(Generic[Arguments]):
         if queue[_FINISHED] != workers:  # an exception cannot leave prange
             raise RuntimeError(f"a worker thread failed in the kernel {self.name}")
         if compiled == len(build.overloads):  # or the time went on compiling
-            governor.record(self, plan.nanoseconds, workers, took / repeats, repeats)
+            governor.record((self, plan.stage), plan.nanoseconds, workers, took / repeats, repeats)
 
     @functools.cached_property
     def _parallel(self) -> Any:

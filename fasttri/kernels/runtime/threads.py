@@ -102,6 +102,8 @@ class Plan:
 
     #: Whether tasks must be handed out in order, as for a kernel that relies on it or has the longest first.
     in_order = False
+    #: Tells apart a kernel's calls that do unlike work, or the longer would seem to have waited for a core.
+    stage = 0
 
     def __init__(self, tasks: int, nanoseconds: float) -> None:
         self.tasks = int(tasks)

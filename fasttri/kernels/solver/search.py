@@ -64,7 +64,7 @@ def fill(
         prefetch(scale, ahead)
         prefetch(most, ahead)
         row = order[place]
-        received = min(scale[row] * dot_at(data, y, indices, indptr[row], indptr[row + 1]), most[row])
+        received = min(scale[row] * dot_at(data, y, indices, indptr[row], indptr[row + 1], 0.0), most[row])
         if received > FLOOR:
             y[row] = max(y[row], received)
             last_above = place
@@ -123,5 +123,7 @@ def relax(
         prefetch(factors, ahead)
         row = order[place]
         first, end = indptr[row], indptr[row + 1]
-        x[row] += dot_at(data, sent, indices, first, end) if len(data) else sum_at(sent, indices, first, end)
+        x[row] += (
+            dot_at(data, sent, indices, first, end, 0.0) if len(data) else sum_at(sent, indices, first, end)
+        )
         sent[row] = factors[row] * x[row]
