@@ -29,3 +29,11 @@ def test_a_component_is_the_same_before_and_after_its_indices_are_copied(shape, 
     np.testing.assert_array_equal(part.indptr, expected.indptr)
     np.testing.assert_array_equal(part.indices, expected.indices)
     assert is_small_world(part, tops) == (shape == "star")
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_mirrored_values_are_those_of_the_transpose(seed):
+    matrix = sparse.csr_array((np.random.default_rng(seed).random((60, 60)) - 0.9).clip(0))
+    matrix = (matrix + 2 * matrix.T).sorted_indices()
+    mirrored = Csr(matrix.indptr, matrix.indices).mirrored(matrix.data)
+    np.testing.assert_array_equal(mirrored, matrix.T.tocsr().data)

@@ -103,10 +103,13 @@ def rank_with_weights() -> None:
     for g in (*_kinds(_sparse())[1:], *_kinds(_dense())[1:]):
         for p, tensor in itertools.product(_POWERS, ("binary", "random_walk")):
             ft.centrality(g, p=p, tensor=tensor)
-        ft.centrality(ft.Graph.from_edges(g.edges, directed=True), matrix="pagerank")
         ft.spectral_clustering_coefficient(g)
         ft.clustering(g)
         ft.node_table(g)
+    for g in (_sparse(), _dense()):
+        arcs = ft.Graph.from_edges(np.random.default_rng(0).permuted(g.edges, axis=1), directed=True)
+        for matrix in ("adjacency", "pagerank"):
+            ft.centrality(ft.Graph(arcs), matrix=matrix)
 
 
 def learn_links() -> None:

@@ -13,7 +13,7 @@ import numpy as np
 
 from fasttri.csr import Csr
 from fasttri.model.problem import Problem
-from fasttri.model.tensors import small_map
+from fasttri.model.triangle_term import small_map
 from fasttri.ranking.journal import Journal, leading_bracket
 from fasttri.ranking.options import SolveOptions
 from fasttri.ranking.solve import edge_share

@@ -20,6 +20,7 @@ from fasttri.kernels.solver import newton, vectors
 from fasttri.kernels.solver.mixing import History
 from fasttri.kernels.solver.steps import (
     BOTTOM,
+    BRACKET,
     CEILING,
     ESTIMATE,
     GAP,
@@ -319,11 +320,10 @@ def _run(like: Iterate, x: Array, image: Array, ledger: Ledger, history: History
     fields["patience"] = _LEAST_PATIENCE_NS + plan.nanoseconds
     arrays = _NO_MAP if compiled is None else compiled.arrays
     while True:
-        plan.stage = int(fields["stage"])
         take_steps(plan, segments.board, segments.pieces, xs, tuple(images), ledger, history, *arrays)
         if not fields["stage"]:
             return xs, images
-        slot = fields["coming"]
+        slot, plan.stage = fields["coming"], BRACKET
         images[slot] = NO_DATA  # free it first
         images[slot] = operator(xs[slot])
 

@@ -70,6 +70,11 @@ assert_allclose(ft.TriangleTensor(weighted).contract(np.ones(n)), (roots @ roots
 arcs = 1.0 * (W > 0)
 inward = ft.TriangleTensor(ft.Graph(arcs, directed=True)).contract(np.ones(n))
 assert_allclose(inward, (arcs.T @ arcs @ arcs).diagonal())
+result = ft.centrality(ft.Graph(arcs, directed=True))
+sent = np.sqrt(result.scores)[:, None] * arcs
+assert_allclose(
+    result.scores @ arcs + (sent.T @ arcs @ sent).diagonal(), 2 * result.eigenvalue * result.scores
+)
 
 # A tail that falls to the floor takes Newton steps on several levels.
 steps = np.arange(2999)

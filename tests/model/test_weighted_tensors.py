@@ -74,6 +74,25 @@ def test_wide_pivots_and_many_blocks(directed, motif, p, block_work, limit, monk
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::fasttri.ComponentWarning")
+@pytest.mark.parametrize(("block_work", "limit"), [(local.BLOCK_WORK, None), (1, 100_000), (1, 0)])
+@pytest.mark.parametrize("matrix_is_directed", [True, False])
+def test_arcs_without_weights_share_a_pass_with_their_own_matrix(
+    matrix_is_directed, block_work, limit, monkeypatch
+):
+    monkeypatch.setattr(local, "BLOCK_WORK", block_work)
+    arcs = ft.Graph(lumpy(True).adjacency > 0, directed=True)
+    g = arcs if matrix_is_directed else arcs.simple()
+    result = ft.centrality(g, 0.9, tensor=ft.TriangleTensor(arcs, memory_limit=limit))
+
+    def image(x):
+        sent = sp.diags_array(np.sqrt(x)) @ arcs.adjacency
+        return 0.9 * (x @ g.adjacency) + 0.1 * ((arcs.adjacency @ sent) * sent).sum(axis=0)
+
+    naive.assert_solves(result, image)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::fasttri.ComponentWarning")
 @pytest.mark.parametrize("directed", [False, True])
 def test_results_repeat_bit_for_bit_at_any_thread_count(directed):
     found = set()
