@@ -11,8 +11,9 @@ from fasttri._util.arrays import Array
 from fasttri._util.spelling import argument
 from fasttri.errors import InputError
 from fasttri.io.edge_table import EdgeTable
-from fasttri.io.labels import CHUNK, sort_on_threads, sorted_distinct
+from fasttri.io.labels import CHUNK
 from fasttri.io.limits import INDEX_LIMIT
+from fasttri.io.sorting import sort_on_threads, sorted_distinct
 from fasttri.io.table import Ends
 from fasttri.io.validation import WORTH_A_KERNEL
 from fasttri.kernels.graph import build_csr

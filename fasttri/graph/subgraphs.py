@@ -10,7 +10,7 @@ import numpy as np
 from fasttri._util.arrays import Array, offsets_of
 from fasttri.csr import Csr, largest_labels
 from fasttri.graph.data import GraphData
-from fasttri.io.labels import sorted_distinct
+from fasttri.io.sorting import sorted_distinct
 from fasttri.kernels.graph.induce import copy_inner_entries
 
 

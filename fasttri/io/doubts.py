@@ -22,10 +22,11 @@ from fasttri._util.arrays import Array
 from fasttri._util.spelling import argument, arguments
 from fasttri.errors import GraphFormatError, InputError
 from fasttri.io.column_names import is_time, is_weight_name, opposite_names, spelled_names, words_of
-from fasttri.io.labels import is_plain_integer, label_shape, normal_spelling, odd_spellings, sorted_distinct
+from fasttri.io.labels import is_plain_integer, label_shape, normal_spelling, odd_spellings
 from fasttri.io.numbers import INTEGER, NUMBER, is_gap
 from fasttri.io.options import Options
 from fasttri.io.roles import Roles, first_cells, kept_columns
+from fasttri.io.sorting import sorted_distinct
 from fasttri.io.table import Row, Table, filled_width
 
 _SAMPLE_ROWS, _SAMPLE_CELLS = 2000, 200_000

@@ -17,11 +17,12 @@ from fasttri.io.converting import joined_times, kept_fields, named_columns, node
 from fasttri.io.doubts import refuse_uneven_rows
 from fasttri.io.edge_table import EdgeTable
 from fasttri.io.endpoints import cleaned, coded, refuse_blanks
-from fasttri.io.labels import factorize, sorted_distinct
+from fasttri.io.labels import factorize
 from fasttri.io.matrices import with_clean_entries
 from fasttri.io.numbers import numbers_of
 from fasttri.io.options import Options
 from fasttri.io.roles import choose_roles, kept_columns
+from fasttri.io.sorting import sorted_distinct
 from fasttri.io.table import ARC, Ends, Fields, Table
 
 

@@ -9,7 +9,6 @@ import re
 import sys
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
 from typing import Any
 
@@ -17,13 +16,13 @@ import numpy as np
 
 from fasttri._util.arrays import Array
 from fasttri._util.spelling import worded
-from fasttri.kernels.runtime.threads import default_threads
+from fasttri.io.sorting import sorted_distinct
 
 Locate = Callable[[Array], Array]
 
 CHUNK = 1 << 16  # rows whose temporaries stay in cache
 _SORT_CHUNK = 1 << 23
-_WORTH_HASHING = _WORTH_HALVING = 200_000
+_WORTH_HASHING = 200_000
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
 _WHOLE_FLOAT = r"-?[0-9]{1,18}\.0+|-?[0-9](?:\.[0-9]+)?e\+[01][0-9]"  # as pandas, NumPy and R write integers
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u2060\ufeff"))
@@ -168,31 +167,6 @@ def sorted_order(labels: Array) -> Array:
         return np.array(sorted(range(len(items)), key=items.__getitem__), np.int64)
     except TypeError:
         return np.arange(len(labels))
-
-
-def sort_on_threads(values: Array, threads: int = 0) -> None:
-    """``values.sort()``, by default on all threads. NumPy lets go of Python's lock while it sorts a half."""
-    if len(values) < _WORTH_HALVING or (threads := threads or default_threads()) == 1:
-        values.sort()
-        return
-    half = len(values) // 2
-    values.partition(half)
-    with ThreadPoolExecutor(1) as pool:
-        upper = pool.submit(sort_on_threads, values[half:], threads // 2)
-        sort_on_threads(values[:half], threads - threads // 2)
-        upper.result()
-
-
-def sorted_distinct(values: Array) -> Array:
-    """Sort in place and move the distinct values to the front, which is returned."""
-    sort_on_threads(values)
-    kept = min(1, len(values))
-    for start in range(1, len(values), CHUNK):
-        part = values[start : start + CHUNK]
-        fresh = part[part != values[start - 1 : start - 1 + len(part)]]
-        values[kept : kept + len(fresh)] = fresh
-        kept += len(fresh)
-    return values[:kept]
 
 
 def distinct_integers(first: Array, second: Array) -> Array:

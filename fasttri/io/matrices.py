@@ -10,10 +10,10 @@ import numpy as np
 from fasttri._util.arrays import Array
 from fasttri._util.spelling import argument
 from fasttri.errors import InputError
-from fasttri.io.labels import sorted_distinct
 from fasttri.io.limits import BYTES_PER_ENTRY, check_node_count, check_room
 from fasttri.io.numbers import numbers_of
 from fasttri.io.options import Options
+from fasttri.io.sorting import sorted_distinct
 from fasttri.io.table import Ends, Fields, Table, matrix_table
 
 

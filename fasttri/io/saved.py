@@ -21,8 +21,8 @@ from fasttri.errors import InputError
 from fasttri.graph.data import Column, GraphData, Groups, Report
 from fasttri.io.atomic import replacing
 from fasttri.io.label_codec import decode_labels, encode_labels
-from fasttri.io.labels import sorted_distinct
 from fasttri.io.limits import INDEX_LIMIT
+from fasttri.io.sorting import sorted_distinct
 from fasttri.io.validation import are_clean_groups, are_clean_weights, is_clean_csr
 
 MAGIC = b"\x89FASTTRI"

@@ -61,8 +61,11 @@ def while_paying(
         before = steps.best.width
         end = steps.taken + window
         while steps.taken < end:
-            yield steps.take(end - steps.taken, most_idle=most_idle)
-            if steps.idle == most_idle and is_outgrown(steps.best):
+            steps.take(end - steps.taken, most_idle=most_idle)
+            # A mix of residuals that are all but equal can leap anywhere.
+            steps.latest.is_undone = not steps.latest.is_in_range and steps.best.is_in_range
+            yield steps.latest
+            if steps.latest.is_undone or (steps.idle == most_idle and is_outgrown(steps.best)):
                 return steps.best
         width = steps.best.width
         if WIDE < width < 0.5 * before:

@@ -8,6 +8,7 @@ feeds, until the map is told that it is 0.
 from __future__ import annotations
 
 from collections.abc import Generator
+from typing import cast
 
 import numpy as np
 
@@ -22,10 +23,10 @@ from fasttri.solvers.newton import Newton
 from fasttri.solvers.underflow import depends_on_underflow
 
 
-def without_dying_groups(iterate: Iterate, whole: ListableMap) -> Generator[Iterate, None, Iterate | None]:
+def without_dying_groups(iterate: Iterate) -> Generator[Iterate, None, Iterate | None]:
     """Step on to a converged iterate that does not lean on the floor; None if that has another cause."""
-    alive = np.ones(len(iterate.x), bool)
-    ceiling_of_dead = np.zeros_like(iterate.ceiling)
+    whole, alive = cast(ListableMap, iterate.operator), np.ones(len(iterate.x), bool)
+    ceiling_of_dead, slack = np.zeros_like(iterate.ceiling), 1 + iterate.tol
     while (dying := _closed_and_negligible(iterate, alive)).any():
         # A closed group's eigenvalue is at most its largest ratio.
         ratios = np.where(dying, iterate.image / iterate.x, 0.0)
@@ -40,13 +41,14 @@ def without_dying_groups(iterate: Iterate, whole: ListableMap) -> Generator[Iter
         steps = Newton(iterate).steps(iterate)
         while not iterate.converged:
             # The group may have been the leader, with all the others far above it.
-            if (iterate.ceiling < ceiling_of_dead).any() or (following := next(steps, None)) is None:
+            if (iterate.ceiling * slack < ceiling_of_dead).any() or (following := next(steps, None)) is None:
                 return None
             iterate = following
             shown = iterate.unsupported()
             shown.ceiling, shown.is_extended = np.maximum(iterate.ceiling, ceiling_of_dead), True
             yield shown
-        if (iterate.ceiling >= ceiling_of_dead).all() and not depends_on_underflow(iterate):
+        if (iterate.lower * slack >= ceiling_of_dead).all() and not depends_on_underflow(iterate):
+            iterate.ceiling = np.maximum(iterate.ceiling, ceiling_of_dead)
             return iterate
     return None
 

@@ -25,6 +25,7 @@ from fasttri.kernels.solver.steps import (
     ESTIMATE,
     GAP,
     LOWER,
+    SMALL_EIGENVALUE,
     STATE,
     Joined,
     Ledger,
@@ -146,6 +147,8 @@ class Iterate:
 
     #: Whether it was found with a scale for each node.
     is_extended = False
+    #: Whether its phase goes back to an earlier iterate.
+    is_undone = False
 
     #: The steps that led here from the iterate before, as rows of ``Ledger.log``.
     log: Array = NO_DATA.reshape(0, 3)
@@ -180,6 +183,13 @@ class Iterate:
     def width(self) -> float:
         """The widest bracket, as log(ceiling / lower)."""
         return width_of(self.gap)
+
+    @property
+    def is_in_range(self) -> bool:
+        """A test, quick enough for every step, that the arithmetic has not broken down."""
+        estimates = self.estimate
+        least, most = estimates.tolist() * 2 if len(estimates) == 1 else (estimates.min(), estimates.max())
+        return most < np.inf and (least > SMALL_EIGENVALUE or least * self.x.min() > settings.LEAST_IMAGE)
 
     @cached_property
     def _logs(self) -> tuple[Array, Array, Array]:

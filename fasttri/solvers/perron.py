@@ -13,7 +13,6 @@ import numpy as np
 
 from fasttri._util.arrays import Array
 from fasttri._util.progress import Progress
-from fasttri.kernels.solver.steps import SMALL_EIGENVALUE
 from fasttri.solvers import power, settings
 from fasttri.solvers.anderson import mixed_steps, while_paying
 from fasttri.solvers.dying_groups import without_dying_groups
@@ -93,7 +92,7 @@ def perron(
     def steps(at: int) -> Iterator[Iterate]:
         newton = Newton(iterates[at])
         stream = METHODS[method](iterates[at], newton)
-        while not is_enough(iterates[at]) and is_in_range(iterates[at]):
+        while not is_enough(iterates[at]) and (iterates[at].is_in_range or iterates[at].is_undone):
             if (iterate := next(stream, None)) is None:
                 break
             yield iterate
@@ -207,7 +206,7 @@ def certified(
     if (checked := with_true_brackets(iterate, newton)) is iterate:
         return iterate, accuracy
     if iterate.converged and _is_resolved(iterate):
-        rest = yield from without_dying_groups(iterate, cast(ListableMap, iterate.operator))
+        rest = yield from without_dying_groups(iterate)
         if rest is not None:
             return (yield from certified(rest, Newton(rest), error, steps_so_far))
     if newton.idle_steps > settings.IDLE_STEPS:  # more range would not end the stall
@@ -228,12 +227,5 @@ def with_true_brackets(iterate: Iterate, newton: Newton | None = None) -> Iterat
     return doubted
 
 
-def is_in_range(iterate: Iterate) -> bool:
-    """A test, quick enough for every step, that the arithmetic has not broken down."""
-    estimates = iterate.estimate
-    least, most = estimates.tolist() * 2 if len(estimates) == 1 else (estimates.min(), estimates.max())
-    return most < np.inf and (least > SMALL_EIGENVALUE or least * iterate.x.min() > settings.LEAST_IMAGE)
-
-
 def _is_resolved(iterate: Iterate) -> bool:
-    return is_in_range(iterate) and cast(ListableMap, iterate.operator).resolves(iterate.x, iterate.estimate)
+    return iterate.is_in_range and cast(ListableMap, iterate.operator).resolves(iterate.x, iterate.estimate)

@@ -5,7 +5,7 @@ import pyarrow as pa
 import pytest
 
 import fasttri as ft
-from fasttri.io import distinct_texts, labels
+from fasttri.io import distinct_texts, sorting
 from fasttri.io.texts import Texts
 
 
@@ -43,8 +43,8 @@ def test_a_table_with_names_is_the_same_through_the_kernel(monkeypatch, tmp_path
 
 @pytest.mark.parametrize("threads", [1, 2, 3, 8])
 def test_threads_sort_as_one_does(monkeypatch, threads):
-    monkeypatch.setattr(labels, "_WORTH_HALVING", 10)
+    monkeypatch.setattr(sorting, "_WORTH_HALVING", 10)
     values = np.random.default_rng(threads).integers(-50, 50, size=1001)
     expected = sorted(values.tolist())
-    labels.sort_on_threads(values, threads)
+    sorting.sort_on_threads(values, threads)
     assert values.tolist() == expected

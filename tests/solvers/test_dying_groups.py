@@ -31,11 +31,13 @@ def by_power_steps_in_logarithms(T):
     return np.exp(image.max()), np.exp(logs)
 
 
-@pytest.mark.parametrize("seed", [62, 92, 189, 244, 302, 348, 486, 494])
-def test_the_scores_are_the_limit_of_power_steps(seed):
+@pytest.mark.parametrize("seed", [59, 62, 92, 189, 244, 302, 348, 486, 494])
+@pytest.mark.parametrize("kind", ["binary", "random_walk"])
+def test_the_scores_are_the_limit_of_power_steps(seed, kind):
     W = three_cliques(seed)
-    result = ft.centrality(ft.Graph.from_edges(np.argwhere(W), nodes=range(len(W)), directed=True), 0)
-    eigenvalue, scores = by_power_steps_in_logarithms(naive.arc_tensor(W))
+    g = ft.Graph.from_edges(np.argwhere(W), nodes=range(len(W)), directed=True)
+    result = ft.centrality(g, 0, tensor=kind)
+    eigenvalue, scores = by_power_steps_in_logarithms(naive.arc_tensor(W, kind))
     assert result.bounds[0] * (1 - 1e-12) <= eigenvalue <= result.bounds[1] * (1 + 1e-12)
     assert_allclose(result.scores, scores, rtol=1e-6, atol=1e-100)
     assert (result.scores[result.component >= 0] == 0).any()
