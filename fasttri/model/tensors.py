@@ -23,7 +23,7 @@ from fasttri.measures.arcs import (
     two_step_paths,
 )
 from fasttri.model.terms import Part, Term
-from fasttri.model.triangle_term import TriangleTerm
+from fasttri.model.triangle_term import Triangles, TriangleTerm
 from fasttri.pickles import Pickled
 from fasttri.triangle_store.entries import MOTIFS, TriangleEntries
 from fasttri.triangle_store.store import Store
@@ -166,7 +166,7 @@ class TriangleTensor(Tensor):
         self._row_factors: Array | float = 2.0
         at_node, by_edge_total, _ = TENSOR_KINDS[kind]
         self._is_normalised = at_node is not None or by_edge_total
-        weights, magnitude, self._is_wide = scaled_weights(g)
+        weights, magnitude, _ = scaled_weights(g)
         if at_node is not None:
             self._row_factors = 2.0 / np.maximum(at_node(g, self.motif), LEAST_CHANCE)
             self._magnitude = 1 / float(weights.max(initial=0) or 1)
@@ -234,4 +234,5 @@ class TriangleTensor(Tensor):
         whole = part.is_everything or not part.closed or self._shares_edges_with(g)
         edges = own._pattern if whole else own._triangles.edges_in_triangles
         has_same_arcs = g is not None and g.is_directed == own.is_directed and self._follows(g)
-        return TriangleTerm(self, part, edges, has_same_arcs)
+        triangles = Triangles(own, self.motif, self._store, self._entries, self._row_factors)
+        return TriangleTerm(triangles, part, edges, has_same_arcs)

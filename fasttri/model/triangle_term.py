@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from fasttri._util.arrays import Array
 from fasttri.csr import Csr, picked
+from fasttri.graph.graph import Graph
 from fasttri.kernels import sparse
 from fasttri.kernels.runtime.threads import chunks
 from fasttri.kernels.solver.steps import Joined
@@ -19,25 +20,31 @@ from fasttri.model.tensor_listing import triangle_listing
 from fasttri.model.terms import JoinedTerms, Listing, Part, Term
 from fasttri.solvers.iterate import CompiledMap
 from fasttri.solvers.jacobian import Jacobian
-from fasttri.triangle_store.entries import ONES
+from fasttri.triangle_store.entries import ONES, TriangleEntries
 from fasttri.triangle_store.small import is_small, small_pass
-from fasttri.triangle_store.store import PlainPasses, WholePass
+from fasttri.triangle_store.store import PlainPasses, Store, WholePass
 
-if TYPE_CHECKING:
-    from fasttri.model.tensors import TriangleTensor
+
+class Triangles(NamedTuple):
+    """What a triangle tensor is made of."""
+
+    graph: Graph
+    motif: str
+    store: Store
+    entries: TriangleEntries
+    row_factors: Array | float
 
 
 class TriangleTerm(Term):
     """A triangle tensor on one part of its graph. ``edges`` is symmetric, and holds all the triangles."""
 
-    def __init__(self, tensor: TriangleTensor, part: Part, edges: Csr, follows_matrix: bool) -> None:
+    def __init__(self, triangles: Triangles, part: Part, edges: Csr, follows_matrix: bool) -> None:
         """It ``follows_matrix`` if that is a named one of a graph with the same edges, or arcs."""
         self._follows_matrix = follows_matrix
-        factors, store, self._entries = tensor._row_factors, tensor._store, tensor._entries
+        g, motif, store, self._entries, factors = triangles
         self.row_factors = part.take(factors) if isinstance(factors, np.ndarray) else factors
-        self.is_wide = tensor._is_wide
-        self.is_vast = scaled_weights(tensor._graph).is_vast
-        self._list = partial(triangle_listing, tensor._graph, tensor.motif, self._entries.opposite)
+        self.is_wide, self.is_vast = scaled_weights(g).is_wide, scaled_weights(g).is_vast
+        self._list = partial(triangle_listing, g, motif, self._entries.opposite)
         self._part = part.without_terms()
         self._edges = edges
         self._at_p_1: Array | None = None

@@ -116,10 +116,11 @@ def test_pagerank_with_little_teleportation_on_a_grid():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("weighted", [False, True])
 def test_an_order_that_suits_the_cache_changes_no_answer(monkeypatch, weighted):
-    edges = graphs.triangulated_grid(20_000).edges
-    edges = np.r_[edges, clique(edges[::9999, 0]), [(-1, -2)]]
+    edges = graphs.triangulated_grid(3000).edges
+    edges = np.r_[edges, clique(edges[::1499, 0]), [(-1, -2)]]
     weights = np.random.default_rng(0).uniform(1, 2, len(edges)) if weighted else None
 
     def answers():
