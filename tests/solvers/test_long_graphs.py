@@ -138,7 +138,7 @@ def test_an_order_that_suits_the_cache_changes_no_answer(monkeypatch, weighted):
     order, plain = answers()
     assert order is None
     monkeypatch.setattr("fasttri.csr._ROWS_IN_CACHE", 100)
-    monkeypatch.setattr("fasttri.csr._FEW_HOPS", 2)
+    monkeypatch.setattr("fasttri.csr._FEW_HOPS", 0)
     order, reordered = answers()
     assert np.array_equal(np.sort(order), np.arange(len(order)))
     for found, expected in zip(reordered, plain, strict=True):
