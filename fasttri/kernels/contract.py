@@ -6,6 +6,7 @@ worker, with room for a bundle's members. Values must be finite, as a clear bit 
 
 from __future__ import annotations
 
+import numpy as np
 from numba import njit, prange
 
 from fasttri._util.arrays import Array
@@ -22,10 +23,11 @@ from fasttri.kernels.layout import (
 )
 from fasttri.kernels.runtime.jit import OPTIONS, helper
 from fasttri.kernels.runtime.llvm import (
+    HAS_AVX512,
     LANES,
-    bits_as_lanes,
     known_index,
     load,
+    masked,
     multiply,
     multiply_add,
     splat,
@@ -42,12 +44,13 @@ from fasttri.kernels.sums import (
     open_node_sums,
     prefetch_one,
 )
-from fasttri.kernels.tiles import sum_joined
+from fasttri.kernels.tiles import sum_joined, sum_joined_roughly
 from fasttri.kernels.visit import first_triangle, next_triangle, pivot_at, triangle_at
 
 _FITS_IN_CACHE = 2**18  # sums; with fewer, prefetching costs more than it saves
 _LOOK_AHEAD = 32
 _LARGE_CLIQUE = 17  # members; fewer fill only three tiles
+_DROWNS_UNDERFLOW = 1e-50  # what the pivot's edges then give hides all that single precision loses
 
 
 @helper
@@ -84,9 +87,8 @@ def _products(
     """Write what each member receives to ``out``, from ``first`` on, and return what the pivot does."""
     at_pivot = splat(0.0)
     for member in range(0, size, LANES):
-        is_member = bits_as_lanes(255 >> max(member + LANES - size, 0))
         sums = load(joined, member)
-        own = multiply(is_member, load(values, first + member))
+        own = masked(load(values, first + member), 255 >> max(member + LANES - size, 0))
         store(out, first + member, multiply_add(sums, splat(root), splat(weight * root * root)))
         at_pivot = multiply_add(multiply_add(own, splat(weight), multiply(sums, splat(0.5))), own, at_pivot)
     return total(at_pivot)
@@ -101,6 +103,7 @@ def sum_products(
     directions: Directions | None,
     roots: Array,
     weight: float,
+    is_rough: bool,
     out: TaskSums,
     log: Log | None,
     buffers: Array,
@@ -109,12 +112,13 @@ def sum_products(
 
     ``roots`` holds the square root of each rank's score, so the product is the geometric mean. Each end of
     an edge from a pivot to a member also gets the other's score times ``weight``, at almost no cost.
+    If it ``is_rough``, the roots must be at most 1, and the sums may err by ``tiles.ROUGH_ERROR``.
     """
     for worker in prange(workers):
         clear(buffers[worker, 0])
         while take_task(queue, worker):
             task = task_of(queue, worker)
-            sum_products_of_task(task, block, directions, roots, weight, out, log, buffers[worker])
+            sum_products_of_task(task, block, directions, roots, weight, is_rough, out, log, buffers[worker])
 
 
 @helper
@@ -124,6 +128,7 @@ def sum_products_of_task(
     directions: Directions | None,
     roots: Array,
     weight: float,
+    is_rough: bool,
     out: TaskSums,
     log: Log | None,
     buffers: Array,
@@ -134,6 +139,7 @@ def sum_products_of_task(
         return
     table, members, _, bits, _ = block
     values, joined, received = buffers[0], buffers[1], buffers[2]
+    singles = joined[len(joined) >> 1 :].view(np.float32)
     far_apart = 4 * len(roots) > _FITS_IN_CACHE
     open_node_sums(out, log, block, task)
     # One long loop over a bundle's members waits far less on memory than a short one for each pivot.
@@ -155,6 +161,8 @@ def sum_products_of_task(
                 triangles = known_index(table[row + 1, TRIANGLES] - table[row, TRIANGLES])
                 if size >= _LARGE_CLIQUE and 2 * triangles == size * (size - 1):
                     _sum_others(size, values, first, joined)
+                elif not HAS_AVX512 and is_rough and weight * roots[pivot] > _DROWNS_UNDERFLOW:
+                    sum_joined_roughly(bits, start, size, values, first, joined, singles)
                 else:
                     sum_joined(bits, start, size, values, first, joined)
                 at_pivot = _products(size, roots[pivot], weight, joined, values, first, received)

@@ -17,10 +17,10 @@ from fasttri.kernels.layout import BITS, BUNDLE, MEMBERS, PIVOT, BlockArrays, me
 from fasttri.kernels.runtime.jit import OPTIONS, helper
 from fasttri.kernels.runtime.llvm import (
     LANES,
-    bits_as_lanes,
     known_index,
     load,
     load_word,
+    masked,
     multiply,
     multiply_add,
     prefetch,
@@ -149,9 +149,7 @@ def sum_directed_products(
                 for member in range(0, size, LANES):
                     sums = multiply_add(splat(0.5 * root), load(joined, member), by_edge)
                     store(received, first + member, sums)
-                    own = multiply(
-                        bits_as_lanes(255 >> max(member + LANES - size, 0)), load(values, at + member)
-                    )
+                    own = masked(load(values, at + member), 255 >> max(member + LANES - size, 0))
                     squares = multiply_add(multiply(own, splat(weight)), own, squares)
                 by_edges = total(squares)
             add_one(out, log, task, pivot, 0.5 * among_senders + by_edges)

@@ -17,19 +17,20 @@ from fasttri.kernels.runtime.llvm import (
     HAS_AVX512,
     LANES,
     add,
-    bits_as_lanes,
+    add_masked,
     columns_of,
-    fold_products,
     four_totals,
-    half_zeros,
     known_index,
     load,
+    load_as_is,
     load_half,
     load_word,
     look_up,
+    masked,
     multiply,
     multiply_add,
     nibble_sums,
+    no_products,
     rows_of,
     splat,
     store,
@@ -37,14 +38,18 @@ from fasttri.kernels.runtime.llvm import (
 )
 
 _NIBBLES = 0x0F0F0F0F0F0F0F0F
+#: The most that a rough sum errs by, relatively, with up to so many members: a term is rounded once for
+#: every fourth member at most, and a few times besides.
+ROUGH_ERROR, MOST_FOR_ROUGH = 2.0**-14, 4000
+_GAIN = 2.0**100  # moves the values to the top of the range of single precision
 
 
 @helper
 def _subset_sums(values: Array, first: int) -> tuple[Any, Any]:
     """The sums of all 16 subsets of four values."""
-    sums = multiply(bits_as_lanes(0b10101010), splat(values[first]))
-    sums = multiply_add(bits_as_lanes(0b11001100), splat(values[first + 1]), sums)
-    sums = multiply_add(bits_as_lanes(0b11110000), splat(values[first + 2]), sums)
+    sums = masked(splat(values[first]), 0b10101010)
+    sums = add_masked(sums, splat(values[first + 1]), 0b11001100)
+    sums = add_masked(sums, splat(values[first + 2]), 0b11110000)
     return sums, add(sums, splat(values[first + 3]))
 
 
@@ -87,16 +92,6 @@ def _by_tables(
 
 
 @helper
-def _add_row(
-    upward: Array, downward: Array, at: int, own: Any, columns: Any, down: Any, across: Any
-) -> tuple[Any, Any]:
-    return (
-        multiply_add(bits_as_lanes(upward[at]), own, down),
-        fold_products(bits_as_lanes(downward[at]), columns, across),
-    )
-
-
-@helper
 def _by_masks(
     upward: Array, downward: Array, start: int, size: int, values: Array, first: int, joined: Array
 ) -> None:
@@ -110,15 +105,14 @@ def _by_masks(
         v1 = splat(values[at + 1])
         v2 = splat(values[at + 2])
         v3 = splat(values[at + 3])
-        s0 = s1 = s2 = s3 = half_zeros()
+        s0 = s1 = s2 = s3 = no_products(values)
         for strip in range(row >> 3, strips):
-            columns = load(values, first + LANES * strip)
-            down = multiply(bits_as_lanes(upward[tile]), v0)
-            s0 = fold_products(bits_as_lanes(downward[tile]), columns, s0)
-            down, s1 = _add_row(upward, downward, tile + 1, v1, columns, down, s1)
-            down, s2 = _add_row(upward, downward, tile + 2, v2, columns, down, s2)
-            down, s3 = _add_row(upward, downward, tile + 3, v3, columns, down, s3)
-            store(joined, LANES * strip, add(load(joined, LANES * strip), down))
+            columns = load_as_is(values, first + LANES * strip)
+            down, s0 = masked(v0, upward[tile]), add_masked(s0, columns, downward[tile])
+            down, s1 = add_masked(down, v1, upward[tile + 1]), add_masked(s1, columns, downward[tile + 1])
+            down, s2 = add_masked(down, v2, upward[tile + 2]), add_masked(s2, columns, downward[tile + 2])
+            down, s3 = add_masked(down, v3, upward[tile + 3]), add_masked(s3, columns, downward[tile + 3])
+            store(joined, LANES * strip, add(load_as_is(joined, LANES * strip), down))
             tile = known_index(tile + LANES * (strip + 1))
         store(joined, row, add(load_half(joined, row), four_totals(s0, s1, s2, s3)))
 
@@ -130,6 +124,19 @@ sum_senders = _by_tables if HAS_AVX512 else _by_masks
 def sum_joined(bits: Array, start: int, size: int, values: Array, first: int, joined: Array) -> None:
     """``sum_senders`` without direction."""
     sum_senders(bits, bits, start, size, values, first, joined)
+
+
+@helper
+def sum_joined_roughly(
+    bits: Array, start: int, size: int, values: Array, first: int, joined: Array, singles: Array
+) -> None:
+    """``sum_joined`` in single precision, for values up to 1. Those under 1e-68 may count as 0."""
+    half = known_index(len(singles) >> 4 << 3)
+    for member in range(0, size, LANES):
+        store(singles, half + member, multiply(load(values, first + member), splat(_GAIN)))
+    _by_masks(bits, bits, start, size, singles, half, singles)
+    for member in range(0, size, LANES):
+        store(joined, member, multiply(load(singles, member), splat(1 / _GAIN)))
 
 
 @helper

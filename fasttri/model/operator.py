@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 
@@ -45,6 +46,10 @@ class Operator:
         for term, scale in self._terms:
             term.add_image(x, self._p, scale, out)
         return out
+
+    @property
+    def roughly(self) -> Callable[[Array], Array] | None:
+        return self._joined.roughly if self._joined else None
 
     @cached_property
     def _terms(self) -> list[tuple[Term, Array]]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple, Protocol
 
@@ -114,6 +115,10 @@ class JoinedTerms(Protocol):
     """A weighted sum of two terms, which one pass gives."""
 
     def __call__(self, x: Array, /) -> Array: ...
+
+    @property
+    def roughly(self) -> Callable[[Array], Array] | None:
+        """As for a solver's ``Map``."""
 
     def compiled(self) -> CompiledMap | None:
         """As for a solver's ``Map``."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -11,11 +12,11 @@ from fasttri._util.arrays import Array
 from fasttri.csr import Csr, picked
 from fasttri.graph.graph import Graph
 from fasttri.kernels import sparse
+from fasttri.kernels.runtime.llvm import HAS_AVX512
 from fasttri.kernels.runtime.threads import chunks
 from fasttri.kernels.solver.steps import Joined
-from fasttri.measures.arcs import (
-    scaled_weights,
-)
+from fasttri.kernels.tiles import MOST_FOR_ROUGH
+from fasttri.measures.arcs import scaled_weights
 from fasttri.model.tensor_listing import triangle_listing
 from fasttri.model.terms import JoinedTerms, Listing, Part, Term
 from fasttri.solvers.iterate import CompiledMap
@@ -154,9 +155,18 @@ class _WithEdges(NamedTuple):
     scale: float
     edge_weight: float
 
-    def __call__(self, x: Array, /) -> Array:
+    @property
+    def roughly(self) -> Callable[[Array], Array] | None:
         term = self.term
-        sums = self.passes.contract_with_edges(term._padded(x), term._order, self.edge_weight, term._entries)
+        # Tables of sums, which AVX-512 has, gain nothing from single precision.
+        if HAS_AVX512 or term._is_small or term._entries is not ONES:
+            return None
+        return partial(self.__call__, is_rough=True) if term._store.edges.widest <= MOST_FOR_ROUGH else None
+
+    def __call__(self, x: Array, /, is_rough: bool = False) -> Array:
+        term = self.term
+        roots = picked(term._padded(x), term._order, root=True)
+        sums = self.passes.contract_with_edges(roots, self.edge_weight, term._entries, is_rough)
         return picked(sums, term._rank, self.scale)
 
     def compiled(self) -> CompiledMap | None:
@@ -180,6 +190,7 @@ class _CountsWithEdges(NamedTuple):
     counts: Array
     scale: Array
     edge_weight: float
+    roughly: None = None
 
     def __call__(self, x: Array, /) -> Array:
         out = np.zeros(len(x))

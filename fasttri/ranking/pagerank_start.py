@@ -29,6 +29,7 @@ class _Sweep:
     """A positive linear map with PageRank's own Perron vector, and with all that power steps ask of a map."""
 
     units = 1.0
+    roughly = None
 
     def __init__(self, matrix: Matrix) -> None:
         assert matrix.teleport is not None

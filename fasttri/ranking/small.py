@@ -86,6 +86,7 @@ class _SmallMap:
     """As much of a ``Map`` as the compiled loop and the probe ask of a small one."""
 
     units = row_factors = 1.0
+    roughly = None
 
     def __init__(self, pattern: Csr, alpha: float) -> None:
         self.offsets = np.array([0, pattern.n])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import math
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any, NamedTuple, Protocol
 
@@ -56,6 +57,8 @@ class Segments:
         self.board = new_board()
         #: The most steps that one call of the compiled loop may take. No result depends on it.
         self.stride = 1
+        #: While steps may take rough images: the most that those err by.
+        self.slack: float | None = None
         self.compiled: CompiledMap | None = None
         piece = max(_LEAST_PIECE, 16 * (self.n // (16 * _MOST_PIECES) + 1))
         if self.n <= piece and self.count == 1:
@@ -115,6 +118,11 @@ class Map(Protocol):
     row_factors: Array | float
 
     def __call__(self, x: Array, /) -> Array: ...
+
+    @property
+    def roughly(self) -> Callable[[Array], Array] | None:
+        """If it has one, a quicker F for x up to 1: within ``tiles.ROUGH_ERROR``, and exact at ones."""
+        return None
 
     def compiled(self) -> CompiledMap | None:
         """The map as the compiled loop evaluates it, with fresh scratch; or None if that must call it."""
@@ -246,7 +254,11 @@ class Iterate:
 def first_iterate(operator: Map, start: Array, tol: float) -> Iterate:
     """The iterate at a positive vector."""
     before = Iterate(operator, Segments(operator.offsets), float(tol), settings.START)
-    return _step_to(before, np.ones(len(start)), start, False)
+    before.gap = math.inf
+    before.segments.slack = 0.0 if operator.roughly and start.min() == start.max() else None
+    first = _step_to(before, np.ones(len(start)), start, False)
+    first.segments.slack = None
+    return first
 
 
 class Steps:
@@ -299,7 +311,7 @@ def _step_to(like: Iterate, x: Array, proposal: Array, frozen: Array | bool) -> 
     """The iterate at a proposal, but for the frozen segments, and any that are all 0, which keep x."""
     state = np.zeros(1, STATE)
     fields = state[0]
-    fields["tol"], fields["most_steps"] = like.tol, 1
+    fields["tol"], fields["most_steps"], fields["gap"] = like.tol, 1, like.gap
     ledger = _new_ledger(like.segments, state, 2, 1)
     ledger.settled[0] = frozen
     xs, images = _run(like, x, proposal, ledger, _UNMIXED)
@@ -316,6 +328,8 @@ def _new_ledger(segments: Segments, state: Array, slots: int, steps: int) -> Led
 def _run(like: Iterate, x: Array, image: Array, ledger: Ledger, history: History) -> tuple[Any, list[Array]]:
     """Run the compiled loop from x and its image, and return the vectors in its slots."""
     operator, segments, fields = like.operator, like.segments, ledger.state[0]
+    if segments.slack is not None:
+        fields["may_be_rough"], fields["slack"] = True, segments.slack
     n, has_third = segments.n, len(ledger.settled) == 3
     xs = x, np.empty(n), np.empty(n) if has_third else NO_DATA
     nanoseconds = n * (_MIXING_NS if len(history.weights) else _STEP_NS)
@@ -335,7 +349,7 @@ def _run(like: Iterate, x: Array, image: Array, ledger: Ledger, history: History
             return xs, images
         slot, plan.stage = fields["coming"], BRACKET
         images[slot] = NO_DATA  # free it first
-        images[slot] = operator(xs[slot])
+        images[slot] = ((fields["is_rough"] and operator.roughly) or operator)(xs[slot])
 
 
 def _iterate_in(

@@ -58,7 +58,7 @@ class Rescaled:
     """The map y → F(s y) / s, where log s is ``scales``. It has F's eigenvalues, in ``units``."""
 
     row_factors: Array | float = 1.0
-    can_vanish = False
+    can_vanish, roughly = False, None
 
     def __init__(self, entries: Entries, offsets: Array, scales: Array) -> None:
         self._entries = entries

@@ -13,6 +13,7 @@ import numpy as np
 
 from fasttri._util.arrays import Array
 from fasttri._util.progress import Progress
+from fasttri.kernels.tiles import ROUGH_ERROR
 from fasttri.solvers import power, settings
 from fasttri.solvers.anderson import mixed_steps, while_paying
 from fasttri.solvers.dying_groups import without_dying_groups
@@ -143,10 +144,13 @@ def perron(
 
 def auto_steps(iterate: Iterate, newton: Newton) -> Iterator[Iterate]:
     """Start with power steps, accelerate them while that pays, and end with Newton's method."""
+    # A settled segment must keep its narrow bracket while the others go on.
+    if iterate.operator.roughly and len(iterate.gaps) == 1:
+        iterate.segments.slack = ROUGH_ERROR
     steps = steps_before_newton(iterate)
     del iterate
     iterate = yield from steps
-    iterate.phase = settings.NEWTON
+    iterate.phase, iterate.segments.slack = settings.NEWTON, None
     yield from newton.steps(iterate)
 
 
@@ -199,7 +203,7 @@ def certified(
     iterate: Iterate, newton: Newton, error: float | None, steps_so_far: int
 ) -> Generator[Iterate, None, tuple[Iterate, Accuracy]]:
     """The last iterate of a method, or a better one, with true brackets; and its accuracy, if asked."""
-    iterate.phase = settings.CERTIFY
+    iterate.phase, iterate.segments.slack = settings.CERTIFY, None
     accuracy = UNCHECKED
     if error is not None and iterate.converged and _is_resolved(iterate):
         iterate, accuracy = yield from refine(iterate, newton, error, steps_so_far)

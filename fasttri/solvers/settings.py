@@ -42,8 +42,8 @@ LOPSIDED = 5
 IDLE_IF_OUTGROWN = 4
 #: The likely top is the peak, of at least this height, that would lead after this many more steps.
 LEAST_PEAK, STEPS_AHEAD = 0.1, 30
-#: Entries this near the top are its equals by symmetry, and must be kept with it.
-EQUAL = 1e-7
+#: Entries this near the top are its equals by symmetry, and must be kept with it. Rough images part them.
+EQUAL = 1e-5
 #: A small world has one entry in 20, and more than a plane holds, within 5 hops of the top.
 NEAR_SHARE, BEYOND_A_PLANE, FEW_HOPS = 20, 1500, 5
 #: Mixing moves score one hop in a step, so it is skipped if most entries are further from the top than this.

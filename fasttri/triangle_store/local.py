@@ -13,7 +13,7 @@ import numpy as np
 
 from fasttri._util.arrays import Array
 from fasttri._util.memory import DEFAULT_SHARE, available_bytes
-from fasttri.csr import NO_DATA, Csr, picked
+from fasttri.csr import NO_DATA, Csr
 from fasttri.kernels import contract
 from fasttri.kernels import contract_weighted as weighted
 from fasttri.kernels.contract_directed import Directions
@@ -123,10 +123,10 @@ class LocalStore(Store):
             return self._contract_lanes(mean, entries)
         if mean.is_product and not len(entries.opposite):
             sums = SumRows(edges, self._slices)
-            if arcs is None or entries.suits_bits:
-                self._add(contract.sum_products, (mean.prepared, 0.0), sums, None, directed_as=entries)
+            if entries.suits_bits:
+                self._add(contract.sum_products, (mean.prepared, 0.0, False), sums, None, bits_for=entries)
                 return sums.total()
-            if arcs.shape[1] == 1:
+            if entries.factors.shape[1] == 1:
                 return self._pass(
                     weighted.sum_weighted_products, (mean.prepared, entries.factors.ravel()), sums, 1.5
                 )
@@ -161,10 +161,11 @@ class LocalStore(Store):
     def has_few_loose_edges(self) -> bool:
         return self._members >= _LEAST_MEMBERS * self.edges.m
 
-    def contract_with_edges(self, x: Array, order: Array, weight: float, entries: TriangleEntries) -> Array:
-        roots = picked(x, order, root=True)
+    def contract_with_edges(
+        self, roots: Array, weight: float, entries: TriangleEntries, is_rough: bool
+    ) -> Array:
         sums = SumRows(self.edges, self._slices)
-        self._add(contract.sum_products, (roots, weight), sums, None, directed_as=entries)
+        self._add(contract.sum_products, (roots, weight, is_rough), sums, None, bits_for=entries)
         return sums.total_with(self._loose_edges(entries), roots, weight)
 
     def in_one_call(self, entries: TriangleEntries) -> WholePass | None:
@@ -243,7 +244,7 @@ class LocalStore(Store):
         inputs: tuple[Any, ...],
         sums: SumRows,
         nanoseconds_per_far_edge: float | None,
-        directed_as: TriangleEntries | None = None,
+        bits_for: TriangleEntries | None = None,
     ) -> None:
         """Run a kernel over every block. A cost of None says that it reads no far edges."""
         try:
@@ -252,13 +253,13 @@ class LocalStore(Store):
             scratch = Scratch()
 
         def run(of_block: tuple[Any, ...], plan: Plan, out: TaskSums, log: Log | None) -> None:
-            buffers = scratch.take("buffers", self._buffer_shape(plan, directed_as))
+            buffers = scratch.take("buffers", self._buffer_shape(plan, bits_for))
             kernel(plan, *of_block, *inputs, out, log, buffers)
 
         for number, block in enumerate(self.blocks()):
             reads_far_edges = nanoseconds_per_far_edge is not None
             arrays = block.arrays(self._far_edges_of(number, block) if reads_far_edges else None)
-            directions = () if directed_as is None else (self._directions_of(number, block, directed_as),)
+            directions = () if bits_for is None else (self._directions_of(number, block, bits_for),)
             sums.add(block, nanoseconds_per_far_edge or 0.0, partial(run, (arrays, *directions)), scratch)
         if scratch.nbytes <= _SCRATCH_TO_KEEP:
             self._spare.append(scratch)

@@ -35,8 +35,10 @@ class PlainPasses(Protocol):
     def has_few_loose_edges(self) -> bool:
         """Whether ``contract_with_edges`` pays. An edge is loose unless it joins a pivot to a member."""
 
-    def contract_with_edges(self, x: Array, order: Array, weight: float, entries: TriangleEntries) -> Array:
-        """``Store.contract``, plus ``weight * (A @ x)``."""
+    def contract_with_edges(
+        self, roots: Array, weight: float, entries: TriangleEntries, is_rough: bool
+    ) -> Array:
+        """``Store.contract`` plus ``weight * (A @ x)``, with the arguments of ``sum_products``."""
 
     def in_one_call(self, entries: TriangleEntries) -> WholePass | None:
         """That pass with fresh scratch, unless it takes several calls."""

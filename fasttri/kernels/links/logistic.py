@@ -21,10 +21,10 @@ from fasttri.kernels.runtime.llvm import (
     LANES,
     add,
     fold_products,
-    half_zeros,
     known_index,
     load,
     multiply_add,
+    no_products,
     splat,
     store,
     total,
@@ -42,7 +42,6 @@ _STANDARD = PADDED_TERMS  # the rows after the terms hold the standard scores, a
 _WEIGHTS = _STANDARD + FEATURES
 BLOCK_SIZE = (_WEIGHTS + 1) * BLOCK
 # Without AVX-512, eight sums fit in the registers only at half their width.
-_add_products = multiply_add if HAS_AVX512 else fold_products
 
 
 @helper
@@ -219,15 +218,15 @@ def weighted_products(
 @helper
 def _add_tile(block: Array, row: int, column: int, products: Array) -> None:
     """Four rows by two columns, whose eight sums stay in registers."""
-    a0 = a1 = b0 = b1 = c0 = c1 = d0 = d1 = splat(0.0) if HAS_AVX512 else half_zeros()
+    a0 = a1 = b0 = b1 = c0 = c1 = d0 = d1 = splat(0.0) if HAS_AVX512 else no_products(block)
     for lane in range(0, BLOCK, LANES):
         x0, x1 = load(block, column * BLOCK + lane), load(block, (column + 1) * BLOCK + lane)
         a, b = load(block, row * BLOCK + lane), load(block, (row + 1) * BLOCK + lane)
         c, d = load(block, (row + 2) * BLOCK + lane), load(block, (row + 3) * BLOCK + lane)
-        a0, a1 = _add_products(a, x0, a0), _add_products(a, x1, a1)
-        b0, b1 = _add_products(b, x0, b0), _add_products(b, x1, b1)
-        c0, c1 = _add_products(c, x0, c0), _add_products(c, x1, c1)
-        d0, d1 = _add_products(d, x0, d0), _add_products(d, x1, d1)
+        a0, a1 = fold_products(a0, a, x0), fold_products(a1, a, x1)
+        b0, b1 = fold_products(b0, b, x0), fold_products(b1, b, x1)
+        c0, c1 = fold_products(c0, c, x0), fold_products(c1, c, x1)
+        d0, d1 = fold_products(d0, d, x0), fold_products(d1, d, x1)
     for place, sums in enumerate((a0, a1, b0, b1, c0, c1, d0, d1)):
         products[known_index(row + (place >> 1)), known_index(column + (place & 1))] += total(sums)
 

@@ -18,30 +18,43 @@ from numba.extending import intrinsic, models, register_model
 
 LANES = 8
 
-_DOUBLE, _INT32, _INT64 = ir.DoubleType(), ir.IntType(32), ir.IntType(64)
+_SINGLE, _DOUBLE, _INT32, _INT64 = ir.FloatType(), ir.DoubleType(), ir.IntType(32), ir.IntType(64)
 _BITS = (np.arange(256)[:, None] >> np.arange(LANES)) & 1
 
 
 class _Vector(types.Type):
-    def __init__(self, width: int) -> None:
-        self.width = width
-        super().__init__(f"fasttri_float64x{width}")
+    def __init__(self, width: int, dtype: Any = types.float64) -> None:
+        self.width, self.dtype = width, dtype
+        super().__init__(f"fasttri_{dtype}x{width}")
 
 
 @register_model(_Vector)
 class _VectorModel(models.PrimitiveModel):
     def __init__(self, manager: Any, vector: _Vector) -> None:
-        super().__init__(manager, vector, ir.VectorType(_DOUBLE, vector.width))
+        element = manager.lookup(vector.dtype).get_value_type()
+        super().__init__(manager, vector, ir.VectorType(element, vector.width))
 
 
-_VECTOR, _HALF = _Vector(LANES), _Vector(LANES // 2)
+_VECTOR = _Vector(LANES)
+
+
+def _lanes_like(first: Any) -> _Vector:
+    return _Vector(LANES, getattr(first, "dtype", first))
+
+
+def _half_like(first: Any) -> _Vector:
+    return _Vector(LANES // 2, first.dtype)
+
+
+def _register_like(first: Any) -> _Vector:
+    return _Vector(256 // first.dtype.bitwidth, first.dtype)
 
 
 def _instruction(result: Any) -> Callable[[Callable[..., Any]], Any]:
     """Turn ``emit(builder, *operands)`` into a function for kernels.
 
     An array arrives as a pointer to its data, and an integer as 64 bits. ``result`` is the
-    return type, or None for the type of the first operand.
+    return type, a function of the first operand's type, or None for that type itself.
     """
 
     def decorate(emit: Callable[..., Any]) -> Any:
@@ -57,7 +70,9 @@ def _instruction(result: Any) -> Callable[[Callable[..., Any]], Any]:
 
         def typed(*kinds: Any) -> Any:
             widened = [types.int64 if isinstance(kind, types.Integer) else kind for kind in kinds]
-            return (widened[0] if result is None else result)(*widened), generate
+            if isinstance(result, types.Type):
+                return result(*widened), generate
+            return (widened[0] if result is None else result(widened[0]))(*widened), generate
 
         by_operand_count = {
             0: lambda typing: typed(),
@@ -97,8 +112,16 @@ def _halves(builder: Any, vector: Any) -> tuple[Any, Any]:
 
 
 def _multiply_add(builder: Any, a: Any, b: Any, c: Any) -> Any:
-    suffix = f"v{a.type.count}f64" if isinstance(a.type, ir.VectorType) else "f64"
+    suffix = f"v{a.type.count}{a.type.element.intrinsic_name}" if isinstance(a.type, ir.VectorType) else "f64"
     return _call(builder, f"llvm.fmuladd.{suffix}", a.type, a, b, c)
+
+
+def _fold_products(builder: Any, partial: Any, a: Any, b: Any) -> Any:
+    if partial.type == a.type:
+        return _multiply_add(builder, a, b, partial)
+    for half_of_a, half_of_b in zip(_halves(builder, a), _halves(builder, b), strict=True):
+        partial = _multiply_add(builder, half_of_a, half_of_b, partial)
+    return partial
 
 
 @_instruction(_VECTOR)
@@ -109,19 +132,27 @@ def load(builder: Any, data: Any, index: Any) -> Any:
     return values if element == _DOUBLE else builder.fpext(values, ir.VectorType(_DOUBLE, LANES))
 
 
-@_instruction(_HALF)
+@_instruction(_lanes_like)
+def load_as_is(builder: Any, data: Any, index: Any) -> Any:
+    """Eight floats from ``index`` on, in their own precision."""
+    return builder.load(_vector_at(builder, data, index, data.type.pointee, LANES), align=4)
+
+
+@_instruction(_half_like)
 def load_half(builder: Any, data: Any, index: Any) -> Any:
-    """Four floats from ``index`` on."""
-    return builder.load(_vector_at(builder, data, index, _DOUBLE, LANES // 2), align=8)
+    """Four floats from ``index`` on, in their own precision."""
+    return builder.load(_vector_at(builder, data, index, data.type.pointee, LANES // 2), align=4)
 
 
 @_instruction(types.void)
 def store(builder: Any, data: Any, index: Any, vector: Any) -> None:
-    """Write a vector from ``index`` on."""
-    builder.store(vector, _vector_at(builder, data, index, _DOUBLE, vector.type.count), align=8)
+    """Write a vector from ``index`` on, in the array's precision."""
+    kind = ir.VectorType(data.type.pointee, vector.type.count)
+    vector = vector if vector.type == kind else builder.fptrunc(vector, kind)
+    builder.store(vector, _vector_at(builder, data, index, kind.element, kind.count), align=4)
 
 
-@_instruction(_VECTOR)
+@_instruction(_lanes_like)
 def splat(builder: Any, value: Any) -> Any:
     """One float in every lane."""
     return _broadcast(builder, value)
@@ -145,23 +176,23 @@ def multiply(builder: Any, a: Any, b: Any) -> Any:
     return builder.fmul(a, b)
 
 
-@_instruction(_HALF)
-def half_zeros(builder: Any) -> Any:
-    """Four zeros."""
-    return ir.VectorType(_DOUBLE, LANES // 2)(None)
+@_instruction(_register_like)
+def no_products(builder: Any, data: Any) -> Any:
+    """Partial sums of 0 in the array's precision, as many as fill 256 bits."""
+    return ir.VectorType(data.type.pointee, LANES if data.type.pointee == _SINGLE else LANES // 2)(None)
 
 
-@_instruction(_HALF)
-def fold_products(builder: Any, a: Any, b: Any, partial: Any) -> Any:
-    """Add the eight products ``a * b`` into four partial sums."""
-    for half_of_a, half_of_b in zip(_halves(builder, a), _halves(builder, b), strict=True):
-        partial = _multiply_add(builder, half_of_a, half_of_b, partial)
-    return partial
+@_instruction(None)
+def fold_products(builder: Any, partial: Any, a: Any, b: Any) -> Any:
+    """Add the eight products ``a * b`` into the partial sums, of which there may be four."""
+    return _fold_products(builder, partial, a, b)
 
 
-@_instruction(_HALF)
+@_instruction(_half_like)
 def four_totals(builder: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
-    """The totals of four vectors of four."""
+    """The totals of four vectors of partial sums."""
+    if a.type.count == LANES:
+        a, b, c, d = (builder.fadd(*_halves(builder, vector)) for vector in (a, b, c, d))
 
     def add_picks(first: Any, second: Any, *picks: list[int]) -> Any:
         return builder.fadd(
@@ -180,20 +211,32 @@ def total(builder: Any, vector: Any) -> Any:
     return builder.extract_element(vector, _INT32(0))
 
 
-def _row_of_table(builder: Any, name: str, rows: Any, index: Any) -> Any:
+def _row_of_table(builder: Any, name: str, rows: Any, index: Any, element: Any = _DOUBLE) -> Any:
+    name, rows = f"{name}_{element}", rows.astype(np.float64 if element == _DOUBLE else np.float32)
     table = builder.module.globals.get(name)
     if table is None:
-        contents = cgutils.make_bytearray(rows.astype(np.float64).tobytes())
+        contents = cgutils.make_bytearray(rows.tobytes())
         table = cgutils.global_constant(builder, name, contents, linkage="linkonce_odr")
         table.align = 64
-    first = builder.bitcast(table, ir.VectorType(_DOUBLE, rows.shape[1]).as_pointer())
-    return builder.load(builder.gep(first, [index]), align=8 * rows.shape[1])
+    first = builder.bitcast(table, ir.VectorType(element, rows.shape[1]).as_pointer())
+    return builder.load(builder.gep(first, [index]), align=rows[0].nbytes)
 
 
-@_instruction(_VECTOR)
-def bits_as_lanes(builder: Any, byte: Any) -> Any:
-    """1.0 in the lanes whose bit is set, else 0.0. A table beats a select without mask registers."""
-    return _row_of_table(builder, "fasttri_bit_lanes", _BITS, byte)
+def _bits_as_lanes(builder: Any, like: Any, byte: Any) -> Any:
+    """A table beats a select where there are no mask registers."""
+    return _row_of_table(builder, "fasttri_bit_lanes", _BITS, byte, like.type.element)
+
+
+@_instruction(None)
+def masked(builder: Any, vector: Any, byte: Any) -> Any:
+    """A finite vector, with 0 in the lanes whose bit is clear."""
+    return builder.fmul(vector, _bits_as_lanes(builder, vector, byte))
+
+
+@_instruction(None)
+def add_masked(builder: Any, sums: Any, vector: Any, byte: Any) -> Any:
+    """``sums + masked(vector, byte)``. The sums may be four, of which each then gets two lanes."""
+    return _fold_products(builder, sums, vector, _bits_as_lanes(builder, vector, byte))
 
 
 @_instruction(_VECTOR)

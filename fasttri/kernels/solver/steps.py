@@ -35,6 +35,9 @@ RECORD, PROPOSE, NORMALISE, CONTRACT, TOTAL, BRACKET = range(1, 7)
 LOWER, BOTTOM, CEILING, ESTIMATE, GAP = range(5)
 #: Below this eigenvalue the arithmetic may be breaking down, which the caller must look into.
 SMALL_EIGENVALUE = 1e-15
+#: Rounding errors need several exact steps to die away. So images are rough only above a wide gap, and above
+#: a narrower one while a step leaves this share of it.
+_WIDE_GAP, _NARROW_GAP, _SLOW = 0.5, 1e-2, 0.25
 
 #: What the caller asks for, and how far the loop has got. A bracket's width is log(ceiling / lower).
 STATE = np.dtype(
@@ -45,6 +48,9 @@ STATE = np.dtype(
         ("most_idle", "i8"),  # or just this many have not beaten the best
         ("slow", "f8"),  # a fourth step is shifted if the three before left this share of the width
         ("keeps_best", "i8"),
+        ("may_be_rough", "i8"),  # whether the images may be rough while the gap is wide,
+        ("slack", "f8"),  # and the share by which their brackets are then widened
+        ("is_rough", "i8"),
         ("patience", "i8"),  # the nanoseconds for which a worker waits for the others
         ("stage", "i8"),  # the one to start with
         ("number", "i8"),  # the steps of earlier calls too
@@ -54,6 +60,7 @@ STATE = np.dtype(
         ("best", "i8"),
         ("coming", "i8"),
         ("gap", "f8"),  # the widest of the latest iterate
+        ("gap_before", "f8"),
         ("best_gap", "f8"),
         ("earlier_width", "f8"),
         ("shift", "f8"),
@@ -161,8 +168,8 @@ def _work(
                 if task < slices:
                     # Pairing early slices with late ones evens out what their estimates miss.
                     number = known_index(slices - 1 - (task >> 1) if task & 1 else task >> 1)
-                    buffers = joined.buffers[worker]
-                    sum_products_of_task(number, block, directions, roots, weight, sums, None, buffers)
+                    own, is_rough = joined.buffers[worker], ledger.state[0].is_rough
+                    sum_products_of_task(number, block, directions, roots, weight, is_rough, sums, None, own)
                     continue
                 if stage == CONTRACT:
                     receive_in_band(known_index(task - slices), bands, roots, weight, received)
@@ -282,6 +289,8 @@ def _begin_step(ledger: Ledger, history: History) -> int:
     state = ledger.state[0]
     if state.latest == state.best:
         state.coming = 2 if state.best == 1 else 1
+    is_early = state.gap > min(_WIDE_GAP, max(_NARROW_GAP, _SLOW * state.gap_before))
+    state.is_rough = state.may_be_rough and is_early
     if state.number % 4 == 0:
         state.earlier_width = width_of(state.gap)
     state.shift = state.number % 4 == 3 and width_of(state.gap) > state.slow * state.earlier_width
@@ -305,7 +314,8 @@ def _end_step(pieces: Pieces, ledger: Ledger) -> bool:
             lower, bottom = min(lower, own[0]), min(bottom, own[1])
             ceiling = max(ceiling, bits_of(own[2]))
             images, xs = images + own[3], xs + own[4]
-        highest = float_from(ceiling)
+        slack = 1 + state.is_rough * state.slack
+        lower, bottom, highest = lower / slack, bottom / slack, float_from(ceiling) * slack
         gap = 0.0 if highest == lower else (highest - lower) / lower
         gap = gap if images / xs < np.inf else np.inf
         out[LOWER, segment], out[BOTTOM, segment], out[CEILING, segment] = lower, bottom, highest
@@ -316,7 +326,7 @@ def _end_step(pieces: Pieces, ledger: Ledger) -> bool:
         if segment == 0:
             row = ledger.log[state.steps]
             row[0], row[1], row[2] = lower, highest, xs / pieces.starts[pieces.firsts[1]]
-    state.gap = float_from(widest)
+    state.gap_before, state.gap = state.gap, float_from(widest)
     state.steps += 1
     state.number += 1
     state.idle += 1
