@@ -8,10 +8,11 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from fasttri._util.arrays import Array
+from fasttri._util.arrays import Array, offsets_of
 from fasttri.csr import NO_DATA, Csr
 from fasttri.kernels.runtime.threads import balanced, chunks
 from fasttri.kernels.solver import multigrid, newton
@@ -21,13 +22,30 @@ from fasttri.solvers import krylov
 from fasttri.solvers.initial_guess import source_components
 from fasttri.solvers.iterate import Iterate
 from fasttri.solvers.krylov import padded_rows
-from fasttri.solvers.multigrid import FACTORS, SWEEPS, Level, empty_chain
-from fasttri.solvers.settings import KRYLOV_STEPS, LEAST_DISCOUNT, SMALL
+from fasttri.solvers.multigrid import FACTORS, LEVELS, SWEEPS, Coarsening, Level, empty_chain
+from fasttri.solvers.settings import INHERITED_STEPS, KRYLOV_STEPS, LEAST_DISCOUNT, SMALL
 
 _WALK_STEPS = 30
 _TINY = 5e-324
 _MOST_BINS = 2048
 _STAGE_BITS = 4 << 52  # a float's exponent starts at bit 52, so this is a fall in x by a factor of 16
+
+
+class Legacy(NamedTuple):
+    """The coarser levels of one walk, which cost more to build than to use, for a like walk to start with."""
+
+    rows: Array
+    coarsening: Coarsening
+
+    def for_states(self, is_state: Array, matrix: Csr) -> tuple[Array, Array, Array, Coarsening]:
+        """The three results of ``order_states``, but in the old order; and the levels to match."""
+        kept, is_new = np.flatnonzero(is_state[self.rows]), is_state.copy()
+        is_new[self.rows] = False
+        rows = np.append(self.rows[kept], np.flatnonzero(is_new).astype(np.uint32))
+        states = np.full(matrix.n, ABSORBED, np.uint32)
+        states[rows] = np.arange(len(rows), dtype=np.uint32)
+        starts = offsets_of((matrix.row_sizes[rows] + 3) & -4)
+        return rows, states, starts, self.coarsening.for_states(kept, len(rows))
 
 
 class Walk:
@@ -45,11 +63,16 @@ class Walk:
         leaks: Array,
         effort: int = SWEEPS,
         is_small: bool = False,
+        legacy: Legacy | None = None,
     ) -> None:
         """A step from entry i also ends it with the chance ``leaks[i]``."""
         self.matrix, self.totals, self.effort = matrix, totals, effort
-        #: The entry behind each state, and each entry's state.
-        self.rows, self._states, starts, stages = _ordered(x, is_state, matrix)
+        self._is_heir, stages = legacy is not None, NO_DATA
+        if legacy is None:
+            #: The entry behind each state, and each entry's state.
+            self.rows, self._states, starts, stages = _ordered(x, is_state, matrix)
+        else:
+            self.rows, self._states, starts, coarsening = legacy.for_states(is_state, matrix)
         n = len(self.rows)
         self._plan = chunks(n, CHUNK, 0.6)
         chain = empty_chain(starts[:-1], starts[-1])
@@ -57,6 +80,15 @@ class Walk:
         sources = matrix.indptr, matrix.indices, matrix.data, totals, self.rows, self._states, leaks
         multigrid.fill_chain(*balanced(starts, 4 * starts[-1] + 20 * n), *sources, chain, self._scales)
         self._level = Level(chain, is_small, stages)
+        if legacy is not None:
+            self._level.coarsening = coarsening
+
+    @property
+    def legacy(self) -> Legacy | None:
+        """None unless this walk's levels are its own, and have served."""
+        if self._is_heir or self.effort != LEVELS or self._level.is_exact or not self._level.coarsening:
+            return None
+        return Legacy(self.rows, self._level.coarsening)
 
     def solve(self, gains: Array | float, goal: float) -> tuple[Array, float]:
         """What a walk from each state gains in all, and the largest residual left, at best ``goal``."""
@@ -75,11 +107,17 @@ class Walk:
         z = np.zeros(len(b))
         while True:
             is_last = self.effort == FACTORS or self._level.is_exact
-            left = krylov.improve(
-                apply, precondition, size, z, b, goal, KRYLOV_STEPS[FACTORS if is_last else self.effort]
-            )
+            steps = INHERITED_STEPS if self._is_heir else KRYLOV_STEPS[FACTORS if is_last else self.effort]
+            left = krylov.improve(apply, precondition, size, z, b, goal, steps)
             if left <= goal or is_last:
                 return z[:size], left
+            self._strengthen()
+
+    def _strengthen(self) -> None:
+        if self._is_heir:
+            self._is_heir = False
+            del self._level.coarsening
+        else:
             self.effort += 1
 
     def _apply(self, delta: Array, out: Array) -> None:
@@ -100,7 +138,15 @@ class Linearisation(Walk):
     A step from entry i also ends the chain with the chance ``discount[i]``, which holds δ back.
     """
 
-    def __init__(self, iterate: Iterate, frozen: Array, anchors: Array, discount: Array, effort: int) -> None:
+    def __init__(
+        self,
+        iterate: Iterate,
+        frozen: Array,
+        anchors: Array,
+        discount: Array,
+        effort: int,
+        legacy: Legacy | None = None,
+    ) -> None:
         self.iterate, self.frozen, self.anchors, self.discount = iterate, frozen, anchors, discount
         jacobian = iterate.operator.jacobian(iterate.x, iterate.image, iterate.resting)
         matrix = jacobian.sparse_part()
@@ -111,7 +157,8 @@ class Linearisation(Walk):
         # The chain takes a move by an outer product for a leak, and the outer iteration corrects that.
         outer = [(column / np.maximum(totals, _TINY), row) for column, row in jacobian.outer_products]
         leaks = sum((column * row.sum() for column, row in outer), discount)
-        super().__init__(matrix, totals, iterate.x, is_state, leaks, effort, np.diff(offsets).max() <= SMALL)
+        is_small = np.diff(offsets).max() <= SMALL
+        super().__init__(matrix, totals, iterate.x, is_state, leaks, effort, is_small, legacy)
         rows, states = self.rows, self._states
         self._outer = [(column[rows], column[anchors], row[rows]) for column, row in outer]
         self.has_outer_products = bool(outer)
@@ -126,7 +173,6 @@ class Linearisation(Walk):
         targets = states[matrix.indices[entries]]
         shares = matrix.data[entries] / np.maximum(totals[anchors], _TINY)[segments]
         self._from_anchors = tuple(array[targets != ABSORBED] for array in (segments, targets, shares))
-        self._rough: dict[int, tuple[Array, Array]] = {}
 
     def step(self, residual: Array, goal: float) -> tuple[Array, float]:
         """δ for each entry, and the largest residual that it leaves in the equations, at best ``goal``."""
@@ -170,13 +216,15 @@ class Linearisation(Walk):
         for column, _, row in self._outer:
             out -= column * (row * delta).sum()
 
-    @property
+    def _strengthen(self) -> None:
+        super()._strengthen()
+        vars(self).pop("_rough_times", None)
+
+    @cached_property
     def _rough_times(self) -> tuple[Array, Array]:
         """``times`` as the preconditioner sees them, and the time from each anchor back to it."""
-        if self.effort not in self._rough:
-            times = self._cycle(np.ones(len(self.rows)))
-            self._rough[self.effort] = times, 1 + np.abs(self._at_anchors(times))
-        return self._rough[self.effort]
+        times = self._cycle(np.ones(len(self.rows)))
+        return times, 1 + np.abs(self._at_anchors(times))
 
     def _at_anchors(self, delta: Array) -> Array:
         """The anchors' entries of P δ."""

@@ -6,7 +6,7 @@ It is aggregation multigrid, after Notay (2010), with Gauss–Seidel sweeps.
 from __future__ import annotations
 
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from fasttri._util.arrays import Array, offsets_of
 from fasttri.csr import NO_DATA
 from fasttri.kernels.runtime.threads import Plan, balanced
 from fasttri.kernels.solver import multigrid
-from fasttri.kernels.solver.multigrid import SPARE, Chain
+from fasttri.kernels.solver.multigrid import ABSORBED, SPARE, Chain
 from fasttri.solvers.settings import SMALL
 
 #: How hard a cycle tries: by sweeps alone, with coarser levels, or with a far larger exact level too.
@@ -40,6 +40,22 @@ def _even_cuts(n: int, most: int) -> Array:
     """Equal runs, as many as a power of two. The number of threads has no say."""
     runs = 1 << max(min(most, _MOST_RUNS).bit_length() - 1, 0)
     return n * np.arange(runs + 1) // runs
+
+
+class Coarsening(NamedTuple):
+    """The next level, and how a level's states make it up."""
+
+    level: Level
+    blocks: Array  # cuts of the states, within which each aggregate lies
+    aggregate_cuts: Array  # the aggregates before each block
+    aggregates: Array  # each state's
+    weights: Array  # each state's weight in its aggregate
+
+    def for_states(self, kept: Array, n: int) -> Coarsening:
+        """For a like chain of n states: those at the ``kept`` places here, and then some in no aggregate."""
+        blocks, more = np.append(kept.searchsorted(self.blocks[:-1]), n), (0, n - len(kept))
+        aggregates = np.pad(self.aggregates[kept], more, constant_values=ABSORBED)
+        return self._replace(blocks=blocks, aggregates=aggregates, weights=np.pad(self.weights[kept], more))
 
 
 class Level:
@@ -69,21 +85,21 @@ class Level:
             for _ in range(2):
                 self._sweep_by_stages(b, z)
             return z
-        if self._coarser is None:
+        if self.coarsening is None:
             z = np.zeros(self.n)
             self._sweep(b, z)
         else:
             # A sweep before this would cost more than it saves.
-            coarse, aggregate_cuts, aggregates, weights = self._coarser
+            coarse, blocks, aggregate_cuts, aggregates, weights = self.coarsening
             residual = np.empty(coarse.n)
             z = np.empty(self.n)
-            plan = Plan(len(self._blocks) - 1, self.n)
-            multigrid.restrict(plan, self._blocks, aggregate_cuts, b, weights, aggregates, residual)
+            plan = Plan(len(blocks) - 1, self.n)
+            multigrid.restrict(plan, blocks, aggregate_cuts, b, weights, aggregates, residual)
             correction = coarse.cycle(residual, effort)
             # A second visit keeps the rate from falling with the number of levels. It must be cheap.
             if not coarse._is_factorised(effort) and coarse._moves < _CHEAP_LEVEL * self._moves:
                 correction += coarse.cycle(residual - coarse.apply(correction, np.empty(coarse.n)), effort)
-            multigrid.prolong(plan, self._blocks, correction, aggregates, z)
+            multigrid.prolong(plan, blocks, correction, aggregates, z)
         # An aggregate that is all but closed gets a huge correction, whose seams take many sweeps to mend.
         for _ in range(_LAST_SWEEPS if effort == FACTORS else 1):
             self._sweep(b, z)
@@ -145,8 +161,8 @@ class Level:
         return self.is_exact or (effort == FACTORS and self._moves <= _MOST_MOVES_TO_FACTORISE)
 
     @cached_property
-    def _coarser(self) -> tuple[Level, Array, Array, Array] | None:
-        """The next level, the aggregates before each block, and each state's aggregate and weight in it."""
+    def coarsening(self) -> Coarsening | None:
+        """None if too few states would join."""
         aggregates, centres = np.empty((2, self.n), np.uint32)
         forwards = np.empty(self.n)
         before = self._aggregate(False, aggregates, centres, forwards)
@@ -169,7 +185,7 @@ class Level:
         coarse = empty_chain(np.empty(count, np.int64), room[-1])
         sources = cuts, room, self.chain, aggregates, members, firsts, weights
         multigrid.coarsen(plan, *sources, coarse, plan.scratch(count, np.int64))
-        return Level(coarse), before[:, 0].copy(), aggregates, weights
+        return Coarsening(Level(coarse), self._blocks, before[:, 0].copy(), aggregates, weights)
 
     def _aggregate(self, eager: bool, aggregates: Array, centres: Array, forwards: Array) -> Array:
         """Gather each block's states into aggregates, and return the kernel's counts before each block."""

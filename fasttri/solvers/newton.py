@@ -122,14 +122,16 @@ class Newton:
         self, iterate: Iterate, frozen: Array, discount: Array, anchors: Array | None = None
     ) -> Linearisation:
         """A linearisation with about this discount: the last, if it still serves, or else a new one."""
-        last = self.linearisation
+        last, legacy = self.linearisation, None
         if last is not None:
             self._effort = last.effort
             if anchors is None and self._serves(last, iterate, frozen, discount):
                 return last
-        self.linearisation = last = None  # free its memory first
         anchors = iterate.tops() if anchors is None else anchors
-        self.linearisation = Linearisation(iterate, frozen, anchors, discount, self._effort)
+        if last is not None and self._is_large and not self._stalls.any() and anchors[0] == last.anchors[0]:
+            legacy = last.legacy
+        self.linearisation = last = None  # free its memory first
+        self.linearisation = Linearisation(iterate, frozen, anchors, discount, self._effort, legacy)
         return self.linearisation
 
     def still_near(self, iterate: Iterate) -> Linearisation | None:

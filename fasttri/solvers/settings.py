@@ -75,6 +75,8 @@ LEAST_DISCOUNT = 1e-14
 RESIDUAL_LEFT = 0.05
 #: Krylov steps before the preconditioner is strengthened: with sweeps, with coarser levels, and with an LU.
 KRYLOV_STEPS = 6, 25, 25
+#: Every other step starts with the coarser levels of the one before, and builds its own after these.
+INHERITED_STEPS = 12
 #: How far an entry may have moved for the last Jacobian to serve again.
 STILL_FRESH = 0.12
 #: A step that leaves this share of the least residual so far has stalled. This many stalls change the plan.

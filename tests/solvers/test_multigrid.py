@@ -44,13 +44,13 @@ def test_no_move_joins_two_shells_that_are_swept_at_once(reach, count, monkeypat
 @pytest.mark.parametrize(("reach", "stays_cut"), [(3, True), (N, False)])
 def test_blocks_are_merged_where_they_would_keep_groups_from_forming(reach, stays_cut, monkeypatch):
     level = walk_and_moves(reach, monkeypatch)[0]._level
-    coarse, *_ = level._coarser
+    coarse, *_ = level.coarsening
     assert coarse.n < 0.6 * N and (len(level._blocks) > 8) == stays_cut
 
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::fasttri.InputWarning")
 def test_sweeps_suffice_on_a_web_graph_whose_levels_would_add_a_third_to_the_memory(data_dir, monkeypatch):
-    monkeypatch.delattr(multigrid.Level, "_coarser")
+    monkeypatch.delattr(multigrid.Level, "coarsening")
     result = ft.centrality(ft.read_graph(data_dir / "more" / "web-NotreDame.txt.gz"))
     assert result.converged and "newton" in set(result.history["phase"])
