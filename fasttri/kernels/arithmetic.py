@@ -54,7 +54,7 @@ def clear(sums: Array) -> None:
 
 
 # exp and log have no calls or branches, so that loops over them vectorise. Both are within a few units in the
-# last place.
+# last place. With the short series, log(x) and exp(x) - 1 keep about seven digits, however small they are.
 
 # ln 2 in two parts; the first has so few bits that its multiples are exact.
 _LN2_HIGH = 6.93147180369123816490e-01
@@ -68,6 +68,8 @@ _COSH_SERIES = tuple(1 / math.factorial(k) for k in range(12, -1, -2))
 _SINH_SERIES = tuple(1 / math.factorial(k) for k in range(13, 0, -2))
 _ATANH_EVEN_TERMS = tuple(2 / k for k in range(21, 0, -4))
 _ATANH_ODD_TERMS = tuple(2 / k for k in range(19, 0, -4))
+_SHORT_COSH, _SHORT_SINH = _COSH_SERIES[-4:], _SINH_SERIES[-4:]
+_SHORT_EVEN_TERMS, _SHORT_ODD_TERMS = _ATANH_EVEN_TERMS[-3:], _ATANH_ODD_TERMS[-2:]
 
 
 @helper
@@ -81,19 +83,39 @@ def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
 @helper
 def exp(x: float) -> float:
     """e to the power x, with x held to the range from -708 to 709."""
+    return _exp(x, _COSH_SERIES, _SINH_SERIES)
+
+
+@helper
+def short_exp(x: float) -> float:
+    return _exp(x, _SHORT_COSH, _SHORT_SINH)
+
+
+@helper
+def _exp(x: float, cosh: tuple[float, ...], sinh: tuple[float, ...]) -> float:
     x = x if x > -708.0 else -708.0
     x = x if x < 709.0 else 709.0
     rounded = multiply_add(x, 1 / math.log(2), _ROUNDER)
     doublings = rounded - _ROUNDER
     rest = multiply_add(doublings, -_LN2_LOW, multiply_add(doublings, -_LN2_HIGH, x))
     square = rest * rest
-    series = multiply_add(_polynomial(_SINH_SERIES, square), rest, _polynomial(_COSH_SERIES, square))
+    series = multiply_add(_polynomial(sinh, square), rest, _polynomial(cosh, square))
     return series * float_from((bits_of(rounded) << 52) + _ONE_BITS)
 
 
 @helper
 def log(x: float) -> float:
     """The natural logarithm of a positive, normal x. It is about -709 at 0, and 710 at infinity."""
+    return _log(x, _ATANH_EVEN_TERMS, _ATANH_ODD_TERMS)
+
+
+@helper
+def short_log(x: float) -> float:
+    return _log(x, _SHORT_EVEN_TERMS, _SHORT_ODD_TERMS)
+
+
+@helper
+def _log(x: float, even_terms: tuple[float, ...], odd_terms: tuple[float, ...]) -> float:
     bits = bits_of(x)
     exponent = shift_right(bits + (_ONE_BITS - _ROOT_HALF_BITS), 52)
     mantissa = float_from(bits - (exponent << 52) + _ONE_BITS)
@@ -101,7 +123,5 @@ def log(x: float) -> float:
     t = (mantissa - 1.0) / (mantissa + 1.0)
     square = t * t
     fourth = square * square
-    series = multiply_add(
-        _polynomial(_ATANH_ODD_TERMS, fourth), square, _polynomial(_ATANH_EVEN_TERMS, fourth)
-    )
+    series = multiply_add(_polynomial(odd_terms, fourth), square, _polynomial(even_terms, fourth))
     return multiply_add(doublings, _LN2_HIGH, multiply_add(series, t, doublings * _LN2_LOW))

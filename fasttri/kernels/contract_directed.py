@@ -23,8 +23,8 @@ from fasttri.kernels.runtime.llvm import (
     masked,
     multiply,
     multiply_add,
+    nonzero_bytes,
     prefetch,
-    shift_right,
     splat,
     store,
     store_word,
@@ -36,6 +36,7 @@ from fasttri.kernels.tiles import sum_over_arcs, sum_senders
 
 #: For each byte of directions: the arcs from tail to head, from head to tail, and in all.
 _UPWARD, _DOWNWARD, _ARCS = np.array([[0.0, 1, 0, 1], [0, 0, 1, 1], [0, 1, 1, 2]])
+_LOW_BITS = 0x0101010101010101
 
 
 class Directions(NamedTuple):
@@ -43,12 +44,6 @@ class Directions(NamedTuple):
 
     of_edges: Array  # uint8: bit 0 for the arc from the edge's tail to its head, and bit 1 for the reverse
     planes: Array  # two rows like the block's bits: the arcs from lower members to higher, and the reverse
-
-
-@helper
-def _low_bits(word: int) -> int:
-    """The lowest bit of each of a word's bytes, as one byte."""
-    return shift_right((word & 0x0101010101010101) * 0x0102040810204080, 56)
 
 
 @planned
@@ -82,8 +77,8 @@ def split_by_direction(
                         word = load_word(flags, 8 * strip + 1)
                         store_word(flags, 8 * strip + 1, 0)
                         byte = known_index(table[row, BITS] + strip_start(strip) + member)
-                        planes[0, byte] = _low_bits(word) & bits[byte]
-                        planes[1, byte] = _low_bits(word >> 1) & bits[byte]
+                        planes[0, byte] = nonzero_bytes(word & _LOW_BITS) & bits[byte]
+                        planes[1, byte] = nonzero_bytes(word & _LOW_BITS << 1) & bits[byte]
                 for member in range(size):
                     places[members[first + member]] = 0
 

@@ -35,6 +35,7 @@ from fasttri.kernels.runtime.llvm import (
     known_index,
     load_word,
     lowest_bit,
+    pick_bits,
     prefetch,
     shift_right,
     store_word,
@@ -58,17 +59,6 @@ def _locate_in_core(heads: Array, first: int, size: int, base: int, spots: Array
             spots[member] = max(column, 0) >> 3
             mask |= (column >= 0) << (8 * lane + (column & 7))
         masks[strip] = mask
-
-
-@helper
-def _look_up(core_row: Array, spots: Array, masks: Array, strip: int) -> int:
-    """The byte that says which of a strip's members are in this row of the core."""
-    word = 0
-    for lane in range(8):
-        word |= known_index(core_row[spots[8 * strip + lane]]) << (8 * lane)
-    # Carry each byte's one bit to its top, and then gather those eight by a multiplication.
-    tops = shift_right((word & masks[strip]) + 0x7F7F7F7F7F7F7F7F, 7) & 0x0101010101010101
-    return shift_right(tops * 0x0102040810204080, 56)
 
 
 @helper
@@ -151,13 +141,13 @@ def flag_heads(starts: Array, heads: Array, tail: int, by_edge: Any, places: Arr
 @helper
 def _fill_matrix(
     starts: Array, heads: Array, core: Array, pivot: int, scratch: tuple, bits: Array, start: int
-) -> int:
-    """Write the matrix over all out-neighbours, mark in ``used`` those in a triangle, and count triangles.
+) -> None:
+    """Write the matrix over all out-neighbours.
 
     ``places`` gives each rank 1 plus its place among the members, and 0 if it is none. Walking a member's
     edges sets ``flags[places[head]]`` without a branch: flag 0 takes the misses, and is never read.
     """
-    places, flags, used, spots, masks, windows, extracted = scratch
+    places, flags, spots, masks, windows, extracted = scratch
     first, base = known_index(starts[pivot]), len(starts) - 1 - len(core)
     size = starts[pivot + 1] - first
     strips = (size + 7) >> 3
@@ -172,11 +162,8 @@ def _fill_matrix(
         head = heads[first + member]
         places[head] = member + 1
         prefetch(heads, starts[head])
-    for strip in range(strips):
-        used[strip] = 0
     for offset in range(8):  # the rows from the last member's on, which the loop below leaves out
         bits[known_index(start + matrix_bytes(size) - 8 + offset)] = 0
-    found = 0
     for row in range(size - 1):
         middle = heads[first + row]
         by_core = middle >= base and starts[middle + 1] - starts[middle] >= long_row
@@ -184,41 +171,40 @@ def _fill_matrix(
             _extract(core[known_index(middle - base)], windows, spots[row], n_windows, extracted)
         elif not by_core:
             flag_heads(starts, heads, middle, None, places, flags)
-        found_before = found
+        at = start + strip_start(row >> 3) + row
         for strip in range(row >> 3, strips):
-            if by_core and n_windows:
+            if HAS_AVX512 and by_core and n_windows:
                 byte = known_index(extracted[known_index(strip)])
             elif by_core:
-                byte = _look_up(core[known_index(middle - base)], spots, masks, strip)
+                byte = pick_bits(
+                    core[known_index(middle - base)], spots, 8 * strip, masks[known_index(strip)]
+                )
             else:
                 byte = take_flags(flags, 8 * strip + 1)
-            bits[known_index(start + strip_start(strip) + row)] = byte
-            used[strip] |= byte
-            found += count_bits(byte)
-        used[row >> 3] |= (found > found_before) << (row & 7)
+            bits[known_index(at)] = byte
+            at += 8 * strip + 8
     for member in range(size):
         places[heads[first + member]] = 0
-    return found
 
 
 @helper
 def _fill_chosen(
     starts: Array, heads: Array, core: Array, choice: Any, pivot: int, scratch: tuple, bits: Array, start: int
-) -> int:
+) -> None:
     """``_fill_matrix`` for the triangles that a ``GroupChoice`` keeps."""
-    places, _, used, spots, masks, _, _ = scratch
+    places, _, spots, masks, _, _ = scratch
     first, size = known_index(starts[pivot]), known_index(starts[pivot + 1] - starts[pivot])
-    found = 0 if choice.filled else _fill_matrix(starts, heads, core, pivot, scratch, bits, start)
-    if not is_in_a_trio(choice, pivot):
-        return found
     if choice.filled:
         clear_matrix(bits, start, size)
+    else:
+        _fill_matrix(starts, heads, core, pivot, scratch, bits, start)
+    if not is_in_a_trio(choice, pivot):
+        return
     for member in range(size):
         places[heads[first + member]] = member + 1
     mark_cliques(choice, pivot, places, masks, spots, bits, start)
     for member in range(size):
         places[heads[first + member]] = 0
-    return count_matrix(bits, start, size, used)
 
 
 @helper
@@ -275,7 +261,6 @@ def find_matrices(
         scratch = (
             places,
             flags,
-            used,
             all_spots[worker],
             all_masks[worker],
             all_windows[worker],
@@ -293,9 +278,12 @@ def find_matrices(
                 if size < 2:
                     continue
                 if choice is None:  # known when compiling
-                    result[TRIANGLES] = _fill_matrix(starts, heads, core, pivot, scratch, bits, start)
+                    _fill_matrix(starts, heads, core, pivot, scratch, bits, start)
+                elif choice.filled and not is_in_a_trio(choice, pivot):
+                    continue
                 else:
-                    result[TRIANGLES] = _fill_chosen(starts, heads, core, choice, pivot, scratch, bits, start)
+                    _fill_chosen(starts, heads, core, choice, pivot, scratch, bits, start)
+                result[TRIANGLES] = count_matrix(bits, start, size, used)
                 if result[TRIANGLES] == 0:
                     continue
                 kept = 0

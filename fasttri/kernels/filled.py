@@ -13,7 +13,7 @@ from numba import njit, prange
 from fasttri._util.arrays import Array
 from fasttri.kernels.layout import TRIANGLES, BlockArrays, matrix_bytes, members_of, strip_start
 from fasttri.kernels.runtime.jit import OPTIONS, helper
-from fasttri.kernels.runtime.llvm import count_bits, known_index, load_word, shift_right
+from fasttri.kernels.runtime.llvm import count_bits, known_index, load_word, nonzero_bytes, shift_right
 from fasttri.kernels.runtime.parallel import planned, take_task, task_of
 from fasttri.kernels.visit import first_triangle, next_triangle, pivot_at, triangle_at
 
@@ -74,11 +74,7 @@ def count_matrix(bits: Array, start: int, size: int, used: Array) -> int:
             tile = load_word(bits, start + strip_start(strip) + 8 * rows)
             found += count_bits(tile)
             columns |= tile
-            # The top bit of each byte that is not 0, and then those eight gathered by a multiplication.
-            tops = (
-                shift_right((tile & 0x7F7F7F7F7F7F7F7F) + 0x7F7F7F7F7F7F7F7F | tile, 7) & 0x0101010101010101
-            )
-            used[rows] |= shift_right(tops * 0x0102040810204080, 56)
+            used[rows] |= nonzero_bytes(tile)
         for shift in (32, 16, 8):
             columns |= shift_right(columns, shift)
         used[strip] |= columns & 255

@@ -117,14 +117,16 @@ def add_rows_and_arcs(
 def receive_in_band(band: int, bands: Bands, roots: Array, weight: float, received: Array) -> None:
     tops, bounds, arcs = bands
     clear(received[tops[band + 1] : tops[band]])
-    for arc in range(known_index(bounds[band]), bounds[band + 1]):
-        root = roots[arcs[arc, 1]]
-        received[arcs[arc, 0]] += weight * root * root
+    own = arcs[bounds[band] : bounds[band + 1]]
+    for arc in range(len(own)):
+        root = roots[own[arc, 1]]
+        received[own[arc, 0]] += weight * root * root
 
 
 @helper
 def total_in_band(band: int, bands: Bands, rows: Array, firsts: Array, received: Array) -> None:
     for number in range(len(rows)):
-        row = rows[number]
-        for rank in range(known_index(max(bands.tops[band + 1], firsts[number])), bands.tops[band]):
-            received[rank] += row[rank]
+        ranks = slice(max(bands.tops[band + 1], firsts[number]), bands.tops[band])
+        totals, row = received[ranks], rows[number][ranks]
+        for place in range(len(row)):
+            totals[place] += row[place]

@@ -19,6 +19,7 @@ from numba.extending import intrinsic, models, register_model
 LANES = 8
 
 _SINGLE, _DOUBLE, _INT32, _INT64 = ir.FloatType(), ir.DoubleType(), ir.IntType(32), ir.IntType(64)
+_BYTES = ir.VectorType(ir.IntType(8), LANES)
 _BITS = (np.arange(256)[:, None] >> np.arange(LANES)) & 1
 
 
@@ -109,6 +110,11 @@ def _broadcast(builder: Any, value: Any) -> Any:
 def _halves(builder: Any, vector: Any) -> tuple[Any, Any]:
     width = vector.type.count
     return _pick(builder, vector, range(width // 2)), _pick(builder, vector, range(width // 2, width))
+
+
+def _nonzero_lanes(builder: Any, vector: Any) -> Any:
+    is_set = builder.icmp_unsigned("!=", vector, vector.type(None))
+    return builder.zext(builder.bitcast(is_set, ir.IntType(LANES)), _INT64)
 
 
 def _multiply_add(builder: Any, a: Any, b: Any, c: Any) -> Any:
@@ -261,13 +267,29 @@ def count_below(builder: Any, data: Any, size: Any, index: Any, out: Any) -> Non
 
 
 @_instruction(types.int64)
+def nonzero_bytes(builder: Any, word: Any) -> Any:
+    """A bit for each of the word's bytes that is not 0."""
+    return _nonzero_lanes(builder, builder.bitcast(word, _BYTES))
+
+
+@_instruction(types.int64)
+def pick_bits(builder: Any, data: Any, places: Any, index: Any, masks: Any) -> Any:
+    """For the eight ``places`` from ``index`` on: whether that byte of data meets its byte of masks."""
+    picked = _BYTES(None)
+    for lane in range(LANES):
+        place = builder.load(builder.gep(places, [builder.add(index, _INT64(lane))]))
+        byte = builder.load(builder.gep(data, [builder.zext(place, _INT64)]))
+        picked = builder.insert_element(picked, byte, _INT32(lane))
+    return _nonzero_lanes(builder, builder.and_(picked, builder.bitcast(masks, _BYTES)))
+
+
+@_instruction(types.int64)
 def take_flags(builder: Any, data: Any, index: Any) -> Any:
     """Pack the eight flag bytes from ``index`` on into bits, and clear them."""
     pointer = _vector_at(builder, data, index, ir.IntType(8), LANES)
     flags = builder.load(pointer, align=1)
-    zeros = ir.Constant(flags.type, None)
-    builder.store(zeros, pointer, align=1)
-    return builder.zext(builder.bitcast(builder.icmp_unsigned("!=", flags, zeros), ir.IntType(LANES)), _INT64)
+    builder.store(_BYTES(None), pointer, align=1)
+    return _nonzero_lanes(builder, flags)
 
 
 @_instruction(types.int64)

@@ -10,7 +10,7 @@ import math
 from typing import NamedTuple
 
 from fasttri._util.arrays import Array
-from fasttri.kernels.arithmetic import clear, exp, log
+from fasttri.kernels.arithmetic import clear, short_exp, short_log
 from fasttri.kernels.runtime.jit import helper
 from fasttri.kernels.runtime.llvm import LANES, known_index, load, multiply_add, splat, store
 from fasttri.kernels.solver.vectors import FLOOR, dot
@@ -43,7 +43,7 @@ def record_step(
     slot = taken % len(changes)
     residual = proposal[first : first + len(xs)]
     for index in range(len(xs)):
-        logarithm = log(scale * images[index] / xs[index])
+        logarithm = short_log(scale * images[index] / xs[index])
         residual[index] = 0.0 if (xs[index] <= FLOOR) & (logarithm < 0) else logarithm
     if taken:
         change = changes[(taken - 1) % len(changes), first:]
@@ -117,4 +117,4 @@ def mix_steps(history: History, taken: int, first: int, xs: Array) -> None:
         store(proposal, index + LANES, odd)
     for index in range(len(xs)):
         change[index] += here[index]
-        here[index] = xs[index] * exp(here[index])
+        here[index] = xs[index] * short_exp(here[index])
