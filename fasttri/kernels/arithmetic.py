@@ -6,7 +6,7 @@ import math
 
 from fasttri._util.arrays import Array
 from fasttri.kernels.runtime.jit import helper
-from fasttri.kernels.runtime.llvm import bits_of, float_from, known_index, multiply_add, shift_right
+from fasttri.kernels.runtime.llvm import between, bits_of, float_from, known_index, multiply_add, shift_right
 
 
 @helper
@@ -19,7 +19,7 @@ def sum_at(values: Array, indices: Array, first: int, end: int) -> float:
         b += values[indices[index + 1]]
         c += values[indices[index + 2]]
         d += values[indices[index + 3]]
-    for index in range(known_index(end - ((end - first) & 3)), end):
+    for index in between(end - ((end - first) & 3), end):
         a += values[indices[index]]
     return (a + b) + (c + d)
 

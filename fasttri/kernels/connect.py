@@ -11,7 +11,7 @@ from numba import njit, prange
 
 from fasttri._util.arrays import Array
 from fasttri.kernels.runtime.jit import OPTIONS, helper
-from fasttri.kernels.runtime.llvm import known_index, replace_if
+from fasttri.kernels.runtime.llvm import between, known_index, replace_if
 from fasttri.kernels.runtime.parallel import planned, span, take_task, task_of
 
 CHUNK = 1024
@@ -74,7 +74,7 @@ def connect(
                 giant = _root(parent, hub)
                 for node in nodes:
                     if _root(parent, node) != giant:
-                        for entry in range(known_index(indptr[node]), indptr[node + 1]):
+                        for entry in between(indptr[node], indptr[node + 1]):
                             _join(parent, node, known_index(indices[entry]))
             elif stage == NUMBER_ROOTS:
                 count = 0

@@ -25,6 +25,7 @@ from fasttri.kernels.runtime.jit import OPTIONS, helper
 from fasttri.kernels.runtime.llvm import (
     HAS_AVX512,
     LANES,
+    between,
     known_index,
     load,
     masked,
@@ -151,7 +152,7 @@ def sum_products_of_task(
             values[slot] = roots[members[base + slot]]
             if far_apart:
                 prefetch_one(out, log, task, members[base + slot])
-        for row in range(known_index(bundle), end):
+        for row in between(bundle, end):
             pivot, start = table[row, PIVOT], known_index(table[row, BITS])
             first, size = members_of(table, row)
             first = known_index(first - base)
@@ -186,7 +187,7 @@ def sum_halves(
         while take_task(queue, worker):
             task = task_of(queue, worker)
             open_node_sums(out, log, block, task)
-            for row in range(known_index(out.cuts[task]), out.cuts[task + 1]):
+            for row in between(out.cuts[task], out.cuts[task + 1]):
                 first, size = members_of(table, row)
                 pivot, start = table[row, PIVOT], known_index(table[row, BITS])
                 for member in range(size):
@@ -221,7 +222,7 @@ def sum_opposite(
         while take_task(queue, worker):
             task = task_of(queue, worker)
             open_node_sums(out, log, block, task)
-            for row in range(known_index(out.cuts[task]), out.cuts[task + 1]):
+            for row in between(out.cuts[task], out.cuts[task + 1]):
                 first, size = members_of(table, row)
                 for member in range(size):
                     values[member] = on_edges[edges[first + member]]
@@ -255,7 +256,7 @@ def sum_shares(
         while take_task(queue, worker):
             task = task_of(queue, worker)
             open_edge_sums(out, log, block, task)
-            for row in range(known_index(out.cuts[task]), out.cuts[task + 1]):
+            for row in between(out.cuts[task], out.cuts[task + 1]):
                 first, size = members_of(table, row)
                 for member in range(size):
                     side = 2 * known_index(edges[first + member])
@@ -298,7 +299,7 @@ def sum_third_corners(
         while take_task(queue, worker):
             task = task_of(queue, worker)
             open_edge_sums(out, log, block, task)
-            for row in range(known_index(out.cuts[task]), out.cuts[task + 1]):
+            for row in between(out.cuts[task], out.cuts[task + 1]):
                 first, size = members_of(table, row)
                 for member in range(size):
                     values[member] = roots[members[first + member]]
@@ -306,9 +307,7 @@ def sum_third_corners(
                 for member in range(size):
                     add_one(out, log, task, edges[first + member], joined[member])
                 pivot_root = roots[table[row, PIVOT]]
-                for triangle in range(
-                    known_index(table[row, TRIANGLES]), known_index(table[row + 1, TRIANGLES])
-                ):
+                for triangle in between(table[row, TRIANGLES], table[row + 1, TRIANGLES]):
                     if far_apart:
                         prefetch_one(
                             out, log, task, far_edges[min(triangle + _LOOK_AHEAD, len(far_edges) - 1)]

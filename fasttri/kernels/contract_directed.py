@@ -17,6 +17,7 @@ from fasttri.kernels.layout import BITS, BUNDLE, MEMBERS, PIVOT, BlockArrays, me
 from fasttri.kernels.runtime.jit import OPTIONS, helper
 from fasttri.kernels.runtime.llvm import (
     LANES,
+    between,
     known_index,
     load,
     load_word,
@@ -66,7 +67,7 @@ def split_by_direction(
         places, flags = all_places[worker], all_flags[worker]
         while take_task(queue, worker):
             task = task_of(queue, worker)
-            for row in range(known_index(cuts[task]), cuts[task + 1]):
+            for row in between(cuts[task], cuts[task + 1]):
                 first, size = members_of(table, row)
                 for member in range(size):
                     places[members[first + member]] = member + 1
@@ -128,7 +129,7 @@ def sum_directed_products(
             values[slot] = _ARCS[direction] * root
             values[senders + slot] = _DOWNWARD[direction] * root
             received[senders + slot] = _UPWARD[direction]
-        for row in range(known_index(bundle), end):
+        for row in between(bundle, end):
             first, size = members_of(table, row)
             first, at = known_index(first - base), known_index(senders + first - base)
             pivot, start = table[row, PIVOT], known_index(table[row, BITS])

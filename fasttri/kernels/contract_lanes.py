@@ -10,7 +10,15 @@ from numba import njit, prange
 from fasttri._util.arrays import Array
 from fasttri.kernels.layout import BlockArrays, members_of
 from fasttri.kernels.runtime.jit import OPTIONS
-from fasttri.kernels.runtime.llvm import LANES, known_index, load, multiply, multiply_add, splat, store
+from fasttri.kernels.runtime.llvm import (
+    LANES,
+    between,
+    load,
+    multiply,
+    multiply_add,
+    splat,
+    store,
+)
 from fasttri.kernels.runtime.parallel import planned, take_task, task_of
 from fasttri.kernels.sums import Log, TaskSums, add_lanes, open_node_sums
 from fasttri.kernels.visit import first_triangle, next_triangle, pivot_at, triangle_at
@@ -40,7 +48,7 @@ def sum_in_lanes(
         while take_task(queue, worker):
             task = task_of(queue, worker)
             open_node_sums(out, log, block, task)
-            for row in range(known_index(out.cuts[task]), out.cuts[task + 1]):
+            for row in between(out.cuts[task], out.cuts[task + 1]):
                 first, size = members_of(table, row)
                 pivot = pivot_at(block, row)
                 for member in range(size):

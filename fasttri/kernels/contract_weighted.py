@@ -12,7 +12,7 @@ from numba import njit, prange
 from fasttri._util.arrays import Array
 from fasttri.kernels.layout import BlockArrays, members_of
 from fasttri.kernels.runtime.jit import OPTIONS, helper
-from fasttri.kernels.runtime.llvm import known_index, multiply_add
+from fasttri.kernels.runtime.llvm import between, known_index, multiply_add
 from fasttri.kernels.runtime.parallel import planned, take_task, task_of
 from fasttri.kernels.sums import Log, TaskSums, add_one, add_two, open_edge_sums, open_node_sums
 from fasttri.kernels.visit import Triangle, first_triangle, next_triangle, pivot_at, triangle_at
@@ -76,7 +76,7 @@ def sum_weighted_products(
         while take_task(queue, worker):
             task = task_of(queue, worker)
             open_node_sums(out, log, block, task)
-            for row in range(known_index(out.cuts[task]), out.cuts[task + 1]):
+            for row in between(out.cuts[task], out.cuts[task + 1]):
                 first, size = members_of(table, row)
                 pivot = pivot_at(block, row)
                 cursor = first_triangle(pivot)
@@ -119,7 +119,7 @@ def sum_inward_products(
         while take_task(queue, worker):
             task = task_of(queue, worker)
             open_node_sums(out, log, block, task)
-            for row in range(known_index(out.cuts[task]), out.cuts[task + 1]):
+            for row in between(out.cuts[task], out.cuts[task + 1]):
                 first, size = members_of(table, row)
                 pivot = pivot_at(block, row)
                 cursor = first_triangle(pivot)
@@ -167,7 +167,7 @@ def sum_weighted_opposite(
         while take_task(queue, worker):
             task = task_of(queue, worker)
             open_node_sums(out, log, block, task)
-            for row in range(known_index(out.cuts[task]), out.cuts[task + 1]):
+            for row in between(out.cuts[task], out.cuts[task + 1]):
                 first, size = members_of(table, row)
                 _load_arcs(factors, edges, first, size, arcs)
                 for member in range(size):
@@ -211,7 +211,7 @@ def sum_weighted_shares(
         while take_task(queue, worker):
             task = task_of(queue, worker)
             open_edge_sums(out, log, block, task)
-            for row in range(known_index(out.cuts[task]), out.cuts[task + 1]):
+            for row in between(out.cuts[task], out.cuts[task + 1]):
                 first, size = members_of(table, row)
                 _load_arcs(factors, edges, first, size, arcs)
                 for side in range(2 * size):
@@ -254,7 +254,7 @@ def sum_entries_by_edge(
         while take_task(queue, worker):
             task = task_of(queue, worker)
             open_edge_sums(out, log, block, task)
-            for row in range(known_index(out.cuts[task]), out.cuts[task + 1]):
+            for row in between(out.cuts[task], out.cuts[task + 1]):
                 first, size = members_of(table, row)
                 _load_arcs(factors, edges, first, size, arcs)
                 for member in range(size):

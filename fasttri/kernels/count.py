@@ -19,7 +19,7 @@ from fasttri._util.arrays import Array
 from fasttri.kernels.arithmetic import place_of
 from fasttri.kernels.counters import credit
 from fasttri.kernels.runtime.jit import OPTIONS, helper
-from fasttri.kernels.runtime.llvm import count_bits, fetch_add, known_index, lowest_bit, prefetch
+from fasttri.kernels.runtime.llvm import between, count_bits, fetch_add, known_index, lowest_bit, prefetch
 from fasttri.kernels.runtime.parallel import planned, take_task, task_of
 
 # A task takes every so-many-th run of pivots, so that all tasks cost about the same.
@@ -32,7 +32,7 @@ def _split_row(
 ) -> tuple[int, int]:
     """Deal a pivot's out-neighbours into those outside the core and those in it."""
     n_outer = n_inner = 0
-    for entry in range(known_index(spans[pivot, 0]), known_index(spans[pivot, 1])):
+    for entry in between(spans[pivot, 0], spans[pivot, 1]):
         head = heads[entry]
         outer[known_index(n_outer)] = inner[known_index(n_inner)] = head
         n_outer += head < base
@@ -73,7 +73,7 @@ def _gather_words(inner: Array, n_inner: int, base: int, core: Array, sets: Arra
 @helper
 def _common_bits(row: Array, places: Array, words: Array, first: int, end: int) -> int:
     common = 0
-    for word in range(known_index(first), end):
+    for word in between(first, end):
         common += count_bits(row[places[word]] & words[word])
     return common
 
@@ -104,7 +104,7 @@ def count_all(
         while take_task(queue, worker):
             task = task_of(queue, worker)
             for run in range(known_index(task * RUN), n, n_tasks * RUN):
-                for pivot in range(known_index(run), min(run + RUN, n)):
+                for pivot in between(run, min(run + RUN, n)):
                     prefetch(heads, spans[min(pivot + 4, n - 1), 0])
                     first, end = known_index(spans[pivot, 0]), known_index(spans[pivot, 1])
                     if end - first < 2:
@@ -115,7 +115,7 @@ def count_all(
                             marks[heads[entry]] = 1
                         for place in range(n_outer):
                             middle = outer[place]
-                            for entry in range(known_index(spans[middle, 0]), known_index(spans[middle, 1])):
+                            for entry in between(spans[middle, 0], spans[middle, 1]):
                                 found += marks[heads[entry]]
                         for entry in range(first, end):
                             marks[heads[entry]] = 0
@@ -158,7 +158,7 @@ def count_at_nodes(
         while take_task(queue, worker):
             task = task_of(queue, worker)
             for run in range(known_index(task * RUN), n, n_tasks * RUN):
-                for pivot in range(known_index(run), min(run + RUN, n)):
+                for pivot in between(run, min(run + RUN, n)):
                     prefetch(heads, spans[min(pivot + 4, n - 1), 0])
                     first, end = known_index(spans[pivot, 0]), known_index(spans[pivot, 1])
                     if end - first < 2:
@@ -172,7 +172,7 @@ def count_at_nodes(
                         for place in range(n_outer):
                             middle = outer[place]
                             closed = 0
-                            for entry in range(known_index(spans[middle, 0]), known_index(spans[middle, 1])):
+                            for entry in between(spans[middle, 0], spans[middle, 1]):
                                 top = heads[entry]
                                 hit = tallies[top] != 0
                                 tallies[top] += hit
@@ -216,14 +216,14 @@ def count_at_edges(
         counts = all_counts[worker]
         while take_task(queue, worker):
             task = task_of(queue, worker)
-            for pivot in range(known_index(cuts[task]), cuts[task + 1]):
+            for pivot in between(cuts[task], cuts[task + 1]):
                 first, end = known_index(starts[pivot]), known_index(starts[pivot + 1])
                 for edge in range(first, end):
                     tallies[heads[edge]] = 1
                 for edge in range(first, end - 1):
                     middle = heads[edge]
                     closed = 0
-                    far_edges = range(known_index(starts[middle]), known_index(starts[middle + 1]))
+                    far_edges = between(starts[middle], starts[middle + 1])
                     if starts[middle] >= private:
                         for far_edge in far_edges:
                             top = heads[far_edge]
@@ -245,7 +245,7 @@ def count_at_edges(
 
 @helper
 def _has_marked(indices: Array, first: int, end: int, marks: Array) -> bool:
-    for entry in range(known_index(first), end):  # noqa: SIM110
+    for entry in between(first, end):  # noqa: SIM110
         if marks[indices[entry]]:
             return True
     return False
@@ -272,8 +272,8 @@ def mark_edges_in_triangles(
         marks = all_marks[worker]
         while take_task(queue, worker):
             task = task_of(queue, worker)
-            for node in range(known_index(cuts[task]), cuts[task + 1]):
-                row = range(known_index(indptr[node]), indptr[node + 1])
+            for node in between(cuts[task], cuts[task + 1]):
+                row = between(indptr[node], indptr[node + 1])
                 for entry in row:
                     marks[indices[entry]] = 1
                     prefetch(indptr, indices[entry])

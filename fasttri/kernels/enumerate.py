@@ -30,6 +30,7 @@ from fasttri.kernels.layout import (
 from fasttri.kernels.runtime.jit import OPTIONS, helper, kernel
 from fasttri.kernels.runtime.llvm import (
     HAS_AVX512,
+    between,
     count_bits,
     extract_bits,
     known_index,
@@ -100,7 +101,7 @@ def _find_windows(heads: Array, first: int, size: int, base: int, spots: Array, 
 def _extract(core_row: Array, windows: Array, first: int, end: int, out: Array) -> None:
     """Pack the members' bits of this row of the core into ``out``, a window at a time."""
     pending = 0
-    for window in range(known_index(first), end):
+    for window in between(first, end):
         member, following = windows[3 * window + 2], windows[3 * window + 5]
         pending |= extract_bits(load_word(core_row, windows[3 * window]), windows[3 * window + 1]) << (
             member & 7
@@ -124,7 +125,7 @@ def flag_heads(starts: Array, heads: Array, tail: int, by_edge: Any, places: Arr
     """
     first, end = known_index(starts[tail]), known_index(starts[tail + 1])
     if end - first < 4:
-        for edge in range(first, end):
+        for edge in between(first, end):
             flags[places[heads[edge]]] = _flag_of(by_edge, edge)
         return
     for quad in range((end - first + 3) >> 2):
@@ -270,7 +271,7 @@ def find_matrices(
         while take_task(queue, worker):
             task = task_of(queue, worker)
             start = bit_cuts[task]
-            for pivot in range(known_index(cuts[task]), cuts[task + 1]):
+            for pivot in between(cuts[task], cuts[task + 1]):
                 first = known_index(starts[pivot])
                 size = starts[pivot + 1] - first
                 result = found[known_index(pivot - cuts[0])]
@@ -310,7 +311,7 @@ def lay_out(found: Array, first_pivot: int, next_row: Array, table: Array) -> No
     largest = len(next_row) - 1
     rows = 0
     for window in range(0, len(found), WINDOW):
-        places = range(known_index(window), min(window + WINDOW, len(found)))
+        places = between(window, min(window + WINDOW, len(found)))
         for size in range(largest + 1):
             next_row[size] = 0
         for place in places:
@@ -379,14 +380,14 @@ def pack(
     for worker in prange(workers):
         while take_task(queue, worker):
             task = task_of(queue, worker)
-            for row in range(known_index(cuts[task]), cuts[task + 1]):
+            for row in between(cuts[task], cuts[task + 1]):
                 pivot = table[row, PIVOT]
                 shift = (
                     known_index(starts[pivot])
                     - known_index(starts[first_pivot])
                     - known_index(table[row, MEMBERS])
                 )
-                for slot in range(known_index(table[row, MEMBERS]), known_index(table[row + 1, MEMBERS])):
+                for slot in between(table[row, MEMBERS], table[row + 1, MEMBERS]):
                     edges[slot] = loose_edges[known_index(slot + shift)]
                     members[slot] = heads[edges[slot]]
                 first_tile = known_index(table[row, BITS]) >> 3
@@ -416,9 +417,9 @@ def find_far_edges(
         clear(marks)
         while take_task(queue, worker):
             task = task_of(queue, worker)
-            for row in range(known_index(cuts[task]), cuts[task + 1]):
+            for row in between(cuts[task], cuts[task + 1]):
                 first, end = known_index(table[row, MEMBERS]), known_index(table[row + 1, MEMBERS])
-                for slot in range(first, end):
+                for slot in between(first, end):
                     marks[members[slot]] = 1
                     prefetch(heads, starts[members[slot]])
                 written = known_index(table[row, TRIANGLES])
@@ -433,7 +434,7 @@ def find_far_edges(
                         for hit in range(_list_marked(heads, first_edge, end_edge, marks, hits, 0)):
                             far_edges[known_index(written)] = hits[hit]
                             written += 1
-                for slot in range(first, end):
+                for slot in between(first, end):
                     marks[members[slot]] = 0
 
 
@@ -446,7 +447,7 @@ def _list_marked(heads: Array, first: int, end: int, marks: Array, listed: Array
         for lane in range(4):
             listed[known_index(written)] = at + lane
             written += hits[lane]
-    for edge in range(known_index(end - ((end - first) & 3)), end):
+    for edge in between(end - ((end - first) & 3), end):
         listed[known_index(written)] = edge
         written += marks[heads[edge]]
     return written

@@ -13,7 +13,14 @@ from numba import njit, prange
 from fasttri._util.arrays import Array
 from fasttri.kernels.layout import TRIANGLES, BlockArrays, matrix_bytes, members_of, strip_start
 from fasttri.kernels.runtime.jit import OPTIONS, helper
-from fasttri.kernels.runtime.llvm import count_bits, known_index, load_word, nonzero_bytes, shift_right
+from fasttri.kernels.runtime.llvm import (
+    between,
+    count_bits,
+    known_index,
+    load_word,
+    nonzero_bytes,
+    shift_right,
+)
 from fasttri.kernels.runtime.parallel import planned, take_task, task_of
 from fasttri.kernels.visit import first_triangle, next_triangle, pivot_at, triangle_at
 
@@ -42,7 +49,7 @@ def mark_cliques(
 
     ``places`` gives each member's rank 1 plus its place. ``masks`` and ``strips`` are scratch.
     """
-    for row in range(known_index(choice.starts[pivot]), choice.starts[pivot + 1]):
+    for row in between(choice.starts[pivot], choice.starts[pivot + 1]):
         touched = 0
         # From the highest member down, so that the masks hold just the columns above the diagonal.
         for entry in range(choice.spans[row, 1] - 1, choice.spans[row, 0] - 1, -1):
@@ -91,7 +98,7 @@ def find_chosen_far_edges(
         while take_task(queue, worker):
             task = task_of(queue, worker)
             number = known_index(block.table[cuts[task], TRIANGLES])
-            for row in range(known_index(cuts[task]), cuts[task + 1]):
+            for row in between(cuts[task], cuts[task + 1]):
                 first, size = members_of(block.table, row)
                 pivot = pivot_at(block, row)
                 cursor = first_triangle(pivot)

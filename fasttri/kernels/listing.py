@@ -9,7 +9,7 @@ from numba import njit, prange
 from fasttri._util.arrays import Array
 from fasttri.kernels.layout import TRIANGLES, BlockArrays
 from fasttri.kernels.runtime.jit import OPTIONS, helper
-from fasttri.kernels.runtime.llvm import known_index
+from fasttri.kernels.runtime.llvm import between, known_index
 from fasttri.kernels.runtime.parallel import planned, take_task, task_of
 from fasttri.kernels.visit import Triangle, first_triangle, next_triangle, pivot_at, triangle_at
 
@@ -34,7 +34,7 @@ def list_triples(
         while take_task(queue, worker):
             task = task_of(queue, worker)
             at = 3 * known_index(block.table[cuts[task], TRIANGLES])
-            for row in range(known_index(cuts[task]), cuts[task + 1]):
+            for row in between(cuts[task], cuts[task + 1]):
                 pivot = pivot_at(block, row)
                 cursor = first_triangle(pivot)
                 while cursor.a < pivot.size:

@@ -14,7 +14,7 @@ from numba import njit, prange
 from fasttri._util.arrays import Array
 from fasttri.kernels.arithmetic import clear
 from fasttri.kernels.runtime.jit import OPTIONS, helper
-from fasttri.kernels.runtime.llvm import bits_of, known_index
+from fasttri.kernels.runtime.llvm import between, bits_of, known_index
 from fasttri.kernels.runtime.parallel import planned, span, take_task, task_of
 
 CHUNK = 4096
@@ -78,10 +78,10 @@ def sort_into_bands(
         while take_task(queue, worker):
             task = task_of(queue, worker)
             own = cursors[task]
-            for tail in range(known_index(cuts[task]), cuts[task + 1]):
+            for tail in between(cuts[task], cuts[task + 1]):
                 tail_band = _band(tail, n)
                 count = 0
-                for edge in range(known_index(starts[tail]), known_index(starts[tail + 1])):
+                for edge in between(starts[tail], starts[tail + 1]):
                     head, direction = known_index(heads[edge]), directions[edge]
                     if not len(arcs):
                         count += direction >> 1

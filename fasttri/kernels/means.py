@@ -15,7 +15,7 @@ from numba import njit, prange
 from fasttri._util.arrays import Array
 from fasttri.kernels.arithmetic import exp, log
 from fasttri.kernels.runtime.jit import OPTIONS, helper, kernel
-from fasttri.kernels.runtime.llvm import LANES, known_index, load, store
+from fasttri.kernels.runtime.llvm import LANES, between, known_index, load, store
 from fasttri.kernels.runtime.parallel import planned, take_task, task_of
 
 CHUNK = 1024
@@ -209,7 +209,7 @@ def product_shares(
     for worker in prange(workers):
         while take_task(queue, worker):
             task = task_of(queue, worker)
-            for tail in range(known_index(cuts[task]), cuts[task + 1]):
-                for edge in range(known_index(starts[tail]), known_index(starts[tail + 1])):
+            for tail in between(cuts[task], cuts[task + 1]):
+                for edge in between(starts[tail], starts[tail + 1]):
                     half = 0.5 * thirds[edge]
                     out[2 * edge], out[2 * edge + 1] = half * roots[heads[edge]], half * roots[tail]

@@ -16,7 +16,7 @@ from numba import njit, prange
 from fasttri._util.arrays import Array
 from fasttri.kernels.arithmetic import place_of
 from fasttri.kernels.runtime.jit import OPTIONS, kernel
-from fasttri.kernels.runtime.llvm import LANES, count_below, known_index, prefetch
+from fasttri.kernels.runtime.llvm import LANES, between, count_below, known_index, prefetch
 from fasttri.kernels.runtime.parallel import planned, span, take_task, task_of
 
 
@@ -53,10 +53,10 @@ def keep_upward_edges(
         while take_task(queue, worker):
             task = task_of(queue, worker)
             written = known_index(indptr[cuts[task]])
-            for node in range(known_index(cuts[task]), cuts[task + 1]):
+            for node in between(cuts[task], cuts[task + 1]):
                 own_rank = rank[node]
                 spans[own_rank, 0] = written
-                for entry in range(known_index(indptr[node]), indptr[node + 1]):
+                for entry in between(indptr[node], indptr[node + 1]):
                     other_rank = rank[indices[entry]]
                     heads[known_index(written)] = other_rank
                     written += other_rank > own_rank
@@ -97,7 +97,7 @@ def sort_rows(
         row, places = rows[worker, 0], rows[worker, 1]
         while take_task(queue, worker):
             task = task_of(queue, worker)
-            for tail in range(known_index(cuts[task]), cuts[task + 1]):
+            for tail in between(cuts[task], cuts[task + 1]):
                 prefetch(unsorted, spans[min(tail + 8, len(spans) - 1), 0])
                 first = known_index(spans[tail, 0])
                 edge = known_index(starts[tail])
@@ -130,8 +130,8 @@ def locate_entries(
     for worker in prange(workers):
         while take_task(queue, worker):
             task = task_of(queue, worker)
-            for node in range(known_index(cuts[task]), cuts[task + 1]):
-                for entry in range(known_index(indptr[node]), indptr[node + 1]):
+            for node in between(cuts[task], cuts[task + 1]):
+                for entry in between(indptr[node], indptr[node + 1]):
                     ahead = rank[indices[min(entry + 8, len(indices) - 1)]]
                     prefetch(heads, starts[ahead])
                     prefetch(heads, (known_index(starts[ahead]) + starts[ahead + 1]) >> 1)
@@ -167,12 +167,12 @@ def copy_from_tails(
         places = all_places[worker]
         while take_task(queue, worker):
             task = task_of(queue, worker)
-            for node in range(known_index(cuts[task]), cuts[task + 1]):
+            for node in between(cuts[task], cuts[task + 1]):
                 tail = rank[node]
                 first = known_index(starts[tail])
                 for place in range(starts[tail + 1] - first):
                     places[heads[first + place]] = place
-                for entry in range(known_index(indptr[node]), indptr[node + 1]):
+                for entry in between(indptr[node], indptr[node + 1]):
                     head = rank[indices[entry]]
                     if head > tail:
                         out[first + places[head], 0] = forth[entry]
@@ -199,7 +199,7 @@ def fill_core(
             task = task_of(queue, worker)
             for tail in span(task, CHUNK, len(core)):
                 at = known_index(step * (base + tail))
-                for entry in range(known_index(bounds[at]), known_index(bounds[at + 1])):
+                for entry in between(bounds[at], bounds[at + 1]):
                     head = known_index(heads[entry] - base)
                     core[tail, head >> 6] |= 1 << (head & 63)
                     if symmetric:

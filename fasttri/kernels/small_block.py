@@ -5,7 +5,7 @@ from __future__ import annotations
 from fasttri._util.arrays import Array
 from fasttri.kernels.layout import BITS, MEMBERS, PIVOT, matrix_bytes, strip_start
 from fasttri.kernels.runtime.jit import kernel
-from fasttri.kernels.runtime.llvm import known_index
+from fasttri.kernels.runtime.llvm import between, known_index
 
 
 @kernel
@@ -19,13 +19,13 @@ def fill_small_block(
     """
     n = len(indptr) - 1
     for node in range(n):
-        for entry in range(known_index(indptr[node]), indptr[node + 1]):
+        for entry in between(indptr[node], indptr[node + 1]):
             is_joined[node, indices[entry]] = 1
     rows = 0
     for pivot in range(n):
         first, start = known_index(table[rows, MEMBERS]), known_index(table[rows, BITS])
         size, degree = 0, indptr[pivot + 1] - indptr[pivot]
-        for entry in range(known_index(indptr[pivot]), indptr[pivot + 1]):
+        for entry in between(indptr[pivot], indptr[pivot + 1]):
             other = known_index(indices[entry])
             members[known_index(first + size)] = other
             size += indptr[other + 1] - indptr[other] + (other > pivot) > degree

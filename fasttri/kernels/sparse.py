@@ -14,7 +14,17 @@ from numba import njit, prange
 from fasttri._util.arrays import Array
 from fasttri.kernels.arithmetic import dot_at, sum_at
 from fasttri.kernels.runtime.jit import OPTIONS, helper, kernel
-from fasttri.kernels.runtime.llvm import LANES, add, known_index, load, multiply_add, prefetch, splat, store
+from fasttri.kernels.runtime.llvm import (
+    LANES,
+    add,
+    between,
+    known_index,
+    load,
+    multiply_add,
+    prefetch,
+    splat,
+    store,
+)
 from fasttri.kernels.runtime.parallel import planned, span, take_task, task_of
 
 CHUNK = 4096
@@ -35,7 +45,7 @@ def order_by_size(
         while take_task(queue, worker):
             task = task_of(queue, worker)
             for first in range(cuts[task], cuts[task + 1], _WINDOW):
-                rows = range(known_index(first), min(first + _WINDOW, cuts[task + 1]))
+                rows = between(first, min(first + _WINDOW, cuts[task + 1]))
                 place = first
                 for size in range(SIZES):
                     places[size] = 0
@@ -97,9 +107,9 @@ def add_pair_products(
     for worker in prange(workers):
         while take_task(queue, worker):
             task = task_of(queue, worker)
-            for row in range(known_index(cuts[task]), cuts[task + 1]):
+            for row in between(cuts[task], cuts[task + 1]):
                 received = 0.0
-                for entry in range(known_index(indptr[row]), indptr[row + 1]):
+                for entry in between(indptr[row], indptr[row + 1]):
                     received += x[firsts[entry]] * x[seconds[entry]] * data[known_index(entry)]
                 out[row] += scale[row] * received
 
@@ -126,7 +136,7 @@ def add_product_lanes(
     for worker in prange(workers):
         while take_task(queue, worker):
             task = task_of(queue, worker)
-            for row in range(known_index(cuts[task]), cuts[task + 1]):
+            for row in between(cuts[task], cuts[task + 1]):
                 first, end = indptr[row], indptr[row + 1]
                 even = odd = splat(0.0)
                 for pair in range((end - first) >> 1):
@@ -149,7 +159,7 @@ def add_picked_lanes(
     for worker in prange(workers):
         while take_task(queue, worker):
             task = task_of(queue, worker)
-            for row in range(known_index(task * CHUNK), min((task + 1) * CHUNK, len(out))):
+            for row in between(task * CHUNK, min((task + 1) * CHUNK, len(out))):
                 picked = load(values, LANES * picks[row])
                 store(out, LANES * row, multiply_add(splat(scale[row]), picked, load(out, LANES * row)))
 
@@ -161,7 +171,7 @@ def add_picked(workers: int, queue: Array, values: Array, picks: Array, scale: A
     for worker in prange(workers):
         while take_task(queue, worker):
             task = task_of(queue, worker)
-            for index in range(known_index(task * CHUNK), min((task + 1) * CHUNK, len(out))):
+            for index in between(task * CHUNK, min((task + 1) * CHUNK, len(out))):
                 out[index] += scale[index] * values[picks[index]]
 
 
@@ -197,8 +207,8 @@ def add_entries(
     for worker in prange(workers):
         while take_task(queue, worker):
             task = task_of(queue, worker)
-            for row in range(known_index(cuts[task]), cuts[task + 1]):
-                for entry in range(known_index(indptr[row]), indptr[row + 1] if scale[row] else 0):
+            for row in between(cuts[task], cuts[task + 1]):
+                for entry in between(indptr[row], indptr[row + 1] if scale[row] else 0):
                     data[entry] += scale[row] * values[picks[entry]]
 
 
@@ -221,8 +231,8 @@ def add_product_entries(
     for worker in prange(workers):
         while take_task(queue, worker):
             task = task_of(queue, worker)
-            for row in range(known_index(cuts[task]), cuts[task + 1]):
-                for entry in range(known_index(indptr[row]), indptr[row + 1] if scale[row] else 0):
+            for row in between(cuts[task], cuts[task + 1]):
+                for entry in between(indptr[row], indptr[row + 1] if scale[row] else 0):
                     prefetch(thirds, sides[min(entry + 16, len(sides) - 1)] >> 1)
                     root = roots[indices[entry]]
                     data[entry] += scale[row] * ((0.5 * thirds[sides[entry] >> 1] + weight * root) * root)
@@ -245,10 +255,10 @@ def copy_rows(
     for worker in prange(workers):
         while take_task(queue, worker):
             task = task_of(queue, worker)
-            for row in range(known_index(cuts[task]), cuts[task + 1]):
+            for row in between(cuts[task], cuts[task + 1]):
                 prefetch(indices, indptr[rows[min(row + 8, len(rows) - 1)]])
                 shift = indptr[rows[row]] - new_indptr[row]
-                for entry in range(known_index(new_indptr[row]), new_indptr[row + 1]):
+                for entry in between(new_indptr[row], new_indptr[row + 1]):
                     new_indices[entry] = renamed[indices[known_index(entry + shift)]]
 
 
@@ -260,7 +270,7 @@ def count_kept(workers: int, queue: Array, cuts: Array, keep: Array, indptr: Arr
         while take_task(queue, worker):
             task = task_of(queue, worker)
             count = 0
-            for entry in range(known_index(indptr[cuts[task]]), indptr[cuts[task + 1]]):
+            for entry in between(indptr[cuts[task]], indptr[cuts[task + 1]]):
                 count += keep[entry]
             counts[task] = count
 
@@ -283,8 +293,8 @@ def copy_kept(
         while take_task(queue, worker):
             task = task_of(queue, worker)
             written, end = known_index(firsts[task]), firsts[task + 1]
-            for row in range(known_index(cuts[task]), cuts[task + 1]):
-                for entry in range(known_index(indptr[row]), indptr[row + 1]):
+            for row in between(cuts[task], cuts[task + 1]):
+                for entry in between(indptr[row], indptr[row + 1]):
                     if written < end:  # all are written, to spare a branch, and a miss is overwritten
                         new_indices[known_index(written)] = indices[entry]
                     written += keep[entry]

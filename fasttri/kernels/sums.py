@@ -18,7 +18,7 @@ from fasttri._util.arrays import Array
 from fasttri.kernels.arithmetic import clear
 from fasttri.kernels.layout import MEMBERS, PIVOT, TRIANGLES, BlockArrays
 from fasttri.kernels.runtime.jit import OPTIONS, helper
-from fasttri.kernels.runtime.llvm import LANES, add, known_index, load, prefetch, store
+from fasttri.kernels.runtime.llvm import LANES, add, between, known_index, load, prefetch, store
 from fasttri.kernels.runtime.parallel import planned, take_task, task_of
 
 CHUNK = 2048
@@ -57,7 +57,7 @@ def _clear_if_fresh(out: TaskSums, task: int) -> None:
 
 @helper
 def _tally(items: Array, first: int, end: int, counters: Array) -> None:
-    for place in range(known_index(first), known_index(end)):
+    for place in between(first, end):
         counters[_bucket(items[place], counters)] += 1
 
 
@@ -81,7 +81,7 @@ def open_node_sums(out: TaskSums, log: Any, block: BlockArrays, task: int) -> No
     end = out.cuts[task + 1]
     counters = log.ends[task]
     clear(counters)
-    for row in range(known_index(first), end):
+    for row in between(first, end):
         counters[_bucket(block.table[row, PIVOT], counters)] += 1
     _tally(block.members, block.table[first, MEMBERS], block.table[end, MEMBERS], counters)
     _make_room(log, task)
@@ -152,10 +152,8 @@ def replay(workers: int, queue: Array, out: TaskSums, log: Log, slice_cuts: Arra
         while take_task(queue, worker):
             task = task_of(queue, worker)
             number, bucket = task // buckets, known_index(task % buckets)
-            for writer in range(known_index(slice_cuts[number]), slice_cuts[number + 1]):
-                records = range(
-                    known_index(log.starts[writer, bucket]), known_index(log.ends[writer, bucket])
-                )
+            for writer in between(slice_cuts[number], slice_cuts[number + 1]):
+                records = between(log.starts[writer, bucket], log.ends[writer, bucket])
                 if width == 1:
                     for record in records:
                         add_one(out, None, number, items[record], values[record])
@@ -189,5 +187,5 @@ def add_rows(workers: int, queue: Array, rows: Array, firsts: Array) -> None:
             end = min((task + 1) * CHUNK, len(result))
             for number in range(1, len(rows)):
                 row = rows[number]
-                for index in range(known_index(max(task * CHUNK, firsts[number])), end):
+                for index in between(max(task * CHUNK, firsts[number]), end):
                     result[index] += row[index]

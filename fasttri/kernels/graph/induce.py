@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from fasttri._util.arrays import Array
 from fasttri.kernels.runtime.jit import kernel
-from fasttri.kernels.runtime.llvm import known_index
+from fasttri.kernels.runtime.llvm import between, known_index
 
 
 @kernel
@@ -23,7 +23,7 @@ def copy_inner_entries(
     """
     count = 0
     for row in range(len(nodes)):
-        for entry in range(known_index(indptr[nodes[row]]), indptr[nodes[row] + 1]):
+        for entry in between(indptr[nodes[row]], indptr[nodes[row] + 1]):
             number = numbers[indices[entry]]
             new_indices[known_index(count)] = number - 1
             if len(entries):

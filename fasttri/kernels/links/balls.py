@@ -12,7 +12,7 @@ from numba import njit, prange
 
 from fasttri._util.arrays import Array
 from fasttri.kernels.runtime.jit import OPTIONS, helper
-from fasttri.kernels.runtime.llvm import known_index, prefetch
+from fasttri.kernels.runtime.llvm import between, known_index, prefetch
 from fasttri.kernels.runtime.parallel import planned, take_task, task_of
 
 CHUNK = 64
@@ -82,7 +82,7 @@ def grow(
                 summary[SECOND_ARCS], summary[IS_WHOLE] = 0, 1
                 while first < size:
                     end, arcs = size, 0
-                    for place in range(known_index(first), end):
+                    for place in between(first, end):
                         node = found[place]
                         is_cut = (partner >= 0) & ((node == centre) | (node == partner))
                         degrees[place] = indptr[node + 1] - indptr[node] - is_cut
@@ -95,10 +95,10 @@ def grow(
                         summary[IS_WHOLE] = 0
                         arcs_left *= depth < MOST_DEPTH
                         widest = _widest_that_fits(degrees[first:end], arcs_left, tally)
-                    for place in range(known_index(first), end):
+                    for place in between(first, end):
                         if degrees[place] <= widest:
                             prefetch(indices, indptr[found[place]])
-                    for place in range(known_index(first), end):
+                    for place in between(first, end):
                         node = found[place]
                         degree = degrees[place]
                         masses[ball, place] = chances[place] / math.sqrt(max(degree, 1))

@@ -12,7 +12,7 @@ from fasttri._util.arrays import Array
 from fasttri.kernels.links.fetch import fetch_at_neighbours, fetch_row, fetch_rows_of_neighbours
 from fasttri.kernels.links.search import first_at_least
 from fasttri.kernels.runtime.jit import OPTIONS, helper, kernel
-from fasttri.kernels.runtime.llvm import bits_of, known_index, prefetch
+from fasttri.kernels.runtime.llvm import between, bits_of, known_index, prefetch
 from fasttri.kernels.runtime.parallel import planned, take_task, task_of
 
 CHUNK = 8192
@@ -42,7 +42,7 @@ def _keep_largest(keys: Array, size: int, room: int) -> None:
         pivot = keys[middle]
         keys[middle] = keys[known_index(last)]
         split = first
-        for place in range(known_index(first), last):
+        for place in between(first, last):
             key = keys[place]
             keys[place] = keys[known_index(split)]
             keys[known_index(split)] = key
@@ -165,7 +165,7 @@ def make_keys(
     for worker in prange(workers):
         while take_task(queue, worker):
             task = task_of(queue, worker)
-            for pair in range(known_index(task * CHUNK), min((task + 1) * CHUNK, len(out))):
+            for pair in between(task * CHUNK, min((task + 1) * CHUNK, len(out))):
                 out[pair] = _key(standing, sources[pair], targets[pair])
 
 
@@ -216,9 +216,9 @@ def locate(
             task = task_of(queue, worker)
             first = known_index(task * CHUNK)
             end = min((task + 1) * CHUNK, len(out))
-            for pair in range(first, end):
+            for pair in between(first, end):
                 out[pair] = _key(standing, sources[pair], targets[pair])
-            for pair in range(first, end):
+            for pair in between(first, end):
                 prefetch(starts, out[min(pair + 4 * _AHEAD, end - 1)] >> 32)
                 prefetch(keys, starts[out[min(pair + 2 * _AHEAD, end - 1)] >> 32] + 4)
                 low = out[pair] >> 32

@@ -36,7 +36,7 @@ from fasttri.kernels.links.candidates import HIGH_END
 from fasttri.kernels.links.fetch import fetch_at_neighbours, fetch_row, fetch_rows_of_neighbours
 from fasttri.kernels.links.search import holds
 from fasttri.kernels.runtime.jit import OPTIONS, helper
-from fasttri.kernels.runtime.llvm import known_index, prefetch
+from fasttri.kernels.runtime.llvm import between, known_index, prefetch
 from fasttri.kernels.runtime.parallel import planned, take_task, task_of
 
 CHUNK = 256
@@ -114,7 +114,7 @@ def cosines_at_high_ends(
                 low = keys[pair] >> 32
                 first, last = known_index(indptr[low]), indptr[low + 1]
                 _fetch_next_owners(indptr, indices, low)
-                for entry in range(first, last):
+                for entry in between(first, last):
                     if roots[entry] > 0:
                         for node in indices[indptr[indices[entry]] : indptr[indices[entry] + 1]]:
                             paths[node] += 1
@@ -130,7 +130,7 @@ def cosines_at_high_ends(
                     greatest = squares = _ZERO
                     if degree - edge <= hub_degree:
                         through_edge = np.float32(edge and degree <= hub_degree)
-                        for entry in range(known_index(indptr[high]), indptr[high + 1]):
+                        for entry in between(indptr[high], indptr[high + 1]):
                             cosine = (np.float32(paths[indices[entry]]) - through_edge) * roots[entry]
                             cosine = cosine if cosine > _ZERO else _ZERO
                             greatest = cosine if cosine > greatest else greatest
@@ -138,7 +138,7 @@ def cosines_at_high_ends(
                     own_degree = max(last - first - edge, 1)
                     out[pair, 0], out[pair, 1] = greatest / math.sqrt(own_degree), squares / own_degree
                     pair += 1
-                for entry in range(first, last):
+                for entry in between(first, last):
                     if roots[entry] > 0:
                         for node in indices[indptr[indices[entry]] : indptr[indices[entry] + 1]]:
                             paths[node] = 0
@@ -150,7 +150,7 @@ def _follow_paths(indptr: Array, indices: Array, roots: Array, owner: int, state
     first, last = known_index(indptr[owner]), indptr[owner + 1]
     _fetch_next_owners(indptr, indices, owner)
     ranks = states.view(np.int32)
-    for entry in range(first, last):
+    for entry in between(first, last):
         middle = indices[entry]
         root = roots[entry]
         ranks[STATE * middle + _RANK] = entry - first + 1
@@ -164,7 +164,7 @@ def _follow_paths(indptr: Array, indices: Array, roots: Array, owner: int, state
 
 @helper
 def _forget_paths(indptr: Array, indices: Array, roots: Array, owner: int, states: Array) -> None:
-    for entry in range(known_index(indptr[owner]), indptr[owner + 1]):
+    for entry in between(indptr[owner], indptr[owner + 1]):
         middle = indices[entry]
         states[STATE * middle + _RANK] = 0
         if roots[entry] > 0:
@@ -186,7 +186,7 @@ def _list_earlier_partners(
     size: int,
 ) -> int:
     """Append the owner's neighbours that are next to ``node``, come before it, and are no hubs."""
-    for entry in range(known_index(indptr[node]), indptr[node + 1]):
+    for entry in between(indptr[node], indptr[node + 1]):
         if indices[entry] > node:
             break
         rank = ranks[known_index(STATE * indices[entry] + _RANK)]
@@ -257,7 +257,7 @@ def describe(
                     extra_root = extra * np.float32(1 / math.sqrt(max(degree, 1.0)))
                     greatest = squares = l3 = p3 = _ZERO
                     shared = 0
-                    for entry in range(known_index(indptr[low]), indptr[low + 1]):
+                    for entry in between(indptr[low], indptr[low + 1]):
                         state = known_index(STATE * indices[entry])
                         paths = states[state + _PATHS] - extra
                         root = roots[entry] * np.float32(paths > _ZERO)
@@ -294,7 +294,7 @@ def describe(
                                 )
                             ends[rank] = listed
                         part = _ZERO
-                        for partner in range(known_index(starts[rank] - 1), ends[rank]):
+                        for partner in between(starts[rank] - 1, ends[rank]):
                             part += inside[partners[partner]] * weights[partner]
                         t2 += 2 * stride * float(part)
                     for place in range(shared):

@@ -15,7 +15,7 @@ from fasttri._util.arrays import Array
 from fasttri.kernels.links.search import first_at_least
 from fasttri.kernels.means import careful_mean
 from fasttri.kernels.runtime.jit import OPTIONS, helper
-from fasttri.kernels.runtime.llvm import known_index
+from fasttri.kernels.runtime.llvm import between
 from fasttri.kernels.runtime.parallel import planned, take_task, task_of
 
 SETTLED, UNSETTLED, OUT_OF_ROOM = range(3)
@@ -58,14 +58,14 @@ def _list_corners(
     first, end = indptr[node], indptr[node + 1]
     place, other_end = indptr[other], indptr[other + 1]
     if other_end - place > _SEARCH_ABOVE * (end - first):
-        for entry in range(first, end):
+        for entry in between(first, end):
             place = first_at_least(indices, place, other_end, indices[entry])
             if place < other_end and indices[place] == indices[entry]:
                 corners[count] = slots[indices[entry]]
                 corner_weights[count] = _value(cube_roots, entry) * _value(cube_roots, place)
                 count += 1
     else:
-        for entry in range(known_index(place), other_end):
+        for entry in between(place, other_end):
             slot = slots[indices[entry]]
             if ranks[slot]:
                 corners[count] = slot
@@ -153,7 +153,7 @@ def diffuse(
                     bars[slot] = math.inf
                     is_open[slot] = 1
                     withheld[slot] = 0.0
-                    for entry in range(first, end):
+                    for entry in between(first, end):
                         other = indices[entry]
                         if slots[other] == 0:
                             size += 1
@@ -165,7 +165,7 @@ def diffuse(
                             withheld[size] = outflows[other]
                             factors[size] = receivers[other] if len(receivers) else 0.0
                         ranks[slots[other]] = entry - first + 1
-                    for entry in range(first, end):
+                    for entry in between(first, end):
                         other = indices[entry]
                         listed = n_corners
                         if n_corners + end - first > len(corners):
@@ -193,7 +193,7 @@ def diffuse(
                         corner_ends[n_arcs] = n_corners
                         arc_weights[n_arcs] = senders[node] * _value(weights, entry)
                         n_arcs += 1
-                    for entry in range(first, end):
+                    for entry in between(first, end):
                         ranks[slots[indices[entry]]] = 0
                     if outcome == OUT_OF_ROOM:
                         break
@@ -210,7 +210,7 @@ def diffuse(
                     image[heads[arc]] += arc_weights[arc] * y[tails[arc]]
                     if corner_ends[arc] > listed:
                         mean = _mean(y[tails[arc]], y[heads[arc]], p)
-                        for corner in range(known_index(listed), corner_ends[arc]):
+                        for corner in between(listed, corner_ends[arc]):
                             through_triangles[corners[corner]] += corner_weights[corner] * mean
                         listed = corner_ends[arc]
                 mass = change = 0.0

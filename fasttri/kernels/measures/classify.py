@@ -8,7 +8,7 @@ from fasttri._util.arrays import Array
 from fasttri.kernels.counters import credit
 from fasttri.kernels.layout import BlockArrays
 from fasttri.kernels.runtime.jit import OPTIONS
-from fasttri.kernels.runtime.llvm import known_index
+from fasttri.kernels.runtime.llvm import between, known_index
 from fasttri.kernels.runtime.parallel import planned, take_task, task_of
 from fasttri.kernels.visit import first_triangle, next_triangle, pivot_at, triangle_at
 
@@ -35,7 +35,7 @@ def count_classes(
         counts = all_counts[worker]
         while take_task(queue, worker):
             task = task_of(queue, worker)
-            for row in range(known_index(cuts[task]), cuts[task + 1]):
+            for row in between(cuts[task], cuts[task + 1]):
                 pivot = pivot_at(block, row)
                 cursor = first_triangle(pivot)
                 while cursor.a < pivot.size:

@@ -18,7 +18,7 @@ from numba import njit, prange
 
 from fasttri._util.arrays import Array
 from fasttri.kernels.runtime.jit import OPTIONS, helper, kernel
-from fasttri.kernels.runtime.llvm import known_index, prefetch
+from fasttri.kernels.runtime.llvm import between, known_index, prefetch
 from fasttri.kernels.runtime.parallel import planned, take_task, task_of
 
 WAITING = 2**31
@@ -132,7 +132,7 @@ def _match_by_marks(p: Peeling, short: int, long: int, own: Array, places: Array
     for place in range(first, end):
         marks[known_index(entries[place] >> 32)] = place
     found = 0
-    for place in range(known_index(p.rows[short, FIRST]), known_index(p.rows[short, END])):
+    for place in between(p.rows[short, FIRST], p.rows[short, END]):
         entry = entries[place]
         mark = marks[known_index(entry >> 32)]
         own[known_index(found)], places[known_index(found)] = entry, mark
@@ -143,7 +143,7 @@ def _match_by_marks(p: Peeling, short: int, long: int, own: Array, places: Array
 @helper
 def _match_by_search(p: Peeling, short: int, long: int, own: Array, places: Array) -> int:
     found = 0
-    for place in range(known_index(p.rows[short, FIRST]), known_index(p.rows[short, END])):
+    for place in between(p.rows[short, FIRST], p.rows[short, END]):
         entry, low = p.entries[place], known_index(p.rows[long, FIRST])
         size = p.rows[long, END] - low
         while size > 1:
@@ -199,7 +199,7 @@ def _list_losses(p: Peeling, turn: int, marks: Array, matches: Array, losses: Ar
 @helper
 def _apply_losses(p: Peeling, losses: Array, first: int, end: int) -> None:
     due = WAITING + p.state[LEVEL]
-    for place in range(known_index(first), end):
+    for place in between(first, end):
         edge = losses[place]
         key = np.int64(p.keys[edge])
         key -= key >= WAITING
@@ -269,6 +269,6 @@ def apply_round(p: Peeling, end: int, lists: Array) -> None:
     """Finish the turns that ``list_round`` has listed."""
     for task in range(len(lists)):
         _apply_losses(p, lists[task], 1, lists[task, 0])
-    for turn in range(known_index(p.state[TURN]), end):
+    for turn in between(p.state[TURN], end):
         _retire(p, turn)
     p.state[TURN] = end

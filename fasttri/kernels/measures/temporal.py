@@ -19,7 +19,7 @@ from fasttri.kernels.arithmetic import clear
 from fasttri.kernels.counters import credit
 from fasttri.kernels.layout import BlockArrays
 from fasttri.kernels.runtime.jit import OPTIONS, helper, kernel
-from fasttri.kernels.runtime.llvm import known_index
+from fasttri.kernels.runtime.llvm import between, known_index
 from fasttri.kernels.runtime.parallel import planned, take_task, task_of
 from fasttri.kernels.visit import first_triangle, next_triangle, pivot_at, triangle_at
 
@@ -143,7 +143,7 @@ def count_temporal(
         found = all_found[worker, :CLASSES]
         while take_task(queue, worker):
             task = task_of(queue, worker)
-            for row in range(known_index(cuts[task]), cuts[task + 1]):
+            for row in between(cuts[task], cuts[task + 1]):
                 pivot = pivot_at(block, row)
                 cursor = first_triangle(pivot)
                 while cursor.a < pivot.size:

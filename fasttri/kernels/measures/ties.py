@@ -13,7 +13,7 @@ from numba import njit, prange
 
 from fasttri._util.arrays import Array
 from fasttri.kernels.runtime.jit import OPTIONS, helper
-from fasttri.kernels.runtime.llvm import known_index
+from fasttri.kernels.runtime.llvm import between, known_index
 from fasttri.kernels.runtime.parallel import planned, take_task, task_of
 
 #: A tie as one of its ends sees it.
@@ -34,7 +34,7 @@ def mark_arcs(
     for worker in prange(workers):
         while take_task(queue, worker):
             task = task_of(queue, worker)
-            for entry in range(known_index(indptr[cuts[task]]), indptr[cuts[task + 1]]):
+            for entry in between(indptr[cuts[task]], indptr[cuts[task + 1]]):
                 arcs[sides[entry]] = weights[entry] > 0
 
 
@@ -47,8 +47,8 @@ def count_ties(
     for worker in prange(workers):
         while take_task(queue, worker):
             task = task_of(queue, worker)
-            for node in range(known_index(cuts[task]), cuts[task + 1]):
-                for entry in range(known_index(indptr[node]), indptr[node + 1]):
+            for node in between(cuts[task], cuts[task + 1]):
+                for entry in between(indptr[node], indptr[node + 1]):
                     ties[node, _tie(arcs, sides[entry])] += 1
 
 
@@ -70,7 +70,7 @@ def _count_paths(
         own[paths[a, a]] += ties[node, a] * (ties[node, a] - 1) >> 1
         for b in range(a + 1, BOTH + 1):
             own[paths[a, b]] += ties[node, a] * ties[node, b]
-    for entry in range(known_index(indptr[node]), indptr[node + 1]):
+    for entry in between(indptr[node], indptr[node + 1]):
         middle = indices[entry]
         a = _tie(arcs, sides[entry] ^ 1)
         for b in range(OUT, BOTH + 1):
@@ -99,7 +99,7 @@ def complete_census(
         two_way_edges = len(indices) // 2 - one_way_edges
         while take_task(queue, worker):
             task = task_of(queue, worker)
-            for node in range(known_index(cuts[task]), cuts[task + 1]):
+            for node in between(cuts[task], cuts[task + 1]):
                 own = counts[node]
                 _count_paths(node, indptr, indices, sides, arcs, ties, tables.paths, own)
                 for kind in range(closed.shape[1]):

@@ -340,6 +340,14 @@ def known_index(builder: Any, index: Any) -> Any:
     return builder.and_(index, _INT64(2**62 - 1))
 
 
+@_instruction(types.range_state64_type)
+def between(builder: Any, first: Any, end: Any) -> Any:
+    """``range(first, end)``, where the first is a ``known_index``, and so is each that follows."""
+    end = builder.select(builder.icmp_signed("<", end, _INT64(0)), _INT64(0), end)
+    ends = [builder.and_(index, _INT64(2**62 - 1)) for index in (first, end)]
+    return cgutils.pack_struct(builder, [*ends, _INT64(1)])
+
+
 @_instruction(types.void)
 def prefetch(builder: Any, data: Any, index: Any) -> None:
     """Start fetching an element into the cache. Any index is harmless."""

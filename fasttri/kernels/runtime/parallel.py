@@ -27,7 +27,7 @@ from numba import njit
 from fasttri._util.arrays import Array
 from fasttri.kernels.runtime.governor import governor
 from fasttri.kernels.runtime.jit import OPTIONS, Arguments, cached, helper, sources_digest
-from fasttri.kernels.runtime.llvm import fetch_add, known_index
+from fasttri.kernels.runtime.llvm import between, fetch_add, known_index
 from fasttri.kernels.runtime.threads import Plan, thread_pool
 
 # The tasks are dealt into runs of consecutive ones. A worker empties a run of its own, and then helps with
@@ -81,7 +81,7 @@ def task_of(queue: Array, worker: int) -> int:
 @helper
 def span(task: int, chunk: int, size: int) -> range:
     """The task's items, when ``size`` of them are dealt out ``chunk`` at a time."""
-    return range(known_index(task * chunk), min((task + 1) * chunk, size))
+    return between(task * chunk, min((task + 1) * chunk, size))
 
 
 class planned(Generic[Arguments]):

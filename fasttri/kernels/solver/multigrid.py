@@ -14,7 +14,7 @@ from numba import njit, prange
 from fasttri._util.arrays import Array
 from fasttri.kernels.arithmetic import clear
 from fasttri.kernels.runtime.jit import OPTIONS, helper, kernel
-from fasttri.kernels.runtime.llvm import bits_of, known_index, prefetch
+from fasttri.kernels.runtime.llvm import between, bits_of, known_index, prefetch
 from fasttri.kernels.runtime.parallel import planned, take_task, task_of
 from fasttri.kernels.solver.search import fetch_rows_ahead
 
@@ -47,13 +47,13 @@ def _normalise(chain: Chain, state: int, end: int, leak: float) -> float:
     """Close a state's row, and return the sum by which it was divided."""
     first = known_index(chain.starts[state])
     total = leak
-    for entry in range(known_index(end), first + _padded(end - first)):
+    for entry in between(end, first + _padded(end - first)):
         chain.targets[entry] = state
         chain.chances[entry] = 0.0
-    for entry in range(first, end):
+    for entry in between(first, end):
         total += chain.chances[entry]
     inverse = 1.0 / total
-    for entry in range(first, end):
+    for entry in between(first, end):
         chain.chances[entry] *= inverse
     chain.ends[state] = end
     chain.leak[state] = leak * inverse
@@ -152,13 +152,13 @@ def fill_chain(
     for worker in prange(workers):
         while take_task(queue, worker):
             task = task_of(queue, worker)
-            for state in range(known_index(cuts[task]), cuts[task + 1]):
+            for state in between(cuts[task], cuts[task + 1]):
                 ahead = fetch_rows_ahead(rows, state, indptr, indices, data)
                 prefetch(leaks, ahead)
                 prefetch(row_totals, ahead)
                 row = rows[state]
                 total = max(row_totals[row], 5e-324)
-                entries = range(known_index(indptr[row]), indptr[row + 1])
+                entries = between(indptr[row], indptr[row + 1])
                 totals[state] = _fill_row(chain, state, entries, indices, data, total, states, leaks[row])
 
 
@@ -176,7 +176,7 @@ def sweep(
         written = out if len(out) else z
         while take_task(queue, worker):
             task = task_of(queue, worker)
-            for state in range(known_index(cuts[step * task]), cuts[step * task + 1]):
+            for state in between(cuts[step * task], cuts[step * task + 1]):
                 even = b[state]
                 odd = 0.0
                 for first in range(starts[state], ends[state], 4):
@@ -195,7 +195,7 @@ def find_longest_move(workers: int, queue: Array, cuts: Array, chain: Chain, out
         while take_task(queue, worker):
             task = task_of(queue, worker)
             longest = 0
-            for state in range(known_index(cuts[task]), cuts[task + 1]):
+            for state in between(cuts[task], cuts[task + 1]):
                 for first in range(starts[state], ends[state], 4):
                     for lane in range(4):
                         longest = max(longest, abs(known_index(targets[known_index(first + lane)]) - state))
@@ -210,7 +210,7 @@ def apply(workers: int, queue: Array, cuts: Array, chain: Chain, z: Array, scale
         starts, ends, targets, chances, leak = chain
         while take_task(queue, worker):
             task = task_of(queue, worker)
-            for state in range(known_index(cuts[task]), cuts[task + 1]):
+            for state in between(cuts[task], cuts[task + 1]):
                 own = z[state]
                 even = leak[state] * own
                 odd = 0.0
@@ -250,15 +250,15 @@ def find_aggregates(
             task = task_of(queue, worker)
             first, end = known_index(cuts[task]), known_index(cuts[task + 1])
             count = members = moves = stranded = 0
-            for state in range(first, end):
+            for state in between(first, end):
                 aggregates[state] = centres[state] = ABSORBED
-            for state in range(first, end):
+            for state in between(first, end):
                 if leak[state] > 0.5:
                     continue
                 members, moves = members + 1, moves + _padded(ends[state] - starts[state])
                 if aggregates[state] != ABSORBED:
                     continue
-                row = range(known_index(starts[state]), ends[state])
+                row = between(starts[state], ends[state])
                 strongest = 0.0
                 for entry in row:
                     strongest = max(strongest, chances[entry])
@@ -308,14 +308,14 @@ def weigh_members(
         starts, ends, targets, chances, _ = chain
         while take_task(queue, worker):
             task = task_of(queue, worker)
-            states = range(known_index(cuts[task]), cuts[task + 1])
+            states = between(cuts[task], cuts[task + 1])
             for state in states:
                 weights[state] = 0.25  # for want of a move back, which would tell
                 if centres[state] != ABSORBED and centres[state] != state:
                     is_joined[centres[state]] = True
             for centre in states:
                 if is_joined[centre]:
-                    for entry in range(known_index(starts[centre]), ends[centre]):
+                    for entry in between(starts[centre], ends[centre]):
                         if centres[targets[entry]] == centre:
                             weights[targets[entry]] = chances[entry] / forwards[targets[entry]]
             for state in states:
@@ -351,7 +351,7 @@ def _add_equations(
     for state in states:
         weight = weights[state]
         leaked += weight * leak[state]
-        for entry in range(known_index(starts[state]), ends[state]):
+        for entry in between(starts[state], ends[state]):
             target = known_index(min(aggregates[targets[entry]], absorbed))
             is_new = slots[target] < first
             slot = known_index(end if is_new else slots[target])
@@ -393,7 +393,7 @@ def coarsen(
             task = task_of(queue, worker)
             slots[len(coarse.starts)] = room[task + 1] - 1
             end = known_index(room[task] + 1)
-            for own in range(known_index(cuts[task]), cuts[task + 1]):
+            for own in between(cuts[task], cuts[task + 1]):
                 states = members[firsts[own] : firsts[own + 1]]
                 end = _add_equations(chain, aggregates, states, weights, coarse, own, end, slots)
 
@@ -415,7 +415,7 @@ def restrict(
         while take_task(queue, worker):
             task = task_of(queue, worker)
             clear(out[aggregate_cuts[task] : aggregate_cuts[task + 1]])
-            for state in range(known_index(cuts[task]), cuts[task + 1]):
+            for state in between(cuts[task], cuts[task + 1]):
                 if aggregates[state] != ABSORBED:
                     out[aggregates[state]] += weights[state] * values[state]
 
@@ -427,7 +427,7 @@ def prolong(workers: int, queue: Array, cuts: Array, correction: Array, aggregat
     for worker in prange(workers):
         while take_task(queue, worker):
             task = task_of(queue, worker)
-            for state in range(known_index(cuts[task]), cuts[task + 1]):
+            for state in between(cuts[task], cuts[task + 1]):
                 z[state] = correction[aggregates[state]] if aggregates[state] != ABSORBED else 0.0
 
 
@@ -452,14 +452,14 @@ def list_members(
     for worker in prange(workers):
         while take_task(queue, worker):
             task = task_of(queue, worker)
-            states = range(known_index(cuts[task]), cuts[task + 1])
+            states = between(cuts[task], cuts[task + 1])
             lowest, place, moved = before[task, 0], before[task, 1], before[task, 2]
             for state in states:
                 if aggregates[state] != ABSORBED:
                     aggregates[state] += lowest
                     firsts[aggregates[state] + 1] += 1
                     moves[aggregates[state] + 1] += _padded(chain.ends[state] - chain.starts[state])
-            for following in range(known_index(lowest + 1), before[task + 1, 0] + 1):
+            for following in between(lowest + 1, before[task + 1, 0] + 1):
                 place, firsts[following] = place + firsts[following], place
                 moves[following] = moved = moved + moves[following]
             for state in states:

@@ -7,7 +7,7 @@ from numba import njit, prange
 from fasttri._util.arrays import Array
 from fasttri.kernels.arithmetic import exp
 from fasttri.kernels.runtime.jit import OPTIONS, helper
-from fasttri.kernels.runtime.llvm import known_index
+from fasttri.kernels.runtime.llvm import between
 from fasttri.kernels.runtime.parallel import planned, span, take_task, task_of
 from fasttri.kernels.solver.vectors import CHUNK, Pieces, pieces_of, slice_of
 
@@ -36,7 +36,7 @@ def discounts(
             task = task_of(queue, worker)
             for piece in pieces_of(pieces, task):
                 floor, inverse = floors[pieces.segments[piece]], 1 / reach[pieces.segments[piece]]
-                for index in range(known_index(pieces.starts[piece]), pieces.starts[piece + 1]):
+                for index in between(pieces.starts[piece], pieces.starts[piece + 1]):
                     out[index] = _clip((abs(residuals[index]) + floor) * inverse, least, 0.5)
 
 

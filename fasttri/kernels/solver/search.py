@@ -7,7 +7,7 @@ import math
 from fasttri._util.arrays import Array
 from fasttri.kernels.arithmetic import dot_at, log, sum_at
 from fasttri.kernels.runtime.jit import helper, kernel
-from fasttri.kernels.runtime.llvm import known_index, prefetch
+from fasttri.kernels.runtime.llvm import between, known_index, prefetch
 from fasttri.kernels.solver.vectors import FLOOR
 
 
@@ -27,7 +27,7 @@ def search(indptr: Array, indices: Array, sources: Array, order: Array, depths: 
         prefetch(indices, indptr[order[min(done + 8, found - 1)]])
         node = order[known_index(done)]
         done += 1
-        for entry in range(known_index(indptr[node]), indptr[node + 1]):
+        for entry in between(indptr[node], indptr[node + 1]):
             other = indices[entry]
             if depths[other] < 0:
                 order[known_index(found)] = other
@@ -85,7 +85,7 @@ def spread(
         prefetch(scale, fetch_rows_ahead(order, place, indptr, indices, data))
         row = order[place]
         received = 0.0
-        for entry in range(known_index(indptr[row]), indptr[row + 1]):
+        for entry in between(indptr[row], indptr[row + 1]):
             received = max(received, min(scale[row] * data[entry], 1.0) * y[indices[entry]])
         if received > 2 * max(y[row], least[row]):
             y[row] = received

@@ -22,7 +22,7 @@ from fasttri.kernels.contract_directed import Directions
 from fasttri.kernels.layout import BlockArrays
 from fasttri.kernels.loose import Bands, receive_in_band, total_in_band
 from fasttri.kernels.runtime.jit import OPTIONS, helper
-from fasttri.kernels.runtime.llvm import bits_of, float_from, known_index
+from fasttri.kernels.runtime.llvm import between, bits_of, float_from, known_index
 from fasttri.kernels.runtime.parallel import planned, take_task
 from fasttri.kernels.runtime.stages import END, await_stage, claim, count_of, ends_stage, kind_of, open_stage
 from fasttri.kernels.solver.mixing import History, choose_weights, mix_steps, record_step
@@ -222,7 +222,7 @@ def _on_piece(
         own[5] = float_from(highest)
     elif stage == NORMALISE:
         top = 0
-        for other in range(known_index(pieces.firsts[segment]), pieces.firsts[segment + 1]):
+        for other in between(pieces.firsts[segment], pieces.firsts[segment + 1]):
             top = max(top, bits_of(ledger.by_piece[other, 5]))
         stays = ledger.settled[state.latest, segment] or not 0 < top < _INFINITY_BITS
         _normalise(proposal, shift, float_from(top), stays, x, new)
@@ -309,7 +309,7 @@ def _end_step(pieces: Pieces, ledger: Ledger) -> bool:
         lower = bottom = np.inf
         ceiling = 0
         images = xs = 0.0
-        for piece in range(known_index(pieces.firsts[segment]), pieces.firsts[segment + 1]):
+        for piece in between(pieces.firsts[segment], pieces.firsts[segment + 1]):
             own = ledger.by_piece[piece]
             lower, bottom = min(lower, own[0]), min(bottom, own[1])
             ceiling = max(ceiling, bits_of(own[2]))

@@ -15,9 +15,9 @@ from fasttri.kernels.runtime.jit import OPTIONS, helper
 from fasttri.kernels.runtime.llvm import (
     LANES,
     add,
+    between,
     bits_of,
     float_from,
-    known_index,
     load,
     multiply_add,
     splat,
@@ -49,7 +49,7 @@ def total_of(values: Array) -> float:
     for index in range(0, whole, LANES):
         lanes = add(lanes, load(values, index))
     result = total(lanes)
-    for index in range(known_index(whole), len(values)):
+    for index in between(whole, len(values)):
         result += values[index]
     return result
 
@@ -66,7 +66,7 @@ def dot(row: Array, vector: Array, first: int, end: int) -> float:
 
 @helper
 def pieces_of(pieces: Pieces, task: int) -> range:
-    return range(known_index(pieces.cuts[task]), pieces.cuts[task + 1])
+    return between(pieces.cuts[task], pieces.cuts[task + 1])
 
 
 @helper
