@@ -58,9 +58,15 @@ def scaled_weights(g: Graph) -> Scaled:
     return g._remember("scaled weights", lambda: Scaled.of(weights))
 
 
+def has_telling_weights(g: Graph) -> bool:
+    """Whether any weight is not 1. Files often give all as 1, and the passes without weights are quicker."""
+    weights = np.asarray(g._data.weights)
+    return g.is_weighted and g._remember("telling weights", lambda: bool((weights != (weights > 0)).any()))
+
+
 def inward_weights(g: Graph) -> Array:
     """For each entry (i, j) of the pattern, the scaled weight of the arc j → i; or a mask of those arcs."""
-    if g.is_weighted:
+    if has_telling_weights(g):
         return g._pattern.mirrored(scaled_weights(g).values)
     return g._remember("inward arcs", lambda: g._pattern.mirrored(g._data.is_arc()))
 
@@ -68,11 +74,11 @@ def inward_weights(g: Graph) -> Array:
 def triangle_entries(g: Graph, motif: str) -> TriangleEntries:
     """The binary tensor's entries, from ``scaled_weights``."""
     shape = motif if g.is_directed else None
-    if g._data.weights is None:
+    if not (g.is_directed or has_telling_weights(g)):
         return ONES
 
     def find() -> TriangleEntries:
-        outward = scaled_weights(g).values if g.is_weighted else g._data.is_arc()
+        outward = scaled_weights(g).values if has_telling_weights(g) else g._data.is_arc()
         sides = (outward, inward_weights(g)) if g.is_directed else (outward,)
         return TriangleEntries.of_arcs(g._triangles.oriented.by_side(g._pattern, *sides), shape)
 

@@ -48,7 +48,7 @@ def _closed_share(g: Graph, motif: str, chances: Array) -> Array:
             by_side = edges.by_side(g._pattern, signed, g._pattern.mirrored(signed))
             entries = TriangleEntries.of_arcs(by_side, motif)
         elif (signs := _signs_by_edge_number(g)) is not None:
-            entries = replace(entries, arcs=entries.arcs * signs)
+            entries = replace(entries, arcs=signs if entries.arcs is None else entries.arcs * signs)
         # One pass is all that is needed, so this store keeps nothing.
         closed = LocalStore(edges, 0).contract(np.ones(g.n_nodes), edges.order, 0.0, entries).take(edges.rank)
         closed /= scaled_weights(g).values.max(initial=0) or 1.0

@@ -14,6 +14,7 @@ from fasttri.model.components import Components, Condensation
 from fasttri.model.operator import Operator
 from fasttri.model.problem import Problem
 from fasttri.model.terms import Part, Term
+from fasttri.solvers.dying_groups import sustained
 from fasttri.solvers.iterate import Iterate
 from fasttri.solvers.perron import perron
 
@@ -79,19 +80,19 @@ class Equation:
         return alone.units * np.add.reduceat(alone(x), firsts)
 
     def sustained(self, nodes: Array) -> Array:
-        """The most of the marked nodes that can all keep a positive score while the others have none."""
+        """``dying_groups.sustained``, on the whole graph."""
         # For p ≤ 0 a triangle passes on score only if both other corners have some.
         if not (self.p <= 0 and self.components.directed and self._tensor_adds_links):
             return nodes
         terms = self.weighted_terms(Part(np.arange(len(nodes)), len(nodes)))
-        while True:
-            received = np.zeros(len(nodes))
-            ones = np.ones(len(nodes))
+
+        def received(x: Array) -> Array:
+            out = np.zeros(len(x))
             for term, _ in terms:  # without the weights, which could underflow
-                term.add_image(nodes.astype(float), self.p, ones, received)
-            if np.array_equal(nodes, fed := nodes & (received > 0)):
-                return nodes
-            nodes = fed
+                term.add_image(x, self.p, np.ones(len(x)), out)
+            return out
+
+        return sustained(nodes, received)
 
     def radii(self, pieces: Array | None = None) -> Array:
         """The spectral radius on each node's strong component; 0 unless that is among the marked pieces."""

@@ -12,7 +12,7 @@ from fasttri._util.arrays import Array
 from fasttri.csr import Csr
 from fasttri.graph.graph import Graph
 from fasttri.kernels import sparse
-from fasttri.measures.arcs import inward_weights, scaled_weights
+from fasttri.measures.arcs import has_telling_weights, inward_weights, scaled_weights
 from fasttri.model.terms import Listing, Part, Term
 from fasttri.solvers.jacobian import Jacobian
 
@@ -116,9 +116,9 @@ def graph_matrix(g: Graph, kind: str, damping: float = 0.85, personalization: An
     if g.is_directed:
         inward = inward_weights(g)
         links = links.select(is_arc := inward.astype(bool, copy=False))
-        weights = inward[is_arc] if g.is_weighted else weights
-    if g.is_weighted:
-        links = links.with_values(weights.copy())
+    if is_weighted := has_telling_weights(g):
+        weights = inward[is_arc] if g.is_directed else weights.copy()  # the kernels take writable values
+        links = links.with_values(weights)
     plain = Matrix(
         links, both_ways=g._pattern, directed=g.is_directed, is_wide=is_wide, is_vast=scaled.is_vast
     )
@@ -126,7 +126,7 @@ def graph_matrix(g: Graph, kind: str, damping: float = 0.85, personalization: An
         return replace(plain, magnitude=magnitude)
     sent = g.degree
     if links is not g._pattern:
-        sent = np.bincount(links.indices, weights if g.is_weighted else None, g.n_nodes)
+        sent = np.bincount(links.indices, weights if is_weighted else None, g.n_nodes)
     walk = replace(plain, column_factors=1.0 / np.where(sent > 0, sent, 1))
     if kind == "random_walk":
         return replace(walk, stochastic=not g.is_directed)

@@ -7,7 +7,7 @@ feeds, until the map is told that it is 0.
 
 from __future__ import annotations
 
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from typing import cast
 
 import numpy as np
@@ -31,9 +31,7 @@ def without_dying_groups(iterate: Iterate) -> Generator[Iterate, None, Iterate |
         # A closed group's eigenvalue is at most its largest ratio.
         ratios = np.where(dying, iterate.image / iterate.x, 0.0)
         ceiling_of_dead = np.maximum(ceiling_of_dead, iterate.largest(ratios))
-        alive = alive & ~dying
-        while not np.array_equal(alive, fed := alive & (whole(alive.astype(float)) > 0)):
-            alive = fed
+        alive = sustained(alive & ~dying, whole)
         if not alive[iterate.tops()].all():
             return None
         phase, iterate = iterate.phase, first_iterate(_Survivors(whole, alive), iterate.x, iterate.tol)
@@ -51,6 +49,13 @@ def without_dying_groups(iterate: Iterate) -> Generator[Iterate, None, Iterate |
             iterate.ceiling = np.maximum(iterate.ceiling, ceiling_of_dead)
             return iterate
     return None
+
+
+def sustained(entries: Array, image_of: Callable[[Array], Array]) -> Array:
+    """The most of the marked entries that can all keep a positive score while the others have none."""
+    while not np.array_equal(entries, fed := entries & (image_of(entries.astype(float)) > 0)):
+        entries = fed
+    return entries
 
 
 def _closed_and_negligible(iterate: Iterate, alive: Array) -> Array:

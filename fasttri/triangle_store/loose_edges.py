@@ -14,6 +14,7 @@ from fasttri.triangle_store.block import Block
 from fasttri.triangle_store.orientation import OrientedEdges
 
 _BOTH_WAYS = 3
+_FILLING = 1  # the stage after counting
 _MOST_TASKS, _EDGES_PER_TASK = 64, 2**13  # each task has a counter for each band
 
 
@@ -34,7 +35,7 @@ class LooseEdges:
         cursors[:] = places[:-1].reshape(-1, plan.tasks).T
         arcs = np.empty((places[-1], 2), np.uint32)
         if len(arcs):
-            plan.stage = 1
+            plan.stage = _FILLING
             loose.sort_into_bands(*sources, cursors, arcs)
         self.bands = loose.Bands(tops, bounds, arcs)
 

@@ -19,7 +19,6 @@ from fasttri.kernels.runtime.jit import OPTIONS, helper, kernel
 from fasttri.kernels.runtime.llvm import (
     HAS_AVX512,
     LANES,
-    add,
     fold_products,
     known_index,
     load,
@@ -30,6 +29,7 @@ from fasttri.kernels.runtime.llvm import (
     total,
 )
 from fasttri.kernels.runtime.parallel import planned, take_task, task_of
+from fasttri.kernels.solver.vectors import dot
 
 FEATURES = IS_EDGE
 KNOTS = -1.0, 0.0, 1.0
@@ -101,12 +101,7 @@ def _fill_weights(weights: Array, first: int, block: Array) -> None:
 
 @helper
 def _dot(block: Array, left_row: int, right_row: int) -> float:
-    even = odd = splat(0.0)
-    for lane in range(0, BLOCK, 2 * LANES):
-        left, right = left_row * BLOCK + lane, right_row * BLOCK + lane
-        even = multiply_add(load(block, left), load(block, right), even)
-        odd = multiply_add(load(block, left + LANES), load(block, right + LANES), odd)
-    return total(add(even, odd))
+    return dot(block[left_row * BLOCK :], block[right_row * BLOCK :], 0, BLOCK)
 
 
 @helper
