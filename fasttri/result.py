@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fasttri._util import checks, html
-from fasttri._util.arrays import Array
+from fasttri._util.arrays import Array, opens_a_run
 from fasttri._util.spelling import argument
 from fasttri.pickles import Pickled
 
@@ -275,7 +275,7 @@ def ranks_of(scores: Array, tol: float, owners: Array | None = None) -> Array:
     opens_list = places == 0
     if owners is not None:
         descending = descending[best_first(owners[descending] + 1)]
-        opens_list = np.diff(owners[descending], prepend=-1) != 0
+        opens_list = opens_a_run(owners[descending])
     negated = -scores[descending]
     reach = negated * np.where(negated < 0, 1 - tol, 1 + tol)
     opens_tie = opens_list.copy()

@@ -168,9 +168,13 @@ class LabelIndex:
     def _find_integers(self, wanted: Array) -> Array:
         if not len(self.labels):
             return np.full(len(wanted), _ABSENT)
-        places = np.searchsorted(self.labels, wanted, sorter=self._sorter).clip(max=len(self.labels) - 1)
-        found = places if self._sorter is None else self._sorter[places]
-        return np.where(self.labels[found] == wanted, found, _ABSENT)
+        # A label that is found needs no proof that all are in order, which reads every one.
+        places = self.labels.searchsorted(wanted)
+        is_found = self.labels.take(places, mode="clip") == wanted
+        if not is_found.all() and self._sorter is not None:
+            places = self._sorter.take(self.labels.searchsorted(wanted, sorter=self._sorter), mode="clip")
+            is_found = self.labels[places] == wanted
+        return np.where(is_found, places, _ABSENT)
 
     def _find_object(self, label: Any) -> int:
         try:

@@ -156,7 +156,7 @@ class Iteration:
         """c F of each row, as a column."""
         if len(y) == 1:
             return self._mixture(y[0]).reshape(-1, 1)
-        return self._mixture.in_lanes(np.ascontiguousarray(y.T))
+        return self._mixture.in_lanes(np.stack([*y], axis=1))
 
     @cached_property
     def _mixture(self) -> Operator:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fasttri._util.arrays import Array, offsets_of, spans
+from fasttri._util.arrays import Array, offsets_of, opens_a_run, spans
 from fasttri.kernels.runtime.llvm import LANES
 from fasttri.links.scorer import PairScores
 from fasttri.model.terms import Part
@@ -41,8 +41,8 @@ class ComponentLayout:
         #: For each place, the one after its component's last.
         self.ends = np.repeat(self._offsets[1:], sizes)
         # A batch takes as many jobs as its largest component needs, so its sizes lie within a factor of 2.
-        opens = np.diff(np.frexp(sizes)[1], prepend=-1) != 0
-        opens |= np.diff(self._offsets[:-1] // _BATCH_NODES, prepend=-1) != 0
+        opens = opens_a_run(np.frexp(sizes)[1])
+        opens |= opens_a_run(self._offsets[:-1] // _BATCH_NODES)
         opens |= sizes >= _BATCH_NODES // 4
         self._batch = np.cumsum(opens) - 1
         self._firsts = np.append(np.flatnonzero(opens), len(sizes))

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fasttri._util.arrays import Array, frozen, offsets_of, runs, spans
+from fasttri._util.arrays import Array, frozen, offsets_of, opens_a_run, runs, spans
 from fasttri._util.progress import Progress
 from fasttri.csr import Csr
 from fasttri.graph.graph import Graph
@@ -114,8 +114,13 @@ class SharedNeighbors(Scorer):
         degree = indptr[1:][middles] - indptr[middles]
         if _NODES_PER_SORTED_WALK * degree.sum() > len(indptr):
             return None
-        targets, walk_ends = np.unique(indices[spans(indptr[middles], degree)], return_inverse=True)
-        scores = np.bincount(walk_ends, NEIGHBOR_WEIGHTS[self._method](degree).repeat(degree))
+        # Each walk is its end and then its middle. Sorting those is far quicker than finding their order.
+        walks = indices.take(spans(indptr[middles], degree)).astype(np.int64) << 32
+        walks |= np.arange(len(middles)).repeat(degree)
+        walks.sort()
+        is_first = opens_a_run(walks >> 32)
+        targets, worth = walks[is_first] >> 32, NEIGHBOR_WEIGHTS[self._method](degree)
+        scores = np.bincount(is_first.cumsum() - 1, worth.take(walks & 0xFFFFFFFF))
         if self._method == "jaccard":
             scores = scores / (len(middles) + indptr[1:][targets] - indptr[targets] - scores)
         return PairScores(np.full(len(targets), seed), targets, scores.astype(float, copy=False))

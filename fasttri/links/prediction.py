@@ -20,6 +20,7 @@ from fasttri.measures.tables import node_axis
 
 _BYTES_PER_LINK = 200  # while the links are sorted and tabled
 _BYTES_PER_SUGGESTION = 64
+_COLUMNS = pd.Index(["source", "target", "score"])
 
 
 def seeded_diffusion(
@@ -290,5 +291,7 @@ def suggest_links(
 
 
 def _table(labels: Array, links: PairScores) -> pd.DataFrame:
-    columns = {"source": labels[links.sources], "target": labels[links.targets], "score": links.scores}
-    return pd.DataFrame(columns, copy=False)
+    # Making an index of names would be a good part of the time for one node's links.
+    table = pd.DataFrame({0: labels[links.sources], 1: labels[links.targets], 2: links.scores}, copy=False)
+    table.columns = _COLUMNS.copy()
+    return table

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from fasttri._util.arrays import Array, offsets_of, spans
+from fasttri._util.arrays import Array, offsets_of, opens_a_run, spans
 from fasttri.graph.graph import Graph
 from fasttri.kernels.links import rows
 from fasttri.kernels.runtime.threads import balanced
@@ -39,14 +39,15 @@ def best_non_edges(scorer: Scorer, k: int) -> PairScores:
 
 def best_for_each(scorer: Scorer, seeds: Array, k: int, min_score: float = 0.0) -> PairScores:
     """The k best non-neighbours of each seed in turn, by its own row, as far as they score above 0."""
-    distinct, inverse = np.unique(seeds, return_inverse=True)
+    distinct = np.unique(seeds) if len(seeds) > 1 else seeds
+    inverse = distinct.searchsorted(seeds)
     firsts, sizes, held = np.zeros(len(distinct), np.int64), np.zeros(len(distinct), np.int64), 0
     targets, scores = [np.empty(0, np.uint32)], [np.empty(0)]
     for entries in scorer.row_candidates(distinct, k):
         if min_score > 0:
             entries = entries.pick(levels(entries.scores) >= levels(np.array([min_score])))
         sources, counts, picked = _best_in_rows(scorer.graph, entries, k)
-        places = np.searchsorted(distinct, sources)
+        places = distinct.searchsorted(sources)
         firsts[places], sizes[places] = held + offsets_of(counts)[:-1], counts
         targets.append(entries.targets[picked].astype(np.uint32))
         scores.append(_with_equal_ties(entries.pick(picked), by_source=True).scores)
@@ -60,10 +61,8 @@ def best_for_each(scorer: Scorer, seeds: Array, k: int, min_score: float = 0.0) 
 def _best_in_rows(g: Graph, entries: PairScores, k: int) -> tuple[Array, Array, Array]:
     """Each row's source, how many of its entries are picked, and the places of those, best first."""
     sources, targets = entries.sources, entries.targets.astype(np.int64, copy=False)
-    starts = (
-        np.flatnonzero(np.diff(sources, prepend=-1, append=-1)) if len(sources) else np.zeros(1, np.int64)
-    )
-    sources, room = sources[starts[:-1]].astype(np.int64), np.minimum(np.diff(starts), k)
+    starts = np.concatenate([opens_a_run(sources).nonzero()[0], [len(sources)]])
+    sources, room = sources[starts[:-1]].astype(np.int64), np.minimum(starts[1:] - starts[:-1], k)
     offsets, counts = offsets_of(room), np.empty(len(sources), np.int64)
     picked = np.empty(offsets[-1], np.int64)
     plan, cuts = balanced(starts, 2 * starts[-1] + 60 * offsets[-1])
@@ -76,7 +75,7 @@ def _best_in_rows(g: Graph, entries: PairScores, k: int) -> tuple[Array, Array, 
 
 def _with_equal_ties(ranked: PairScores, by_source: bool = False) -> PairScores:
     """Give tied entries the score of the first, so that scores never rise: overall, or in each row."""
-    is_first = np.diff(levels(ranked.scores), prepend=-1) != 0
+    is_first = opens_a_run(levels(ranked.scores))
     if by_source:
-        is_first[1:] |= ranked.sources[1:] != ranked.sources[:-1]
-    return ranked._replace(scores=ranked.scores[is_first][np.cumsum(is_first) - 1])
+        is_first |= opens_a_run(ranked.sources)
+    return ranked._replace(scores=ranked.scores[is_first][is_first.cumsum() - 1])
