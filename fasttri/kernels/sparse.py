@@ -115,8 +115,10 @@ def add_pair_products(
 
 
 @helper
-def _entry(data: Array, entry: int) -> Any:
-    return splat(data[known_index(entry)] if len(data) else 1.0)
+def _add_entry(indices: Array, data: Array, factors: Array, entry: int, x: Array, sums: Any) -> Any:
+    column = indices[entry]
+    value = (data[entry] if len(data) else 1.0) * (factors[column] if len(factors) else 1.0)
+    return multiply_add(splat(value), load(x, LANES * column), sums)
 
 
 @planned
@@ -128,11 +130,12 @@ def add_product_lanes(
     indptr: Array,
     indices: Array,
     data: Array,
+    factors: Array,
     x: Array,
     scale: Array,
     out: Array,
 ) -> None:
-    """``add_product`` where x and ``out`` are (n, 8)."""
+    """``add_product`` where x and ``out`` are (n, 8), with any ``factors`` for the columns."""
     for worker in prange(workers):
         while take_task(queue, worker):
             task = task_of(queue, worker)
@@ -141,10 +144,10 @@ def add_product_lanes(
                 even = odd = splat(0.0)
                 for pair in range((end - first) >> 1):
                     entry = known_index(first + 2 * pair)
-                    even = multiply_add(_entry(data, entry), load(x, LANES * indices[entry]), even)
-                    odd = multiply_add(_entry(data, entry + 1), load(x, LANES * indices[entry + 1]), odd)
+                    even = _add_entry(indices, data, factors, entry, x, even)
+                    odd = _add_entry(indices, data, factors, entry + 1, x, odd)
                 if (end - first) & 1:
-                    even = multiply_add(_entry(data, end - 1), load(x, LANES * indices[end - 1]), even)
+                    even = _add_entry(indices, data, factors, known_index(end - 1), x, even)
                 store(
                     out, LANES * row, multiply_add(splat(scale[row]), add(even, odd), load(out, LANES * row))
                 )

@@ -8,7 +8,7 @@ import numpy as np
 
 from fasttri._util.arrays import Array
 from fasttri.kernels.links import diffuse
-from fasttri.kernels.runtime.threads import Plan
+from fasttri.kernels.runtime.threads import Plan, for_lanes
 from fasttri.kernels.solver.vectors import FLOOR, NEGLIGIBLE
 from fasttri.model.operator import Operator
 from fasttri.model.terms import Listing, Term
@@ -156,7 +156,8 @@ class Iteration:
         """c F of each row, as a column."""
         if len(y) == 1:
             return self._mixture(y[0]).reshape(-1, 1)
-        return self._mixture.in_lanes(np.stack([*y], axis=1))
+        diffuse.interleave(y, columns := for_lanes(np.empty, y.shape[::-1], len(y)))
+        return self._mixture.in_lanes(columns)
 
     @cached_property
     def _mixture(self) -> Operator:

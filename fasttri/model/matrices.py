@@ -9,7 +9,7 @@ import numpy as np
 
 from fasttri._util import checks
 from fasttri._util.arrays import Array
-from fasttri.csr import Csr
+from fasttri.csr import NO_DATA, Csr
 from fasttri.graph.graph import Graph
 from fasttri.kernels import sparse
 from fasttri.measures.arcs import has_telling_weights, inward_weights, scaled_weights
@@ -85,10 +85,9 @@ class Matrix(Term):
         return not self.links.has_values and self.column_factors is None and self.teleport is None
 
     def add_image_lanes(self, x: Array, p: float, scale: Array, out: Array) -> None:
-        links, sent = self.links, x if self.column_factors is None else x * self.column_factors[:, None]
-        sparse.add_product_lanes(
-            *links.product_plan(), links.indptr, links.indices, links.data, sent, scale, out
-        )
+        links, factors = self.links, NO_DATA if self.column_factors is None else self.column_factors
+        arrays = links.indptr, links.indices, links.data, factors
+        sparse.add_product_lanes(*links.product_plan(), *arrays, x, scale, out)
         if self.teleport is not None:
             landing, leaving = self.teleport
             out += np.outer(scale * landing, (leaving[:, None] * x).sum(axis=0))

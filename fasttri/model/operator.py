@@ -10,7 +10,7 @@ import numpy as np
 
 from fasttri._util.arrays import Array
 from fasttri.csr import Csr
-from fasttri.kernels.runtime.threads import aligned
+from fasttri.kernels.runtime.threads import for_lanes
 from fasttri.model.terms import JoinedTerms, Term
 from fasttri.solvers.iterate import CompiledMap, ListableMap
 from fasttri.solvers.jacobian import Jacobian
@@ -129,7 +129,7 @@ class Operator:
 
     def in_lanes(self, x: Array) -> Array:
         """The image of each of the eight columns of x."""
-        out = aligned(np.zeros, x.shape, np.float64)
+        out = for_lanes(np.zeros, x.shape, x.shape[1])
         x = self._amplified(x)
         for term, scale in self._terms:
             term.add_image_lanes(x, self._p, scale, out)

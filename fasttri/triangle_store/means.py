@@ -8,7 +8,7 @@ import numpy as np
 
 from fasttri._util.arrays import Array
 from fasttri.kernels import means
-from fasttri.kernels.runtime.threads import balanced, chunks, empty_lanes
+from fasttri.kernels.runtime.threads import balanced, chunks, for_lanes
 
 _EXACT_FORMS = {
     0.5: means.HALF,
@@ -30,13 +30,13 @@ class PowerMean:
         self._form, self._scale = _choose_form(x.reshape(-1), p)
         #: Whether each mean is the product of two entries of ``prepared``.
         self.is_product = self._form == means.GEOMETRIC
-        self.prepared = empty_lanes((len(order) * self.lanes,), self.lanes)
+        self.prepared = for_lanes(np.empty, (len(order) * self.lanes,), self.lanes)
         plan = chunks(len(self.prepared), means.CHUNK, 6 if self._form == means.POWERS else 2)
         means.prepare(plan, x.reshape(-1), order, self.lanes, self._form, p, self._scale, self.prepared)
 
     def along(self, tails: Array, heads: Array, factors: Array) -> Array:
         """The mean of each pair, times its factor unless ``factors`` is empty."""
-        out = empty_lanes((len(tails) * self.lanes,), self.lanes)
+        out = for_lanes(np.empty, (len(tails) * self.lanes,), self.lanes)
         plan = chunks(len(out), means.CHUNK, {means.POWERS: 5, means.CAREFUL: 50}.get(self._form, 1.5))
         buffers = plan.scratch(means.CHUNK, np.float64, rows=2)
         means.edge_means(

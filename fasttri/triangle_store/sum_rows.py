@@ -12,7 +12,7 @@ import numpy as np
 from fasttri._util.arrays import Array
 from fasttri.kernels import sums
 from fasttri.kernels.layout import MEMBERS, TRIANGLES
-from fasttri.kernels.runtime.threads import Plan, aligned, chunks, empty_lanes
+from fasttri.kernels.runtime.threads import Plan, aligned, chunks, for_lanes
 from fasttri.kernels.sums import Log, TaskSums
 from fasttri.triangle_store.block import Block
 from fasttri.triangle_store.loose_edges import LooseEdges
@@ -66,7 +66,7 @@ class SumRows:
 
     def __init__(self, edges: OrientedEdges, slices: int, width: int = 1, by_edge: bool = False) -> None:
         self._edges, self._slices, self._width, self._by_edge = edges, slices, width, by_edge
-        self._rows = empty_lanes((slices, (edges.m if by_edge else edges.n) * width), width)
+        self._rows = for_lanes(np.empty, (slices, (edges.m if by_edge else edges.n) * width), width)
         self._firsts: Array | None = None
 
     def add(

@@ -5,11 +5,19 @@ from __future__ import annotations
 from numba import njit, prange
 
 from fasttri._util.arrays import Array
-from fasttri.kernels.runtime.jit import OPTIONS, helper
-from fasttri.kernels.runtime.llvm import bits_of, float_from, known_index
+from fasttri.kernels.runtime.jit import OPTIONS, helper, kernel
+from fasttri.kernels.runtime.llvm import LANES, bits_of, float_from, known_index
 from fasttri.kernels.runtime.parallel import planned, take_task, task_of
 from fasttri.kernels.solver.mixing import History, choose_weights, mix_steps, record_step
 from fasttri.kernels.solver.vectors import NEGLIGIBLE, total_of
+
+
+@kernel
+def interleave(y: Array, out: Array) -> None:
+    """``out = y.T`` for eight vectors. NumPy is slow over rows so short."""
+    for index in range(len(out)):
+        for lane in range(LANES):
+            out[index, lane] = y[lane, index]
 
 
 @helper

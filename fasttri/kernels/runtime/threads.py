@@ -143,9 +143,10 @@ def aligned(allocate: Callable[..., NDArray[Any]], shape: tuple[int, ...], dtype
     return flat[skip : skip + size].reshape(shape)
 
 
-def empty_lanes(shape: tuple[int, ...], lanes: int) -> NDArray[np.float64]:
-    """Floats that are aligned if they hold several ``lanes``. Otherwise that costs more than it gains."""
-    return aligned(np.empty, shape, np.float64) if lanes > 1 else np.empty(shape)
+def for_lanes(allocate: Callable[..., NDArray[Any]], shape: tuple[int, ...], lanes: int) -> NDArray[Any]:
+    """Floats for one pass. Aligning them pays only if they are many, and in several ``lanes``."""
+    pays = lanes > 1 and math.prod(shape) >= lanes * _WORTH_ALIGNING
+    return aligned(allocate, shape, np.float64) if pays else allocate(shape)
 
 
 def chunks(size: int, chunk: int, nanoseconds_each: float) -> Plan:
