@@ -35,7 +35,8 @@ class Learned(TimedAndWeighed):
 class Diffusion(TimedAndWeighed):
     calls: ClassVar = {
         "seeded_diffusion": lambda given: ft.seeded_diffusion(given.used, given.used.nodes[:8]),
-        "seeded_diffusion weighted": lambda given: ft.seeded_diffusion(given.weighted, [0, 1]),
+        "seeded_diffusion weighted": lambda given: ft.seeded_diffusion(given.weighted, range(8)),
+        "seeded_diffusion weighted, two seeds": lambda given: ft.seeded_diffusion(given.weighted, [0, 1]),
         "suggest_links local": lambda given: _suggest(given, 8, method="second_order", epsilon=1e-5),
         "suggest_links local pagerank": lambda given: _suggest(given, 8, method="pagerank", epsilon=1e-5),
         "predict_links": lambda given: ft.predict_links(

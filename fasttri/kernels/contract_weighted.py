@@ -64,40 +64,66 @@ def sum_weighted_products(
     queue: Array,
     block: BlockArrays,
     roots: Array,
-    factors: Array,
+    touching: Array,
+    opposite: Array,
     out: TaskSums,
     log: Log | None,
     buffers: Array,
 ) -> None:
-    """``contract.sum_products``, with each product times the triangle's three ``factors``. These are 1-D."""
+    """``contract.sum_products`` without direction, with each product times a factor of each edge.
+
+    An edge has one factor for the corners that it is ``touching``, and one for the corner ``opposite``.
+    Where the two are equal, the second may be empty, which is quicker.
+    """
     for worker in prange(workers):
-        table, members, edges, _, _ = block
-        values, joined = buffers[worker, 0], buffers[worker, 1]
         while take_task(queue, worker):
             task = task_of(queue, worker)
             open_node_sums(out, log, block, task)
-            for row in between(out.cuts[task], out.cuts[task + 1]):
-                first, size = members_of(table, row)
-                pivot = pivot_at(block, row)
-                cursor = first_triangle(pivot)
-                for member in range(size):
-                    values[member] = factors[edges[first + member]] * roots[members[first + member]]
-                    joined[member] = 0.0
-                at_pivot = 0.0
-                pivot_root = roots[pivot.rank]
-                for a in range(size):
-                    after_a = 0.0
-                    at_a = values[a]
-                    while cursor.a == a:
-                        t = triangle_at(pivot, cursor)
-                        cursor = next_triangle(pivot, cursor)
-                        far = factors[t.vw]
-                        after_a = multiply_add(far, values[t.b], after_a)
-                        joined[t.b] = multiply_add(far, at_a, joined[t.b])
-                    at_pivot += after_a * at_a
-                    received = pivot_root * factors[edges[first + a]] * (joined[a] + after_a)
-                    add_one(out, log, task, members[first + a], received)
-                add_one(out, log, task, pivot.rank, at_pivot)
+            if len(opposite):
+                _weigh_task(task, block, roots, touching, opposite, out, log, buffers[worker])
+            else:
+                _weigh_task(task, block, roots, touching, None, out, log, buffers[worker])
+
+
+@helper
+def _weigh_task(
+    task: int,
+    block: BlockArrays,
+    roots: Array,
+    touching: Array,
+    opposite: Array | None,
+    out: TaskSums,
+    log: Log | None,
+    buffers: Array,
+) -> None:
+    table, members, edges, _, _ = block
+    for_pivot, joined = buffers[0], buffers[1]
+    for_members = for_pivot if opposite is None else buffers[2]  # known when compiling
+    for row in between(out.cuts[task], out.cuts[task + 1]):
+        first, size = members_of(table, row)
+        pivot = pivot_at(block, row)
+        cursor = first_triangle(pivot)
+        for member in range(size):
+            edge, root = edges[first + member], roots[members[first + member]]
+            for_pivot[member], joined[member] = touching[edge] * root, 0.0
+            if opposite is not None:
+                for_members[member] = opposite[edge] * root
+        at_pivot = 0.0
+        pivot_root = roots[pivot.rank]
+        for a in range(size):
+            after_a, at_a, from_a = 0.0, 0.0, for_members[a]
+            while cursor.a == a:
+                t = triangle_at(pivot, cursor)
+                cursor = next_triangle(pivot, cursor)
+                far = touching[t.vw]
+                at_a = multiply_add(far, for_members[t.b], at_a)
+                joined[t.b] = multiply_add(far, from_a, joined[t.b])
+                if opposite is not None:
+                    after_a = multiply_add(opposite[t.vw], for_pivot[t.b], after_a)
+            at_pivot += (at_a if opposite is None else after_a) * for_pivot[a]
+            received = pivot_root * touching[edges[first + a]] * (joined[a] + at_a)
+            add_one(out, log, task, members[first + a], received)
+        add_one(out, log, task, pivot.rank, at_pivot)
 
 
 @planned

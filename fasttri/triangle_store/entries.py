@@ -42,6 +42,11 @@ class TriangleEntries:
         """``arcs`` as floats."""
         return np.asarray(self.arcs, np.float64)
 
+    @cached_property
+    def where_opposite(self) -> Array:
+        """With one column of ``arcs``: each edge's whole factor for the corner opposite it."""
+        return self.factors.ravel() * self.opposite if len(self.opposite) else self.factors.ravel()
+
     @property
     def suits_bits(self) -> bool:
         """Whether products with matrices of bits give the contraction at p = 0."""

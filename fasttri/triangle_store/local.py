@@ -121,15 +121,13 @@ class LocalStore(Store):
         arcs = entries.arcs
         if mean.lanes > 1:
             return self._contract_lanes(mean, entries)
+        if arcs is not None and arcs.shape[1] == 1:
+            return self._contract_undirected(mean, entries)
         if mean.is_product and not len(entries.opposite):
             sums = SumRows(edges, self._slices)
             if entries.suits_bits:
                 self._add(contract.sum_products, (mean.prepared, 0.0, False), sums, None, bits_for=entries)
                 return sums.total()
-            if entries.factors.shape[1] == 1:
-                return self._pass(
-                    weighted.sum_weighted_products, (mean.prepared, entries.factors.ravel()), sums, 1.5
-                )
             if entries.shape == weighted.IN:
                 return self._pass(
                     weighted.sum_inward_products, (mean.prepared, entries.factors.ravel()), sums, 2.0
@@ -143,6 +141,15 @@ class LocalStore(Store):
         return self._pass(
             weighted.sum_weighted_opposite, (on_edges, entries.factors, entries.shape), sums, 3.0
         )
+
+    def _contract_undirected(self, mean: PowerMean, entries: TriangleEntries) -> Array:
+        edges, roots, opposite = self.edges, mean.prepared, entries.where_opposite
+        if not mean.is_product:  # then the whole mean goes with the opposite edge
+            roots, opposite = np.ones(edges.n), mean.along(edges.tails, edges.heads, opposite)
+        elif not len(entries.opposite):
+            opposite = NO_DATA
+        inputs = roots, entries.factors.ravel(), opposite
+        return self._pass(weighted.sum_weighted_products, inputs, SumRows(edges, self._slices), 1.5)
 
     def _contract_lanes(self, mean: PowerMean, entries: TriangleEntries) -> Array:
         edges, (owner, factors) = self.edges, self._lane_factors
