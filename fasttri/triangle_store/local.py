@@ -154,7 +154,7 @@ class LocalStore(Store):
     def _contract_lanes(self, mean: PowerMean, entries: TriangleEntries) -> Array:
         edges, (owner, factors) = self.edges, self._lane_factors
         if owner is not entries:
-            factors = entries.by_role(edges.m)
+            factors = entries.by_role(edges.m).ravel()
             self._lane_factors = entries, factors
         values = mean.prepared if mean.is_product else mean.along(edges.tails, edges.heads, NO_DATA)
         sums = SumRows(edges, max(2, self._slices // 2), mean.lanes)
