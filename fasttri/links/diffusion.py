@@ -74,11 +74,13 @@ class Diffusion:
         results = self.each(jobs) if self._workers is None else self._workers.map(jobs, most_per_task)
         left, batch = Counter(job.batch for job in jobs), None
         with Progress(self._progress, "diffusion", "seed", int((~alone).sum())) as progress:
-            for job, vectors in zip(jobs, results, strict=True):
+            for job in jobs:
+                vectors = next(results)
                 left[job.batch] -= 1
                 (self.notice.advance if job.batch == batch else self.notice.start)(left[job.batch])
                 batch = job.batch
                 yield layout.entries(job, vectors)
+                del vectors  # before the next job needs room
                 progress.advance(int((job.seeds >= 0).sum()))
 
     def each(self, jobs: list[Job]) -> Iterator[Array]:

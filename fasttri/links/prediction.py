@@ -141,6 +141,7 @@ def seeded_diffusion(
     vectors = np.zeros((len(seeds), g.n_nodes))
     for sources, targets, scores in scorer.rows(distinct):
         vectors[first_rows[np.searchsorted(distinct, sources)], targets] = scores
+        del sources, targets, scores  # before the next seeds need room
     for row in np.flatnonzero(first_rows[inverse] != np.arange(len(seeds))):
         vectors[row] = vectors[first_rows[inverse[row]]]
     return vectors

@@ -38,6 +38,7 @@ class DiffusionScorer(Scorer):
             if self._by_degree:
                 entries = entries._replace(scores=entries.scores * self.graph.degree[entries.sources])
             yield entries
+            del entries  # before the next seeds need room
 
     def pairs(self, sources: Array, targets: Array) -> Array:
         halves = self._halves(np.concatenate([sources, targets]), np.concatenate([targets, sources]))

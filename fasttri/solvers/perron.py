@@ -145,7 +145,8 @@ def perron(
 def auto_steps(iterate: Iterate, newton: Newton) -> Iterator[Iterate]:
     """Start with power steps, accelerate them while that pays, and end with Newton's method."""
     # A settled segment must keep its narrow bracket while the others go on.
-    if iterate.operator.roughly and len(iterate.gaps) == 1:
+    is_large = len(iterate.gaps) == 1 and len(iterate.x) > settings.SMALL
+    if is_large and iterate.operator.roughly and not power.may_be_symmetric(iterate.operator.links()):
         iterate.segments.slack = ROUGH_ERROR
     steps = steps_before_newton(iterate)
     del iterate

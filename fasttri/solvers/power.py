@@ -7,6 +7,8 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
+from fasttri._util.arrays import offsets_of
+from fasttri.csr import Csr
 from fasttri.solvers import settings
 from fasttri.solvers.initial_guess import by_hops, is_small_world, likely_slope, typical, with_equals
 from fasttri.solvers.iterate import Iterate, Steps
@@ -79,6 +81,19 @@ def restarted(iterate: Iterate, top: int) -> Generator[Iterate, None, Iterate]:
     del start, iterate
     yield steps.latest
     return (yield from in_turn(steps, settings.MOST_STEPS_TO_SPREAD, settings.SPREAD_WIDTH))
+
+
+def may_be_symmetric(links: Csr) -> bool:
+    """Whether two of the hubs look alike, other than twins, which have the same neighbours.
+
+    Rough images round such nodes unequally. Twins soon agree again, but two mirrored halves may never.
+    """
+    links, hubs = links.without_copying(links.row_sizes.argpartition(-settings.HUBS)[-settings.HUBS :])
+    sizes = links.row_sizes[hubs]
+    near, firsts = links.indices.take(links.entries_of(hubs)).astype(np.int64), offsets_of(sizes)[:-1]
+    looks = np.add.reduceat(links.row_sizes.take(near) ** 2, firsts) * 2**20 + sizes
+    circles = np.add.reduceat(near**2, firsts) + hubs**2
+    return len(set(looks.tolist())) < len(set(circles.tolist()))
 
 
 def _can_sink(iterate: Iterate) -> bool:

@@ -18,6 +18,8 @@ SMALL = 400
 
 # Start: power steps, which show where the top will be.
 
+#: Early images may be rough unless this many of the entries with most links hint at a symmetry.
+HUBS = 32
 #: Three power steps that leave this share of the width are slow, and may be oscillating.
 SLOW_POWER_STEPS = 0.6
 #: The most opening steps: more before a restart, which relies on the top being the right one.

@@ -151,6 +151,7 @@ def test_the_search_takes_under_three_times_the_passes(data_dir, monkeypatch):
     g, passes, call = ft.read_graph(data_dir / "real/CA-GrQc.txt").largest_component(), [], Operator.__call__
     monkeypatch.setattr(Operator, "__call__", lambda self, x: passes.append(1) or call(self, x))
     monkeypatch.setattr(Operator, "compiled", lambda self: None)  # so that every pass is a call
+    monkeypatch.setattr(Operator, "roughly", None)
     ft.centrality(g)
     single = len(passes)
     ft.centrality(g, gamma="auto")

@@ -54,3 +54,20 @@ def test_sweeps_suffice_on_a_web_graph_whose_levels_would_add_a_third_to_the_mem
     monkeypatch.delattr(multigrid.Level, "coarsening")
     result = ft.centrality(ft.read_graph(data_dir / "more" / "web-NotreDame.txt.gz"))
     assert result.converged and "newton" in set(result.history["phase"])
+
+
+@pytest.mark.parametrize("is_alike", [True, False])
+def test_inherited_levels_serve_a_like_walk_and_are_replaced_in_another(is_alike, monkeypatch):
+    walk, _ = walk_and_moves(300, monkeypatch)
+    rng, matrix = np.random.default_rng(0), walk.matrix.to_scipy()
+    matrix.data *= rng.uniform(0.95, 1, matrix.nnz) if is_alike else 10 ** rng.uniform(-1, 0, matrix.nnz)
+    totals, is_state = matrix.sum(axis=1), np.arange(N) != (0 if is_alike else N - 1)
+    given = Csr.from_scipy(matrix), totals, 0.9 ** np.arange(N), is_state, np.zeros(N)
+    heir = Walk(*given, multigrid.LEVELS, legacy=walk.legacy)
+    assert heir.legacy is None and np.array_equal(np.sort(heir.rows), np.flatnonzero(is_state))
+    goal = 0.3 if is_alike else 1e-8
+    times, left = heir.solve(1.0, goal)
+    moves = (matrix.toarray() / totals[:, None])[np.ix_(heir.rows, heir.rows)]
+    assert left <= goal
+    assert_allclose(times, np.linalg.solve(np.eye(N - 1) - moves, np.ones(N - 1)), rtol=goal)
+    assert (heir._level.coarsening.level is walk._level.coarsening.level) == is_alike

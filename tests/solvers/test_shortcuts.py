@@ -144,3 +144,18 @@ def test_small_graphs_get_the_whole_result_of_a_watched_solve_and_meet_the_equat
         halves = joined * np.sqrt(x)
         image = alpha * joined @ x + (1 - alpha) * (halves @ joined * halves).sum(axis=1)
         assert image == pytest.approx(quick.eigenvalue * x, rel=1.1e-8)
+
+
+@pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.parametrize("options", [{}, {"p": 0.3}, {"tensor": "clustering"}, {"matrix": "pagerank"}])
+def test_weights_of_1_give_the_bits_of_none(directed, options):
+    edges = np.argwhere(naive.random_weights(60, 0.3, 0, directed))
+    edges = edges if directed else edges[edges[:, 0] < edges[:, 1]]
+    plain, ones, twos = (
+        ft.Graph.from_edges(edges, weight=weight, directed=directed)
+        for weight in (None, np.ones(len(edges)), np.full(len(edges), 2.0))
+    )
+    scores = ft.centrality(ones, **options).scores
+    assert ones.is_weighted and np.array_equal(scores, ft.centrality(plain, **options).scores)
+    assert_allclose(ft.clustering(ones), ft.clustering(twos))
+    assert_allclose(2 * ft.TriangleTensor(ones).contract(scores), ft.TriangleTensor(twos).contract(scores))
